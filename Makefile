@@ -1,0 +1,95 @@
+# make             the library and the programs, in build/
+# make check       the unit and simulated-time tests
+# make lint        clang-format and clang-tidy
+# SANITIZE=1       any of these under ASan and UBSan, in build/sanitize/
+# scripts/test     all of it, and the system tests
+
+VERSION := 0.1.0
+PREFIX ?= /usr/local
+DATADIR ?= $(PREFIX)/share/devicenetd
+PKG_CONFIG ?= pkg-config
+CFLAGS ?= -O2 -g
+WERROR ?= -Werror
+
+ifdef SANITIZE
+BUILD ?= build/sanitize
+INSTRUMENT := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+endif
+BUILD ?= build
+
+WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
+	-Wformat=2 -Wundef -Wvla $(WERROR)
+
+sources = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
+libs = $(shell $(PKG_CONFIG) --libs $(1))
+
+# lib/ is plain C11: it sees neither Linux's extensions nor any other library's headers.
+LIB_CPPFLAGS := -std=c11 -Iinclude -Ilib
+HOST_CPPFLAGS = $(LIB_CPPFLAGS) -Idaemon -D_GNU_SOURCE \
+	-DDEVICENET_VERSION='"$(VERSION)"' -DDEVICENET_DATADIR='"$(DATADIR)"' \
+	$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(HOST_PACKAGES)))
+HOST_PACKAGES := libconfig libsystemd libsocketcan libmodbus
+cppflags = $(if $(filter lib/%,$(1)),$(LIB_CPPFLAGS),$(HOST_CPPFLAGS)) \
+	$(if $(filter tests/%,$(1)),-Itests)
+
+PROGRAMS := $(patsubst daemon/%/main.c,%,$(wildcard daemon/*/main.c))
+devicenetd_PACKAGES := libconfig libsystemd libsocketcan
+devicenet-sim_PACKAGES := libconfig libsystemd libmodbus
+devicenet-master_PACKAGES := libsystemd
+
+LIBRARY := $(BUILD)/libdevicenet.a
+COMMON := $(BUILD)/obj/common.a
+# Every program's code but its main(), and the tests' own helpers.
+TESTABLE := $(BUILD)/obj/testable.a
+TEST_SOURCES := $(wildcard tests/unit/test_*.c tests/scenario/test_*.c)
+TESTS := $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
+C_SOURCES := $(call sources,lib daemon tests)
+C_HEADERS := $(sort $(shell find include lib daemon tests -name '*.h' 2>/dev/null))
+
+.PHONY: all check lint format clean
+.DELETE_ON_ERROR:
+.SECONDARY:
+.SECONDEXPANSION:
+
+all: $(LIBRARY) $(addprefix $(BUILD)/,$(PROGRAMS))
+
+$(BUILD)/obj/%.o: %.c Makefile
+	@mkdir -p $(@D)
+	$(CC) $(call cppflags,$<) $(CPPFLAGS) $(WARNINGS) $(INSTRUMENT) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+$(LIBRARY): $(call objects,$(call sources,lib))
+$(COMMON): $(call objects,$(call sources,daemon/common))
+$(TESTABLE): $(call objects,$(filter-out %/main.c $(TEST_SOURCES),$(call sources,daemon tests)))
+$(LIBRARY) $(COMMON) $(TESTABLE):
+	@mkdir -p $(@D)
+	rm -f $@ && $(AR) qcs $@ $^
+
+link = $(CC) $(INSTRUMENT) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed -o $@ $^ $(call libs,$(1)) -lm
+
+$(addprefix $(BUILD)/,$(PROGRAMS)): $(BUILD)/%: $$(call objects,$$(call sources,daemon/$$*)) \
+		$(COMMON) $(LIBRARY)
+	$(call link,$($*_PACKAGES))
+
+$(TESTS): $(BUILD)/%: $(BUILD)/obj/%.o $(TESTABLE) $(LIBRARY)
+	@mkdir -p $(@D)
+	$(call link,cmocka $(HOST_PACKAGES))
+
+check: $(TESTS)
+	@failed=; for test in $^; do $$test || failed="$$failed $$test"; done; \
+	test -z "$$failed" || { echo "failed:$$failed" >&2; exit 1; }
+
+$(BUILD)/tidy/%.ok: %.c $(C_HEADERS) .clang-tidy
+	clang-tidy --quiet $< -- $(call cppflags,$<) -fno-caret-diagnostics
+	@mkdir -p $(@D) && touch $@
+
+lint: $(patsubst %.c,$(BUILD)/tidy/%.ok,$(C_SOURCES))
+	clang-format --dry-run --Werror $(C_SOURCES) $(C_HEADERS)
+
+format:
+	clang-format -i $(C_SOURCES) $(C_HEADERS)
+
+clean:
+	rm -rf $(BUILD)
+
+-include $(patsubst %.o,%.d,$(call objects,$(C_SOURCES)))

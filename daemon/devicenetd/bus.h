@@ -1,0 +1,68 @@
+/*
+ * The daemon's end of the DeviceNet bus: a SocketCAN interface, or a `unix:` socket on which the
+ * daemon itself is the bus. Nothing here blocks, and no failure after bus_open() is fatal: a link
+ * that is missing, down or unplugged is awaited.
+ *
+ * Handlers are called only from the event loop, never from inside a bus_*() call, and may call
+ * any function here but bus_close().
+ */
+#ifndef DEVICENETD_BUS_H
+#define DEVICENETD_BUS_H
+
+#include <devicenet/frame.h>
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <systemd/sd-event.h>
+
+struct bus;
+struct problem;
+
+enum bus_state {
+	BUS_DOWN, /* the state after bus_open() */
+	BUS_UP,
+	BUS_OFF, /* the controller has left the bus after too many errors */
+};
+
+struct bus_handlers {
+	/* Someone else's frame. */
+	void (*received)(void *context, const struct dn_frame *frame, uint64_t now_us);
+	/* A frame given to bus_send() has really been on the wire. */
+	void (*sent)(void *context, const struct dn_frame *frame, void *sender, uint64_t now_us);
+	/* On leaving BUS_UP, all waiting frames are dropped. */
+	void (*changed)(void *context, enum bus_state state, uint64_t now_us);
+};
+
+/* `baud` is in bit/s. NULL only for what waiting cannot cure, such as a kernel without CAN. */
+struct bus *bus_open(sd_event *loop, const char *interface, uint32_t baud,
+                     const struct bus_handlers *handlers, void *context, struct problem *problem);
+void bus_close(struct bus *bus);
+
+/*
+ * Sends at once if it can, and otherwise queues: lowest identifier first, and in order within an
+ * identifier. A frame that is still waiting at `expires_us` is dropped.
+ */
+void bus_send(struct bus *bus, const struct dn_frame *frame, void *sender, uint64_t expires_us);
+
+/* Drops the sender's waiting frames, and reports none of its earlier frames as sent. */
+void bus_cancel(struct bus *bus, const void *sender);
+
+/*
+ * Lets through only the frames that concern these MAC IDs, one bit each: for a slave, what it
+ * receives and what it sends; for a master, its bit-strobe command.
+ */
+void bus_set_filter(struct bus *bus, uint64_t slaves, uint64_t strobing_masters);
+
+/* Changes the bit rate. A real controller goes through BUS_DOWN; elsewhere nothing happens. */
+void bus_set_baud(struct bus *bus, uint32_t baud);
+
+/* Asks a controller in BUS_OFF to rejoin, after a pause. BUS_UP follows. */
+void bus_recover(struct bus *bus);
+
+/* True if no frame is waiting or unconfirmed. */
+bool bus_is_drained(const struct bus *bus);
+
+/* A few words for a status line, such as "can0 is up" or "waiting for can0 to appear". */
+const char *bus_describe(const struct bus *bus);
+
+#endif

@@ -1,0 +1,185 @@
+/*
+ * A CIP device: what an application shows to the network.
+ *
+ * A device is a set of const tables and a few callbacks. The same rows drive dispatch, range
+ * checks, the Parameter object and the EDS. <devicenet/node.h> puts a device on DeviceNet.
+ *
+ * No callback may block or call back into the node.
+ */
+#ifndef DEVICENET_CIP_H
+#define DEVICENET_CIP_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum cip_status {
+	CIP_OK = 0x00,
+	CIP_RESOURCE_UNAVAILABLE = 0x02,
+	CIP_SERVICE_NOT_SUPPORTED = 0x08,
+	CIP_INVALID_ATTRIBUTE_VALUE = 0x09,
+	CIP_ALREADY_IN_STATE = 0x0B,
+	CIP_OBJECT_STATE_CONFLICT = 0x0C,
+	CIP_ATTRIBUTE_NOT_SETTABLE = 0x0E,
+	CIP_DEVICE_STATE_CONFLICT = 0x10,
+	CIP_REPLY_TOO_LARGE = 0x11,
+	CIP_NOT_ENOUGH_DATA = 0x13,
+	CIP_ATTRIBUTE_NOT_SUPPORTED = 0x14,
+	CIP_TOO_MUCH_DATA = 0x15,
+	CIP_OBJECT_DOES_NOT_EXIST = 0x16,
+	CIP_STORE_FAILED = 0x19,
+	CIP_INVALID_PARAMETER = 0x20,
+	/*
+	 * No answer yet; never sent. The callback is called again with the same arguments and
+	 * cip_call.resumed set, each time the node runs, until it returns something else or the
+	 * master abandons the request. A node has one request at a time, so a call without
+	 * `resumed` means that any earlier one is void.
+	 */
+	CIP_PENDING = 0x100,
+};
+
+enum cip_type {
+	CIP_BYTES = 0x00, /* a structure, array or path, already in wire order */
+	CIP_BOOL = 0xC1,
+	CIP_SINT = 0xC2,
+	CIP_INT = 0xC3,
+	CIP_DINT = 0xC4,
+	CIP_USINT = 0xC6,
+	CIP_UINT = 0xC7,
+	CIP_UDINT = 0xC8,
+	CIP_BYTE = 0xD1,
+	CIP_WORD = 0xD2,
+	CIP_DWORD = 0xD3,
+	CIP_SHORT_STRING = 0xDA,
+};
+
+#define CIP_MAX_DATA 255 /* bytes in a value or an assembly */
+#define CIP_MAX_PRODUCT_NAME 32
+
+/* Numeric types use `number`; CIP_SHORT_STRING and CIP_BYTES use `size` and `bytes`. */
+struct cip_value {
+	int64_t number;
+	uint8_t size;
+	uint8_t bytes[CIP_MAX_DATA];
+};
+
+/* One value of an enumeration. A list ends with a NULL text. */
+struct cip_choice {
+	int32_t value;
+	const char *text;
+};
+
+enum cip_attribute_flag {
+	CIP_SETTABLE = 1 << 0,
+	CIP_MONITOR = 1 << 1, /* changes by itself */
+	CIP_STORED = 1 << 2,  /* only a record: the node keeps it, and calls no accessor */
+};
+
+struct cip_attribute {
+	uint8_t id;
+	uint8_t flags;
+	uint8_t decimals;   /* 1 means that the value counts tenths of `units` */
+	uint16_t parameter; /* its number in the Parameter object and the EDS; 0 for none */
+	enum cip_type type;
+	int key; /* for the object's accessors to tell rows apart */
+	const char *name;
+	const char *units;
+	const char *help;
+	/* What a Set may write; lengths for a string. Both 0 means the type's whole range. */
+	int64_t min, max;
+	int64_t initial;
+	const struct cip_choice *choices; /* if given, a Set may write only these */
+};
+
+struct cip_object;
+struct cip_store;
+
+/* One request, as a callback sees it. */
+struct cip_call {
+	void *context; /* the application's, as given to the node */
+	const struct cip_object *object;
+	struct cip_store *store;
+	uint64_t now_us;
+	bool resumed;
+};
+
+/* One instance of a class. Instance 0 holds the class attributes. */
+struct cip_object {
+	uint16_t class_id;
+	uint16_t instance;
+	const char *name; /* names its group of parameters */
+	const struct cip_attribute *attributes;
+	size_t attribute_count;
+	/* A number that does not fit the attribute's type is saturated. */
+	enum cip_status (*get)(const struct cip_call *call, const struct cip_attribute *attribute,
+	                       struct cip_value *value);
+	/* Called only with a value that has passed the row's checks. */
+	enum cip_status (*set)(const struct cip_call *call, const struct cip_attribute *attribute,
+	                       const struct cip_value *value);
+	/* Optional: any other service. Its reply carries no data. */
+	enum cip_status (*service)(const struct cip_call *call, uint8_t service,
+	                           const uint8_t *data, size_t size);
+	/* Optional: false hides the object. */
+	bool (*exists)(const struct cip_call *call);
+};
+
+/* A block of I/O data, named from the scanner's side: it writes outputs and reads inputs. */
+struct cip_assembly {
+	uint16_t instance;
+	bool is_output;
+	uint8_t size;
+	int key; /* for the application to tell assemblies apart */
+	const char *name;
+	/* Inputs: `size` bytes with a 1 in each bit whose change is news. NULL means all bits. */
+	const uint8_t *change_mask;
+};
+
+enum cip_event {
+	CIP_IO_OPENED,     /* a connection that consumes the assembly is established */
+	CIP_IO_IDLE,       /* it delivered an idle message instead of data */
+	CIP_IO_LOST,       /* it has ended, for whatever reason */
+	CIP_EXPLICIT_LOST, /* the explicit connection has ended; no assembly is given */
+};
+
+struct cip_identity {
+	uint16_t vendor_id;
+	uint16_t device_type;
+	uint16_t product_code;
+	uint8_t major_revision;
+	uint8_t minor_revision;
+	uint32_t serial_number;
+	char product_name[CIP_MAX_PRODUCT_NAME + 1];
+};
+
+/* A device without assemblies needs no callback. The last five are always optional. */
+struct cip_device {
+	const struct cip_object *objects;
+	size_t object_count;
+	const struct cip_assembly *assemblies;
+	size_t assembly_count;
+
+	/* Fills `data` with the assembly's present content, input or output. */
+	void (*produce)(void *context, const struct cip_assembly *assembly, uint8_t *data,
+	                uint64_t now_us);
+	/* Takes an output assembly from an I/O connection. */
+	void (*consume)(void *context, const struct cip_assembly *assembly, const uint8_t *data,
+	                uint64_t now_us);
+	/* Takes an output assembly from an explicit Set. NULL makes them not settable. */
+	enum cip_status (*set_assembly)(const struct cip_call *call,
+	                                const struct cip_assembly *assembly, const uint8_t *data);
+	void (*event)(void *context, enum cip_event event, const struct cip_assembly *assembly,
+	              uint64_t now_us);
+
+	/* The node has started, or started again after a reset. */
+	void (*started)(const struct cip_call *call);
+	/* Asked before an Identity Reset or a new MAC ID. Anything but CIP_OK refuses it. */
+	enum cip_status (*may_restart)(const struct cip_call *call);
+	/* Identity Reset type 1. The node itself then forgets the CIP_STORED attributes. */
+	enum cip_status (*restore_defaults)(const struct cip_call *call);
+	/* True while the device has a recoverable fault of its own. */
+	bool (*faulted)(void *context);
+	/* A checksum of the settings that the application keeps itself. */
+	uint16_t (*settings_checksum)(void *context);
+};
+
+#endif

@@ -1,0 +1,101 @@
+#include "cip/type.h"
+
+#include <string.h>
+
+size_t cip_type_width(enum cip_type type)
+{
+	switch (type) {
+	case CIP_BOOL:
+	case CIP_SINT:
+	case CIP_USINT:
+	case CIP_BYTE:
+		return 1;
+	case CIP_INT:
+	case CIP_UINT:
+	case CIP_WORD:
+		return 2;
+	case CIP_DINT:
+	case CIP_UDINT:
+	case CIP_DWORD:
+		return 4;
+	case CIP_SHORT_STRING:
+	case CIP_BYTES:
+		break;
+	}
+	return 0;
+}
+
+static bool is_signed(enum cip_type type)
+{
+	return type == CIP_SINT || type == CIP_INT || type == CIP_DINT;
+}
+
+struct cip_range cip_type_range(enum cip_type type)
+{
+	const size_t width = cip_type_width(type);
+	const int64_t span = INT64_C(1) << (8 * width);
+
+	if (width == 0)
+		return (struct cip_range){ 0, CIP_MAX_DATA };
+	if (type == CIP_BOOL)
+		return (struct cip_range){ 0, 1 };
+	if (is_signed(type))
+		return (struct cip_range){ -span / 2, span / 2 - 1 };
+	return (struct cip_range){ 0, span - 1 };
+}
+
+void cip_encode(struct cip_writer *writer, enum cip_type type, const struct cip_value *value)
+{
+	const struct cip_range range = cip_type_range(type);
+	const size_t width = cip_type_width(type);
+	int64_t number = value->number;
+
+	if (width == 0) {
+		if (type == CIP_SHORT_STRING)
+			cip_write_u8(writer, value->size);
+		cip_write_bytes(writer, value->bytes, value->size);
+		return;
+	}
+	if (number < range.min)
+		number = range.min;
+	if (number > range.max)
+		number = range.max;
+	cip_write_uint(writer, (uint32_t)number, width);
+}
+
+static enum cip_status decode_bytes(struct cip_reader *reader, enum cip_type type,
+                                    struct cip_value *value)
+{
+	const size_t size = type == CIP_SHORT_STRING ? cip_read_u8(reader) : reader->left;
+	const uint8_t *bytes = cip_read_bytes(reader, size);
+
+	if (size > CIP_MAX_DATA)
+		return CIP_TOO_MUCH_DATA;
+	if (bytes) {
+		value->size = (uint8_t)size;
+		memcpy(value->bytes, bytes, size);
+	}
+	return cip_read_end(reader);
+}
+
+enum cip_status cip_decode(struct cip_reader *reader, enum cip_type type, struct cip_value *value)
+{
+	const struct cip_range range = cip_type_range(type);
+	const size_t width = cip_type_width(type);
+
+	value->number = 0;
+	value->size = 0;
+	if (width == 0)
+		return decode_bytes(reader, type, value);
+	value->number = cip_read_uint(reader, width);
+	if (is_signed(type) && value->number > range.max)
+		value->number += 2 * range.min;
+	return cip_read_end(reader);
+}
+
+enum cip_status cip_read_end(const struct cip_reader *reader)
+{
+	if (reader->overrun)
+		return CIP_NOT_ENOUGH_DATA;
+	return reader->left > 0 ? CIP_TOO_MUCH_DATA : CIP_OK;
+}

@@ -1,0 +1,28 @@
+/* What each elementary type can hold, and its wire form. */
+#ifndef CIP_TYPE_H
+#define CIP_TYPE_H
+
+#include <devicenet/cip.h>
+
+#include "cip/wire.h"
+
+struct cip_range {
+	int64_t min, max;
+};
+
+/* Bytes on the wire; 0 for CIP_SHORT_STRING and CIP_BYTES, whose size varies. */
+size_t cip_type_width(enum cip_type type);
+
+/* For those two, the range of lengths. */
+struct cip_range cip_type_range(enum cip_type type);
+
+/* Saturates a number that the type cannot hold. */
+void cip_encode(struct cip_writer *writer, enum cip_type type, const struct cip_value *value);
+
+/* Takes all that is left in the reader: CIP_OK, CIP_NOT_ENOUGH_DATA or CIP_TOO_MUCH_DATA. */
+enum cip_status cip_decode(struct cip_reader *reader, enum cip_type type, struct cip_value *value);
+
+/* The same three answers, for a request whose fields have all been read. */
+enum cip_status cip_read_end(const struct cip_reader *reader);
+
+#endif

@@ -1,0 +1,110 @@
+/*
+ * The starter model as a backend sees it. A backend pulls requests, one at a time, and pushes
+ * what it learns. What may be sent, and when it must be sent again, is decided by the model;
+ * a backend never starts a motor on its own account.
+ */
+#ifndef STARTER_BACKEND_H
+#define STARTER_BACKEND_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "starter/point.h"
+
+#define STARTER_NEVER UINT64_MAX
+
+/* The family of a simulated starter, whose own fault codes are those of whichever profile asks. */
+#define STARTER_ANY_FAMILY "any"
+
+struct starter;
+
+enum starter_result {
+	STARTER_DONE,
+	STARTER_PENDING,
+	STARTER_UNSUPPORTED, /* the starter has no such point */
+	STARTER_READ_ONLY,
+	STARTER_BAD_VALUE,
+	STARTER_REFUSED, /* not in the starter's present state */
+	STARTER_NO_ANSWER,
+	STARTER_NOT_OWNER, /* an I/O connection owns that output */
+};
+
+enum starter_access {
+	STARTER_READABLE = 1 << 0,
+	STARTER_WRITABLE = 1 << 1,
+};
+
+/* In rising order. */
+enum starter_urgency {
+	STARTER_NO_WORK,
+	STARTER_URGENCY_ACCESS, /* someone waits for a read or a write */
+	STARTER_URGENCY_COMMAND,
+	STARTER_URGENCY_STOP,
+};
+
+struct starter_request {
+	enum starter_point point;
+	bool write;
+	int32_t value;
+	uint32_t generation; /* lets the model discard the result of a request it has dropped */
+};
+
+struct starter_fault {
+	enum starter_cause cause;
+	uint16_t code; /* the starter's own; 0 if it gives none */
+};
+
+/* A field whose point the backend does not offer is left zero. */
+struct starter_status {
+	bool ready;    /* would take a start; ignored while running */
+	bool running;  /* drives the motor: starting, at speed or stopping */
+	bool at_speed; /* the ramp has ended */
+	bool stopping; /* decelerating or braking */
+	bool tripped;
+	bool warning;
+	bool overload_lockout;      /* too hot to start */
+	struct starter_fault fault; /* ignored unless tripped */
+};
+
+/*
+ * Called once, before anything else. `family` names the numbering of the starter's own fault
+ * codes and must outlive the model. A status older than `status_lifetime_us` counts as silence.
+ */
+void starter_attach(struct starter *starter, const char *family, uint64_t status_lifetime_us);
+void starter_offer(struct starter *starter, enum starter_point point, unsigned access);
+
+/* How urgent the request is that starter_take() would give. */
+enum starter_urgency starter_urgency(const struct starter *starter, uint64_t now_us);
+
+/* False if there is no work. Every request taken must be finished before the next is taken. */
+bool starter_take(struct starter *starter, struct starter_request *request, uint64_t now_us);
+
+/*
+ * False once a taken request has been cancelled or has expired. A backend asks before each
+ * message that it sends for a request, a retry included, and on false finishes it with any result.
+ */
+bool starter_wants(const struct starter *starter, const struct starter_request *request,
+                   uint64_t now_us);
+
+/*
+ * With STARTER_DONE, `value` is what the starter now holds, after any rounding. STARTER_PENDING
+ * hands the request back unfinished, to make way for a stop.
+ */
+void starter_finish(struct starter *starter, const struct starter_request *request,
+                    enum starter_result result, int32_t value, uint64_t now_us);
+
+/* A value that the backend has read unasked: a measurement, a counter or a parameter. */
+void starter_report(struct starter *starter, enum starter_point point, int32_t value,
+                    uint64_t now_us);
+
+/*
+ * A whole status. `sampled_us` is when the backend began to ask for it: only a status asked for
+ * after a command can confirm that command.
+ */
+void starter_report_status(struct starter *starter, const struct starter_status *status,
+                           uint64_t sampled_us, uint64_t now_us);
+
+/* The starter has stopped answering, or its line is gone. The next status ends the silence. */
+void starter_report_silence(struct starter *starter, uint64_t now_us);
+
+#endif
