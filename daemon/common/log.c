@@ -1,0 +1,130 @@
+#include "common/log.h"
+
+#include "common/problem.h"
+#include "common/utf8.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdarg.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#define LONGEST_MESSAGE 2048
+
+static bool never_block;
+static atomic_uint dropped_lines;
+
+static bool is_control(uint32_t code)
+{
+	bool breaks_or_reorders =
+		(code >= 0x2028 && code <= 0x202E) || (code >= 0x2066 && code <= 0x2069);
+
+	return code < 0x20 || (code >= 0x7F && code < 0xA0) || breaks_or_reorders;
+}
+
+const char *log_escape(char *out, size_t capacity, const void *bytes, size_t size)
+{
+	const uint8_t *in = bytes;
+	size_t used = 0;
+
+	for (size_t i = 0; i < size;) {
+		uint32_t code;
+		size_t length = utf8_decode(in + i, size - i, &code);
+		bool plain = length > 0 && !is_control(code);
+
+		if (used + (plain ? length : strlen("\\xNN")) >= capacity)
+			break;
+		if (plain) {
+			used += utf8_encode(code, out + used);
+			i += length;
+		} else {
+			used += (size_t)sprintf(out + used, "\\x%02X", in[i++]);
+		}
+	}
+	out[used] = '\0';
+	return out;
+}
+
+/*
+ * O_NONBLOCK would also change stderr for the processes that share it. Instead: a pipe or socket
+ * that polls as writable takes PIPE_BUF bytes without waiting.
+ */
+static bool put(const char *line, size_t length)
+{
+	struct pollfd output = { .fd = STDERR_FILENO, .events = POLLOUT };
+
+	if (never_block && (poll(&output, 1, 0) != 1 || output.revents != POLLOUT))
+		return false;
+	return write(STDERR_FILENO, line, length) == (ssize_t)length;
+}
+
+static void emit(const char *level, const char *message)
+{
+	const char *name = program_invocation_short_name;
+	unsigned dropped = atomic_exchange(&dropped_lines, 0);
+	char escaped[LONGEST_MESSAGE];
+	char line[PIPE_BUF];
+	int saved_errno = errno;
+	int length = 0;
+
+	if (dropped > 0)
+		length = sprintf(line, "%.64s: warning: log lines dropped: %u\n", name, dropped);
+	log_escape(escaped, sizeof(escaped), message, strlen(message));
+	length += sprintf(line + length, "%.64s: %.16s%s\n", name, level, escaped);
+	if (!put(line, (size_t)length))
+		dropped_lines += dropped + 1;
+	errno = saved_errno;
+}
+
+__attribute__((format(printf, 2, 0))) static void emit_format(const char *level, const char *format,
+                                                              va_list arguments)
+{
+	char message[LONGEST_MESSAGE];
+
+	vsnprintf(message, sizeof(message), format, arguments);
+	emit(level, message);
+}
+
+void log_error(const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	emit_format("error: ", format, arguments);
+	va_end(arguments);
+}
+
+void log_warning(const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	emit_format("warning: ", format, arguments);
+	va_end(arguments);
+}
+
+void log_info(const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	emit_format("", format, arguments);
+	va_end(arguments);
+}
+
+void log_problem(const struct problem *problem)
+{
+	emit("error: ", problem->text);
+	if (problem->quote[0])
+		emit("    | ", problem->quote);
+}
+
+void log_never_block(void)
+{
+	never_block = true;
+	signal(SIGPIPE, SIG_IGN);
+}
