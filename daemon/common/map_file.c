@@ -1,0 +1,235 @@
+#include "common/map_file.h"
+
+#include "common/data_path.h"
+#include "common/map_file_entry.h"
+#include "common/map_file_register.h"
+#include "common/problem.h"
+#include "common/suggest.h"
+
+#include <errno.h>
+#include <glob.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define SUFFIX ".conf"
+
+static bool append_shipped(struct problem *problem)
+{
+	char folder[PATH_MAX];
+	char pattern[PATH_MAX + sizeof("/*" SUFFIX)];
+	glob_t found;
+
+	if (!data_path_find("maps", folder))
+		return problem_append(problem, "; none is installed");
+	snprintf(pattern, sizeof(pattern), "%s/*" SUFFIX, folder);
+	if (glob(pattern, 0, NULL, &found) != 0)
+		return false;
+	for (size_t i = 0; i < found.gl_pathc; i++) {
+		const char *file = basename(found.gl_pathv[i]);
+
+		problem_append(problem, "%s\"%.*s\"", i ? ", " : "; expected ",
+		               (int)(strlen(file) - strlen(SUFFIX)), file);
+	}
+	globfree(&found);
+	return problem_append(problem, " or a path, such as \"./mine" SUFFIX "\"");
+}
+
+bool map_file_find(const char *name, const char *beside, char path[PATH_MAX],
+                   struct problem *problem)
+{
+	const char *slash = beside && name[0] != '/' ? strrchr(beside, '/') : NULL;
+	char file[PATH_MAX];
+
+	if (!strpbrk(name, "/.")) {
+		snprintf(path, PATH_MAX, "maps/%s" SUFFIX, name);
+		if (!data_path_find(path, file)) {
+			problem_set(problem, "no shipped map is called \"%.64s\"", name);
+			return append_shipped(problem);
+		}
+	} else if (snprintf(file, sizeof(file), "%.*s%s", slash ? (int)(slash + 1 - beside) : 0,
+	                    slash ? beside : "", name) >= PATH_MAX) {
+		return problem_set(problem, "the map's path is too long");
+	}
+	return realpath(file, path) || problem_set(problem, "%s: %s", file, strerror(errno));
+}
+
+/* The bits that a field takes of each of its registers. */
+static uint16_t bits_of(const struct modbus_field *field)
+{
+	uint16_t words[MODBUS_FIELD_MAX_WORDS] = { 0 };
+
+	modbus_field_put(field, words, UINT32_MAX);
+	return words[0];
+}
+
+static uint16_t bits_written(const struct modbus_entry *entry)
+{
+	return bits_of(&entry->field) | entry->set_mask | entry->clear_mask;
+}
+
+/* Whether a write of `a` changes what `b` holds. */
+static bool disturbs(const struct modbus_entry *a, const struct modbus_entry *b)
+{
+	if (a->has_enable && modbus_span_overlaps(&a->enable.span, &b->field.span))
+		return true;
+	return modbus_span_overlaps(&a->field.span, &b->field.span) &&
+	       bits_written(a) & bits_of(&b->field);
+}
+
+/* Two commands may have the same bits if each has its own value. */
+static bool are_alternatives(const struct modbus_map *map, enum starter_point a,
+                             enum starter_point b)
+{
+	const struct modbus_entry *first = &map->entries[a];
+	const struct modbus_entry *second = &map->entries[b];
+
+	if (starter_points[a].kind != STARTER_KIND_COMMAND ||
+	    starter_points[b].kind != STARTER_KIND_COMMAND ||
+	    bits_of(&first->field) != bits_of(&second->field) || first->command == second->command)
+		return false;
+	return first->field.width > 1 || (a == POINT_START && b == POINT_STOP) ||
+	       (a == POINT_STOP && b == POINT_START);
+}
+
+/* A slip of the pen must not let some other write start the motor. */
+static bool check_overlap(const config_setting_t *group, const struct modbus_map *map,
+                          enum starter_point point, struct problem *problem)
+{
+	const struct modbus_entry *entry = &map->entries[point];
+
+	for (enum starter_point other = 0; other < POINT_COUNT; other++) {
+		const struct modbus_entry *earlier = &map->entries[other];
+
+		if (other != point && entry->access & earlier->access & STARTER_WRITABLE &&
+		    (disturbs(entry, earlier) || disturbs(earlier, entry)) &&
+		    !are_alternatives(map, point, other))
+			return settings_fail(group, problem, "writes the same bits as %s",
+			                     starter_points[other].name);
+	}
+	return true;
+}
+
+static bool read_point(const config_setting_t *group, struct modbus_map *map,
+                       struct problem *problem)
+{
+	struct suggestion suggestion = { .typed = config_setting_name(group) };
+
+	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
+		if (strcmp(suggestion.typed, starter_points[point].name) == 0)
+			return map_file_read_entry(group, point, &map->entries[point], problem) &&
+			       check_overlap(group, map, point, problem);
+		suggest_consider(&suggestion, starter_points[point].name);
+	}
+	settings_fail(group, problem, "not a point of devicenet-map(5)");
+	return suggest_append(&suggestion, problem);
+}
+
+static bool read_points(const config_setting_t *points, struct modbus_map *map,
+                        struct problem *problem)
+{
+	const struct modbus_entry *entries = map->entries;
+
+	for (unsigned i = 0; i < settings_count(points); i++)
+		if (!read_point(settings_at(points, i), map, problem))
+			return false;
+	if (!entries[POINT_RUNNING].access || !entries[POINT_TRIPPED].access)
+		return settings_fail(points, problem, "every map needs running and tripped");
+	if (entries[POINT_START].access && !entries[POINT_STOP].access)
+		return settings_fail(points, problem, "a map with start needs stop");
+	return true;
+}
+
+static bool read_blocks(const config_setting_t *blocks, struct modbus_map *map,
+                        struct problem *problem)
+{
+	if (settings_count(blocks) > MODBUS_MAP_MAX_BLOCKS)
+		return settings_fail(blocks, problem, "more than %d", MODBUS_MAP_MAX_BLOCKS);
+	for (unsigned i = 0; i < settings_count(blocks); i++) {
+		const config_setting_t *block = settings_at(blocks, i);
+
+		if (!map_file_get_range(block, &map->blocks[i], problem))
+			return false;
+		for (unsigned earlier = 0; earlier < i; earlier++)
+			if (modbus_span_overlaps(&map->blocks[earlier], &map->blocks[i]))
+				return settings_fail(block, problem, "overlaps an earlier block");
+		map->block_count++;
+	}
+	return true;
+}
+
+static bool add_fault(const config_setting_t *setting, enum starter_cause cause,
+                      struct modbus_map *map, struct problem *problem)
+{
+	int64_t code = 0;
+
+	if (!settings_get_integer(setting, 0, UINT16_MAX, &code, problem))
+		return false;
+	if (code == map->no_trip)
+		return settings_fail(setting, problem, "%d is the no_trip value", map->no_trip);
+	for (size_t i = 0; i < map->fault_count; i++)
+		if (map->faults[i].code == code)
+			return settings_fail(setting, problem, "%d is already listed for %s",
+			                     map->faults[i].code,
+			                     starter_cause_names[map->faults[i].cause]);
+	if (map->fault_count == MODBUS_MAP_MAX_FAULTS)
+		return settings_fail(setting, problem, "more than %d codes", MODBUS_MAP_MAX_FAULTS);
+	map->faults[map->fault_count++] = (struct modbus_fault){ (uint16_t)code, cause };
+	return true;
+}
+
+static bool read_codes(const config_setting_t *codes, struct modbus_map *map,
+                       struct problem *problem)
+{
+	struct setting_key keys[STARTER_CAUSE_COUNT] = { 0 };
+
+	for (enum starter_cause cause = STARTER_CAUSE_UNKNOWN; cause < STARTER_CAUSE_COUNT; cause++)
+		keys[cause - 1] = (struct setting_key){ starter_cause_names[cause], SETTING_LIST };
+	if (!settings_read(codes, keys, NULL, problem))
+		return false;
+	if (codes && !map->entries[POINT_FAULT_CODE].access)
+		return settings_fail(codes, problem, "of no use without the point fault_code");
+	for (enum starter_cause cause = STARTER_CAUSE_UNKNOWN; cause < STARTER_CAUSE_COUNT;
+	     cause++) {
+		const config_setting_t *list = settings_member(codes, starter_cause_names[cause]);
+
+		for (unsigned i = 0; i < settings_count(list); i++)
+			if (!add_fault(settings_at(list, i), cause, map, problem))
+				return false;
+	}
+	return true;
+}
+
+bool map_file_read(const struct settings *settings, struct modbus_map *map, struct problem *problem)
+{
+	static const struct setting_key keys[] = {
+		{ "points", SETTING_GROUP, .required = true },
+		{ "blocks", SETTING_LIST },
+		{ "faults", SETTING_GROUP },
+		{ 0 },
+	};
+	static const struct setting_key fault_keys[] = {
+		{ "family", SETTING_STRING(struct modbus_map, fault_family) },
+		{ "no_trip", SETTING_INTEGER(struct modbus_map, no_trip, 0, UINT16_MAX) },
+		{ "codes", SETTING_GROUP },
+		{ 0 },
+	};
+	const config_setting_t *root = settings_root(settings);
+	const config_setting_t *faults = settings_member(root, "faults");
+
+	memset(map, 0, sizeof(*map));
+	return settings_read(root, keys, map, problem) &&
+	       read_points(settings_member(root, "points"), map, problem) &&
+	       read_blocks(settings_member(root, "blocks"), map, problem) &&
+	       settings_read(faults, fault_keys, map, problem) &&
+	       read_codes(settings_member(faults, "codes"), map, problem);
+}
+
+bool map_file_load(const char *path, struct modbus_map *map, struct problem *problem)
+{
+	struct settings *settings = settings_load(path, problem);
+	const bool loaded = settings && map_file_read(settings, map, problem);
+
+	settings_free(settings);
+	return loaded;
+}

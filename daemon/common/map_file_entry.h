@@ -1,0 +1,12 @@
+/* The `points` group of a map file. */
+#ifndef COMMON_MAP_FILE_ENTRY_H
+#define COMMON_MAP_FILE_ENTRY_H
+
+#include "common/settings.h"
+#include "modbus/map.h"
+
+/* Reads one point's group, and checks all that does not depend on other points. */
+bool map_file_read_entry(const config_setting_t *group, enum starter_point point,
+                         struct modbus_entry *entry, struct problem *problem);
+
+#endif

@@ -1,0 +1,67 @@
+/* A node's `backend` group, for the types "uart" and "can". */
+#ifndef DEVICENETD_MODBUS_CONFIG_H
+#define DEVICENETD_MODBUS_CONFIG_H
+
+#include <net/if.h>
+
+#include "common/serial_port.h"
+#include "common/settings.h"
+#include "modbus/map.h"
+
+#define MODBUS_CONFIG_NAME_SIZE 256
+#define MODBUS_CONFIG_TEXT_SIZE 1024
+
+enum modbus_link {
+	MODBUS_LINK_UART,
+	MODBUS_LINK_CAN,
+};
+
+/* Holds nothing to free, and may be copied. */
+struct modbus_backend_config {
+	enum modbus_link link;
+
+	/* The same for all the units on a line. */
+	char device[MODBUS_CONFIG_NAME_SIZE];
+	char interface[IFNAMSIZ];
+	struct serial_settings serial;
+	uint16_t gap_ms;
+	bool echo;
+
+	uint8_t unit;
+	uint16_t timeout_ms;
+	uint8_t retries;
+	char map_name[MODBUS_CONFIG_NAME_SIZE];
+	const struct modbus_map *map;
+};
+
+/* The maps that one configuration has loaded, each once. Starts as { 0 }. */
+struct modbus_maps {
+	struct modbus_loaded_map *first;
+};
+
+/* `config_path` is the file that holds `group`. `config->map` lives as long as `maps`. */
+bool modbus_config_read(const config_setting_t *group, const char *config_path,
+                        struct modbus_maps *maps, struct modbus_backend_config *config,
+                        struct problem *problem);
+void modbus_maps_free(struct modbus_maps *maps);
+
+/* Whether `config`, read from `group`, can be served beside that of an earlier node. */
+bool modbus_config_check_pair(const config_setting_t *group,
+                              const struct modbus_backend_config *config,
+                              const struct modbus_backend_config *earlier, struct problem *problem);
+
+/* Whether the two are on one serial port, by whatever names. */
+bool modbus_config_shares_port(const struct modbus_backend_config *a,
+                               const struct modbus_backend_config *b);
+
+/* "unit 1 on /dev/ttyUSB0 at 19200 8E1, map benshaw-mx". Returns `text`, which is not escaped. */
+const char *modbus_config_describe(const struct modbus_backend_config *config,
+                                   char text[MODBUS_CONFIG_TEXT_SIZE]);
+
+/* What the backend offers of a point, as enum starter_access. */
+unsigned modbus_config_access(const struct modbus_backend_config *config, enum starter_point point);
+
+/* Logs a warning, after `name`, if a command rests on an entry that is marked unconfirmed. */
+void modbus_config_warn(const struct modbus_backend_config *config, const char *name);
+
+#endif

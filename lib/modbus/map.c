@@ -1,0 +1,239 @@
+#include "modbus/map.h"
+
+#define WORD_BITS 16
+
+/* The status flags, with how much it matters that an enumerated state gets each one right. */
+static const struct flag {
+	size_t offset;
+	enum starter_point point;
+	unsigned weight;
+} flags[] = {
+	{ offsetof(struct starter_status, tripped), POINT_TRIPPED, 64 },
+	{ offsetof(struct starter_status, running), POINT_RUNNING, 32 },
+	{ offsetof(struct starter_status, stopping), POINT_STOPPING, 16 },
+	{ offsetof(struct starter_status, at_speed), POINT_AT_SPEED, 8 },
+	{ offsetof(struct starter_status, ready), POINT_READY, 4 },
+	{ offsetof(struct starter_status, overload_lockout), POINT_OVERLOAD_LOCKOUT, 2 },
+	{ offsetof(struct starter_status, warning), POINT_WARNING, 1 },
+};
+
+#define FLAGS_END (flags + sizeof(flags) / sizeof(flags[0]))
+
+bool modbus_table_holds_bits(enum modbus_table table)
+{
+	return table == MODBUS_TABLE_COIL || table == MODBUS_TABLE_DISCRETE;
+}
+
+bool modbus_span_contains(const struct modbus_span *outer, const struct modbus_span *inner)
+{
+	return outer->table == inner->table && outer->address <= inner->address &&
+	       inner->address + inner->count <= outer->address + outer->count;
+}
+
+bool modbus_span_overlaps(const struct modbus_span *a, const struct modbus_span *b)
+{
+	return a->table == b->table && a->address < b->address + b->count &&
+	       b->address < a->address + a->count;
+}
+
+static uint32_t all_ones(const struct modbus_field *field)
+{
+	return (uint32_t)((UINT64_C(1) << field->width) - 1);
+}
+
+uint32_t modbus_field_get(const struct modbus_field *field, const uint16_t *words)
+{
+	if (field->span.count == 1)
+		return (uint32_t)words[0] >> field->shift & all_ones(field);
+	return (uint32_t)words[field->low_word_first] << WORD_BITS | words[!field->low_word_first];
+}
+
+void modbus_field_put(const struct modbus_field *field, uint16_t *words, uint32_t raw)
+{
+	if (field->span.count == 1) {
+		const uint32_t mask = all_ones(field) << field->shift;
+
+		words[0] = (uint16_t)((words[0] & ~mask) | (raw << field->shift & mask));
+		return;
+	}
+	words[field->low_word_first] = (uint16_t)(raw >> WORD_BITS);
+	words[!field->low_word_first] = (uint16_t)raw;
+}
+
+bool modbus_field_is_partial(const struct modbus_field *field)
+{
+	return !modbus_table_holds_bits(field->span.table) && field->width < WORD_BITS;
+}
+
+static bool flag_is_set(const struct modbus_entry *entry, uint32_t raw)
+{
+	for (size_t i = 0; i < entry->state_count; i++)
+		if (entry->states[i] == raw)
+			return true;
+	return entry->state_count == 0 && raw != 0;
+}
+
+int32_t modbus_entry_decode(const struct modbus_entry *entry, uint32_t raw)
+{
+	int64_t number = raw;
+
+	if (entry->state_count)
+		return flag_is_set(entry, raw);
+	if (entry->field.is_signed && raw > all_ones(&entry->field) / 2)
+		number -= (int64_t)all_ones(&entry->field) + 1;
+	return starter_scale(number, entry->multiplier, entry->divisor);
+}
+
+bool modbus_entry_encode(const struct modbus_entry *entry, int32_t value, uint32_t *raw)
+{
+	const uint32_t ones = all_ones(&entry->field);
+	const int64_t highest = entry->field.is_signed ? ones / 2 : ones;
+	const int64_t lowest = entry->field.is_signed ? -highest - 1 : 0;
+	/* Not starter_scale(): an unsigned pair of registers holds more than its result does. */
+	const int64_t half = (value < 0 ? -entry->multiplier : entry->multiplier) / 2;
+	const int64_t number = ((int64_t)value * entry->divisor + half) / entry->multiplier;
+	int32_t held;
+
+	if (number < lowest || number > highest) {
+		*raw = (uint32_t)(number < lowest ? lowest : highest) & ones;
+		return false;
+	}
+	*raw = (uint32_t)number & ones;
+	held = modbus_entry_decode(entry, *raw);
+	return held >= entry->min && held <= entry->max;
+}
+
+bool modbus_map_commands(const struct modbus_map *map, enum starter_point command, uint16_t before,
+                         uint16_t written)
+{
+	const struct modbus_entry *entry = &map->entries[command];
+
+	if (!entry->access || (written & entry->set_mask) != entry->set_mask)
+		return false;
+	if (entry->field.width > 1)
+		return written == entry->command;
+	return modbus_field_get(&entry->field, &written) == entry->command &&
+	       (command == POINT_STOP ||
+	        modbus_field_get(&entry->field, &before) != entry->command);
+}
+
+static void decode_fault(const struct modbus_map *map, const uint32_t raw[POINT_COUNT],
+                         struct starter_fault *fault)
+{
+	fault->cause = STARTER_CAUSE_UNKNOWN;
+	if (map->entries[POINT_FAULT_CODE].access && raw[POINT_FAULT_CODE] != map->no_trip) {
+		fault->code = (uint16_t)raw[POINT_FAULT_CODE];
+		fault->cause = modbus_map_cause(map, fault->code);
+	}
+	if (map->entries[POINT_FAULT_CAUSE].access &&
+	    raw[POINT_FAULT_CAUSE] != STARTER_CAUSE_NONE &&
+	    raw[POINT_FAULT_CAUSE] < STARTER_CAUSE_COUNT)
+		fault->cause = (enum starter_cause)raw[POINT_FAULT_CAUSE];
+}
+
+void modbus_map_decode_status(const struct modbus_map *map, const uint32_t raw[POINT_COUNT],
+                              struct starter_status *status)
+{
+	*status = (struct starter_status){ 0 };
+	for (const struct flag *flag = flags; flag < FLAGS_END; flag++) {
+		const struct modbus_entry *entry = &map->entries[flag->point];
+
+		*(bool *)((char *)status + flag->offset) =
+			entry->access && flag_is_set(entry, raw[flag->point]);
+	}
+	if (status->tripped)
+		decode_fault(map, raw, &status->fault);
+}
+
+static bool same_field(const struct modbus_field *a, const struct modbus_field *b)
+{
+	return modbus_span_overlaps(&a->span, &b->span) && a->shift == b->shift &&
+	       a->width == b->width;
+}
+
+/* How well `raw` in `field` tells the status. */
+static unsigned fit(const struct modbus_map *map, const struct modbus_field *field,
+                    const struct starter_status *status, uint32_t raw)
+{
+	unsigned score = 0;
+
+	for (const struct flag *flag = flags; flag < FLAGS_END; flag++) {
+		const struct modbus_entry *entry = &map->entries[flag->point];
+
+		if (entry->access && same_field(&entry->field, field) &&
+		    flag_is_set(entry, raw) == *(const bool *)((const char *)status + flag->offset))
+			score += flag->weight;
+	}
+	return score;
+}
+
+/* Tries every state that the map names for the field, then 0 and 1. */
+static uint32_t best_state(const struct modbus_map *map, const struct modbus_field *field,
+                           const struct starter_status *status)
+{
+	uint32_t best = fit(map, field, status, 1) > fit(map, field, status, 0);
+
+	for (const struct flag *flag = flags; flag < FLAGS_END; flag++) {
+		const struct modbus_entry *entry = &map->entries[flag->point];
+
+		for (size_t i = 0; i < entry->state_count && same_field(&entry->field, field); i++)
+			if (fit(map, field, status, entry->states[i]) >
+			    fit(map, field, status, best))
+				best = entry->states[i];
+	}
+	return best;
+}
+
+void modbus_map_encode_status(const struct modbus_map *map, const struct starter_status *status,
+                              uint32_t raw[POINT_COUNT])
+{
+	const struct starter_fault *fault = &status->fault;
+
+	for (const struct flag *flag = flags; flag < FLAGS_END; flag++)
+		raw[flag->point] = best_state(map, &map->entries[flag->point].field, status);
+	raw[POINT_FAULT_CAUSE] = status->tripped ? fault->cause : STARTER_CAUSE_NONE;
+	raw[POINT_FAULT_CODE] = map->no_trip;
+	if (status->tripped)
+		raw[POINT_FAULT_CODE] =
+			fault->code ? fault->code : modbus_map_code(map, fault->cause);
+}
+
+enum starter_cause modbus_map_cause(const struct modbus_map *map, uint16_t code)
+{
+	for (size_t i = 0; i < map->fault_count; i++)
+		if (map->faults[i].code == code)
+			return map->faults[i].cause;
+	return STARTER_CAUSE_UNKNOWN;
+}
+
+static const struct modbus_fault *first_fault(const struct modbus_map *map,
+                                              enum starter_cause cause)
+{
+	for (size_t i = 0; i < map->fault_count; i++)
+		if (map->faults[i].cause == cause)
+			return &map->faults[i];
+	return NULL;
+}
+
+uint16_t modbus_map_code(const struct modbus_map *map, enum starter_cause cause)
+{
+	const struct modbus_fault *fault = first_fault(map, cause);
+
+	if (!fault)
+		fault = first_fault(map, STARTER_CAUSE_UNKNOWN);
+	return fault ? fault->code : map->no_trip;
+}
+
+unsigned modbus_map_access(const struct modbus_map *map, enum starter_point point)
+{
+	return point == POINT_FAULT_CAUSE ? STARTER_READABLE : map->entries[point].access;
+}
+
+const struct modbus_span *modbus_map_block(const struct modbus_map *map,
+                                           const struct modbus_span *span)
+{
+	for (size_t i = 0; i < map->block_count; i++)
+		if (modbus_span_contains(&map->blocks[i], span))
+			return &map->blocks[i];
+	return NULL;
+}

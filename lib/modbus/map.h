@@ -1,0 +1,133 @@
+/*
+ * A register map: where a Modbus starter keeps each point, and in what form. The functions here
+ * serve both ends of the line. devicenet-map(5) describes the file that fills these types.
+ *
+ * Three forms of a quantity meet here: `words` are registers as they travel, in address order,
+ * with a coil or a discrete input as a word of 0 or 1; `raw` is a field's bits, moved down to
+ * bit 0; `value` is in the point's unit and decimals.
+ */
+#ifndef MODBUS_MAP_H
+#define MODBUS_MAP_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "starter/backend.h"
+#include "starter/point.h"
+
+#define MODBUS_FIELD_MAX_WORDS 2
+#define MODBUS_MAP_MAX_STATES 16
+#define MODBUS_MAP_MAX_BLOCKS 64
+#define MODBUS_MAP_MAX_FAULTS 256
+#define MODBUS_MAP_FAMILY_SIZE 32
+
+enum modbus_table {
+	MODBUS_TABLE_COIL,
+	MODBUS_TABLE_DISCRETE,
+	MODBUS_TABLE_INPUT,
+	MODBUS_TABLE_HOLDING,
+};
+
+struct modbus_span {
+	enum modbus_table table;
+	uint16_t address; /* as on the wire, from 0 */
+	uint16_t count;
+};
+
+struct modbus_field {
+	struct modbus_span span; /* one word or two */
+	uint8_t shift, width;    /* in bits; a coil has width 1 */
+	bool is_signed;
+	bool low_word_first;
+};
+
+struct modbus_entry {
+	unsigned access; /* enum starter_access; 0 if the map lacks the point */
+	bool unconfirmed;
+	struct modbus_field field;
+
+	bool write_multiple;           /* function 15 or 16, not 5 or 6 */
+	uint16_t set_mask, clear_mask; /* bits that every write of this entry forces */
+
+	/* A command: the raw value that gives it. Its field is one bit or a whole register. */
+	uint16_t command;
+
+	/* A status flag: the raw values that mean true. With none, all but 0 do. */
+	uint16_t states[MODBUS_MAP_MAX_STATES];
+	uint8_t state_count;
+
+	/* A number: value = raw x multiplier / divisor. The starter takes min to max. */
+	int32_t multiplier, divisor;
+	int32_t min, max;
+	/* The value 0 is held as 0 in `enable`; any other as 1 there, and itself in `field`. */
+	bool has_enable;
+	struct modbus_field enable;
+};
+
+struct modbus_fault {
+	uint16_t code;
+	enum starter_cause cause;
+};
+
+struct modbus_map {
+	struct modbus_entry entries[POINT_COUNT];
+
+	/* One request may read any part of one block. All else is read field by field. */
+	struct modbus_span blocks[MODBUS_MAP_MAX_BLOCKS];
+	size_t block_count;
+
+	char fault_family[MODBUS_MAP_FAMILY_SIZE];
+	uint16_t no_trip; /* what fault_code holds while there is no fault */
+	struct modbus_fault faults[MODBUS_MAP_MAX_FAULTS];
+	size_t fault_count;
+};
+
+bool modbus_table_holds_bits(enum modbus_table table);
+bool modbus_span_contains(const struct modbus_span *outer, const struct modbus_span *inner);
+bool modbus_span_overlaps(const struct modbus_span *a, const struct modbus_span *b);
+
+/* `words` begins at the field's own address. Putting leaves the bits around the field alone. */
+uint32_t modbus_field_get(const struct modbus_field *field, const uint16_t *words);
+void modbus_field_put(const struct modbus_field *field, uint16_t *words, uint32_t raw);
+/* Whether the field is only a part of its register. */
+bool modbus_field_is_partial(const struct modbus_field *field);
+
+/* Rounds, and saturates at the limits of int32_t. A status flag gives 0 or 1. */
+int32_t modbus_entry_decode(const struct modbus_entry *entry, uint32_t raw);
+/*
+ * Rounds a number. False if the field cannot hold it or the starter would not take it; `raw` is
+ * then the nearest that the field holds, which suits a server that shows a measurement.
+ */
+bool modbus_entry_encode(const struct modbus_entry *entry, int32_t value, uint32_t *raw);
+
+/*
+ * Whether writing `written` to a command's register or coil, which held `before`, gives that
+ * command. A bit acts on its edge, except for stop, which acts whenever it is written.
+ */
+bool modbus_map_commands(const struct modbus_map *map, enum starter_point command, uint16_t before,
+                         uint16_t written);
+
+/*
+ * Between a status and the raw values of the status points' fields, indexed by point. Points
+ * that the map lacks are ignored. Flags that share an enumerated field get the same raw value:
+ * the state that fits the status best.
+ */
+void modbus_map_decode_status(const struct modbus_map *map, const uint32_t raw[POINT_COUNT],
+                              struct starter_status *status);
+void modbus_map_encode_status(const struct modbus_map *map, const struct starter_status *status,
+                              uint32_t raw[POINT_COUNT]);
+
+/* STARTER_CAUSE_UNKNOWN for a code that the map does not list. */
+enum starter_cause modbus_map_cause(const struct modbus_map *map, uint16_t code);
+/* The first code listed for `cause`, else the first for "unknown", else `no_trip`. */
+uint16_t modbus_map_code(const struct modbus_map *map, enum starter_cause cause);
+
+/* What a backend with this map offers, as enum starter_access. Every map gives a fault cause. */
+unsigned modbus_map_access(const struct modbus_map *map, enum starter_point point);
+
+/* The block that holds all of `span`, or NULL. */
+const struct modbus_span *modbus_map_block(const struct modbus_map *map,
+                                           const struct modbus_span *span);
+
+#endif

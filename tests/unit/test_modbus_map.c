@@ -1,0 +1,305 @@
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "common/map_file.h"
+#include "common/problem.h"
+#include "common/settings.h"
+
+#define STATUS \
+	"running = { register = '30001'; bit = 0; }; tripped = { register = '30001'; bit = 1; };"
+#define WITH(entries) "points = { " STATUS "\n" entries " };\n"
+
+static struct modbus_map map;
+static struct problem problem;
+
+/* Takes ' for ", so that the maps here can be read. */
+static bool parse(const char *source)
+{
+	char text[2048];
+	struct settings *settings;
+	bool good;
+
+	snprintf(text, sizeof(text), "%s", source);
+	for (char *quote; (quote = strchr(text, '\''));)
+		*quote = '"';
+	settings = settings_parse("test.conf", text, strlen(text), &problem);
+	good = settings && map_file_read(settings, &map, &problem);
+	settings_free(settings);
+	return good;
+}
+
+static void must_parse(const char *source)
+{
+	if (!parse(source))
+		fail_msg("%s", problem.text);
+}
+
+static void load(const char *name)
+{
+	char path[PATH_MAX];
+
+	if (!map_file_find(name, NULL, path, &problem) || !map_file_load(path, &map, &problem))
+		fail_msg("%s", problem.text);
+}
+
+static int32_t decode(enum starter_point point, uint16_t first, uint16_t second)
+{
+	const struct modbus_entry *entry = &map.entries[point];
+
+	return modbus_entry_decode(entry,
+	                           modbus_field_get(&entry->field, (uint16_t[]){ first, second }));
+}
+
+static void sim_map_carries_every_point_whole(void **state)
+{
+	(void)state;
+	load("sim");
+	assert_string_equal(map.fault_family, STARTER_ANY_FAMILY);
+	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
+		const struct starter_point_info *info = &starter_points[point];
+		const struct modbus_entry *entry = &map.entries[point];
+		const int32_t values[] = { info->min, info->min + 1, info->max };
+
+		if (!entry->access)
+			fail_msg("conf/maps/sim.conf lacks %s", info->name);
+		for (size_t i = 0; i < 3 && info->kind != STARTER_KIND_COMMAND; i++) {
+			uint32_t raw;
+
+			if (!modbus_entry_encode(entry, values[i], &raw) ||
+			    modbus_entry_decode(entry, raw) != values[i])
+				fail_msg("%s cannot carry %d", info->name, values[i]);
+		}
+		for (enum starter_point other = 0; other < point; other++)
+			if (entry->field.width > 1 &&
+			    modbus_span_overlaps(&entry->field.span,
+			                         &map.entries[other].field.span))
+				fail_msg("%s overlaps %s", info->name, starter_points[other].name);
+	}
+}
+
+static void registers_are_read_as_vendors_print_them(void **state)
+{
+	static const struct {
+		const char *text;
+		enum modbus_table table;
+		uint16_t address;
+	} cases[] = {
+		{ "40001", MODBUS_TABLE_HOLDING, 0 },
+		{ "400020", MODBUS_TABLE_HOLDING, 19 },
+		{ "465536", MODBUS_TABLE_HOLDING, 65535 },
+		{ "30254", MODBUS_TABLE_INPUT, 253 },
+		{ "10010", MODBUS_TABLE_DISCRETE, 9 },
+		{ "00017", MODBUS_TABLE_COIL, 16 },
+		{ "holding 40020", MODBUS_TABLE_HOLDING, 40020 },
+		{ "Input 0x8000", MODBUS_TABLE_INPUT, 32768 },
+		{ " coil  010 ", MODBUS_TABLE_COIL, 10 },
+	};
+	char text[300];
+
+	(void)state;
+	for (size_t i = 0; i < sizeof(cases) / sizeof(cases[0]); i++) {
+		snprintf(text, sizeof(text), WITH("ready = { register = '%s'; };"), cases[i].text);
+		must_parse(text);
+		assert_int_equal(map.entries[POINT_READY].field.span.table, cases[i].table);
+		assert_int_equal(map.entries[POINT_READY].field.span.address, cases[i].address);
+	}
+}
+
+static void numbers_convert_without_wrapping(void **state)
+{
+	(void)state;
+	must_parse(WITH("power = { register = '30010'; type = 's32'; word_order = 'low-first'; };"
+	                "energy = { register = '30012'; type = 'u32'; word_order = 'high-first'; };"
+	                "power_factor = { register = '30014'; type = 's16'; scale = 0.001; };"
+	                "apparent_power = { register = '30015'; scale = 1000; };"
+	                "thermal = { register = '30016'; bits = [8, 15]; scale = 0.5; };"));
+	assert_int_equal(decode(POINT_POWER, 0x86A0, 0x0001), 100000);
+	assert_int_equal(decode(POINT_POWER, 0xFFFE, 0xFFFF), -2);
+	/* 65538 kWh, in hundredths. */
+	assert_int_equal(decode(POINT_ENERGY, 0x0001, 0x0002), 6553800);
+	assert_int_equal(decode(POINT_ENERGY, 0xFFFF, 0xFFFF), INT32_MAX);
+	assert_int_equal(decode(POINT_POWER_FACTOR, 854, 0), 85);
+	assert_int_equal(decode(POINT_POWER_FACTOR, 65536 - 855, 0), -86);
+	assert_int_equal(decode(POINT_APPARENT_POWER, 65535, 0), 65535000);
+	/* 0xC9 is 201 halves. */
+	assert_int_equal(decode(POINT_THERMAL, 0xC9FF, 0), 101);
+}
+
+static void a_value_that_does_not_fit_is_refused(void **state)
+{
+	const struct modbus_entry *fla = &map.entries[POINT_MOTOR_FLA];
+	uint32_t raw;
+
+	(void)state;
+	load("benshaw-mx");
+	assert_true(modbus_entry_encode(fla, 125, &raw));
+	assert_int_equal(raw, 13);
+	assert_true(modbus_entry_encode(fla, 64004, &raw));
+	assert_false(modbus_entry_encode(fla, 64005, &raw));
+	assert_false(modbus_entry_encode(fla, 4, &raw));
+
+	must_parse(WITH("motor_fla = { register = '40001'; scale = 0.01; };"));
+	assert_true(modbus_entry_encode(fla, 6553, &raw));
+	assert_int_equal(raw, 65530);
+	assert_false(modbus_entry_encode(fla, 6554, &raw));
+	assert_int_equal(raw, 65535);
+}
+
+static void a_server_can_tell_commands(void **state)
+{
+	(void)state;
+	load("benshaw-mx");
+	assert_true(modbus_map_commands(&map, POINT_START, 0x0008, 0x0009));
+	assert_false(modbus_map_commands(&map, POINT_START, 0x0009, 0x0009));
+	assert_true(modbus_map_commands(&map, POINT_STOP, 0x0008, 0x0008));
+	assert_false(modbus_map_commands(&map, POINT_STOP, 0x0009, 0x000B));
+	assert_false(modbus_map_commands(&map, POINT_FACTORY_RESET, 0, 0));
+
+	must_parse(WITH("start = { register = '40002'; value = 1; };"
+	                "stop = { register = '40002'; value = 2; };"
+	                "fault_reset = { register = '40003'; bit = 1; set_mask = 0x8000; };"));
+	assert_true(modbus_map_commands(&map, POINT_START, 1, 1));
+	assert_false(modbus_map_commands(&map, POINT_START, 0, 3));
+	assert_true(modbus_map_commands(&map, POINT_FAULT_RESET, 0, 0x8002));
+	assert_false(modbus_map_commands(&map, POINT_FAULT_RESET, 0, 0x0002));
+}
+
+/* The states of AuCom's legacy map: 1 ready, 2 starting, 3 running, 4 stopping, 6 tripped. */
+static void an_enumerated_status_goes_both_ways(void **state)
+{
+	static const struct {
+		struct starter_status status;
+		uint32_t state, code;
+	} cases[] = {
+		{ { .ready = true }, 1, 255 },
+		{ { .running = true }, 2, 255 },
+		{ { .running = true, .at_speed = true }, 3, 255 },
+		{ { .running = true, .stopping = true }, 4, 255 },
+		{ { .tripped = true, .fault = { STARTER_CAUSE_OVERLOAD, 7 } }, 6, 7 },
+		{ { .tripped = true, .fault = { STARTER_CAUSE_UNKNOWN, 99 } }, 6, 99 },
+		{ { .tripped = true, .fault = { STARTER_CAUSE_UNKNOWN, 0 } }, 6, 255 },
+	};
+
+	(void)state;
+	must_parse("faults = { no_trip = 255; codes = { overload = [2, 7]; }; }; points = {"
+	           "ready = { register = '40003'; bits = [0, 3]; values = [1]; };"
+	           "running = { register = '40003'; bits = [0, 3]; values = [2, 3, 4]; };"
+	           "at_speed = { register = '40003'; bits = [0, 3]; values = [3]; };"
+	           "stopping = { register = '40003'; bits = [0, 3]; values = [4]; };"
+	           "tripped = { register = '40003'; bits = [0, 3]; values = [6]; };"
+	           "fault_code = { register = '40004'; bits = [0, 7]; }; };");
+	assert_int_equal(modbus_map_code(&map, STARTER_CAUSE_OVERLOAD), 2);
+	for (size_t i = 0; i < sizeof(cases) / sizeof(cases[0]); i++) {
+		const struct starter_status *wanted = &cases[i].status;
+		uint32_t raw[POINT_COUNT];
+		struct starter_status got;
+
+		modbus_map_encode_status(&map, wanted, raw);
+		assert_int_equal(raw[POINT_READY], cases[i].state);
+		assert_int_equal(raw[POINT_TRIPPED], cases[i].state);
+		assert_int_equal(raw[POINT_FAULT_CODE], cases[i].code);
+		modbus_map_decode_status(&map, raw, &got);
+		assert_memory_equal(&got, wanted,
+		                    offsetof(struct starter_status, overload_lockout));
+		assert_int_equal(got.fault.cause, wanted->fault.cause);
+		assert_int_equal(got.fault.code, wanted->fault.code);
+	}
+}
+
+#define START "start = { register = '40001'; bit = 0; };"
+
+static const char *const bad_maps[][2] = {
+	{ "", "points is missing" },
+	{ "points = { running = { register = '30001'; }; };", "needs running and tripped" },
+	{ WITH(START), "start needs stop" },
+	{ WITH("curent = { register = '30002'; };"), "did you mean \"current\"" },
+	{ WITH("current = { };"), "register is missing" },
+	{ WITH("current = { register = 40020; };"), "test.conf:2: " },
+	{ WITH("current = { register = '752'; };"), "not a register" },
+	{ WITH("current = { register = '40000'; };"), "not a register" },
+	{ WITH("current = { register = '20001'; };"), "not a register" },
+	{ WITH("current = { register = '465537'; };"), "not a register" },
+	{ WITH("current = { register = '0x8000'; };"), "not a register" },
+	{ WITH("current = { register = 'input 65536'; };"), "not a register" },
+	{ WITH("current = { register = 'input -1'; };"), "not a register" },
+	{ WITH("current = { register = '30002x'; };"), "not a register" },
+	{ WITH("current = { register = '30002'; value = 1; };"), "unknown key" },
+	{ WITH("current = { register = '30002'; type = 'u32'; };"), "word_order" },
+	{ WITH("power = { register = '365536'; type = 'u32'; word_order = 'low-first'; };"),
+	  "two whole registers" },
+	{ WITH("current = { register = '30002'; bits = [7, 0]; };"), "from 7 to 15" },
+	{ WITH("current = { register = '30002'; bits = [7]; };"), "LOWEST, HIGHEST" },
+	{ WITH("current = { register = '30002'; scale = 0; };"), "out of range" },
+	{ WITH("voltage = { register = '30002'; scale = 0.1234567; };"), "six decimals" },
+	{ WITH("ready = { register = '00002'; bit = 1; };"), "has no bit" },
+	{ WITH("ready = { register = '30002'; bits = [0, 1]; values = [4]; };"), "from 0 to 3" },
+	{ WITH("stop = { register = '40001'; };"), "needs a bit or a value" },
+	{ WITH("stop = { register = '40001'; bit = 0; };"), "which level stops" },
+	{ WITH("stop = { register = '30002'; value = 2; };"), "cannot be written" },
+	{ WITH("stop = { register = '40001'; value = 2; function = 5; };"), "6 or 16" },
+	{ WITH("start = { register = '40001'; bit = 0; value = 0; };"), "rises to 1" },
+	{ WITH(START "stop = { register = '40001'; bit = 0; value = 1; };"), "same bits as start" },
+	{ WITH(START "relay_1 = { register = '40001'; bit = 0; };"), "same bits as start" },
+	{ WITH(START "motor_fla = { register = '40001'; };"), "same bits as start" },
+	{ WITH(START "kick_time = { register = '40002'; enable = '40001'; };"), "as start" },
+	{ WITH(START "fault_reset = { register = '40001'; value = 3; };"), "same bits as start" },
+	{ WITH(START "relay_1 = { register = '40001'; bit = 8; set_mask = 1; };"), "as start" },
+	{ WITH("relay_1 = { register = '40001'; bit = 0; clear_mask = 1; };"), "masks overlap" },
+	{ WITH("motor_fla = { register = '40001'; min = 9; max = 8; };"), "leave no value" },
+	{ WITH("motor_fla = { register = '40001'; enable = '40002'; };"), "can be off" },
+	{ WITH("") "blocks = ['40001'];", "not a range" },
+	{ WITH("") "blocks = ['40009-40001'];", "not a range" },
+	{ WITH("") "blocks = ['30001-40009'];", "not a range" },
+	{ WITH("") "blocks = ['40001-40009', 'holding 8-10'];", "overlaps" },
+	{ WITH("") "faults = { codes = { overload = [1]; }; };", "without the point fault_code" },
+	{ WITH("") "faults = { codes = { overlaod = [1]; }; };", "did you mean \"overload\"" },
+	{ WITH("fault_code = { register = '30002'; };") "faults = { codes = { bypass = [0]; }; };",
+	  "no_trip" },
+	{ WITH("fault_code = { register = '30002'; };") "faults = { codes = { bypass = [1, 1]; }; "
+	                                                "};",
+	  "already listed" },
+};
+
+static void bad_maps_are_refused_with_their_cause(void **state)
+{
+	(void)state;
+	for (size_t i = 0; i < sizeof(bad_maps) / sizeof(bad_maps[0]); i++) {
+		problem_set(&problem, "accepted");
+		if (parse(bad_maps[i][0]) || !strstr(problem.text, bad_maps[i][1]))
+			fail_msg("%s\nwanted: %s\ngot: %s", bad_maps[i][0], bad_maps[i][1],
+			         problem.text);
+	}
+}
+
+static void an_unknown_name_lists_the_shipped_maps(void **state)
+{
+	char path[PATH_MAX];
+
+	(void)state;
+	assert_false(map_file_find("benshaw", NULL, path, &problem));
+	assert_non_null(strstr(problem.text, "\"benshaw-mx\""));
+	assert_false(map_file_find("mine.conf", "/nowhere/main.conf", path, &problem));
+	assert_non_null(strstr(problem.text, "/nowhere/mine.conf: "));
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(sim_map_carries_every_point_whole),
+		cmocka_unit_test(registers_are_read_as_vendors_print_them),
+		cmocka_unit_test(numbers_convert_without_wrapping),
+		cmocka_unit_test(a_value_that_does_not_fit_is_refused),
+		cmocka_unit_test(a_server_can_tell_commands),
+		cmocka_unit_test(an_enumerated_status_goes_both_ways),
+		cmocka_unit_test(bad_maps_are_refused_with_their_cause),
+		cmocka_unit_test(an_unknown_name_lists_the_shipped_maps),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
