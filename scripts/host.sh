@@ -1,0 +1,51 @@
+# shellcheck shell=bash
+# What the scripts need from the host. Source this file.
+
+# Debian keeps ip, depmod and modprobe off an ordinary user's path.
+PATH=$PATH:/usr/sbin:/sbin
+
+as_root() {
+	if [ "$(id -u)" = 0 ]; then
+		"$@"
+	elif command -v sudo >/dev/null; then
+		sudo "$@"
+	else
+		echo "This needs root, and there is no sudo. As root, run: $*" >&2
+		return 1
+	fi
+}
+
+# need_packages PACKAGE...: installs those that are missing.
+need_packages() {
+	local package missing=()
+
+	if ! command -v dpkg-query >/dev/null; then
+		echo "This is not Debian; assuming that the equivalents of these are installed: $*" >&2
+		return 0
+	fi
+	for package; do
+		dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null |
+			grep -qx installed || missing+=("$package")
+	done
+	[ ${#missing[@]} -gt 0 ] || return 0
+
+	echo "Installing ${missing[*]}" >&2
+	# One unreachable repository fails the update, and need not fail the installation.
+	as_root apt-get -qq update </dev/null >&2 || true
+	as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=120 install \
+		--no-install-recommends "${missing[@]}" </dev/null >/dev/null
+}
+
+# need_build_packages [PACKAGE...]: what `make` needs, and any more.
+need_build_packages() {
+	need_packages gcc make libc6-dev linux-libc-dev pkgconf \
+		libconfig-dev libmodbus-dev libsocketcan-dev libsystemd-dev "$@"
+}
+
+# True if a vcan interface exists or can be made. The trial runs in a network namespace of its
+# own, so it leaves nothing behind. Needs iproute2.
+kernel_has_vcan() {
+	[ -n "$(ip -brief link show type vcan 2>/dev/null)" ] ||
+		unshare --net ip link add type vcan 2>/dev/null ||
+		unshare --net --map-root-user ip link add type vcan 2>/dev/null
+}
