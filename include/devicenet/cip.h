@@ -91,16 +91,24 @@ struct cip_attribute {
 	const struct cip_choice *choices; /* if given, a Set may write only these */
 };
 
+enum cip_access {
+	CIP_AS_LISTED,
+	CIP_READ_ONLY,
+	CIP_ABSENT,
+};
+
 struct cip_object;
+struct cip_reply;
 struct cip_store;
 
 /* One request, as a callback sees it. */
 struct cip_call {
 	void *context; /* the application's, as given to the node */
 	const struct cip_object *object;
-	struct cip_store *store;
 	uint64_t now_us;
 	bool resumed;
+	struct cip_store *store; /* these two are the library's own */
+	struct cip_reply *reply;
 };
 
 /* One instance of a class. Instance 0 holds the class attributes. */
@@ -119,8 +127,10 @@ struct cip_object {
 	/* Optional: any other service. Its reply carries no data. */
 	enum cip_status (*service)(const struct cip_call *call, uint8_t service,
 	                           const uint8_t *data, size_t size);
-	/* Optional: false hides the object. */
+	/* Optional, for a device that has less than its tables list. */
 	bool (*exists)(const struct cip_call *call);
+	enum cip_access (*access)(const struct cip_call *call,
+	                          const struct cip_attribute *attribute);
 };
 
 /* A block of I/O data, named from the scanner's side: it writes outputs and reads inputs. */
@@ -151,12 +161,14 @@ struct cip_identity {
 	char product_name[CIP_MAX_PRODUCT_NAME + 1];
 };
 
-/* A device without assemblies needs no callback. The last five are always optional. */
+/* A device without assemblies needs no callback. The last six are always optional. */
 struct cip_device {
 	const struct cip_object *objects;
 	size_t object_count;
 	const struct cip_assembly *assemblies;
 	size_t assembly_count;
+	/* Optional: a one-byte output that takes this node's bit of a bit-strobe command. */
+	const struct cip_assembly *strobe_assembly;
 
 	/* Fills `data` with the assembly's present content, input or output. */
 	void (*produce)(void *context, const struct cip_assembly *assembly, uint8_t *data,
@@ -172,6 +184,8 @@ struct cip_device {
 
 	/* The node has started, or started again after a reset. */
 	void (*started)(const struct cip_call *call);
+	/* What the node stores has been loaded, or has changed. */
+	void (*stored)(const struct cip_call *call);
 	/* Asked before an Identity Reset or a new MAC ID. Anything but CIP_OK refuses it. */
 	enum cip_status (*may_restart)(const struct cip_call *call);
 	/* Identity Reset type 1. The node itself then forgets the CIP_STORED attributes. */

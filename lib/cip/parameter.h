@@ -1,0 +1,34 @@
+/* The Parameter object, class 0x0F: a numbered view of the device's attribute rows. */
+#ifndef CIP_PARAMETER_H
+#define CIP_PARAMETER_H
+
+#include "cip/server.h"
+
+/* It has instances, with full attributes, and they need no command to be saved. */
+#define CIP_PARAMETER_CLASS_DESCRIPTOR 0x0B
+
+struct cip_parameter {
+	struct cip_call call; /* on the object that the parameter links to */
+	const struct cip_attribute *attribute;
+};
+
+/* Its context is the struct cip_server. */
+extern const struct cip_object cip_parameter_class;
+
+uint16_t cip_highest_parameter(const struct cip_device *device);
+
+/* `call` gives the time and the request. False if no object that exists has that number. */
+bool cip_find_parameter(struct cip_server *server, const struct cip_call *call, uint16_t number,
+                        struct cip_parameter *parameter);
+
+struct cip_key cip_parameter_link(const struct cip_parameter *parameter);
+uint16_t cip_parameter_descriptor(const struct cip_parameter *parameter);
+uint16_t cip_parameter_divisor(const struct cip_parameter *parameter);
+
+/* A string's is that of one character. */
+uint8_t cip_parameter_size(const struct cip_parameter *parameter);
+
+enum cip_status cip_serve_parameter(struct cip_server *server, const struct cip_call *call,
+                                    const struct cip_request *request);
+
+#endif

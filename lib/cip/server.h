@@ -1,0 +1,80 @@
+/*
+ * A device's explicit-message server. It finds the object that a request names, among the common
+ * objects, the network's own and the application's, and serves the request from its table.
+ */
+#ifndef CIP_SERVER_H
+#define CIP_SERVER_H
+
+#include <devicenet/cip.h>
+
+#include "cip/store.h"
+#include "cip/wire.h"
+
+#define CIP_MAX_OBJECT_SETS 7
+
+struct cip_request {
+	uint8_t service;
+	uint16_t class_id;
+	uint16_t instance;
+	struct cip_reader data;
+	bool resumed;
+	uint64_t now_us;
+};
+
+struct cip_reply {
+	struct cip_writer data;
+	uint8_t additional_status;
+	/* The class that wants the node restarted once this reply has gone out, or 0. */
+	uint16_t restart_class;
+};
+
+/* Objects whose callbacks share a context. */
+struct cip_object_set {
+	const struct cip_object *objects;
+	size_t count;
+	void *context;
+};
+
+struct cip_server {
+	const struct cip_device *device;
+	void *context;
+	struct cip_identity identity;
+	struct cip_store store;
+	bool settings_lost;     /* the store could not be loaded */
+	bool defaults_restored; /* the first half of a pending Reset is done */
+
+	struct cip_object_set sets[CIP_MAX_OBJECT_SETS];
+	size_t set_count;
+
+	/* Kept up by the network. */
+	uint16_t connection_limit;
+	unsigned connections; /* bit n for instance n */
+};
+
+/* Begins with the common objects and the device's, and an empty store. */
+void cip_server_init(struct cip_server *server, const struct cip_device *device, void *context,
+                     const struct cip_identity *identity);
+void cip_server_add(struct cip_server *server, const struct cip_object *objects, size_t count,
+                    void *context);
+
+/* On CIP_PENDING, repeat the request with `resumed` set and a fresh reply. */
+enum cip_status cip_serve(struct cip_server *server, const struct cip_request *request,
+                          struct cip_reply *reply);
+
+/* Serves a request from call->object's table. */
+enum cip_status cip_serve_object(const struct cip_call *call, const struct cip_request *request);
+
+/* A call as the application's callbacks expect it. `object` may be NULL. */
+struct cip_call cip_device_call(struct cip_server *server, const struct cip_object *object,
+                                uint64_t now_us);
+
+/* The same for passing on a call that a common object has received. */
+struct cip_call cip_forward_call(struct cip_server *server, const struct cip_object *object,
+                                 const struct cip_call *call);
+
+/* The lowest class above `class_id` that the server has, or 0. */
+uint16_t cip_next_class(struct cip_server *server, uint16_t class_id, uint64_t now_us);
+
+enum cip_status cip_may_restart(struct cip_server *server, uint64_t now_us);
+
+#endif
