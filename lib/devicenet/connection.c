@@ -1,0 +1,249 @@
+#include "devicenet/connection.h"
+
+#include "cip/assembly.h"
+#include "cip/table.h"
+#include "devicenet/explicit.h"
+#include "devicenet/production.h"
+
+#define EXPLICIT_PACKET_RATE_MS 2500
+#define FIRST_WATCHDOG_US (10 * DN_US_PER_S)
+
+uint8_t dn_connection_choice(enum dn_instance instance)
+{
+	static const uint8_t choices[] = {
+		[DN_INSTANCE_EXPLICIT] = DN_CHOICE_EXPLICIT,
+		[DN_INSTANCE_POLL] = DN_CHOICE_POLL | DN_CHOICE_CHANGE,
+		[DN_INSTANCE_STROBE] = DN_CHOICE_STROBE,
+		[DN_INSTANCE_CHANGE] = DN_CHOICE_CHANGE,
+	};
+
+	return choices[instance];
+}
+
+uint16_t dn_connection_limit(unsigned io_types)
+{
+	uint16_t limit = 1;
+
+	for (enum dn_instance instance = DN_INSTANCE_POLL; instance <= DN_INSTANCE_CHANGE;
+	     instance++)
+		if (io_types & dn_connection_choice(instance))
+			limit++;
+	return limit;
+}
+
+/* Without poll, instances 2 and 4 are the two directions of one connection, and share its fate. */
+static struct dn_connection *other_half(struct dn_node *node, const struct dn_connection *half)
+{
+	if (!(node->allocation & DN_CHOICE_CHANGE) || node->allocation & DN_CHOICE_POLL)
+		return NULL;
+	if (half->instance == DN_INSTANCE_POLL)
+		return dn_connection(node, DN_INSTANCE_CHANGE);
+	return half->instance == DN_INSTANCE_CHANGE ? dn_connection(node, DN_INSTANCE_POLL) : NULL;
+}
+
+void dn_connection_tell(const struct dn_node *node, const struct dn_connection *connection,
+                        enum cip_event event, uint64_t now_us)
+{
+	const struct cip_server *server = &node->server;
+
+	if (server->device->event && (connection->consumed || event == CIP_EXPLICIT_LOST))
+		server->device->event(server->context, event, connection->consumed, now_us);
+}
+
+void dn_connection_engage(struct dn_node *node, struct dn_connection *connection, uint64_t now_us)
+{
+	connection->engaged = true;
+	dn_connection_tell(node, connection, CIP_IO_OPENED, now_us);
+}
+
+static void disengage(struct dn_node *node, struct dn_connection *connection, uint64_t now_us)
+{
+	const bool is_explicit = connection->instance == DN_INSTANCE_EXPLICIT;
+
+	if (is_explicit)
+		dn_explicit_abandon(node);
+	if (connection->instance == DN_INSTANCE_POLL)
+		node->output_reassembly.state = DN_REASSEMBLY_EMPTY;
+	if (connection->engaged)
+		dn_connection_tell(node, connection, is_explicit ? CIP_EXPLICIT_LOST : CIP_IO_LOST,
+		                   now_us);
+	connection->engaged = false;
+	connection->watchdog_us = DN_NEVER;
+}
+
+static void restart_watchdog(const struct dn_node *node, struct dn_connection *connection,
+                             uint64_t now_us)
+{
+	const bool consumes_nothing =
+		connection->instance == DN_INSTANCE_CHANGE && node->allocation & DN_CHOICE_NO_ACKS;
+	uint64_t period_us = DN_WATCHDOG_PERIODS * DN_US_PER_MS * connection->packet_rate_ms;
+
+	if (period_us == 0 || consumes_nothing) {
+		connection->watchdog_us = DN_NEVER;
+		return;
+	}
+	if (!connection->heard && period_us < FIRST_WATCHDOG_US)
+		period_us = FIRST_WATCHDOG_US;
+	connection->watchdog_us = now_us + period_us;
+}
+
+void dn_connection_interrupt(struct dn_node *node, struct dn_connection *connection,
+                             uint64_t now_us)
+{
+	disengage(node, connection, now_us);
+	restart_watchdog(node, connection, now_us);
+}
+
+static void establish(struct dn_node *node, struct dn_connection *connection, uint64_t now_us)
+{
+	connection->state = DN_ESTABLISHED;
+	connection->heard = false;
+	restart_watchdog(node, connection, now_us);
+	dn_connection_engage(node, connection, now_us);
+	if (connection->instance == DN_INSTANCE_CHANGE)
+		dn_production_begin(node, now_us);
+	dn_notify(node, DN_EVENT_ESTABLISHED, connection->instance);
+}
+
+void dn_connection_create(struct dn_node *node, enum dn_instance instance, uint64_t now_us)
+{
+	const struct cip_device *device = node->server.device;
+	struct dn_connection *connection = dn_connection(node, instance);
+
+	disengage(node, connection, now_us);
+	*connection = (struct dn_connection){
+		.instance = instance,
+		.state = DN_CONFIGURING,
+		.watchdog_us = DN_NEVER,
+	};
+	node->server.connections |= 1U << instance;
+
+	if (instance == DN_INSTANCE_EXPLICIT) {
+		connection->packet_rate_ms = EXPLICIT_PACKET_RATE_MS;
+		connection->watchdog_action = DN_WATCHDOG_DELETE;
+		establish(node, connection, now_us);
+		return;
+	}
+	node->io_timed_out = false;
+	connection->produced = cip_find_assembly(device, node->config.input_assembly);
+	if (instance == DN_INSTANCE_POLL)
+		connection->consumed = cip_find_assembly(device, node->config.output_assembly);
+	else if (instance == DN_INSTANCE_STROBE)
+		connection->consumed = device->strobe_assembly;
+}
+
+void dn_connection_delete(struct dn_node *node, enum dn_instance instance, uint64_t now_us)
+{
+	struct dn_connection *connection = dn_connection(node, instance);
+
+	if (connection->state == DN_NON_EXISTENT)
+		return;
+	disengage(node, connection, now_us);
+	connection->state = DN_NON_EXISTENT;
+	node->server.connections &= ~(1U << instance);
+	node->allocation &= (uint8_t)~dn_connection_choice(instance);
+	if (!(node->allocation & DN_CHOICE_CHANGE))
+		node->allocation &= (uint8_t)~DN_CHOICE_NO_ACKS;
+	if (node->server.connections == 0)
+		node->master_mac_id = DN_NO_MASTER;
+	dn_notify(node, DN_EVENT_DELETED, instance);
+}
+
+void dn_connection_set_packet_rate(struct dn_node *node, struct dn_connection *connection,
+                                   uint16_t rate_ms, uint64_t now_us)
+{
+	connection->packet_rate_ms = rate_ms;
+	if (connection->state == DN_CONFIGURING) {
+		establish(node, connection, now_us);
+	} else if (connection->state == DN_ESTABLISHED) {
+		restart_watchdog(node, connection, now_us);
+		if (connection->instance == DN_INSTANCE_CHANGE)
+			dn_production_begin(node, now_us);
+	}
+	if (rate_ms == 0)
+		dn_notify(node, DN_EVENT_UNWATCHED, connection->instance);
+}
+
+void dn_connection_reset(struct dn_node *node, struct dn_connection *connection, uint64_t now_us)
+{
+	struct dn_connection *other = other_half(node, connection);
+
+	if (connection->state != DN_TIMED_OUT) {
+		restart_watchdog(node, connection, now_us);
+		return;
+	}
+	node->io_timed_out = false;
+	establish(node, connection, now_us);
+	if (other && other->state == DN_TIMED_OUT)
+		establish(node, other, now_us);
+}
+
+void dn_connections_delete(struct dn_node *node, uint64_t now_us)
+{
+	for (enum dn_instance instance = DN_INSTANCE_CHANGE; instance > 0; instance--)
+		dn_connection_delete(node, instance, now_us);
+}
+
+void dn_connections_tidy(struct dn_node *node, uint64_t now_us)
+{
+	for (size_t i = 0; i < CIP_COUNT(node->connections); i++)
+		if (node->connections[i].state == DN_ESTABLISHED)
+			return;
+	dn_connections_delete(node, now_us);
+}
+
+static void delete_timed_out(struct dn_node *node, enum dn_instance instance, uint64_t now_us)
+{
+	const bool with_poll = node->allocation & DN_CHOICE_POLL;
+
+	/* Change-of-state outputs travel on instance 2, so that cannot go alone. */
+	if (instance == DN_INSTANCE_POLL)
+		dn_connection_delete(node, DN_INSTANCE_CHANGE, now_us);
+	if (instance == DN_INSTANCE_CHANGE && !with_poll)
+		dn_connection_delete(node, DN_INSTANCE_POLL, now_us);
+	dn_connection_delete(node, instance, now_us);
+}
+
+static void time_out(struct dn_node *node, struct dn_connection *connection, uint64_t now_us)
+{
+	struct dn_connection *other = other_half(node, connection);
+	const enum dn_watchdog_action action = connection->watchdog_action;
+
+	dn_notify(node, DN_EVENT_TIMED_OUT, connection->instance);
+	dn_connection_interrupt(node, connection, now_us);
+	if (other && other->state == DN_ESTABLISHED) {
+		dn_connection_interrupt(node, other, now_us);
+		if (action == DN_WATCHDOG_TIME_OUT)
+			other->state = DN_TIMED_OUT;
+	}
+	if (connection->instance != DN_INSTANCE_EXPLICIT && action != DN_WATCHDOG_RESTART)
+		node->io_timed_out = true;
+
+	if (action == DN_WATCHDOG_TIME_OUT)
+		connection->state = DN_TIMED_OUT;
+	else if (action == DN_WATCHDOG_DEFER)
+		connection->state = DN_DEFERRED_DELETE;
+	else if (action == DN_WATCHDOG_DELETE)
+		delete_timed_out(node, connection->instance, now_us);
+	dn_connections_tidy(node, now_us);
+}
+
+void dn_connections_expire(struct dn_node *node, uint64_t now_us)
+{
+	for (size_t i = 0; i < CIP_COUNT(node->connections); i++) {
+		struct dn_connection *connection = &node->connections[i];
+
+		if (connection->state == DN_ESTABLISHED && now_us >= connection->watchdog_us)
+			time_out(node, connection, now_us);
+	}
+}
+
+uint64_t dn_connections_deadline(const struct dn_node *node)
+{
+	uint64_t deadline_us = DN_NEVER;
+
+	for (size_t i = 0; i < CIP_COUNT(node->connections); i++)
+		if (node->connections[i].state == DN_ESTABLISHED)
+			deadline_us = dn_earlier(deadline_us, node->connections[i].watchdog_us);
+	return deadline_us;
+}

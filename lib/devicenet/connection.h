@@ -1,0 +1,59 @@
+/* The life of a connection: creation, the watchdog, and what ends with it. */
+#ifndef DN_CONNECTION_H
+#define DN_CONNECTION_H
+
+#include "devicenet/state.h"
+
+#define DN_WATCHDOG_PERIODS 4
+
+/* How many connections a node with these I/O types can have at once. */
+uint16_t dn_connection_limit(unsigned io_types);
+
+/* The bits of the allocation choice that bring the instance into being. */
+uint8_t dn_connection_choice(enum dn_instance instance);
+
+/* Replaces any connection of that instance. */
+void dn_connection_create(struct dn_node *node, enum dn_instance instance, uint64_t now_us);
+void dn_connection_delete(struct dn_node *node, enum dn_instance instance, uint64_t now_us);
+
+/* Establishes an I/O connection that is being configured. */
+void dn_connection_set_packet_rate(struct dn_node *node, struct dn_connection *connection,
+                                   uint16_t rate_ms, uint64_t now_us);
+
+/* Restarts the watchdog, and brings back a connection that has timed out. */
+void dn_connection_reset(struct dn_node *node, struct dn_connection *connection, uint64_t now_us);
+
+/* Tells the application of a loss, though the connection goes on. Its next message re-engages. */
+void dn_connection_interrupt(struct dn_node *node, struct dn_connection *connection,
+                             uint64_t now_us);
+
+/* Tells the application that it may count on the connection. */
+void dn_connection_engage(struct dn_node *node, struct dn_connection *connection, uint64_t now_us);
+
+/* Tells the application about an I/O connection, if that consumes anything. */
+void dn_connection_tell(const struct dn_node *node, const struct dn_connection *connection,
+                        enum cip_event event, uint64_t now_us);
+
+/* The connection has consumed a message. This is on the path of every poll. */
+static inline void dn_connection_heard(struct dn_node *node, struct dn_connection *connection,
+                                       uint64_t now_us)
+{
+	connection->heard = true;
+	if (connection->packet_rate_ms != 0) {
+		connection->watchdog_us =
+			now_us + DN_WATCHDOG_PERIODS * DN_US_PER_MS * connection->packet_rate_ms;
+		node->deadline_us = dn_earlier(node->deadline_us, connection->watchdog_us);
+	}
+	if (!connection->engaged)
+		dn_connection_engage(node, connection, now_us);
+}
+
+void dn_connections_delete(struct dn_node *node, uint64_t now_us);
+
+/* Deletes what is left once no connection is established. */
+void dn_connections_tidy(struct dn_node *node, uint64_t now_us);
+
+void dn_connections_expire(struct dn_node *node, uint64_t now_us);
+uint64_t dn_connections_deadline(const struct dn_node *node);
+
+#endif

@@ -1,0 +1,17 @@
+/* Explicit messages: the unconnected port, and the connection with its acknowledged fragments. */
+#ifndef DN_EXPLICIT_H
+#define DN_EXPLICIT_H
+
+#include "devicenet/state.h"
+
+void dn_explicit_receive_unconnected(struct dn_node *node, const struct dn_frame *frame,
+                                     uint64_t now_us);
+void dn_explicit_receive(struct dn_node *node, const struct dn_frame *frame, uint64_t now_us);
+
+/* Resumes a pending request, and repeats an unacknowledged fragment. */
+uint64_t dn_explicit_run(struct dn_node *node, uint64_t now_us);
+
+/* Gives up whatever is under way in either direction. */
+void dn_explicit_abandon(struct dn_node *node);
+
+#endif

@@ -1,0 +1,258 @@
+/* A node's life cycle, and the dispatch of frames and time to its parts. */
+#include "devicenet/state.h"
+
+#include "cip/assembly.h"
+#include "cip/identity.h"
+#include "cip/table.h"
+#include "devicenet/announce.h"
+#include "devicenet/connection.h"
+#include "devicenet/duplicate_mac.h"
+#include "devicenet/explicit.h"
+#include "devicenet/io.h"
+#include "devicenet/objects.h"
+#include "devicenet/production.h"
+#include "devicenet/settings.h"
+
+#include <string.h>
+
+#define MESSAGE_LIFETIME_US DN_US_PER_S
+#define DEFAULT_ACK_TIMEOUT_MS 1000
+
+_Static_assert(sizeof(struct dn_node) <= DN_NODE_SIZE, "DN_NODE_SIZE is too small");
+
+void dn_send(const struct dn_node *node, enum dn_group2_message message,
+             const struct cip_writer *data, uint64_t now_us)
+{
+	struct dn_frame frame = { dn_group2_id(message, node->mac_id), (uint8_t)data->size, { 0 } };
+
+	memcpy(frame.data, data->data, data->size);
+	node->host.send(node->host.context, &frame, now_us + MESSAGE_LIFETIME_US);
+}
+
+void dn_enter_state(struct dn_node *node, enum dn_state state, uint64_t now_us)
+{
+	dn_connections_delete(node, now_us);
+	node->io_timed_out = false;
+	node->heartbeat.sent_us = DN_NEVER;
+	node->state = state;
+	dn_notify(node, DN_EVENT_STATE, 0);
+	if (state == DN_CHECKING)
+		dn_check_begin(node, now_us);
+}
+
+static void tell_device(struct dn_node *node, void (*callback)(const struct cip_call *call),
+                        uint64_t now_us)
+{
+	const struct cip_call call = cip_device_call(&node->server, NULL, now_us);
+
+	if (callback)
+		callback(&call);
+}
+
+static void take_stored(struct dn_node *node, uint64_t now_us)
+{
+	node->heartbeat.interval_s = cip_heartbeat_interval_s(&node->server);
+	tell_device(node, node->server.device->stored, now_us);
+}
+
+static void power_up(struct dn_node *node, uint64_t now_us)
+{
+	node->mac_id = dn_setting(node, DN_SETTING_MAC_ID);
+	node->baud = (enum dn_baud)dn_setting(node, DN_SETTING_BAUD);
+	node->bus_off_count = 0;
+	dn_production_init(node);
+	tell_device(node, node->server.device->started, now_us);
+}
+
+void dn_restart(struct dn_node *node, uint16_t cause_class, uint64_t now_us)
+{
+	dn_announce_shutdown(node, cause_class, DN_SHUTDOWN_REMOTE_RESET, now_us);
+	dn_connections_delete(node, now_us);
+	power_up(node, now_us);
+	dn_enter_state(node, DN_CHECKING, now_us);
+}
+
+static bool has_assembly(const struct cip_device *device, uint16_t instance, bool is_output)
+{
+	const struct cip_assembly *assembly = cip_find_assembly(device, instance);
+
+	return assembly && assembly->is_output == is_output;
+}
+
+static bool is_valid(const struct dn_config *config, const struct cip_device *device)
+{
+	return config->mac_id <= DN_MAX_MAC_ID && config->baud <= DN_BAUD_500K &&
+	       config->body_format <= DN_BODY_16_8 && !(config->io_types & ~(unsigned)DN_IO_ALL) &&
+	       memchr(config->identity.product_name, '\0', CIP_MAX_PRODUCT_NAME + 1) &&
+	       (!config->io_types || has_assembly(device, config->input_assembly, false)) &&
+	       (!config->output_assembly || has_assembly(device, config->output_assembly, true));
+}
+
+struct dn_node *dn_node_init(void *memory, const struct dn_config *config,
+                             const struct cip_device *device, void *context,
+                             const struct dn_host *host, uint64_t now_us)
+{
+	struct dn_node *node = memory;
+	struct cip_server *server = &node->server;
+
+	if (!is_valid(config, device))
+		return NULL;
+	memset(node, 0, sizeof(*node));
+	node->config = *config;
+	node->host = *host;
+	node->master_mac_id = DN_NO_MASTER;
+	if (config->ack_timeout_ms == 0)
+		node->config.ack_timeout_ms = DEFAULT_ACK_TIMEOUT_MS;
+
+	cip_server_init(server, device, context, &config->identity);
+	cip_server_add(server, dn_devicenet_objects, CIP_COUNT(dn_devicenet_objects), node);
+	cip_server_add(server, dn_connection_objects, CIP_COUNT(dn_connection_objects), node);
+	cip_server_add(server, &dn_ack_handler_object, 1, node);
+	server->connection_limit = dn_connection_limit(config->io_types);
+	server->settings_lost =
+		!cip_store_load(&server->store, config->saved, config->saved_size) ||
+		config->saved_was_lost;
+	dn_settings_prune(node);
+	power_up(node, now_us);
+	take_stored(node, now_us);
+	return node;
+}
+
+/* Returns true if a change was committed on the spot, because the host has no storage. */
+static bool begin_save(struct dn_node *node, uint64_t now_us)
+{
+	const struct cip_image *image = cip_store_begin_save(&node->server.store);
+
+	if (!image)
+		return false;
+	if (node->host.save) {
+		node->host.save(node->host.context, image->bytes, image->size);
+		return false;
+	}
+	cip_store_end_save(&node->server.store, true);
+	take_stored(node, now_us);
+	return true;
+}
+
+uint64_t dn_node_run(struct dn_node *node, uint64_t now_us)
+{
+	uint64_t deadline_us;
+
+	dn_connections_expire(node, now_us);
+	do
+		deadline_us = dn_explicit_run(node, now_us);
+	while (begin_save(node, now_us));
+	deadline_us = dn_earlier(deadline_us, dn_check_run(node, now_us));
+	deadline_us = dn_earlier(deadline_us, dn_production_run(node, now_us));
+	deadline_us = dn_earlier(deadline_us, dn_heartbeat_run(node, now_us));
+	node->deadline_us = dn_earlier(deadline_us, dn_connections_deadline(node));
+	return node->deadline_us;
+}
+
+uint64_t dn_node_receive(struct dn_node *node, const struct dn_frame *frame, uint64_t now_us)
+{
+	const enum dn_group2_message message = dn_group2_message(frame->id);
+
+	if (frame->size > DN_FRAME_DATA)
+		return node->deadline_us;
+	if (frame->id == dn_group2_id(DN_MSG_POLL_COMMAND, node->mac_id)) {
+		dn_io_receive_poll(node, frame, now_us);
+		return node->deadline_us;
+	}
+	if (node->allocation & DN_CHOICE_STROBE &&
+	    frame->id == dn_group2_id(DN_MSG_STROBE_COMMAND, node->master_mac_id)) {
+		dn_io_receive_strobe(node, frame, now_us);
+		return node->deadline_us;
+	}
+	if (frame->id != dn_group2_id(message, node->mac_id))
+		return node->deadline_us;
+
+	if (message == DN_MSG_DUPLICATE_MAC)
+		dn_check_receive(node, frame, now_us);
+	else if (message == DN_MSG_UNCONNECTED_REQUEST && node->state == DN_ON_LINE)
+		dn_explicit_receive_unconnected(node, frame, now_us);
+	else if (message == DN_MSG_EXPLICIT_REQUEST)
+		dn_explicit_receive(node, frame, now_us);
+	else if (message == DN_MSG_CHANGE_ACK)
+		dn_production_receive_ack(node, frame, now_us);
+	return dn_node_run(node, now_us);
+}
+
+uint64_t dn_node_sent(struct dn_node *node, const struct dn_frame *frame, uint64_t now_us)
+{
+	if (frame->id != dn_group2_id(DN_MSG_DUPLICATE_MAC, node->mac_id))
+		return node->deadline_us;
+	dn_check_sent(node, frame, now_us);
+	return dn_node_run(node, now_us);
+}
+
+static enum dn_state state_after(const struct dn_node *node, enum dn_bus_state bus)
+{
+	if (node->state == DN_SHUT_DOWN)
+		return DN_SHUT_DOWN;
+	if (bus == DN_BUS_DOWN)
+		return DN_NO_BUS;
+	if (bus == DN_BUS_UP)
+		return node->state == DN_NO_BUS ? DN_CHECKING : node->state;
+	if (node->state != DN_CHECKING && node->state != DN_ON_LINE)
+		return node->state;
+	return dn_setting(node, DN_SETTING_BUS_OFF_INTERRUPT) ? DN_NO_BUS : DN_BUS_OFF_FAULT;
+}
+
+uint64_t dn_node_bus_changed(struct dn_node *node, enum dn_bus_state bus, uint64_t now_us)
+{
+	const enum dn_state state = state_after(node, bus);
+
+	if (bus == DN_BUS_OFF && node->bus_off_count < UINT8_MAX)
+		node->bus_off_count++;
+	if (state != node->state)
+		dn_enter_state(node, state, now_us);
+	return dn_node_run(node, now_us);
+}
+
+uint64_t dn_node_saved(struct dn_node *node, bool success, uint64_t now_us)
+{
+	cip_store_end_save(&node->server.store, success);
+	take_stored(node, now_us);
+	return dn_node_run(node, now_us);
+}
+
+void dn_node_shut_down(struct dn_node *node, uint64_t now_us)
+{
+	if (node->state == DN_ON_LINE)
+		dn_announce_shutdown(node, 0, DN_SHUTDOWN_STOPPED, now_us);
+	dn_enter_state(node, DN_SHUT_DOWN, now_us);
+}
+
+static enum dn_led network_led(const struct dn_node *node)
+{
+	if (node->state == DN_DUPLICATE_MAC || node->state == DN_BUS_OFF_FAULT)
+		return DN_LED_RED;
+	if (node->state != DN_ON_LINE)
+		return DN_LED_OFF;
+	if (node->io_timed_out)
+		return DN_LED_FLASHING_RED;
+	return node->allocation ? DN_LED_GREEN : DN_LED_FLASHING_GREEN;
+}
+
+static enum dn_led module_led(const struct dn_node *node)
+{
+	if (node->state == DN_SHUT_DOWN)
+		return DN_LED_OFF;
+	return cip_device_state(&node->server) == CIP_STATE_OPERATIONAL ? DN_LED_GREEN
+	                                                                : DN_LED_FLASHING_RED;
+}
+
+struct dn_status dn_node_status(const struct dn_node *node)
+{
+	return (struct dn_status){
+		.state = node->state,
+		.mac_id = node->mac_id,
+		.baud = node->baud,
+		.recovers_from_bus_off = dn_setting(node, DN_SETTING_BUS_OFF_INTERRUPT),
+		.allocation = node->allocation,
+		.master_mac_id = node->master_mac_id,
+		.network_led = network_led(node),
+		.module_led = module_led(node),
+	};
+}
