@@ -139,23 +139,9 @@ int can_socket_open(const char *interface, const struct can_socket_options *opti
 	return fd;
 }
 
-static enum can_received classify(const struct can_frame *raw, int flags, struct dn_frame *frame)
+enum can_received can_socket_receive_raw(int fd, struct can_frame *raw, uint32_t *overflows)
 {
-	bool is_error = raw->can_id & CAN_ERR_FLAG;
-
-	if (raw->can_dlc > DN_FRAME_DATA || (!is_error && raw->can_id > CAN_SFF_MASK))
-		return CAN_RECEIVED_IGNORED;
-	*frame = (struct dn_frame){ .id = raw->can_id & CAN_SFF_MASK, .size = raw->can_dlc };
-	memcpy(frame->data, raw->data, frame->size);
-	if (is_error)
-		return CAN_RECEIVED_ERROR;
-	return flags & MSG_CONFIRM ? CAN_RECEIVED_CONFIRMATION : CAN_RECEIVED_DATA;
-}
-
-enum can_received can_socket_receive(int fd, struct dn_frame *frame, uint32_t *overflows)
-{
-	struct can_frame raw;
-	struct iovec vector = { &raw, sizeof(raw) };
+	struct iovec vector = { raw, sizeof(*raw) };
 	_Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(*overflows))];
 	struct msghdr message = { .msg_iov = &vector, .msg_iovlen = 1 };
 
@@ -166,6 +152,9 @@ enum can_received can_socket_receive(int fd, struct dn_frame *frame, uint32_t *o
 
 	ssize_t size = recvmsg(fd, &message, 0);
 
+	/* A peer that left frames unread is reported ahead of the last ones that it sent. */
+	if (size < 0 && errno == ECONNRESET)
+		size = recvmsg(fd, &message, 0);
 	if (size < 0)
 		return errno == EAGAIN || errno == EINTR ? CAN_RECEIVED_NOTHING
 		                                         : CAN_RECEIVED_LINK_LOST;
@@ -178,16 +167,44 @@ enum can_received can_socket_receive(int fd, struct dn_frame *frame, uint32_t *o
 
 	if (header && header->cmsg_level == SOL_SOCKET && header->cmsg_type == SO_RXQ_OVFL)
 		memcpy(overflows, CMSG_DATA(header), sizeof(*overflows));
-	if (size != sizeof(raw) || message.msg_flags & MSG_TRUNC)
+	if (size != sizeof(*raw) || message.msg_flags & MSG_TRUNC || raw->can_dlc > DN_FRAME_DATA)
 		return CAN_RECEIVED_IGNORED;
-	return classify(&raw, message.msg_flags, frame);
+	if (raw->can_id & CAN_ERR_FLAG)
+		return CAN_RECEIVED_ERROR;
+	return message.msg_flags & MSG_CONFIRM ? CAN_RECEIVED_CONFIRMATION : CAN_RECEIVED_DATA;
 }
 
-enum can_sent can_socket_send(int fd, const struct dn_frame *frame)
+bool can_socket_decode(const struct can_frame *raw, struct dn_frame *frame)
+{
+	*frame = (struct dn_frame){ .id = raw->can_id & CAN_SFF_MASK, .size = raw->can_dlc };
+	memcpy(frame->data, raw->data, frame->size);
+	return raw->can_id <= CAN_SFF_MASK;
+}
+
+enum can_received can_socket_receive(int fd, struct dn_frame *frame, uint32_t *overflows)
+{
+	struct can_frame raw;
+	enum can_received kind = can_socket_receive_raw(fd, &raw, overflows);
+
+	if (kind != CAN_RECEIVED_DATA && kind != CAN_RECEIVED_CONFIRMATION &&
+	    kind != CAN_RECEIVED_ERROR)
+		return kind;
+	return can_socket_decode(&raw, frame) || kind == CAN_RECEIVED_ERROR ? kind
+	                                                                    : CAN_RECEIVED_IGNORED;
+}
+
+struct can_frame can_socket_encode(const struct dn_frame *frame)
 {
 	struct can_frame raw = { .can_id = frame->id, .can_dlc = frame->size };
 
 	memcpy(raw.data, frame->data, frame->size);
+	return raw;
+}
+
+enum can_sent can_socket_send(int fd, const struct dn_frame *frame)
+{
+	struct can_frame raw = can_socket_encode(frame);
+
 	if (send(fd, &raw, sizeof(raw), MSG_NOSIGNAL) == sizeof(raw))
 		return CAN_SENT;
 	if (errno == ENOBUFS || errno == EAGAIN || errno == ENOMEM || errno == EINTR)

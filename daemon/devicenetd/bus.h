@@ -24,10 +24,25 @@ enum bus_state {
 	BUS_OFF, /* the controller has left the bus after too many errors */
 };
 
+/* Totals since bus_open(). */
+struct bus_counters {
+	uint64_t received, sent;
+	/* Frames of ours that were not sent, by cause. */
+	uint64_t expired, queue_full, cancelled, link_down;
+	uint64_t unconfirmed; /* handed to the kernel, and never heard of again */
+	/* Frames that did not reach us or, for the last, a client of the `unix:` bus. */
+	uint64_t controller_overruns, socket_overflows, client_overflows;
+	uint64_t bus_offs;
+	uint8_t transmit_errors, receive_errors; /* the controller's, at its last error frame */
+};
+
 struct bus_handlers {
 	/* Someone else's frame. */
 	void (*received)(void *context, const struct dn_frame *frame, uint64_t now_us);
-	/* A frame given to bus_send() has really been on the wire. */
+	/*
+	 * A frame given to bus_send() has really been on the wire. That is late if nobody was there
+	 * to acknowledge it, and may be never if the kernel loses the confirmation.
+	 */
 	void (*sent)(void *context, const struct dn_frame *frame, void *sender, uint64_t now_us);
 	/* On leaving BUS_UP, all waiting frames are dropped. */
 	void (*changed)(void *context, enum bus_state state, uint64_t now_us);
@@ -49,14 +64,17 @@ void bus_cancel(struct bus *bus, const void *sender);
 
 /*
  * Lets through only the frames that concern these MAC IDs, one bit each: for a slave, what it
- * receives and what it sends; for a master, its bit-strobe command.
+ * receives and what it sends; for a master, its bit-strobe command. At first nothing passes.
  */
 void bus_set_filter(struct bus *bus, uint64_t slaves, uint64_t strobing_masters);
 
 /* Changes the bit rate. A real controller goes through BUS_DOWN; elsewhere nothing happens. */
 void bus_set_baud(struct bus *bus, uint32_t baud);
 
-/* Asks a controller in BUS_OFF to rejoin, after a pause. BUS_UP follows. */
+/*
+ * Asks a controller in BUS_OFF to rejoin, after a pause. BUS_UP follows, on a real controller
+ * by way of BUS_DOWN.
+ */
 void bus_recover(struct bus *bus);
 
 /* True if no frame is waiting or unconfirmed. */
@@ -64,5 +82,7 @@ bool bus_is_drained(const struct bus *bus);
 
 /* A few words for a status line, such as "can0 is up" or "waiting for can0 to appear". */
 const char *bus_describe(const struct bus *bus);
+
+const struct bus_counters *bus_counters(const struct bus *bus);
 
 #endif

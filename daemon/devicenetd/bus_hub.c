@@ -1,0 +1,240 @@
+/* The `unix:` transport, on which the daemon is the wire between its clients. */
+#include "common/clock.h"
+#include "common/log.h"
+#include "common/problem.h"
+#include "devicenetd/bus_reader.h"
+#include "devicenetd/bus_transport.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define MOST_CLIENTS 32
+/* Nothing paces this bus, so a client needs room for whole bursts. The kernel may give less. */
+#define CLIENT_BUFFER_BYTES (2 * 1024 * 1024)
+#define MOST_CONFIRMED_AT_ONCE 256
+#define ACCEPT_PERIOD_US 100000
+#define ACCEPTS_PER_PERIOD 100
+
+struct client {
+	struct hub *hub;
+	struct bus_reader reader;
+	bool reported_stuck;
+};
+
+struct hub {
+	struct bus *bus;
+	struct sockaddr_un address;
+	struct stat socket_file; /* all zeros until we have made it */
+	int listener_fd;
+	sd_event_source *listener;
+	struct timer soon;
+	bool will_confirm; /* before control returns to the loop */
+	bool reported_full;
+	struct client clients[MOST_CLIENTS];
+	size_t slots_used; /* no client is beyond these */
+};
+
+static void relay(struct hub *hub, const struct can_frame *raw, const struct client *sender)
+{
+	for (struct client *client = hub->clients; client < hub->clients + hub->slots_used;
+	     client++) {
+		if (client == sender || !client->reader.source)
+			continue;
+		/* A client that has gone is closed by its reader. */
+		if (send(client->reader.fd, raw, sizeof(*raw), MSG_NOSIGNAL) >= 0 ||
+		    errno != EAGAIN)
+			continue;
+		hub->bus->counters.client_overflows++;
+		if (!client->reported_stuck)
+			log_warning("unix:%s: a client is not keeping up, and loses frames",
+			            hub->address.sun_path);
+		client->reported_stuck = true;
+	}
+}
+
+static enum can_sent hub_send(void *transport, const struct dn_frame *frame)
+{
+	struct hub *hub = transport;
+	struct can_frame raw = can_socket_encode(frame);
+
+	relay(hub, &raw, NULL);
+	if (!hub->will_confirm)
+		timer_set(&hub->soon, 0);
+	return CAN_SENT;
+}
+
+static void confirm(struct hub *hub, uint64_t now_us)
+{
+	struct bus *bus = hub->bus;
+
+	for (unsigned count = 0; bus->in_flight_count > 0 && count < MOST_CONFIRMED_AT_ONCE;
+	     count++)
+		bus_report_sent(bus, &bus->in_flight[0].frame, now_us);
+	if (bus->in_flight_count > 0)
+		timer_set(&hub->soon, 0);
+}
+
+static void on_soon(void *context, uint64_t now_us)
+{
+	struct hub *hub = context;
+
+	hub->will_confirm = true;
+	if (hub->bus->state != BUS_UP) {
+		char description[BUS_DESCRIPTION_SIZE];
+
+		snprintf(description, sizeof(description), "unix:%s is up", hub->address.sun_path);
+		bus_report_state(hub->bus, BUS_UP, description);
+		now_us = clock_now_us();
+	}
+	confirm(hub, now_us);
+	hub->will_confirm = false;
+}
+
+static enum bus_read read_client(void *context)
+{
+	struct client *client = context;
+	struct hub *hub = client->hub;
+	struct can_frame raw;
+	struct dn_frame frame;
+
+	switch (can_socket_receive_raw(client->reader.fd, &raw, NULL)) {
+	case CAN_RECEIVED_LINK_LOST:
+		bus_reader_close(&client->reader);
+		hub->reported_full = false;
+		return BUS_READ_NONE;
+	case CAN_RECEIVED_NOTHING:
+		return BUS_READ_NONE;
+	case CAN_RECEIVED_IGNORED:
+		return BUS_READ_ONE;
+	default:
+		break;
+	}
+	relay(hub, &raw, client);
+	if (can_socket_decode(&raw, &frame)) {
+		uint64_t now_us = clock_now_us();
+
+		hub->will_confirm = true;
+		/* What went out earlier is confirmed first, as it would be on a wire. */
+		confirm(hub, now_us);
+		bus_report_received(hub->bus, &frame, now_us);
+		confirm(hub, now_us);
+		hub->will_confirm = false;
+	}
+	return BUS_READ_ONE;
+}
+
+static int on_connection(sd_event_source *source, int listener_fd, uint32_t events, void *context)
+{
+	struct hub *hub = context;
+	int fd = accept4(listener_fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
+	size_t slot = 0;
+
+	(void)events;
+	if (fd < 0)
+		return 0;
+	while (slot < MOST_CLIENTS && hub->clients[slot].reader.source)
+		slot++;
+	if (slot == MOST_CLIENTS) {
+		if (!hub->reported_full)
+			log_warning("unix:%s: refusing a client; the limit is %d",
+			            hub->address.sun_path, MOST_CLIENTS);
+		hub->reported_full = true;
+		close(fd);
+		return 0;
+	}
+
+	struct client *client = &hub->clients[slot];
+
+	*client = (struct client){ .hub = hub };
+	setsockopt(fd, SOL_SOCKET, SO_SNDBUF, &(int){ CLIENT_BUFFER_BYTES }, sizeof(int));
+	if (bus_reader_open(&client->reader, sd_event_source_get_event(source), fd, read_client,
+	                    client) &&
+	    slot == hub->slots_used)
+		hub->slots_used++;
+	return 0;
+}
+
+/* Removes the socket of a daemon that was killed, and nothing else. */
+static bool clear_path(const struct sockaddr_un *address, struct problem *problem)
+{
+	const char *path = address->sun_path;
+	struct stat file;
+
+	if (lstat(path, &file) < 0)
+		return true;
+	if (!S_ISSOCK(file.st_mode))
+		return problem_set(problem, "unix:%s: this file exists and is not a socket", path);
+
+	int fd = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+	bool stale = fd >= 0 &&
+	             connect(fd, (const struct sockaddr *)address, sizeof(*address)) < 0 &&
+	             errno == ECONNREFUSED;
+
+	if (fd >= 0)
+		close(fd);
+	if (!stale)
+		return problem_set(problem, "unix:%s: another program is using this socket", path);
+	return unlink(path) == 0 ||
+	       problem_set(problem, "unix:%s: cannot remove the old socket: %s", path,
+	                   strerror(errno));
+}
+
+static bool start_listening(struct hub *hub, struct problem *problem)
+{
+	const char *path = hub->address.sun_path;
+	int fd = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+
+	hub->listener_fd = fd;
+	if (fd < 0 || bind(fd, (struct sockaddr *)&hub->address, sizeof(hub->address)) < 0 ||
+	    listen(fd, 2 * MOST_CLIENTS) < 0 || lstat(path, &hub->socket_file) < 0)
+		return problem_set(problem, "unix:%s: cannot listen: %s", path, strerror(errno));
+	return true;
+}
+
+static void hub_close(void *transport)
+{
+	struct hub *hub = transport;
+	struct stat file;
+
+	if (lstat(hub->address.sun_path, &file) == 0 && file.st_ino == hub->socket_file.st_ino &&
+	    file.st_dev == hub->socket_file.st_dev)
+		unlink(hub->address.sun_path);
+	for (size_t i = 0; i < hub->slots_used; i++)
+		bus_reader_close(&hub->clients[i].reader);
+	sd_event_source_disable_unref(hub->listener);
+	if (hub->listener_fd >= 0)
+		close(hub->listener_fd);
+	timer_close(&hub->soon);
+	free(hub);
+}
+
+bool bus_hub_attach(struct bus *bus, sd_event *loop, const char *path, struct problem *problem)
+{
+	static const struct bus_transport_ops ops = { .send = hub_send, .close = hub_close };
+	struct hub *hub = calloc(1, sizeof(*hub));
+
+	if (!hub)
+		return problem_set(problem, "out of memory");
+	hub->bus = bus;
+	hub->listener_fd = -1;
+	bus->ops = &ops;
+	bus->transport = hub;
+	if (!can_socket_unix_address(path, &hub->address, problem) ||
+	    !clear_path(&hub->address, problem) || !start_listening(hub, problem))
+		return false;
+	if (!timer_init(&hub->soon, loop, on_soon, hub) ||
+	    sd_event_add_io(loop, &hub->listener, hub->listener_fd, EPOLLIN, on_connection, hub) <
+	            0)
+		return problem_set(problem, "out of memory");
+
+	/* A client hears all that is sent after its connect(). */
+	sd_event_source_set_priority(hub->listener, BUS_READER_PRIORITY - 1);
+	/* Out of descriptors, the listener would stay readable for ever. */
+	sd_event_source_set_ratelimit(hub->listener, ACCEPT_PERIOD_US, ACCEPTS_PER_PERIOD);
+	timer_set(&hub->soon, 0);
+	return true;
+}

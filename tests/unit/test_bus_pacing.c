@@ -1,0 +1,254 @@
+/* What vcan cannot show, on a fake transport whose timers are expired by hand. */
+#include "devicenetd/bus_transport.h"
+
+#include <setjmp.h>
+#include <stdarg.h>
+
+#include <cmocka.h>
+
+static struct rig {
+	sd_event *loop;
+	struct bus *bus;
+	enum can_sent answer;
+	unsigned attempts, written, reported;
+	uint16_t last_written, last_reported;
+} rig;
+
+static enum can_sent fake_send(void *transport, const struct dn_frame *frame)
+{
+	(void)transport;
+	rig.attempts++;
+	if (rig.answer == CAN_SENT) {
+		rig.written++;
+		rig.last_written = frame->id;
+	}
+	return rig.answer;
+}
+
+static void on_sent(void *context, const struct dn_frame *frame, void *sender, uint64_t now_us)
+{
+	(void)context;
+	(void)now_us;
+	assert_ptr_equal(sender, &rig);
+	rig.reported++;
+	rig.last_reported = frame->id;
+}
+
+static void on_changed(void *context, enum bus_state state, uint64_t now_us)
+{
+	(void)context;
+	(void)state;
+	(void)now_us;
+	assert_true(bus_is_drained(rig.bus));
+}
+
+static int set_up(void **state)
+{
+	static const struct bus_transport_ops ops = { .send = fake_send };
+	static const struct bus_handlers handlers = { .sent = on_sent, .changed = on_changed };
+
+	(void)state;
+	rig = (struct rig){ .answer = CAN_SENT };
+	assert_int_equal(sd_event_new(&rig.loop), 0);
+	rig.bus = bus_new(rig.loop, "fake", &handlers, NULL);
+	rig.bus->ops = &ops;
+	bus_report_state(rig.bus, BUS_UP, "fake is up");
+	return 0;
+}
+
+static int tear_down(void **state)
+{
+	(void)state;
+	bus_close(rig.bus);
+	sd_event_unref(rig.loop);
+	return 0;
+}
+
+static void send_ids(uint16_t first, uint16_t last)
+{
+	for (uint16_t id = first; id <= last; id++)
+		bus_send(rig.bus, &(struct dn_frame){ .id = id }, &rig, TIMER_NEVER);
+}
+
+static void confirm(uint16_t id)
+{
+	bus_report_sent(rig.bus, &(struct dn_frame){ .id = id }, 0);
+}
+
+static void expire(struct timer *timer)
+{
+	uint64_t deadline_us = timer->deadline_us;
+
+	assert_true(deadline_us != TIMER_NEVER);
+	timer_set(timer, TIMER_NEVER);
+	timer->expired(timer->context, deadline_us);
+}
+
+static void confirmations_pace_the_frames(void **state)
+{
+	(void)state;
+	send_ids(11, 30);
+	send_ids(1, 1);
+	assert_int_equal(rig.written, 8);
+	assert_int_equal(rig.reported, 0);
+	confirm(11);
+	assert_int_equal(rig.written, 9);
+	assert_int_equal(rig.last_written, 1);
+	assert_int_equal(rig.last_reported, 11);
+}
+
+static void traffic_does_not_move_the_watch(void **state)
+{
+	(void)state;
+	send_ids(1, 1);
+
+	uint64_t deadline_us = rig.bus->watch.deadline_us;
+
+	confirm(1);
+	send_ids(2, 2);
+	assert_int_equal(rig.bus->watch.deadline_us, deadline_us);
+	expire(&rig.bus->watch);
+	assert_string_equal(bus_describe(rig.bus), "fake is up");
+	confirm(2);
+	expire(&rig.bus->watch);
+	assert_int_equal(rig.bus->watch.deadline_us, TIMER_NEVER);
+}
+
+static void a_busy_kernel_is_retried_ever_more_slowly(void **state)
+{
+	(void)state;
+	rig.answer = CAN_SENT_BUSY;
+	send_ids(1, 3);
+	assert_int_equal(rig.attempts, 1);
+	expire(&rig.bus->retry);
+	assert_int_equal(rig.attempts, 2);
+	assert_int_equal(rig.bus->retry_pause_us, 4 * 500);
+	for (int i = 0; i < 20; i++)
+		expire(&rig.bus->retry);
+	assert_int_equal(rig.bus->retry_pause_us, 64000);
+
+	rig.answer = CAN_SENT;
+	expire(&rig.bus->retry);
+	assert_int_equal(rig.written, 3);
+	assert_int_equal(rig.bus->retry_pause_us, 500);
+}
+
+static void stale_frames_are_not_sent_after_a_wait(void **state)
+{
+	(void)state;
+	rig.answer = CAN_SENT_BUSY;
+	bus_send(rig.bus, &(struct dn_frame){ .id = 1 }, &rig, 1);
+	rig.answer = CAN_SENT;
+	expire(&rig.bus->retry);
+	assert_int_equal(rig.written, 0);
+	assert_int_equal(bus_counters(rig.bus)->expired, 1);
+}
+
+static void frames_that_are_acknowledged_late_are_reported_late(void **state)
+{
+	(void)state;
+	send_ids(1, 20);
+	expire(&rig.bus->watch);
+	expire(&rig.bus->watch);
+	assert_string_equal(bus_describe(rig.bus), "nobody acknowledges frames on fake");
+	assert_int_equal(rig.written, 8 + 2);
+	assert_int_equal(rig.reported, 0);
+
+	for (uint16_t id = 1; id <= 20; id++)
+		confirm(id);
+	assert_string_equal(bus_describe(rig.bus), "fake is up");
+	assert_int_equal(rig.reported, 20);
+	assert_true(bus_is_drained(rig.bus));
+}
+
+static void a_probe_gets_past_lost_confirmations(void **state)
+{
+	(void)state;
+	send_ids(1, 100);
+	for (int second = 0; second < 40; second++)
+		expire(&rig.bus->watch);
+	assert_int_equal(rig.last_written, 8 + 40);
+	confirm(48);
+	assert_int_equal(rig.reported, 1);
+	assert_int_equal(bus_counters(rig.bus)->unconfirmed, 47);
+	assert_int_equal(rig.written, 48 + 8);
+}
+
+static void so_it_does_when_all_frames_look_alike(void **state)
+{
+	(void)state;
+	for (int i = 0; i < 20; i++)
+		send_ids(1, 1);
+	expire(&rig.bus->watch);
+	for (unsigned written = 9; written < 20; written++) {
+		assert_int_equal(rig.written, written);
+		confirm(1);
+	}
+}
+
+static void an_overflow_frees_the_window(void **state)
+{
+	(void)state;
+	send_ids(1, 10);
+	bus_report_overflow(rig.bus, 0);
+	assert_int_equal(rig.written, 10);
+}
+
+static void a_cancelled_sender_hears_nothing_more(void **state)
+{
+	(void)state;
+	send_ids(1, 10);
+	bus_cancel(rig.bus, &rig);
+	for (uint16_t id = 1; id <= 8; id++)
+		confirm(id);
+	assert_int_equal(rig.written, 8);
+	assert_int_equal(rig.reported, 0);
+	assert_true(bus_is_drained(rig.bus));
+}
+
+static void nothing_survives_bus_off(void **state)
+{
+	(void)state;
+	send_ids(1, 10);
+	bus_report_state(rig.bus, BUS_OFF, "fake is bus-off");
+	send_ids(11, 11);
+	bus_report_state(rig.bus, BUS_UP, "fake is up");
+	confirm(1);
+	assert_int_equal(rig.written, 8);
+	assert_int_equal(rig.reported, 0);
+	assert_int_equal(bus_counters(rig.bus)->link_down, 3);
+	assert_int_equal(bus_counters(rig.bus)->bus_offs, 1);
+}
+
+static void a_former_mac_id_passes_until_its_frames_are_confirmed(void **state)
+{
+	(void)state;
+	bus_set_filter(rig.bus, 1 << 5, 0);
+	send_ids(0x42B, 0x42B);
+	bus_set_filter(rig.bus, 1 << 6, 0);
+	assert_int_equal(rig.bus->transport_filter.slaves, 1 << 5 | 1 << 6);
+	confirm(0x42B);
+	expire(&rig.bus->watch);
+	assert_int_equal(rig.bus->transport_filter.slaves, 1 << 6);
+}
+
+#define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		TEST(confirmations_pace_the_frames),
+		TEST(traffic_does_not_move_the_watch),
+		TEST(a_busy_kernel_is_retried_ever_more_slowly),
+		TEST(stale_frames_are_not_sent_after_a_wait),
+		TEST(frames_that_are_acknowledged_late_are_reported_late),
+		TEST(a_probe_gets_past_lost_confirmations),
+		TEST(so_it_does_when_all_frames_look_alike),
+		TEST(an_overflow_frees_the_window),
+		TEST(a_cancelled_sender_hears_nothing_more),
+		TEST(nothing_survives_bus_off),
+		TEST(a_former_mac_id_passes_until_its_frames_are_confirmed),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
