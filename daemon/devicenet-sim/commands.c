@@ -1,0 +1,250 @@
+#include "devicenet-sim/commands.h"
+
+#include "common/log.h"
+#include "common/problem.h"
+#include "common/suggest.h"
+#include "devicenet-sim/words.h"
+
+#include <ctype.h>
+#include <string.h>
+
+#define MAX_WORDS 6 /* one more than the longest command, so that an extra word is noticed */
+
+struct call {
+	struct sim_line *line;
+	struct sim_unit *unit; /* NULL for a command that is about the whole line */
+	char **arguments;
+	enum sim_key key;
+	FILE *out;
+	struct problem *problem;
+};
+
+static bool run_status(const struct call *call)
+{
+	const struct sim *sim = &call->unit->registers.sim;
+	char current[SIM_NUMBER_SIZE];
+
+	sim_words_format(current, sim_read(sim, POINT_CURRENT),
+	                 starter_points[POINT_CURRENT].decimals);
+	fprintf(call->out, "unit %u: %s, %s A, thermal %d %%%s\n", call->unit->address,
+	        call->unit->state, current, sim_read(sim, POINT_THERMAL),
+	        call->unit->silent ? ", silent" : "");
+	return true;
+}
+
+static bool run_get(const struct call *call)
+{
+	const struct starter_point_info *info;
+	char number[SIM_NUMBER_SIZE];
+	enum starter_point point;
+	int32_t value;
+
+	if (!sim_words_point(call->arguments[0], &point, call->problem))
+		return false;
+	info = &starter_points[point];
+	value = sim_read(&call->unit->registers.sim, point);
+	fprintf(call->out, "unit %u: %s = %s%s%s\n", call->unit->address, info->name,
+	        point == POINT_FAULT_CAUSE ? starter_cause_names[value]
+	                                   : sim_words_format(number, value, info->decimals),
+	        *info->unit ? " " : "", info->unit);
+	return true;
+}
+
+static bool run_set(const struct call *call)
+{
+	enum starter_point point;
+	int32_t value;
+
+	return sim_words_setting(call->arguments[0], call->arguments[1], &point, &value,
+	                         call->problem) &&
+	       sim_words_write(call->unit, point, value, call->problem);
+}
+
+static bool run_trip(const struct call *call)
+{
+	static const struct sim_quantity codes = { "a fault code", "", 0, 1, UINT16_MAX };
+	const char *fault = call->arguments[0];
+	enum starter_cause cause;
+	int32_t code;
+
+	if (isdigit((unsigned char)*fault))
+		return sim_words_number(fault, &codes, &code, call->problem) &&
+		       sim_words_write(call->unit, POINT_SIM_TRIP_CODE, code, call->problem);
+	return sim_words_cause(fault, &cause, call->problem) &&
+	       sim_words_write(call->unit, POINT_SIM_TRIP, (int32_t)cause, call->problem);
+}
+
+static bool run_key(const struct call *call)
+{
+	return sim_words_write(call->unit, POINT_SIM_KEY, (int32_t)call->key, call->problem);
+}
+
+static bool read_switch(const struct call *call, bool *on)
+{
+	const char *word = call->arguments[0];
+
+	if (strcasecmp(word, "on") != 0 && strcasecmp(word, "off") != 0)
+		return problem_set(call->problem, "expected on or off, not \"%s\"", word);
+	*on = strcasecmp(word, "on") == 0;
+	return true;
+}
+
+static bool run_silent(const struct call *call)
+{
+	return read_switch(call, &call->unit->silent);
+}
+
+static bool run_echo(const struct call *call)
+{
+	if (call->line->framed)
+		return problem_set(call->problem, "the CAN loopback has no echo");
+	return read_switch(call, &call->line->echo);
+}
+
+static bool run_delay(const struct call *call)
+{
+	return sim_words_number(call->arguments[0], &sim_delay_quantity, &call->unit->delay_ms,
+	                        call->problem);
+}
+
+static bool run_noise(const struct call *call)
+{
+	return sim_words_number(call->arguments[0], &sim_noise_quantity, &call->unit->noise_percent,
+	                        call->problem);
+}
+
+static bool run_help(const struct call *call)
+{
+	sim_commands_help(call->out);
+	return true;
+}
+
+static const struct command {
+	const char *name, *arguments, *help;
+	bool (*run)(const struct call *call);
+	enum sim_key key;
+	uint8_t argument_count;
+	bool whole_line;
+} commands[] = {
+	{ "status", "", "show state, current and thermal content", .run = run_status },
+	{ "get", " POINT", "show a point", run_get, .argument_count = 1 },
+	{ "set", " POINT VALUE", "set a point, in its own unit", run_set, .argument_count = 2 },
+	{ "trip", " CAUSE|CODE", "trip the starter", run_trip, .argument_count = 1 },
+	{ "start", "", "press the start key", run_key, .key = SIM_KEY_START },
+	{ "stop", "", "press the stop key", run_key, .key = SIM_KEY_STOP },
+	{ "reset", "", "press the fault reset key", run_key, .key = SIM_KEY_RESET },
+	{ "emergency-reset", "", "empty the thermal model", run_key,
+	  .key = SIM_KEY_EMERGENCY_RESET },
+	{ "silent", " on|off", "neither hear nor answer", run_silent, .argument_count = 1 },
+	{ "delay", " MS", "answer this much later", run_delay, .argument_count = 1 },
+	{ "noise", " PERCENT", "damage this share of replies", run_noise, .argument_count = 1 },
+	{ "echo", " on|off", "send back all that is heard", run_echo, .argument_count = 1,
+	  .whole_line = true },
+	{ "help", "", "list these commands", run_help, .whole_line = true },
+};
+
+#define COMMANDS_END (commands + sizeof(commands) / sizeof(commands[0]))
+
+void sim_commands_help(FILE *out)
+{
+	for (const struct command *command = commands; command < COMMANDS_END; command++)
+		fprintf(out, "  %s%-*s %s\n", command->name, 20 - (int)strlen(command->name),
+		        command->arguments, command->help);
+	fputs("A command acts on every unit, unless it follows `unit LIST`.\n", out);
+}
+
+static const struct command *find_command(const char *name, struct problem *problem)
+{
+	struct suggestion suggestion = { .typed = name };
+
+	for (const struct command *command = commands; command < COMMANDS_END; command++) {
+		if (strcasecmp(name, command->name) == 0)
+			return command;
+		suggest_consider(&suggestion, command->name);
+	}
+	problem_set(problem, "unknown command \"%s\"", name);
+	suggest_append(&suggestion, problem);
+	return NULL;
+}
+
+static bool choose_units(struct sim_line *line, const char *list, bool *chosen,
+                         struct problem *problem)
+{
+	if (!sim_words_units(list, chosen, problem))
+		return false;
+	for (unsigned address = 1; address <= SIM_MAX_UNIT; address++) {
+		if (chosen[address] && !sim_line_unit(line, address))
+			return problem_set(problem, "there is no unit %u", address);
+	}
+	return true;
+}
+
+/* One unit's refusal does not spare the others. `chosen` is NULL for all of them. */
+static bool run_on_units(const struct command *command, struct call *call, const bool *chosen,
+                         uint64_t now_us)
+{
+	struct problem *first = call->problem;
+	struct problem problem;
+	bool done = true;
+
+	for (size_t i = 0; i < call->line->unit_count; i++) {
+		struct call own = *call;
+
+		own.unit = &call->line->units[i];
+		own.problem = done ? first : &problem;
+		if (chosen && !chosen[own.unit->address])
+			continue;
+		sim_unit_advance(own.unit, now_us);
+		done &= command->run(&own);
+		sim_unit_advance(own.unit, now_us);
+	}
+	return done;
+}
+
+static bool run_words(struct call *call, char **words, size_t count, uint64_t now_us)
+{
+	const bool listed = strcasecmp(words[0], "unit") == 0;
+	bool chosen[SIM_MAX_UNIT + 1] = { false };
+	const struct command *command;
+
+	if (listed) {
+		if (count < 3)
+			return problem_set(call->problem, "usage: unit LIST COMMAND");
+		if (!choose_units(call->line, words[1], chosen, call->problem))
+			return false;
+		words += 2;
+		count -= 2;
+	}
+	command = find_command(words[0], call->problem);
+	if (!command)
+		return false;
+	if (count - 1 != command->argument_count || (listed && command->whole_line))
+		return problem_set(call->problem, "usage: %s%s%s",
+		                   command->whole_line ? "" : "[unit LIST] ", command->name,
+		                   command->arguments);
+	call->arguments = words + 1;
+	call->key = command->key;
+	if (command->whole_line)
+		return command->run(call);
+	return run_on_units(command, call, listed ? chosen : NULL, now_us);
+}
+
+void sim_commands_run(struct sim_line *line, char *text, FILE *out, uint64_t now_us)
+{
+	struct problem problem;
+	struct call call = { .line = line, .out = out, .problem = &problem };
+	char safe[sizeof(problem.text)];
+	char *words[MAX_WORDS];
+	size_t count = 0;
+
+	text[strcspn(text, "#")] = '\0';
+	while (count < MAX_WORDS && (words[count] = strtok_r(text, " \t", &text)))
+		count++;
+	if (!count)
+		return;
+	if (run_words(&call, words, count, now_us))
+		fputs("ok\n", out);
+	else
+		fprintf(out, "error: %s\n",
+		        log_escape(safe, sizeof(safe), problem.text, strlen(problem.text)));
+}

@@ -1,0 +1,205 @@
+#include "devicenet-sim/line.h"
+
+#include <string.h>
+
+/* Between frames: 3.5 characters, but a fixed time above 19200 baud. */
+#define SHORTEST_GAP_US 1750
+
+/* A USB adapter may hold part of a frame back for 16 ms, so a mere gap does not end a request. */
+#define PATIENCE_US 20000
+
+#define MOST_STRAY_BYTES 4
+
+static uint64_t earlier(uint64_t a, uint64_t b)
+{
+	return a < b ? a : b;
+}
+
+static uint64_t later(uint64_t a, uint64_t b)
+{
+	return a > b ? a : b;
+}
+
+static uint64_t wire_us(const struct sim_line *line, size_t size)
+{
+	return line->paced ? (uint64_t)line->character_us * size : 0;
+}
+
+static uint64_t gap_us(const struct sim_line *line)
+{
+	return later((uint64_t)line->character_us * 35 / 10, SHORTEST_GAP_US);
+}
+
+/* Our own generator, so that a seed gives the same noise on every system. */
+static size_t random_below(struct sim_line *line, size_t limit)
+{
+	line->random = line->random * UINT64_C(6364136223846793005) + 1;
+	return (size_t)(line->random >> 33) % limit;
+}
+
+/* Flips a bit, cuts the frame short, or puts stray bytes before it. */
+static void damage(struct sim_line *line, struct sim_frame *frame)
+{
+	const size_t kind = random_below(line, 3);
+	const size_t place = random_below(line, frame->size - 1) + 1;
+	const size_t stray = random_below(line, MOST_STRAY_BYTES) + 1;
+
+	if (kind == 0) {
+		frame->size = place;
+	} else if (kind == 1 || frame->size + stray > sizeof(frame->bytes)) {
+		frame->bytes[place] ^= (uint8_t)(1U << random_below(line, 8));
+	} else {
+		memmove(frame->bytes + stray, frame->bytes, frame->size);
+		frame->size += stray;
+		for (size_t i = 0; i < stray; i++)
+			frame->bytes[i] = (uint8_t)random_below(line, 256);
+	}
+}
+
+static void queue(struct sim_line *line, unsigned channel, const struct sim_frame *frame,
+                  uint64_t start_us)
+{
+	for (size_t i = 0; i < SIM_LINE_MAX_BURSTS; i++) {
+		if (line->bursts[i].sent == line->bursts[i].frame.size) {
+			line->bursts[i] = (struct sim_burst){ *frame, 0, start_us, channel };
+			return;
+		}
+	}
+}
+
+struct sim_unit *sim_line_unit(struct sim_line *line, unsigned address)
+{
+	for (size_t i = 0; i < line->unit_count; i++) {
+		if (line->units[i].address == address)
+			return &line->units[i];
+	}
+	return NULL;
+}
+
+static void answer(struct sim_line *line, const struct sim_frame *request, uint64_t now_us)
+{
+	struct sim_unit *unit = sim_line_unit(line, request->bytes[0]);
+	uint64_t start_us = later(line->input_end_us, now_us);
+	struct sim_frame reply = { 0 };
+
+	if (!unit || unit->silent)
+		return;
+	sim_unit_advance(unit, now_us);
+	unit->heard_us = now_us;
+	sim_server_answer(&line->server, &unit->registers, request, &reply);
+	if (reply.size < 2)
+		return;
+	if (unit->noise_percent && random_below(line, 100) < (size_t)unit->noise_percent)
+		damage(line, &reply);
+
+	/* A prompt reply follows the one before it. A slow one comes when it comes, and may
+	 * collide. */
+	if (!unit->delay_ms)
+		start_us = later(start_us, line->reply_end_us);
+	if (line->paced)
+		start_us += gap_us(line);
+	if (!unit->delay_ms)
+		line->reply_end_us = start_us + wire_us(line, reply.size);
+	queue(line, unit->address, &reply, start_us + (uint64_t)unit->delay_ms * 1000);
+}
+
+/*
+ * A pty keeps no gaps, so a request may follow noise or another unit's reply with nothing between.
+ * It is found by dropping a byte at a time. With `ended`, no more bytes belong to these.
+ */
+static void find_requests(struct sim_line *line, bool ended, uint64_t now_us)
+{
+	struct sim_frame *input = &line->input;
+
+	while (input->size) {
+		struct sim_frame request;
+		const enum sim_parsed parsed = sim_server_parse(&line->server, input, &request);
+		size_t used = 1;
+
+		if (parsed == SIM_PARSED_INCOMPLETE && !ended && input->size < sizeof(input->bytes))
+			return;
+		if (parsed == SIM_PARSED_REQUEST) {
+			answer(line, &request, now_us);
+			used = request.size;
+		}
+		input->size -= used;
+		memmove(input->bytes, input->bytes + used, input->size);
+	}
+}
+
+void sim_line_receive(struct sim_line *line, unsigned channel, const struct sim_frame *bytes,
+                      uint64_t now_us)
+{
+	const uint64_t start_us = later(line->input_end_us, now_us);
+	struct sim_frame *input = &line->input;
+
+	line->input_end_us = start_us + wire_us(line, bytes->size);
+	if (line->echo)
+		queue(line, channel, bytes, start_us);
+	if (line->framed) {
+		struct sim_frame request;
+
+		if (sim_server_parse(&line->server, bytes, &request) == SIM_PARSED_REQUEST &&
+		    request.size == bytes->size && request.bytes[0] == channel)
+			answer(line, &request, now_us);
+		return;
+	}
+	for (size_t taken = 0; taken < bytes->size;) {
+		const size_t size =
+			earlier(bytes->size - taken, sizeof(input->bytes) - input->size);
+
+		memcpy(input->bytes + input->size, bytes->bytes + taken, size);
+		input->size += size;
+		taken += size;
+		find_requests(line, false, now_us);
+	}
+}
+
+/* A byte is delivered when its last bit has passed. */
+static uint64_t due_us(const struct sim_line *line, const struct sim_burst *burst)
+{
+	if (burst->sent == burst->frame.size)
+		return STARTER_NEVER;
+	return burst->start_us + wire_us(line, burst->sent + 1);
+}
+
+static uint64_t send_what_is_due(struct sim_line *line, uint64_t now_us)
+{
+	for (;;) {
+		struct sim_burst *first = line->bursts;
+		size_t from;
+
+		for (size_t i = 1; i < SIM_LINE_MAX_BURSTS; i++) {
+			if (due_us(line, &line->bursts[i]) < due_us(line, first))
+				first = &line->bursts[i];
+		}
+		if (due_us(line, first) > now_us)
+			return due_us(line, first);
+		for (from = first->sent; due_us(line, first) <= now_us;)
+			first->sent++;
+		line->send(line->context, first->channel, first->frame.bytes + from,
+		           first->sent - from);
+	}
+}
+
+uint64_t sim_line_advance(struct sim_line *line, uint64_t now_us)
+{
+	const uint64_t input_expires_us = line->input_end_us + gap_us(line) + PATIENCE_US;
+	uint64_t deadline_us;
+
+	if (now_us >= input_expires_us)
+		find_requests(line, true, now_us);
+	deadline_us = line->input.size ? input_expires_us : STARTER_NEVER;
+	/* The log comes first, so whoever has a reply can count on its line being there. */
+	for (size_t i = 0; i < line->unit_count; i++)
+		deadline_us = earlier(deadline_us, sim_unit_advance(&line->units[i], now_us));
+	return earlier(deadline_us, send_what_is_due(line, now_us));
+}
+
+void sim_line_forget(struct sim_line *line)
+{
+	line->input.size = 0;
+	line->input_end_us = 0;
+	line->reply_end_us = 0;
+	memset(line->bursts, 0, sizeof(line->bursts));
+}

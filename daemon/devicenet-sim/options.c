@@ -1,0 +1,191 @@
+#include "devicenet-sim/options.h"
+
+#include "common/problem.h"
+#include "devicenet-sim/commands.h"
+#include "devicenet-sim/words.h"
+
+#include <getopt.h>
+#include <string.h>
+
+/* The letters only name the options here. The short options are -h and -V. */
+static const struct option known[] = {
+	{ "device", required_argument, NULL, 'd' }, { "pty", required_argument, NULL, 'p' },
+	{ "can", required_argument, NULL, 'c' },    { "baud", required_argument, NULL, 'b' },
+	{ "parity", required_argument, NULL, 'P' }, { "stop-bits", required_argument, NULL, 'B' },
+	{ "map", required_argument, NULL, 'm' },    { "unit", required_argument, NULL, 'u' },
+	{ "set", required_argument, NULL, 's' },    { "timeout", required_argument, NULL, 't' },
+	{ "pace", no_argument, NULL, 'a' },         { "delay", required_argument, NULL, 'D' },
+	{ "noise", required_argument, NULL, 'n' },  { "seed", required_argument, NULL, 'S' },
+	{ "echo", no_argument, NULL, 'e' },         { "help", no_argument, NULL, 'h' },
+	{ "version", no_argument, NULL, 'V' },      { 0 },
+};
+
+void sim_options_help(void)
+{
+	fputs("Usage: devicenet-sim --pty LINK | --device PATH | --can INTERFACE [OPTION]...\n"
+	      "Simulated soft starters, as a Modbus RTU server.\n"
+	      "\n"
+	      "  --pty LINK           make a pseudo-terminal, and LINK as a symlink to it\n"
+	      "  --device PATH        serve on a serial port\n"
+	      "  --can INTERFACE      serve on the CAN loopback\n"
+	      "  --baud RATE          default 19200\n"
+	      "  --parity PARITY      none, even (the default) or odd\n"
+	      "  --stop-bits COUNT    1 (the default) or 2\n"
+	      "  --map NAME|FILE      the registers to serve; default sim\n"
+	      "  --unit LIST          a starter for each, as in 1-8,12; default 1\n"
+	      "  --set POINT=VALUE    a first value, in the point's own unit; may be repeated\n"
+	      "  --timeout SECONDS    trip a running motor when no request comes\n"
+	      "  --pace               take as long as a wire would at the baud rate\n"
+	      "  --delay MS           answer this much later\n"
+	      "  --noise PERCENT      damage this share of replies\n"
+	      "  --seed NUMBER        for the noise; default 1\n"
+	      "  --echo               send back all that is heard\n"
+	      "  -h, --help           show this text\n"
+	      "  -V, --version        show the version\n"
+	      "\n"
+	      "Commands on standard input:\n",
+	      stdout);
+	sim_commands_help(stdout);
+	fputs("\n"
+	      "Examples:\n"
+	      "  devicenet-sim --pty /tmp/starter --set motor_fla=27.5\n"
+	      "  devicenet-sim --pty /tmp/line --unit 1-8 --map benshaw-mx --pace --timeout 2\n"
+	      "  devicenet-sim --can vcan1\n",
+	      stdout);
+}
+
+static bool read_port(struct sim_options *options, enum sim_port_kind kind, const char *name,
+                      struct problem *problem)
+{
+	if (options->port)
+		return problem_set(problem, "give only one of --pty, --device and --can");
+	options->port_kind = kind;
+	options->port = name;
+	return true;
+}
+
+static bool read_baud(struct serial_settings *serial, const char *text, struct problem *problem)
+{
+	static const struct sim_quantity rates = { "--baud", "", 0, 1200, 230400 };
+	int32_t baud;
+
+	if (!sim_words_number(text, &rates, &baud, problem))
+		return false;
+	serial->baud = (uint32_t)baud;
+	return serial_port_check_baud(serial->baud, problem);
+}
+
+static bool read_parity(struct serial_settings *serial, const char *text, struct problem *problem)
+{
+	for (serial->parity = 0; serial_parity_names[serial->parity]; serial->parity++) {
+		if (strcasecmp(text, serial_parity_names[serial->parity]) == 0)
+			return true;
+	}
+	return problem_set(problem, "--parity takes none, even or odd, not \"%s\"", text);
+}
+
+static bool read_stop_bits(struct serial_settings *serial, const char *text,
+                           struct problem *problem)
+{
+	if (strcmp(text, "1") != 0 && strcmp(text, "2") != 0)
+		return problem_set(problem, "--stop-bits takes 1 or 2, not \"%s\"", text);
+	serial->stop_bits = (uint8_t)(*text - '0');
+	return true;
+}
+
+static bool read_setting(struct sim *sim, const char *text, struct problem *problem)
+{
+	const char *equals = strchr(text, '=');
+	char name[64];
+	enum starter_point point;
+	int32_t value;
+
+	if (!equals)
+		return problem_set(problem, "--set takes POINT=VALUE, not \"%s\"", text);
+	snprintf(name, sizeof(name), "%.*s", (int)(equals - text), text);
+	if (!sim_words_setting(name, equals + 1, &point, &value, problem))
+		return false;
+	if (sim_write(sim, point, value) != STARTER_DONE)
+		return problem_set(problem, "--set %s is refused after the settings before it",
+		                   text);
+	return true;
+}
+
+static bool read_option(struct sim_options *options, int letter, const char *text,
+                        struct problem *problem)
+{
+	static const struct sim_quantity timeouts = { "--timeout", "s", 3, 0, 3600000 };
+	static const struct sim_quantity seeds = { "--seed", "", 0, 0, INT32_MAX };
+
+	switch (letter) {
+	case 'd':
+		return read_port(options, SIM_PORT_DEVICE, text, problem);
+	case 'p':
+		return read_port(options, SIM_PORT_PTY, text, problem);
+	case 'c':
+		return read_port(options, SIM_PORT_CAN, text, problem);
+	case 'b':
+		return read_baud(&options->serial, text, problem);
+	case 'P':
+		return read_parity(&options->serial, text, problem);
+	case 'B':
+		return read_stop_bits(&options->serial, text, problem);
+	case 'u':
+		return sim_words_units(text, options->units, problem);
+	case 's':
+		return read_setting(&options->sim, text, problem);
+	case 't':
+		return sim_words_number(text, &timeouts, &options->timeout_ms, problem);
+	case 'D':
+		return sim_words_number(text, &sim_delay_quantity, &options->delay_ms, problem);
+	case 'n':
+		return sim_words_number(text, &sim_noise_quantity, &options->noise_percent,
+		                        problem);
+	case 'S':
+		return sim_words_number(text, &seeds, &options->seed, problem);
+	case 'm':
+		options->map = text;
+		return true;
+	default:
+		options->pace |= letter == 'a';
+		options->echo |= letter == 'e';
+		options->help |= letter == 'h';
+		options->version |= letter == 'V';
+		return true;
+	}
+}
+
+bool sim_options_read(struct sim_options *options, int argc, char **argv, uint64_t now_us,
+                      struct problem *problem)
+{
+	*options = (struct sim_options){
+		.serial = { .baud = 19200, .parity = SERIAL_PARITY_EVEN, .stop_bits = 1 },
+		.map = "sim",
+		.seed = 1,
+	};
+	sim_init(&options->sim, now_us);
+	for (;;) {
+		const char *word = argv[optind];
+		const int letter = getopt_long(argc, argv, "+:hV", known, NULL);
+		const char *value = optarg ? optarg : "";
+
+		if (letter == -1)
+			break;
+		if (letter == '?')
+			return problem_set(problem, "unknown option \"%s\"; see --help", word);
+		if (letter == ':' || (optarg && !*value))
+			return problem_set(problem, "%s needs a value", word);
+		if (!read_option(options, letter, value, problem))
+			return false;
+	}
+	if (optind < argc)
+		return problem_set(problem, "unexpected argument \"%s\"", argv[optind]);
+	if (!options->port && !options->help && !options->version)
+		return problem_set(problem, "give one of --pty, --device and --can; see --help");
+	if (options->port_kind == SIM_PORT_CAN && (options->pace || options->echo))
+		return problem_set(problem,
+		                   "--pace and --echo are for a serial line, not for --can");
+	if (!memchr(options->units, true, sizeof(options->units)))
+		options->units[1] = true;
+	return true;
+}

@@ -1,0 +1,30 @@
+/* The command line. */
+#ifndef DEVICENET_SIM_OPTIONS_H
+#define DEVICENET_SIM_OPTIONS_H
+
+#include "common/serial_port.h"
+#include "devicenet-sim/server.h"
+
+enum sim_port_kind {
+	SIM_PORT_DEVICE,
+	SIM_PORT_PTY,
+	SIM_PORT_CAN,
+};
+
+struct sim_options {
+	enum sim_port_kind port_kind;
+	const char *port;
+	struct serial_settings serial;
+	const char *map;
+	bool units[SIM_MAX_UNIT + 1];
+	struct sim sim; /* what each starter begins as */
+	int32_t timeout_ms, delay_ms, noise_percent, seed;
+	bool pace, echo;
+	bool help, version; /* with either, the rest may be missing */
+};
+
+bool sim_options_read(struct sim_options *options, int argc, char **argv, uint64_t now_us,
+                      struct problem *problem);
+void sim_options_help(void);
+
+#endif

@@ -1,0 +1,30 @@
+/* A simulated starter as a register map shows it. */
+#ifndef DEVICENET_SIM_REGISTERS_H
+#define DEVICENET_SIM_REGISTERS_H
+
+#include "modbus/map.h"
+#include "starter/sim.h"
+
+struct sim_registers {
+	const struct modbus_map *map;
+	struct sim sim;
+	/* By point: the word last written to its register, for the bits that the starter only
+	 * holds. */
+	uint16_t written[POINT_COUNT];
+	/* By point: the value that a setting returns to when its enable register is set. */
+	int32_t parked[POINT_COUNT];
+	/* By point: its enable register is set, although its level is 0. */
+	bool on_at_zero[POINT_COUNT];
+};
+
+/* `map` must outlive the registers. */
+void sim_registers_init(struct sim_registers *registers, const struct modbus_map *map,
+                        uint64_t now_us);
+
+/* These return a Modbus exception code, or 0. A refused write changes nothing. */
+int sim_registers_read(const struct sim_registers *registers, const struct modbus_span *span,
+                       uint16_t *words);
+int sim_registers_write(struct sim_registers *registers, const struct modbus_span *span,
+                        const uint16_t *words, bool multiple);
+
+#endif

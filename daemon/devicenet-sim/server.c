@@ -1,0 +1,161 @@
+#include "devicenet-sim/server.h"
+
+#include "common/problem.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#define EXCEPTION_FLAG 0x80
+
+static const struct function {
+	uint8_t code;
+	bool writes;
+	uint16_t max_count; /* 0 if the request has no count */
+	enum modbus_table table;
+} functions[] = {
+	{ MODBUS_FC_READ_COILS, false, MODBUS_MAX_READ_BITS, MODBUS_TABLE_COIL },
+	{ MODBUS_FC_READ_DISCRETE_INPUTS, false, MODBUS_MAX_READ_BITS, MODBUS_TABLE_DISCRETE },
+	{ MODBUS_FC_READ_HOLDING_REGISTERS, false, MODBUS_MAX_READ_REGISTERS,
+	  MODBUS_TABLE_HOLDING },
+	{ MODBUS_FC_READ_INPUT_REGISTERS, false, MODBUS_MAX_READ_REGISTERS, MODBUS_TABLE_INPUT },
+	{ MODBUS_FC_WRITE_SINGLE_COIL, true, 0, MODBUS_TABLE_COIL },
+	{ MODBUS_FC_WRITE_SINGLE_REGISTER, true, 0, MODBUS_TABLE_HOLDING },
+	{ MODBUS_FC_WRITE_MULTIPLE_COILS, true, MODBUS_MAX_WRITE_BITS, MODBUS_TABLE_COIL },
+	{ MODBUS_FC_WRITE_MULTIPLE_REGISTERS, true, MODBUS_MAX_WRITE_REGISTERS,
+	  MODBUS_TABLE_HOLDING },
+};
+
+/* The addresses that one request names. libmodbus is shown no others. */
+struct window {
+	struct modbus_span span;
+	uint16_t words[MODBUS_MAX_READ_BITS];
+	uint8_t bits[MODBUS_MAX_READ_BITS];
+};
+
+bool sim_server_open(struct sim_server *server, struct problem *problem)
+{
+	int ends[2];
+
+	/* It never connects, so these line settings are not used. */
+	server->modbus = modbus_new_rtu("unused", 19200, 'E', 8, 1);
+	server->far_end = -1;
+	if (!server->modbus ||
+	    socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0, ends) < 0)
+		return problem_set(problem, "cannot set up libmodbus: %s", strerror(errno));
+	modbus_set_socket(server->modbus, ends[0]);
+	server->far_end = ends[1];
+
+	/* All that it will get is there already. The shortest wait it takes is 1 us. */
+	modbus_set_indication_timeout(server->modbus, 0, 1);
+	modbus_set_byte_timeout(server->modbus, 0, 1);
+	modbus_set_response_timeout(server->modbus, 0, 1);
+	return true;
+}
+
+void sim_server_close(struct sim_server *server)
+{
+	if (server->modbus && server->far_end >= 0) {
+		close(modbus_get_socket(server->modbus));
+		close(server->far_end);
+	}
+	modbus_free(server->modbus);
+}
+
+static void take_frame(int fd, struct sim_frame *frame)
+{
+	const ssize_t size = read(fd, frame->bytes, sizeof(frame->bytes));
+
+	frame->size = size > 0 ? (size_t)size : 0;
+}
+
+enum sim_parsed sim_server_parse(struct sim_server *server, const struct sim_frame *input,
+                                 struct sim_frame *request)
+{
+	struct sim_frame unread;
+	bool incomplete;
+	int size;
+
+	/* A context serves one unit, so it becomes whichever the frame names. */
+	if (modbus_set_slave(server->modbus, input->bytes[0]) < 0 ||
+	    write(server->far_end, input->bytes, input->size) < 0)
+		return SIM_PARSED_INVALID;
+	size = modbus_receive(server->modbus, request->bytes);
+	incomplete = size < 0 && errno == ETIMEDOUT;
+	take_frame(modbus_get_socket(server->modbus), &unread);
+	if (incomplete)
+		return SIM_PARSED_INCOMPLETE;
+	if (size <= 0 || request->bytes[1] & EXCEPTION_FLAG)
+		return SIM_PARSED_INVALID;
+	request->size = (size_t)size;
+	return SIM_PARSED_REQUEST;
+}
+
+/* Has libmodbus reply from the window, or write into it. */
+static void reply_through(struct sim_server *server, struct window *window,
+                          const struct sim_frame *request, struct sim_frame *reply)
+{
+	const int start = window->span.address, count = window->span.count;
+	modbus_mapping_t mapping = {
+		.start_bits = start,
+		.nb_bits = count,
+		.tab_bits = window->bits,
+		.start_input_bits = start,
+		.nb_input_bits = count,
+		.tab_input_bits = window->bits,
+		.start_registers = start,
+		.nb_registers = count,
+		.tab_registers = window->words,
+		.start_input_registers = start,
+		.nb_input_registers = count,
+		.tab_input_registers = window->words,
+	};
+
+	for (int i = 0; i < count; i++)
+		window->bits[i] = window->words[i] != 0;
+	modbus_reply(server->modbus, request->bytes, (int)request->size, &mapping);
+	take_frame(server->far_end, reply);
+	for (int i = 0; i < count && modbus_table_holds_bits(window->span.table); i++)
+		window->words[i] = window->bits[i];
+}
+
+/* Returns an exception that is to replace the reply, or 0. */
+static int serve(struct sim_server *server, struct sim_registers *registers,
+                 const struct function *function, const struct sim_frame *request,
+                 struct sim_frame *reply)
+{
+	const uint8_t *bytes = request->bytes;
+	const bool counted = function->max_count != 0;
+	const uint16_t address = (uint16_t)MODBUS_GET_INT16_FROM_INT8(bytes, 2);
+	const uint16_t count = (uint16_t)(counted ? MODBUS_GET_INT16_FROM_INT8(bytes, 4) : 1);
+	struct window window = { .span = { function->table, address, count } };
+
+	if (counted && (!count || count > function->max_count))
+		return MODBUS_EXCEPTION_ILLEGAL_DATA_VALUE;
+	if (!function->writes) {
+		const int exception = sim_registers_read(registers, &window.span, window.words);
+
+		reply_through(server, &window, request, reply);
+		return exception;
+	}
+	reply_through(server, &window, request, reply);
+	if (reply->size < 2 || reply->bytes[1] & EXCEPTION_FLAG)
+		return 0;
+	return sim_registers_write(registers, &window.span, window.words, counted);
+}
+
+void sim_server_answer(struct sim_server *server, struct sim_registers *registers,
+                       const struct sim_frame *request, struct sim_frame *reply)
+{
+	int exception = MODBUS_EXCEPTION_ILLEGAL_FUNCTION;
+
+	for (size_t i = 0; i < sizeof(functions) / sizeof(functions[0]); i++) {
+		if (functions[i].code == request->bytes[1])
+			exception = serve(server, registers, &functions[i], request, reply);
+	}
+	if (exception) {
+		modbus_reply_exception(server->modbus, request->bytes, (unsigned)exception);
+		take_frame(server->far_end, reply);
+	}
+}

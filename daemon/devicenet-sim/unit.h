@@ -1,0 +1,29 @@
+/* One starter on the line. */
+#ifndef DEVICENET_SIM_UNIT_H
+#define DEVICENET_SIM_UNIT_H
+
+#include "devicenet-sim/registers.h"
+
+#define SIM_STATE_SIZE 96
+
+struct sim_unit {
+	unsigned address;
+	struct sim_registers registers;
+
+	uint64_t timeout_us; /* 0 for none */
+	uint64_t heard_us;   /* when the last request came */
+
+	bool silent; /* neither hears nor answers */
+	int32_t delay_ms;
+	int32_t noise_percent;
+
+	char state[SIM_STATE_SIZE]; /* in words, as last logged */
+};
+
+void sim_unit_init(struct sim_unit *unit, unsigned address, const struct modbus_map *map,
+                   uint64_t now_us);
+
+/* Lets time pass, and logs the state if it has changed. Returns when to call it again. */
+uint64_t sim_unit_advance(struct sim_unit *unit, uint64_t now_us);
+
+#endif

@@ -1,0 +1,339 @@
+/* devicenet-sim's line on simulated time, playing a map that has every form in it. */
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/map_file.h"
+#include "common/problem.h"
+#include "common/settings.h"
+#include "devicenet-sim/line.h"
+
+static const char map_text[] =
+	"blocks = [ \"40003-40008\", \"40009-40011\" ];"
+	"points = {"
+	"start = { register = \"40002\"; value = 1; };"
+	"stop = { register = \"40002\"; value = 2; };"
+	"fault_reset = { register = \"00001\"; };"
+	"relay_1 = { register = \"00002\"; };"
+	"running = { register = \"40003\"; bit = 0; };"
+	"tripped = { register = \"40003\"; bit = 1; };"
+	"motor_fla = { register = \"40009\"; max = 500; function = 16; };"
+	"max_current = { register = \"40010\"; function = 16; };"
+	"kick_time = { register = \"40020\"; scale = 0.1; enable = \"40021\"; };"
+	"sim_load = { register = \"40030\"; type = \"u32\"; word_order = \"low-first\"; };"
+	"};";
+
+#define READ_STATUS "01 03 0002 0001"
+#define STOPPED "01 03 02 0000"
+#define START "01 06 0001 0001"
+
+static struct modbus_map map;
+static struct sim_unit units[2];
+static struct sim_line line;
+static struct sim_frame output;
+static uint64_t now_us;
+
+static void collect(void *context, unsigned channel, const uint8_t *bytes, size_t size)
+{
+	(void)context;
+	(void)channel;
+	assert_true(output.size + size <= sizeof(output.bytes));
+	memcpy(output.bytes + output.size, bytes, size);
+	output.size += size;
+}
+
+static int open_line(void **state)
+{
+	struct problem problem;
+	struct settings *settings = settings_parse("map", map_text, strlen(map_text), &problem);
+
+	(void)state;
+	now_us = 1000000;
+	output.size = 0;
+	line = (struct sim_line){
+		.units = units, .unit_count = 2, .character_us = 573, .send = collect
+	};
+	if (!settings || !map_file_read(settings, &map, &problem) ||
+	    !sim_server_open(&line.server, &problem))
+		fail_msg("%s", problem.text);
+	settings_free(settings);
+	sim_unit_init(&units[0], 1, &map, now_us);
+	sim_unit_init(&units[1], 7, &map, now_us);
+	return 0;
+}
+
+static int close_line(void **state)
+{
+	(void)state;
+	sim_server_close(&line.server);
+	return 0;
+}
+
+static struct sim_frame bytes_of(const char *hex)
+{
+	struct sim_frame frame = { 0 };
+
+	for (; *hex; hex += 2) {
+		hex += *hex == ' ';
+		frame.bytes[frame.size++] =
+			(uint8_t)strtoul((char[]){ hex[0], hex[1], 0 }, NULL, 16);
+	}
+	return frame;
+}
+
+/* With the CRC of "MODBUS over Serial Line", 6.2.2. */
+static struct sim_frame frame_of(const char *hex)
+{
+	struct sim_frame frame = bytes_of(hex);
+	unsigned crc = 0xFFFF;
+
+	for (size_t bit = 0; bit < frame.size * 8; bit++)
+		crc = crc >> 1 ^ ((crc ^ (unsigned)frame.bytes[bit / 8] >> bit % 8) & 1) * 0xA001;
+	frame.bytes[frame.size++] = (uint8_t)crc;
+	frame.bytes[frame.size++] = (uint8_t)(crc >> 8);
+	return frame;
+}
+
+static void put(struct sim_frame frame)
+{
+	sim_line_receive(&line, 0, &frame, now_us);
+}
+
+/* Wakes the line only when it has asked to be woken. */
+static void wait_us(uint64_t us)
+{
+	uint64_t deadline_us = sim_line_advance(&line, now_us);
+
+	for (now_us += us; deadline_us <= now_us;)
+		deadline_us = sim_line_advance(&line, deadline_us);
+}
+
+static void expect_output(const char *hex)
+{
+	const struct sim_frame wanted = frame_of(hex);
+
+	assert_int_equal(output.size, wanted.size);
+	assert_memory_equal(output.bytes, wanted.bytes, wanted.size);
+	output.size = 0;
+}
+
+static void exchange(const char *request, const char *reply)
+{
+	put(frame_of(request));
+	wait_us(0);
+	expect_output(reply);
+}
+
+static int32_t point(enum starter_point which)
+{
+	return sim_read(&units[0].registers.sim, which);
+}
+
+static void enumerated_commands_and_coils(void **state)
+{
+	(void)state;
+	exchange(START, START);
+	exchange(READ_STATUS, "01 03 02 0001");
+	exchange("07 03 0002 0001", "07 03 02 0000");
+	exchange("01 06 0001 0009", "01 86 03");
+	exchange("01 06 0001 0002", "01 06 0001 0002");
+	exchange(READ_STATUS, STOPPED);
+
+	exchange("01 05 0000 FF00", "01 05 0000 FF00");
+	sim_write(&units[0].registers.sim, POINT_SIM_TRIP, STARTER_CAUSE_EXTERNAL);
+	exchange(START, "01 86 04");
+	exchange("01 05 0000 FF00", "01 05 0000 FF00"); /* no edge */
+	exchange(READ_STATUS, "01 03 02 0002");
+	exchange("01 05 0000 0000", "01 05 0000 0000");
+	exchange("01 05 0000 FF00", "01 05 0000 FF00");
+	exchange(READ_STATUS, STOPPED);
+
+	exchange("01 05 0001 FF00", "01 05 0001 FF00");
+	exchange("01 05 0001 1234", "01 85 03");
+	exchange("01 01 0000 0002", "01 01 01 03");
+	assert_int_equal(point(POINT_RELAY_1), 1);
+}
+
+static void wrong_requests_get_their_exceptions(void **state)
+{
+	(void)state;
+	exchange("01 04 0002 0001", "01 84 01");         /* no such table */
+	exchange("01 11", "01 91 01");                   /* no such function */
+	exchange("01 06 0008 0014", "01 86 01");         /* takes only function 16 */
+	exchange("01 10 0001 0001 02 0001", "01 90 01"); /* takes only function 6 */
+	exchange("01 03 0000 0001", "01 83 02");         /* undefined */
+	exchange("01 03 0001 0001", "01 83 02");         /* write-only */
+	exchange("01 03 0007 0002", "01 83 02");         /* across two blocks */
+	exchange("01 03 FFFF 0002", "01 83 02");
+	exchange("01 06 0002 0001", "01 86 02");         /* read-only */
+	exchange("01 10 001D 0001 02 0001", "01 90 02"); /* half of a pair */
+	exchange("01 03 0002 0000", "01 83 03");
+	exchange("01 03 0002 007E", "01 83 03");
+	exchange("01 10 0008 0001 02 01F5", "01 90 03"); /* 501 A */
+	exchange("01 10 0008 0002 02 0014", "01 90 03"); /* too few bytes */
+	assert_int_equal(point(POINT_RUNNING), 0);
+}
+
+static void a_write_is_all_or_nothing(void **state)
+{
+	(void)state;
+	exchange("01 10 0008 0002 04 0014 0001", "01 90 03");
+	exchange("01 03 0008 0003", "01 03 06 000A 0258 0000");
+	exchange("01 10 0008 0002 04 0014 012C", "01 10 0008 0002");
+	assert_int_equal(point(POINT_MOTOR_FLA), 200);
+	assert_int_equal(point(POINT_MAX_CURRENT), 300);
+	exchange("01 10 001D 0002 04 0032 0000", "01 10 001D 0002");
+	assert_int_equal(point(POINT_SIM_LOAD), 50);
+}
+
+static void a_setting_that_is_off_keeps_its_level(void **state)
+{
+	(void)state;
+	exchange("01 06 0013 000F", "01 06 0013 000F");
+	assert_int_equal(point(POINT_KICK_TIME), 0);
+	exchange("01 06 0014 0001", "01 06 0014 0001");
+	assert_int_equal(point(POINT_KICK_TIME), 150);
+	exchange("01 06 0014 0000", "01 06 0014 0000");
+	assert_int_equal(point(POINT_KICK_TIME), 0);
+	exchange("01 03 0013 0002", "01 03 04 000F 0000");
+
+	/* The other way round: on first, while the level is still 0. */
+	exchange("07 06 0014 0001", "07 06 0014 0001");
+	exchange("07 06 0013 0005", "07 06 0013 0005");
+	exchange("07 03 0013 0002", "07 03 04 0005 0001");
+	assert_int_equal(sim_read(&units[1].registers.sim, POINT_KICK_TIME), 50);
+}
+
+static void other_traffic_does_not_hide_a_request(void **state)
+{
+	const struct sim_frame before[] = {
+		frame_of("02 06 0001 0001"),
+		frame_of("00 06 0001 0001"), /* not for us */
+		frame_of("02 03 04 0001 0002"),
+		frame_of("01 83 02"),             /* replies */
+		bytes_of("01 06 0001 0001 0000"), /* a bad CRC */
+		bytes_of("01 10 0008 0070 E0"),   /* cut short */
+		bytes_of("FF"),
+	};
+
+	(void)state;
+	for (size_t i = 0; i < sizeof(before) / sizeof(before[0]); i++) {
+		put(before[i]);
+		put(frame_of(READ_STATUS));
+		wait_us(50000);
+		expect_output(STOPPED);
+	}
+}
+
+static void a_request_may_come_in_pieces(void **state)
+{
+	const struct sim_frame request = frame_of(READ_STATUS);
+
+	(void)state;
+	for (size_t i = 0; i < request.size; i++) {
+		wait_us(16000);
+		put((struct sim_frame){ 1, { request.bytes[i] } });
+	}
+	wait_us(0);
+	expect_output(STOPPED);
+}
+
+static void pacing_counts_the_request_the_gap_and_each_byte(void **state)
+{
+	(void)state;
+	line.paced = true;
+	put(frame_of(READ_STATUS));
+	wait_us(8 * 573 + 2005 + 573 - 1); /* the gap is 3.5 x 573 us */
+	assert_int_equal(output.size, 0);
+	wait_us(1);
+	assert_int_equal(output.size, 1);
+	wait_us(6 * 573 - 1);
+	assert_int_equal(output.size, 6);
+	wait_us(1);
+	expect_output(STOPPED);
+}
+
+static void slow_silent_and_echoing(void **state)
+{
+	(void)state;
+	units[0].delay_ms = 300;
+	put(frame_of(READ_STATUS));
+	exchange("07 03 0002 0001", "07 03 02 0000");
+	wait_us(299999);
+	assert_int_equal(output.size, 0);
+	wait_us(1);
+	expect_output(STOPPED);
+
+	units[0].silent = true;
+	line.echo = true;
+	exchange(START, START);
+	wait_us(1000000);
+	assert_int_equal(output.size, 0);
+	assert_int_equal(point(POINT_RUNNING), 0);
+}
+
+/* A bit for each of 64 replies that is damaged. */
+static uint64_t damaged_replies(uint64_t seed, int32_t percent)
+{
+	const struct sim_frame good = frame_of(STOPPED);
+	uint64_t damaged = 0;
+
+	line.random = seed;
+	units[0].noise_percent = percent;
+	for (int i = 0; i < 64; i++) {
+		output.size = 0;
+		put(frame_of(READ_STATUS));
+		wait_us(0);
+		damaged = damaged << 1 | (output.size != good.size ||
+		                          memcmp(output.bytes, good.bytes, good.size) != 0);
+	}
+	return damaged;
+}
+
+static void noise_follows_its_seed(void **state)
+{
+	(void)state;
+	assert_int_equal(damaged_replies(1, 0), 0);
+	assert_int_equal(damaged_replies(1, 100), UINT64_MAX);
+	assert_int_equal(damaged_replies(1, 50), damaged_replies(1, 50));
+	assert_int_not_equal(damaged_replies(1, 50), damaged_replies(2, 50));
+}
+
+static void the_serial_timeout_trips_only_a_running_motor(void **state)
+{
+	(void)state;
+	units[0].timeout_us = units[1].timeout_us = 2000000;
+	exchange(START, START);
+	wait_us(1999999);
+	exchange(READ_STATUS, "01 03 02 0001");
+	wait_us(1999999);
+	assert_int_equal(point(POINT_RUNNING), 1);
+	exchange("07 03 0002 0001", "07 03 02 0000"); /* feeds only unit 7 */
+	wait_us(1);
+	assert_int_equal(point(POINT_FAULT_CAUSE), STARTER_CAUSE_STARTER_LINK);
+}
+
+#define TEST(name) cmocka_unit_test_setup_teardown(name, open_line, close_line)
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		TEST(enumerated_commands_and_coils),
+		TEST(wrong_requests_get_their_exceptions),
+		TEST(a_write_is_all_or_nothing),
+		TEST(a_setting_that_is_off_keeps_its_level),
+		TEST(other_traffic_does_not_hide_a_request),
+		TEST(a_request_may_come_in_pieces),
+		TEST(pacing_counts_the_request_the_gap_and_each_byte),
+		TEST(slow_silent_and_echoing),
+		TEST(noise_follows_its_seed),
+		TEST(the_serial_timeout_trips_only_a_running_motor),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
