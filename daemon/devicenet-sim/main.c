@@ -56,10 +56,18 @@ static void on_command(void *context, char *text)
 	sim_port_wake(&program->port);
 }
 
-/* With no handler, a signal ends the loop with status 0. */
+/*
+ * With no handler, a signal ends the loop with status 0. It stays blocked to the last, so that a
+ * second one, as timeout(1) sends, cannot kill us on the way out.
+ */
 static bool end_on(sd_event *loop, int number)
 {
-	return sd_event_add_signal(loop, NULL, number | SD_EVENT_SIGNAL_PROCMASK, NULL, NULL) >= 0;
+	sigset_t set;
+
+	sigemptyset(&set);
+	sigaddset(&set, number);
+	sigprocmask(SIG_BLOCK, &set, NULL);
+	return sd_event_add_signal(loop, NULL, number, NULL, NULL) >= 0;
 }
 
 static bool set_up(struct program *program, struct problem *problem)

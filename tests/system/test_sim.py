@@ -176,7 +176,9 @@ def test_the_link_is_its_own_to_remove(sim, programs, number):
     sim().process.stop(signal.SIGKILL)
     starter = sim()
     assert "File exists" in programs.run("devicenet-sim", "--pty", starter.link, status=1).stderr
-    assert starter.process.stop(number) == 0
+    for _ in range(1000):  # A repeated signal must not kill it while it cleans up.
+        starter.process.send_signal(number)
+    assert starter.process.wait() == 0
     assert not starter.link.is_symlink()
     starter.link.write_text("precious")
     programs.run("devicenet-sim", "--pty", starter.link, status=1)

@@ -112,6 +112,13 @@ static void too_little_current_stalls_and_trips(void **state)
 	expect(CURRENT, 0);
 }
 
+static void the_limits_in_the_manual_still_start(void **state)
+{
+	(void)state;
+	assert_true(start_ms_with(POINT_MAX_CURRENT, 240) < 25000);
+	assert_true(start_ms_with(POINT_SIM_LOAD, 270) < 25000);
+}
+
 static void torque_and_power_ramps_follow_their_settings(void **state)
 {
 	/* At standstill torque is 0.03 I^2 and power 0.05 I^2. */
@@ -456,6 +463,7 @@ int main(void)
 		TEST(kick_then_ramp_to_the_limit),
 		TEST(more_current_or_less_load_starts_sooner),
 		TEST(too_little_current_stalls_and_trips),
+		TEST(the_limits_in_the_manual_still_start),
 		TEST(torque_and_power_ramps_follow_their_settings),
 		TEST(a_speed_ramp_takes_its_time_at_any_load),
 		TEST(each_stop_mode_takes_its_time),
