@@ -1,0 +1,66 @@
+/*
+ * One request of the starter model, as a series of transactions.
+ *
+ * A run bit must never rise but for a start that is wanted at that moment, and a starter may
+ * lower it by itself: by rebooting, for one. So a shared word is written only straight after it
+ * has been read, and is read again after any failure or interruption. A stop alone uses the
+ * word as it was last seen, since it writes the run bit low.
+ */
+#ifndef MODBUS_JOB_H
+#define MODBUS_JOB_H
+
+#include "modbus/rtu.h"
+
+#define MODBUS_JOB_MAX_STEPS 4
+
+/* What is known of a unit. The jobs and the polls both keep it up. */
+struct modbus_image {
+	const struct modbus_map *map;
+	struct starter_status status;
+	bool knows_stop_word;
+	uint16_t stop_word;
+	enum starter_point left_high; /* a pulse that is yet to be lowered, or POINT_COUNT */
+};
+
+struct modbus_step {
+	enum modbus_action {
+		MODBUS_STEP_READ,
+		MODBUS_STEP_WRITE,
+		MODBUS_STEP_ENSURE, /* read a command's bit, and write it if it differs */
+	} action;
+	const struct modbus_entry *entry;
+	const struct modbus_field *field;
+	uint32_t raw;
+};
+
+struct modbus_job {
+	struct starter_request request;
+	enum starter_result result; /* STARTER_PENDING until it has ended */
+	int32_t value;
+
+	struct modbus_step steps[MODBUS_JOB_MAX_STEPS];
+	uint8_t step_count, step;
+	uint16_t word;            /* the step's register, as just read */
+	uint64_t word_expires_us; /* 0 if it must be read first */
+};
+
+/* The job may have ended already. */
+void modbus_job_begin(struct modbus_job *job, const struct modbus_image *image,
+                      const struct starter_request *request);
+
+/* The job that lowers `image->left_high`. The model knows nothing of it. */
+void modbus_job_begin_lowering(struct modbus_job *job, const struct modbus_image *image);
+
+/* The next transaction of a job that has not ended. */
+struct modbus_request modbus_job_next(const struct modbus_job *job,
+                                      const struct modbus_image *image, uint64_t now_us);
+
+/* How that transaction ended. A word that it read may be written back until `expires_us`. */
+void modbus_job_reply(struct modbus_job *job, struct modbus_image *image,
+                      const struct modbus_request *request, const struct modbus_reply *reply,
+                      uint64_t expires_us);
+
+/* Ends the job, after a reply that was no answer. */
+void modbus_job_give_up(struct modbus_job *job, const struct modbus_reply *reply);
+
+#endif

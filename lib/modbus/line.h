@@ -1,0 +1,44 @@
+/*
+ * A line with Modbus starters on it, each the backend of a starter model. Bytes and the time go
+ * in; bytes and the next deadline come out.
+ *
+ * Stops go first, then other commands and explicit requests, then the status, then measurements
+ * and parameters. Nothing but a stop can keep the others waiting for more than a few turns.
+ */
+#ifndef MODBUS_LINE_H
+#define MODBUS_LINE_H
+
+#include "modbus/unit.h"
+
+struct modbus_line {
+	struct modbus_client client;
+	struct modbus_unit *units;
+	struct modbus_unit *current;    /* had the last transaction, or has it */
+	struct modbus_unit *background; /* had the last background read */
+	uint64_t deadline_us;
+
+	unsigned jobs_in_a_row;
+	unsigned statuses_in_a_row;
+	unsigned statuses_owed; /* to units that answer, before one that does not is tried again */
+	uint64_t silent_turn_us;
+};
+
+void modbus_line_init(struct modbus_line *line, const struct modbus_wire *wire);
+
+/* Attaches `starter`, and offers it the map's points. All must outlive the line, and not move. */
+void modbus_line_add(struct modbus_line *line, struct modbus_unit *unit,
+                     const struct modbus_unit_settings *settings, struct starter *starter);
+
+void modbus_line_receive(struct modbus_line *line, const uint8_t *bytes, size_t size,
+                         uint64_t now_us);
+
+/*
+ * Returns the size of a frame to send now, or 0. Call it after receiving, when a starter has new
+ * work, and at `deadline_us`, which it sets. Hand over all received bytes first.
+ */
+size_t modbus_line_advance(struct modbus_line *line, const uint8_t **frame, uint64_t now_us);
+
+/* The port is gone, and every unit is silent. Advance again once it is back. */
+void modbus_line_lose(struct modbus_line *line, uint64_t now_us);
+
+#endif

@@ -1,0 +1,273 @@
+#include "modbus/poll.h"
+
+#include <string.h>
+
+#define ATTEMPTS 3
+#define ALONE_US 60000000
+/* Of this many background reads, one is of parameters. */
+#define PARAMETER_SHARE 4
+#define FIRST_PARAMETER_SHARE 2
+
+/* A stop needs its word known. Next to the status that costs two bytes, and not a read. */
+static enum modbus_round round_of_stop_word(const struct modbus_map *map)
+{
+	const struct modbus_field *stop = &map->entries[POINT_STOP].field;
+	const struct modbus_span *running = &map->entries[POINT_RUNNING].field.span;
+	const struct modbus_span *block = modbus_map_block(map, running);
+
+	if (!modbus_field_is_partial(stop))
+		return MODBUS_ROUND_COUNT;
+	if (block && modbus_span_contains(block, &stop->span) &&
+	    stop->span.address + 1 >= running->address &&
+	    stop->span.address <= running->address + 1)
+		return MODBUS_ROUND_STATUS;
+	return MODBUS_ROUND_MEASUREMENTS;
+}
+
+static enum modbus_round round_of(const struct modbus_map *map, enum starter_point point)
+{
+	if (!map->entries[point].access)
+		return MODBUS_ROUND_COUNT;
+	switch (starter_points[point].kind) {
+	case STARTER_KIND_STATUS:
+		return MODBUS_ROUND_STATUS;
+	case STARTER_KIND_MEASUREMENT:
+	case STARTER_KIND_COUNTER:
+		return MODBUS_ROUND_MEASUREMENTS;
+	case STARTER_KIND_PARAMETER:
+		return MODBUS_ROUND_PARAMETERS;
+	default:
+		return point == POINT_STOP ? round_of_stop_word(map) : MODBUS_ROUND_COUNT;
+	}
+}
+
+void modbus_poll_init(struct modbus_poll *poll, const struct modbus_map *map)
+{
+	*poll = (struct modbus_poll){ .newly_rejected = POINT_COUNT };
+	for (enum starter_point point = 0; point < POINT_COUNT; point++)
+		poll->points[point].round = round_of(map, point);
+	modbus_poll_restart(poll);
+}
+
+void modbus_poll_restart(struct modbus_poll *poll)
+{
+	for (enum starter_point point = 0; point < POINT_COUNT; point++)
+		poll->points[point].due = false;
+	memset(poll->attempts, 0, sizeof(poll->attempts));
+	poll->background_count = 0;
+	poll->swept = false;
+	poll->enabled = POINT_COUNT;
+}
+
+/* These say why a starter will not run, and are not worth reading while it will. */
+static bool is_detail(enum starter_point point)
+{
+	return point == POINT_FAULT_CAUSE || point == POINT_FAULT_CODE ||
+	       point == POINT_OVERLOAD_LOCKOUT;
+}
+
+static bool is_due(const struct modbus_poll *poll, enum starter_point point)
+{
+	return poll->points[point].due && poll->points[point].round == poll->round;
+}
+
+static enum starter_point lowest_due(const struct modbus_poll *poll, const struct modbus_map *map)
+{
+	enum starter_point lowest = POINT_COUNT;
+
+	for (enum starter_point point = 0; point < POINT_COUNT; point++)
+		if (is_due(poll, point) &&
+		    (lowest == POINT_COUNT || map->entries[point].field.span.address <
+		                                      map->entries[lowest].field.span.address))
+			lowest = point;
+	return lowest;
+}
+
+/* Goes on with a round, or begins it. True if it has begun. */
+static bool enter(struct modbus_poll *poll, const struct modbus_map *map, enum modbus_round round)
+{
+	poll->round = round;
+	poll->first = lowest_due(poll, map);
+	if (poll->first != POINT_COUNT)
+		return false;
+	for (enum starter_point point = 0; point < POINT_COUNT; point++)
+		if (poll->points[point].round == round)
+			poll->points[point].due = poll->wants_details || !is_detail(point);
+	poll->first = lowest_due(poll, map);
+	return true;
+}
+
+static bool can_merge(const struct modbus_poll *poll, const struct modbus_map *map,
+                      enum starter_point point)
+{
+	return !poll->points[point].alone && !map->entries[point].has_enable;
+}
+
+static bool reads_enable(const struct modbus_poll *poll, const struct modbus_map *map)
+{
+	return map->entries[poll->first].has_enable && poll->enabled != poll->first;
+}
+
+static struct modbus_span plan_read(const struct modbus_poll *poll, const struct modbus_map *map)
+{
+	const struct modbus_entry *entry = &map->entries[poll->first];
+	struct modbus_span span = entry->field.span;
+	const struct modbus_span *block = modbus_map_block(map, &span);
+
+	if (reads_enable(poll, map))
+		return entry->enable.span;
+	if (!block || !can_merge(poll, map, poll->first))
+		return span;
+	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
+		const struct modbus_span *other = &map->entries[point].field.span;
+		const int count = other->address + other->count - span.address;
+
+		if (is_due(poll, point) && can_merge(poll, map, point) &&
+		    modbus_span_contains(block, other) && count > span.count &&
+		    count <= MODBUS_READ_LIMIT)
+			span.count = (uint16_t)count;
+	}
+	return span;
+}
+
+struct modbus_span modbus_poll_status(struct modbus_poll *poll, const struct modbus_map *map,
+                                      uint64_t now_us)
+{
+	if (!enter(poll, map, MODBUS_ROUND_STATUS))
+		return plan_read(poll, map);
+	poll->sampled_us = now_us;
+	/* So that a point that goes unread is false, even if it is active low. */
+	modbus_map_encode_status(map, &(struct starter_status){ 0 }, poll->raw);
+	if (now_us >= poll->merge_again_us)
+		for (enum starter_point point = 0; point < POINT_COUNT; point++)
+			poll->points[point].alone = false;
+	return plan_read(poll, map);
+}
+
+bool modbus_poll_background(struct modbus_poll *poll, const struct modbus_map *map,
+                            struct modbus_span *span)
+{
+	const unsigned share = poll->swept ? PARAMETER_SHARE : FIRST_PARAMETER_SHARE;
+	const bool of_parameters = (poll->background_count + 1) % share == 0;
+
+	enter(poll, map, of_parameters ? MODBUS_ROUND_PARAMETERS : MODBUS_ROUND_MEASUREMENTS);
+	if (poll->first == POINT_COUNT) {
+		poll->swept |= of_parameters;
+		enter(poll, map,
+		      of_parameters ? MODBUS_ROUND_MEASUREMENTS : MODBUS_ROUND_PARAMETERS);
+	}
+	if (poll->first == POINT_COUNT) {
+		poll->swept = true;
+		return false;
+	}
+	*span = plan_read(poll, map);
+	return true;
+}
+
+static bool is_read_by(const struct modbus_poll *poll, const struct modbus_map *map,
+                       enum starter_point point, const struct modbus_span *span)
+{
+	return point == poll->first ||
+	       (is_due(poll, point) && !map->entries[point].has_enable &&
+	        modbus_span_contains(span, &map->entries[point].field.span));
+}
+
+static void deliver(struct modbus_poll *poll, struct modbus_image *image, struct starter *starter,
+                    const struct modbus_span *span, const uint16_t *words, uint64_t now_us)
+{
+	if (reads_enable(poll, image->map)) {
+		poll->points[poll->first].due = words[0] != 0;
+		if (words[0])
+			poll->enabled = poll->first;
+		else
+			starter_report(starter, poll->first, 0, now_us);
+		return;
+	}
+	if (poll->enabled == poll->first)
+		poll->enabled = POINT_COUNT;
+	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
+		const struct modbus_entry *entry = &image->map->entries[point];
+		const uint16_t *own;
+
+		if (!is_read_by(poll, image->map, point, span))
+			continue;
+		own = words + (entry->field.span.address - span->address);
+		poll->points[point].due = false;
+		poll->raw[point] = modbus_field_get(&entry->field, own);
+		if (point == POINT_STOP) {
+			image->stop_word = *own;
+			image->knows_stop_word = true;
+		} else if (poll->round != MODBUS_ROUND_STATUS) {
+			starter_report(starter, point, modbus_entry_decode(entry, poll->raw[point]),
+			               now_us);
+		}
+	}
+}
+
+/* False if no status can be had without this read. */
+static bool reject(struct modbus_poll *poll, const struct modbus_map *map,
+                   const struct modbus_span *span, uint64_t now_us)
+{
+	const bool was_merged = span->count > map->entries[poll->first].field.span.count;
+	bool is_bearable = true;
+
+	if (was_merged)
+		poll->merge_again_us = now_us + ALONE_US;
+	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
+		struct modbus_poll_point *state = &poll->points[point];
+
+		if (!is_read_by(poll, map, point, span))
+			continue;
+		state->alone = true;
+		if (was_merged)
+			continue;
+		if (!state->rejected)
+			poll->newly_rejected = point;
+		state->rejected = true;
+		state->due = false;
+		is_bearable &= point != POINT_RUNNING && point != POINT_TRIPPED;
+	}
+	return is_bearable;
+}
+
+/* False if the status turns out to need more reads. */
+static bool conclude_status(struct modbus_poll *poll, struct modbus_image *image)
+{
+	const bool has_details = poll->wants_details;
+	struct starter_status status;
+
+	modbus_map_decode_status(image->map, poll->raw, &status);
+	poll->wants_details = status.tripped || !(status.ready || status.running);
+	for (enum starter_point point = 0; point < POINT_COUNT; point++)
+		if (poll->wants_details && !has_details && is_detail(point))
+			poll->points[point].due = true;
+	if (lowest_due(poll, image->map) != POINT_COUNT)
+		return false;
+	image->status = status;
+	return true;
+}
+
+enum modbus_poll_news modbus_poll_reply(struct modbus_poll *poll, struct modbus_image *image,
+                                        struct starter *starter, const struct modbus_span *span,
+                                        const struct modbus_reply *reply, uint64_t now_us)
+{
+	uint8_t *attempts = &poll->attempts[poll->round];
+
+	if (reply->outcome != MODBUS_ANSWERED && modbus_reply_is_transient(reply) &&
+	    ++*attempts < ATTEMPTS)
+		return MODBUS_POLL_NOTHING;
+	*attempts = 0;
+	if (reply->outcome == MODBUS_ANSWERED)
+		deliver(poll, image, starter, span, reply->words, now_us);
+	else if (!reject(poll, image->map, span, now_us))
+		return MODBUS_POLL_NO_STATUS;
+
+	poll->background_count += poll->round != MODBUS_ROUND_STATUS;
+	if (lowest_due(poll, image->map) != POINT_COUNT)
+		return MODBUS_POLL_NOTHING;
+	poll->swept |= poll->round == MODBUS_ROUND_PARAMETERS;
+	if (poll->round != MODBUS_ROUND_STATUS || !conclude_status(poll, image))
+		return MODBUS_POLL_NOTHING;
+	starter_report_status(starter, &image->status, poll->sampled_us, now_us);
+	return MODBUS_POLL_STATUS;
+}

@@ -1,0 +1,70 @@
+/* Modbus RTU frames, as a client sees them. They are framed by length and CRC, never by time. */
+#ifndef MODBUS_RTU_H
+#define MODBUS_RTU_H
+
+#include "modbus/map.h"
+
+/* Far below the protocol's 125: a stop, and the next status, wait for the read in flight. */
+#define MODBUS_READ_LIMIT 12
+#define MODBUS_REQUEST_LIMIT (9 + 2 * MODBUS_FIELD_MAX_WORDS)
+#define MODBUS_REPLY_LIMIT (5 + 2 * MODBUS_READ_LIMIT)
+
+enum modbus_exception {
+	MODBUS_ILLEGAL_FUNCTION = 0x01,
+	MODBUS_ILLEGAL_ADDRESS = 0x02,
+	MODBUS_ILLEGAL_VALUE = 0x03,
+	MODBUS_DEVICE_BUSY = 0x06,
+	MODBUS_GATEWAY_PATH = 0x0A,
+	MODBUS_GATEWAY_TARGET = 0x0B,
+};
+
+struct modbus_request {
+	struct modbus_span span;
+	bool write;
+	bool multiple; /* function 15 or 16 */
+	uint16_t words[MODBUS_FIELD_MAX_WORDS];
+};
+
+/* All that a reply shows of its request. Replies of one shape cannot be told apart. */
+struct modbus_shape {
+	uint8_t function;
+	uint32_t detail; /* a read's byte count; a write's address, and its value or count */
+};
+
+enum modbus_outcome {
+	MODBUS_ANSWERED,
+	MODBUS_REJECTED, /* with an exception */
+	MODBUS_DOUBTFUL, /* a reply came, but it may belong to an earlier request */
+	MODBUS_TIMED_OUT,
+};
+
+struct modbus_reply {
+	enum modbus_outcome outcome;
+	uint8_t exception;
+	uint16_t words[MODBUS_READ_LIMIT];
+};
+
+enum modbus_match {
+	MODBUS_MISMATCH,
+	MODBUS_MATCH_SO_FAR,
+	MODBUS_MATCH,
+};
+
+uint16_t modbus_rtu_crc(const uint8_t *bytes, size_t size);
+
+/* Returns the frame's size. */
+size_t modbus_rtu_encode(uint8_t unit, const struct modbus_request *request,
+                         uint8_t frame[MODBUS_REQUEST_LIMIT]);
+
+struct modbus_shape modbus_rtu_shape(const struct modbus_request *request);
+bool modbus_shapes_equal(struct modbus_shape a, struct modbus_shape b);
+size_t modbus_rtu_reply_size(const struct modbus_request *request);
+
+/* Whether `bytes` begin with the reply to `request`, which then fills `reply`. */
+enum modbus_match modbus_rtu_decode(uint8_t unit, const struct modbus_request *request,
+                                    const uint8_t *bytes, size_t size, struct modbus_reply *reply);
+
+/* Whether the same request may fare better next time. */
+bool modbus_reply_is_transient(const struct modbus_reply *reply);
+
+#endif
