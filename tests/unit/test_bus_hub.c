@@ -313,6 +313,26 @@ static void only_a_stale_socket_is_replaced(void **state)
 	close(join());
 }
 
+static void assert_refused(const char *interface, const char *cause)
+{
+	assert_null(bus_open(rig.loop, interface, 125000, &(struct bus_handlers){ 0 }, NULL,
+	                     &rig.problem));
+	assert_non_null(strstr(rig.problem.text, cause));
+}
+
+static void impossible_interfaces_are_refused(void **state)
+{
+	char overlong[sizeof("unix:") + 108];
+
+	(void)state;
+	sprintf(overlong, "unix:%0108d", 0);
+	assert_refused(overlong, "must be 1 to 107 bytes long");
+	assert_refused("unix:", "must be 1 to 107 bytes long");
+	assert_refused("unix:/no/such/bus", "cannot listen: No such file or directory");
+	assert_refused("/dev/can0", "is not an interface");
+	assert_refused("sixteen_letters_", "is not an interface");
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void)
@@ -328,6 +348,7 @@ int main(void)
 		TEST(a_flood_does_not_starve_timers),
 		TEST(clients_are_limited),
 		TEST(only_a_stale_socket_is_replaced),
+		TEST(impossible_interfaces_are_refused),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

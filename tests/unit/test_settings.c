@@ -1,3 +1,4 @@
+#include "common/data_path.h"
 #include "common/problem.h"
 #include "common/settings.h"
 
@@ -221,6 +222,21 @@ static void places_a_callers_problem_at_its_element(void **state)
 	settings_free(settings);
 }
 
+static void loads_a_shipped_file_from_the_source_tree(void **state)
+{
+	char path[PATH_MAX];
+
+	(void)state;
+	assert_false(data_path_find("maps/no-such.conf", path));
+	assert_true(data_path_find("maps/sim.conf", path));
+	assert_non_null(strstr(path, "/conf/maps/sim.conf"));
+
+	struct settings *settings = settings_load(path, &problem);
+
+	assert_non_null(settings);
+	settings_free(settings);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -232,6 +248,7 @@ int main(void)
 		cmocka_unit_test(refuses_bad_values),
 		cmocka_unit_test(places_a_missing_key_at_its_group),
 		cmocka_unit_test(places_a_callers_problem_at_its_element),
+		cmocka_unit_test(loads_a_shipped_file_from_the_source_tree),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
