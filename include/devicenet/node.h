@@ -67,7 +67,7 @@ struct dn_config {
 };
 
 enum dn_state {
-	DN_NO_BUS,
+	DN_NO_BUS,   /* in bus-off, this means that the node wants the controller restarted */
 	DN_CHECKING, /* that nobody else has its MAC ID */
 	DN_ON_LINE,
 	DN_DUPLICATE_MAC, /* the two faults last until the bus has been down */
@@ -116,8 +116,7 @@ enum dn_led {
 struct dn_status {
 	enum dn_state state;
 	uint8_t mac_id;
-	enum dn_baud baud; /* the host keeps the controller at this rate */
-	bool recovers_from_bus_off;
+	enum dn_baud baud;     /* the host keeps the controller at this rate */
 	uint8_t allocation;    /* the choice byte; 0 while no master owns the node */
 	uint8_t master_mac_id; /* 0xFF likewise */
 	enum dn_led network_led;

@@ -249,7 +249,6 @@ struct dn_status dn_node_status(const struct dn_node *node)
 		.state = node->state,
 		.mac_id = node->mac_id,
 		.baud = node->baud,
-		.recovers_from_bus_off = dn_setting(node, DN_SETTING_BUS_OFF_INTERRUPT),
 		.allocation = node->allocation,
 		.master_mac_id = node->master_mac_id,
 		.network_led = network_led(node),

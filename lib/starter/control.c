@@ -290,6 +290,11 @@ enum starter_result starter_stop_and_reset(struct starter *starter, bool resumed
 	return await_slots(starter);
 }
 
+void starter_reset_trip(struct starter *starter, uint64_t now_us)
+{
+	queue(starter, SLOT_RESET, POINT_FAULT_RESET, 1, now_us);
+}
+
 void starter_restart_control(struct starter *starter, uint64_t now_us)
 {
 	struct starter_control *control = &starter->control;

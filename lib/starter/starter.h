@@ -137,6 +137,9 @@ void starter_explicit_lost(struct starter *starter, uint64_t now_us);
 /* Stops the motor and resets its faults, whoever controls it. */
 enum starter_result starter_stop_and_reset(struct starter *starter, bool resumed, uint64_t now_us);
 
+/* Asks the starter to reset its trip, whatever the cause and the outputs. Nobody waits for it. */
+void starter_reset_trip(struct starter *starter, uint64_t now_us);
+
 /* Forgets all outputs and our own trip, as at start-up. */
 void starter_restart_control(struct starter *starter, uint64_t now_us);
 

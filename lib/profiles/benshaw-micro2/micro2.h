@@ -1,0 +1,9 @@
+/* The Benshaw RediStart Micro II, as its DeviceNet manual (890002-18-00) describes it. */
+#ifndef PROFILES_MICRO2_H
+#define PROFILES_MICRO2_H
+
+#include "profiles/profile.h"
+
+extern const struct profile micro2_profile;
+
+#endif

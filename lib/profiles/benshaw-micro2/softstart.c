@@ -1,0 +1,115 @@
+/* The Softstart object, class 0x2D (table 22 of the manual). */
+#include "profiles/benshaw-micro2/objects.h"
+
+#define SETTING(id, parameter, type, point, name, units, decimals, min, max, initial) \
+	PROFILE_ROW(id, parameter, type, POINT_##point, name, units, decimals),       \
+		PROFILE_SETTABLE(min, max, initial)
+
+static const struct cip_choice start_modes[] = {
+	{ 10, "Current ramp" },
+	{ 11, "TruTorque ramp" },
+	{ 12, "Tach feedback" },
+	{ 13, "Kilowatt control" },
+	{ 0, NULL },
+};
+static const struct cip_choice stop_modes[] = {
+	{ 0, "Coast" }, { 1, "Decel" }, { 2, "Brake" }, { 11, "TruTorque decel" }, { 0, NULL },
+};
+static const struct cip_choice ramp_modes[] = { { 2, "Dual ramps" }, { 0, NULL } };
+static const struct cip_choice jog_speeds[] = { { 0, "7%" }, { 1, "14%" }, { 0, NULL } };
+static const struct cip_choice field_modes[] = { { 0, "Current" }, { 1, "PF" }, { 0, NULL } };
+static const struct cip_choice phase_orders[] = {
+	{ 0, "Insensitive" },
+	{ 1, "ABC" },
+	{ 2, "CBA" },
+	{ 0, NULL },
+};
+
+static const char brake_help[] = "At most 30 s on a standard-duty starter";
+
+const struct cip_attribute micro2_softstart_attributes[] = {
+	{ PROFILE_ROW(3, 29, BOOL, MICRO2_KEY_INPUT(MICRO2_AT_REFERENCE), "At Reference", "", 0),
+	  .flags = CIP_MONITOR },
+	{ SETTING(4, 30, USINT, START_MODE, "Start Mode", "", 0, 10, 13, 10),
+	  .choices = start_modes },
+	{ PROFILE_ROW(5, 31, USINT, POINT_STOP_MODE, "Stop Mode", "", 0), .max = 11,
+	  .choices = stop_modes },
+	{ PROFILE_ROW(6, 32, USINT, PROFILE_KEY_CONSTANT, "Ramp Mode", "", 0), .min = 2, .max = 2,
+	  .initial = 2, .choices = ramp_modes },
+	{ SETTING(7, 33, UINT, RAMP_TIME, "Ramp Time 1", "s", 1, 0, 1200, 50) },
+	{ SETTING(9, 34, UINT, RAMP_TIME_2, "Ramp Time 2", "s", 1, 0, 1200, 50) },
+	{ SETTING(13, 35, USINT, KICK_TIME, "Kick Time 1", "s", 1, 0, 100, 0) },
+	{ SETTING(15, 36, BOOL, ENERGY_SAVER, "Energy Saver", "", 0, 0, 1, 0) },
+	{ SETTING(16, 37, UINT, DECEL_TIME, "Decel Ramp Time", "s", 1, 0, 600, 150) },
+	{ PROFILE_ROW(100, 38, UINT, POINT_STARTS, "Number of Starts", "", 0),
+	  .flags = CIP_MONITOR },
+	/* No parameter: only 0 can be set, so a saved value could not be restored. */
+	{ PROFILE_ROW(101, 0, UINT, POINT_USER_STARTS, "User Starts", "", 0),
+	  .flags = CIP_SETTABLE | CIP_MONITOR },
+	{ SETTING(102, 39, UINT, INITIAL_CURRENT, "Init Current 1", "%FLA", 0, 50, 400, 100) },
+	{ SETTING(103, 40, UINT, MAX_CURRENT, "Max Current 1", "%FLA", 0, 100, 600, 600) },
+	{ SETTING(104, 41, UINT, INITIAL_CURRENT_2, "Init Current 2", "%FLA", 0, 50, 400, 100) },
+	{ SETTING(105, 42, UINT, MAX_CURRENT_2, "Max Current 2", "%FLA", 0, 100, 600, 600) },
+	{ SETTING(106, 43, UINT, REVERSE_INITIAL_CURRENT, "REV Init Curr 1", "%FLA", 0, 50, 400,
+	          100) },
+	{ SETTING(107, 44, UINT, REVERSE_MAX_CURRENT, "REV Max Curr 1", "%FLA", 0, 100, 600, 600) },
+	{ SETTING(108, 45, UINT, REVERSE_RAMP_TIME, "REV Ramp Time 1", "s", 1, 0, 1200, 50) },
+	{ SETTING(109, 46, UINT, REVERSE_INITIAL_CURRENT_2, "REV Init Curr 2", "%FLA", 0, 50, 400,
+	          100) },
+	{ SETTING(110, 47, UINT, REVERSE_MAX_CURRENT_2, "REV Max Curr 2", "%FLA", 0, 100, 600,
+	          600) },
+	{ SETTING(111, 48, UINT, REVERSE_RAMP_TIME_2, "REV Ramp Time 2", "s", 1, 0, 1200, 50) },
+	{ SETTING(112, 49, UINT, KICK_CURRENT, "Kick Current 1", "%FLA", 0, 100, 600, 300) },
+	{ SETTING(113, 50, UINT, KICK_CURRENT_2, "Kick Current 2", "%FLA", 0, 100, 600, 300) },
+	{ SETTING(114, 51, USINT, KICK_TIME_2, "Kick Time 2", "s", 1, 0, 100, 0) },
+	{ SETTING(115, 52, UINT, REVERSE_KICK_CURRENT, "REV Kick Curr 1", "%FLA", 0, 100, 600,
+	          300) },
+	{ SETTING(116, 53, USINT, REVERSE_KICK_TIME, "REV Kick Time 1", "s", 1, 0, 100, 0) },
+	{ SETTING(117, 54, UINT, REVERSE_KICK_CURRENT_2, "REV Kick Curr 2", "%FLA", 0, 100, 600,
+	          300) },
+	{ SETTING(118, 55, USINT, REVERSE_KICK_TIME_2, "REV Kick Time 2", "s", 1, 0, 100, 0) },
+	{ SETTING(119, 56, USINT, JOG_SPEED, "Jog Speed FWD", "", 0, 0, 1, 0),
+	  .choices = jog_speeds },
+	{ SETTING(120, 57, USINT, REVERSE_JOG_SPEED, "Jog Speed REV", "", 0, 0, 1, 0),
+	  .choices = jog_speeds },
+	{ SETTING(121, 58, USINT, JOG_CURRENT, "Jog Current", "%FLA", 0, 25, 250, 100) },
+	{ SETTING(122, 59, UINT, JOG_KICK_CURRENT, "Jog Kick Current", "%FLA", 0, 50, 400, 100) },
+	{ SETTING(123, 60, USINT, JOG_KICK_TIME, "Jog Kick Time", "s", 1, 0, 100, 0) },
+	{ SETTING(124, 61, UINT, JOG_MAX_TIME, "Jog Max Time", "s", 0, 1, 9000, 10) },
+	{ SETTING(125, 62, USINT, COAST_TIME, "Coast Time 1", "s", 0, 0, 90, 0) },
+	{ SETTING(126, 63, USINT, COAST_TIME_2, "Coast Time 2", "s", 0, 0, 90, 0) },
+	{ SETTING(127, 64, USINT, BRAKE_TORQUE, "Brake Torque 1", "%", 0, 10, 100, 25) },
+	{ SETTING(128, 65, USINT, BRAKE_TIME, "Brake Time 1", "s", 0, 0, 60, 5),
+	  .help = brake_help },
+	{ SETTING(129, 66, USINT, BRAKE_TORQUE_2, "Brake Torque 2", "%", 0, 10, 100, 25) },
+	{ SETTING(130, 67, USINT, BRAKE_TIME_2, "Brake Time 2", "s", 0, 0, 60, 5),
+	  .help = brake_help },
+	{ SETTING(131, 68, USINT, DECEL_BEGIN, "Decel Level 1", "%", 0, 10, 100, 40),
+	  .help = "The voltage at which a decel begins" },
+	{ SETTING(132, 69, USINT, DECEL_END, "Decel Level 2", "%", 0, 1, 99, 20),
+	  .help = "The voltage at which a decel ends" },
+	{ SETTING(133, 70, UINT, INITIAL_TORQUE, "Init TruTorque", "%", 0, 1, 100, 25) },
+	{ SETTING(134, 71, UINT, MAX_TORQUE, "Max TruTorque", "%", 0, 10, 325, 105) },
+	{ SETTING(135, 72, UINT, TORQUE_RAMP_TIME, "TT Ramp Time", "s", 1, 0, 1200, 50) },
+	{ PROFILE_ROW(136, 73, USINT, PROFILE_KEY_CONSTANT, "TT Decel Level 1", "%", 0), .min = 100,
+	  .max = 100, .initial = 100 },
+	{ SETTING(137, 74, USINT, TORQUE_DECEL_END, "TT Decel Level 2", "%", 0, 1, 100, 10),
+	  .help = "The torque at which a TruTorque decel ends" },
+	{ SETTING(138, 75, UINT, TORQUE_DECEL_TIME, "TT Decel Time", "s", 1, 0, 1000, 150) },
+	{ SETTING(139, 76, USINT, FIELD_MODE, "Field Ctrl Mode", "", 0, 0, 1, 0),
+	  .choices = field_modes },
+	{ SETTING(140, 77, UINT, FIELD_SETPOINT, "Field Setpoint", "A", 0, 1, 400, 1) },
+	{ SETTING(141, 78, UINT, FIELD_MAX, "Field Max", "A", 0, 1, 400, 1) },
+	{ SETTING(142, 79, SINT, POWER_FACTOR_SETPOINT, "PF Setpoint", "", 2, -99, 100, 100) },
+	{ SETTING(143, 80, USINT, FIELD_CONTACTOR_DELAY, "FCX Delay", "s", 0, 0, 30, 3) },
+	{ SETTING(144, 81, USINT, FIELD_APPLY_DELAY, "FS1 Delay", "s", 0, 0, 20, 0) },
+	{ SETTING(145, 82, USINT, INCOMPLETE_SEQUENCE_TIME, "Incomplete Seq", "s", 0, 1, 200, 30),
+	  .help = "The incomplete sequence timer" },
+	{ SETTING(146, 83, USINT, SLIP, "Slip Percent", "%", 0, 5, 100, 5) },
+	{ SETTING(147, 84, USINT, PULLOUT_RETRIES, "Pullout Retries", "", 0, 0, 6, 0) },
+	{ SETTING(148, 85, USINT, PULLOUT_DELAY, "Pullout Delay", "s", 0, 1, 30, 5) },
+	{ SETTING(149, 86, USINT, PHASE_ORDER, "Phase Order", "", 0, 0, 2, 0),
+	  .choices = phase_orders },
+	{ SETTING(150, 87, USINT, BYPASS_DELAY, "PORT Byp Delay", "s", 1, 0, 30, 0) },
+	{ SETTING(151, 88, USINT, HEATER_CURRENT, "Heater Current", "%FLA", 0, 5, 25, 10) },
+};

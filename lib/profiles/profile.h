@@ -1,0 +1,50 @@
+/* A profile is one vendor's view of the starter model: a CIP device whose context is a binding. */
+#ifndef PROFILES_PROFILE_H
+#define PROFILES_PROFILE_H
+
+#include <devicenet/cip.h>
+
+#include "starter/starter.h"
+
+#define PROFILE_MAX_OPTIONS 32
+
+struct profile_binding;
+
+/* A key of a node's `options` group: something that the original set by keypad or jumper. */
+struct profile_option {
+	const char *name;
+	enum {
+		PROFILE_OPTION_BOOL
+	} type;
+	int32_t initial;
+};
+
+struct profile {
+	const char *name;
+	const char *vendor_name;
+	const char *type_name;
+	struct cip_identity identity; /* but for the serial number */
+	uint16_t input_assembly;
+	uint16_t output_assembly;
+	struct cip_device device;
+
+	const struct profile_option *options;
+	size_t option_count;
+
+	size_t state_size; /* of the zeroed memory behind profile_binding.state */
+	/* Optional: called whenever the starter model may have changed. Returns a deadline. */
+	uint64_t (*run)(struct profile_binding *binding, uint64_t now_us);
+};
+
+/* What ties a profile to one node's starter. */
+struct profile_binding {
+	struct starter *starter;
+	struct starter_policy configured;
+	int32_t options[PROFILE_MAX_OPTIONS];
+	void *state;
+};
+
+/* Ends with NULL. */
+extern const struct profile *const profiles[];
+
+#endif

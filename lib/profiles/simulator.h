@@ -1,0 +1,23 @@
+/*
+ * The Simulator object, a vendor class of our own that any profile can list. It lets a test
+ * script load and trip a simulated starter, and does not exist in front of a real one.
+ */
+#ifndef PROFILES_SIMULATOR_H
+#define PROFILES_SIMULATOR_H
+
+#include "profiles/binding.h"
+
+#define PROFILE_SIMULATOR_CLASS 0xC7
+
+extern const struct cip_attribute profile_simulator_attributes[10];
+
+bool profile_simulator_exists(const struct cip_call *call);
+
+#define PROFILE_SIMULATOR_OBJECT                                                                 \
+	{                                                                                        \
+		.class_id = PROFILE_SIMULATOR_CLASS, .instance = 1,                              \
+		CIP_ATTRIBUTES(profile_simulator_attributes), .get = profile_get,                \
+		.set = profile_set, .exists = profile_simulator_exists, .access = profile_access \
+	}
+
+#endif
