@@ -1,0 +1,47 @@
+/* A station on the event loop: its timer, its state file, its Modbus port and its log. */
+#ifndef DEVICENETD_MEMBER_H
+#define DEVICENETD_MEMBER_H
+
+#include "common/timer.h"
+#include "devicenetd/report.h"
+#include "devicenetd/state_file.h"
+#include "devicenetd/station.h"
+
+struct bus;
+struct member;
+struct modbus_ports;
+
+/* What the members of one daemon share. */
+struct member_commons {
+	sd_event *loop;
+	struct bus *bus; /* opened after the members, since one of them may know the bit rate */
+	struct modbus_ports *ports;
+	struct state_directory state_directory;
+	/* The member's state, MAC ID or master may have changed. Must not call its node. */
+	void (*changed)(struct member_commons *commons, struct member *member);
+};
+
+struct member {
+	struct member_commons *commons;
+	struct station *station;
+	struct modbus_port *port; /* NULL for a simulated starter */
+	struct timer timer;
+	struct state_file state_file;
+	bool save_failed; /* and the node has yet to be told */
+	struct report report;
+};
+
+/* `member` is zeroed, and must not move afterwards. Close it even after a failure. */
+bool member_open(struct member *member, struct member_commons *commons,
+                 const struct node_config *config, struct problem *problem);
+void member_close(struct member *member);
+
+void member_receive(struct member *member, const struct dn_frame *frame, uint64_t now_us);
+
+/* Call it after anything else has been done to the node. */
+void member_run(struct member *member, uint64_t now_us);
+
+/* True when no stop awaits confirmation and no setting awaits the disk. */
+bool member_is_settled(const struct member *member);
+
+#endif

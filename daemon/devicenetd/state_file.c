@@ -1,0 +1,211 @@
+#include "devicenetd/state_file.h"
+
+#include "common/log.h"
+#include "common/problem.h"
+#include "devicenetd/state_format.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/prctl.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+/* The writer of a daemon that has just been killed holds the lock until the disk lets it die. */
+#define LOCK_ATTEMPTS 100
+#define LOCK_PAUSE_US 20000
+
+#define MAX_DAMAGED_COPIES 1000
+#define MAX_FILE_SIZE 65536 /* leaves room to recognise a later format */
+
+struct file_name {
+	char text[NAME_MAX + 1];
+};
+
+static struct file_name name_of(const struct state_file *file, const char *suffix)
+{
+	struct file_name name;
+
+	snprintf(name.text, sizeof(name.text), "%s.state%s", file->node_name, suffix);
+	return name;
+}
+
+static int open_directory(const char *path)
+{
+	if (mkdir(path, 0750) < 0 && errno != EEXIST)
+		return -1;
+	return open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+}
+
+bool state_directory_open(struct state_directory *directory, const char *path,
+                          struct problem *problem)
+{
+	*directory = (struct state_directory){ .path = path, .lock = open_directory(path) };
+	if (directory->lock < 0) {
+		log_warning(
+			"state_directory %s: %s; settings that the network wants stored will be "
+			"refused",
+			path, strerror(errno));
+		return true;
+	}
+	for (int attempt = 0; attempt < LOCK_ATTEMPTS; attempt++) {
+		if (flock(directory->lock, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK)
+			return true;
+		usleep(LOCK_PAUSE_US);
+	}
+	return problem_set(problem, "state_directory %s is in use by another devicenetd", path);
+}
+
+void state_directory_close(struct state_directory *directory)
+{
+	if (directory->lock >= 0)
+		close(directory->lock);
+	directory->lock = -1;
+}
+
+static void set_aside(struct state_file *file)
+{
+	const struct state_directory *directory = file->directory;
+	const struct file_name name = name_of(file, "");
+	struct file_name aside;
+	unsigned copy = 0;
+	char suffix[32];
+
+	do {
+		snprintf(suffix, sizeof(suffix), ".damaged.%u", ++copy);
+		aside = name_of(file, suffix);
+	} while (faccessat(directory->lock, aside.text, F_OK, 0) == 0 && copy < MAX_DAMAGED_COPIES);
+
+	file->was_damaged = true;
+	file->must_stay = renameat(directory->lock, name.text, directory->lock, aside.text) < 0;
+	log_error("%s: %s/%s is damaged, and %s %s; the node starts without its stored settings",
+	          file->node_name, directory->path, name.text,
+	          file->must_stay ? "cannot be moved aside:" : "has been kept as",
+	          file->must_stay ? strerror(errno) : aside.text);
+}
+
+static ssize_t read_file(int directory, const char *name, char *text, size_t capacity)
+{
+	const int fd = openat(directory, name, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+	ssize_t length;
+	int error;
+
+	if (fd < 0)
+		return -1;
+	length = read(fd, text, capacity);
+	error = errno;
+	close(fd);
+	errno = error;
+	return length;
+}
+
+bool state_file_load(struct state_file *file, struct cip_image *image, struct problem *problem)
+{
+	const struct state_directory *directory = file->directory;
+	const struct file_name name = name_of(file, "");
+	char text[MAX_FILE_SIZE];
+	enum state_verdict verdict;
+	ssize_t length;
+
+	image->size = 0;
+	if (directory->lock < 0)
+		return true;
+	length = read_file(directory->lock, name.text, text, sizeof(text));
+	if (length < 0)
+		return errno == ENOENT || problem_set(problem, "%s/%s: %s", directory->path,
+		                                      name.text, strerror(errno));
+	verdict = state_parse(text, (size_t)length, image);
+	if (verdict == STATE_DAMAGED)
+		set_aside(file);
+	return verdict != STATE_TOO_NEW ||
+	       problem_set(
+		       problem,
+		       "%s/%s was written by a later release: this one reads format %d. Upgrade, "
+		       "or move the file away",
+		       directory->path, name.text, STATE_FORMAT_VERSION);
+}
+
+/* Runs in the child, which leaves its descriptors to exit(). Returns an errno value. */
+static int replace_file(const struct state_file *file, const char *text, size_t length)
+{
+	const struct file_name name = name_of(file, "");
+	const struct file_name draft = name_of(file, ".new");
+	const int directory = file->directory->lock;
+	const int fd =
+		openat(directory, draft.text, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW, 0640);
+	int error;
+
+	if (fd < 0)
+		return errno;
+	errno = ENOSPC; /* the meaning of a short write */
+	if (write(fd, text, length) == (ssize_t)length && fsync(fd) == 0 &&
+	    renameat(directory, draft.text, directory, name.text) == 0 && fsync(directory) == 0)
+		return 0;
+	error = errno;
+	unlinkat(directory, draft.text, 0);
+	return error;
+}
+
+static _Noreturn void run_writer(const struct state_file *file, const uint8_t *image, size_t size)
+{
+	const unsigned lock = (unsigned)file->directory->lock;
+	char text[STATE_TEXT_SIZE];
+
+	/* A writer that outlived the daemon would keep its serial ports and sockets open. */
+	prctl(PR_SET_PDEATHSIG, SIGKILL);
+	if (lock > 0)
+		close_range(0, lock - 1, 0);
+	close_range(lock + 1, ~0U, 0);
+	_exit(replace_file(file, text, state_format(image, size, text)));
+}
+
+static bool report_failure(const struct state_file *file, const char *cause)
+{
+	log_error("%s: cannot save %s/%s: %s", file->node_name, file->directory->path,
+	          name_of(file, "").text, cause);
+	return false;
+}
+
+static int writer_ended(sd_event_source *source, const siginfo_t *info, void *context)
+{
+	struct state_file *file = context;
+	const bool exited = info->si_code == CLD_EXITED;
+
+	file->writer = sd_event_source_unref(source);
+	file->saved(file->context,
+	            (exited && info->si_status == 0) ||
+	                    report_failure(file, exited ? strerror(info->si_status)
+	                                                : strsignal(info->si_status)));
+	return 0;
+}
+
+bool state_file_save(struct state_file *file, sd_event *loop, const uint8_t *image, size_t size)
+{
+	pid_t pid;
+	int result;
+
+	if (file->directory->lock < 0)
+		return report_failure(file, "the directory was unusable at start-up");
+	if (file->must_stay)
+		return report_failure(file, "that would replace the damaged file");
+	pid = fork();
+	if (pid == 0)
+		run_writer(file, image, size);
+	if (pid < 0)
+		return report_failure(file, strerror(errno));
+	result = sd_event_add_child(loop, &file->writer, pid, WEXITED, writer_ended, file);
+	if (result >= 0)
+		return true;
+	kill(pid, SIGKILL);
+	waitpid(pid, NULL, 0);
+	return report_failure(file, strerror(-result));
+}
+
+void state_file_close(struct state_file *file)
+{
+	file->writer = sd_event_source_unref(file->writer);
+}
