@@ -1,0 +1,25 @@
+/* All that the master needs of the world. Tests put a simulated bus and clock behind it. */
+#ifndef MASTER_PORT_H
+#define MASTER_PORT_H
+
+#include "common/can_socket.h"
+
+struct master_port {
+	uint64_t (*now_us)(struct master_port *port);
+	enum can_sent (*send)(struct master_port *port, const struct dn_frame *frame);
+	/* Waits for a frame until the deadline, or until it sets `interruption`. */
+	enum can_received (*receive)(struct master_port *port, struct dn_frame *frame,
+	                             uint64_t deadline_us);
+	const char *interruption; /* why the program should end, or NULL */
+};
+
+struct socket_port {
+	struct master_port port;
+	int bus_fd, signal_fd;
+};
+
+/* From here on, signals and a closed stdout interrupt the program instead of killing it. */
+bool socket_port_open(struct socket_port *port, const char *interface, struct problem *problem);
+void socket_port_close(struct socket_port *port);
+
+#endif

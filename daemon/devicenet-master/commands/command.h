@@ -1,0 +1,55 @@
+/* What main() hands to a command. A command returns the exit status. */
+#ifndef MASTER_COMMAND_H
+#define MASTER_COMMAND_H
+
+#include "devicenet-master/script/script.h"
+
+enum exit_status {
+	STATUS_SUCCESS,
+	STATUS_FAILURE,
+	STATUS_BAD_INPUT,
+};
+
+struct options {
+	const char *interface, *eds;
+	struct master_settings settings;
+	bool timeout_given, trace, changes, write, force;
+	uint64_t every_us;
+	uint32_t count;
+};
+
+struct invocation {
+	const char *command;
+	struct options options;
+	struct words operands;
+	/* main() shows it if the command fails. It is empty if the command has had its say. */
+	struct problem problem;
+	struct sheet *sheet; /* that of --eds, or NULL */
+	struct script script;
+	struct socket_port port;
+	struct client *client; /* NULL until invocation_connect() */
+};
+
+/* Goes on line, once the command has found nothing wrong with its input. */
+enum exit_status invocation_connect(struct invocation *invocation);
+/* Releases, frees and reports. Returns the final status. */
+enum exit_status invocation_end(struct invocation *invocation, enum exit_status status);
+
+enum exit_status command_scan(struct invocation *invocation);
+enum exit_status command_request(struct invocation *invocation); /* get, set and service */
+enum exit_status command_poll(struct invocation *invocation);
+enum exit_status command_run(struct invocation *invocation);
+
+enum exit_status command_list(struct invocation *invocation);
+enum exit_status command_save(struct invocation *invocation);
+enum exit_status command_restore(struct invocation *invocation);
+enum exit_status command_verify(struct invocation *invocation);
+/* Whether the chosen nodes are the product of the EDS, or --force says not to mind. */
+struct identity;
+bool command_match_product(struct invocation *invocation, struct identity *identities);
+
+enum exit_status command_decode(struct invocation *invocation);
+enum exit_status command_check(struct invocation *invocation);
+enum exit_status command_names(struct invocation *invocation);
+
+#endif

@@ -1,0 +1,27 @@
+/* Who a node says it is. */
+#ifndef MASTER_IDENTITY_H
+#define MASTER_IDENTITY_H
+
+#include "devicenet-master/client/client.h"
+#include "devicenet-master/eds/sheet.h"
+
+struct identity {
+	struct sheet_identity product;
+	uint32_t serial_number;
+	uint8_t name_size;
+	uint8_t name[CIP_MAX_DATA];
+};
+
+/* Returns the nodes that gave all of it. The others' failures are the client's. */
+uint64_t identity_read(struct client *client, uint64_t nodes,
+                       struct identity identities[MASTER_NODES]);
+
+/* As a scanner's tool matches them: all but the minor revision. */
+bool identity_same_product(const struct sheet_identity *a, const struct sheet_identity *b);
+/* "vendor 605 type 23 product 1 revision 2". */
+struct phrase identity_text(const struct sheet_identity *product);
+
+/* Prints a table of the nodes that answer. False if none does. */
+bool identity_scan(struct client *client, uint64_t nodes, uint64_t probe_us, FILE *out);
+
+#endif

@@ -1,0 +1,68 @@
+/* The beginning and the end of a command's time on the bus. */
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "common/log.h"
+#include "devicenet-master/commands/command.h"
+
+enum exit_status invocation_connect(struct invocation *invocation)
+{
+	struct options *options = &invocation->options;
+	struct client *client;
+
+	if (!options->interface || !options->interface[0]) {
+		problem_set(&invocation->problem,
+		            "no interface; give -i INTERFACE or set DEVICENET_INTERFACE");
+		return STATUS_BAD_INPUT;
+	}
+	client = calloc(1, sizeof(*client));
+	if (!client) {
+		problem_set(&invocation->problem, "out of memory");
+		return STATUS_FAILURE;
+	}
+	if (!socket_port_open(&invocation->port, options->interface, &invocation->problem)) {
+		free(client);
+		return STATUS_FAILURE;
+	}
+	invocation->client = client;
+	/* Looking up a parameter may have left a problem that turned out to be none. */
+	invocation->problem = (struct problem){ 0 };
+	client->trace = options->trace ? stdout : NULL;
+	client->decoder.hide_repeats = options->changes;
+	/* Two masters that sent identical checks at once would not hear each other. */
+	options->settings.serial_number = (uint32_t)getpid();
+	client_start(client, &invocation->port.port, &options->settings);
+	return client->halt ? STATUS_FAILURE : STATUS_SUCCESS;
+}
+
+static void disconnect(struct invocation *invocation)
+{
+	struct client *client = invocation->client;
+	const uint64_t kept = client_finish(client);
+
+	FOR_EACH_NODE (mac_id, kept)
+		if (client->halt != CLIENT_OFF_BUS)
+			log_warning("node %u is not released: %s", mac_id,
+			            client_failure(client, mac_id).text);
+	socket_port_close(&invocation->port);
+	free(client);
+}
+
+enum exit_status invocation_end(struct invocation *invocation, enum exit_status status)
+{
+	const struct client *client = invocation->client;
+
+	if (status != STATUS_SUCCESS && client && client->halt && !client->halt_reported)
+		log_problem(&client->halt_reason);
+	else if (status != STATUS_SUCCESS && invocation->problem.text[0])
+		log_problem(&invocation->problem);
+	if (client)
+		disconnect(invocation);
+	script_free(&invocation->script);
+	sheet_free(invocation->sheet);
+	if ((fflush(stdout) != 0 || ferror(stdout)) && status == STATUS_SUCCESS) {
+		log_error("cannot write to standard output");
+		return STATUS_FAILURE;
+	}
+	return status;
+}

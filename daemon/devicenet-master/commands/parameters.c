@@ -1,0 +1,210 @@
+/* The commands that take a node and its EDS: list, save, restore and verify. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/text_file.h"
+#include "devicenet-master/commands/backup.h"
+#include "devicenet-master/commands/command.h"
+#include "devicenet-master/commands/replace_file.h"
+#include "devicenet-master/commands/verify.h"
+
+#define WIDEST_NAME 50
+
+/* `path` is NULL for a command that takes no file. */
+static bool take_operands(struct invocation *invocation, uint8_t *mac_id, const char **path)
+{
+	struct words *words = &invocation->operands;
+
+	if (!script_take_nodes(&invocation->script, words))
+		return false;
+	*mac_id = (uint8_t)__builtin_ctzll(invocation->script.nodes);
+	if (invocation->script.nodes != NODE_BIT(*mac_id))
+		return problem_set(words->problem, "%s takes one node", invocation->command);
+	return (!path || words_text(words, "a file", path)) && words_end(words);
+}
+
+static bool identify(struct invocation *invocation, struct identity *identities)
+{
+	const uint64_t nodes = invocation->script.nodes;
+	const uint64_t unknown = nodes & ~identity_read(invocation->client, nodes, identities);
+
+	FOR_EACH_NODE (mac_id, unknown)
+		return problem_set(&invocation->problem, "node %u: %s", mac_id,
+		                   client_failure(invocation->client, mac_id).text);
+	return true;
+}
+
+static bool match(struct invocation *invocation, const char *what,
+                  const struct sheet_identity *product)
+{
+	const struct sheet *sheet = invocation->sheet;
+
+	if (invocation->options.force || identity_same_product(product, &sheet->identity))
+		return true;
+	return problem_set(&invocation->problem, "%s is %s, but %s describes %s; --force overrides",
+	                   what, identity_text(product).text, sheet->name,
+	                   identity_text(&sheet->identity).text);
+}
+
+bool command_match_product(struct invocation *invocation, struct identity *identities)
+{
+	if (!identify(invocation, identities))
+		return false;
+	FOR_EACH_NODE (mac_id, invocation->script.nodes)
+		if (!match(invocation, phrase_of("node %u", mac_id).text,
+		           &identities[mac_id].product))
+			return false;
+	return true;
+}
+
+static enum exit_status connect_to_product(struct invocation *invocation,
+                                           struct identity *identities)
+{
+	const enum exit_status status = invocation_connect(invocation);
+
+	if (status != STATUS_SUCCESS)
+		return status;
+	return command_match_product(invocation, identities) ? STATUS_SUCCESS : STATUS_FAILURE;
+}
+
+/* The node's value, or without a client the default. False if the node gave neither. */
+static bool listed_value(struct client *client, uint8_t mac_id,
+                         const struct sheet_parameter *parameter, struct phrase *text)
+{
+	if (!client) {
+		*text = parameter->has_default
+		                ? value_number_text(&parameter->format, parameter->initial)
+		                : phrase_of("-");
+	} else if (client_get(client, NODE_BIT(mac_id), parameter->path)) {
+		*text = value_text(&parameter->format, &client_reply(client, mac_id)->data);
+	} else if (client_lacks(client, mac_id)) {
+		*text = phrase_of("(not supported)");
+	} else {
+		*text = client_failure(client, mac_id);
+		return false;
+	}
+	return true;
+}
+
+static bool list(struct client *client, uint8_t mac_id, const struct sheet *sheet)
+{
+	int width = (int)strlen("NAME");
+	bool complete = true;
+
+	for (size_t i = 0; i < sheet->parameter_count; i++) {
+		const int length = (int)strnlen(sheet->parameters[i].name, WIDEST_NAME);
+
+		width = length > width ? length : width;
+	}
+	printf("PARAM  %-*s  %-26s  ALLOWED\n", width, "NAME", client ? "VALUE" : "DEFAULT");
+	for (size_t i = 0; i < sheet->parameter_count; i++) {
+		const struct sheet_parameter *parameter = &sheet->parameters[i];
+		struct phrase value;
+
+		complete &= listed_value(client, mac_id, parameter, &value);
+		if (client && client->halt)
+			break;
+		printf("%5u  %-*s  %-26s  %s\n", parameter->number, width, parameter->name,
+		       value.text,
+		       sheet_is_writable(parameter) ? sheet_allowed_text(parameter).text
+		                                    : "read-only");
+		if (client && client_reply(client, mac_id)->outcome == MASTER_NO_ANSWER)
+			break;
+	}
+	return complete;
+}
+
+enum exit_status command_list(struct invocation *invocation)
+{
+	struct identity identities[MASTER_NODES];
+	enum exit_status status = STATUS_SUCCESS;
+	uint8_t mac_id = 0;
+
+	if (words_peek(&invocation->operands)) {
+		if (!take_operands(invocation, &mac_id, NULL))
+			return STATUS_BAD_INPUT;
+		status = connect_to_product(invocation, identities);
+	}
+	if (status != STATUS_SUCCESS || list(invocation->client, mac_id, invocation->sheet))
+		return status;
+	problem_set(&invocation->problem, "node %u did not give every parameter", mac_id);
+	return STATUS_FAILURE;
+}
+
+/* The whole text is at hand before the file is touched. */
+static bool save(struct invocation *invocation, uint8_t mac_id, const struct identity *identity,
+                 const char *path)
+{
+	struct problem *problem = &invocation->problem;
+	char *text = NULL;
+	size_t size;
+	FILE *memory = open_memstream(&text, &size);
+	bool saved;
+
+	if (!memory)
+		return problem_set(problem, "out of memory");
+	saved = backup_save(invocation->client, mac_id, identity, invocation->sheet, memory,
+	                    problem);
+	if (fclose(memory) != 0)
+		saved = problem_set(problem, "out of memory");
+	saved = saved && replace_file(path, text, problem);
+	free(text);
+	return saved;
+}
+
+enum exit_status command_save(struct invocation *invocation)
+{
+	struct identity identities[MASTER_NODES];
+	enum exit_status status;
+	const char *path = NULL;
+	uint8_t mac_id = 0;
+
+	if (!take_operands(invocation, &mac_id, &path))
+		return STATUS_BAD_INPUT;
+	status = connect_to_product(invocation, identities);
+	if (status != STATUS_SUCCESS)
+		return status;
+	return save(invocation, mac_id, &identities[mac_id], path) ? STATUS_SUCCESS
+	                                                           : STATUS_FAILURE;
+}
+
+enum exit_status command_restore(struct invocation *invocation)
+{
+	struct backup backup = { .sheet = invocation->sheet };
+	struct identity identities[MASTER_NODES];
+	enum exit_status status = STATUS_BAD_INPUT;
+	const char *path = NULL;
+	uint8_t mac_id = 0;
+	char *text;
+
+	if (!take_operands(invocation, &mac_id, &path))
+		return STATUS_BAD_INPUT;
+	text = text_file_read(path, SCRIPT_SIZE_LIMIT, &invocation->problem);
+	if (text && backup_parse(&backup, path, text, &invocation->problem) &&
+	    match(invocation, phrase_of("the device of %s", path).text, &backup.product))
+		status = connect_to_product(invocation, identities);
+	if (status == STATUS_SUCCESS &&
+	    !backup_restore(invocation->client, mac_id, &backup, stdout))
+		status = STATUS_FAILURE;
+	free(backup.entries);
+	free(text);
+	return status;
+}
+
+enum exit_status command_verify(struct invocation *invocation)
+{
+	struct identity identities[MASTER_NODES];
+	enum exit_status status;
+	uint8_t mac_id = 0;
+
+	if (!take_operands(invocation, &mac_id, NULL))
+		return STATUS_BAD_INPUT;
+	status = invocation_connect(invocation);
+	if (status != STATUS_SUCCESS)
+		return status;
+	if (identify(invocation, identities) &&
+	    verify_node(invocation->client, mac_id, &identities[mac_id], invocation->sheet,
+	                invocation->options.write, stdout))
+		return STATUS_SUCCESS;
+	return STATUS_FAILURE;
+}

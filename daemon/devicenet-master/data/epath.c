@@ -1,0 +1,49 @@
+#include "devicenet-master/data/epath.h"
+
+#include "cip/path.h"
+
+enum segment {
+	SEGMENT_CLASS = 0x20,
+	SEGMENT_INSTANCE = 0x24,
+	SEGMENT_ATTRIBUTE = 0x30,
+	SEGMENT_16_BIT = 0x01, /* a flag */
+};
+
+struct value epath_encode(struct attribute_path path)
+{
+	struct value value = { 0 };
+	struct cip_writer writer = { .data = value.bytes, .capacity = sizeof(value.bytes) };
+
+	cip_write_path(&writer, (struct cip_key){ path.class_id, path.instance, path.attribute });
+	value.size = writer.size;
+	return value;
+}
+
+static uint16_t read_segment(struct cip_reader *reader, uint8_t segment, bool padded)
+{
+	const uint8_t found = cip_read_u8(reader);
+
+	if (found == segment)
+		return cip_read_u8(reader);
+	if (found != (segment | SEGMENT_16_BIT) || (padded && cip_read_u8(reader) != 0))
+		reader->overrun = true;
+	return cip_read_u16(reader);
+}
+
+static bool decode(const struct value *bytes, bool padded, struct attribute_path *path)
+{
+	struct cip_reader reader = { .next = bytes->bytes, .left = bytes->size };
+	const uint16_t class_id = read_segment(&reader, SEGMENT_CLASS, padded);
+	const uint16_t instance = read_segment(&reader, SEGMENT_INSTANCE, padded);
+	const uint16_t attribute = read_segment(&reader, SEGMENT_ATTRIBUTE, padded);
+
+	if (cip_read_end(&reader) != CIP_OK || attribute > UINT8_MAX)
+		return false;
+	*path = (struct attribute_path){ class_id, instance, (uint8_t)attribute };
+	return true;
+}
+
+bool epath_decode(const struct value *bytes, struct attribute_path *path)
+{
+	return decode(bytes, false, path) || decode(bytes, true, path);
+}

@@ -1,0 +1,11 @@
+/* The path to an attribute, in the logical segments of connections and EDS files. */
+#ifndef MASTER_EPATH_H
+#define MASTER_EPATH_H
+
+#include "devicenet-master/data/names.h"
+
+struct value epath_encode(struct attribute_path path);
+/* False unless it is a class, an instance and an attribute. Takes 16-bit ones padded or not. */
+bool epath_decode(const struct value *bytes, struct attribute_path *path);
+
+#endif

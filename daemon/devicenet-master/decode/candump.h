@@ -1,0 +1,27 @@
+/* Frames as can-utils writes them. */
+#ifndef MASTER_CANDUMP_H
+#define MASTER_CANDUMP_H
+
+#include <linux/can.h>
+
+#include "devicenet-master/data/phrase.h"
+
+enum candump_result {
+	CANDUMP_FRAME,
+	CANDUMP_FD_FRAME,
+	CANDUMP_NOTHING, /* a comment, a blank line, or candump's own words on an error frame */
+	CANDUMP_INVALID,
+};
+
+struct candump_line {
+	const char *time; /* as written, or "" */
+	struct can_frame frame;
+};
+
+/* Reads candump's default, -t and -L forms, and a bare ID#DATA. Cuts `text` up. */
+enum candump_result candump_parse(char *text, struct candump_line *line);
+
+/* "42C#000E010101". */
+struct phrase candump_text(const struct can_frame *frame);
+
+#endif

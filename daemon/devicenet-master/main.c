@@ -1,0 +1,231 @@
+/* devicenet-master: a DeviceNet master for commissioning and for tests. */
+#include <ctype.h>
+#include <fcntl.h>
+#include <getopt.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "common/log.h"
+#include "common/suggest.h"
+#include "devicenet-master/commands/command.h"
+
+#define DEFAULT_TIMEOUT_US 2000000
+
+static const char usage[] =
+	"Usage: devicenet-master [OPTION]... COMMAND [OPERAND]...\n"
+	"\n"
+	"On a bus:\n"
+	"  scan [NODES]                    list the nodes that answer\n"
+	"  get NODES ATTRIBUTE [TYPE]      read an attribute, or with --eds a parameter\n"
+	"  set NODES ATTRIBUTE [TYPE] VALUE\n"
+	"  service NODES CODE CLASS/INSTANCE [TYPE VALUE]...\n"
+	"  poll NODES [BYTES [then BYTES]...]  send outputs, or idle, and print the inputs\n"
+	"  run SCRIPT                      see devicenet-script(5)\n"
+	"With --eds:\n"
+	"  list [MAC]                      list parameters, with a node's values\n"
+	"  save MAC FILE                   write a node's settings to a file\n"
+	"  restore MAC FILE                and back to a node\n"
+	"  verify MAC                      compare a node with the EDS\n"
+	"Without a bus:\n"
+	"  decode [FILE]                   put a candump log or pipe into words\n"
+	"  check FILE...                   check scripts and *.eds files\n"
+	"  names                           list the names of attributes and errors\n"
+	"\n"
+	"  -i, --interface NAME  can0 or unix:PATH; otherwise $DEVICENET_INTERFACE\n"
+	"  -m, --mac MAC         the master's own MAC ID (0)\n"
+	"  -t, --timeout TIME    how long a node may take to answer (2s)\n"
+	"  -q, --quick           shorten the 2 s duplicate MAC check, for test networks\n"
+	"  -e, --eds FILE        the nodes' EDS\n"
+	"      --force           use the EDS even if it describes another product\n"
+	"      --trace           print the traffic in words\n"
+	"  -c, --changes         hide I/O messages that repeat the one before\n"
+	"      --every TIME      poll: the period (50ms)\n"
+	"  -n, --count N         poll: end after N responses\n"
+	"      --write           verify: test access and limits by writing, then put all back\n"
+	"  -h, --help, --version\n"
+	"\n"
+	"Examples:\n"
+	"  devicenet-master -i can0 -m 62 scan\n"
+	"  devicenet-master -i can0 get 5 identity/1/product-name\n"
+	"  devicenet-master -i can0 set 5 0x2D/1/103 uint 450\n"
+	"  devicenet-master -i can0 -e starter.eds set 5 \"Ramp Time 1\" 2.5\n"
+	"  devicenet-master -i vcan0 --quick --trace --changes run start.dns\n"
+	"  candump -L can0 | devicenet-master decode --changes\n"
+	"\n"
+	"Exit status: 0 success, 1 failure, 2 bad usage or a bad file.\n";
+
+static const struct command {
+	const char *name;
+	enum exit_status (*run)(struct invocation *invocation);
+	bool needs_eds;
+} commands[] = {
+	{ "scan", command_scan, false },      { "get", command_request, false },
+	{ "set", command_request, false },    { "service", command_request, false },
+	{ "poll", command_poll, false },      { "run", command_run, false },
+	{ "list", command_list, true },       { "save", command_save, true },
+	{ "restore", command_restore, true }, { "verify", command_verify, true },
+	{ "decode", command_decode, false },  { "check", command_check, false },
+	{ "names", command_names, false },
+};
+
+enum {
+	OPERAND = 1,
+	OPTION_FORCE = 256,
+	OPTION_TRACE,
+	OPTION_EVERY,
+	OPTION_WRITE,
+	OPTION_VERSION,
+};
+
+static const struct option long_options[] = {
+	{ "interface", required_argument, NULL, 'i' },
+	{ "mac", required_argument, NULL, 'm' },
+	{ "timeout", required_argument, NULL, 't' },
+	{ "quick", no_argument, NULL, 'q' },
+	{ "eds", required_argument, NULL, 'e' },
+	{ "force", no_argument, NULL, OPTION_FORCE },
+	{ "trace", no_argument, NULL, OPTION_TRACE },
+	{ "changes", no_argument, NULL, 'c' },
+	{ "every", required_argument, NULL, OPTION_EVERY },
+	{ "count", required_argument, NULL, 'n' },
+	{ "write", no_argument, NULL, OPTION_WRITE },
+	{ "help", no_argument, NULL, 'h' },
+	{ "version", no_argument, NULL, OPTION_VERSION },
+	{ 0 },
+};
+
+static bool take_numeric_option(int option, struct options *options, struct problem *problem)
+{
+	struct words words;
+	uint32_t mac_id = 0;
+
+	words_of_arguments(&words, &optarg, 1, problem);
+	switch (option) {
+	case 'm':
+		if (!words_integer(&words, "a MAC ID", DN_MAX_MAC_ID, &mac_id))
+			return problem_set(problem, "--mac: %s", problem->text);
+		options->settings.mac_id = (uint8_t)mac_id;
+		return true;
+	case 't':
+		options->timeout_given = true;
+		return words_milliseconds(&words, 1, &options->settings.timeout_us) ||
+		       problem_set(problem, "--timeout: %s", problem->text);
+	case 'n':
+		return (words_integer(&words, "a count", UINT32_MAX, &options->count) &&
+		        options->count > 0) ||
+		       problem_set(problem, "--count: wanted 1 or more, got \"%s\"", optarg);
+	default:
+		return words_milliseconds(&words, 1, &options->every_us) ||
+		       problem_set(problem, "--every: %s", problem->text);
+	}
+}
+
+static bool take_option(int option, struct options *options, struct problem *problem)
+{
+	if (option == 'h' || option == OPTION_VERSION) {
+		fputs(option == 'h' ? usage : "devicenet-master " DEVICENET_VERSION "\n", stdout);
+		exit(STATUS_SUCCESS);
+	}
+	if (option == '?')
+		return problem_set(problem, "bad usage; see --help");
+	if (option == 'i')
+		options->interface = optarg;
+	else if (option == 'e')
+		options->eds = optarg;
+	else if (optarg)
+		return take_numeric_option(option, options, problem);
+	options->settings.quick |= option == 'q';
+	options->changes |= option == 'c';
+	options->force |= option == OPTION_FORCE;
+	options->trace |= option == OPTION_TRACE;
+	options->write |= option == OPTION_WRITE;
+	return true;
+}
+
+/* Options may come anywhere, and a negative number is none. Operands gather at argv[1] on. */
+static bool take_arguments(struct invocation *invocation, int argc, char **argv)
+{
+	size_t count = 0;
+	int option = 0;
+
+	while (optind < argc) {
+		const char *next = argv[optind];
+
+		if (option == -1 ||
+		    (next[0] == '-' && (isdigit((unsigned char)next[1]) || next[1] == '.'))) {
+			argv[++count] = argv[optind++];
+			continue;
+		}
+		option = getopt_long(argc, argv, "-i:m:t:qe:cn:h", long_options, NULL);
+		if (option == OPERAND)
+			argv[++count] = optarg;
+		else if (option != -1 &&
+		         !take_option(option, &invocation->options, &invocation->problem))
+			return false;
+	}
+	return words_of_arguments(&invocation->operands, argv + 1, count, &invocation->problem) &&
+	       words_text(&invocation->operands, "a command (see --help)", &invocation->command);
+}
+
+static bool suits(const struct command *command, const struct options *options,
+                  struct problem *problem)
+{
+	if (command->needs_eds && !options->eds)
+		return problem_set(problem, "%s needs --eds FILE", command->name);
+	if (options->write && command->run != command_verify)
+		return problem_set(problem, "--write goes only with verify");
+	if ((options->count || options->every_us) && command->run != command_poll)
+		return problem_set(problem, "--count and --every go only with poll");
+	return true;
+}
+
+static enum exit_status run(const struct command *command, struct invocation *invocation)
+{
+	const struct options *options = &invocation->options;
+
+	if (!suits(command, options, &invocation->problem))
+		return STATUS_BAD_INPUT;
+	if (options->eds) {
+		invocation->sheet = sheet_load(options->eds, &invocation->problem);
+		if (!invocation->sheet)
+			return STATUS_BAD_INPUT;
+		if (invocation->sheet->flaw_count > 0 && command->run != command_check)
+			log_warning("%s has mistakes, which the check command lists", options->eds);
+	}
+	invocation->script.own_mac_id = options->settings.mac_id;
+	invocation->script.sheet = invocation->sheet;
+	return command->run(invocation);
+}
+
+static enum exit_status dispatch(struct invocation *invocation)
+{
+	struct suggestion suggestion = { .typed = invocation->command };
+
+	for (size_t i = 0; i < sizeof(commands) / sizeof(commands[0]); i++) {
+		if (strcmp(commands[i].name, invocation->command) == 0)
+			return run(&commands[i], invocation);
+		suggest_consider(&suggestion, commands[i].name);
+	}
+	problem_set(&invocation->problem, "unknown command \"%s\"", invocation->command);
+	suggest_append(&suggestion, &invocation->problem);
+	return STATUS_BAD_INPUT;
+}
+
+int main(int argc, char **argv)
+{
+	struct invocation invocation = {
+		.options.interface = getenv("DEVICENET_INTERFACE"),
+		.options.settings.timeout_us = DEFAULT_TIMEOUT_US,
+	};
+
+	/* The bus would get a closed stream's descriptor, and with it our text. */
+	if (fcntl(STDOUT_FILENO, F_GETFD) < 0 || fcntl(STDERR_FILENO, F_GETFD) < 0) {
+		log_error("standard output is closed");
+		return STATUS_FAILURE;
+	}
+	setvbuf(stdout, NULL, _IOLBF, 0);
+	if (!take_arguments(&invocation, argc, argv))
+		return (int)invocation_end(&invocation, STATUS_BAD_INPUT);
+	return (int)invocation_end(&invocation, dispatch(&invocation));
+}

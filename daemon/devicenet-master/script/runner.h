@@ -1,0 +1,51 @@
+/* Shared by the files that run steps. A step returns false once it has reported its failure. */
+#ifndef MASTER_RUNNER_H
+#define MASTER_RUNNER_H
+
+#include "devicenet-master/script/script.h"
+
+#define RUNNER_HEARD 4096 /* frames */
+
+struct runner {
+	const struct script *script;
+	struct client *client;
+	FILE *out, *err;
+	const struct step *step;
+	unsigned complaints;
+
+	/* Outputs that were set before their size was known. */
+	struct preset {
+		size_t size;
+		bool whole;
+	} presets[MASTER_NODES];
+
+	/* A ring of the latest frames, for `expect frame`. */
+	struct heard_frame {
+		struct dn_frame frame;
+		bool matched;
+	} heard[RUNNER_HEARD];
+	uint64_t heard_count, forgotten_count;
+};
+
+/* Each reports a line under the failed statement, and returns false. */
+bool runner_complain(struct runner *runner, struct phrase complaint);
+bool runner_mismatch(struct runner *runner, uint8_t mac_id, const char *wanted, const char *got);
+/* True if the request succeeded on all the step's nodes. Otherwise reports the others. */
+bool runner_require(struct runner *runner, uint64_t succeeded);
+
+bool runner_allocate(struct runner *runner, const struct step *step);
+bool runner_release(struct runner *runner, const struct step *step);
+bool runner_request(struct runner *runner, const struct step *step);
+bool runner_expect(struct runner *runner, const struct step *step);
+
+bool runner_open(struct runner *runner, const struct step *step);
+bool runner_output(struct runner *runner, const struct step *step);
+bool runner_silence(struct runner *runner, const struct step *step);
+bool runner_expect_lost(struct runner *runner, const struct step *step);
+
+void runner_overhear(void *context, const struct dn_frame *frame);
+bool runner_send(struct runner *runner, const struct step *step);
+bool runner_expect_frame(struct runner *runner, const struct step *step);
+bool runner_expect_no_frame(struct runner *runner, const struct step *step);
+
+#endif
