@@ -165,15 +165,16 @@ static void set_transport_filter(struct bus *bus, struct bus_filter filter)
 static void on_watch(void *context, uint64_t now_us)
 {
 	struct bus *bus = context;
+	/* The kernel's queue may be full of the frames of an earlier run. */
+	bool was_refused = bus->retry_pause_us > SHORTEST_RETRY_US;
 
 	bus_queue_expire(&bus->queue, now_us);
-	if (bus_is_drained(bus)) {
-		set_transport_filter(bus, bus->filter);
-		return;
-	}
-	if (!bus->progressed)
+	if (!bus->progressed && (was_refused || !bus_is_drained(bus)))
 		probe(bus, now_us);
-	start_watch(bus);
+	if (bus_is_drained(bus))
+		set_transport_filter(bus, bus->filter);
+	else
+		start_watch(bus);
 }
 
 void bus_set_filter(struct bus *bus, uint64_t slaves, uint64_t strobing_masters)

@@ -144,6 +144,16 @@ static void stale_frames_are_not_sent_after_a_wait(void **state)
 	assert_int_equal(bus_counters(rig.bus)->expired, 1);
 }
 
+static void a_queue_that_stays_full_is_reported(void **state)
+{
+	(void)state;
+	rig.answer = CAN_SENT_BUSY;
+	bus_send(rig.bus, &(struct dn_frame){ .id = 1 }, &rig, 1);
+	expire(&rig.bus->watch);
+	assert_true(bus_is_drained(rig.bus));
+	assert_string_equal(bus_describe(rig.bus), "nobody acknowledges frames on fake");
+}
+
 static void frames_that_are_acknowledged_late_are_reported_late(void **state)
 {
 	(void)state;
@@ -241,6 +251,7 @@ int main(void)
 		TEST(traffic_does_not_move_the_watch),
 		TEST(a_busy_kernel_is_retried_ever_more_slowly),
 		TEST(stale_frames_are_not_sent_after_a_wait),
+		TEST(a_queue_that_stays_full_is_reported),
 		TEST(frames_that_are_acknowledged_late_are_reported_late),
 		TEST(a_probe_gets_past_lost_confirmations),
 		TEST(so_it_does_when_all_frames_look_alike),
