@@ -104,6 +104,12 @@ static inline const struct starter_status *starter_status(struct starter *starte
 	return &starter->shown;
 }
 
+/* The present fault, or else the most recent one. */
+static inline struct starter_fault starter_latest_fault(const struct starter *starter)
+{
+	return starter->shown.tripped ? starter->shown.fault : starter->last_fault;
+}
+
 /* The latest value, without asking the starter. False if there is none since it last fell silent.
  */
 bool starter_peek(const struct starter *starter, enum starter_point point, int32_t *value);

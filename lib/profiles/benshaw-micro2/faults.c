@@ -118,14 +118,14 @@ static uint16_t from_keypad_code(uint16_t keypad_code)
 
 uint16_t micro2_fault_code(const struct starter *starter)
 {
-	const struct starter_fault *fault = &starter->last_fault;
+	const struct starter_fault fault = starter_latest_fault(starter);
 	uint16_t code = 0;
 
-	if (fault->cause == STARTER_CAUSE_NONE)
+	if (fault.cause == STARTER_CAUSE_NONE)
 		return 0;
 	if (starter_is_of_family(starter, micro2_profile.name))
-		code = from_keypad_code(fault->code);
+		code = from_keypad_code(fault.code);
 	if (code == 0)
-		code = cause_codes[fault->cause];
+		code = cause_codes[fault.cause];
 	return code != 0 ? code : EXTERNAL_TRIP;
 }
