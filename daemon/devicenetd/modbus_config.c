@@ -16,18 +16,18 @@ struct modbus_loaded_map {
 
 static const char *const link_names[] = { "uart", "can", NULL };
 
+#define UNIT_MAX 247
+#define TIMEOUT_MIN_MS 10
+#define TIMEOUT_MAX_MS 5000
+#define RETRIES_MAX 5
 #define CONFIG struct modbus_backend_config
-#define SHARED_KEYS                                                              \
-	{ "type", SETTING_CHOICE(CONFIG, link, link_names), .required = true },  \
-		{ "map", SETTING_STRING(CONFIG, map_name), .required = true },   \
-		{ "unit", SETTING_INTEGER(CONFIG, unit, 1, 247) },               \
-		{ "timeout_ms", SETTING_INTEGER(CONFIG, timeout_ms, 10, 5000) }, \
-	{                                                                        \
-		"retries", SETTING_INTEGER(CONFIG, retries, 0, 5)                \
-	}
 
 static const struct setting_key uart_keys[] = {
-	SHARED_KEYS,
+	{ "type", SETTING_CHOICE(CONFIG, link, link_names), .required = true },
+	{ "map", SETTING_STRING(CONFIG, map_name), .required = true },
+	{ "unit", SETTING_INTEGER(CONFIG, unit, 1, UNIT_MAX) },
+	{ "timeout_ms", SETTING_INTEGER(CONFIG, timeout_ms, TIMEOUT_MIN_MS, TIMEOUT_MAX_MS) },
+	{ "retries", SETTING_INTEGER(CONFIG, retries, 0, RETRIES_MAX) },
 	{ "device", SETTING_STRING(CONFIG, device), .required = true },
 	{ "baud", SETTING_INTEGER(CONFIG, serial.baud, 1200, 230400) },
 	{ "parity", SETTING_CHOICE(CONFIG, serial.parity, serial_parity_names) },
@@ -39,7 +39,11 @@ static const struct setting_key uart_keys[] = {
 };
 
 static const struct setting_key can_keys[] = {
-	SHARED_KEYS,
+	{ "type", SETTING_CHOICE(CONFIG, link, link_names), .required = true },
+	{ "map", SETTING_STRING(CONFIG, map_name), .required = true },
+	{ "unit", SETTING_INTEGER(CONFIG, unit, 1, UNIT_MAX) },
+	{ "timeout_ms", SETTING_INTEGER(CONFIG, timeout_ms, TIMEOUT_MIN_MS, TIMEOUT_MAX_MS) },
+	{ "retries", SETTING_INTEGER(CONFIG, retries, 0, RETRIES_MAX) },
 	{ "interface", SETTING_STRING(CONFIG, interface), .required = true },
 	{ 0 },
 };

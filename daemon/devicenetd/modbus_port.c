@@ -15,6 +15,8 @@
 #include <unistd.h>
 
 #define REOPEN_US 500000
+/* close() blocks while an ISO-TP message awaits flow control, which the kernel gives a second. */
+#define ISOTP_DRAIN_US 1500000
 /* A babbling port gets no more of one turn of the loop than this. */
 #define READ_SIZE 512
 
@@ -25,6 +27,7 @@ struct member {
 	void (*changed)(void *context);
 	void *context;
 
+	bool has_answered;
 	enum modbus_health logged_health;
 	unsigned logged_troubles; /* a bit for each, since it last answered */
 };
@@ -38,7 +41,7 @@ struct modbus_port {
 	struct member *members;
 
 	int fd;
-	sd_event_source *source;
+	sd_event_source *source; /* NULL while the port is lost */
 	struct timer timer;
 	uint64_t reopen_us;
 	struct problem logged_loss; /* empty while the port works */
@@ -69,15 +72,17 @@ static void close_port(struct modbus_port *port)
 	port->fd = -1;
 }
 
-/* Closing at once lets a USB adapter come back under the same name. */
 static void lose(struct modbus_port *port, const struct problem *problem, uint64_t now_us)
 {
 	if (strcmp(port->logged_loss.text, problem->text) != 0)
 		log_error("%s; trying again until it works", problem->text);
 	port->logged_loss = *problem;
-	close_port(port);
+	port->source = sd_event_source_disable_unref(port->source);
+	/* Closing at once lets a USB adapter come back under the same name. */
+	if (is_serial(port))
+		close_port(port);
+	port->reopen_us = now_us + (port->fd < 0 ? REOPEN_US : ISOTP_DRAIN_US);
 	modbus_line_lose(&port->line, now_us);
-	port->reopen_us = now_us + REOPEN_US;
 }
 
 /* `error` is from a read or a write, or 0 for a hang-up. */
@@ -144,7 +149,8 @@ static void log_health(const struct modbus_port *port, struct member *member)
 	if (unit->health == MODBUS_ANSWERING && member->logged_health != MODBUS_ANSWERING) {
 		log_info("%s: the starter (unit %d on %s) answers%s", member->name,
 		         unit->settings.address, port_name(port),
-		         member->logged_health == MODBUS_SILENT ? " again" : "");
+		         member->has_answered ? " again" : "");
+		member->has_answered = true;
 		member->logged_troubles = 0;
 	} else if (unit->health == MODBUS_SILENT && !(member->logged_troubles & trouble) &&
 	           unit->trouble != MODBUS_TROUBLE_LINE_LOST) {
@@ -171,7 +177,7 @@ static void log_rejection(struct member *member)
 
 static void schedule(struct modbus_port *port)
 {
-	uint64_t deadline_us = port->fd < 0 ? port->reopen_us : port->line.deadline_us;
+	uint64_t deadline_us = port->source ? port->line.deadline_us : port->reopen_us;
 
 	for (const struct member *member = port->members; member; member = member->next)
 		if (member->unit.told)
@@ -194,11 +200,11 @@ static void announce(struct modbus_port *port)
 /* Reads first even on a timer: after a pause, the reply may be waiting beside its timeout. */
 static void serve(struct modbus_port *port)
 {
-	if (port->fd >= 0)
+	if (port->source)
 		receive(port, clock_now_us());
 	announce(port);
 	/* The clock is read anew, since a start must be wanted at the moment that it is sent. */
-	if (port->fd >= 0)
+	if (port->source)
 		transmit(port, clock_now_us());
 	schedule(port);
 }
@@ -221,6 +227,7 @@ static void open_port(struct modbus_port *port, uint64_t now_us)
 	struct problem problem;
 	int error;
 
+	close_port(port);
 	port->fd = is_serial(port) ? serial_port_open(config->device, &config->serial, &problem)
 	                           : isotp_link_open(config->interface, config->unit,
 	                                             ISOTP_LINK_GATEWAY, &problem);
@@ -243,17 +250,15 @@ static void on_timer(void *context, uint64_t now_us)
 {
 	struct modbus_port *port = context;
 
-	if (port->fd < 0 && now_us >= port->reopen_us)
+	if (!port->source && now_us >= port->reopen_us)
 		open_port(port, now_us);
 	serve(port);
 }
 
 void modbus_port_wake(struct modbus_port *port)
 {
-	const struct modbus_client *client = &port->line.client;
-
 	/* The end of the transaction in flight brings the port round anyway. */
-	if (port->fd < 0 || client->busy)
+	if (!port->source || port->line.client.busy)
 		return;
 	transmit(port, clock_now_us());
 	schedule(port);

@@ -232,6 +232,20 @@ const struct starter_status *modbus_rig_status(struct rig_device *device)
 	return starter_status(&device->starter, rig->now_us);
 }
 
+int32_t modbus_rig_peek(const struct rig_device *device, enum starter_point point)
+{
+	int32_t value = 0;
+
+	if (!starter_peek(&device->starter, point, &value))
+		fail_msg("%s has not been read", starter_points[point].name);
+	return value;
+}
+
+bool modbus_rig_is_silent(struct rig_device *device)
+{
+	return modbus_rig_status(device)->fault.cause == STARTER_CAUSE_STARTER_LINK;
+}
+
 enum starter_result modbus_rig_read(struct rig_device *device, enum starter_point point,
                                     int32_t *value)
 {

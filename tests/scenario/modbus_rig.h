@@ -92,6 +92,9 @@ const struct rig_message *modbus_rig_step(void);
 
 void modbus_rig_output(struct rig_device *device, unsigned levels);
 const struct starter_status *modbus_rig_status(struct rig_device *device);
+bool modbus_rig_is_silent(struct rig_device *device);
+/* Fails the test if the point has not been read. */
+int32_t modbus_rig_peek(const struct rig_device *device, enum starter_point point);
 enum starter_result modbus_rig_read(struct rig_device *device, enum starter_point point,
                                     int32_t *value);
 enum starter_result modbus_rig_write(struct rig_device *device, enum starter_point point,

@@ -1,21 +1,7 @@
-/* Polling, scheduling and faults on a line. Register numbers are typed from the MX's manuals. */
+/* Polling and scheduling on a line. Register numbers are typed from the MX's manuals. */
 #include "scenario/modbus_rig.h"
 
 static struct modbus_rig *const rig = &modbus_rig;
-
-static int32_t peek(const struct rig_device *device, enum starter_point point)
-{
-	int32_t value = 0;
-
-	if (!starter_peek(&device->starter, point, &value))
-		fail_msg("%s has not been read", starter_points[point].name);
-	return value;
-}
-
-static bool is_silent(struct rig_device *device)
-{
-	return modbus_rig_status(device)->fault.cause == STARTER_CAUSE_STARTER_LINK;
-}
 
 static unsigned count_messages(uint8_t unit, bool write)
 {
@@ -65,7 +51,7 @@ static void the_mx_map_reads_what_the_manual_says(void **state)
 		HOLDING(mx, cases[i].number) = cases[i].word;
 	modbus_rig_run(1000);
 	for (size_t i = 0; i < sizeof(cases) / sizeof(cases[0]); i++)
-		assert_int_equal(peek(mx, cases[i].point), cases[i].value);
+		assert_int_equal(modbus_rig_peek(mx, cases[i].point), cases[i].value);
 
 	HOLDING(mx, MX_STATUS) = 0x000E;
 	modbus_rig_run(100);
@@ -87,10 +73,10 @@ static void parameters_are_swept_at_contact_and_ever_after(void **state)
 	modbus_rig_run(1000);
 	for (enum starter_point point = 0; point < POINT_COUNT; point++)
 		if (starter_points[point].kind == STARTER_KIND_PARAMETER)
-			assert_int_equal(peek(sim, point), 0);
+			assert_int_equal(modbus_rig_peek(sim, point), 0);
 	HOLDING(sim, 40201) = 123;
 	modbus_rig_run(5000);
-	assert_int_equal(peek(sim, POINT_MOTOR_FLA), 123);
+	assert_int_equal(modbus_rig_peek(sim, POINT_MOTOR_FLA), 123);
 }
 
 static void the_mean_age_of_a_status_is_below_20_ms(void **state)
@@ -149,9 +135,9 @@ static void a_flood_of_requests_starves_nothing(void **state)
 	for (int i = 0; i < 300; i++) {
 		modbus_rig_output(&mx[1], i % 2 ? STARTER_RESET : 0);
 		assert_int_equal(modbus_rig_write(mx, POINT_MOTOR_FLA, 100), STARTER_DONE);
-		assert_false(is_silent(&mx[0]) || is_silent(&mx[1]));
+		assert_false(modbus_rig_is_silent(&mx[0]) || modbus_rig_is_silent(&mx[1]));
 	}
-	assert_int_equal(peek(&mx[1], POINT_CURRENT), 70);
+	assert_int_equal(modbus_rig_peek(&mx[1], POINT_CURRENT), 70);
 }
 
 static void repeated_stops_leave_room_for_the_status(void **state)
@@ -165,7 +151,7 @@ static void repeated_stops_leave_room_for_the_status(void **state)
 	}
 	for (int i = 0; i < 100; i++) {
 		modbus_rig_run(100);
-		assert_false(is_silent(&mx[RIG_UNITS - 1]));
+		assert_false(modbus_rig_is_silent(&mx[RIG_UNITS - 1]));
 	}
 }
 
@@ -185,7 +171,7 @@ static void a_download_to_every_unit_silences_none(void **state)
 				                               rig->now_us) == STARTER_DONE;
 				starter_write(starter, POINT_MOTOR_FLA, 100, false, rig->now_us);
 			}
-			assert_false(is_silent(&mx[i]));
+			assert_false(modbus_rig_is_silent(&mx[i]));
 		}
 		modbus_rig_run(10);
 	}
@@ -206,7 +192,7 @@ static void a_dead_unit_costs_little_and_its_stop_is_retried(void **state)
 	modbus_rig_run(1000);
 	mx[8].dead = true;
 	modbus_rig_run(1000);
-	assert_true(is_silent(&mx[8]));
+	assert_true(modbus_rig_is_silent(&mx[8]));
 	assert_int_equal(mx[8].unit.trouble, MODBUS_TROUBLE_NO_REPLY);
 
 	rig->log_size = 0;
@@ -216,161 +202,10 @@ static void a_dead_unit_costs_little_and_its_stop_is_retried(void **state)
 	mx[8].dead = false;
 	modbus_rig_run(2000);
 	for (size_t i = 0; i < 9; i++) {
-		assert_false(is_silent(&mx[i]));
+		assert_false(modbus_rig_is_silent(&mx[i]));
 		assert_int_equal(modbus_rig_status(&mx[i])->running, i < 8);
 		assert_int_equal(mx[i].starts, 1);
 	}
-}
-
-static void a_unit_is_found_soon_after_an_outage_of_any_length(void **state)
-{
-	(void)state;
-	for (unsigned outage_ms = 50; outage_ms < 40000; outage_ms += outage_ms / 8) {
-		struct rig_device *mx = modbus_rig_begin("benshaw-mx", 1);
-
-		modbus_rig_run(outage_ms % 2 * 500);
-		mx->dead = true;
-		starter_io_opened(&mx->starter, STARTER_RUN);
-		modbus_rig_output(mx, 0);
-		modbus_rig_run(outage_ms);
-		mx->dead = false;
-		modbus_rig_run(700);
-		assert_false(is_silent(mx));
-		assert_false(starter_has_unconfirmed_work(&mx->starter));
-	}
-}
-
-static void a_lost_line_is_silent_until_it_returns(void **state)
-{
-	struct rig_device *mx = modbus_rig_connect("benshaw-mx", 1);
-
-	(void)state;
-	modbus_rig_output(mx, STARTER_RUN);
-	modbus_rig_step();
-	modbus_line_lose(&rig->line, rig->now_us);
-	assert_true(is_silent(mx));
-	modbus_rig_run(500);
-	assert_false(is_silent(mx));
-	assert_int_equal(mx->starts, 0);
-}
-
-static uint32_t seed;
-
-static uint32_t random_below(uint32_t limit)
-{
-	seed = seed * 1664525 + 1013904223;
-	return (seed >> 8) % limit;
-}
-
-static void misbehave(struct rig_device *device, const struct rig_message *message)
-{
-	(void)message;
-	device->delay_us = random_below(12) ? 0 : random_below(8 * RIG_TIMEOUT_US);
-	device->mute = random_below(40) == 0;
-	device->dead = random_below(40) == 0;
-}
-
-/* With no blocks, every read has the same function and length: the worst case. */
-static void a_late_reply_is_never_taken_for_another(void **state)
-{
-	static const enum starter_point points[] = { POINT_THERMAL, POINT_VOLTAGE, POINT_SLIP };
-	struct rig_device *device = modbus_rig_connect(
-		"points = { running = { register = '40021'; bit = 1; };"
-		"tripped = { register = '40021'; bit = 4; }; thermal = { register = '40010'; };"
-		"voltage = { register = '40011'; }; slip = { register = '40012'; }; };",
-		1);
-	unsigned answers = 0;
-
-	(void)state;
-	/* Each of these, taken for the status, would say that the motor runs. */
-	HOLDING(device, 40010) = 10;
-	HOLDING(device, 40011) = 14;
-	HOLDING(device, 40012) = 18;
-	modbus_rig_run(2000);
-	device->script = misbehave;
-	for (int i = 0; i < 5000; i++) {
-		int32_t value;
-
-		if (modbus_rig_read(device, POINT_SLIP, &value) == STARTER_DONE)
-			answers++;
-		modbus_rig_run(random_below(100));
-		for (int32_t j = 0; j < 3; j++)
-			if (starter_peek(&device->starter, points[j], &value))
-				assert_int_equal(value, 10 + 4 * j);
-		assert_false(modbus_rig_status(device)->running);
-		rig->log_size = 0;
-	}
-	assert_true(answers > 100);
-}
-
-static bool run_is_asked;
-
-static void misbehave_and_reboot(struct rig_device *device, const struct rig_message *message)
-{
-	misbehave(device, message);
-	if (device->dead) {
-		HOLDING(device, MX_CONTROL) = 0;
-		HOLDING(device, MX_STATUS) = MX_READY;
-	} else if (message->write && message->value & ~HOLDING(device, MX_CONTROL) & MX_RUN) {
-		assert_true(run_is_asked);
-		assert_true(starter_jobs_busy(&device->starter.jobs, SLOT_START));
-	}
-}
-
-static void only_a_wanted_start_raises_the_run_bit(void **state)
-{
-	struct rig_device *mx = modbus_rig_connect("benshaw-mx", 1);
-	unsigned levels = 0;
-
-	(void)state;
-	mx->script = misbehave_and_reboot;
-	for (int i = 0; i < 20000; i++) {
-		levels ^= random_below(4) ? STARTER_RESET : STARTER_RUN;
-		run_is_asked = levels & STARTER_RUN;
-		modbus_rig_output(mx, levels);
-		modbus_rig_run(random_below(150));
-		rig->log_size = 0;
-	}
-	assert_true(mx->starts > 100 && mx->resets > 100);
-}
-
-static void a_bad_register_costs_only_its_own_point(void **state)
-{
-	static const unsigned registers[] = { 40030, MX_CONTROL, 40026 };
-	static const uint8_t exceptions[] = { 0, 2, 6 };
-
-	(void)state;
-	for (size_t i = 0; i < 9; i++) {
-		struct rig_device *mx = modbus_rig_begin("benshaw-mx", 1);
-		int32_t value;
-
-		mx->bad_register = registers[i / 3];
-		mx->exception = exceptions[i % 3];
-		HOLDING(mx, MX_STATUS) = MX_FAULT;
-		HOLDING(mx, 40027) = 77;
-		HOLDING(mx, 40029) = 29;
-		HOLDING(mx, 40031) = 31;
-		modbus_rig_run(8000);
-		assert_int_equal(modbus_rig_status(mx)->fault.code, 77);
-		assert_int_equal(peek(mx, POINT_CURRENT_L1), 290);
-		assert_int_equal(peek(mx, POINT_CURRENT_L3), 310);
-		assert_int_equal(starter_peek(&mx->starter, POINT_CURRENT_L2, &value), i >= 3);
-	}
-}
-
-static void a_rejected_status_is_silence(void **state)
-{
-	struct rig_device *mx = modbus_rig_connect("benshaw-mx", 1);
-
-	(void)state;
-	mx->bad_register = MX_STATUS;
-	mx->exception = 2;
-	modbus_rig_run(200);
-	assert_true(is_silent(mx));
-	assert_int_equal(mx->unit.trouble, MODBUS_TROUBLE_STATUS_REJECTED);
-	mx->bad_register = 0;
-	modbus_rig_run(500);
-	assert_false(is_silent(mx));
 }
 
 static void reads_stay_within_blocks(void **state)
@@ -386,27 +221,13 @@ static void reads_stay_within_blocks(void **state)
 	(void)state;
 	device->coils[9] = 1;
 	modbus_rig_run(2000);
-	assert_true(modbus_rig_status(device)->tripped && !is_silent(device));
+	assert_true(modbus_rig_status(device)->tripped && !modbus_rig_is_silent(device));
 	for (const struct rig_message *read = rig->log; read < rig->log + rig->log_size; read++) {
 		assert_int_equal(read->count, read->address == 1 ? 9 : read->address == 4 ? 4 : 1);
 		assert_int_equal(read->function, read->address == 1    ? 2
 		                                 : read->address == 21 ? 4
 		                                                       : 3);
 	}
-}
-
-static void an_unexpected_echo_is_named(void **state)
-{
-	struct rig_device *mx = modbus_rig_begin("benshaw-mx", 1);
-
-	(void)state;
-	rig->adapter_echoes = true;
-	modbus_rig_run(1000);
-	assert_true(is_silent(mx));
-	assert_int_equal(mx->unit.trouble, MODBUS_TROUBLE_ECHO);
-	rig->line.client.wire.echo = true;
-	modbus_rig_run(1000);
-	assert_int_equal(modbus_rig_write(mx, POINT_MOTOR_FLA, 100), STARTER_DONE);
 }
 
 static void a_line_without_pacing_does_not_spin(void **state)
@@ -440,14 +261,7 @@ int main(void)
 		cmocka_unit_test(repeated_stops_leave_room_for_the_status),
 		cmocka_unit_test(a_download_to_every_unit_silences_none),
 		cmocka_unit_test(a_dead_unit_costs_little_and_its_stop_is_retried),
-		cmocka_unit_test(a_unit_is_found_soon_after_an_outage_of_any_length),
-		cmocka_unit_test(a_lost_line_is_silent_until_it_returns),
-		cmocka_unit_test(a_late_reply_is_never_taken_for_another),
-		cmocka_unit_test(only_a_wanted_start_raises_the_run_bit),
-		cmocka_unit_test(a_bad_register_costs_only_its_own_point),
-		cmocka_unit_test(a_rejected_status_is_silence),
 		cmocka_unit_test(reads_stay_within_blocks),
-		cmocka_unit_test(an_unexpected_echo_is_named),
 		cmocka_unit_test(a_line_without_pacing_does_not_spin),
 	};
 
