@@ -1,6 +1,7 @@
 # make             the library and the programs, in build/
 # make check       the unit and simulated-time tests
 # make lint        clang-format and clang-tidy
+# make eds         eds/, from the examples in conf/examples/
 # SANITIZE=1       any of these under ASan and UBSan, in build/sanitize/
 # scripts/test     all of it, and the system tests
 
@@ -38,6 +39,8 @@ devicenetd_PACKAGES := libconfig libsystemd libsocketcan
 devicenet-sim_PACKAGES := libconfig libsystemd libmodbus
 devicenet-master_PACKAGES := libsystemd
 
+PROFILES := $(patsubst lib/profiles/%/,%,$(wildcard lib/profiles/*/))
+
 LIBRARY := $(BUILD)/libdevicenet.a
 COMMON := $(BUILD)/obj/common.a
 # Every program's code but its main(), and the tests' own helpers.
@@ -47,7 +50,7 @@ TESTS := $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
 C_SOURCES := $(call sources,lib daemon tests)
 C_HEADERS := $(sort $(shell find include lib daemon tests -name '*.h' 2>/dev/null))
 
-.PHONY: all check lint format clean
+.PHONY: all check eds lint format clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 .SECONDEXPANSION:
@@ -78,6 +81,11 @@ $(TESTS): $(BUILD)/%: $(BUILD)/obj/%.o $(TESTABLE) $(LIBRARY)
 check: $(TESTS)
 	@failed=; for test in $^; do $$test || failed="$$failed $$test"; done; \
 	test -z "$$failed" || { echo "failed:$$failed" >&2; exit 1; }
+
+eds: $(patsubst conf/examples/%.conf,eds/%.eds,$(wildcard $(PROFILES:%=conf/examples/%.conf)))
+
+eds/%.eds: conf/examples/%.conf $(BUILD)/devicenetd
+	$(BUILD)/devicenetd -c $< --eds 5 >$@
 
 $(BUILD)/tidy/%.ok: %.c $(C_HEADERS) .clang-tidy
 	clang-tidy --quiet $< -- $(call cppflags,$<) -fno-caret-diagnostics

@@ -42,10 +42,16 @@ need_build_packages() {
 		libconfig-dev libmodbus-dev libsocketcan-dev libsystemd-dev "$@"
 }
 
-# True if a vcan interface exists or can be made. The trial runs in a network namespace of its
-# own, so it leaves nothing behind. Needs iproute2.
-kernel_has_vcan() {
-	[ -n "$(ip -brief link show type vcan 2>/dev/null)" ] ||
-		unshare --net ip link add type vcan 2>/dev/null ||
-		unshare --net --map-root-user ip link add type vcan 2>/dev/null
+# Prints a command that runs its arguments in a new network namespace, where they can make a vcan
+# interface. Fails if the kernel has no vcan, or this user may not. Needs iproute2.
+vcan_namespace() {
+	local isolate
+
+	for isolate in "unshare --net" "unshare --net --map-root-user" "sudo -n unshare --net"; do
+		if $isolate ip link add type vcan 2>/dev/null; then
+			echo "$isolate"
+			return
+		fi
+	done
+	return 1
 }

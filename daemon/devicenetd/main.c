@@ -34,7 +34,7 @@ static const char usage[] =
 	"Examples:\n"
 	"  devicenetd -c conf/devicenetd.conf --check\n"
 	"  devicenetd -c conf/devicenetd.conf --eds 5 >starter.eds\n"
-	"  devicenetd -c conf/examples/simulated.conf\n";
+	"  devicenetd -c conf/examples/benshaw-micro2.conf\n";
 
 static int usage_error(const char *text)
 {
