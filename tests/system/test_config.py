@@ -1,0 +1,95 @@
+"""devicenetd --check and --eds, on good files and bad."""
+
+import pytest
+
+pytestmark = pytest.mark.bus_independent
+
+SIM = 'profile = "benshaw-micro2"; backend = { type = "sim"; };'
+BUS = 'bus = { interface = "can0"; };'
+
+
+@pytest.fixture
+def load(programs, tmp_path):
+    def run(keys, *arguments, top=BUS, status=0):
+        path = tmp_path / "my.conf"
+        path.write_text(f"{top}\nnodes = (\n{{\n{keys}\n}}\n);\n")
+        return programs.run("devicenetd", "-c", path, *arguments or ["--check"], status=status)
+    return run
+
+
+def test_every_shipped_configuration_is_valid(programs, root):
+    paths = [root / "conf/devicenetd.conf", *root.glob("conf/examples/*.conf")]
+    for path in paths:
+        assert "MAC ID" in programs.run("devicenetd", "-c", path, "--check").stdout
+
+
+def test_check_prints_the_identity_and_the_sizes(load):
+    printed = load(f'mac_id = 63; {SIM} input_assembly = 52; connections = [ "POLL" ];'
+                   'identity = { vendor_id = 47; serial_number = 4294967295; '
+                   'product_name = "Pümpe"; };').stdout
+    for text in ("node-63: MAC ID 63, benshaw-micro2", "vendor 47, type 23, product 1",
+                 'serial 0xFFFFFFFF, "Pümpe"', "1 byte to the scanner, assembly 52",
+                 "1 byte from the scanner, assembly 100", "explicit, poll\n"):
+        assert text in printed
+
+
+@pytest.mark.parametrize("keys, wanted", [
+    (f"mac_id = 64; {SIM}", ["mac_id", "0 to 63"]),
+    (f'mac_id = 5; {SIM} on_idle = "trip";', ["on_idle", "stop", "hold"]),
+    (f'mac_id = 5; {SIM} on_timout = "none";', ["on_timout", '"on_timeout"']),
+    (f"mac_id = 5; {SIM} input_assembly = 100;", ["input_assembly", "50, 51, 52, 53, 60, 61"]),
+    (f'mac_id = 5; {SIM} output_assembly = "1";', ["output_assembly", "1, 2, 3, 100"]),
+    (f'mac_id = 5; {SIM} connections = [ "multicast" ];', ["connections", "cyclic"]),
+    (f"mac_id = 5; {SIM} cos_mask = [ 1, 2 ];", ["cos_mask", "allowed: 1"]),
+    (f'mac_id = 5; {SIM} name = "../x";', ["name", "letters, digits"]),
+    (f'mac_id = 5; {SIM} name = "";', ["name", "letters, digits"]),
+    (f"mac_id = 5; {SIM} options = {{ jumper = true; }};", ["jumper", "overload_auto_reset"]),
+    (f'mac_id = 5; {SIM} identity = {{ product_name = "{"x" * 33}"; }};', ["1 to 32"]),
+    (f'mac_id = 5; {SIM} identity = {{ product_name = "a\\nb"; }};', ["character 2"]),
+    ('mac_id = 5; profile = "micro2"; backend = { type = "sim"; };', ["benshaw-micro2"]),
+    ('mac_id = 5; profile = "benshaw-micro2"; backend = { type = "tcp"; };', ["uart"]),
+    ('mac_id = 5; profile = "benshaw-micro2";'
+     'backend = { type = "sim"; set = { ramp_time = 2.55; }; };', ["ramp_time", "steps of 0.1"]),
+    ('mac_id = 5; profile = "benshaw-micro2";'
+     'backend = { type = "can"; interface = "can0"; map = "sim"; };', ["is the DeviceNet bus"]),
+    (f"mac_id = 5; {SIM} }}, {{ mac_id = 5; {SIM}", ["mac_id", "an earlier node"]),
+])
+def test_a_bad_node_gets_file_line_key_and_allowed_values(load, keys, wanted):
+    message = load(keys, status=78).stderr.splitlines()[0]
+    for text in ["my.conf:4: ", *wanted]:
+        assert text in message
+
+
+@pytest.mark.parametrize("top, wanted", [
+    ('bus = { interface = "can0"; baud = 1000000; };', "125000, 250000, 500000"),
+    ('bus = { interface = "unix:"; };', "unix:PATH"),
+    (BUS + 'state_directory = "";', "state_directory"),
+])
+def test_a_bad_top_level_does_too(load, top, wanted):
+    message = load(f"mac_id = 5; {SIM}", top=top, status=78).stderr.splitlines()[0]
+    assert "my.conf:1: " in message and wanted in message
+
+
+def test_no_shipped_eds_is_stale(programs, root):
+    profiles = [path.name for path in (root / "lib/profiles").iterdir() if path.is_dir()]
+    assert sorted(path.stem for path in root.glob("eds/*.eds")) == sorted(profiles)
+    for profile in profiles:
+        fresh = programs.run("devicenetd", "-c", root / f"conf/examples/{profile}.conf",
+                             "--eds", 5).stdout
+        assert fresh.encode() == (root / f"eds/{profile}.eds").read_bytes(), "run: make eds"
+
+
+def test_an_eds_is_that_of_the_node_as_configured(load):
+    eds = load('mac_id = 5; profile = "benshaw-micro2"; input_assembly = 52; output_assembly = 3;'
+               'connections = [ "cos", "cyclic" ];'
+               'identity = { vendor_id = 47; product_name = "A\\"; $ \\\\ é"; };'
+               'backend = { type = "uart"; device = "/dev/null"; map = "benshaw-mx"; };',
+               "--eds", 5).stdout
+    for line in ('VendName = "Vendor 47";', r'ProdName = "A\"; $ \\ \xE9";', "Default = 0x0004;",
+                 "COSInfo = 0x0004, 3, 3;", "CyclicInfo = 0x0008, 3, 3;", "Param4 ="):
+        assert f"    {line}\r\n" in eds
+    assert "PollInfo" not in eds and "Ramp Time" not in eds
+
+
+def test_eds_of_a_missing_node_lists_those_there_are(load):
+    assert "it has MAC ID 5" in load(f"mac_id = 5; {SIM}", "--eds", 6, status=2).stderr
