@@ -1,0 +1,196 @@
+/* The decoder, on frames built by hand for node 5 and master 0. */
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "devicenet-master/decode/candump.h"
+#include "devicenet-master/decode/decoder.h"
+#include "devicenet-master/decode/log_reader.h"
+
+#include <cmocka.h>
+
+static struct decoder decoder;
+
+static int forget(void **state)
+{
+	(void)state;
+	memset(&decoder, 0, sizeof(decoder));
+	return 0;
+}
+
+static struct phrase describe(const char *frame)
+{
+	struct phrase text = phrase_of("%s", frame);
+	struct candump_line line;
+	struct phrase words;
+
+	assert_int_equal(candump_parse(text.text, &line), CANDUMP_FRAME);
+	words = decoder_describe(&decoder, &line.frame);
+	return phrase_of("%s", words.text + strspn(words.text, " "));
+}
+
+#define SAYS(frame, words) assert_string_equal(describe(frame).text, words)
+
+static void reads_every_form_of_candump(void **state)
+{
+	static const char *const forms[] = {
+		"42B#008E05",
+		"42b#00.8e.05 # a comment",
+		"(1700000000.123456) can0 42B#008E05 R",
+		"  can0  42B   [3]  00 8E 05",
+		" (000.000123)  vcan0  RX - -  42B   [3]  00 8E 05   '...'",
+		" (2026-12-20 01:02:03.000004)  can0  42B   [3]  00 8E 05\r",
+	};
+	static const char *const bad[] = {
+		"42B#008", "42B#000102030405060708", "800#00", "can0 42B [3] 00 8E", "(1 42B#",
+		"word",
+	};
+	struct candump_line line;
+	struct phrase text;
+
+	(void)state;
+	for (size_t i = 0; i < sizeof(forms) / sizeof(forms[0]); i++) {
+		text = phrase_of("%s", forms[i]);
+		assert_int_equal(candump_parse(text.text, &line), CANDUMP_FRAME);
+		assert_string_equal(candump_text(&line.frame).text, "42B#008E05");
+	}
+	assert_string_equal(line.time, "2026-12-20 01:02:03.000004");
+	for (size_t i = 0; i < sizeof(bad) / sizeof(bad[0]); i++) {
+		text = phrase_of("%s", bad[i]);
+		assert_int_equal(candump_parse(text.text, &line), CANDUMP_INVALID);
+	}
+}
+
+static void names_network_management(void **state)
+{
+	(void)state;
+	SAYS("42F#005D02EEFFC000", "from  5: duplicate MAC check, vendor 605, serial 0x00C0FFEE");
+	SAYS("42F#80010002000000",
+	     "from  5: duplicate MAC response (address in use), vendor 1, serial 0x00000002");
+	SAYS("42B#05CD010003053412",
+	     "from  5: heartbeat of identity/1, state 3 (operational), flags "
+	     "0x05 (device fault, system fault), consistency value 0x1234");
+	SAYS("42B#05CE010001000400", "from  5: shutdown by identity/1, code 4 (remote reset)");
+	SAYS("780#054B0130", "to  5: UCMM open, body format 8/16");
+	SAYS("745#00CB02300700", "from  5: UCMM opened connection/7, body format 16/16");
+	SAYS("600#8500102D00010007", "to  5:   fragment 0");
+	SAYS("600#85811900", "to  5: set softstart/1/ramp-time-1 = 25");
+	SAYS("780#054C0700", "to  5: UCMM close connection/7");
+	SAYS("745#00CC", "from  5: UCMM closed");
+}
+
+static void names_what_is_not_devicenet(void **state)
+{
+	(void)state;
+	SAYS("20000044#0020000000000000",
+	     "error frame, controller problem, bus-off, error passive");
+	SAYS("0000042D#01", "extended frame, not DeviceNet");
+	SAYS("can0 42D [1] remote request", "remote frame, not DeviceNet");
+	SAYS("7F0#", "identifier not valid on DeviceNet");
+	SAYS("42C#00", "to  5: explicit message, too short");
+	SAYS("42C#000E01", "to  5: get, too short");
+}
+
+static void pairs_responses_with_requests(void **state)
+{
+	(void)state;
+	SAYS("42E#004B03010300", "to  5: allocate 0x03 (explicit, poll) for master 0");
+	SAYS("42B#00940C01", "from  5: error 0x0C/0x01 (object state conflict: owned by another "
+	                     "master) to allocate 0x03 (explicit, poll)");
+	describe("42E#004B03010300");
+	SAYS("42B#00CB03", "from  5: allocated, body format 16/8");
+	SAYS("42C#000E29000106", "to  5: get supervisor/1/state");
+	SAYS("42B#008E07", "from  5: supervisor/1/state = 7 (faulted)");
+	SAYS("42C#00102C000103F6FF", "to  5: set overload/1/full-load-current = -10");
+	SAYS("42B#009409FF", "from  5: error 0x09 (invalid attribute value) to set "
+	                     "overload/1/full-load-current");
+	SAYS("42C#000E00030102", "to  5: get 0x300/1/2");
+	SAYS("42B#008E0102", "from  5: 0x300/1/2 = 01 02");
+	SAYS("42E#004C030103", "to  5: release 0x03 (explicit, poll)");
+}
+
+static void joins_fragments_and_escapes_text(void **state)
+{
+	(void)state;
+	describe("42C#000E010107");
+	SAYS("42B#80008E07411B5B32", "from  5:   fragment 0");
+	SAYS("42C#80C000", "to  5:   ack of fragment 0");
+	SAYS("42B#80008E07411B5B32", "from  5:   fragment 0");
+	SAYS("42B#80814A2242", "from  5: identity/1/product-name = \"A\\x1B[2J\\\"B\"");
+	SAYS("42B#8042000000000000", "from  5:   fragment 2, out of sequence");
+}
+
+static void names_each_io_type(void **state)
+{
+	(void)state;
+	SAYS("42D#01", "to  5: poll 01");
+	SAYS("42D#", "to  5: poll idle");
+	SAYS("3C5#94", "from  5: poll response 94");
+	SAYS("400#2000000000000080", "from  0: strobe on for 5,63");
+	SAYS("400#", "from  0: strobe idle");
+	SAYS("385#10", "from  5: strobe response 10");
+	describe("42E#004B03012100");
+	describe("42B#00CB00");
+	SAYS("345#10", "from  5: cyclic 10");
+	SAYS("42A#", "to  5: ack of inputs");
+	SAYS("42D#01", "to  5: outputs 01");
+	SAYS("3C5#", "from  5: ack of outputs");
+}
+
+static void hides_repeats_even_in_fragments(void **state)
+{
+	(void)state;
+	decoder.hide_repeats = true;
+	describe("42C#000E050207");
+	describe("42B#008E0900");
+	SAYS("42D#00", "to  5: poll 00");
+	SAYS("3C5#0001020304050607", "");
+	SAYS("3C5#810809",
+	     "from  5: poll response, 9 bytes in fragments: 01 02 03 04 05 06 07 08 09");
+	SAYS("42D#00", "");
+	SAYS("3C5#0001020304050607", "");
+	SAYS("3C5#810809", "");
+	SAYS("42D#01", "to  5: poll 01");
+}
+
+static void takes_no_plain_data_for_fragments(void **state)
+{
+	(void)state;
+	describe("3C5#0000000000000000");
+	SAYS("3C5#8100000000000000", "from  5: poll response 81 00 00 00 00 00 00 00");
+	SAYS("3C5#3F00000000000000", "from  5: poll response 3F 00 00 00 00 00 00 00");
+}
+
+static void reads_a_windows_log_past_a_bad_line(void **state)
+{
+	char log[] = "\xFF\xFE"
+		     "x\0\r\0\n\0"
+		     "4\0002\0D\0#\0";
+	FILE *in = fmemopen(log, sizeof(log) - 1, "r");
+	char decoded[64] = "";
+	FILE *out = fmemopen(decoded, sizeof(decoded), "w");
+	struct problem problem;
+
+	(void)state;
+	assert_false(log_reader_decode(in, "log", out, false, &problem));
+	fclose(in);
+	fclose(out);
+	assert_string_equal(problem.text, "log: skipped 1 line");
+	assert_string_equal(decoded, "42D#                    to  5: poll idle\n");
+}
+
+#define TEST(name) cmocka_unit_test_setup(name, forget)
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		TEST(reads_every_form_of_candump),         TEST(names_network_management),
+		TEST(names_what_is_not_devicenet),         TEST(pairs_responses_with_requests),
+		TEST(joins_fragments_and_escapes_text),    TEST(names_each_io_type),
+		TEST(hides_repeats_even_in_fragments),     TEST(takes_no_plain_data_for_fragments),
+		TEST(reads_a_windows_log_past_a_bad_line),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
