@@ -39,7 +39,7 @@ static const char usage[] =
 	"  -e, --eds FILE        the nodes' EDS\n"
 	"      --force           use the EDS even if it describes another product\n"
 	"      --trace           print the traffic in words\n"
-	"  -c, --changes         hide I/O messages that repeat the one before\n"
+	"  -c, --changes         hide I/O messages and reads that only repeat\n"
 	"      --every TIME      poll: the period (50ms)\n"
 	"  -n, --count N         poll: end after N responses\n"
 	"      --write           verify: test access and limits by writing, then put all back\n"

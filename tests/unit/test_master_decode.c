@@ -154,6 +154,20 @@ static void hides_repeats_even_in_fragments(void **state)
 	SAYS("42D#01", "to  5: poll 01");
 }
 
+static void hides_a_get_until_its_answer_changes(void **state)
+{
+	(void)state;
+	decoder.hide_repeats = true;
+	SAYS("42C#000E290107", "to  5: get supervisor/1/running");
+	SAYS("42B#008E01", "from  5: supervisor/1/running = 1");
+	SAYS("42C#400E290107", "");
+	SAYS("42B#408E01", "");
+	SAYS("42C#000E290107", "");
+	SAYS("42B#008E00", "from  5: supervisor/1/running = 0");
+	SAYS("42C#400E290109", "to  5: get supervisor/1/ready");
+	SAYS("42B#408E00", "from  5: supervisor/1/ready = 0");
+}
+
 static void takes_no_plain_data_for_fragments(void **state)
 {
 	(void)state;
@@ -185,11 +199,11 @@ static void reads_a_windows_log_past_a_bad_line(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		TEST(reads_every_form_of_candump),         TEST(names_network_management),
-		TEST(names_what_is_not_devicenet),         TEST(pairs_responses_with_requests),
-		TEST(joins_fragments_and_escapes_text),    TEST(names_each_io_type),
-		TEST(hides_repeats_even_in_fragments),     TEST(takes_no_plain_data_for_fragments),
-		TEST(reads_a_windows_log_past_a_bad_line),
+		TEST(reads_every_form_of_candump),       TEST(names_network_management),
+		TEST(names_what_is_not_devicenet),       TEST(pairs_responses_with_requests),
+		TEST(joins_fragments_and_escapes_text),  TEST(names_each_io_type),
+		TEST(hides_repeats_even_in_fragments),   TEST(hides_a_get_until_its_answer_changes),
+		TEST(takes_no_plain_data_for_fragments), TEST(reads_a_windows_log_past_a_bad_line),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

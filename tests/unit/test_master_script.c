@@ -29,7 +29,7 @@ static void reads_nodes_and_times(void **state)
 	assert_int_equal(parse("node 1-3,0x08, 63\nidle").nodes, 0x800000000000010E);
 	assert_int_equal(parse("WAIT 1.5s # a comment").for_us, 1500000);
 	assert_int_equal(parse("wait 20 ms").for_us, 20000);
-	assert_int_equal(parse("wait 2min").for_us, 120000000);
+	assert_int_equal(parse("wait\u00A02min").for_us, 120000000);
 }
 
 static void encodes_each_type(void **state)

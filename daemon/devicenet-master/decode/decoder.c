@@ -165,7 +165,8 @@ static struct phrase describe_group2(struct decoder *decoder, uint16_t id, struc
 		return addressed(true, mac_id, describe_duplicate_check(data));
 	default:
 		if (take_message(from ? &node->from : &node->to, &data, &text))
-			text = decoder_message(node, data, message == DN_MSG_UNCONNECTED_REQUEST);
+			text = decoder_message(node, data, message == DN_MSG_UNCONNECTED_REQUEST,
+			                       decoder->hide_repeats);
 		return addressed(from, mac_id, text);
 	}
 }
@@ -187,7 +188,9 @@ static struct phrase describe_group3(struct decoder *decoder, uint16_t id, struc
 	server = from ? sender : receiver;
 	if ((id >> 6 & 7) >= UCMM_RESPONSE)
 		return addressed(from, server, decoder_ucmm(&decoder->nodes[server], data));
-	return addressed(from, server, decoder_message(&decoder->nodes[server], data, false));
+	return addressed(
+		from, server,
+		decoder_message(&decoder->nodes[server], data, false, decoder->hide_repeats));
 }
 
 struct phrase decoder_describe(struct decoder *decoder, const struct can_frame *frame)

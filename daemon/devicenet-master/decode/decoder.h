@@ -46,13 +46,16 @@ struct decoder_node {
 	/* The request that awaits its response, if `service` is not 0. */
 	uint8_t service;
 	struct attribute_path path; /* for Allocate and Release, the attribute is the choice */
+	/* Whether the last exchange was a Get of `path`, and its answer. */
+	bool has_answer;
+	struct value answer;
 	struct decoder_fragments to, from;
 	struct decoder_stream streams[STREAM_KINDS];
 };
 
 /* Zeroed, it knows nothing. */
 struct decoder {
-	bool hide_repeats; /* of I/O messages */
+	bool hide_repeats; /* of I/O messages, and of a Get and its answer */
 	struct decoder_node nodes[DN_MAX_MAC_ID + 1];
 };
 
@@ -64,7 +67,8 @@ void decoder_print(struct decoder *decoder, FILE *out, const char *time,
                    const struct can_frame *frame);
 
 /* For decoder.c: the words for a whole explicit message, from its service byte on. */
-struct phrase decoder_message(struct decoder_node *node, struct cip_reader body, bool unconnected);
+struct phrase decoder_message(struct decoder_node *node, struct cip_reader body, bool unconnected,
+                              bool hide_repeats);
 struct phrase decoder_ucmm(struct decoder_node *node, struct cip_reader body);
 /* And for an I/O frame. */
 struct phrase decoder_io(struct decoder_node *node, enum decoder_stream_kind kind,

@@ -214,7 +214,7 @@ static struct phrase describe_shutdown(struct decoder_node *node, struct cip_rea
 	                 value_number_text(&format, code).text);
 }
 
-struct phrase decoder_message(struct decoder_node *node, struct cip_reader body, bool unconnected)
+static struct phrase describe(struct decoder_node *node, struct cip_reader body, bool unconnected)
 {
 	const uint8_t byte = cip_read_u8(&body);
 	const uint8_t service = byte & (uint8_t)~CIP_RESPONSE;
@@ -237,6 +237,31 @@ struct phrase decoder_message(struct decoder_node *node, struct cip_reader body,
 	return text;
 }
 
+struct phrase decoder_message(struct decoder_node *node, struct cip_reader body, bool unconnected,
+                              bool hide_repeats)
+{
+	const struct attribute_path before = node->path;
+	const bool awaited = node->service == CIP_GET_ATTRIBUTE_SINGLE;
+	const uint8_t service = body.next[0];
+	const struct value data = value_of_bytes(body.next + 1, body.left - 1);
+	const struct phrase text = describe(node, body, unconnected);
+	bool repeats = false;
+
+	if (service == (CIP_GET_ATTRIBUTE_SINGLE | CIP_RESPONSE) && awaited) {
+		repeats = node->has_answer && value_equal(&data, &node->answer);
+		node->has_answer = true;
+		node->answer = data;
+	} else {
+		repeats = node->has_answer && !awaited &&
+		          node->service == CIP_GET_ATTRIBUTE_SINGLE &&
+		          before.class_id == node->path.class_id &&
+		          before.instance == node->path.instance &&
+		          before.attribute == node->path.attribute;
+		node->has_answer = repeats;
+	}
+	return repeats && hide_repeats ? (struct phrase){ 0 } : text;
+}
+
 struct phrase decoder_ucmm(struct decoder_node *node, struct cip_reader body)
 {
 	struct cip_reader fields = body;
@@ -257,6 +282,6 @@ struct phrase decoder_ucmm(struct decoder_node *node, struct cip_reader body)
 	if (service == (UCMM_CLOSE | CIP_RESPONSE))
 		return phrase_of("UCMM closed");
 	if (service & CIP_RESPONSE)
-		return decoder_message(node, body, false);
+		return describe(node, body, false);
 	return phrase_of("UCMM %s%s", names_service_text(service).text, rest_as_hex(fields).text);
 }

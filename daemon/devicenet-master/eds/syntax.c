@@ -46,7 +46,8 @@ static const char *take_until(struct scanner *scanner, const char *stops)
 
 	while (length > 0 && isspace((unsigned char)scanner->next[length - 1]))
 		length--;
-	memcpy(copy, scanner->next, length);
+	for (size_t i = 0; i < length; i++)
+		copy[i] = (char)(isprint((unsigned char)scanner->next[i]) ? scanner->next[i] : '?');
 	copy[length] = '\0';
 	scanner->out += length + 1;
 	scanner->next += span;

@@ -130,19 +130,27 @@ static void note_allocation(struct master_node *node, uint64_t now_us)
 }
 
 /* What a successful request means for the connections. */
-static void note_success(struct master_node *node, uint64_t now_us)
+static void note_success(struct master_node *node, uint8_t mac_id, uint64_t now_us)
 {
 	const struct master_request *request = &node->request;
 	struct cip_reader data = { .next = request->data.bytes, .left = request->data.size };
+	const uint8_t attribute = cip_read_u8(&data);
+	const bool of_connection = request->class_id == CIP_CLASS_CONNECTION;
 
-	if (master_is_allocation(request))
+	if (master_is_allocation(request)) {
 		note_allocation(node, now_us);
-	else if (request->service == CIP_RESET && request->class_id == CIP_CLASS_IDENTITY)
-		node->held = 0;
-	else if (request->service == CIP_SET_ATTRIBUTE_SINGLE &&
-	         request->class_id == CIP_CLASS_CONNECTION &&
-	         request->instance == DN_INSTANCE_EXPLICIT && cip_read_u8(&data) == ATTRIBUTE_EPR)
-		node->explicit_epr_us = cip_read_u16(&data) * UINT64_C(1000);
+	} else if (request->service == CIP_RESET) {
+		if (request->class_id == CIP_CLASS_IDENTITY ||
+		    (of_connection && !request->instance))
+			node->held = 0;
+	} else if (request->service == CIP_SET_ATTRIBUTE_SINGLE) {
+		if (request->class_id == CIP_CLASS_DEVICENET && attribute == ATTRIBUTE_MAC_ID &&
+		    cip_read_u8(&data) != mac_id)
+			node->held = 0;
+		if (of_connection && request->instance == DN_INSTANCE_EXPLICIT &&
+		    attribute == ATTRIBUTE_EPR)
+			node->explicit_epr_us = cip_read_u16(&data) * UINT64_C(1000);
+	}
 }
 
 static void take_response(struct master *master, uint8_t mac_id, struct cip_reader body,
@@ -159,7 +167,7 @@ static void take_response(struct master *master, uint8_t mac_id, struct cip_read
 		node->reply.additional = body.left ? cip_read_u8(&body) : CIP_NO_ADDITIONAL_STATUS;
 	} else if (node->transfer.kind == TRANSFER_REQUEST) {
 		node->reply.data = value_of_bytes(body.next, body.left);
-		note_success(node, now_us);
+		note_success(node, mac_id, now_us);
 	}
 	finish(master, mac_id, failed ? MASTER_ERROR : MASTER_OK, now_us);
 }

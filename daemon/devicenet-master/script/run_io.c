@@ -4,6 +4,7 @@
 #include "devicenet-master/script/runner.h"
 
 #define DEFAULT_LOSS_US 15000000
+#define LAST_ANSWER_US 50000
 
 /* Waits until `done` holds for all the step's nodes. Returns those for which it does not. */
 static uint64_t wait_for(struct runner *runner, const struct step *step, uint64_t time_us,
@@ -135,11 +136,20 @@ bool runner_output(struct runner *runner, const struct step *step)
 	return !runner->complaints && deliver_outputs(runner, step);
 }
 
+static bool has_answered(const struct master_node *node, const struct step *step)
+{
+	(void)step;
+	return !node->producer.awaits_answer;
+}
+
 bool runner_silence(struct runner *runner, const struct step *step)
 {
 	FOR_EACH_NODE (mac_id, step->nodes)
 		master_set_silent(&runner->client->master.nodes[mac_id], step->kind == STEP_SILENCE,
 		                  client_now_us(runner->client));
+	/* The answer to the last poll would spoil an `expect no frame` that follows. */
+	if (step->kind == STEP_SILENCE)
+		wait_for(runner, step, LAST_ANSWER_US, has_answered);
 	return true;
 }
 

@@ -9,6 +9,7 @@
 #include "devicenet-master/data/digits.h"
 
 #define LONGEST_TIME_US 86400e6
+#define NO_BREAK_SPACE "\xC2\xA0"
 
 static bool add_word(struct words *words, struct word word)
 {
@@ -41,6 +42,21 @@ static const char *copy_quoted(const char *text, char **out, struct problem *pro
 	return text + 1;
 }
 
+/* Text that was pasted from a web page has no-break spaces. */
+static size_t blank_length(const char *text)
+{
+	if (strncmp(text, NO_BREAK_SPACE, strlen(NO_BREAK_SPACE)) == 0)
+		return strlen(NO_BREAK_SPACE);
+	return *text == ' ' || *text == '\t';
+}
+
+static const char *skip_blanks(const char *text)
+{
+	while (blank_length(text))
+		text += blank_length(text);
+	return text;
+}
+
 bool words_split(struct words *words, const char *text, struct problem *problem)
 {
 	char *out = words->storage;
@@ -49,12 +65,12 @@ bool words_split(struct words *words, const char *text, struct problem *problem)
 	words->problem = problem;
 	if (strcspn(text, "\n") > WORDS_LINE_LIMIT)
 		return problem_set(problem, "the line is longer than %d bytes", WORDS_LINE_LIMIT);
-	while (!strchr("#\n", *(text += strspn(text, " \t")))) {
+	while (!strchr("#\n", *(text = skip_blanks(text)))) {
 		struct word word = { .text = out, .quoted = *text == '"' };
 
 		if (word.quoted)
 			text = copy_quoted(text + 1, &out, problem);
-		while (!word.quoted && !strchr(" \t\n", *text))
+		while (!word.quoted && *text && *text != '\n' && !blank_length(text))
 			*out++ = *text++;
 		word.length = (size_t)(out - word.text);
 		*out++ = '\0';
