@@ -295,7 +295,7 @@ bool verify_node(struct client *client, uint8_t mac_id, const struct identity *i
 		fprintf(out, "node %u: verifying did not finish\n", mac_id);
 		return false;
 	}
-	fprintf(out, "node %u: %zu difference%s in the identity, %zu assemblies, ", mac_id,
+	fprintf(out, "node %u: %zu difference%s; checked the identity, %zu assemblies, ", mac_id,
 	        verifier.differences, verifier.differences == 1 ? "" : "s", assemblies);
 	fprintf(out, "%zu connection types and %zu parameters\n", connections,
 	        sheet->parameter_count);
