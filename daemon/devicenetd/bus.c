@@ -281,10 +281,9 @@ void bus_close(struct bus *bus)
 	free(bus);
 }
 
-void bus_set_baud(struct bus *bus, uint32_t baud)
+bool bus_set_baud(struct bus *bus, uint32_t baud)
 {
-	if (bus->ops->set_baud)
-		bus->ops->set_baud(bus->transport, baud);
+	return bus->ops->set_baud && bus->ops->set_baud(bus->transport, baud);
 }
 
 void bus_recover(struct bus *bus)

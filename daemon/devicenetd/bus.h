@@ -68,8 +68,9 @@ void bus_cancel(struct bus *bus, const void *sender);
  */
 void bus_set_filter(struct bus *bus, uint64_t slaves, uint64_t strobing_masters);
 
-/* Changes the bit rate. A real controller goes through BUS_DOWN; elsewhere nothing happens. */
-void bus_set_baud(struct bus *bus, uint32_t baud);
+/* Changes the bit rate. True if that will take the bus through BUS_DOWN, as on a real controller.
+ */
+bool bus_set_baud(struct bus *bus, uint32_t baud);
 
 /*
  * Asks a controller in BUS_OFF to rejoin, after a pause. BUS_UP follows, on a real controller

@@ -190,9 +190,9 @@ static enum can_sent can_send(void *transport, const struct dn_frame *frame)
 	return result;
 }
 
-static void can_set_baud(void *transport, uint32_t baud)
+static bool can_set_baud(void *transport, uint32_t baud)
 {
-	bus_link_set_baud(&((struct can *)transport)->link, baud);
+	return bus_link_set_baud(&((struct can *)transport)->link, baud);
 }
 
 static void can_recover(void *transport)

@@ -241,16 +241,17 @@ void bus_link_close(struct bus_link *link)
 	timer_close(&link->recovery);
 }
 
-void bus_link_set_baud(struct bus_link *link, uint32_t baud)
+bool bus_link_set_baud(struct bus_link *link, uint32_t baud)
 {
 	struct bus_link_status status;
 
-	if (baud == link->baud)
-		return;
 	link->baud = baud;
-	if (bus_netlink_query(link->name, &status) == 0 && status.is_up)
-		allow_set_up(link);
 	bus_link_check_at(link, 0);
+	if (bus_netlink_query(link->name, &status) != 0 || !status.is_up ||
+	    !needs_baud(link, &status))
+		return false;
+	allow_set_up(link);
+	return true;
 }
 
 void bus_link_recover(struct bus_link *link)

@@ -37,8 +37,8 @@ bool bus_link_open(struct bus_link *link, sd_event *loop, const char *name, uint
                    bus_link_handler *report, void *context, struct problem *problem);
 void bus_link_close(struct bus_link *link);
 
-/* These report later. */
-void bus_link_set_baud(struct bus_link *link, uint32_t baud);
+/* These report later. The first is true if the link is up at another rate. */
+bool bus_link_set_baud(struct bus_link *link, uint32_t baud);
 void bus_link_recover(struct bus_link *link);
 void bus_link_check_at(struct bus_link *link, uint64_t when_us);
 

@@ -25,7 +25,7 @@ struct bus_transport_ops {
 	void (*close)(void *transport);
 	/* The bus's `transport_filter` has changed. */
 	void (*refilter)(void *transport);
-	void (*set_baud)(void *transport, uint32_t baud);
+	bool (*set_baud)(void *transport, uint32_t baud);
 	void (*recover)(void *transport);
 };
 

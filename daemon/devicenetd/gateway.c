@@ -22,6 +22,8 @@ struct gateway {
 	uint64_t at_mac_id[MAC_IDS];   /* more than one only after a clash set from the network */
 	uint64_t strobed_by[MAC_IDS];
 	uint64_t on_line;
+	enum bus_state bus_state;
+	bool recovering; /* from bus-off, at a node's wish */
 	enum dn_baud baud;
 	enum dn_baud wanted_baud;
 	uint64_t drain_until_us;
@@ -85,6 +87,12 @@ static void bus_changed(void *context, enum bus_state state, uint64_t now_us)
 	struct gateway *gateway = context;
 	bool awaited = false;
 
+	gateway->bus_state = state;
+	refresh_status(gateway);
+	/* Recovering takes the link down, which must not revive the nodes that are to stay faulted.
+	 */
+	if (state == BUS_DOWN && gateway->recovering)
+		return;
 	for (size_t i = 0; i < gateway->count; i++) {
 		struct dn_node *node = gateway->members[i].station->node;
 
@@ -92,9 +100,9 @@ static void bus_changed(void *context, enum bus_state state, uint64_t now_us)
 		member_run(&gateway->members[i], now_us);
 		awaited |= dn_node_status(node).state == DN_NO_BUS;
 	}
-	if (state == BUS_OFF && awaited)
+	gateway->recovering = state == BUS_OFF && awaited;
+	if (gateway->recovering)
 		bus_recover(gateway->commons.bus);
-	refresh_status(gateway);
 }
 
 /* Puts `member` in routes[mac_id] and no other. Returns the MAC IDs that have any member. */
@@ -161,7 +169,9 @@ static void do_chores(void *context, uint64_t now_us)
 	gateway->status_is_stale = false;
 	if (gateway->baud != gateway->wanted_baud && drained) {
 		gateway->baud = gateway->wanted_baud;
-		bus_set_baud(bus, config_bit_rate(gateway->baud));
+		if (!bus_set_baud(bus, config_bit_rate(gateway->baud)) &&
+		    gateway->bus_state == BUS_UP)
+			bus_changed(gateway, BUS_UP, now_us);
 	}
 	if (gateway->exit_by_us != TIMER_NEVER)
 		try_to_exit(gateway, drained, now_us);

@@ -116,7 +116,7 @@ enum dn_led {
 struct dn_status {
 	enum dn_state state;
 	uint8_t mac_id;
-	enum dn_baud baud;     /* the host keeps the controller at this rate */
+	enum dn_baud baud;     /* when it changes, the node waits for DN_BUS_UP at the new rate */
 	uint8_t allocation;    /* the choice byte; 0 while no master owns the node */
 	uint8_t master_mac_id; /* 0xFF likewise */
 	enum dn_led network_led;

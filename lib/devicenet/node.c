@@ -66,10 +66,12 @@ static void power_up(struct dn_node *node, uint64_t now_us)
 
 void dn_restart(struct dn_node *node, uint16_t cause_class, uint64_t now_us)
 {
+	const enum dn_baud baud = node->baud;
+
 	dn_announce_shutdown(node, cause_class, DN_SHUTDOWN_REMOTE_RESET, now_us);
 	dn_connections_delete(node, now_us);
 	power_up(node, now_us);
-	dn_enter_state(node, DN_CHECKING, now_us);
+	dn_enter_state(node, node->baud == baud ? DN_CHECKING : DN_NO_BUS, now_us);
 }
 
 static bool has_assembly(const struct cip_device *device, uint16_t instance, bool is_output)

@@ -269,6 +269,7 @@ static void resets_and_a_new_address_need_a_stopped_motor(void **state)
 static void reset_and_reconnect(const char *request)
 {
 	ASK(request, "85");
+	rig_bus(DN_BUS_UP);
 	rig_go_on_line();
 	EXCHANGE("416#004B03010100", "413#00CB00");
 }

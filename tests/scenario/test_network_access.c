@@ -214,6 +214,11 @@ static void a_new_baud_rate_waits_for_a_reset(void **state)
 	assert_int_equal(dn_node_status(rig.node).baud, DN_BAUD_125K);
 	ASK("05 01 01", "85");
 	assert_int_equal(dn_node_status(rig.node).baud, DN_BAUD_500K);
+	EXPECT("413#02CE010001000400");
+	rig_wait_ms(5000);
+	EXPECT_NOTHING();
+	rig_bus(DN_BUS_UP);
+	EXPECT(REQUEST);
 
 	shared.baud_is_fixed = true;
 	toy_connect(shared, 0x01);

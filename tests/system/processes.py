@@ -91,8 +91,8 @@ class Process:
 
     def stop(self, number=signal.SIGTERM):
         """Ends the program if it still runs, and returns its exit status."""
+        self.send_signal(signal.SIGCONT)  # First: a later one can hang the leak checker.
         self.send_signal(number)
-        self.send_signal(signal.SIGCONT)
         return self.wait()
 
     def transcript(self):

@@ -76,6 +76,15 @@ def test_a_node_moved_onto_its_sibling_loses_as_on_a_wire(daemon, peer):
     master.exchange("434#000E010106", "433#008E06000000")
 
 
+def test_a_node_comes_back_from_a_new_baud_rate_on_a_bus_that_has_none(daemon, peer):
+    process = daemon(node(5))
+    master = peer()
+    master.exchange("42E#004B03010100", "42B#00CB00")
+    master.exchange("42C#001003010202", "42B#0090")
+    master.exchange("42C#00050101", "42B#0085")
+    process.wait_for("node-5: on line", count=2)
+
+
 def test_a_strobe_follows_its_master(daemon, peer):
     daemon(node(5))
     master = peer()
