@@ -87,7 +87,8 @@ eds: $(patsubst conf/examples/%.conf,eds/%.eds,$(wildcard $(PROFILES:%=conf/exam
 eds/%.eds: conf/examples/%.conf $(BUILD)/devicenetd
 	$(BUILD)/devicenetd -c $< --eds 5 >$@
 
-$(BUILD)/tidy/%.ok: %.c $(C_HEADERS) .clang-tidy
+# The object stands in for the headers that the source includes.
+$(BUILD)/tidy/%.ok: %.c $(BUILD)/obj/%.o .clang-tidy
 	clang-tidy --quiet $< -- $(call cppflags,$<) -fno-caret-diagnostics
 	@mkdir -p $(@D) && touch $@
 

@@ -81,7 +81,7 @@ static enum role role_of(enum starter_point point)
 	case STARTER_KIND_COMMAND:
 		return COMMAND;
 	case STARTER_KIND_OUTPUT:
-		return OUTPUT;
+		return starter_points[point].max == 1 ? OUTPUT : SETTING;
 	case STARTER_KIND_STATUS:
 		return starter_points[point].max == 1 ? FLAG : FAULT;
 	case STARTER_KIND_MEASUREMENT:

@@ -145,6 +145,27 @@ static bool read_cos_mask(const config_setting_t *list, struct node_config *node
 	return true;
 }
 
+static bool read_option(const config_setting_t *setting, const struct profile_option *option,
+                        int32_t *value, struct problem *problem)
+{
+	int64_t number = 0;
+	unsigned index = 0;
+	bool flag = false;
+	bool ok;
+
+	if (option->type == PROFILE_OPTION_INTEGER) {
+		ok = settings_get_integer(setting, option->min, option->max, &number, problem);
+		*value = (int32_t)number;
+	} else if (option->type == PROFILE_OPTION_CHOICE) {
+		ok = settings_get_choice(setting, option->choices, &index, problem);
+		*value = (int32_t)index;
+	} else {
+		ok = settings_get_bool(setting, &flag, problem);
+		*value = flag;
+	}
+	return ok;
+}
+
 static bool read_options(const config_setting_t *group, struct node_config *node,
                          struct problem *problem)
 {
@@ -157,11 +178,11 @@ static bool read_options(const config_setting_t *group, struct node_config *node
 		return false;
 	for (size_t i = 0; i < profile->option_count; i++) {
 		const config_setting_t *setting = settings_member(group, keys[i].name);
-		bool value = profile->options[i].initial;
 
-		if (setting && !settings_get_bool(setting, &value, problem))
+		node->options[i] = profile->options[i].initial;
+		if (setting &&
+		    !read_option(setting, &profile->options[i], &node->options[i], problem))
 			return false;
-		node->options[i] = value;
 	}
 	return true;
 }

@@ -189,7 +189,7 @@ static void print_choices(FILE *out, const struct cip_attribute *attribute)
 static void print_parameter(FILE *out, const struct cip_parameter *parameter)
 {
 	const struct cip_attribute *attribute = parameter->attribute;
-	const struct cip_range range = cip_attribute_range(attribute);
+	const struct cip_range range = cip_attribute_range(&parameter->call, attribute);
 
 	fprintf(out, ENTRY "Param%u =" FIELD "0, ", attribute->parameter);
 	print_path(out, cip_parameter_link(parameter));
@@ -204,7 +204,7 @@ static void print_parameter(FILE *out, const struct cip_parameter *parameter)
 	if (attribute->type == CIP_SHORT_STRING)
 		print_string(out, "");
 	else
-		fprintf(out, "%" PRId64, attribute->initial);
+		fprintf(out, "%" PRId64, cip_attribute_default(&parameter->call, attribute));
 	fprintf(out, ", 1, %u, 1, 0, 0, 0, 0, 0, %u;" EOL, cip_parameter_divisor(parameter),
 	        attribute->decimals);
 	if (attribute->choices)

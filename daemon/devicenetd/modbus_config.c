@@ -192,11 +192,6 @@ const char *modbus_config_describe(const struct modbus_backend_config *config,
 	return text;
 }
 
-unsigned modbus_config_access(const struct modbus_backend_config *config, enum starter_point point)
-{
-	return modbus_map_access(config->map, point);
-}
-
 /* Those that move the motor or its relays, and those that confirm a stop. */
 static bool bears_a_command(enum starter_point point)
 {

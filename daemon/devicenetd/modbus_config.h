@@ -58,9 +58,6 @@ bool modbus_config_shares_port(const struct modbus_backend_config *a,
 const char *modbus_config_describe(const struct modbus_backend_config *config,
                                    char text[MODBUS_CONFIG_TEXT_SIZE]);
 
-/* What the backend offers of a point, as enum starter_access. */
-unsigned modbus_config_access(const struct modbus_backend_config *config, enum starter_point point);
-
 /* Logs a warning, after `name`, if a command rests on an entry that is marked unconfirmed. */
 void modbus_config_warn(const struct modbus_backend_config *config, const char *name);
 

@@ -16,14 +16,6 @@ static void attach_sim(struct station *station, uint64_t now_us)
 	sim_backend_attach(&station->sim, &station->starter, now_us);
 }
 
-/* A Modbus backend offers its points again when attached; --check and --eds never attach one. */
-static void offer_mapped_points(struct station *station)
-{
-	for (enum starter_point point = 0; point < POINT_COUNT; point++)
-		starter_offer(&station->starter, point,
-		              modbus_config_access(&station->config->modbus, point));
-}
-
 struct station *station_new(const struct node_config *config, const struct dn_host *host,
                             const struct cip_image *saved, bool saved_was_lost, uint64_t now_us)
 {
@@ -42,7 +34,8 @@ struct station *station_new(const struct node_config *config, const struct dn_ho
 	if (config->backend == BACKEND_SIM)
 		attach_sim(station, now_us);
 	else
-		offer_mapped_points(station);
+		modbus_map_offer(config->modbus.map,
+		                 &station->starter); /* a preview attaches no port */
 
 	node.change_mask = config->has_change_mask ? config->change_mask : NULL;
 	node.saved = saved ? saved->bytes : NULL;

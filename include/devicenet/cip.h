@@ -91,6 +91,10 @@ struct cip_attribute {
 	const struct cip_choice *choices; /* if given, a Set may write only these */
 };
 
+struct cip_range {
+	int64_t min, max;
+};
+
 enum cip_access {
 	CIP_AS_LISTED,
 	CIP_READ_ONLY,
@@ -127,10 +131,10 @@ struct cip_object {
 	/* Optional: any other service. Its reply carries no data. */
 	enum cip_status (*service)(const struct cip_call *call, uint8_t service,
 	                           const uint8_t *data, size_t size);
-	/* Optional, for a device that has less than its tables list. */
+	/* Optional, for a device that has less than its tables list. `range` may be narrowed. */
 	bool (*exists)(const struct cip_call *call);
 	enum cip_access (*access)(const struct cip_call *call,
-	                          const struct cip_attribute *attribute);
+	                          const struct cip_attribute *attribute, struct cip_range *range);
 };
 
 /* A block of I/O data, named from the scanner's side: it writes outputs and reads inputs. */

@@ -28,11 +28,13 @@ static const struct cip_assembly *assembly_of(const struct cip_call *call)
 	return cip_find_assembly(server->device, call->object->instance);
 }
 
-static enum cip_access access(const struct cip_call *call, const struct cip_attribute *attribute)
+static enum cip_access access(const struct cip_call *call, const struct cip_attribute *attribute,
+                              struct cip_range *range)
 {
 	const struct cip_server *server = call->context;
 
 	(void)attribute;
+	(void)range;
 	return assembly_of(call)->is_output && server->device->set_assembly ? CIP_AS_LISTED
 	                                                                    : CIP_READ_ONLY;
 }

@@ -11,22 +11,46 @@ const struct cip_attribute *cip_find_attribute(const struct cip_object *object, 
 	return NULL;
 }
 
-enum cip_access cip_attribute_access(const struct cip_call *call,
-                                     const struct cip_attribute *attribute)
+static enum cip_access look_up(const struct cip_call *call, const struct cip_attribute *attribute,
+                               struct cip_range *range)
 {
 	enum cip_access access = CIP_AS_LISTED;
 
+	*range = (struct cip_range){ attribute->min, attribute->max };
+	if (attribute->min == 0 && attribute->max == 0)
+		*range = cip_type_range(attribute->type);
 	if (call->object->access && !(attribute->flags & CIP_STORED))
-		access = call->object->access(call, attribute);
+		access = call->object->access(call, attribute, range);
 	return access == CIP_AS_LISTED && !(attribute->flags & CIP_SETTABLE) ? CIP_READ_ONLY
 	                                                                     : access;
 }
 
-struct cip_range cip_attribute_range(const struct cip_attribute *attribute)
+enum cip_access cip_attribute_access(const struct cip_call *call,
+                                     const struct cip_attribute *attribute)
 {
-	if (attribute->min == 0 && attribute->max == 0)
-		return cip_type_range(attribute->type);
-	return (struct cip_range){ attribute->min, attribute->max };
+	struct cip_range range;
+
+	return look_up(call, attribute, &range);
+}
+
+struct cip_range cip_attribute_range(const struct cip_call *call,
+                                     const struct cip_attribute *attribute)
+{
+	struct cip_range range;
+
+	look_up(call, attribute, &range);
+	return range;
+}
+
+int64_t cip_attribute_default(const struct cip_call *call, const struct cip_attribute *attribute)
+{
+	const struct cip_range range = cip_attribute_range(call, attribute);
+
+	if (cip_type_width(attribute->type) == 0)
+		return 0;
+	if (attribute->initial < range.min)
+		return range.min;
+	return attribute->initial > range.max ? range.max : attribute->initial;
 }
 
 const char *cip_choice_text(const struct cip_attribute *attribute, int64_t value)
@@ -79,10 +103,11 @@ enum cip_status cip_attribute_get(const struct cip_call *call,
 	return status;
 }
 
-static enum cip_status check_value(const struct cip_attribute *attribute,
+static enum cip_status check_value(const struct cip_call *call,
+                                   const struct cip_attribute *attribute,
                                    const struct cip_value *value)
 {
-	const struct cip_range range = cip_attribute_range(attribute);
+	const struct cip_range range = cip_attribute_range(call, attribute);
 
 	if (cip_type_width(attribute->type) == 0) {
 		if (value->size < range.min)
@@ -109,7 +134,7 @@ enum cip_status cip_attribute_set(const struct cip_call *call,
 		                            : CIP_ATTRIBUTE_NOT_SETTABLE;
 	status = cip_decode(&data, attribute->type, &value);
 	if (status == CIP_OK)
-		status = check_value(attribute, &value);
+		status = check_value(call, attribute, &value);
 	if (status != CIP_OK)
 		return status;
 	if (!(attribute->flags & CIP_STORED))

@@ -13,7 +13,11 @@ const struct cip_attribute *cip_find_attribute(const struct cip_object *object, 
 enum cip_access cip_attribute_access(const struct cip_call *call,
                                      const struct cip_attribute *attribute);
 
-struct cip_range cip_attribute_range(const struct cip_attribute *attribute);
+struct cip_range cip_attribute_range(const struct cip_call *call,
+                                     const struct cip_attribute *attribute);
+
+/* Always within that range. */
+int64_t cip_attribute_default(const struct cip_call *call, const struct cip_attribute *attribute);
 
 /* The text of an enumeration's value, or NULL. */
 const char *cip_choice_text(const struct cip_attribute *attribute, int64_t value);

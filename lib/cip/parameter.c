@@ -117,8 +117,9 @@ static void write_link(const struct cip_parameter *parameter, unsigned id, struc
 static void write_limit(const struct cip_parameter *parameter, unsigned id,
                         struct cip_writer *reply)
 {
-	const struct cip_range range = cip_attribute_range(parameter->attribute);
-	const int64_t limits[] = { range.min, range.max, parameter->attribute->initial };
+	const struct cip_range range = cip_attribute_range(&parameter->call, parameter->attribute);
+	const int64_t limits[] = { range.min, range.max,
+		                   cip_attribute_default(&parameter->call, parameter->attribute) };
 
 	cip_write_uint(reply, (uint32_t)limits[id - MINIMUM], cip_parameter_size(parameter));
 }

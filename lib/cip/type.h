@@ -6,10 +6,6 @@
 
 #include "cip/wire.h"
 
-struct cip_range {
-	int64_t min, max;
-};
-
 /* Bytes on the wire; 0 for CIP_SHORT_STRING and CIP_BYTES, whose size varies. */
 size_t cip_type_width(enum cip_type type);
 

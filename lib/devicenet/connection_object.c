@@ -102,10 +102,12 @@ static bool exists(const struct cip_call *call)
 	return connection_of(call)->state != DN_NON_EXISTENT;
 }
 
-static enum cip_access access(const struct cip_call *call, const struct cip_attribute *attribute)
+static enum cip_access access(const struct cip_call *call, const struct cip_attribute *attribute,
+                              struct cip_range *range)
 {
 	const struct dn_connection *connection = connection_of(call);
 
+	(void)range;
 	if (attribute->id == CONSUMED_PATH && connection->instance != DN_INSTANCE_POLL)
 		return CIP_READ_ONLY;
 	return attribute->id > WATCHDOG_ACTION && !is_io(connection) ? CIP_READ_ONLY

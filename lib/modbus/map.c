@@ -229,6 +229,17 @@ unsigned modbus_map_access(const struct modbus_map *map, enum starter_point poin
 	return point == POINT_FAULT_CAUSE ? STARTER_READABLE : map->entries[point].access;
 }
 
+void modbus_map_offer(const struct modbus_map *map, struct starter *starter)
+{
+	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
+		const struct modbus_entry *entry = &map->entries[point];
+
+		starter_offer(starter, point, modbus_map_access(map, point));
+		if (entry->access)
+			starter_limit(starter, point, entry->min, entry->max);
+	}
+}
+
 const struct modbus_span *modbus_map_block(const struct modbus_map *map,
                                            const struct modbus_span *span)
 {

@@ -126,6 +126,9 @@ uint16_t modbus_map_code(const struct modbus_map *map, enum starter_cause cause)
 /* What a backend with this map offers, as enum starter_access. Every map gives a fault cause. */
 unsigned modbus_map_access(const struct modbus_map *map, enum starter_point point);
 
+/* Tells the model all that, and the limits of each setting. */
+void modbus_map_offer(const struct modbus_map *map, struct starter *starter);
+
 /* The block that holds all of `span`, or NULL. */
 const struct modbus_span *modbus_map_block(const struct modbus_map *map,
                                            const struct modbus_span *span);

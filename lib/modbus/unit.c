@@ -14,9 +14,7 @@ void modbus_unit_init(struct modbus_unit *unit, const struct modbus_unit_setting
 		                      .image = { .map = map, .left_high = POINT_COUNT } };
 	modbus_poll_init(&unit->poll, map);
 	starter_attach(starter, map->fault_family, status_lifetime_us);
-	for (enum starter_point point = 0; point < POINT_COUNT; point++)
-		if (modbus_map_access(map, point))
-			starter_offer(starter, point, modbus_map_access(map, point));
+	modbus_map_offer(map, starter);
 }
 
 static bool is_stopping(const struct modbus_unit *unit)

@@ -23,10 +23,31 @@ enum cip_access profile_point_access(const struct starter *starter, enum starter
 	return starter->access[point] & STARTER_WRITABLE ? CIP_AS_LISTED : CIP_READ_ONLY;
 }
 
-enum cip_access profile_access(const struct cip_call *call, const struct cip_attribute *attribute)
+/* To what the starter takes, if that leaves anything. */
+static void narrow(const struct starter *starter, const struct cip_attribute *attribute,
+                   struct cip_range *range)
+{
+	const struct starter_limits *limits = &starter->limits[attribute->key];
+	const unsigned decimals = starter_points[attribute->key].decimals;
+	const int32_t min = starter_shift_decimals(limits->min, decimals, attribute->decimals);
+	const int32_t max = starter_shift_decimals(limits->max, decimals, attribute->decimals);
+
+	if (min > range->max || max < range->min)
+		return;
+	if (min > range->min)
+		range->min = min;
+	if (max < range->max)
+		range->max = max;
+}
+
+enum cip_access profile_access(const struct cip_call *call, const struct cip_attribute *attribute,
+                               struct cip_range *range)
 {
 	if (attribute->key >= POINT_COUNT)
 		return CIP_AS_LISTED;
+	if (starter_points[attribute->key].kind == STARTER_KIND_PARAMETER &&
+	    attribute->flags & CIP_SETTABLE && !attribute->choices)
+		narrow(profile_starter(call), attribute, range);
 	return profile_point_access(profile_starter(call), (enum starter_point)attribute->key);
 }
 
@@ -54,7 +75,7 @@ enum cip_status profile_get(const struct cip_call *call, const struct cip_attrib
 		value->number = attribute->initial;
 		return CIP_OK;
 	}
-	result = starter_read(profile_starter(call), point, &number, call->resumed, call->now_us);
+	result = starter_read(profile_starter(call), point, &number, profile_ask(call));
 	if (result != STARTER_DONE)
 		return profile_status(result);
 	if (attribute->choices)
@@ -78,7 +99,7 @@ enum cip_status profile_set(const struct cip_call *call, const struct cip_attrib
 		                                starter_points[point].decimals);
 	}
 	return profile_status(
-		starter_write(profile_starter(call), point, number, call->resumed, call->now_us));
+		starter_write(profile_starter(call), point, number, profile_ask(call)));
 }
 
 void profile_event(void *context, enum cip_event event, const struct cip_assembly *assembly,
@@ -115,8 +136,8 @@ enum cip_status profile_may_restart(const struct cip_call *call)
 
 enum cip_status profile_restore_defaults(const struct cip_call *call)
 {
-	const enum starter_result result = starter_write(profile_starter(call), POINT_FACTORY_RESET,
-	                                                 1, call->resumed, call->now_us);
+	const enum starter_result result =
+		starter_write(profile_starter(call), POINT_FACTORY_RESET, 1, profile_ask(call));
 
 	/* It is the reset's type that such a starter does not support. */
 	return result == STARTER_UNSUPPORTED ? CIP_INVALID_PARAMETER : profile_status(result);

@@ -26,6 +26,13 @@ static inline struct starter *profile_starter(const struct cip_call *call)
 	return ((const struct profile_binding *)call->context)->starter;
 }
 
+static inline struct starter_ask profile_ask(const struct cip_call *call)
+{
+	return (struct starter_ask){ .client = STARTER_CLIENT_EXPLICIT,
+		                     .resumed = call->resumed,
+		                     .now_us = call->now_us };
+}
+
 enum cip_status profile_status(enum starter_result result);
 enum cip_access profile_point_access(const struct starter *starter, enum starter_point point);
 
@@ -34,7 +41,8 @@ enum cip_status profile_get(const struct cip_call *call, const struct cip_attrib
                             struct cip_value *value);
 enum cip_status profile_set(const struct cip_call *call, const struct cip_attribute *attribute,
                             const struct cip_value *value);
-enum cip_access profile_access(const struct cip_call *call, const struct cip_attribute *attribute);
+enum cip_access profile_access(const struct cip_call *call, const struct cip_attribute *attribute,
+                               struct cip_range *range);
 
 /* For struct cip_device. An output assembly's key is the enum starter_output that it carries. */
 void profile_event(void *context, enum cip_event event, const struct cip_assembly *assembly,

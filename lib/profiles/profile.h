@@ -14,9 +14,13 @@ struct profile_binding;
 struct profile_option {
 	const char *name;
 	enum {
-		PROFILE_OPTION_BOOL
+		PROFILE_OPTION_BOOL,
+		PROFILE_OPTION_INTEGER,
+		PROFILE_OPTION_CHOICE
 	} type;
 	int32_t initial;
+	int32_t min, max;
+	const char *const *choices; /* ends with NULL; the value is a position in it */
 };
 
 struct profile {

@@ -44,6 +44,7 @@ enum starter_urgency {
 
 struct starter_request {
 	enum starter_point point;
+	uint16_t number; /* with POINT_NUMBERED */
 	bool write;
 	int32_t value;
 	uint32_t generation; /* lets the model discard the result of a request it has dropped */
@@ -62,7 +63,12 @@ struct starter_status {
 	bool stopping; /* decelerating or braking */
 	bool tripped;
 	bool warning;
-	bool overload_lockout;      /* too hot to start */
+	bool overload_lockout; /* too hot to start */
+	bool in_local;         /* under the control of its keypad */
+	bool reversing;
+	bool jogging;
+	bool heating; /* these two energise a motor that is not running */
+	bool holding;
 	struct starter_fault fault; /* ignored unless tripped */
 };
 
@@ -73,7 +79,10 @@ struct starter_status {
 void starter_attach(struct starter *starter, const char *family, uint64_t status_lifetime_us);
 void starter_offer(struct starter *starter, enum starter_point point, unsigned access);
 
-/* How urgent the request is that starter_take() would give. */
+/* For a starter that takes less of a setting than the point allows. */
+void starter_limit(struct starter *starter, enum starter_point point, int32_t min, int32_t max);
+
+/* How urgent the most urgent waiting request is. */
 enum starter_urgency starter_urgency(const struct starter *starter, uint64_t now_us);
 
 /* False if there is no work. Every request taken must be finished before the next is taken. */

@@ -2,6 +2,7 @@
 #ifndef STARTER_POINT_H
 #define STARTER_POINT_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 enum starter_cause {
@@ -25,6 +26,8 @@ enum starter_point_kind {
 	STARTER_KIND_MEASUREMENT, /* read only */
 	STARTER_KIND_COUNTER,     /* a measurement that writing 0 clears */
 	STARTER_KIND_PARAMETER,   /* a setting that the starter keeps */
+	STARTER_KIND_CLOCK,       /* can be set, and runs on by itself */
+	STARTER_KIND_NUMBERED,    /* stands for many settings */
 	STARTER_KIND_SIMULATION,  /* a handle on a simulated starter's surroundings */
 };
 
@@ -38,6 +41,16 @@ struct starter_point_info {
 
 extern const struct starter_point_info starter_points[POINT_COUNT];
 extern const char *const starter_cause_names[STARTER_CAUSE_COUNT];
+
+static inline bool starter_point_moves(enum starter_point point)
+{
+	return point <= POINT_CLEAN_REVERSE;
+}
+
+static inline bool starter_point_stops(enum starter_point point)
+{
+	return point == POINT_STOP || point == POINT_QUICK_STOP;
+}
 
 /* value x multiplier / divisor, rounded half away from zero and saturated. divisor > 0. */
 int32_t starter_scale(int64_t value, int32_t multiplier, int32_t divisor);

@@ -14,12 +14,37 @@
 /* A measurement older than this is read again before anyone is given it. */
 #define STARTER_FRESH_US 250000
 
-/* The levels that the network sets. Run and reset act on their edges. */
+/* The levels that the network sets. */
 enum starter_output {
 	STARTER_RUN = 1 << 0,
-	STARTER_RESET = 1 << 1,
-	STARTER_RELAY_1 = 1 << 2,
+	STARTER_RESET = 1 << 1,   /* acts as it rises */
+	STARTER_RELAY_1 = 1 << 2, /* and the six bits above it are relays 2 to 7 */
 	STARTER_RELAY_2 = 1 << 3,
+	STARTER_EMERGENCY = 1 << 9,
+
+	/*
+	 * Like run, these start as they rise and stop as they fall. But where the outputs include
+	 * STARTER_HALT, that alone stops run and the first four: three-wire control.
+	 */
+	STARTER_REVERSE = 1 << 10,
+	STARTER_MOTOR_1 = 1 << 11,
+	STARTER_MOTOR_2 = 1 << 12,
+	STARTER_MOTOR_3 = 1 << 13,
+	STARTER_JOG_FORWARD = 1 << 14,
+	STARTER_JOG_REVERSE = 1 << 15,
+	STARTER_CLEAN_AUTO = 1 << 16,
+	STARTER_CLEAN_FORWARD = 1 << 17,
+	STARTER_CLEAN_REVERSE = 1 << 18,
+	STARTER_HEAT = 1 << 19,
+	STARTER_HOLD = 1 << 20,
+
+	STARTER_HALT = 1 << 21,  /* stops as it rises, and bars starts */
+	STARTER_QUICK = 1 << 22, /* makes a stop a quick one, and bars starts */
+	STARTER_SET_1 = 1 << 23, /* the parameter set that run starts with */
+	STARTER_SET_2 = 1 << 24,
+	STARTER_USER_TRIP = 1 << 25, /* trips as it rises, and bars the reset */
+	STARTER_REMOTE = 1 << 26,    /* acts as it rises */
+	STARTER_MONITOR = 1 << 27,   /* the writer leaves the motor alone, and is not controlling */
 };
 
 enum starter_action {
@@ -32,6 +57,10 @@ struct starter_policy {
 	enum starter_action on_timeout;
 	enum starter_action on_idle;
 	bool restart_on_held_run;
+
+	/* A profile may set these. */
+	uint32_t trip_after_us; /* trip if control is lost for this long; 0 for never */
+	bool idle_is_quick;
 	bool reset_spares_overload; /* STARTER_RESET leaves an overload trip alone */
 };
 
@@ -45,20 +74,40 @@ enum starter_notice {
 	STARTER_NOTICE_OUTPUT_LACKING = 1 << 5 /* an output was set that the backend lacks */
 };
 
+/* One of the two I/O connections that can command a motor. */
+struct starter_source {
+	unsigned owned; /* enum starter_output */
+	unsigned last;  /* what it last said, or STARTER_IO_* */
+	unsigned armed; /* the motions that it has shown low */
+};
+
 struct starter_control {
-	unsigned levels;  /* enum starter_output, as last written */
+	struct starter_source io;
+	struct starter_source strobe;
+	unsigned levels;  /* as last written, but not by a strobe */
 	unsigned written; /* those that have been written at all */
-	unsigned io_owned;
-	unsigned offered;    /* those that the backend can carry out */
-	unsigned io_last;    /* what the I/O connection last said, or STARTER_IO_* */
+	unsigned offered; /* those that can be carried out */
+	int32_t outputs[STARTER_OUTPUT_COUNT];
+	unsigned outputs_known; /* a bit for each of those that has been given */
+
+	bool explicit_holds; /* the explicit connection is the controlling one */
 	unsigned raised;     /* by the explicit write that is pending */
 	unsigned awaited;    /* the slots that it waits for */
-	bool armed;          /* the I/O connection's run bit has been seen low */
-	bool explicit_holds; /* the explicit connection is the controlling one */
-	bool commanded;      /* our last word to the starter was start */
-	bool start_unseen;   /* and no status has been read since */
-	bool stop_taken;     /* our last word was stop, and the starter acknowledged it */
-	bool network_trip;
+
+	unsigned queued;    /* the motion in SLOT_START */
+	unsigned commanded; /* the motion that was our last word to the starter, or 0 */
+	bool start_unseen;  /* no status has been read since */
+	bool stop_taken;    /* our last word was stop, and the starter acknowledged it */
+	enum starter_cause own_trip;
+	uint64_t trip_due_us;
+};
+
+/* The circumstances of a read or a write. */
+struct starter_ask {
+	enum starter_client client;
+	bool resumed;
+	uint16_t number; /* with POINT_NUMBERED */
+	uint64_t now_us;
 };
 
 struct starter {
@@ -75,6 +124,9 @@ struct starter {
 	struct starter_fault last_fault;
 
 	uint8_t access[POINT_COUNT];
+	struct starter_limits {
+		int32_t min, max;
+	} limits[POINT_COUNT];
 	int32_t values[POINT_COUNT];
 	uint64_t read_us[POINT_COUNT]; /* STARTER_NEVER for a value that is not known */
 };
@@ -120,20 +172,33 @@ bool starter_is_of_family(const struct starter *starter, const char *family);
 /* Changes when a parameter does. */
 uint16_t starter_parameter_checksum(const struct starter *starter);
 
-/* Access to points, through the backend. Start, stop and the outputs cannot be written here. */
+/* Access to points, through the backend. Motions, stops and outputs cannot be written here. */
 
 enum starter_result starter_read(struct starter *starter, enum starter_point point, int32_t *value,
-                                 bool resumed, uint64_t now_us);
+                                 struct starter_ask ask);
 enum starter_result starter_write(struct starter *starter, enum starter_point point, int32_t value,
-                                  bool resumed, uint64_t now_us);
+                                  struct starter_ask ask);
 
-/* Control. Every way to move the motor is here, and control.c holds the safety rules. */
+/* Control. Every way to move the motor is here, and control.h says where each safety rule is. */
 
 /* An I/O connection that carries these outputs is established, and owns them until it is lost. */
 void starter_io_opened(struct starter *starter, unsigned outputs);
 void starter_io_data(struct starter *starter, unsigned levels, uint64_t now_us);
 void starter_io_idle(struct starter *starter, uint64_t now_us);
 void starter_io_lost(struct starter *starter, uint64_t now_us);
+
+/*
+ * A bit-strobe is a second run input beside the I/O connection: it starts only while that would
+ * allow a start, and while it is off it bars the other's.
+ */
+void starter_strobe_opened(struct starter *starter);
+void starter_strobe_data(struct starter *starter, bool run, uint64_t now_us);
+void starter_strobe_idle(struct starter *starter, uint64_t now_us);
+void starter_strobe_lost(struct starter *starter, uint64_t now_us);
+
+/* An analog output or the speed reference, saturated. Give it before the start that needs it. */
+void starter_set_analog(struct starter *starter, enum starter_point output, int32_t value,
+                        uint64_t now_us);
 
 /* An explicit write. It is done once the starter has taken it; a failed one raises nothing. */
 enum starter_result starter_set_outputs(struct starter *starter, unsigned outputs, unsigned levels,
@@ -143,7 +208,8 @@ void starter_explicit_lost(struct starter *starter, uint64_t now_us);
 /* Stops the motor and resets its faults, whoever controls it. */
 enum starter_result starter_stop_and_reset(struct starter *starter, bool resumed, uint64_t now_us);
 
-/* Asks the starter to reset its trip, whatever the cause and the outputs. Nobody waits for it. */
+/* These act whatever the outputs are and whatever the trip's cause, and nobody waits for them. */
+void starter_halt(struct starter *starter, uint64_t now_us);
 void starter_reset_trip(struct starter *starter, uint64_t now_us);
 
 /* Forgets all outputs and our own trip, as at start-up. */
@@ -152,7 +218,7 @@ void starter_restart_control(struct starter *starter, uint64_t now_us);
 /* True if the motor is not driven and no start is under way. */
 bool starter_is_stopped(struct starter *starter, uint64_t now_us);
 
-/* True while a stop or a relay's level has yet to be confirmed. */
+/* True while a stop or an output has yet to be confirmed. */
 bool starter_has_unconfirmed_work(const struct starter *starter);
 
 #endif

@@ -15,9 +15,9 @@ void starter_show_status(struct starter *starter)
 	*shown = starter->reported;
 	if (!starter_offers(starter, POINT_STOPPING))
 		shown->stopping = shown->running && !shown->at_speed && starter->control.stop_taken;
-	if (!shown->tripped && starter->control.network_trip) {
+	if (!shown->tripped && starter->control.own_trip != STARTER_CAUSE_NONE) {
 		shown->tripped = true;
-		shown->fault.cause = STARTER_CAUSE_NETWORK;
+		shown->fault.cause = starter->control.own_trip;
 	}
 	if (shown->tripped) {
 		shown->ready = false;

@@ -251,8 +251,11 @@ enum starter_result modbus_rig_read(struct rig_device *device, enum starter_poin
 {
 	enum starter_result result;
 
-	for (bool resumed = false; (result = starter_read(&device->starter, point, value, resumed,
-	                                                  rig->now_us)) == STARTER_PENDING;
+	for (bool resumed = false;
+	     (result = starter_read(
+		      &device->starter, point, value,
+		      (struct starter_ask){ .resumed = resumed, .now_us = rig->now_us })) ==
+	     STARTER_PENDING;
 	     resumed = true)
 		modbus_rig_run(1);
 	return result;
@@ -263,8 +266,11 @@ enum starter_result modbus_rig_write(struct rig_device *device, enum starter_poi
 {
 	enum starter_result result;
 
-	for (bool resumed = false; (result = starter_write(&device->starter, point, value, resumed,
-	                                                   rig->now_us)) == STARTER_PENDING;
+	for (bool resumed = false;
+	     (result = starter_write(
+		      &device->starter, point, value,
+		      (struct starter_ask){ .resumed = resumed, .now_us = rig->now_us })) ==
+	     STARTER_PENDING;
 	     resumed = true)
 		modbus_rig_run(1);
 	return result;

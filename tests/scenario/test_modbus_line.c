@@ -111,7 +111,8 @@ static void a_stop_waits_only_for_the_transaction_in_flight(void **state)
 		modbus_rig_output(mx, STARTER_RUN);
 		modbus_rig_run(100);
 		modbus_rig_output(&mx[1], STARTER_RUN | STARTER_RESET);
-		starter_write(&mx->starter, POINT_MOTOR_FLA, 500, false, rig->now_us);
+		starter_write(&mx->starter, POINT_MOTOR_FLA, 500,
+		              (struct starter_ask){ .now_us = rig->now_us });
 		for (unsigned i = 0; i < steps; i++)
 			modbus_rig_step();
 		free_us = rig->deliveries[0].at_us + RIG_GAP_US;
@@ -120,9 +121,10 @@ static void a_stop_waits_only_for_the_transaction_in_flight(void **state)
 		assert_true(next->write && next->unit == 1 && next->address == 19 && !next->value);
 		assert_int_equal(next->sent_us, free_us);
 		modbus_rig_run(500);
-		assert_int_equal(
-			starter_write(&mx->starter, POINT_MOTOR_FLA, 500, true, rig->now_us),
-			STARTER_DONE);
+		assert_int_equal(starter_write(&mx->starter, POINT_MOTOR_FLA, 500,
+		                               (struct starter_ask){ .resumed = true,
+		                                                     .now_us = rig->now_us }),
+		                 STARTER_DONE);
 	}
 }
 
@@ -165,11 +167,15 @@ static void a_download_to_every_unit_silences_none(void **state)
 		for (size_t i = 0; i < RIG_UNITS; i++) {
 			struct starter *starter = &mx[i].starter;
 
-			if (!starter_jobs_busy(&starter->jobs, SLOT_ACCESS)) {
+			if (!starter_jobs_busy(&starter->jobs, SLOT_CLIENTS)) {
 				written[i] +=
-					round && starter_write(starter, POINT_MOTOR_FLA, 100, true,
-				                               rig->now_us) == STARTER_DONE;
-				starter_write(starter, POINT_MOTOR_FLA, 100, false, rig->now_us);
+					round && starter_write(starter, POINT_MOTOR_FLA, 100,
+				                               (struct starter_ask){
+								       .resumed = true,
+								       .now_us = rig->now_us }) ==
+							 STARTER_DONE;
+				starter_write(starter, POINT_MOTOR_FLA, 100,
+				              (struct starter_ask){ .now_us = rig->now_us });
 			}
 			assert_false(modbus_rig_is_silent(&mx[i]));
 		}

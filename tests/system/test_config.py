@@ -86,7 +86,8 @@ def test_an_eds_is_that_of_the_node_as_configured(load):
                'backend = { type = "uart"; device = "/dev/null"; map = "benshaw-mx"; };',
                "--eds", 5).stdout
     for line in ('VendName = "Vendor 47";', r'ProdName = "A\"; $ \\ \xE9";', "Default = 0x0004;",
-                 "COSInfo = 0x0004, 3, 3;", "CyclicInfo = 0x0008, 3, 3;", "Param4 ="):
+                 "COSInfo = 0x0004, 3, 3;", "CyclicInfo = 0x0008, 3, 3;", "Param4 =",
+                 "    10, 32767, 100, 1, 10, 1, 0, 0, 0, 0, 0, 1;"):  # The MX takes 1 A and up.
         assert f"    {line}\r\n" in eds
     assert "PollInfo" not in eds and "Ramp Time" not in eds
 

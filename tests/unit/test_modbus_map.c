@@ -76,7 +76,7 @@ static void sim_map_carries_every_point_whole(void **state)
 				fail_msg("%s cannot carry %d", info->name, values[i]);
 		}
 		for (enum starter_point other = 0; other < point; other++)
-			if (entry->field.width > 1 &&
+			if (info->kind != STARTER_KIND_COMMAND && entry->field.width > 1 &&
 			    modbus_span_overlaps(&entry->field.span,
 			                         &map.entries[other].field.span))
 				fail_msg("%s overlaps %s", info->name, starter_points[other].name);

@@ -402,7 +402,7 @@ static void long_strides_equal_short_ones(void **state)
 		const enum starter_point point = below(2) ? often[below(5)] : below(POINT_COUNT);
 		const struct starter_point_info *info = &starter_points[point];
 		const int32_t value =
-			sim_writable(point)
+			sim_writable(point) && info->max < INT32_MAX
 				? info->min + (int32_t)below((uint32_t)(info->max - info->min + 1))
 				: 0;
 		uint64_t stepped_us = now_us;
@@ -448,7 +448,7 @@ static void the_backend_serves_the_model(void **state)
 	assert_int_equal(value, 160);
 
 	starter_set_outputs(&starter, STARTER_RUN, 0, false, now_us);
-	starter_write(&starter, POINT_FACTORY_RESET, 1, false, now_us);
+	starter_write(&starter, POINT_FACTORY_RESET, 1, (struct starter_ask){ .now_us = now_us });
 	sim_backend_serve(&sim, &starter, now_us);
 	assert_false(starter_has_unconfirmed_work(&starter));
 	assert_true(starter_peek(&starter, POINT_MOTOR_FLA, &value));

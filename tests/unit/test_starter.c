@@ -42,7 +42,8 @@ static void output(unsigned levels)
 
 static enum starter_result read_point(enum starter_point point, bool resumed, int32_t *value)
 {
-	return starter_read(&starter, point, value, resumed, now_us);
+	return starter_read(&starter, point, value,
+	                    (struct starter_ask){ .resumed = resumed, .now_us = now_us });
 }
 
 static int connect(void **state)
@@ -281,7 +282,8 @@ static void no_write_of_a_point_gets_round_the_rules(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < 3; i++)
-		assert_int_equal(starter_write(&starter, guarded[i], 1, false, now_us),
+		assert_int_equal(starter_write(&starter, guarded[i], 1,
+		                               (struct starter_ask){ .now_us = now_us }),
 		                 STARTER_READ_ONLY);
 	NO_WORK();
 }

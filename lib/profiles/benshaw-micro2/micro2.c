@@ -33,7 +33,8 @@ static const struct cip_object objects[] = {
 };
 
 static const struct profile_option options[] = {
-	[MICRO2_OVERLOAD_AUTO_RESET] = { "overload_auto_reset", PROFILE_OPTION_BOOL, false },
+	[MICRO2_OVERLOAD_AUTO_RESET] = { .name = "overload_auto_reset",
+	                                 .type = PROFILE_OPTION_BOOL },
 };
 
 /* Without the jumper, an overload trip needs its own reset service. */

@@ -24,7 +24,8 @@ extern const struct cip_attribute micro2_overload_attributes[15];
 enum cip_status micro2_overload_get(const struct cip_call *call,
                                     const struct cip_attribute *attribute, struct cip_value *value);
 enum cip_access micro2_overload_access(const struct cip_call *call,
-                                       const struct cip_attribute *attribute);
+                                       const struct cip_attribute *attribute,
+                                       struct cip_range *range);
 enum cip_status micro2_overload_service(const struct cip_call *call, uint8_t service,
                                         const uint8_t *data, size_t size);
 uint64_t micro2_overload_run(struct profile_binding *binding, uint64_t now_us);

@@ -83,18 +83,19 @@ enum cip_status micro2_overload_get(const struct cip_call *call,
 
 	if (attribute->key != KEY_STATE)
 		return profile_get(call, attribute, value);
-	result = starter_read(starter, POINT_THERMAL, &thermal, call->resumed, call->now_us);
+	result = starter_read(starter, POINT_THERMAL, &thermal, profile_ask(call));
 	if (result == STARTER_DONE)
 		value->number = state_of(starter_status(starter, call->now_us), thermal);
 	return profile_status(result);
 }
 
 enum cip_access micro2_overload_access(const struct cip_call *call,
-                                       const struct cip_attribute *attribute)
+                                       const struct cip_attribute *attribute,
+                                       struct cip_range *range)
 {
 	if (attribute->key == KEY_STATE)
 		return profile_point_access(profile_starter(call), POINT_THERMAL);
-	return profile_access(call, attribute);
+	return profile_access(call, attribute, range);
 }
 
 enum cip_status micro2_overload_service(const struct cip_call *call, uint8_t service,
@@ -109,8 +110,7 @@ enum cip_status micro2_overload_service(const struct cip_call *call, uint8_t ser
 		return CIP_TOO_MUCH_DATA;
 	if (!call->resumed && !is_latched(starter_status(starter, call->now_us)))
 		return CIP_OBJECT_STATE_CONFLICT;
-	return profile_status(
-		starter_write(starter, POINT_FAULT_RESET, 1, call->resumed, call->now_us));
+	return profile_status(starter_write(starter, POINT_FAULT_RESET, 1, profile_ask(call)));
 }
 
 /* The original's auto-reset jumper. Starting again still takes a fresh command. */
