@@ -277,3 +277,28 @@ def test_the_manual_s_examples_are_valid(eds, master, root):
     for example in examples:
         master.script(example.replace("1-63", "5"))
     assert "softstart/N/ramp-time-1" in master("names").stdout
+
+
+def test_a_replacement_is_found_at_63_moved_and_given_its_parameters(
+        node, eds, daemon, master, tmp_path):
+    master.script('eds node.eds\nnode 5\nset "Ramp Time 1" 2.5\nset "Motor FLA" 52\n'
+                  'set "Manufacturer" "Acme Motors"\nset "DN Fault Mode" None\n')
+    master("-e", eds, "save", 5, "saved")
+    consistency = master("get", 5, "identity/1/9").stdout
+    node.stop()
+
+    replacement = daemon(starter(63))
+    assert master("get", 63, "identity/1/9").stdout != consistency
+    master("set", 63, "devicenet/1/1", 5)
+    replacement.wait_for("node-63: on line at MAC ID 5")
+    settings = [line for line in (tmp_path / "saved").read_text().splitlines()
+                if line.startswith('"')]
+    download = "eds node.eds\nnode 5\n" + "".join(f"set {line}\n" for line in settings)
+    assert len(settings) > 60
+    master.script(download)
+    assert master("get", 5, "identity/1/9").stdout == consistency
+
+    state_file = replacement.state_directory / "node-63.state"
+    written = state_file.stat().st_mtime_ns
+    master.script(download)
+    assert state_file.stat().st_mtime_ns == written
