@@ -6,27 +6,10 @@
 #define GROUND_TRIP_PERCENT_OF_FLA 50
 
 #define CHANGING_PERIOD_US 20000
-#define AT_SPEED_PERIOD_US 100000
+#define STEADY_PERIOD_US 100000
 #define OFF_PERIOD_US 1000000
 
-struct starter_status sim_status(const struct sim *sim)
-{
-	const bool tripped = sim->fault.cause != STARTER_CAUSE_NONE;
-
-	return (struct starter_status){
-		.ready = !tripped && sim->values[POINT_SIM_MAINS],
-		.running = sim->phase != SIM_OFF,
-		.at_speed = sim->phase == SIM_AT_SPEED,
-		.stopping = sim->phase == SIM_VOLTAGE_DECEL || sim->phase == SIM_TORQUE_DECEL ||
-		            sim->phase == SIM_BRAKE_DELAY || sim->phase == SIM_BRAKE,
-		.tripped = tripped,
-		.warning = sim->values[POINT_SIM_WARNING] || sim_thermal_warns(sim),
-		.overload_lockout = sim->lockout,
-		.fault = sim->fault,
-	};
-}
-
-/* These are watched only while the starter drives the motor. */
+/* These are watched only while the starter gives the motor current. */
 static enum starter_cause line_fault(const struct sim *sim)
 {
 	const int32_t *values = sim->values;
@@ -45,20 +28,48 @@ static enum starter_cause line_fault(const struct sim *sim)
 	return STARTER_CAUSE_NONE;
 }
 
-void sim_settle(struct sim *sim)
+struct starter_status sim_status(const struct sim *sim)
 {
-	const enum starter_cause cause =
-		sim_thermal_settle(sim) ? STARTER_CAUSE_OVERLOAD : line_fault(sim);
+	const bool tripped = sim->fault.cause != STARTER_CAUSE_NONE;
+	const bool running = sim_is_running(sim);
 
-	if (cause != STARTER_CAUSE_NONE)
-		sim_sequence_trip(sim, cause, 0);
-	sim_sequence_settle(sim);
+	return (struct starter_status){
+		.ready = !tripped && sim->values[POINT_SIM_MAINS],
+		.running = running,
+		.at_speed = sim->phase == SIM_AT_SPEED || sim_drive_at_speed(sim),
+		.stopping = sim_is_stopping(sim),
+		.tripped = tripped,
+		/* A line fault lasts only while emergency mode overrides it. */
+		.warning = sim->values[POINT_SIM_WARNING] || sim_thermal_warns(sim) ||
+		           line_fault(sim) != STARTER_CAUSE_NONE,
+		.overload_lockout = sim->lockout,
+		.in_local = sim->in_local,
+		.reversing = running && sim->reversed,
+		.jogging = running && sim->motion->kind == SIM_MOTION_JOG,
+		.heating = sim->phase == SIM_HEAT,
+		.holding = sim->phase == SIM_HOLD,
+		.fault = sim->fault,
+	};
 }
 
-/* Speed and current stay as they are until something trips it or writes to it. */
-static bool steady(const struct sim *sim)
+static const struct sim_feed *feed(const struct sim *sim)
 {
-	return sim->phase == SIM_AT_SPEED || (sim->phase == SIM_OFF && !sim->speed_ppm);
+	if (sim_drives(sim))
+		return &sim_drive_feed;
+	return sim_is_running(sim) && sim->phase != SIM_SLOW ? &sim_sequence_feed : &sim_slow_feed;
+}
+
+void sim_settle(struct sim *sim)
+{
+	enum starter_cause cause;
+
+	if (sim->is_drive && sim_is_running(sim) && !sim_drives(sim))
+		sim_drive_catch(sim);
+	sim_motion_settle(sim);
+	cause = sim_thermal_settle(sim) ? STARTER_CAUSE_OVERLOAD : line_fault(sim);
+	if (cause != STARTER_CAUSE_NONE)
+		sim_motion_trip(sim, cause, 0);
+	feed(sim)->settle(sim);
 }
 
 void sim_advance(struct sim *sim, uint64_t now_us)
@@ -68,13 +79,16 @@ void sim_advance(struct sim *sim, uint64_t now_us)
 	while (sim->step < last_step) {
 		/* The bound keeps power times steps within 64 bits. */
 		const int64_t left = sim_min((int64_t)(last_step - sim->step), INT32_MAX);
-		const int64_t steps =
-			steady(sim) ? sim_min(left, sim_thermal_steps_to_full(sim)) : 1;
+		const bool steady = feed(sim)->is_steady(sim);
+		const int64_t steps = steady ? sim_min(left, sim_min(sim_thermal_steps_to_full(sim),
+		                                                     sim_motion_steps_left(sim)))
+		                             : 1;
 
 		sim_thermal_run(sim, steps);
 		sim_meters_run(sim, steps);
-		if (!steady(sim))
-			sim_sequence_step(sim);
+		if (!steady)
+			feed(sim)->step(sim);
+		sim->phase_steps += steps;
 		sim->step += (uint64_t)steps;
 		sim_settle(sim);
 	}
@@ -84,9 +98,7 @@ uint64_t sim_deadline_us(const struct sim *sim)
 {
 	uint64_t period_us = CHANGING_PERIOD_US;
 
-	if (sim->phase == SIM_OFF)
-		period_us = OFF_PERIOD_US;
-	else if (sim->phase == SIM_AT_SPEED)
-		period_us = AT_SPEED_PERIOD_US;
+	if (feed(sim)->is_steady(sim))
+		period_us = sim->phase == SIM_OFF ? OFF_PERIOD_US : STEADY_PERIOD_US;
 	return (sim->step * SIM_STEP_US / period_us + 1) * period_us;
 }

@@ -16,7 +16,8 @@ static void report_values(const struct sim *sim, struct starter *starter, bool a
 		const enum starter_point_kind kind = starter_points[point].kind;
 
 		if (all ? kind != STARTER_KIND_COMMAND && kind != STARTER_KIND_STATUS
-		        : kind == STARTER_KIND_MEASUREMENT || kind == STARTER_KIND_COUNTER)
+		        : kind == STARTER_KIND_MEASUREMENT || kind == STARTER_KIND_COUNTER ||
+		                    kind == STARTER_KIND_CLOCK)
 			starter_report(starter, point, sim_read(sim, point), now_us);
 	}
 }
@@ -36,6 +37,21 @@ void sim_backend_attach(struct sim *sim, struct starter *starter, uint64_t now_u
 	report_values(sim, starter, true, now_us);
 }
 
+/* `value` comes in as the one to write, and leaves as the one that the starter holds. */
+static enum starter_result carry_out(struct sim *sim, const struct starter_request *request,
+                                     int32_t *value)
+{
+	enum starter_result result = STARTER_DONE;
+
+	if (request->point == POINT_NUMBERED)
+		return request->write ? sim_write_numbered(sim, request->number, *value)
+		                      : sim_read_numbered(sim, request->number, value);
+	if (request->write)
+		result = sim_write(sim, request->point, *value);
+	*value = sim_read(sim, request->point);
+	return result;
+}
+
 uint64_t sim_backend_serve(struct sim *sim, struct starter *starter, uint64_t now_us)
 {
 	struct starter_request request;
@@ -45,10 +61,10 @@ uint64_t sim_backend_serve(struct sim *sim, struct starter *starter, uint64_t no
 	sim_advance(sim, now_us);
 	report_status(sim, starter, now_us);
 	while (starter_take(starter, &request, now_us)) {
-		const enum starter_result result =
-			request.write ? sim_write(sim, request.point, request.value) : STARTER_DONE;
+		int32_t value = request.value;
+		const enum starter_result result = carry_out(sim, &request, &value);
 
-		starter_finish(starter, &request, result, sim_read(sim, request.point), now_us);
+		starter_finish(starter, &request, result, value, now_us);
 		report_status(sim, starter, now_us);
 		settings_reset |= request.point == POINT_FACTORY_RESET;
 	}

@@ -10,6 +10,9 @@
 #define FRICTION_PU 500
 #define SYNCHRONOUS_PPM 1000000
 
+/* The current that brakes with the motor's rated torque. */
+#define FULL_BRAKE_CURRENT 2
+
 /* The inertia: rated torque alone would reach synchronous speed in one second. */
 #define PPM_PER_STEP_AND_PU (SYNCHRONOUS_PPM / SIM_STEPS_PER_S / SIM_PU)
 
@@ -71,6 +74,16 @@ int32_t sim_motor_current_for_speed(const struct sim *sim, int32_t speed_ppm)
 	                                    sim_motor_load_torque(sim, sim->speed_ppm) + spare_pu);
 }
 
+int32_t sim_motor_current_for_braking(int32_t torque_pu)
+{
+	return FULL_BRAKE_CURRENT * sim_square_root((int64_t)torque_pu * SIM_PU);
+}
+
+int32_t sim_motor_voltage(const struct sim *sim)
+{
+	return (int32_t)sim_min(sim->current_pu * impedance_pu(sim) / SIM_PU, SIM_PU);
+}
+
 int32_t sim_motor_torque(const struct sim *sim)
 {
 	return (int32_t)(rotor_pu(sim) * sim->current_pu * sim->current_pu / SIM_PU / SIM_PU);
@@ -87,17 +100,22 @@ int32_t sim_motor_load_torque(const struct sim *sim, int32_t speed_ppm)
 
 int32_t sim_motor_power_factor_pu(const struct sim *sim)
 {
-	/* The circuit has no magnetising branch, so at speed a curve stands in: 0.85 at 85 % load.
-	 */
-	if (sim->speed_ppm == SIM_RATED_SPEED_PPM)
+	/* The circuit has no magnetising branch, so a curve stands in: 0.85 at 85 % load. */
+	if (sim->speed_ppm == SIM_RATED_SPEED_PPM || sim_drives(sim))
 		return 9000 * sim->current_pu / (sim->current_pu + 500);
 	return (int32_t)(resistance_pu(sim) * SIM_PU / impedance_pu(sim));
 }
 
 void sim_motor_step(struct sim *sim, int32_t torque_pu)
 {
-	const int64_t spare_pu = torque_pu - sim_motor_load_torque(sim, sim->speed_ppm);
-	const int64_t speed_ppm = sim->speed_ppm + spare_pu * PPM_PER_STEP_AND_PU;
+	const int64_t load_pu = sim_motor_load_torque(sim, sim->speed_ppm);
+	int64_t speed_ppm = sim->speed_ppm;
 
-	sim->speed_ppm = (int32_t)sim_min(sim_max(speed_ppm, 0), SIM_RATED_SPEED_PPM);
+	/* Drive, brake and load all slow a shaft that turns the wrong way. */
+	if (speed_ppm < 0)
+		speed_ppm = sim_min(
+			speed_ppm + (sim_abs(torque_pu) + load_pu) * PPM_PER_STEP_AND_PU, 0);
+	else
+		speed_ppm = sim_max(speed_ppm + (torque_pu - load_pu) * PPM_PER_STEP_AND_PU, 0);
+	sim->speed_ppm = (int32_t)sim_min(speed_ppm, SIM_RATED_SPEED_PPM);
 }

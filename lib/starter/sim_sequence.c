@@ -4,9 +4,6 @@
 /* How long a motor may take to reach speed once its ramp has ended. */
 #define STALL_STEPS (20 * SIM_STEPS_PER_S)
 
-/* The current that brakes with the motor's rated torque. */
-#define FULL_BRAKE_CURRENT 2
-
 enum start_mode {
 	START_BY_CURRENT,
 	START_BY_TORQUE,
@@ -21,13 +18,13 @@ enum stop_mode {
 };
 
 /* The settings that the starter has more than once. A start chooses which of them apply. */
-struct sim_parameter_set {
+struct parameter_set {
 	enum starter_point kick_current, kick_time;
 	enum starter_point initial_current, max_current, ramp_time;
 	enum starter_point coast_time, brake_torque, brake_time;
 };
 
-static const struct sim_parameter_set first_set = {
+static const struct parameter_set first_set = {
 	.kick_current = POINT_KICK_CURRENT,
 	.kick_time = POINT_KICK_TIME,
 	.initial_current = POINT_INITIAL_CURRENT,
@@ -38,23 +35,42 @@ static const struct sim_parameter_set first_set = {
 	.brake_time = POINT_BRAKE_TIME,
 };
 
-static int32_t steps_of(const struct sim *sim, enum starter_point time)
-{
-	return starter_shift_decimals((int64_t)sim->values[time] * SIM_STEPS_PER_S,
-	                              starter_points[time].decimals, 0);
-}
+static const struct parameter_set second_set = {
+	.kick_current = POINT_KICK_CURRENT_2,
+	.kick_time = POINT_KICK_TIME_2,
+	.initial_current = POINT_INITIAL_CURRENT_2,
+	.max_current = POINT_MAX_CURRENT_2,
+	.ramp_time = POINT_RAMP_TIME_2,
+	.coast_time = POINT_COAST_TIME_2,
+	.brake_torque = POINT_BRAKE_TORQUE_2,
+	.brake_time = POINT_BRAKE_TIME_2,
+};
 
-static bool elapsed(const struct sim *sim, enum starter_point time)
+static const struct parameter_set reverse_set = {
+	.kick_current = POINT_REVERSE_KICK_CURRENT,
+	.kick_time = POINT_REVERSE_KICK_TIME,
+	.initial_current = POINT_REVERSE_INITIAL_CURRENT,
+	.max_current = POINT_REVERSE_MAX_CURRENT,
+	.ramp_time = POINT_REVERSE_RAMP_TIME,
+	.coast_time = POINT_COAST_TIME,
+	.brake_torque = POINT_BRAKE_TORQUE,
+	.brake_time = POINT_BRAKE_TIME,
+};
+
+static const struct parameter_set *set_of(const struct sim *sim)
 {
-	return sim->phase_steps >= steps_of(sim, time);
+	if (sim->motion->reverse)
+		return &reverse_set;
+	return sim->motion->second_set ? &second_set : &first_set;
 }
 
 /* Where a straight line that began with the phase has got to. It stays at its end. */
 static int32_t along(const struct sim *sim, int32_t from, int32_t to, enum starter_point time)
 {
-	if (elapsed(sim, time))
+	if (sim_elapsed(sim, time))
 		return to;
-	return from + (int32_t)((int64_t)(to - from) * sim->phase_steps / steps_of(sim, time));
+	return from +
+	       (int32_t)((int64_t)(to - from) * sim->phase_steps / sim_setting_steps(sim, time));
 }
 
 static int32_t between(const struct sim *sim, enum starter_point from, enum starter_point to,
@@ -69,7 +85,7 @@ static enum starter_point ramp_time(const struct sim *sim)
 
 	if (mode == START_BY_TORQUE || mode == START_BY_POWER)
 		return POINT_TORQUE_RAMP_TIME;
-	return sim->set->ramp_time;
+	return set_of(sim)->ramp_time;
 }
 
 static int32_t ramp_current(const struct sim *sim)
@@ -87,7 +103,7 @@ static int32_t ramp_current(const struct sim *sim)
 		return sim_motor_current_for_speed(sim,
 		                                   along(sim, 0, SIM_UP_TO_SPEED_PPM + 100, time));
 	default:
-		return between(sim, sim->set->initial_current, sim->set->max_current, time);
+		return between(sim, set_of(sim)->initial_current, set_of(sim)->max_current, time);
 	}
 }
 
@@ -108,7 +124,7 @@ static int32_t within_line(const struct sim *sim, int64_t current_pu)
 
 static int32_t phase_current(const struct sim *sim)
 {
-	const struct sim_parameter_set *set = sim->set;
+	const struct parameter_set *set = set_of(sim);
 
 	switch (sim->phase) {
 	case SIM_KICK:
@@ -125,13 +141,10 @@ static int32_t phase_current(const struct sim *sim)
 	case SIM_TORQUE_DECEL:
 		return within_line(sim, torque_decel_current(sim));
 	case SIM_BRAKE:
-		return FULL_BRAKE_CURRENT *
-		       sim_square_root((int64_t)sim_setting_pu(sim, set->brake_torque) * SIM_PU);
-	case SIM_BRAKE_DELAY:
-	case SIM_OFF:
-		break;
+		return sim_motor_current_for_braking(sim_setting_pu(sim, set->brake_torque));
+	default:
+		return 0;
 	}
-	return 0;
 }
 
 static enum sim_phase next_phase(const struct sim *sim)
@@ -140,96 +153,69 @@ static enum sim_phase next_phase(const struct sim *sim)
 
 	switch (sim->phase) {
 	case SIM_KICK:
-		return up_to_speed || elapsed(sim, sim->set->kick_time) ? SIM_RAMP : sim->phase;
+		return up_to_speed || sim_elapsed(sim, set_of(sim)->kick_time) ? SIM_RAMP
+		                                                               : sim->phase;
 	case SIM_RAMP:
 		return up_to_speed ? SIM_BYPASS_DELAY : sim->phase;
 	case SIM_BYPASS_DELAY:
-		return elapsed(sim, POINT_BYPASS_DELAY) ? SIM_AT_SPEED : sim->phase;
+		return sim_elapsed(sim, POINT_BYPASS_DELAY) ? SIM_AT_SPEED : sim->phase;
 	case SIM_VOLTAGE_DECEL:
-		return elapsed(sim, POINT_DECEL_TIME) ? SIM_OFF : sim->phase;
+		return sim_elapsed(sim, POINT_DECEL_TIME) ? SIM_OFF : sim->phase;
 	case SIM_TORQUE_DECEL:
-		return elapsed(sim, POINT_TORQUE_DECEL_TIME) ? SIM_OFF : sim->phase;
+		return sim_elapsed(sim, POINT_TORQUE_DECEL_TIME) ? SIM_OFF : sim->phase;
 	case SIM_BRAKE_DELAY:
-		return elapsed(sim, sim->set->coast_time) ? SIM_BRAKE : sim->phase;
+		return sim_elapsed(sim, set_of(sim)->coast_time) ? SIM_BRAKE : sim->phase;
 	case SIM_BRAKE:
-		return elapsed(sim, sim->set->brake_time) ? SIM_OFF : sim->phase;
-	case SIM_AT_SPEED:
-	case SIM_OFF:
-		break;
+		return sim_elapsed(sim, set_of(sim)->brake_time) ? SIM_OFF : sim->phase;
+	default:
+		return sim->phase;
 	}
-	return sim->phase;
 }
 
-static bool at_full_voltage(const struct sim *sim)
+static bool has_stalled(const struct sim *sim)
 {
-	return sim->phase == SIM_BYPASS_DELAY || sim->phase == SIM_AT_SPEED;
+	return sim->phase == SIM_RAMP &&
+	       sim->phase_steps >= sim_setting_steps(sim, ramp_time(sim)) + STALL_STEPS;
 }
 
-static void enter(struct sim *sim, enum sim_phase phase)
-{
-	sim->phase = phase;
-	sim->phase_steps = 0;
-	if (at_full_voltage(sim))
-		sim->speed_ppm = SIM_RATED_SPEED_PPM;
-}
-
-void sim_sequence_settle(struct sim *sim)
+static void settle(struct sim *sim)
 {
 	while (next_phase(sim) != sim->phase)
-		enter(sim, next_phase(sim));
-	if (sim->phase == SIM_RAMP &&
-	    sim->phase_steps >= steps_of(sim, ramp_time(sim)) + STALL_STEPS)
-		sim_sequence_trip(sim, STARTER_CAUSE_START_TIME, 0);
+		sim_enter(sim, next_phase(sim));
+	if (has_stalled(sim)) {
+		/* Where the trip is overridden, full voltage is all that is left to try. */
+		sim_enter(sim, SIM_AT_SPEED);
+		sim_motion_trip(sim, STARTER_CAUSE_START_TIME, 0);
+	}
+	if (sim_at_full_voltage(sim))
+		sim->speed_ppm = SIM_RATED_SPEED_PPM;
 	sim->current_pu = phase_current(sim);
 }
 
-void sim_sequence_step(struct sim *sim)
+static bool is_steady(const struct sim *sim)
 {
-	sim->phase_steps++;
+	return sim->phase == SIM_AT_SPEED;
+}
+
+static void step(struct sim *sim)
+{
 	if (sim->phase == SIM_BRAKE)
-		sim_motor_step(sim, -sim_setting_pu(sim, sim->set->brake_torque));
-	else if (!at_full_voltage(sim))
+		sim_motor_step(sim, -sim_setting_pu(sim, set_of(sim)->brake_torque));
+	else if (!sim_at_full_voltage(sim))
 		sim_motor_step(sim, sim_motor_torque(sim));
 }
 
-enum starter_result sim_sequence_start(struct sim *sim)
-{
-	const struct starter_status status = sim_status(sim);
-
-	if (!status.ready)
-		return STARTER_REFUSED;
-	if (status.running && !status.stopping)
-		return STARTER_DONE;
-	sim_count(sim, POINT_STARTS);
-	sim_count(sim, POINT_USER_STARTS);
-	if (!sim->values[POINT_OVERLOAD_CLASS])
-		sim_count(sim, POINT_STARTS_WITHOUT_OVERLOAD);
-	sim->set = &first_set;
-	enter(sim, SIM_KICK);
-	return STARTER_DONE;
-}
+const struct sim_feed sim_sequence_feed = { settle, is_steady, step };
 
 void sim_sequence_stop(struct sim *sim)
 {
-	const struct starter_status status = sim_status(sim);
 	const int32_t mode = sim->values[POINT_STOP_MODE];
 
-	if (!status.running || status.stopping)
-		return;
 	if (mode == STOP_BY_BRAKE)
-		enter(sim, SIM_BRAKE_DELAY);
+		sim_enter(sim, SIM_BRAKE_DELAY);
 	/* A deceleration ramp would speed up a motor that has not got there yet. */
-	else if (mode == STOP_BY_COAST || !at_full_voltage(sim))
-		enter(sim, SIM_OFF);
+	else if (mode == STOP_BY_COAST || !sim_at_full_voltage(sim))
+		sim_enter(sim, SIM_OFF);
 	else
-		enter(sim, mode == STOP_BY_VOLTAGE ? SIM_VOLTAGE_DECEL : SIM_TORQUE_DECEL);
-}
-
-void sim_sequence_trip(struct sim *sim, enum starter_cause cause, uint16_t code)
-{
-	if (cause == STARTER_CAUSE_OVERLOAD)
-		sim_count(sim, POINT_OVERLOAD_TRIPS);
-	sim->fault = (struct starter_fault){ cause, code };
-	sim->current_pu = 0;
-	enter(sim, SIM_OFF);
+		sim_enter(sim, mode == STOP_BY_VOLTAGE ? SIM_VOLTAGE_DECEL : SIM_TORQUE_DECEL);
 }

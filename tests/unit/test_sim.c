@@ -412,7 +412,7 @@ static void long_strides_equal_short_ones(void **state)
 		for (; stepped_us < now_us; stepped_us += 9000)
 			sim_advance(&stepped, stepped_us);
 		sim_advance(&stepped, now_us);
-		assert_int_equal(sim.heat, stepped.heat);
+		assert_memory_equal(sim.heat, stepped.heat, sizeof(sim.heat));
 		assert_int_equal(sim.energy_watt_steps, stepped.energy_watt_steps);
 		for (enum starter_point each = 0; each < POINT_COUNT; each++)
 			assert_int_equal(sim_read(&sim, each), sim_read(&stepped, each));
