@@ -3,6 +3,7 @@
 #include "common/log.h"
 #include "common/map_file.h"
 #include "common/problem.h"
+#include "common/settings_text.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -12,6 +13,7 @@ struct modbus_loaded_map {
 	struct modbus_loaded_map *next;
 	char path[PATH_MAX];
 	struct modbus_map map;
+	char *text;
 };
 
 static const char *const link_names[] = { "uart", "can", NULL };
@@ -56,27 +58,37 @@ static bool blame(const config_setting_t *group, const char *key, struct problem
 	return settings_fail(settings_member(group, key), problem, "%s", cause.text);
 }
 
-static const struct modbus_map *load_once(const char *path, struct modbus_maps *maps,
-                                          struct problem *problem)
+static bool load(const char *path, struct modbus_loaded_map *loaded, struct problem *problem)
+{
+	struct settings *settings = settings_load(path, problem);
+	const bool is_good = settings && map_file_read(settings, &loaded->map, problem);
+
+	loaded->text = is_good ? settings_text(settings_root(settings), NULL, NULL) : NULL;
+	settings_free(settings);
+	return is_good && (loaded->text || problem_set(problem, "%s: out of memory", path));
+}
+
+static const struct modbus_loaded_map *load_once(const char *path, struct modbus_maps *maps,
+                                                 struct problem *problem)
 {
 	struct modbus_loaded_map *loaded;
 
 	for (loaded = maps->first; loaded; loaded = loaded->next)
 		if (strcmp(loaded->path, path) == 0)
-			return &loaded->map;
+			return loaded;
 	loaded = malloc(sizeof(*loaded));
 	if (!loaded) {
 		problem_set(problem, "%s: out of memory", path);
 		return NULL;
 	}
-	if (!map_file_load(path, &loaded->map, problem)) {
+	if (!load(path, loaded, problem)) {
 		free(loaded);
 		return NULL;
 	}
 	snprintf(loaded->path, sizeof(loaded->path), "%s", path);
 	loaded->next = maps->first;
 	maps->first = loaded;
-	return &loaded->map;
+	return loaded;
 }
 
 static bool read_link(const config_setting_t *group, struct modbus_backend_config *config,
@@ -100,6 +112,7 @@ bool modbus_config_read(const config_setting_t *group, const char *config_path,
                         struct modbus_maps *maps, struct modbus_backend_config *config,
                         struct problem *problem)
 {
+	const struct modbus_loaded_map *loaded;
 	char path[PATH_MAX];
 
 	*config = (struct modbus_backend_config){
@@ -113,8 +126,12 @@ bool modbus_config_read(const config_setting_t *group, const char *config_path,
 		return false;
 	if (!map_file_find(config->map_name, config_path, path, problem))
 		return blame(group, "map", problem);
-	config->map = load_once(path, maps, problem);
-	return config->map != NULL;
+	loaded = load_once(path, maps, problem);
+	if (!loaded)
+		return false;
+	config->map = &loaded->map;
+	config->map_text = loaded->text;
+	return true;
 }
 
 void modbus_maps_free(struct modbus_maps *maps)
@@ -123,6 +140,7 @@ void modbus_maps_free(struct modbus_maps *maps)
 		struct modbus_loaded_map *loaded = maps->first;
 
 		maps->first = loaded->next;
+		free(loaded->text);
 		free(loaded);
 	}
 }

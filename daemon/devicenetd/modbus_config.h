@@ -32,6 +32,7 @@ struct modbus_backend_config {
 	uint8_t retries;
 	char map_name[MODBUS_CONFIG_NAME_SIZE];
 	const struct modbus_map *map;
+	const char *map_text; /* its file, as settings_text() gives it */
 };
 
 /* The maps that one configuration has loaded, each once. Starts as { 0 }. */

@@ -35,8 +35,8 @@ struct member {
 /* A serial port with all its units, or the ISO-TP socket of one unit. */
 struct modbus_port {
 	struct modbus_port *next;
-	const struct modbus_backend_config *config;
-	sd_event *loop;
+	struct modbus_backend_config config; /* a copy, since its first member may leave */
+	struct modbus_ports *ports;
 	struct modbus_line line;
 	struct member *members;
 
@@ -54,12 +54,12 @@ struct modbus_ports {
 
 static bool is_serial(const struct modbus_port *port)
 {
-	return port->config->link == MODBUS_LINK_UART;
+	return port->config.link == MODBUS_LINK_UART;
 }
 
 static const char *port_name(const struct modbus_port *port)
 {
-	return is_serial(port) ? port->config->device : port->config->interface;
+	return is_serial(port) ? port->config.device : port->config.interface;
 }
 
 static void close_port(struct modbus_port *port)
@@ -223,7 +223,7 @@ static int on_readable(sd_event_source *source, int fd, uint32_t events, void *c
 
 static void open_port(struct modbus_port *port, uint64_t now_us)
 {
-	const struct modbus_backend_config *config = port->config;
+	const struct modbus_backend_config *config = &port->config;
 	struct problem problem;
 	int error;
 
@@ -235,7 +235,8 @@ static void open_port(struct modbus_port *port, uint64_t now_us)
 		lose(port, &problem, now_us);
 		return;
 	}
-	error = sd_event_add_io(port->loop, &port->source, port->fd, EPOLLIN, on_readable, port);
+	error = sd_event_add_io(port->ports->loop, &port->source, port->fd, EPOLLIN, on_readable,
+	                        port);
 	if (error < 0) {
 		problem_set(&problem, "%s: %s", port_name(port), strerror(-error));
 		lose(port, &problem, now_us);
@@ -246,10 +247,26 @@ static void open_port(struct modbus_port *port, uint64_t now_us)
 	port->logged_loss.text[0] = '\0';
 }
 
+static void remove_port(struct modbus_port *port)
+{
+	struct modbus_port **link = &port->ports->first;
+
+	while (*link != port)
+		link = &(*link)->next;
+	*link = port->next;
+	close_port(port);
+	timer_close(&port->timer);
+	free(port);
+}
+
 static void on_timer(void *context, uint64_t now_us)
 {
 	struct modbus_port *port = context;
 
+	if (!port->members) {
+		remove_port(port);
+		return;
+	}
 	if (!port->source && now_us >= port->reopen_us)
 		open_port(port, now_us);
 	serve(port);
@@ -274,8 +291,8 @@ static struct modbus_port *add_port(struct modbus_ports *ports,
 		free(port);
 		return NULL;
 	}
-	port->config = config;
-	port->loop = ports->loop;
+	port->config = *config;
+	port->ports = ports;
 	port->fd = -1;
 	if (is_serial(port))
 		wire.character_us = serial_port_character_us(&config->serial);
@@ -299,7 +316,7 @@ struct modbus_port *modbus_ports_attach(struct modbus_ports *ports,
 	struct modbus_port *port = ports->first;
 	struct member *member;
 
-	while (port && !modbus_config_shares_port(port->config, config))
+	while (port && !modbus_config_shares_port(&port->config, config))
 		port = port->next;
 	if (!port)
 		port = add_port(ports, config);
@@ -313,6 +330,29 @@ struct modbus_port *modbus_ports_attach(struct modbus_ports *ports,
 	modbus_line_add(&port->line, &member->unit, &settings, starter);
 	timer_set(&port->timer, 0);
 	return port;
+}
+
+void modbus_port_detach(struct modbus_port *port, const struct starter *starter)
+{
+	struct member **link = &port->members;
+	struct member *member;
+	bool must_drain;
+
+	while ((*link)->unit.starter != starter)
+		link = &(*link)->next;
+	member = *link;
+	*link = member->next;
+	must_drain = !is_serial(port) && member->unit.health != MODBUS_ANSWERING;
+	modbus_line_remove(&port->line, &member->unit);
+	free(member);
+	if (port->members) {
+		timer_set(&port->timer, 0);
+	} else if (must_drain) {
+		port->source = sd_event_source_disable_unref(port->source);
+		timer_set(&port->timer, clock_now_us() + ISOTP_DRAIN_US);
+	} else {
+		remove_port(port);
+	}
 }
 
 struct modbus_ports *modbus_ports_new(sd_event *loop)

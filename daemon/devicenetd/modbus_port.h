@@ -28,6 +28,9 @@ struct modbus_port *modbus_ports_attach(struct modbus_ports *ports,
                                         struct starter *starter, const char *name,
                                         void (*changed)(void *context), void *context);
 
+/* Undoes that, but not from inside `changed`. A port ends with its last starter. */
+void modbus_port_detach(struct modbus_port *port, const struct starter *starter);
+
 /* One of the port's starters has new work. Sends at once if the line is free; calls no handler. */
 void modbus_port_wake(struct modbus_port *port);
 

@@ -41,6 +41,19 @@ void modbus_line_add(struct modbus_line *line, struct modbus_unit *unit,
 	*last = unit;
 }
 
+void modbus_line_remove(struct modbus_line *line, struct modbus_unit *unit)
+{
+	struct modbus_unit **link = &line->units;
+
+	while (*link != unit)
+		link = &(*link)->next;
+	*link = unit->next;
+	if (line->current == unit)
+		line->current = NULL;
+	line->background = NULL;
+	line->statuses_owed = 0;
+}
+
 static bool is_sound(const struct modbus_unit *unit)
 {
 	return unit->timeouts == 0 && unit->health != MODBUS_SILENT;
@@ -64,8 +77,10 @@ static void back_off(struct modbus_line *line, struct modbus_unit *failed, uint6
 static void conclude(struct modbus_line *line, struct modbus_reply *reply, uint64_t now_us)
 {
 	struct modbus_unit *unit = line->current;
-	const bool was_sound = is_sound(unit);
+	const bool was_sound = unit && is_sound(unit);
 
+	if (!unit)
+		return;
 	if (modbus_unit_reply(unit, &line->client, reply, now_us)) {
 		unit->status_due_us = unit->poll.sampled_us + STATUS_FLOOR_US;
 		line->statuses_in_a_row++;

@@ -29,6 +29,9 @@ void modbus_line_init(struct modbus_line *line, const struct modbus_wire *wire);
 void modbus_line_add(struct modbus_line *line, struct modbus_unit *unit,
                      const struct modbus_unit_settings *settings, struct starter *starter);
 
+/* A transaction that the unit has in flight runs its course, and its outcome is dropped. */
+void modbus_line_remove(struct modbus_line *line, struct modbus_unit *unit);
+
 void modbus_line_receive(struct modbus_line *line, const uint8_t *bytes, size_t size,
                          uint64_t now_us);
 
