@@ -112,6 +112,10 @@ static void print_assembly(FILE *out, const struct cip_assembly *assembly, unsig
 	fprintf(out, ENTRY "%s%u = %u, %u, 0x%04X, ", assembly->is_output ? "Output" : "Input",
 	        number, size, bits, types);
 	print_string(out, assembly->name);
+	if (assembly->instance == 0) {
+		fputs(", 0, \"\", \"\";" EOL, out);
+		return;
+	}
 	fputs(", ", out);
 	print_path(out,
 	           (struct cip_key){ CIP_CLASS_ASSEMBLY, assembly->instance, CIP_ASSEMBLY_DATA });
@@ -144,8 +148,12 @@ static void print_io(FILE *out, const struct node_config *node)
 	const struct cip_device *device = &node->profile->device;
 	const struct cip_assembly *input = cip_find_assembly(device, node->node.input_assembly);
 	const struct cip_assembly *output = cip_find_assembly(device, node->node.output_assembly);
+	const struct cip_assembly *bit = device->strobe_assembly;
+	const struct cip_assembly *response =
+		device->strobe_response ? device->strobe_response : input;
 	/* A strobe carries only the first 8 bytes of a larger input, in an entry of their own. */
-	const bool is_cut = input->size > DN_FRAME_DATA;
+	const bool is_cut = response->size > DN_FRAME_DATA;
+	const unsigned response_number = entry_number(device, is_cut ? NULL : response, false);
 	unsigned types = 0;
 
 	for (unsigned i = 0; config_io_names[i]; i++)
@@ -153,19 +161,21 @@ static void print_io(FILE *out, const struct node_config *node)
 	fprintf(out, EOL "[IO_Info]" EOL ENTRY "Default = 0x%04X;" EOL, types & -types);
 	for (unsigned i = 0; config_io_names[i]; i++) {
 		const bool is_strobe = 1U << i == STROBE;
-		const struct cip_assembly *consumed = is_strobe ? device->strobe_assembly : output;
+		const struct cip_assembly *consumed = is_strobe ? bit : output;
 
 		if (types & 1U << i)
 			fprintf(out, ENTRY "%s = 0x%04X, %u, %u;" EOL, keywords[i],
 			        types & ~excluded[i],
-			        entry_number(device, is_strobe && is_cut ? NULL : input, false),
+			        is_strobe ? response_number : entry_number(device, input, false),
 			        consumed ? entry_number(device, consumed, true) : 0);
 	}
 	print_assemblies(out, device, false, types);
-	if (types & STROBE && is_cut)
-		print_assembly(out, input, entry_number(device, NULL, false), DN_FRAME_DATA, 0,
-		               STROBE);
+	if (types & STROBE && (is_cut || response->instance == 0))
+		print_assembly(out, response, response_number,
+		               is_cut ? DN_FRAME_DATA : response->size, 0, STROBE);
 	print_assemblies(out, device, true, types);
+	if (types & STROBE && bit && bit->instance == 0)
+		print_assembly(out, bit, entry_number(device, bit, true), bit->size, 1, STROBE);
 }
 
 static bool find_served(struct cip_server *server, unsigned number, struct cip_parameter *parameter)

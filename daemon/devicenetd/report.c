@@ -10,6 +10,19 @@ static const char *const connection_names[] = {
 	[DN_INSTANCE_CHANGE] = "change-of-state or cyclic",
 };
 
+static void log_profile_warning(const void *node_name, const char *subject, const char *text)
+{
+	log_warning("%s: %s: %s", (const char *)node_name, subject, text);
+}
+
+void report_profile(const struct station *station)
+{
+	const struct node_config *config = station->config;
+
+	if (config->profile->warn)
+		config->profile->warn(&station->binding, log_profile_warning, config->name);
+}
+
 void report_start(const struct station *station)
 {
 	const struct node_config *config = station->config;
@@ -28,6 +41,7 @@ void report_start(const struct station *station)
 		         config_bit_rate(status.baud), config_bit_rate(config->node.baud));
 	if (station->starter.policy.on_timeout != config->policy.on_timeout)
 		log_warning("%s: the network has overridden on_timeout", config->name);
+	report_profile(station);
 	if (config->backend != BACKEND_SIM)
 		modbus_config_warn(&config->modbus, config->name);
 }

@@ -12,6 +12,9 @@ struct report {
 	bool unacknowledged;
 };
 
+/* The profile's warnings, which report_start() includes. */
+void report_profile(const struct station *station);
+
 void report_start(const struct station *station);
 void report_event(struct report *report, const struct station *station, enum dn_event event,
                   unsigned instance);

@@ -25,6 +25,9 @@ struct station *station_new(const struct node_config *config, const struct dn_ho
 	if (!station)
 		return NULL;
 	station->config = config;
+	station->binding.profile = config->profile;
+	station->binding.bit_rate = config_bit_rate(node.baud);
+	station->binding.output_assembly = node.output_assembly;
 	station->binding.starter = &station->starter;
 	station->binding.configured = config->policy;
 	station->binding.state = station->profile_memory;

@@ -5,6 +5,7 @@
 #include "common/log.h"
 #include "common/utf8.h"
 #include "devicenetd/preview.h"
+#include "devicenetd/report.h"
 
 #include <string.h>
 
@@ -98,8 +99,9 @@ static bool print_node(FILE *out, const struct node_config *node)
 		if (!call.object->exists || call.object->exists(&call))
 			print_lacking(out, &call);
 	}
-	preview_close(&preview);
 	fflush(out);
+	report_profile(preview.station);
+	preview_close(&preview);
 	if (node->backend != BACKEND_SIM)
 		modbus_config_warn(&node->modbus, node->name);
 	return true;

@@ -171,8 +171,13 @@ struct cip_device {
 	size_t object_count;
 	const struct cip_assembly *assemblies;
 	size_t assembly_count;
-	/* Optional: a one-byte output that takes this node's bit of a bit-strobe command. */
+	/*
+	 * Optional: a one-byte output that takes this node's bit of a bit-strobe command, and an
+	 * input of 0 to 8 bytes that answers it in place of the node's. One that only a strobe may
+	 * use has instance 0, and is not among `assemblies`.
+	 */
 	const struct cip_assembly *strobe_assembly;
+	const struct cip_assembly *strobe_response;
 
 	/* Fills `data` with the assembly's present content, input or output. */
 	void (*produce)(void *context, const struct cip_assembly *assembly, uint8_t *data,

@@ -130,6 +130,8 @@ void dn_connection_create(struct dn_node *node, enum dn_instance instance, uint6
 		connection->consumed = cip_find_assembly(device, node->config.output_assembly);
 	else if (instance == DN_INSTANCE_STROBE)
 		connection->consumed = device->strobe_assembly;
+	if (instance == DN_INSTANCE_STROBE && device->strobe_response)
+		connection->produced = device->strobe_response;
 }
 
 void dn_connection_delete(struct dn_node *node, enum dn_instance instance, uint64_t now_us)

@@ -123,7 +123,8 @@ static void write_path(const struct dn_node *node, const struct dn_connection *c
 	if (!produced && connection->instance == DN_INSTANCE_CHANGE &&
 	    !(node->allocation & DN_CHOICE_NO_ACKS))
 		cip_write_object_path(path, CIP_CLASS_ACK_HANDLER, 1);
-	else if (assembly && (!produced || dn_io_produced_size(node, connection) > 0))
+	else if (assembly && assembly->instance != 0 &&
+	         (!produced || dn_io_produced_size(node, connection) > 0))
 		cip_write_path(path, (struct cip_key){ CIP_CLASS_ASSEMBLY, assembly->instance,
 		                                       CIP_ASSEMBLY_DATA });
 }

@@ -23,6 +23,9 @@ struct profile_option {
 	const char *const *choices; /* ends with NULL; the value is a position in it */
 };
 
+/* Takes a warning: what it is about, such as an option or a point, and what is amiss. */
+typedef void profile_listener(const void *context, const char *subject, const char *text);
+
 struct profile {
 	const char *name;
 	const char *vendor_name;
@@ -38,10 +41,16 @@ struct profile {
 	size_t state_size; /* of the zeroed memory behind profile_binding.state */
 	/* Optional: called whenever the starter model may have changed. Returns a deadline. */
 	uint64_t (*run)(struct profile_binding *binding, uint64_t now_us);
+	/* Optional: says what will not work with this node's options and starter. */
+	void (*warn)(const struct profile_binding *binding, profile_listener *listener,
+	             const void *context);
 };
 
 /* What ties a profile to one node's starter. */
 struct profile_binding {
+	const struct profile *profile;
+	uint32_t bit_rate; /* these two as configured */
+	uint16_t output_assembly;
 	struct starter *starter;
 	struct starter_policy configured;
 	int32_t options[PROFILE_MAX_OPTIONS];
