@@ -56,14 +56,6 @@ void starter_report(struct starter *starter, enum starter_point point, int32_t v
 	starter->read_us[point] = now_us;
 }
 
-bool starter_peek(const struct starter *starter, enum starter_point point, int32_t *value)
-{
-	if (starter->read_us[point] == STARTER_NEVER)
-		return false;
-	*value = starter->values[point];
-	return true;
-}
-
 uint16_t starter_parameter_checksum(const struct starter *starter)
 {
 	uint32_t sum = 0;

@@ -164,7 +164,14 @@ static inline struct starter_fault starter_latest_fault(const struct starter *st
 
 /* The latest value, without asking the starter. False if there is none since it last fell silent.
  */
-bool starter_peek(const struct starter *starter, enum starter_point point, int32_t *value);
+static inline bool starter_peek(const struct starter *starter, enum starter_point point,
+                                int32_t *value)
+{
+	if (starter->read_us[point] == STARTER_NEVER)
+		return false;
+	*value = starter->values[point];
+	return true;
+}
 
 /* Whether the starter's own fault codes are numbered as `family` numbers them. */
 bool starter_is_of_family(const struct starter *starter, const char *family);

@@ -39,7 +39,7 @@ const struct cip_assembly micro2_assemblies[] = {
 	INPUT(61, "Extended Soft Start", EXTENDED | MICRO2_AT_REFERENCE),
 };
 
-static bool warns(const struct starter *starter, const struct starter_status *status)
+static inline bool warns(const struct starter *starter, const struct starter_status *status)
 {
 	int32_t thermal;
 
@@ -50,9 +50,8 @@ static bool warns(const struct starter *starter, const struct starter_status *st
 	       thermal >= MICRO2_OVERLOAD_WARNING_PERCENT;
 }
 
-uint8_t micro2_inputs(struct starter *starter, uint64_t now_us)
+static inline uint8_t inputs_of(const struct starter *starter, const struct starter_status *status)
 {
-	const struct starter_status *status = starter_status(starter, now_us);
 	unsigned bits = warns(starter, status) ? MICRO2_WARNING : 0;
 
 	if (status->tripped)
@@ -62,6 +61,11 @@ uint8_t micro2_inputs(struct starter *starter, uint64_t now_us)
 	if (status->running)
 		bits |= status->at_speed ? MICRO2_RUNNING | MICRO2_AT_REFERENCE : MICRO2_RUNNING;
 	return (uint8_t)bits;
+}
+
+uint8_t micro2_inputs(struct starter *starter, uint64_t now_us)
+{
+	return inputs_of(starter, starter_status(starter, now_us));
 }
 
 void micro2_produce(void *context, const struct cip_assembly *assembly, uint8_t *data,
@@ -74,7 +78,8 @@ void micro2_produce(void *context, const struct cip_assembly *assembly, uint8_t 
 		data[0] =
 			(uint8_t)((levels & STARTER_RUN) | (levels & ~(unsigned)STARTER_RUN) << 1);
 	else
-		data[0] = (uint8_t)(micro2_inputs(starter, now_us) & assembly->key);
+		data[0] = (uint8_t)(inputs_of(starter, starter_status(starter, now_us)) &
+		                    assembly->key);
 }
 
 static unsigned levels_of(const struct cip_assembly *assembly, uint8_t byte)
