@@ -78,6 +78,10 @@ $(TESTS): $(BUILD)/%: $(BUILD)/obj/%.o $(TESTABLE) $(LIBRARY)
 	@mkdir -p $(@D)
 	$(call link,cmocka $(HOST_PACKAGES))
 
+$(BUILD)/tests/bench/bench: $(BUILD)/obj/tests/bench/main.o $(TESTABLE) $(LIBRARY)
+	@mkdir -p $(@D)
+	$(call link,$(HOST_PACKAGES))
+
 check: $(TESTS)
 	@failed=; for test in $^; do $$test || failed="$$failed $$test"; done; \
 	test -z "$$failed" || { echo "failed:$$failed" >&2; exit 1; }
