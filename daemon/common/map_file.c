@@ -1,10 +1,9 @@
 #include "common/map_file.h"
 
 #include "common/data_path.h"
-#include "common/map_file_entry.h"
+#include "common/map_file_points.h"
 #include "common/map_file_register.h"
 #include "common/problem.h"
-#include "common/suggest.h"
 
 #include <errno.h>
 #include <glob.h>
@@ -52,92 +51,6 @@ bool map_file_find(const char *name, const char *beside, char path[PATH_MAX],
 		return problem_set(problem, "the map's path is too long");
 	}
 	return realpath(file, path) || problem_set(problem, "%s: %s", file, strerror(errno));
-}
-
-/* The bits that a field takes of each of its registers. */
-static uint16_t bits_of(const struct modbus_field *field)
-{
-	uint16_t words[MODBUS_FIELD_MAX_WORDS] = { 0 };
-
-	modbus_field_put(field, words, UINT32_MAX);
-	return words[0];
-}
-
-static uint16_t bits_written(const struct modbus_entry *entry)
-{
-	return bits_of(&entry->field) | entry->set_mask | entry->clear_mask;
-}
-
-/* Whether a write of `a` changes what `b` holds. */
-static bool disturbs(const struct modbus_entry *a, const struct modbus_entry *b)
-{
-	if (a->has_enable && modbus_span_overlaps(&a->enable.span, &b->field.span))
-		return true;
-	return modbus_span_overlaps(&a->field.span, &b->field.span) &&
-	       bits_written(a) & bits_of(&b->field);
-}
-
-/* Two commands may have the same bits if each has its own value. */
-static bool are_alternatives(const struct modbus_map *map, enum starter_point a,
-                             enum starter_point b)
-{
-	const struct modbus_entry *first = &map->entries[a];
-	const struct modbus_entry *second = &map->entries[b];
-
-	if (starter_points[a].kind != STARTER_KIND_COMMAND ||
-	    starter_points[b].kind != STARTER_KIND_COMMAND ||
-	    bits_of(&first->field) != bits_of(&second->field) || first->command == second->command)
-		return false;
-	return first->field.width > 1 || (a == POINT_START && b == POINT_STOP) ||
-	       (a == POINT_STOP && b == POINT_START);
-}
-
-/* A slip of the pen must not let some other write start the motor. */
-static bool check_overlap(const config_setting_t *group, const struct modbus_map *map,
-                          enum starter_point point, struct problem *problem)
-{
-	const struct modbus_entry *entry = &map->entries[point];
-
-	for (enum starter_point other = 0; other < POINT_COUNT; other++) {
-		const struct modbus_entry *earlier = &map->entries[other];
-
-		if (other != point && entry->access & earlier->access & STARTER_WRITABLE &&
-		    (disturbs(entry, earlier) || disturbs(earlier, entry)) &&
-		    !are_alternatives(map, point, other))
-			return settings_fail(group, problem, "writes the same bits as %s",
-			                     starter_points[other].name);
-	}
-	return true;
-}
-
-static bool read_point(const config_setting_t *group, struct modbus_map *map,
-                       struct problem *problem)
-{
-	struct suggestion suggestion = { .typed = config_setting_name(group) };
-
-	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
-		if (strcmp(suggestion.typed, starter_points[point].name) == 0)
-			return map_file_read_entry(group, point, &map->entries[point], problem) &&
-			       check_overlap(group, map, point, problem);
-		suggest_consider(&suggestion, starter_points[point].name);
-	}
-	settings_fail(group, problem, "not a point of devicenet-map(5)");
-	return suggest_append(&suggestion, problem);
-}
-
-static bool read_points(const config_setting_t *points, struct modbus_map *map,
-                        struct problem *problem)
-{
-	const struct modbus_entry *entries = map->entries;
-
-	for (unsigned i = 0; i < settings_count(points); i++)
-		if (!read_point(settings_at(points, i), map, problem))
-			return false;
-	if (!entries[POINT_RUNNING].access || !entries[POINT_TRIPPED].access)
-		return settings_fail(points, problem, "every map needs running and tripped");
-	if (entries[POINT_START].access && !entries[POINT_STOP].access)
-		return settings_fail(points, problem, "a map with start needs stop");
-	return true;
 }
 
 static bool read_blocks(const config_setting_t *blocks, struct modbus_map *map,
@@ -204,6 +117,7 @@ bool map_file_read(const struct settings *settings, struct modbus_map *map, stru
 {
 	static const struct setting_key keys[] = {
 		{ "points", SETTING_GROUP, .required = true },
+		{ "control_enable", SETTING_GROUP },
 		{ "blocks", SETTING_LIST },
 		{ "faults", SETTING_GROUP },
 		{ 0 },
@@ -219,7 +133,7 @@ bool map_file_read(const struct settings *settings, struct modbus_map *map, stru
 
 	memset(map, 0, sizeof(*map));
 	return settings_read(root, keys, map, problem) &&
-	       read_points(settings_member(root, "points"), map, problem) &&
+	       map_file_read_points(root, map, problem) &&
 	       read_blocks(settings_member(root, "blocks"), map, problem) &&
 	       settings_read(faults, fault_keys, map, problem) &&
 	       read_codes(settings_member(faults, "codes"), map, problem);

@@ -25,9 +25,10 @@ enum role {
 	FAULT = 1 << 3,
 	METER = 1 << 4,
 	SETTING = 1 << 5,
+	NUMBERED = 1 << 6,
 
 	NUMBER = METER | SETTING,
-	WRITTEN = COMMAND | OUTPUT | SETTING,
+	WRITTEN = COMMAND | OUTPUT | SETTING | NUMBERED,
 	ANY = WRITTEN | FLAG | FAULT | METER,
 };
 
@@ -36,7 +37,7 @@ struct form {
 	enum type type;
 	unsigned word_order, function;
 	uint8_t bit;
-	uint16_t value, set_mask, clear_mask;
+	uint16_t value, set_mask, clear_mask, stride;
 	double scale, min, max;
 	bool read_only, unconfirmed;
 };
@@ -46,16 +47,20 @@ static const struct {
 	unsigned roles;
 } keys[] = {
 	{ { "register", SETTING_OTHER, .required = true }, ANY },
-	{ { "bit", SETTING_INTEGER(struct form, bit, 0, WORD_BITS - 1) }, ANY & ~FAULT },
+	{ { "bit", SETTING_INTEGER(struct form, bit, 0, WORD_BITS - 1) },
+	  ANY & ~(FAULT | NUMBERED) },
 	{ { "bits", SETTING_LIST }, FLAG | FAULT | NUMBER },
-	{ { "type", SETTING_CHOICE(struct form, type, type_names) }, NUMBER },
-	{ { "word_order", SETTING_CHOICE(struct form, word_order, order_names) }, NUMBER },
+	{ { "type", SETTING_CHOICE(struct form, type, type_names) }, NUMBER | NUMBERED },
+	{ { "word_order", SETTING_CHOICE(struct form, word_order, order_names) },
+	  NUMBER | NUMBERED },
 	{ { "scale", SETTING_NUMBER(struct form, scale, 1.0 / FINEST_SCALE, FINEST_SCALE) },
 	  NUMBER },
 	{ { "min", SETTING_NUMBER(struct form, min, INT32_MIN, INT32_MAX) }, SETTING },
 	{ { "max", SETTING_NUMBER(struct form, max, INT32_MIN, INT32_MAX) }, SETTING },
 	{ { "enable", SETTING_OTHER }, SETTING },
-	{ { "read_only", SETTING_BOOL(struct form, read_only) }, SETTING },
+	{ { "read_only", SETTING_BOOL(struct form, read_only) }, SETTING | NUMBERED },
+	{ { "numbers", SETTING_LIST, .required = true }, NUMBERED },
+	{ { "stride", SETTING_INTEGER(struct form, stride, 1, UINT16_MAX) }, NUMBERED },
 	{ { "value", SETTING_INTEGER(struct form, value, 0, UINT16_MAX) }, COMMAND },
 	{ { "values", SETTING_LIST }, FLAG },
 	{ { "function", SETTING_INTEGER(struct form, function, 5, 16) }, WRITTEN },
@@ -71,6 +76,7 @@ struct reader {
 	enum starter_point point;
 	enum role role;
 	struct form form;
+	struct modbus_map *map;
 	struct modbus_entry *entry;
 	struct problem *problem;
 };
@@ -86,6 +92,8 @@ static enum role role_of(enum starter_point point)
 		return starter_points[point].max == 1 ? FLAG : FAULT;
 	case STARTER_KIND_MEASUREMENT:
 		return METER;
+	case STARTER_KIND_NUMBERED:
+		return NUMBERED;
 	default:
 		return SETTING;
 	}
@@ -115,20 +123,28 @@ static bool read_form(struct reader *reader)
 	return settings_read(reader->group, allowed, &reader->form, reader->problem);
 }
 
+/* [LOWEST, HIGHEST] */
+static bool read_pair(const struct reader *reader, const char *key, int64_t limit, int64_t pair[2])
+{
+	const config_setting_t *list = member(reader, key);
+
+	if (settings_count(list) != 2)
+		return refuse(reader, key, "expected [LOWEST, HIGHEST]");
+	return settings_get_integer(settings_at(list, 0), 0, limit, &pair[0], reader->problem) &&
+	       settings_get_integer(settings_at(list, 1), pair[0], limit, &pair[1],
+	                            reader->problem);
+}
+
 static bool read_bits(const struct reader *reader, struct modbus_field *field)
 {
-	const config_setting_t *bits = member(reader, "bits");
-	int64_t low = 0;
-	int64_t high = 0;
+	int64_t bits[2] = { 0 };
 
-	if (member(reader, "bit") || settings_count(bits) != 2)
-		return refuse(reader, "bits",
-		              "expected either bit = N or bits = [LOWEST, HIGHEST]");
-	if (!settings_get_integer(settings_at(bits, 0), 0, WORD_BITS - 1, &low, reader->problem) ||
-	    !settings_get_integer(settings_at(bits, 1), low, WORD_BITS - 1, &high, reader->problem))
+	if (member(reader, "bit"))
+		return refuse(reader, "bits", "expected either bit or bits");
+	if (!read_pair(reader, "bits", WORD_BITS - 1, bits))
 		return false;
-	field->shift = (uint8_t)low;
-	field->width = (uint8_t)(high - low + 1);
+	field->shift = (uint8_t)bits[0];
+	field->width = (uint8_t)(bits[1] - bits[0] + 1);
 	return true;
 }
 
@@ -179,7 +195,7 @@ static bool read_writing(const struct reader *reader)
 
 	if (!is_writable(field->span.table))
 		return refuse(reader, "register",
-		              reader->role == SETTING
+		              reader->role & (SETTING | NUMBERED)
 		                      ? "this table cannot be written; add read_only = true"
 		                      : "this table cannot be written; expected a holding register "
 		                        "or a coil");
@@ -209,7 +225,9 @@ static bool read_command(const struct reader *reader)
 	entry->command = has_value ? reader->form.value : 1;
 	if (entry->field.width > 1)
 		return has_value || refuse(reader, "value", "a command needs a bit or a value");
-	if (reader->point == POINT_STOP)
+	if (reader->point == POINT_LOCAL)
+		return entry->command <= 1 || refuse(reader, "value", "expected 0 or 1");
+	if (starter_point_stops(reader->point))
 		return (has_value && entry->command <= 1) ||
 		       refuse(reader, "value", "say which level stops: value = 0 or value = 1");
 	return entry->command == 1 || refuse(reader, "value", "this bit acts as it rises to 1");
@@ -298,28 +316,63 @@ static bool read_enable(const struct reader *reader)
 	return true;
 }
 
+static bool read_numbers(const struct reader *reader)
+{
+	const struct modbus_span *span = &reader->entry->field.span;
+	const uint16_t stride = reader->form.stride ? reader->form.stride : span->count;
+	int64_t numbers[2] = { 0 };
+
+	if (!read_pair(reader, "numbers", UINT16_MAX, numbers))
+		return false;
+	if (stride < span->count)
+		return refuse(reader, "stride", "32 bits take two registers");
+	if (span->address + (numbers[1] - numbers[0]) * stride + span->count > UINT16_MAX + 1)
+		return refuse(reader, "numbers", "the last lies beyond the end of its table");
+	reader->map->numbers =
+		(struct modbus_numbers){ (uint16_t)numbers[0], (uint16_t)numbers[1], stride };
+	return true;
+}
+
+static bool read_entry(struct reader *reader)
+{
+	const struct starter_point_info *info = &starter_points[reader->point];
+
+	reader->role = role_of(reader->point);
+	reader->form = (struct form){ .scale = 1, .min = INT32_MIN, .max = INT32_MAX };
+	*reader->entry = (struct modbus_entry){ .access = STARTER_READABLE,
+		                                .min = info->min,
+		                                .max = info->max };
+	if (!read_form(reader) || !read_field(reader))
+		return false;
+	reader->entry->unconfirmed = reader->form.unconfirmed;
+	if (reader->role & WRITTEN && !reader->form.read_only && !read_writing(reader))
+		return false;
+	if ((reader->role == COMMAND && !read_command(reader)) ||
+	    (reader->role == NUMBERED && !read_numbers(reader)))
+		return false;
+	return read_states(reader) && read_scale(reader) && read_limits(reader) &&
+	       read_enable(reader);
+}
+
 bool map_file_read_entry(const config_setting_t *group, enum starter_point point,
-                         struct modbus_entry *entry, struct problem *problem)
+                         struct modbus_map *map, struct problem *problem)
+{
+	return read_entry(&(struct reader){ .group = group,
+	                                    .point = point,
+	                                    .map = map,
+	                                    .entry = &map->entries[point],
+	                                    .problem = problem });
+}
+
+bool map_file_read_switch(const config_setting_t *group, struct modbus_entry *entry,
+                          struct problem *problem)
 {
 	struct reader reader = {
-		.group = group,
-		.point = point,
-		.role = role_of(point),
-		.form = { .scale = 1, .min = INT32_MIN, .max = INT32_MAX },
-		.entry = entry,
-		.problem = problem,
+		.group = group, .point = POINT_RELAY_1, .entry = entry, .problem = problem
 	};
 
-	*entry = (struct modbus_entry){ .access = STARTER_READABLE,
-		                        .min = starter_points[point].min,
-		                        .max = starter_points[point].max };
-	if (!read_form(&reader) || !read_field(&reader))
+	if (!read_entry(&reader))
 		return false;
-	entry->unconfirmed = reader.form.unconfirmed;
-	if (reader.role & WRITTEN && !reader.form.read_only && !read_writing(&reader))
-		return false;
-	if (reader.role == COMMAND && !read_command(&reader))
-		return false;
-	return read_states(&reader) && read_scale(&reader) && read_limits(&reader) &&
-	       read_enable(&reader);
+	entry->command = 1;
+	return entry->field.width == 1 || refuse(&reader, "register", "expected a coil, or a bit");
 }

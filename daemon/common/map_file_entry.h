@@ -1,4 +1,4 @@
-/* The `points` group of a map file. */
+/* One entry of a map file. */
 #ifndef COMMON_MAP_FILE_ENTRY_H
 #define COMMON_MAP_FILE_ENTRY_H
 
@@ -7,6 +7,10 @@
 
 /* Reads one point's group, and checks all that does not depend on other points. */
 bool map_file_read_entry(const config_setting_t *group, enum starter_point point,
-                         struct modbus_entry *entry, struct problem *problem);
+                         struct modbus_map *map, struct problem *problem);
+
+/* A bit that is no point, typed as a relay's is. */
+bool map_file_read_switch(const config_setting_t *group, struct modbus_entry *entry,
+                          struct problem *problem);
 
 #endif

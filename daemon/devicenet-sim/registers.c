@@ -5,6 +5,7 @@
 struct write {
 	const struct modbus_span *span;
 	const uint16_t *words;
+	bool multiple;
 };
 
 void sim_registers_init(struct sim_registers *registers, const struct modbus_map *map,
@@ -19,6 +20,28 @@ void sim_registers_init(struct sim_registers *registers, const struct modbus_map
 static bool is_command(enum starter_point point)
 {
 	return starter_points[point].kind == STARTER_KIND_COMMAND;
+}
+
+/* The numbered parameter that `word` is a part of, or -1. */
+static int number_at(const struct modbus_map *map, const struct modbus_span *word,
+                     struct modbus_field *field)
+{
+	const struct modbus_entry *entry = &map->entries[POINT_NUMBERED];
+	int number;
+
+	if (!entry->access || word->address < entry->field.span.address)
+		return -1;
+	number = map->numbers.first +
+	         (word->address - entry->field.span.address) / map->numbers.stride;
+	if (number > UINT16_MAX || !modbus_map_numbered(map, (uint16_t)number, field) ||
+	    !modbus_span_contains(&field->span, word))
+		return -1;
+	/* One that the map also has by name is that point. */
+	for (enum starter_point point = 0; point < POINT_COUNT; point++)
+		if (point != POINT_NUMBERED &&
+		    modbus_span_overlaps(&map->entries[point].field.span, word))
+			return -1;
+	return number;
 }
 
 /* The field of `entry` that overlaps `span`, or NULL. */
@@ -38,7 +61,7 @@ static bool uses_table(const struct modbus_map *map, enum modbus_table table)
 		if (map->entries[point].access && map->entries[point].field.span.table == table)
 			return true;
 	}
-	return false;
+	return map->control_enable.access && map->control_enable.field.span.table == table;
 }
 
 static struct modbus_span word_of(const struct modbus_span *span, unsigned index)
@@ -78,20 +101,39 @@ static uint32_t raw_of(const struct sim_registers *registers, enum starter_point
 	return raw;
 }
 
+static bool read_numbered(struct sim_registers *registers, unsigned number,
+                          const struct modbus_field *field, unsigned index, uint16_t *word)
+{
+	uint16_t words[MODBUS_FIELD_MAX_WORDS] = { 0 };
+	int32_t value = 0;
+
+	if (sim_read_numbered(&registers->sim, number, &value) != STARTER_DONE)
+		return false;
+	modbus_field_put(field, words, (uint32_t)value);
+	*word = words[index];
+	return true;
+}
+
 /* False if there is nothing to read at that address. */
-static bool read_word(const struct sim_registers *registers, const struct modbus_span *span,
+static bool read_word(struct sim_registers *registers, const struct modbus_span *span,
                       const uint32_t *status, uint16_t *word)
 {
-	bool readable = modbus_map_block(registers->map, span) != NULL;
-	uint16_t mapped = 0, held = 0;
+	const bool has_control = field_in(&registers->map->control_enable, span) != NULL;
+	bool readable = has_control || modbus_map_block(registers->map, span);
+	uint16_t mapped = 0, held = has_control ? registers->control_word : 0;
+	struct modbus_field numbered;
+	const int number = number_at(registers->map, span, &numbered);
 
+	if (number >= 0)
+		return read_numbered(registers, (unsigned)number, &numbered,
+		                     span->address - numbered.span.address, word);
 	*word = 0;
 	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
 		const struct modbus_entry *entry = &registers->map->entries[point];
 		const struct modbus_field *field = field_in(entry, span);
 		uint16_t words[MODBUS_FIELD_MAX_WORDS] = { *word, *word };
 
-		if (!field)
+		if (!field || point == POINT_NUMBERED)
 			continue;
 		readable |= entry->access & STARTER_READABLE || field->width == 1;
 		modbus_field_put(field, words, raw_of(registers, point, field, status));
@@ -114,7 +156,7 @@ static bool joins_blocks(const struct modbus_map *map, const struct modbus_span 
 	return touched > 1 && !modbus_map_block(map, span);
 }
 
-int sim_registers_read(const struct sim_registers *registers, const struct modbus_span *span,
+int sim_registers_read(struct sim_registers *registers, const struct modbus_span *span,
                        uint16_t *words)
 {
 	const struct starter_status status = sim_status(&registers->sim);
@@ -134,24 +176,31 @@ int sim_registers_read(const struct sim_registers *registers, const struct modbu
 	return 0;
 }
 
-/* Every word must belong to a writable field that is written whole, with its own function. */
-static int check_word(const struct modbus_map *map, const struct modbus_span *span, unsigned index,
-                      bool multiple)
+static int check_field(const struct modbus_entry *entry, const struct modbus_field *field,
+                       const struct write *write)
 {
-	const struct modbus_span word = word_of(span, index);
-	int exception = MODBUS_EXCEPTION_ILLEGAL_DATA_ADDRESS;
+	if (!field || !(entry->access & STARTER_WRITABLE) ||
+	    !modbus_span_contains(write->span, &field->span))
+		return MODBUS_EXCEPTION_ILLEGAL_DATA_ADDRESS;
+	return write->multiple == entry->write_multiple ? 0 : MODBUS_EXCEPTION_ILLEGAL_FUNCTION;
+}
 
-	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
+/* Every word must belong to a writable field that is written whole, with its own function. */
+static int check_word(const struct modbus_map *map, const struct write *write, unsigned index)
+{
+	const struct modbus_span word = word_of(write->span, index);
+	int exception =
+		check_field(&map->control_enable, field_in(&map->control_enable, &word), write);
+	struct modbus_field numbered;
+
+	if (number_at(map, &word, &numbered) >= 0)
+		return check_field(&map->entries[POINT_NUMBERED], &numbered, write);
+	for (enum starter_point point = 0; point < POINT_COUNT && exception; point++) {
 		const struct modbus_entry *entry = &map->entries[point];
-		const struct modbus_field *field = field_in(entry, &word);
+		const int own = check_field(entry, field_in(entry, &word), write);
 
-		if (!field || !(entry->access & STARTER_WRITABLE))
-			continue;
-		if (!modbus_span_contains(span, &field->span))
-			return MODBUS_EXCEPTION_ILLEGAL_DATA_ADDRESS;
-		if (multiple == entry->write_multiple)
-			return 0;
-		exception = MODBUS_EXCEPTION_ILLEGAL_FUNCTION;
+		if (own != MODBUS_EXCEPTION_ILLEGAL_DATA_ADDRESS)
+			exception = own;
 	}
 	return exception;
 }
@@ -169,6 +218,8 @@ static int exception_for(enum starter_result result)
 {
 	if (result == STARTER_DONE)
 		return 0;
+	if (result == STARTER_UNSUPPORTED)
+		return MODBUS_EXCEPTION_ILLEGAL_DATA_ADDRESS;
 	return result == STARTER_REFUSED ? MODBUS_EXCEPTION_SLAVE_OR_SERVER_FAILURE
 	                                 : MODBUS_EXCEPTION_ILLEGAL_DATA_VALUE;
 }
@@ -200,6 +251,25 @@ static int write_value(struct sim_registers *registers, enum starter_point point
 	return exception_for(sim_write(&registers->sim, point, on ? value : 0));
 }
 
+static int write_numbered(struct sim_registers *registers, const struct write *write)
+{
+	const struct modbus_entry *entry = &registers->map->entries[POINT_NUMBERED];
+	int exception = 0;
+
+	for (unsigned i = 0; i < write->span->count && !exception; i++) {
+		const struct modbus_span word = word_of(write->span, i);
+		struct modbus_field field;
+		const int number = number_at(registers->map, &word, &field);
+
+		if (number >= 0 && field.span.address == word.address)
+			exception = exception_for(sim_write_numbered(
+				&registers->sim, (unsigned)number,
+				modbus_entry_decode(entry,
+			                            modbus_field_get(&field, &write->words[i]))));
+	}
+	return exception;
+}
+
 static bool gives(const struct sim_registers *registers, enum starter_point command,
                   const struct write *write)
 {
@@ -227,50 +297,87 @@ static bool is_unlisted(const struct sim_registers *registers, enum starter_poin
 	return true;
 }
 
+/* A stop wins over a motion in the same write, and one with a bit of its own while it lasts. */
+static bool is_barred(const struct sim_registers *registers, const struct write *write)
+{
+	const struct modbus_map *map = registers->map;
+
+	for (enum starter_point stop = POINT_STOP; starter_point_stops(stop); stop++) {
+		const struct modbus_entry *entry = &map->entries[stop];
+
+		if (words_for(write, entry, &entry->field)
+		            ? gives(registers, stop, write)
+		            : modbus_map_has_own_bit(map, stop) &&
+		                      modbus_map_commands(map, stop, 0, registers->written[stop]))
+			return true;
+	}
+	return false;
+}
+
+static bool is_deaf(const struct sim_registers *registers)
+{
+	const struct modbus_entry *enable = &registers->map->control_enable;
+
+	return enable->access && !modbus_field_get(&enable->field, &registers->control_word);
+}
+
 static int write_command(struct sim_registers *registers, enum starter_point command,
                          const struct write *write)
 {
+	const bool moves = starter_point_moves(command);
 	enum starter_result result;
 
 	if (is_unlisted(registers, command, write))
 		return MODBUS_EXCEPTION_ILLEGAL_DATA_VALUE;
-	if (!gives(registers, command, write) ||
-	    (command == POINT_START && gives(registers, POINT_STOP, write)))
+	if (!gives(registers, command, write) || (moves && is_barred(registers, write)) ||
+	    (is_deaf(registers) && command <= POINT_FAULT_RESET))
 		return 0;
 	result = sim_write(&registers->sim, command, 1);
-	/* A run bit is a level that the starter holds whether or not it can act on the edge. */
-	if (command == POINT_START && registers->map->entries[command].field.width == 1)
-		return 0;
-	return exception_for(result);
+	/* A motion's bit is a level, which the starter holds whether or not it can act on the edge.
+	 */
+	return moves && modbus_map_is_bit(registers->map, command) ? 0 : exception_for(result);
+}
+
+static int write_point(struct sim_registers *registers, enum starter_point point,
+                       const struct write *write)
+{
+	if (point == POINT_NUMBERED)
+		return write_numbered(registers, write);
+	return is_command(point) ? write_command(registers, point, write)
+	                         : write_value(registers, point, write);
+}
+
+static void hold(const struct write *write, const struct modbus_entry *entry, uint16_t *held)
+{
+	const uint16_t *word = words_for(write, entry, &entry->field);
+
+	if (word)
+		*held = *word;
 }
 
 int sim_registers_write(struct sim_registers *registers, const struct modbus_span *span,
                         const uint16_t *words, bool multiple)
 {
-	const struct write write = { span, words };
+	const struct modbus_map *map = registers->map;
+	const struct write write = { span, words, multiple };
 	struct sim_registers after = *registers;
 	int exception = 0;
 
-	if (!uses_table(registers->map, span->table))
+	if (!uses_table(map, span->table))
 		return MODBUS_EXCEPTION_ILLEGAL_FUNCTION;
 	if (span->address + span->count > UINT16_MAX + 1)
 		return MODBUS_EXCEPTION_ILLEGAL_DATA_ADDRESS;
 	for (unsigned i = 0; i < span->count && !exception; i++)
-		exception = check_word(registers->map, span, i, multiple);
+		exception = check_word(map, &write, i);
 
-	/* Start comes before fault reset, so the two rising together start nothing. */
+	hold(&write, &map->control_enable, &after.control_word);
+	/* The motions come before fault reset, so the two rising together start nothing. */
 	for (enum starter_point point = 0; point < POINT_COUNT && !exception; point++)
-		exception = is_command(point) ? write_command(&after, point, &write)
-		                              : write_value(&after, point, &write);
+		exception = write_point(&after, point, &write);
 	if (exception)
 		return exception;
-	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
-		const struct modbus_entry *entry = &registers->map->entries[point];
-		const uint16_t *word = words_for(&write, entry, &entry->field);
-
-		if (word)
-			after.written[point] = *word;
-	}
+	for (enum starter_point point = 0; point < POINT_COUNT; point++)
+		hold(&write, &map->entries[point], &after.written[point]);
 	*registers = after;
 	return 0;
 }

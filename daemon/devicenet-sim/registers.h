@@ -8,9 +8,9 @@
 struct sim_registers {
 	const struct modbus_map *map;
 	struct sim sim;
-	/* By point: the word last written to its register, for the bits that the starter only
-	 * holds. */
+	/* By point: the word last written to its register, for bits that the starter only holds. */
 	uint16_t written[POINT_COUNT];
+	uint16_t control_word; /* the same for the map's control_enable */
 	/* By point: the value that a setting returns to when its enable register is set. */
 	int32_t parked[POINT_COUNT];
 	/* By point: its enable register is set, although its level is 0. */
@@ -22,7 +22,7 @@ void sim_registers_init(struct sim_registers *registers, const struct modbus_map
                         uint64_t now_us);
 
 /* These return a Modbus exception code, or 0. A refused write changes nothing. */
-int sim_registers_read(const struct sim_registers *registers, const struct modbus_span *span,
+int sim_registers_read(struct sim_registers *registers, const struct modbus_span *span,
                        uint16_t *words);
 int sim_registers_write(struct sim_registers *registers, const struct modbus_span *span,
                         const uint16_t *words, bool multiple);

@@ -1,110 +1,23 @@
 #include "modbus/job.h"
 
-static bool is_command_bit(const struct modbus_map *map, enum starter_point point)
-{
-	return starter_points[point].kind == STARTER_KIND_COMMAND &&
-	       map->entries[point].field.width == 1;
-}
-
-static bool is_pulse(const struct modbus_map *map, enum starter_point point)
-{
-	return is_command_bit(map, point) && point != POINT_START && point != POINT_STOP;
-}
-
-static bool share_a_word(const struct modbus_field *a, const struct modbus_field *b)
-{
-	return modbus_span_overlaps(&a->span, &b->span);
-}
-
-static void add_step(struct modbus_job *job, enum modbus_action action,
-                     const struct modbus_entry *entry, const struct modbus_field *field,
-                     uint32_t raw)
-{
-	job->steps[job->step_count++] = (struct modbus_step){ action, entry, field, raw };
-}
-
-static void add_level(struct modbus_job *job, const struct modbus_entry *entry, bool active)
-{
-	add_step(job, MODBUS_STEP_ENSURE, entry, &entry->field,
-	         active ? entry->command : !entry->command);
-}
-
-static void plan_command(struct modbus_job *job, const struct modbus_map *map)
-{
-	const enum starter_point point = job->request.point;
-	const struct modbus_entry *entry = &map->entries[point];
-	const struct modbus_entry *start = &map->entries[POINT_START];
-	const struct modbus_entry *stop = &map->entries[POINT_STOP];
-	const bool on_edge = is_command_bit(map, point) && point != POINT_STOP;
-
-	if (on_edge)
-		add_level(job, entry, false);
-	/* A stop that has a bit of its own stays in force until a start releases it. */
-	if (point == POINT_START && is_command_bit(map, POINT_STOP) &&
-	    !(share_a_word(&start->field, &stop->field) && start->field.shift == stop->field.shift))
-		add_level(job, stop, false);
-	add_step(job, on_edge ? MODBUS_STEP_ENSURE : MODBUS_STEP_WRITE, entry, &entry->field,
-	         entry->command);
-	if (point == POINT_STOP && is_command_bit(map, POINT_START) &&
-	    !share_a_word(&start->field, &stop->field))
-		add_level(job, start, false);
-}
-
-static void plan_read(struct modbus_job *job, const struct modbus_entry *entry)
-{
-	if (entry->has_enable)
-		add_step(job, MODBUS_STEP_READ, entry, &entry->enable, 0);
-	add_step(job, MODBUS_STEP_READ, entry, &entry->field, 0);
-}
-
-static void plan_write(struct modbus_job *job, const struct modbus_entry *entry)
-{
-	const bool is_off = entry->has_enable && job->request.value == 0;
-	uint32_t raw = 0;
-
-	if (!is_off && !modbus_entry_encode(entry, job->request.value, &raw)) {
-		job->result = STARTER_BAD_VALUE;
-		return;
-	}
-	job->value = modbus_entry_decode(entry, raw);
-	if (!is_off)
-		add_step(job, MODBUS_STEP_WRITE, entry, &entry->field, raw);
-	if (entry->has_enable)
-		add_step(job, MODBUS_STEP_WRITE, entry, &entry->enable, !is_off);
-	/* A starter may acknowledge a setting and keep another. */
-	if (starter_points[job->request.point].kind == STARTER_KIND_PARAMETER)
-		plan_read(job, entry);
-}
+#include "modbus/plan.h"
 
 void modbus_job_begin(struct modbus_job *job, const struct modbus_image *image,
                       const struct starter_request *request)
 {
-	const struct modbus_entry *entry = &image->map->entries[request->point];
-
 	*job = (struct modbus_job){ .request = *request, .result = STARTER_PENDING };
-	if (request->point == POINT_FAULT_CAUSE) {
-		job->value = (int32_t)image->status.fault.cause;
-		job->result = STARTER_DONE;
-	} else if (!request->write) {
-		plan_read(job, entry);
-	} else if (starter_points[request->point].kind == STARTER_KIND_COMMAND) {
-		plan_command(job, image->map);
-	} else {
-		plan_write(job, entry);
-	}
+	modbus_plan(job, image);
 }
 
 void modbus_job_begin_lowering(struct modbus_job *job, const struct modbus_image *image)
 {
 	*job = (struct modbus_job){ .request.point = image->left_high, .result = STARTER_PENDING };
-	add_level(job, &image->map->entries[image->left_high], false);
+	modbus_plan_level(job, &image->map->entries[image->left_high], false);
 }
 
-static void lower(const struct modbus_map *map, enum starter_point point,
-                  const struct modbus_field *beside, uint16_t *word)
+static bool is_in(const struct modbus_span *span, const struct modbus_field *field)
 {
-	if (is_command_bit(map, point) && share_a_word(&map->entries[point].field, beside))
-		modbus_field_put(&map->entries[point].field, word, 0);
+	return modbus_span_contains(span, &field->span);
 }
 
 /* The bits around the step's own stay as they are, but for those that must not stay high. */
@@ -112,15 +25,31 @@ static uint16_t prepare_word(const struct modbus_job *job, const struct modbus_i
                              uint16_t word)
 {
 	const struct modbus_step *step = &job->steps[job->step];
+	const struct modbus_map *map = image->map;
+	const bool ends_motions = starter_point_moves(job->request.point) ||
+	                          starter_point_stops(job->request.point) ||
+	                          modbus_image_is_at_rest(image);
 
 	for (enum starter_point point = 0; point < POINT_COUNT; point++)
-		if (is_pulse(image->map, point))
-			lower(image->map, point, step->field, &word);
-	/* Some starters restart if the run bit is high when their fault is reset. */
-	if (job->request.point == POINT_STOP ||
-	    (job->request.point == POINT_FAULT_RESET && image->status.tripped))
-		lower(image->map, POINT_START, step->field, &word);
+		if (modbus_map_is_bit(map, point) &&
+		    is_in(&step->field->span, &map->entries[point].field) &&
+		    (starter_point_moves(point) ? ends_motions : modbus_map_is_pulse(map, point)))
+			modbus_field_put(&map->entries[point].field, &word, 0);
 	return (uint16_t)((word | step->entry->set_mask) & ~step->entry->clear_mask);
+}
+
+/* A dozen coils that are most likely low already are worth one read, not a dozen. */
+static struct modbus_span span_to_check(const struct modbus_job *job, const struct modbus_map *map)
+{
+	struct modbus_span span = job->steps[job->step].field->span;
+	const struct modbus_span *block = modbus_map_block(map, &span);
+
+	if (!block || span.table != MODBUS_TABLE_COIL)
+		return span;
+	for (unsigned i = job->step + 1U; i < job->step_count; i++)
+		if (is_in(block, job->steps[i].field))
+			modbus_span_widen(&span, &job->steps[i].field->span, MODBUS_BIT_READ_LIMIT);
+	return span;
 }
 
 struct modbus_request modbus_job_next(const struct modbus_job *job,
@@ -130,11 +59,12 @@ struct modbus_request modbus_job_next(const struct modbus_job *job,
 	const bool is_shared = modbus_field_is_partial(step->field);
 	const bool is_fresh = now_us < job->word_expires_us;
 	const bool stop_knows =
-		job->request.point == POINT_STOP && job->step == 0 && image->knows_stop_word;
+		starter_point_stops(job->request.point) && job->step == 0 && image->knows_stop_word;
 	struct modbus_request request = { .span = step->field->span };
 
-	if (step->action == MODBUS_STEP_READ ||
-	    ((is_shared || step->action == MODBUS_STEP_ENSURE) && !is_fresh && !stop_knows))
+	if (step->action == MODBUS_STEP_ENSURE && !is_fresh)
+		return (struct modbus_request){ .span = span_to_check(job, image->map) };
+	if (step->action == MODBUS_STEP_READ || (is_shared && !is_fresh && !stop_knows))
 		return request;
 	request.write = true;
 	request.multiple = step->entry->write_multiple;
@@ -156,7 +86,7 @@ static void take_value(struct modbus_job *job, const uint16_t *words)
 	const struct modbus_step *step = &job->steps[job->step];
 	const uint32_t raw = modbus_field_get(step->field, words);
 
-	if (step->field == &step->entry->field) {
+	if (step->field != &step->entry->enable) {
 		job->value = modbus_entry_decode(step->entry, raw);
 	} else if (raw == 0) {
 		job->value = 0;
@@ -165,66 +95,115 @@ static void take_value(struct modbus_job *job, const uint16_t *words)
 	next_step(job);
 }
 
-/* Skips the steps that the word shows to be needless, such as one whose reply was lost. */
-static void take_word(struct modbus_job *job, const struct modbus_image *image, uint16_t word,
-                      uint64_t expires_us)
+/*
+ * A motor that was started by key, or through another register, leaves this word saying "stop".
+ * Whether a starter obeys that when it is written again, no manual says. So it is not written.
+ */
+static bool would_stop(const struct modbus_job *job, const struct modbus_image *image)
 {
-	const struct modbus_field *field = job->steps[job->step].field;
-	const struct starter_status *status = &image->status;
+	const struct modbus_span *span = &job->steps[job->step].field->span;
 
-	/* To lower the run bit of a motor that it is running would jolt the motor. */
-	if (job->request.point == POINT_START && job->step == 0 &&
-	    field == &image->map->entries[POINT_START].field && modbus_field_get(field, &word) &&
-	    status->running && !status->stopping)
+	if (starter_point_moves(job->request.point) || starter_point_stops(job->request.point) ||
+	    !modbus_image_is_live(image))
+		return false;
+	for (enum starter_point stop = POINT_STOP; starter_point_stops(stop); stop++)
+		if (is_in(span, &image->map->entries[stop].field) &&
+		    modbus_map_commands(image->map, stop, job->word, job->word))
+			return true;
+	return false;
+}
+
+static void leave_unwritten(struct modbus_job *job)
+{
+	const struct modbus_step *step = &job->steps[job->step];
+
+	/* A live motor has no trip to reset, and the model repeats an output that is unanswered. */
+	if (job->request.point == POINT_FAULT_RESET)
 		job->result = STARTER_DONE;
+	else if (starter_points[job->request.point].kind != STARTER_KIND_OUTPUT)
+		job->result = STARTER_REFUSED;
+	else
+		job->result = modbus_field_get(step->field, &job->word) == step->raw
+		                      ? STARTER_DONE
+		                      : STARTER_NO_ANSWER;
+}
 
-	while (job->result == STARTER_PENDING) {
+/* To lower the bit of a motion that is under way would jolt the motor. */
+static bool is_under_way(const struct modbus_job *job, const struct modbus_image *image)
+{
+	const enum starter_point point = job->request.point;
+
+	return starter_point_moves(point) && job->step == 0 &&
+	       job->steps[0].entry == &image->map->entries[point] && modbus_image_is_live(image);
+}
+
+/* Skips the steps that the words show to be needless, such as one whose reply was lost. */
+static void take_words(struct modbus_job *job, const struct modbus_image *image,
+                       const struct modbus_span *span, const uint16_t *words, uint64_t expires_us)
+{
+	while (job->result == STARTER_PENDING && is_in(span, job->steps[job->step].field)) {
 		const struct modbus_step *step = &job->steps[job->step];
 
-		if (!share_a_word(step->field, field))
-			return;
-		if (step->action != MODBUS_STEP_ENSURE ||
-		    modbus_field_get(step->field, &word) != step->raw) {
-			job->word = word;
+		job->word = words[step->field->span.address - span->address];
+		if (step->action == MODBUS_STEP_ENSURE &&
+		    modbus_field_get(step->field, &job->word) == step->raw) {
+			next_step(job);
+		} else if (is_under_way(job, image)) {
+			job->result = STARTER_DONE;
+		} else if (would_stop(job, image)) {
+			leave_unwritten(job);
+		} else {
 			job->word_expires_us = expires_us;
 			return;
 		}
-		next_step(job);
 	}
+}
+
+/* Whatever the outcome: a write may be carried out and not answered. */
+static void note_write(const struct modbus_job *job, struct modbus_image *image)
+{
+	const enum starter_point point = job->request.point;
+	const struct modbus_step *step = &job->steps[job->step];
+
+	if (step->entry != &image->map->entries[point] || step->raw != step->entry->command)
+		return;
+	if (starter_point_moves(point))
+		image->unseen = MODBUS_START_UNSEEN;
+	else if (starter_point_stops(point))
+		image->unseen = MODBUS_STOP_UNSEEN;
+	else if (modbus_map_is_pulse(image->map, point))
+		image->left_high = point;
 }
 
 void modbus_job_reply(struct modbus_job *job, struct modbus_image *image,
                       const struct modbus_request *request, const struct modbus_reply *reply,
                       uint64_t expires_us)
 {
-	const struct modbus_step *step = &job->steps[job->step];
-	const struct modbus_entry *stop = &image->map->entries[POINT_STOP];
+	const struct modbus_field *stop = &image->map->entries[POINT_STOP].field;
 
 	job->word_expires_us = 0;
-	/* Whatever the outcome: a write may be carried out and not answered. */
-	if (request->write && step->raw && is_pulse(image->map, job->request.point))
-		image->left_high = job->request.point;
-
+	if (request->write)
+		note_write(job, image);
 	if (reply->outcome != MODBUS_ANSWERED) {
 		if (modbus_reply_is_transient(reply))
 			return;
 		/* A word that cannot be read has no bits to keep, and the stop must go out. */
-		if (step->entry == stop && step->action == MODBUS_STEP_WRITE && !request->write)
-			take_word(job, image, 0, expires_us);
+		if (starter_point_stops(job->request.point) && job->step == 0 && !request->write)
+			take_words(job, image, &request->span, &(uint16_t){ 0 }, expires_us);
 		else
 			modbus_job_give_up(job, reply);
 		return;
 	}
-	if (share_a_word(step->field, &stop->field)) {
+	if (modbus_field_is_partial(stop) && is_in(&request->span, stop)) {
 		image->stop_word = request->write ? request->words[0] : reply->words[0];
 		image->knows_stop_word = true;
 	}
 	if (request->write)
 		next_step(job);
-	else if (step->action == MODBUS_STEP_READ)
+	else if (job->steps[job->step].action == MODBUS_STEP_READ)
 		take_value(job, reply->words);
 	else
-		take_word(job, image, reply->words[0], expires_us);
+		take_words(job, image, &request->span, reply->words, expires_us);
 }
 
 static enum starter_result result_of(const struct modbus_reply *reply, bool is_write)

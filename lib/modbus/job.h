@@ -1,26 +1,19 @@
 /*
  * One request of the starter model, as a series of transactions.
  *
- * A run bit must never rise but for a start that is wanted at that moment, and a starter may
+ * A motion's bit must never rise but for a start that is wanted at that moment, and a starter may
  * lower it by itself: by rebooting, for one. So a shared word is written only straight after it
  * has been read, and is read again after any failure or interruption. A stop alone uses the
- * word as it was last seen, since it writes the run bit low.
+ * word as it was last seen, since it writes every motion low.
  */
 #ifndef MODBUS_JOB_H
 #define MODBUS_JOB_H
 
+#include "modbus/image.h"
 #include "modbus/rtu.h"
 
-#define MODBUS_JOB_MAX_STEPS 4
-
-/* What is known of a unit. The jobs and the polls both keep it up. */
-struct modbus_image {
-	const struct modbus_map *map;
-	struct starter_status status;
-	bool knows_stop_word;
-	uint16_t stop_word;
-	enum starter_point left_high; /* a pulse that is yet to be lowered, or POINT_COUNT */
-};
+/* A start may touch the bit of every motion and both stops, and then take control and start. */
+#define MODBUS_JOB_MAX_STEPS (POINT_QUICK_STOP + 3)
 
 struct modbus_step {
 	enum modbus_action {
@@ -28,9 +21,9 @@ struct modbus_step {
 		MODBUS_STEP_WRITE,
 		MODBUS_STEP_ENSURE, /* read a command's bit, and write it if it differs */
 	} action;
+	uint32_t raw;
 	const struct modbus_entry *entry;
 	const struct modbus_field *field;
-	uint32_t raw;
 };
 
 struct modbus_job {
@@ -38,13 +31,14 @@ struct modbus_job {
 	enum starter_result result; /* STARTER_PENDING until it has ended */
 	int32_t value;
 
+	struct modbus_field field; /* the request's own: a numbered parameter's is in no entry */
 	struct modbus_step steps[MODBUS_JOB_MAX_STEPS];
 	uint8_t step_count, step;
 	uint16_t word;            /* the step's register, as just read */
 	uint64_t word_expires_us; /* 0 if it must be read first */
 };
 
-/* The job may have ended already. */
+/* The job may have ended already. It must not be moved. */
 void modbus_job_begin(struct modbus_job *job, const struct modbus_image *image,
                       const struct starter_request *request);
 

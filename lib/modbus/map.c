@@ -8,13 +8,18 @@ static const struct flag {
 	enum starter_point point;
 	unsigned weight;
 } flags[] = {
-	{ offsetof(struct starter_status, tripped), POINT_TRIPPED, 64 },
-	{ offsetof(struct starter_status, running), POINT_RUNNING, 32 },
-	{ offsetof(struct starter_status, stopping), POINT_STOPPING, 16 },
-	{ offsetof(struct starter_status, at_speed), POINT_AT_SPEED, 8 },
-	{ offsetof(struct starter_status, ready), POINT_READY, 4 },
-	{ offsetof(struct starter_status, overload_lockout), POINT_OVERLOAD_LOCKOUT, 2 },
-	{ offsetof(struct starter_status, warning), POINT_WARNING, 1 },
+	{ offsetof(struct starter_status, tripped), POINT_TRIPPED, 1 << 11 },
+	{ offsetof(struct starter_status, running), POINT_RUNNING, 1 << 10 },
+	{ offsetof(struct starter_status, stopping), POINT_STOPPING, 1 << 9 },
+	{ offsetof(struct starter_status, jogging), POINT_JOGGING, 1 << 8 },
+	{ offsetof(struct starter_status, heating), POINT_HEATING, 1 << 7 },
+	{ offsetof(struct starter_status, holding), POINT_HOLDING, 1 << 6 },
+	{ offsetof(struct starter_status, at_speed), POINT_AT_SPEED, 1 << 5 },
+	{ offsetof(struct starter_status, reversing), POINT_REVERSING, 1 << 4 },
+	{ offsetof(struct starter_status, ready), POINT_READY, 1 << 3 },
+	{ offsetof(struct starter_status, overload_lockout), POINT_OVERLOAD_LOCKOUT, 1 << 2 },
+	{ offsetof(struct starter_status, in_local), POINT_IN_LOCAL, 1 << 1 },
+	{ offsetof(struct starter_status, warning), POINT_WARNING, 1 << 0 },
 };
 
 #define FLAGS_END (flags + sizeof(flags) / sizeof(flags[0]))
@@ -34,6 +39,17 @@ bool modbus_span_overlaps(const struct modbus_span *a, const struct modbus_span 
 {
 	return a->table == b->table && a->address < b->address + b->count &&
 	       b->address < a->address + a->count;
+}
+
+void modbus_span_widen(struct modbus_span *span, const struct modbus_span *other, unsigned limit)
+{
+	const unsigned span_end = (unsigned)span->address + span->count;
+	const unsigned other_end = (unsigned)other->address + other->count;
+	const uint16_t address = span->address < other->address ? span->address : other->address;
+	const unsigned count = (span_end > other_end ? span_end : other_end) - address;
+
+	if (count <= limit)
+		*span = (struct modbus_span){ span->table, address, (uint16_t)count };
 }
 
 static uint32_t all_ones(const struct modbus_field *field)
@@ -103,18 +119,72 @@ bool modbus_entry_encode(const struct modbus_entry *entry, int32_t value, uint32
 	return held >= entry->min && held <= entry->max;
 }
 
+static bool same_field(const struct modbus_field *a, const struct modbus_field *b)
+{
+	return modbus_span_overlaps(&a->span, &b->span) && a->shift == b->shift &&
+	       a->width == b->width;
+}
+
+bool modbus_map_is_bit(const struct modbus_map *map, enum starter_point point)
+{
+	return starter_points[point].kind == STARTER_KIND_COMMAND &&
+	       map->entries[point].field.width == 1;
+}
+
+bool modbus_map_has_own_bit(const struct modbus_map *map, enum starter_point point)
+{
+	for (enum starter_point other = 0; modbus_map_is_bit(map, point) && other < POINT_COUNT;
+	     other++)
+		if (other != point && modbus_map_is_bit(map, other) &&
+		    same_field(&map->entries[other].field, &map->entries[point].field))
+			return false;
+	return modbus_map_is_bit(map, point);
+}
+
+bool modbus_map_is_pulse(const struct modbus_map *map, enum starter_point point)
+{
+	return !starter_point_moves(point) && !starter_point_stops(point) &&
+	       modbus_map_has_own_bit(map, point);
+}
+
+bool modbus_map_numbered(const struct modbus_map *map, uint16_t number, struct modbus_field *field)
+{
+	const struct modbus_numbers *numbers = &map->numbers;
+
+	if (!map->entries[POINT_NUMBERED].access || number < numbers->first ||
+	    number > numbers->last)
+		return false;
+	*field = map->entries[POINT_NUMBERED].field;
+	field->span.address += (uint16_t)((number - numbers->first) * numbers->stride);
+	return true;
+}
+
+static bool has_a_motion_high(const struct modbus_map *map, const struct modbus_span *span,
+                              uint16_t word)
+{
+	for (enum starter_point point = 0; starter_point_moves(point); point++) {
+		const struct modbus_field *field = &map->entries[point].field;
+
+		if (modbus_span_overlaps(&field->span, span) && modbus_field_get(field, &word))
+			return true;
+	}
+	return false;
+}
+
 bool modbus_map_commands(const struct modbus_map *map, enum starter_point command, uint16_t before,
                          uint16_t written)
 {
 	const struct modbus_entry *entry = &map->entries[command];
 
-	if (!entry->access || (written & entry->set_mask) != entry->set_mask)
+	if (!entry->access || (written & entry->set_mask) != entry->set_mask ||
+	    modbus_field_get(&entry->field, &written) != entry->command)
 		return false;
 	if (entry->field.width > 1)
-		return written == entry->command;
-	return modbus_field_get(&entry->field, &written) == entry->command &&
-	       (command == POINT_STOP ||
-	        modbus_field_get(&entry->field, &before) != entry->command);
+		return true;
+	if (starter_point_stops(command))
+		return modbus_map_has_own_bit(map, command) ||
+		       !has_a_motion_high(map, &entry->field.span, written);
+	return modbus_field_get(&entry->field, &before) != entry->command;
 }
 
 static void decode_fault(const struct modbus_map *map, const uint32_t raw[POINT_COUNT],
@@ -143,12 +213,6 @@ void modbus_map_decode_status(const struct modbus_map *map, const uint32_t raw[P
 	}
 	if (status->tripped)
 		decode_fault(map, raw, &status->fault);
-}
-
-static bool same_field(const struct modbus_field *a, const struct modbus_field *b)
-{
-	return modbus_span_overlaps(&a->span, &b->span) && a->shift == b->shift &&
-	       a->width == b->width;
 }
 
 /* How well `raw` in `field` tells the status. */

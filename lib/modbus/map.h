@@ -72,6 +72,13 @@ struct modbus_fault {
 
 struct modbus_map {
 	struct modbus_entry entries[POINT_COUNT];
+	/* A bit without which the starter ignores its commands. */
+	struct modbus_entry control_enable;
+
+	/* The entry of POINT_NUMBERED is that of the first. Each next lies `stride` further on. */
+	struct modbus_numbers {
+		uint16_t first, last, stride;
+	} numbers;
 
 	/* One request may read any part of one block. All else is read field by field. */
 	struct modbus_span blocks[MODBUS_MAP_MAX_BLOCKS];
@@ -86,6 +93,8 @@ struct modbus_map {
 bool modbus_table_holds_bits(enum modbus_table table);
 bool modbus_span_contains(const struct modbus_span *outer, const struct modbus_span *inner);
 bool modbus_span_overlaps(const struct modbus_span *a, const struct modbus_span *b);
+/* Takes in `other`, of the same table, unless that makes it longer than `limit`. */
+void modbus_span_widen(struct modbus_span *span, const struct modbus_span *other, unsigned limit);
 
 /* `words` begins at the field's own address. Putting leaves the bits around the field alone. */
 uint32_t modbus_field_get(const struct modbus_field *field, const uint16_t *words);
@@ -101,9 +110,20 @@ int32_t modbus_entry_decode(const struct modbus_entry *entry, uint32_t raw);
  */
 bool modbus_entry_encode(const struct modbus_entry *entry, int32_t value, uint32_t *raw);
 
+/* Whether the point is a command that the map gives as a bit or a coil. */
+bool modbus_map_is_bit(const struct modbus_map *map, enum starter_point point);
+/* And no other command is the other level of that bit, as stop may be of start. */
+bool modbus_map_has_own_bit(const struct modbus_map *map, enum starter_point point);
+/* And it is lowered again at once. The bit of a motion or a stop is a level, and stays. */
+bool modbus_map_is_pulse(const struct modbus_map *map, enum starter_point point);
+
+/* Where the parameter of that number is. False if the map has none. */
+bool modbus_map_numbered(const struct modbus_map *map, uint16_t number, struct modbus_field *field);
+
 /*
  * Whether writing `written` to a command's register or coil, which held `before`, gives that
- * command. A bit acts on its edge, except for stop, which acts whenever it is written.
+ * command. A bit acts on its edge, but a stop whenever it is written. A run bit that is low is no
+ * stop while another motion's bit in its word is high.
  */
 bool modbus_map_commands(const struct modbus_map *map, enum starter_point command, uint16_t before,
                          uint16_t written);

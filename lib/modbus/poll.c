@@ -113,6 +113,8 @@ static struct modbus_span plan_read(const struct modbus_poll *poll, const struct
 	const struct modbus_entry *entry = &map->entries[poll->first];
 	struct modbus_span span = entry->field.span;
 	const struct modbus_span *block = modbus_map_block(map, &span);
+	const unsigned limit =
+		modbus_table_holds_bits(span.table) ? MODBUS_BIT_READ_LIMIT : MODBUS_READ_LIMIT;
 
 	if (reads_enable(poll, map))
 		return entry->enable.span;
@@ -120,12 +122,10 @@ static struct modbus_span plan_read(const struct modbus_poll *poll, const struct
 		return span;
 	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
 		const struct modbus_span *other = &map->entries[point].field.span;
-		const int count = other->address + other->count - span.address;
 
 		if (is_due(poll, point) && can_merge(poll, map, point) &&
-		    modbus_span_contains(block, other) && count > span.count &&
-		    count <= MODBUS_READ_LIMIT)
-			span.count = (uint16_t)count;
+		    modbus_span_contains(block, other))
+			modbus_span_widen(&span, other, limit);
 	}
 	return span;
 }
@@ -243,7 +243,7 @@ static bool conclude_status(struct modbus_poll *poll, struct modbus_image *image
 			poll->points[point].due = true;
 	if (lowest_due(poll, image->map) != POINT_COUNT)
 		return false;
-	image->status = status;
+	modbus_image_take_status(image, &status);
 	return true;
 }
 

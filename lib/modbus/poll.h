@@ -6,7 +6,8 @@
 #ifndef MODBUS_POLL_H
 #define MODBUS_POLL_H
 
-#include "modbus/job.h"
+#include "modbus/image.h"
+#include "modbus/rtu.h"
 
 enum modbus_round {
 	MODBUS_ROUND_STATUS,

@@ -6,6 +6,7 @@
 
 /* Far below the protocol's 125: a stop, and the next status, wait for the read in flight. */
 #define MODBUS_READ_LIMIT 12
+#define MODBUS_BIT_READ_LIMIT 32
 #define MODBUS_REQUEST_LIMIT (9 + 2 * MODBUS_FIELD_MAX_WORDS)
 #define MODBUS_REPLY_LIMIT (5 + 2 * MODBUS_READ_LIMIT)
 
@@ -41,7 +42,7 @@ enum modbus_outcome {
 struct modbus_reply {
 	enum modbus_outcome outcome;
 	uint8_t exception;
-	uint16_t words[MODBUS_READ_LIMIT];
+	uint16_t words[MODBUS_BIT_READ_LIMIT];
 };
 
 enum modbus_match {

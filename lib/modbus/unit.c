@@ -78,7 +78,7 @@ static bool take_job(struct modbus_unit *unit, uint64_t now_us)
 	if (!starter_take(unit->starter, &request, now_us))
 		return false;
 	/* Taking can reveal an outage, and so give a stop in place of what was waiting. */
-	if (request.point == POINT_STOP)
+	if (starter_point_stops(request.point))
 		unit->job_urgency = STARTER_URGENCY_STOP;
 	unit->holds = MODBUS_MODEL_JOB;
 	modbus_job_begin(&unit->job, &unit->image, &request);

@@ -4,6 +4,7 @@
 
 #include "modbus/client.h"
 #include "modbus/doubts.h"
+#include "modbus/job.h"
 #include "modbus/poll.h"
 
 struct modbus_unit_settings {

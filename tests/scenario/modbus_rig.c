@@ -246,16 +246,20 @@ bool modbus_rig_is_silent(struct rig_device *device)
 	return modbus_rig_status(device)->fault.cause == STARTER_CAUSE_STARTER_LINK;
 }
 
+static struct starter_ask ask(bool resumed)
+{
+	return (struct starter_ask){ .resumed = resumed,
+		                     .number = rig->number,
+		                     .now_us = rig->now_us };
+}
+
 enum starter_result modbus_rig_read(struct rig_device *device, enum starter_point point,
                                     int32_t *value)
 {
 	enum starter_result result;
 
-	for (bool resumed = false;
-	     (result = starter_read(
-		      &device->starter, point, value,
-		      (struct starter_ask){ .resumed = resumed, .now_us = rig->now_us })) ==
-	     STARTER_PENDING;
+	for (bool resumed = false; (result = starter_read(&device->starter, point, value,
+	                                                  ask(resumed))) == STARTER_PENDING;
 	     resumed = true)
 		modbus_rig_run(1);
 	return result;
@@ -266,11 +270,8 @@ enum starter_result modbus_rig_write(struct rig_device *device, enum starter_poi
 {
 	enum starter_result result;
 
-	for (bool resumed = false;
-	     (result = starter_write(
-		      &device->starter, point, value,
-		      (struct starter_ask){ .resumed = resumed, .now_us = rig->now_us })) ==
-	     STARTER_PENDING;
+	for (bool resumed = false; (result = starter_write(&device->starter, point, value,
+	                                                   ask(resumed))) == STARTER_PENDING;
 	     resumed = true)
 		modbus_rig_run(1);
 	return result;

@@ -67,6 +67,7 @@ struct modbus_rig {
 	struct rig_device devices[RIG_UNITS]; /* unit 1 first */
 	size_t device_count;
 	bool adapter_echoes;
+	uint16_t number; /* what is read or written as POINT_NUMBERED */
 
 	struct rig_message log[20000];
 	size_t log_size;

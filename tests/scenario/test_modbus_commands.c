@@ -139,11 +139,14 @@ static void a_word_is_read_again_after_a_stop_or_a_pause(void **state)
 	struct rig_device *mx = interrupt_a_relay_write();
 
 	(void)state;
-	assert_string_equal(writes_for(&mx[1], 0), "6:19=0 6:19=8000");
+	modbus_rig_output(&mx[1], 0);
+	modbus_rig_run(500);
+	assert_string_equal(modbus_rig_writes(), "6:19=0 6:19=8000");
 
-	mx = interrupt_a_relay_write();
+	interrupt_a_relay_write();
 	modbus_rig.now_us += 500000;
-	assert_string_equal(writes_for(mx, STARTER_RUN), "6:19=8000");
+	modbus_rig_run(500);
+	assert_string_equal(modbus_rig_writes(), "6:19=8000");
 }
 
 static void a_reset_lowers_the_run_bit_of_a_tripped_starter(void **state)
@@ -232,6 +235,118 @@ static void commands_of_other_forms(void **state)
 	}
 }
 
+#define WITH_MOTIONS(entries)                                     \
+	MAP("start = { register = '40020'; bit = 0; };"           \
+	    "stop = { register = '40020'; bit = 0; value = 0; };" \
+	    "jog_forward = { register = '40020'; bit = 6; };"     \
+	    "heat = { register = 'coil 4'; };"                    \
+	    "relay_1 = { register = '40020'; bit = 15; };" entries)
+
+static struct rig_device *connect_with(const char *map, unsigned outputs)
+{
+	struct rig_device *device = modbus_rig_connect(map, 1);
+
+	starter_io_opened(&device->starter, outputs);
+	writes_for(device, 0);
+	return device;
+}
+
+static void a_motion_is_a_level_and_any_stop_lowers_them_all(void **state)
+{
+	struct rig_device *device =
+		connect_with(WITH_MOTIONS("quick_stop = { register = '40030'; value = 4; };"),
+	                     STARTER_RUN | STARTER_JOG_FORWARD | STARTER_QUICK | STARTER_RELAY_1);
+
+	(void)state;
+	device->coils[4] = 1;
+	assert_string_equal(writes_for(device, STARTER_JOG_FORWARD), "5:4=0 6:19=40");
+	/* The status has not shown the jog yet. */
+	assert_string_equal(writes_for(device, STARTER_JOG_FORWARD | STARTER_RELAY_1), "6:19=8040");
+	device->coils[4] = 1;
+	assert_string_equal(writes_for(device, STARTER_RELAY_1), "6:19=8000 5:4=0");
+
+	assert_string_equal(writes_for(device, STARTER_RUN | STARTER_RELAY_1), "6:19=8001");
+	device->coils[4] = 1;
+	assert_string_equal(writes_for(device, STARTER_QUICK | STARTER_RELAY_1),
+	                    "6:29=4 6:19=8000 5:4=0");
+}
+
+static void a_quick_stop_bit_lasts_until_the_next_start(void **state)
+{
+	struct rig_device *device = connect_with(
+		WITH_MOTIONS("quick_stop = { register = '40020'; bit = 9; value = 1; };"),
+		STARTER_RUN | STARTER_QUICK);
+
+	(void)state;
+	writes_for(device, STARTER_RUN);
+	modbus_rig_output(device, STARTER_QUICK);
+	assert_true(modbus_rig_step()->write);
+	assert_string_equal(writes_for(device, 0), "6:19=200");
+	assert_string_equal(writes_for(device, STARTER_RUN), "6:19=0 6:19=1");
+}
+
+static void a_word_that_says_stop_is_not_written_to_a_motor_started_by_key(void **state)
+{
+	struct rig_device *mx =
+		connect_with(MX_WITH_RELAY, STARTER_RUN | STARTER_RESET | STARTER_RELAY_1);
+
+	(void)state;
+	HOLDING(mx, MX_STATUS) = MX_RUNNING;
+	modbus_rig_run(100);
+	assert_string_equal(writes_for(mx, STARTER_RESET | STARTER_RELAY_1), "");
+	HOLDING(mx, MX_STATUS) = MX_READY;
+	modbus_rig_run(500);
+	assert_string_equal(modbus_rig_writes(), "6:19=8000");
+}
+
+static void a_run_bit_that_was_left_high_is_not_written_back(void **state)
+{
+	struct rig_device *mx = connect_with(MX_WITH_RELAY, STARTER_RUN | STARTER_RELAY_1);
+
+	(void)state;
+	writes_for(mx, STARTER_RUN);
+	HOLDING(mx, MX_STATUS) = MX_READY;
+	modbus_rig_run(100);
+	assert_string_equal(writes_for(mx, STARTER_RUN | STARTER_RELAY_1), "6:19=8000");
+}
+
+static void going_remote_finds_no_motion_high(void **state)
+{
+	struct rig_device *mx =
+		connect_with(WITH_MOTIONS("remote = { register = '40020'; bit = 3; };"
+	                                  "local = { register = '40020'; bit = 3; value = 0; };"),
+	                     STARTER_REMOTE);
+
+	(void)state;
+	mx->coils[4] = 1;
+	assert_string_equal(writes_for(mx, STARTER_REMOTE), "5:4=0 6:19=8");
+	assert_int_equal(modbus_rig_write(mx, POINT_LOCAL, 1), STARTER_DONE);
+	assert_string_equal(modbus_rig_writes(), "6:19=0");
+}
+
+static void a_numbered_parameter_has_its_own_register(void **state)
+{
+	struct rig_device *device = modbus_rig_connect(
+		MAP("numbered = { register = '40101'; numbers = [1, 9]; stride = 4; type = 's32';"
+	            "word_order = 'high-first'; };"),
+		1);
+	int32_t value = 0;
+
+	(void)state;
+	modbus_rig.number = 3;
+	assert_int_equal(modbus_rig_write(device, POINT_NUMBERED, -25), STARTER_DONE);
+	assert_int_equal(HOLDING(device, 40109), 0xFFFF);
+	assert_int_equal(HOLDING(device, 40110), 0xFFE7);
+	HOLDING(device, 40134) = 600;
+	modbus_rig.number = 9;
+	assert_int_equal(modbus_rig_read(device, POINT_NUMBERED, &value), STARTER_DONE);
+	assert_int_equal(value, 600);
+	modbus_rig.number = 10;
+	assert_int_equal(modbus_rig_read(device, POINT_NUMBERED, &value), STARTER_UNSUPPORTED);
+	modbus_rig.number = 0;
+	assert_int_equal(modbus_rig_write(device, POINT_NUMBERED, 1), STARTER_UNSUPPORTED);
+}
+
 static void keep_fifty_amperes(struct rig_device *device, const struct rig_message *message)
 {
 	(void)message;
@@ -309,6 +424,12 @@ int main(void)
 		cmocka_unit_test(a_stop_reaches_a_starter_that_cannot_be_heard),
 		cmocka_unit_test(a_stop_goes_out_even_if_its_word_cannot_be_read),
 		cmocka_unit_test(commands_of_other_forms),
+		cmocka_unit_test(a_motion_is_a_level_and_any_stop_lowers_them_all),
+		cmocka_unit_test(a_quick_stop_bit_lasts_until_the_next_start),
+		cmocka_unit_test(a_word_that_says_stop_is_not_written_to_a_motor_started_by_key),
+		cmocka_unit_test(a_run_bit_that_was_left_high_is_not_written_back),
+		cmocka_unit_test(going_remote_finds_no_motion_high),
+		cmocka_unit_test(a_numbered_parameter_has_its_own_register),
 		cmocka_unit_test(parameters_are_rounded_checked_and_read_back),
 		cmocka_unit_test(off_is_held_in_an_enable_register),
 	};

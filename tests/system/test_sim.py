@@ -96,7 +96,8 @@ def test_plays_a_benshaw_mx(sim):
 @serial
 def test_each_unit_is_its_own_starter(sim):
     line = sim("--unit", "1-2,12", "--set", "motor_fla=27.5", "--set", "ramp_time=0", "--pace")
-    line.mbpoll(1, 0x0101, unit=12)
+    line.mbpoll(1, 1, unit=12)
+    line.mbpoll(21, 1, unit=12)
     line.process.wait_for("unit 12: at speed, relay 1 on")
     assert line.read(101, 1, "-t", "4:int", "-B", unit=12) == [220]  # 80 % of 27.5 A
     assert line.read(2, unit=2) == [0b1]

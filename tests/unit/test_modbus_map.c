@@ -56,6 +56,13 @@ static int32_t decode(enum starter_point point, uint16_t first, uint16_t second)
 	                           modbus_field_get(&entry->field, (uint16_t[]){ first, second }));
 }
 
+static bool have_their_own_values(enum starter_point a, enum starter_point b)
+{
+	return starter_points[a].kind == STARTER_KIND_COMMAND &&
+	       starter_points[b].kind == STARTER_KIND_COMMAND && map.entries[b].field.width > 1 &&
+	       map.entries[a].command != map.entries[b].command;
+}
+
 static void sim_map_carries_every_point_whole(void **state)
 {
 	(void)state;
@@ -76,7 +83,7 @@ static void sim_map_carries_every_point_whole(void **state)
 				fail_msg("%s cannot carry %d", info->name, values[i]);
 		}
 		for (enum starter_point other = 0; other < point; other++)
-			if (info->kind != STARTER_KIND_COMMAND && entry->field.width > 1 &&
+			if (entry->field.width > 1 && !have_their_own_values(point, other) &&
 			    modbus_span_overlaps(&entry->field.span,
 			                         &map.entries[other].field.span))
 				fail_msg("%s overlaps %s", info->name, starter_points[other].name);
@@ -218,6 +225,21 @@ static const char *const bad_maps[][2] = {
 	{ "", "points is missing" },
 	{ "points = { running = { register = '30001'; }; };", "needs running and tripped" },
 	{ WITH(START), "start needs stop" },
+	{ WITH("heat = { register = '00001'; };"), "heat needs stop" },
+	{ WITH(START "jog_forward = { register = '40001'; bit = 0; };"), "same bits as start" },
+	{ WITH("stop = { register = '40001'; value = 2; };"
+	       "quick_stop = { register = '40002'; bit = 0; value = 1; };"),
+	  "in the register of stop" },
+	{ WITH("quick_stop = { register = '00001'; };"), "which level stops" },
+	{ WITH("local = { register = '00001'; value = 0; };"), "only in the bit of remote" },
+	{ WITH("numbered = { register = '40009'; };"), "numbers is missing" },
+	{ WITH("numbered = { register = '465500'; numbers = [1, 38]; };"), "beyond the end" },
+	{ WITH("stop = { register = '40100'; value = 2; };"
+	       "numbered = { register = '40010'; numbers = [1, 10]; stride = 10; };"),
+	  "same bits as stop" },
+	{ WITH("relay_1 = { register = '00001'; };") "control_enable = { register = '00001'; };",
+	  "control_enable writes the same bits as relay_1" },
+	{ WITH("") "control_enable = { register = '40001'; };", "a coil, or a bit" },
 	{ WITH("curent = { register = '30002'; };"), "did you mean \"current\"" },
 	{ WITH("current = { };"), "register is missing" },
 	{ WITH("current = { register = 40020; };"), "test.conf:2: " },

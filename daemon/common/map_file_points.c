@@ -1,0 +1,140 @@
+#include "common/map_file_points.h"
+
+#include "common/map_file_entry.h"
+#include "common/suggest.h"
+
+#include <string.h>
+
+/* The bits that a field takes of each of its registers. */
+static uint16_t bits_of(const struct modbus_field *field)
+{
+	uint16_t words[MODBUS_FIELD_MAX_WORDS] = { 0 };
+
+	modbus_field_put(field, words, UINT32_MAX);
+	return words[0];
+}
+
+/* Whether a write of `a` changes what `b` holds. */
+static bool disturbs(const struct modbus_entry *a, const struct modbus_entry *b)
+{
+	if (a->has_enable && modbus_span_overlaps(&a->enable.span, &b->field.span))
+		return true;
+	return modbus_span_overlaps(&a->field.span, &b->field.span) &&
+	       (bits_of(&a->field) | a->set_mask | a->clear_mask) & bits_of(&b->field);
+}
+
+static bool collide(const struct modbus_entry *a, const struct modbus_entry *b)
+{
+	return a->access & b->access & STARTER_WRITABLE && (disturbs(a, b) || disturbs(b, a));
+}
+
+/* Two commands may have the same bits if each has its own value. `a` is the lower. */
+static bool are_alternatives(const struct modbus_map *map, enum starter_point a,
+                             enum starter_point b)
+{
+	const struct modbus_entry *first = &map->entries[a];
+	const struct modbus_entry *second = &map->entries[b];
+
+	if (starter_points[b].kind != STARTER_KIND_COMMAND ||
+	    bits_of(&first->field) != bits_of(&second->field) || first->command == second->command)
+		return false;
+	return first->field.width > 1 || (a == POINT_START && b == POINT_STOP) ||
+	       (a == POINT_REMOTE && b == POINT_LOCAL);
+}
+
+/* The numbered parameters may include those that have names, but nothing else that is written. */
+static bool numbers_reach(const struct modbus_map *map, const struct modbus_entry *entry)
+{
+	struct modbus_entry numbered = map->entries[POINT_NUMBERED];
+
+	for (unsigned number = map->numbers.first; number <= map->numbers.last; number++)
+		if (modbus_map_numbered(map, (uint16_t)number, &numbered.field) &&
+		    collide(&numbered, entry))
+			return true;
+	return false;
+}
+
+static bool points_collide(const struct modbus_map *map, enum starter_point a, enum starter_point b)
+{
+	const enum starter_point other = a == POINT_NUMBERED ? b : a;
+
+	if (a == POINT_NUMBERED || b == POINT_NUMBERED)
+		return starter_points[other].kind != STARTER_KIND_PARAMETER &&
+		       numbers_reach(map, &map->entries[other]);
+	return collide(&map->entries[a], &map->entries[b]) &&
+	       !are_alternatives(map, a < b ? a : b, a < b ? b : a);
+}
+
+/* A slip of the pen must not let some other write start the motor. */
+static bool check_overlap(const config_setting_t *group, const struct modbus_map *map,
+                          enum starter_point point, struct problem *problem)
+{
+	for (enum starter_point other = 0; other < POINT_COUNT; other++)
+		if (other != point && points_collide(map, point, other))
+			return settings_fail(group, problem, "writes the same bits as %s",
+			                     starter_points[other].name);
+	return true;
+}
+
+static bool read_point(const config_setting_t *group, struct modbus_map *map,
+                       struct problem *problem)
+{
+	struct suggestion suggestion = { .typed = config_setting_name(group) };
+
+	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
+		if (strcmp(suggestion.typed, starter_points[point].name) == 0)
+			return map_file_read_entry(group, point, map, problem) &&
+			       check_overlap(group, map, point, problem);
+		suggest_consider(&suggestion, starter_points[point].name);
+	}
+	settings_fail(group, problem, "not a point of devicenet-map(5)");
+	return suggest_append(&suggestion, problem);
+}
+
+static bool check_whole(const config_setting_t *points, const struct modbus_map *map,
+                        struct problem *problem)
+{
+	const struct modbus_entry *entries = map->entries;
+	const struct modbus_field *quick = &entries[POINT_QUICK_STOP].field;
+
+	if (!entries[POINT_RUNNING].access || !entries[POINT_TRIPPED].access)
+		return settings_fail(points, problem, "every map needs running and tripped");
+	for (enum starter_point point = 0; point <= POINT_QUICK_STOP; point++)
+		if (entries[point].access && !entries[POINT_STOP].access)
+			return settings_fail(points, problem, "a map with %s needs stop",
+			                     starter_points[point].name);
+	/* Only that word is kept known, so that a stop need not wait for a read. */
+	if (modbus_field_is_partial(quick) &&
+	    !modbus_span_overlaps(&quick->span, &entries[POINT_STOP].field.span))
+		return settings_fail(points, problem,
+		                     "the bit of quick_stop must be in the register of stop");
+	if (modbus_map_has_own_bit(map, POINT_LOCAL) && !entries[POINT_LOCAL].command)
+		return settings_fail(points, problem, "local can be 0 only in the bit of remote");
+	return true;
+}
+
+static bool check_free(const config_setting_t *setting, const char *name,
+                       const struct modbus_entry *entry, const struct modbus_map *map,
+                       struct problem *problem)
+{
+	for (enum starter_point point = 0; point < POINT_COUNT; point++)
+		if (point == POINT_NUMBERED ? numbers_reach(map, entry)
+		                            : collide(entry, &map->entries[point]))
+			return settings_fail(setting, problem, "%s writes the same bits as %s",
+			                     name, starter_points[point].name);
+	return true;
+}
+
+bool map_file_read_points(const config_setting_t *root, struct modbus_map *map,
+                          struct problem *problem)
+{
+	const config_setting_t *points = settings_member(root, "points");
+	const config_setting_t *enable = settings_member(root, "control_enable");
+
+	for (unsigned i = 0; i < settings_count(points); i++)
+		if (!read_point(settings_at(points, i), map, problem))
+			return false;
+	return check_whole(points, map, problem) &&
+	       (!enable || map_file_read_switch(enable, &map->control_enable, problem)) &&
+	       check_free(points, "control_enable", &map->control_enable, map, problem);
+}

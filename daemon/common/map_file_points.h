@@ -1,0 +1,12 @@
+/* The entries of a map file, and what they must not do to each other. */
+#ifndef COMMON_MAP_FILE_POINTS_H
+#define COMMON_MAP_FILE_POINTS_H
+
+#include "common/settings.h"
+#include "modbus/map.h"
+
+/* Reads `points` and `control_enable`, over whatever `map` already has. */
+bool map_file_read_points(const config_setting_t *root, struct modbus_map *map,
+                          struct problem *problem);
+
+#endif

@@ -1,0 +1,29 @@
+/* What is known of a unit. The jobs and the polls both keep it up. */
+#ifndef MODBUS_IMAGE_H
+#define MODBUS_IMAGE_H
+
+#include "modbus/map.h"
+
+struct modbus_image {
+	const struct modbus_map *map;
+	struct starter_status status;
+	/* The last command to the motor, until a status shows it. That may take several. */
+	enum modbus_unseen {
+		MODBUS_ALL_SEEN,
+		MODBUS_START_UNSEEN,
+		MODBUS_STOP_UNSEEN,
+	} unseen;
+	bool knows_stop_word;
+	uint16_t stop_word;
+	enum starter_point left_high; /* a pulse that is yet to be lowered, or POINT_COUNT */
+};
+
+void modbus_image_take_status(struct modbus_image *image, const struct starter_status *status);
+
+/* The motor is energised, and nothing is known to be stopping it. */
+bool modbus_image_is_live(const struct modbus_image *image);
+
+/* Nor is it about to be. A motion's bit that is high has then been left over. */
+bool modbus_image_is_at_rest(const struct modbus_image *image);
+
+#endif
