@@ -27,7 +27,7 @@ libs = $(shell $(PKG_CONFIG) --libs $(1))
 
 # lib/ is plain C11: it sees neither Linux's extensions nor any other library's headers.
 LIB_CPPFLAGS := -std=c11 -Iinclude -Ilib
-HOST_CPPFLAGS = $(LIB_CPPFLAGS) -Idaemon -D_GNU_SOURCE \
+HOST_CPPFLAGS = $(LIB_CPPFLAGS) -Idaemon -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 \
 	-DDEVICENET_VERSION='"$(VERSION)"' -DDEVICENET_DATADIR='"$(DATADIR)"' \
 	$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(HOST_PACKAGES)))
 HOST_PACKAGES := libconfig libsystemd libsocketcan libmodbus

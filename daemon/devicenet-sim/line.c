@@ -1,6 +1,7 @@
 #include "devicenet-sim/line.h"
 
 #include <string.h>
+#include <sys/param.h>
 
 /* Between frames: 3.5 characters, but a fixed time above 19200 baud. */
 #define SHORTEST_GAP_US 1750
@@ -145,8 +146,7 @@ void sim_line_receive(struct sim_line *line, unsigned channel, const struct sim_
 		return;
 	}
 	for (size_t taken = 0; taken < bytes->size;) {
-		const size_t size =
-			earlier(bytes->size - taken, sizeof(input->bytes) - input->size);
+		const size_t size = MIN(bytes->size - taken, sizeof(input->bytes) - input->size);
 
 		memcpy(input->bytes + input->size, bytes->bytes + taken, size);
 		input->size += size;
