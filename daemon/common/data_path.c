@@ -10,23 +10,34 @@ static bool exists(const char *root, const char *folder, const char *name, char 
 	       access(path, F_OK) == 0;
 }
 
-static bool find_in_source_tree(const char *name, char path[PATH_MAX])
+/* Cuts the last part off `path`, and returns it. NULL if none is left. */
+static const char *go_up(char *path)
 {
-	char folder[PATH_MAX] = "";
+	char *slash = strrchr(path, '/');
 
-	if (readlink("/proc/self/exe", folder, sizeof(folder) - 1) < 0)
+	if (!slash)
+		return NULL;
+	*slash = '\0';
+	return slash + 1;
+}
+
+static bool find_near_program(const char *name, char path[PATH_MAX])
+{
+	char root[PATH_MAX] = "";
+
+	if (readlink("/proc/self/exe", root, sizeof(root) - 1) < 0)
 		return false;
-	for (char *slash; (slash = strrchr(folder, '/'));) {
-		bool is_build = strcmp(slash, "/build") == 0;
-
-		*slash = '\0';
-		if (is_build)
-			return exists(folder, "/conf", name, path);
+	go_up(root);
+	for (const char *folder; (folder = go_up(root));) {
+		if (strcmp(folder, "bin") == 0)
+			return exists(root, "/share/devicenetd", name, path);
+		if (strcmp(folder, "build") == 0)
+			return exists(root, "/conf", name, path);
 	}
 	return false;
 }
 
 bool data_path_find(const char *name, char path[PATH_MAX])
 {
-	return find_in_source_tree(name, path) || exists(DEVICENET_DATADIR, "", name, path);
+	return find_near_program(name, path) || exists(DEVICENET_DATADIR, "", name, path);
 }

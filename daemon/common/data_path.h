@@ -7,7 +7,8 @@
 
 /*
  * Finds a file or directory such as "maps/sim.conf": in conf/ of the source tree if the program
- * runs from its build/, and otherwise where it is installed.
+ * runs from its build/, else under the prefix that it runs from, else under the one it was built
+ * for.
  */
 bool data_path_find(const char *name, char path[PATH_MAX]);
 
