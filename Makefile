@@ -2,17 +2,20 @@
 # make check       the unit and simulated-time tests
 # make lint        clang-format and clang-tidy
 # make eds         eds/, from the examples in conf/examples/
+# make install     with DESTDIR, PREFIX and SYSCONFDIR; likewise uninstall
+# make deb         a Debian package, in build/deb/
 # SANITIZE=1       any of these under ASan and UBSan, in build/sanitize/
 # scripts/test     all of it, and the system tests
 
 VERSION := 0.1.0
 PREFIX ?= /usr/local
-DATADIR ?= $(PREFIX)/share/devicenetd
+DATADIR := $(PREFIX)/share/devicenetd
 PKG_CONFIG ?= pkg-config
 CFLAGS ?= -O2 -g
-WERROR ?= -Werror
 
+# Warnings stop a developer's build, and not that of a user with another compiler.
 ifdef SANITIZE
+WERROR ?= -Werror
 BUILD ?= build/sanitize
 INSTRUMENT := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 endif
@@ -47,7 +50,7 @@ COMMON := $(BUILD)/obj/common.a
 TESTABLE := $(BUILD)/obj/testable.a
 TEST_SOURCES := $(wildcard tests/unit/test_*.c tests/scenario/test_*.c)
 TESTS := $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
-C_SOURCES := $(call sources,lib daemon tests)
+C_SOURCES := $(call sources,lib daemon tests conf/examples)
 C_HEADERS := $(sort $(shell find include lib daemon tests -name '*.h' 2>/dev/null))
 
 .PHONY: all check eds lint format clean
@@ -83,7 +86,7 @@ $(BUILD)/tests/bench/bench: $(BUILD)/obj/tests/bench/main.o $(TESTABLE) $(LIBRAR
 	$(call link,$(HOST_PACKAGES))
 
 check: $(TESTS)
-	@failed=; for test in $^; do $$test || failed="$$failed $$test"; done; \
+	@failed=; for test in $^; do $(EMULATOR) $$test || failed="$$failed $$test"; done; \
 	test -z "$$failed" || { echo "failed:$$failed" >&2; exit 1; }
 
 eds: $(patsubst conf/examples/%.conf,eds/%.eds,$(wildcard $(PROFILES:%=conf/examples/%.conf)))
@@ -104,5 +107,7 @@ format:
 
 clean:
 	rm -rf $(BUILD)
+
+include scripts/install.mk
 
 -include $(patsubst %.o,%.d,$(call objects,$(C_SOURCES)))
