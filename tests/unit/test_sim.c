@@ -1,65 +1,11 @@
-/* The simulated starter on simulated time. The default motor is rated 10 A and loaded to 80 %. */
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <stdint.h>
-
-#include <cmocka.h>
-
-#include "starter/sim_backend.h"
-#include "starter/starter.h"
-
-#define HOUR_MS UINT64_C(3600000)
-
-static struct sim sim;
-static uint64_t now_us;
-
-#define expect(point, value) assert_int_equal(sim_read(&sim, POINT_##point), value)
-#define set(point, value) assert_int_equal(sim_write(&sim, POINT_##point, value), STARTER_DONE)
-
-static int power_up(void **state)
-{
-	(void)state;
-	now_us = 7000000;
-	sim_init(&sim, now_us);
-	return 0;
-}
-
-static void wait_ms(uint64_t ms)
-{
-	now_us += ms * 1000;
-	sim_advance(&sim, now_us);
-}
-
-static unsigned ms_until(enum starter_point point)
-{
-	unsigned ms = 0;
-
-	for (; !sim_read(&sim, point); ms += 10) {
-		assert_true(ms < 400000);
-		wait_ms(10);
-	}
-	return ms;
-}
-
-static unsigned start_ms(void)
-{
-	set(START, 1);
-	return ms_until(POINT_AT_SPEED);
-}
+/* The simulated soft starter: its ramps, stops, overload relay and settings. */
+#include "unit/sim_bench.h"
 
 static unsigned start_ms_with(enum starter_point point, int32_t value)
 {
 	power_up(NULL);
 	assert_int_equal(sim_write(&sim, point, value), STARTER_DONE);
 	return start_ms();
-}
-
-static void run_cold_at(int32_t load)
-{
-	start_ms();
-	set(SIM_THERMAL, 0);
-	set(SIM_LOAD, load);
 }
 
 static void kick_then_ramp_to_the_limit(void **state)
@@ -384,79 +330,6 @@ static void a_factory_reset_needs_a_stopped_motor(void **state)
 	expect(SIM_LOAD, 50);
 }
 
-static uint32_t below(uint32_t limit)
-{
-	static uint64_t seed = 1;
-
-	seed = seed * UINT64_C(6364136223846793005) + 1;
-	return (uint32_t)(seed >> 33) % limit;
-}
-
-static void long_strides_equal_short_ones(void **state)
-{
-	const enum starter_point often[] = { POINT_START, POINT_START, POINT_STOP,
-		                             POINT_FAULT_RESET, POINT_SIM_LOAD };
-	struct sim stepped = sim;
-
-	for (int round = 0; round < 2000; round++) {
-		const enum starter_point point = below(2) ? often[below(5)] : below(POINT_COUNT);
-		const struct starter_point_info *info = &starter_points[point];
-		const int32_t value =
-			sim_writable(point) && info->max < INT32_MAX
-				? info->min + (int32_t)below((uint32_t)(info->max - info->min + 1))
-				: 0;
-		uint64_t stepped_us = now_us;
-
-		assert_int_equal(sim_write(&sim, point, value), sim_write(&stepped, point, value));
-		wait_ms(below(10000));
-		for (; stepped_us < now_us; stepped_us += 9000)
-			sim_advance(&stepped, stepped_us);
-		sim_advance(&stepped, now_us);
-		assert_memory_equal(sim.heat, stepped.heat, sizeof(sim.heat));
-		assert_int_equal(sim.energy_watt_steps, stepped.energy_watt_steps);
-		for (enum starter_point each = 0; each < POINT_COUNT; each++)
-			assert_int_equal(sim_read(&sim, each), sim_read(&stepped, each));
-		if (round % 100 == 0) { /* or lost mains would keep it at rest */
-			power_up(state);
-			stepped = sim;
-		}
-	}
-}
-
-static void the_backend_serves_the_model(void **state)
-{
-	struct starter starter;
-	int32_t value = 0;
-
-	(void)state;
-	starter_init(&starter, &(struct starter_policy){ 0 });
-	set(MOTOR_FLA, 200);
-	sim_backend_attach(&sim, &starter, now_us);
-	assert_true(starter_peek(&starter, POINT_MOTOR_FLA, &value));
-	assert_int_equal(value, 200);
-	assert_int_equal(sim_backend_serve(&sim, &starter, 7123456), 8000000);
-
-	starter_set_outputs(&starter, STARTER_RUN, STARTER_RUN, false, 7123456);
-	assert_int_equal(sim_backend_serve(&sim, &starter, 7123456), 7140000);
-	assert_true(starter_status(&starter, 7123456)->running);
-
-	/* An hour's pause is no outage. */
-	now_us = 3607012345;
-	assert_int_equal(sim_backend_serve(&sim, &starter, now_us), 3607100000);
-	assert_true(starter_status(&starter, now_us)->at_speed);
-	assert_true(starter_peek(&starter, POINT_CURRENT, &value));
-	assert_int_equal(value, 160);
-
-	starter_set_outputs(&starter, STARTER_RUN, 0, false, now_us);
-	starter_write(&starter, POINT_FACTORY_RESET, 1, (struct starter_ask){ .now_us = now_us });
-	sim_backend_serve(&sim, &starter, now_us);
-	assert_false(starter_has_unconfirmed_work(&starter));
-	assert_true(starter_peek(&starter, POINT_MOTOR_FLA, &value));
-	assert_int_equal(value, 100);
-}
-
-#define TEST(name) cmocka_unit_test_setup(name, power_up)
-
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -480,8 +353,6 @@ int main(void)
 		TEST(without_mains_it_is_not_ready),
 		TEST(writes_are_checked),
 		TEST(a_factory_reset_needs_a_stopped_motor),
-		TEST(long_strides_equal_short_ones),
-		TEST(the_backend_serves_the_model),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
