@@ -26,10 +26,49 @@ static bool run_status(const struct call *call)
 
 	sim_words_format(current, sim_read(sim, POINT_CURRENT),
 	                 starter_points[POINT_CURRENT].decimals);
-	fprintf(call->out, "unit %u: %s, %s A, thermal %d %%%s\n", call->unit->address,
-	        call->unit->state, current, sim_read(sim, POINT_THERMAL),
-	        call->unit->silent ? ", silent" : "");
+	fprintf(call->out, "unit %u: %s, %s A, %d rpm, thermal %d %%%s\n", call->unit->address,
+	        call->unit->state, current, sim_read(sim, POINT_SPEED),
+	        sim_read(sim, POINT_SIM_THERMAL), call->unit->silent ? ", silent" : "");
 	return true;
+}
+
+static bool is_number(const char *word)
+{
+	return isdigit((unsigned char)*word);
+}
+
+static bool read_parameter_number(const struct call *call, int32_t *number)
+{
+	static const struct sim_quantity numbers = { "a parameter's number", "", 0, 1,
+		                                     SIM_LAST_NUMBERED };
+
+	return sim_words_number(call->arguments[0], &numbers, number, call->problem);
+}
+
+static bool get_numbered(const struct call *call)
+{
+	/* A copy, since only the serial port's look at it may clear changed_parameter. */
+	struct sim sim = call->unit->registers.sim;
+	int32_t number, value;
+
+	if (!read_parameter_number(call, &number))
+		return false;
+	sim_read_numbered(&sim, (unsigned)number, &value);
+	fprintf(call->out, "unit %u: parameter %d = %d\n", call->unit->address, number, value);
+	return true;
+}
+
+static bool set_numbered(const struct call *call)
+{
+	static const struct sim_quantity values = { "a numbered parameter", "", 0, INT32_MIN,
+		                                    INT32_MAX };
+	int32_t number, value;
+
+	if (!read_parameter_number(call, &number) ||
+	    !sim_words_number(call->arguments[1], &values, &value, call->problem))
+		return false;
+	sim_write_numbered(&call->unit->registers.sim, (unsigned)number, value);
+	return sim_words_write(call->unit, POINT_SIM_CHANGED_PARAMETER, number, call->problem);
 }
 
 static bool run_get(const struct call *call)
@@ -39,6 +78,8 @@ static bool run_get(const struct call *call)
 	enum starter_point point;
 	int32_t value;
 
+	if (is_number(call->arguments[0]))
+		return get_numbered(call);
 	if (!sim_words_point(call->arguments[0], &point, call->problem))
 		return false;
 	info = &starter_points[point];
@@ -55,6 +96,8 @@ static bool run_set(const struct call *call)
 	enum starter_point point;
 	int32_t value;
 
+	if (is_number(call->arguments[0]))
+		return set_numbered(call);
 	return sim_words_setting(call->arguments[0], call->arguments[1], &point, &value,
 	                         call->problem) &&
 	       sim_words_write(call->unit, point, value, call->problem);
@@ -67,7 +110,7 @@ static bool run_trip(const struct call *call)
 	enum starter_cause cause;
 	int32_t code;
 
-	if (isdigit((unsigned char)*fault))
+	if (is_number(fault))
 		return sim_words_number(fault, &codes, &code, call->problem) &&
 		       sim_words_write(call->unit, POINT_SIM_TRIP_CODE, code, call->problem);
 	return sim_words_cause(fault, &cause, call->problem) &&
@@ -77,6 +120,16 @@ static bool run_trip(const struct call *call)
 static bool run_key(const struct call *call)
 {
 	return sim_words_write(call->unit, POINT_SIM_KEY, (int32_t)call->key, call->problem);
+}
+
+static bool run_local(const struct call *call)
+{
+	return sim_words_write(call->unit, POINT_LOCAL, 1, call->problem);
+}
+
+static bool run_remote(const struct call *call)
+{
+	return sim_words_write(call->unit, POINT_REMOTE, 1, call->problem);
 }
 
 static bool read_switch(const struct call *call, bool *on)
@@ -126,15 +179,19 @@ static const struct command {
 	uint8_t argument_count;
 	bool whole_line;
 } commands[] = {
-	{ "status", "", "show state, current and thermal content", .run = run_status },
-	{ "get", " POINT", "show a point", run_get, .argument_count = 1 },
-	{ "set", " POINT VALUE", "set a point, in its own unit", run_set, .argument_count = 2 },
+	{ "status", "", "show state, current, speed and thermal content", .run = run_status },
+	{ "get", " POINT", "show a point, or a parameter by its number", run_get,
+	  .argument_count = 1 },
+	{ "set", " POINT VALUE", "set one of those, in its own unit", run_set,
+	  .argument_count = 2 },
 	{ "trip", " CAUSE|CODE", "trip the starter", run_trip, .argument_count = 1 },
 	{ "start", "", "press the start key", run_key, .key = SIM_KEY_START },
 	{ "stop", "", "press the stop key", run_key, .key = SIM_KEY_STOP },
 	{ "reset", "", "press the fault reset key", run_key, .key = SIM_KEY_RESET },
 	{ "emergency-reset", "", "empty the thermal model", run_key,
 	  .key = SIM_KEY_EMERGENCY_RESET },
+	{ "local", "", "refuse the serial port's starts", .run = run_local },
+	{ "remote", "", "take them again", .run = run_remote },
 	{ "silent", " on|off", "neither hear nor answer", run_silent, .argument_count = 1 },
 	{ "delay", " MS", "answer this much later", run_delay, .argument_count = 1 },
 	{ "noise", " PERCENT", "damage this share of replies", run_noise, .argument_count = 1 },

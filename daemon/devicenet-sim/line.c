@@ -88,6 +88,8 @@ static void answer(struct sim_line *line, const struct sim_frame *request, uint6
 	sim_unit_advance(unit, now_us);
 	unit->heard_us = now_us;
 	sim_server_answer(&line->server, &unit->registers, request, &reply);
+	/* The log comes first, so whoever has a reply can count on its line being there. */
+	sim_unit_advance(unit, now_us);
 	if (reply.size < 2)
 		return;
 	if (unit->noise_percent && random_below(line, 100) < (size_t)unit->noise_percent)
@@ -189,11 +191,16 @@ uint64_t sim_line_advance(struct sim_line *line, uint64_t now_us)
 
 	if (now_us >= input_expires_us)
 		find_requests(line, true, now_us);
-	deadline_us = line->input.size ? input_expires_us : STARTER_NEVER;
-	/* The log comes first, so whoever has a reply can count on its line being there. */
-	for (size_t i = 0; i < line->unit_count; i++)
-		deadline_us = earlier(deadline_us, sim_unit_advance(&line->units[i], now_us));
-	return earlier(deadline_us, send_what_is_due(line, now_us));
+	/* A byte that is due waits for no starter. */
+	deadline_us = send_what_is_due(line, now_us);
+	if (line->input.size)
+		deadline_us = earlier(deadline_us, input_expires_us);
+	for (struct sim_unit *unit = line->units; unit < line->units + line->unit_count; unit++) {
+		if (unit->due_us <= now_us)
+			sim_unit_advance(unit, now_us);
+		deadline_us = earlier(deadline_us, unit->due_us);
+	}
+	return deadline_us;
 }
 
 void sim_line_forget(struct sim_line *line)

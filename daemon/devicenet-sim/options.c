@@ -23,7 +23,7 @@ static const struct option known[] = {
 void sim_options_help(void)
 {
 	fputs("Usage: devicenet-sim --pty LINK | --device PATH | --can INTERFACE [OPTION]...\n"
-	      "Simulated soft starters, as a Modbus RTU server.\n"
+	      "Simulated soft starters and drives, as a Modbus RTU server.\n"
 	      "\n"
 	      "  --pty LINK           make a pseudo-terminal, and LINK as a symlink to it\n"
 	      "  --device PATH        serve on a serial port\n"
@@ -34,7 +34,7 @@ void sim_options_help(void)
 	      "  --map NAME|FILE      the registers to serve; default sim\n"
 	      "  --unit LIST          a starter for each, as in 1-8,12; default 1\n"
 	      "  --set POINT=VALUE    a first value, in the point's own unit; may be repeated\n"
-	      "  --timeout SECONDS    trip a running motor when no request comes\n"
+	      "  --timeout SECONDS    trip an energised motor when no request comes\n"
 	      "  --pace               take as long as a wire would at the baud rate\n"
 	      "  --delay MS           answer this much later\n"
 	      "  --noise PERCENT      damage this share of replies\n"

@@ -2,32 +2,69 @@
 
 #include "common/log.h"
 
+#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
-static const char *activity(const struct starter_status *status)
+static const char *activity(const struct sim *sim, const struct starter_status *status)
 {
 	if (status->tripped)
 		return "tripped: ";
 	if (status->stopping)
 		return "stopping";
+	if (status->jogging)
+		return "jogging";
+	if (sim_read(sim, POINT_CLEANING))
+		return "cleaning";
 	if (status->running)
 		return status->at_speed ? "at speed" : "starting";
+	if (status->heating)
+		return "heating";
+	if (status->holding)
+		return "holding";
 	return status->ready ? "stopped" : "not ready";
+}
+
+__attribute__((format(printf, 2, 3))) static void append(char state[SIM_STATE_SIZE],
+                                                         const char *format, ...)
+{
+	const size_t used = strlen(state);
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(state + used, SIM_STATE_SIZE - used, format, arguments);
+	va_end(arguments);
 }
 
 static void describe(const struct sim *sim, char state[SIM_STATE_SIZE])
 {
+	static const struct {
+		enum starter_point point;
+		const char *words;
+	} remarks[] = {
+		{ POINT_REVERSING, "in reverse" },
+		{ POINT_OVERLOAD_LOCKOUT, "locked out" },
+		{ POINT_WARNING, "warning" },
+		{ POINT_IN_LOCAL, "local" },
+		{ POINT_EMERGENCY_MODE, "emergency mode" },
+	};
 	const struct starter_status status = sim_status(sim);
-	const char *fault = status.tripped ? starter_cause_names[status.fault.cause] : "";
-	char code[sizeof("code 65535")];
 
-	snprintf(code, sizeof(code), "code %u", status.fault.code);
-	snprintf(state, SIM_STATE_SIZE, "%s%s%s%s%s%s", activity(&status),
-	         status.fault.code ? code : fault, status.overload_lockout ? ", locked out" : "",
-	         status.warning ? ", warning" : "",
-	         sim_read(sim, POINT_RELAY_1) ? ", relay 1 on" : "",
-	         sim_read(sim, POINT_RELAY_2) ? ", relay 2 on" : "");
+	snprintf(state, SIM_STATE_SIZE, "%s", activity(sim, &status));
+	if (status.fault.code)
+		append(state, "code %u", status.fault.code);
+	else if (status.tripped)
+		append(state, "%s", starter_cause_names[status.fault.cause]);
+	if (sim_read(sim, POINT_ACTIVE_MOTOR))
+		append(state, ", motor %d", sim_read(sim, POINT_ACTIVE_MOTOR));
+	for (size_t i = 0; i < sizeof(remarks) / sizeof(remarks[0]); i++) {
+		if (sim_read(sim, remarks[i].point))
+			append(state, ", %s", remarks[i].words);
+	}
+	for (enum starter_point relay = POINT_RELAY_1; relay <= POINT_RELAY_7; relay++) {
+		if (sim_read(sim, relay))
+			append(state, ", relay %u on", relay - POINT_RELAY_1 + 1);
+	}
 }
 
 void sim_unit_init(struct sim_unit *unit, unsigned address, const struct modbus_map *map,
@@ -38,14 +75,21 @@ void sim_unit_init(struct sim_unit *unit, unsigned address, const struct modbus_
 	describe(&unit->registers.sim, unit->state);
 }
 
+static bool is_energised(const struct sim *sim)
+{
+	const struct starter_status status = sim_status(sim);
+
+	return status.running || status.heating || status.holding;
+}
+
 static uint64_t timeout_deadline_us(const struct sim_unit *unit)
 {
-	const bool armed = unit->timeout_us && sim_read(&unit->registers.sim, POINT_RUNNING);
+	const bool armed = unit->timeout_us && is_energised(&unit->registers.sim);
 
 	return armed ? unit->heard_us + unit->timeout_us : STARTER_NEVER;
 }
 
-uint64_t sim_unit_advance(struct sim_unit *unit, uint64_t now_us)
+void sim_unit_advance(struct sim_unit *unit, uint64_t now_us)
 {
 	struct sim *sim = &unit->registers.sim;
 	char state[SIM_STATE_SIZE];
@@ -53,7 +97,7 @@ uint64_t sim_unit_advance(struct sim_unit *unit, uint64_t now_us)
 
 	if (timeout_us <= now_us) {
 		sim_advance(sim, timeout_us);
-		if (sim_read(sim, POINT_RUNNING))
+		if (is_energised(sim))
 			sim_write(sim, POINT_SIM_TRIP, STARTER_CAUSE_STARTER_LINK);
 		timeout_us = STARTER_NEVER;
 	}
@@ -63,5 +107,5 @@ uint64_t sim_unit_advance(struct sim_unit *unit, uint64_t now_us)
 		log_info("unit %u: %s", unit->address, state);
 		memcpy(unit->state, state, sizeof(state));
 	}
-	return timeout_us < sim_deadline_us(sim) ? timeout_us : sim_deadline_us(sim);
+	unit->due_us = timeout_us < sim_deadline_us(sim) ? timeout_us : sim_deadline_us(sim);
 }

@@ -4,7 +4,7 @@
 
 #include "devicenet-sim/registers.h"
 
-#define SIM_STATE_SIZE 96
+#define SIM_STATE_SIZE 192
 
 struct sim_unit {
 	unsigned address;
@@ -12,6 +12,7 @@ struct sim_unit {
 
 	uint64_t timeout_us; /* 0 for none */
 	uint64_t heard_us;   /* when the last request came */
+	uint64_t due_us;     /* when to advance it next */
 
 	bool silent; /* neither hears nor answers */
 	int32_t delay_ms;
@@ -23,7 +24,7 @@ struct sim_unit {
 void sim_unit_init(struct sim_unit *unit, unsigned address, const struct modbus_map *map,
                    uint64_t now_us);
 
-/* Lets time pass, and logs the state if it has changed. Returns when to call it again. */
-uint64_t sim_unit_advance(struct sim_unit *unit, uint64_t now_us);
+/* Lets time pass, and logs the state if it has changed. Call it before and after any change. */
+void sim_unit_advance(struct sim_unit *unit, uint64_t now_us);
 
 #endif

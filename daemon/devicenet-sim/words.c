@@ -22,7 +22,7 @@ static bool read_decimal(const char *text, unsigned decimals, int64_t *value)
 
 	if (end == whole && !isdigit((unsigned char)*fraction))
 		return false;
-	for (*value = 0; whole < end && *value <= INT32_MAX; whole++)
+	for (*value = 0; whole < end && *value <= UINT32_MAX; whole++)
 		*value = *value * 10 + (*whole - '0');
 	for (unsigned place = 0; place < decimals; place++)
 		*value = *value * 10 + (isdigit((unsigned char)*fraction) ? *fraction++ - '0' : 0);
@@ -94,10 +94,16 @@ bool sim_words_point(const char *name, enum starter_point *point, struct problem
 	struct suggestion suggestion = { .typed = name };
 
 	for (*point = 0; *point < POINT_COUNT; (*point)++) {
+		if (*point == POINT_NUMBERED)
+			continue;
 		if (strcasecmp(name, starter_points[*point].name) == 0)
 			return true;
 		suggest_consider(&suggestion, starter_points[*point].name);
 	}
+	if (strcasecmp(name, starter_points[POINT_NUMBERED].name) == 0)
+		return problem_set(
+			problem,
+			"a numbered parameter goes by its number, as in the command \"set 12 1\"");
 	problem_set(problem, "unknown point \"%s\"", name);
 	return suggest_append(&suggestion, problem);
 }

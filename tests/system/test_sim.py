@@ -109,6 +109,18 @@ def test_each_unit_is_its_own_starter(sim):
 
 
 @serial
+def test_the_console_is_the_keypad(sim):
+    starter = sim()
+    for command in ["set 249 -2147483648", "get 249", "get changed_parameter", "local"]:
+        assert starter.command(command) == "ok"
+    assert starter.process.lines_with(" = ") == [
+        "unit 1: parameter 249 = -2147483648", "unit 1: changed_parameter = 249"]
+    assert starter.command("set jog_forward 1") == "error: unit 1 refuses: it is stopped, local"
+    assert starter.command("remote") == starter.command("set jog_forward 1") == "ok"
+    starter.process.wait_for("unit 1: jogging")
+
+
+@serial
 def test_the_serial_timeout_trips_it(sim):
     starter = sim("--timeout", "0.2")
     starter.mbpoll(1, 1)
@@ -121,6 +133,9 @@ def test_bad_commands_say_what_is_wrong(sim):
     for command, words in [
         ("strat", 'did you mean "start"'),
         ("get curent", 'did you mean "current"'),
+        ("get 256", "1 to 255"),
+        ("set 1 -21474836480", "-2147483648 to 2147483647"),
+        ("set numbered 1", "goes by its number"),
         ("set current 1", "current is read-only"),
         ("set motor_fla 1.25", "0.1 to 6553.5 A in steps of 0.1"),
         ("set motor_fla 99999999999999999999999", "0.1 to 6553.5 A"),

@@ -318,6 +318,50 @@ static void the_serial_timeout_trips_only_a_running_motor(void **state)
 	assert_int_equal(point(POINT_FAULT_CAUSE), STARTER_CAUSE_STARTER_LINK);
 }
 
+static void expect_state_after(enum starter_point written, const char *words)
+{
+	sim_write(&units[0].registers.sim, written, 1);
+	sim_unit_advance(&units[0], now_us);
+	assert_string_equal(units[0].state, words);
+}
+
+static void each_state_has_its_words(void **state)
+{
+	(void)state;
+	expect_state_after(POINT_HEAT, "heating");
+	expect_state_after(POINT_HOLD, "holding");
+	expect_state_after(POINT_JOG_REVERSE, "jogging, in reverse");
+	expect_state_after(POINT_STOP, "stopped");
+	expect_state_after(POINT_CLEAN_FORWARD, "cleaning");
+	expect_state_after(POINT_STOP, "stopped");
+	expect_state_after(POINT_START_MOTOR_3, "starting, motor 3");
+	expect_state_after(POINT_SIM_TRIP_CODE, "tripped: code 1");
+	expect_state_after(POINT_RELAY_7, "tripped: code 1, relay 7 on");
+	expect_state_after(POINT_LOCAL, "tripped: code 1, local, relay 7 on");
+	expect_state_after(POINT_EMERGENCY_MODE,
+	                   "tripped: code 1, local, emergency mode, relay 7 on");
+}
+
+static void the_serial_timeout_ends_heating(void **state)
+{
+	(void)state;
+	units[0].timeout_us = 2000000;
+	expect_state_after(POINT_HEAT, "heating");
+	wait_us(2000000);
+	assert_string_equal(units[0].state, "tripped: starter_link");
+}
+
+static void a_late_byte_does_not_delay_the_next(void **state)
+{
+	const uint64_t end_us = now_us + (8 + 7) * UINT64_C(573) + 2005;
+
+	(void)state;
+	line.paced = true;
+	put(frame_of(READ_STATUS));
+	assert_int_equal(sim_line_advance(&line, end_us - 100), end_us);
+	assert_int_equal(output.size, 6);
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, open_line, close_line)
 
 int main(void)
@@ -333,6 +377,9 @@ int main(void)
 		TEST(slow_silent_and_echoing),
 		TEST(noise_follows_its_seed),
 		TEST(the_serial_timeout_trips_only_a_running_motor),
+		TEST(each_state_has_its_words),
+		TEST(the_serial_timeout_ends_heating),
+		TEST(a_late_byte_does_not_delay_the_next),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
