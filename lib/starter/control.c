@@ -39,6 +39,12 @@ void starter_halt(struct starter *starter, uint64_t now_us)
 	starter_queue_stop(starter, false, now_us);
 }
 
+void starter_quick_halt(struct starter *starter, uint64_t now_us)
+{
+	starter_halt(starter, now_us);
+	starter_queue_stop(starter, true, now_us);
+}
+
 static void trip(struct starter *starter, enum starter_cause cause, uint64_t now_us)
 {
 	starter_halt(starter, now_us);

@@ -217,6 +217,7 @@ enum starter_result starter_stop_and_reset(struct starter *starter, bool resumed
 
 /* These act whatever the outputs are and whatever the trip's cause, and nobody waits for them. */
 void starter_halt(struct starter *starter, uint64_t now_us);
+void starter_quick_halt(struct starter *starter, uint64_t now_us);
 void starter_reset_trip(struct starter *starter, uint64_t now_us);
 
 /* Forgets all outputs and our own trip, as at start-up. */

@@ -94,6 +94,18 @@ static void a_stop_overtakes_everything_and_cancels_a_start(void **state)
 	NO_WORK();
 }
 
+static void a_quick_halt_is_quick_and_disarms(void **state)
+{
+	(void)state;
+	starter_offer(&starter, POINT_QUICK_STOP, STARTER_WRITABLE);
+	starter_quick_halt(&starter, now_us);
+	TAKE(QUICK_STOP);
+	finish(STARTER_DONE);
+	report(ready);
+	output(STARTER_RUN);
+	NO_WORK();
+}
+
 static void a_start_in_the_backends_hands_is_cancelled_too(void **state)
 {
 	(void)state;
@@ -302,6 +314,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		STARTER_TEST(a_stop_overtakes_everything_and_cancels_a_start),
+		STARTER_TEST(a_quick_halt_is_quick_and_disarms),
 		STARTER_TEST(a_start_in_the_backends_hands_is_cancelled_too),
 		STARTER_TEST(a_stop_is_repeated_until_a_later_status_confirms_it),
 		STARTER_TEST(a_start_waits_for_the_stop_before_it),
