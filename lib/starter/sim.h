@@ -44,6 +44,7 @@ struct sim {
 	uint64_t step;       /* the time, in steps */
 	uint64_t clock_step; /* when the clock was set */
 	int64_t run_steps;
+	int64_t thyristor_steps;
 	int64_t energy_watt_steps;
 	int64_t energy_var_steps;
 	int64_t heat[2];                 /* of each parameter set's motor */

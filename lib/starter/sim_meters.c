@@ -127,6 +127,8 @@ int32_t sim_meters_read(const struct sim *sim, enum starter_point point)
 		return (int32_t)(sim->energy_watt_steps / WATT_STEPS_PER_ENERGY_UNIT);
 	case POINT_REACTIVE_ENERGY:
 		return (int32_t)(sim->energy_var_steps / WATT_STEPS_PER_ENERGY_UNIT);
+	case POINT_THYRISTOR_HOURS:
+		return (int32_t)sim_min(sim->thyristor_steps / SIM_STEPS_PER_HOUR, INT32_MAX);
 	case POINT_RUN_HOURS:
 		return (int32_t)sim_min(sim->run_steps / SIM_STEPS_PER_HOUR, INT32_MAX);
 	case POINT_SPEED:
@@ -166,6 +168,8 @@ void sim_meters_run(struct sim *sim, int64_t steps)
 {
 	if (sim_is_running(sim))
 		sim->run_steps += steps;
+	if (sim_is_running(sim) && sim->phase != SIM_AT_SPEED)
+		sim->thyristor_steps += steps;
 	add_energy(&sim->energy_watt_steps, power(sim) * steps);
 	add_energy(&sim->energy_var_steps, reactive_power(sim) * steps);
 }

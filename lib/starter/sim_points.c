@@ -84,6 +84,7 @@ static enum starter_result factory_reset(struct sim *sim)
 			sim->values[point] = starter_points[point].initial;
 	}
 	sim->run_steps = 0;
+	sim->thyristor_steps = 0;
 	sim->energy_watt_steps = 0;
 	sim->energy_var_steps = 0;
 	memset(sim->numbered, 0, sizeof(sim->numbered));

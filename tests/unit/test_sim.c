@@ -172,6 +172,7 @@ static void meters_agree_with_one_another(void **state)
 	assert_in_range(sim_read(&sim, POINT_REACTIVE_POWER), 37223, 37230);
 	wait_ms(10 * HOUR_MS);
 	expect(RUN_HOURS, 10);
+	expect(THYRISTOR_HOURS, 0); /* at speed, the bypass carries the current */
 	assert_in_range(sim_read(&sim, POINT_ENERGY), 60065, 60072 + 10); /* and the start */
 }
 
