@@ -10,6 +10,7 @@
 #include "profiles/profile.h"
 
 #define CONFIG_MAX_NODES 63 /* the 64th address is the master's */
+#define CONFIG_MAX_PARAMETERS 255
 #define CONFIG_NAME_SIZE 33
 #define CONFIG_SOCKET_SIZE 108 /* of an AF_UNIX address */
 
@@ -27,6 +28,8 @@ struct node_config {
 	uint8_t change_mask[CIP_MAX_DATA];
 	struct starter_policy policy;
 	int32_t options[PROFILE_MAX_OPTIONS];
+	struct profile_parameter parameters[CONFIG_MAX_PARAMETERS];
+	size_t parameter_count;
 
 	enum backend_type backend;
 	struct modbus_backend_config modbus;

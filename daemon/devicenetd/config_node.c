@@ -4,6 +4,7 @@
 #include "cip/assembly.h"
 #include "common/problem.h"
 #include "devicenetd/config_identity.h"
+#include "devicenetd/config_parameters.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -30,6 +31,7 @@ static const struct setting_key node_keys[] = {
 	{ "name", SETTING_STRING(NODE, name) },
 	{ "identity", SETTING_GROUP },
 	{ "options", SETTING_GROUP },
+	{ "parameters", SETTING_LIST },
 	{ "input_assembly", SETTING_OTHER },
 	{ "output_assembly", SETTING_OTHER },
 	{ "connections", SETTING_LIST },
@@ -271,5 +273,6 @@ bool config_read_node(const config_setting_t *group, const char *path, struct co
 	       read_connections(settings_member(group, "connections"), node, problem) &&
 	       read_cos_mask(settings_member(group, "cos_mask"), node, problem) &&
 	       read_options(settings_member(group, "options"), node, problem) &&
+	       config_read_parameters(settings_member(group, "parameters"), node, problem) &&
 	       read_backend(settings_member(group, "backend"), path, config, node, problem);
 }

@@ -30,6 +30,8 @@ struct station *station_new(const struct node_config *config, const struct dn_ho
 	station->binding.output_assembly = node.output_assembly;
 	station->binding.starter = &station->starter;
 	station->binding.configured = config->policy;
+	station->binding.parameters = config->parameters;
+	station->binding.parameter_count = config->parameter_count;
 	station->binding.state = station->profile_memory;
 	memcpy(station->binding.options, config->options, sizeof(config->options));
 
@@ -65,6 +67,7 @@ uint64_t station_run(struct station *station, uint64_t now_us)
 	struct starter *starter = &station->starter;
 	uint64_t deadline_us;
 
+	station->binding.stirred = false;
 	do {
 		deadline_us = DN_NEVER;
 		starter_advance(starter, now_us);

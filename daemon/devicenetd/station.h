@@ -35,7 +35,8 @@ uint64_t station_run(struct station *station, uint64_t now_us);
 /* After a frame, station_run() is needed only if this is true, which for most polls it is not. */
 static inline bool station_is_stirred(const struct station *station)
 {
-	return (station->starter.jobs.busy | station->starter.notices) != 0;
+	return (station->starter.jobs.busy | station->starter.notices) != 0 ||
+	       station->binding.stirred;
 }
 
 #endif

@@ -26,6 +26,20 @@ struct profile_option {
 /* Takes a warning: what it is about, such as an option or a point, and what is amiss. */
 typedef void profile_listener(const void *context, const char *subject, const char *text);
 
+/* What stands behind one of the original's parameter numbers. */
+struct profile_parameter {
+	uint16_t number;
+	uint8_t decimals; /* of the value on the network, and of its limits */
+	bool is_code;     /* a value outside the limits means nothing, so it is not shown either */
+	enum starter_point point; /* POINT_NUMBERED hands the number itself to the starter */
+	int32_t min, max;
+	enum profile_level {
+		PROFILE_OPERATOR,
+		PROFILE_SUPERVISOR,
+		PROFILE_READ_ONLY,
+	} level;
+};
+
 struct profile {
 	const char *name;
 	const char *vendor_name;
@@ -37,6 +51,7 @@ struct profile {
 
 	const struct profile_option *options;
 	size_t option_count;
+	uint16_t highest_number; /* that its I/O data can name a parameter by; 0 if it cannot */
 
 	size_t state_size; /* of the zeroed memory behind profile_binding.state */
 	/* Optional: called whenever the starter model may have changed. Returns a deadline. */
@@ -54,7 +69,10 @@ struct profile_binding {
 	struct starter *starter;
 	struct starter_policy configured;
 	int32_t options[PROFILE_MAX_OPTIONS];
+	const struct profile_parameter *parameters; /* the configuration's */
+	size_t parameter_count;
 	void *state;
+	bool stirred; /* a poll has changed the inputs without giving the starter work */
 };
 
 /* Ends with NULL. */
