@@ -1,8 +1,10 @@
 #include "profiles/profile.h"
 
+#include "profiles/abb-pstx/pstx.h"
+#include "profiles/aucom/aucom.h"
 #include "profiles/benshaw-micro2/micro2.h"
+#include "profiles/wsiq/wsiq.h"
 
 const struct profile *const profiles[] = {
-	&micro2_profile,
-	NULL,
+	&micro2_profile, &pstx_profile, &aucom_profile, &wsiq_profile, NULL,
 };

@@ -1,0 +1,9 @@
+/* The ABB PSTX with its DeviceNet fieldbus plug, as the manual 1SFC132090M0201 describes it. */
+#ifndef PROFILES_PSTX_H
+#define PROFILES_PSTX_H
+
+#include "profiles/profile.h"
+
+extern const struct profile pstx_profile;
+
+#endif

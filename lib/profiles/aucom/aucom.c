@@ -1,0 +1,90 @@
+#include "profiles/aucom/aucom.h"
+
+#include "profiles/aucom/parts.h"
+#include "profiles/simulator.h"
+#include "profiles/starter_object.h"
+
+#include <string.h>
+
+#define PROFIBUS_CLASS 0xC5
+
+static const uint8_t change_mask[AUCOM_INPUT_SIZE] = { 0xC0, 0xFF, 0xFF, 0xFF, 0, 0, 0xFF, 0xFF };
+
+static const struct cip_assembly assemblies[] = {
+	{ 100, true, 2, AUCOM_OUTPUTS, "Basic Module", NULL },
+	{ 101, true, 3, AUCOM_OUTPUTS, "Extended Module", NULL },
+	{ 102, true, AUCOM_OUTPUT_SIZE, AUCOM_OUTPUTS, "Parameter Module", NULL },
+	{ 150, false, 2, 0, "Basic Module", change_mask },
+	{ 151, false, 6, 0, "Extended Module", change_mask },
+	{ 152, false, AUCOM_INPUT_SIZE, 0, "Parameter Module", change_mask },
+};
+
+static const struct cip_object objects[] = {
+	{ PROFIBUS_CLASS, 1, "Profibus", CIP_ATTRIBUTES(aucom_profibus_attributes),
+	  .get = aucom_profibus_get, .set = aucom_profibus_set },
+	PROFILE_STARTER_OBJECT,
+	PROFILE_SIMULATOR_OBJECT,
+};
+
+/* In the order of enum aucom_model. */
+static const char *const models[] = { "emx3", "csx", "mvs-two-line", "mvs-four-line", "mvx", NULL };
+
+static const struct profile_option options[] = {
+	[AUCOM_MODEL] = { "model", PROFILE_OPTION_CHOICE, .choices = models },
+	[AUCOM_SMALL_MODEL] = { .name = "small_model", .type = PROFILE_OPTION_BOOL },
+	[AUCOM_SOFTWARE_VERSION] = { "software_version", PROFILE_OPTION_INTEGER, .max = UINT8_MAX },
+	[AUCOM_SOFTWARE_MAJOR] = { "software_major", PROFILE_OPTION_INTEGER, .max = UINT8_MAX },
+	[AUCOM_SOFTWARE_MINOR] = { "software_minor", PROFILE_OPTION_INTEGER, .max = UINT8_MAX },
+	[AUCOM_TIMEOUT] = AUCOM_TIMEOUT_OPTION(10),
+	[AUCOM_RAW_PARAMETERS] = { .name = "raw_parameters", .type = PROFILE_OPTION_BOOL },
+};
+
+static void started(const struct cip_call *call)
+{
+	const struct profile_binding *binding = call->context;
+	struct starter_policy *policy = &binding->starter->policy;
+	struct aucom_state *aucom = binding->state;
+
+	memset(aucom->outputs, 0, sizeof(aucom->outputs));
+	aucom->frozen = aucom->synced = false;
+	aucom->mailbox.list = (struct numbered_list){
+		.family = AUCOM_FAMILY,
+		.open_to = binding->options[AUCOM_MODEL] == AUCOM_CSX ? 0 : UINT8_MAX,
+		.raw = binding->options[AUCOM_RAW_PARAMETERS],
+	};
+	policy->idle_is_quick = true;
+	policy->trip_after_us = (uint32_t)binding->options[AUCOM_TIMEOUT] * 1000000;
+	profile_started(call);
+}
+
+const struct profile aucom_profile = {
+	.name = "aucom",
+	.vendor_name = "AuCom",
+	.type_name = "Softstart Starter",
+	.identity = { .vendor_id = AUCOM_VENDOR_ID,
+	              .device_type = 0x17,
+	              .product_code = 60001,
+	              .major_revision = 1,
+	              .minor_revision = 1,
+	              .product_name = "AuCom, Profibus data" },
+	.input_assembly = 150,
+	.output_assembly = 100,
+	.device = { .objects = objects,
+	            .object_count = CIP_COUNT(objects),
+	            .assemblies = assemblies,
+	            .assembly_count = CIP_COUNT(assemblies),
+	            .produce = aucom_produce,
+	            .consume = aucom_consume,
+	            .set_assembly = aucom_set_assembly,
+	            .event = aucom_event,
+	            .started = started,
+	            .may_restart = profile_may_restart,
+	            .restore_defaults = profile_restore_defaults,
+	            .faulted = profile_faulted,
+	            .settings_checksum = profile_settings_checksum },
+	.options = options,
+	.option_count = CIP_COUNT(options),
+	.highest_number = UINT8_MAX,
+	.state_size = sizeof(struct aucom_state),
+	.run = aucom_run,
+};

@@ -1,0 +1,89 @@
+/* What the master sends, and how much of it Sync mode may hold back. */
+#include "profiles/aucom/parts.h"
+
+#include <string.h>
+
+static unsigned levels_of(const uint8_t *data)
+{
+	return aucom_read_levels(&(struct cip_reader){ .next = data, .left = 2 });
+}
+
+/* All but the control word's effect. */
+static void take_requests(struct profile_binding *binding, const uint8_t *data, size_t size,
+                          bool from_io, uint64_t now_us)
+{
+	struct aucom_state *aucom = binding->state;
+	struct cip_reader reader = { .next = data, .left = size };
+	struct aucom_request request;
+
+	binding->stirred |= memcmp(aucom->outputs, data, size) != 0;
+	memcpy(aucom->outputs, data, size);
+	cip_read_bytes(&reader, AUCOM_DATA_REQUEST + 1);
+	request.number = cip_read_u8(&reader);
+	request.command = cip_read_u8(&reader);
+	request.value = (uint16_t)(cip_read_u8(&reader) << 8);
+	request.value |= cip_read_u8(&reader);
+	if (!reader.overrun)
+		aucom_mailbox_post(&aucom->mailbox, binding, request, from_io, now_us);
+}
+
+static void obey(struct profile_binding *binding, const uint8_t *data, size_t size, uint64_t now_us)
+{
+	starter_io_data(binding->starter, levels_of(data), now_us);
+	take_requests(binding, data, size, true, now_us);
+}
+
+/*
+ * A stop never waits for a Sync. Nor does a run that cannot start the motor now: the model must
+ * see its edge and refuse it, or a later Sync would offer it as fresh.
+ */
+static bool is_urgent(struct starter *starter, unsigned levels, uint64_t now_us)
+{
+	const struct starter_status *status = starter_status(starter, now_us);
+
+	return !(levels & STARTER_RUN) || levels & STARTER_QUICK || status->tripped ||
+	       (levels & STARTER_SET_1 && levels & STARTER_SET_2) ||
+	       (!status->ready && starter_is_stopped(starter, now_us));
+}
+
+void aucom_consume(void *context, const struct cip_assembly *assembly, const uint8_t *data,
+                   uint64_t now_us)
+{
+	struct profile_binding *binding = context;
+	struct aucom_state *aucom = binding->state;
+	struct starter *starter = binding->starter;
+	const unsigned levels = levels_of(data);
+
+	if (!aucom->synced) {
+		obey(binding, data, assembly->size, now_us);
+		return;
+	}
+	aucom->held_size = assembly->size;
+	memcpy(aucom->held, data, assembly->size);
+	/* A reset does wait. */
+	if (is_urgent(starter, levels, now_us))
+		starter_io_data(starter,
+		                (levels & ~(unsigned)STARTER_RESET) |
+		                        (starter->control.levels & STARTER_RESET),
+		                now_us);
+}
+
+void aucom_release_held(struct profile_binding *binding, uint64_t now_us)
+{
+	struct aucom_state *aucom = binding->state;
+
+	if (aucom->held_size > 0)
+		obey(binding, aucom->held, aucom->held_size, now_us);
+	aucom->held_size = 0;
+}
+
+enum cip_status aucom_set_assembly(const struct cip_call *call, const struct cip_assembly *assembly,
+                                   const uint8_t *data)
+{
+	const enum starter_result result = starter_set_outputs(
+		profile_starter(call), AUCOM_OUTPUTS, levels_of(data), call->resumed, call->now_us);
+
+	if (result == STARTER_DONE)
+		take_requests(call->context, data, assembly->size, false, call->now_us);
+	return profile_status(result);
+}
