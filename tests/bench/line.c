@@ -165,6 +165,8 @@ void bench_line(char **arguments)
 
 	tap.bus = bench_connect(arguments[0]);
 	tap.nodes = bench_number(arguments[3]);
+	if (tap.nodes == 0)
+		bench_fail("a line needs a starter");
 	bench_open_polls(tap.bus, tap.nodes, 0);
 	for (unsigned node = 1; node <= tap.nodes; node++)
 		bench_send(tap.bus, bench_poll_frame(node, 0));
