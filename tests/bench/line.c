@@ -35,7 +35,8 @@ struct tap {
 	uint64_t sampled_ns, status_ns;
 	double age_integral, age_time_ns;
 
-	unsigned commands, stop_unit;
+	unsigned commanded_units, stop_unit;
+	bool stopping;
 	uint64_t stop_could_go_ns; /* 0 while the transaction that was in flight lasts */
 	uint64_t stop_delays_ns[MOST_STOPS];
 	size_t stops;
@@ -111,9 +112,13 @@ static void see_reply(struct tap *tap, uint64_t now_ns)
 /* Starts each motor in turn, and then stops each. */
 static void command(struct tap *tap, uint64_t now_ns)
 {
-	const unsigned unit = 1 + tap->commands % tap->nodes;
-	const bool run = tap->commands++ / tap->nodes % 2 == 0;
+	const unsigned unit = ++tap->commanded_units;
+	const bool run = !tap->stopping;
 
+	if (unit >= tap->nodes) {
+		tap->commanded_units = 0;
+		tap->stopping = run;
+	}
 	if (tap->stop_unit != 0)
 		bench_fail("the stop for unit %u has not gone out", tap->stop_unit);
 	if (!run) {
@@ -165,8 +170,6 @@ void bench_line(char **arguments)
 
 	tap.bus = bench_connect(arguments[0]);
 	tap.nodes = bench_number(arguments[3]);
-	if (tap.nodes == 0)
-		bench_fail("a line needs a starter");
 	bench_open_polls(tap.bus, tap.nodes, 0);
 	for (unsigned node = 1; node <= tap.nodes; node++)
 		bench_send(tap.bus, bench_poll_frame(node, 0));
