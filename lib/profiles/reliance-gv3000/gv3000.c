@@ -1,0 +1,113 @@
+#include "profiles/reliance-gv3000/gv3000.h"
+
+#include "cip/codes.h"
+#include "profiles/reliance-gv3000/card.h"
+#include "profiles/simulator.h"
+
+static const char *const sources[] = { "local", "remote", "option", NULL };
+static const char *const register_sets[] = { "basic", "extended", NULL };
+
+static const struct profile_option options[] = {
+	PROFILE_FIXED_SPEED_OPTION,
+	[GV3000_OPTION_SOURCE] = { "control_source", PROFILE_OPTION_CHOICE,
+	                           GV3000_SOURCE_OPTION_PORT, .choices = sources },
+	[GV3000_OPTION_RPM_SCALE] = { "rpm_display_scale", PROFILE_OPTION_INTEGER, 1800, .min = 1,
+	                              .max = UINT16_MAX },
+	[GV3000_OPTION_REGISTER_SET] = { "register_set", PROFILE_OPTION_CHOICE,
+	                                 .choices = register_sets },
+	[GV3000_OPTION_FAULT_ON_LOSS] = { .name = "fault_on_loss", .type = PROFILE_OPTION_BOOL },
+	[GV3000_OPTION_RESET_BIT] = { "fault_reset_bit", PROFILE_OPTION_INTEGER, .min = 2,
+	                              .max = 13 },
+};
+
+/* The original has no such service. It is the reset that needs no guess at a bit. */
+static enum cip_status service(const struct cip_call *call, uint8_t code, const uint8_t *data,
+                               size_t size)
+{
+	(void)data;
+	if (code != CIP_RESET)
+		return CIP_SERVICE_NOT_SUPPORTED;
+	if (size > 0)
+		return CIP_TOO_MUCH_DATA;
+	if (!gv3000_has_control(call->context))
+		return CIP_DEVICE_STATE_CONFLICT;
+	return profile_status(
+		starter_stop_and_reset(profile_starter(call), call->resumed, call->now_us));
+}
+
+static const struct cip_object objects[] = {
+	{ GV3000_CLASS, 1, "Drive Registers", CIP_ATTRIBUTES(gv3000_registers),
+	  .get = gv3000_get_register, .set = gv3000_set_register, .service = service,
+	  .access = profile_access },
+	{ GV3000_CLASS, 2, "Current: T/C", CIP_ATTRIBUTES(gv3000_settings),
+	  .get = gv3000_get_setting, .access = profile_access },
+	PROFILE_SIMULATOR_OBJECT,
+};
+
+/* Table 4.1: 1 to 3 for the three rates, and 3 more for control+config. */
+static uint16_t baud_rate_parameter(const struct profile_binding *binding)
+{
+	uint16_t value = binding->output_assembly == GV3000_CONFIG_OUTPUT ? 4 : 1;
+
+	for (uint32_t bit_rate = 125000; bit_rate < binding->bit_rate; bit_rate *= 2)
+		value++;
+	return value;
+}
+
+static void started(const struct cip_call *call)
+{
+	struct profile_binding *binding = call->context;
+	struct gv3000_card *card = binding->state;
+
+	*card = (struct gv3000_card){ 0 };
+	for (unsigned number = GV3000_CONTROL; number < GV3000_BASIC_COUNT; number++)
+		card->registers[number] = (uint16_t)gv3000_registers[number].initial;
+	card->registers[GV3000_BAUD_RATE] = baud_rate_parameter(binding);
+	gv3000_transfer_init(binding);
+	profile_started(call);
+}
+
+static void warn(const struct profile_binding *binding, profile_listener *listener,
+                 const void *context)
+{
+	if (!gv3000_has_control(binding))
+		return;
+	profile_speed_warn(binding, listener, context);
+	if (!binding->options[GV3000_OPTION_RESET_BIT])
+		listener(context, options[GV3000_OPTION_RESET_BIT].name,
+		         "not set, so no poll resets a fault; see devicenet-reliance-gv3000(7)");
+}
+
+const struct profile gv3000_profile = {
+	.name = "reliance-gv3000",
+	.vendor_name = "Horner Electric",
+	.type_name = "Generic Device",
+	/* The manual gives none of these numbers. */
+	.identity = { .vendor_id = 86,
+	              .device_type = 0,
+	              .product_code = 1,
+	              .major_revision = 1,
+	              .minor_revision = 1,
+	              .product_name = "Reliance GV3000" },
+	.input_assembly = 150,
+	.output_assembly = 100,
+	.device = { .objects = objects,
+	            .object_count = CIP_COUNT(objects),
+	            .assemblies = gv3000_assemblies,
+	            .assembly_count = CIP_COUNT(gv3000_assemblies),
+	            .strobe_assembly = &gv3000_strobe_bit,
+	            .strobe_response = &gv3000_strobe_response,
+	            .produce = gv3000_produce,
+	            .consume = gv3000_consume,
+	            .event = gv3000_event,
+	            .started = started,
+	            .may_restart = profile_may_restart,
+	            .restore_defaults = profile_restore_defaults,
+	            .faulted = profile_faulted,
+	            .settings_checksum = profile_settings_checksum },
+	.options = options,
+	.option_count = CIP_COUNT(options),
+	.state_size = sizeof(struct gv3000_card),
+	.run = gv3000_transfer_run,
+	.warn = warn,
+};

@@ -1,0 +1,129 @@
+/* The two poll formats (tables 5.4 and 5.5 of the manual), and the bit-strobe (section 5.2.4). */
+#include "profiles/reliance-gv3000/card.h"
+
+#include "cip/wire.h"
+
+#include <string.h>
+
+#define WORD_SIZE 2
+#define OUTPUTS (STARTER_RUN | STARTER_HALT | STARTER_QUICK | STARTER_RESET | STARTER_MONITOR)
+
+/* The register in each word. Control only is the start of control+config. */
+static const uint8_t commands[] = { 32, 33, 34, 37, 38, 39, 40, 41, 42, 43, 44, 45,
+	                            46, 47, 48, 49, 51, 52, 53, 56, 57, 58, 62 };
+static const uint8_t replies[] = { 0, 1, 2, 3, 4, 5, 6, 7, 8, 12, 13, 14, 15, 16, 27 };
+
+/* The status word, and the parameter error flag in word 11. */
+static const uint8_t change_mask[WORD_SIZE * sizeof(replies)] = { 0xFF, 0xFF, [23] = 0x01 };
+
+const struct cip_assembly gv3000_assemblies[] = {
+	{ 100, .is_output = true, .size = 6, .key = OUTPUTS, .name = "Control only" },
+	{ GV3000_CONFIG_OUTPUT, .is_output = true, .size = 46, .key = OUTPUTS,
+	  .name = "Control+config" },
+	{ 150, .size = 18, .name = "Control only", .change_mask = change_mask },
+	{ 151, .size = 30, .name = "Control+config", .change_mask = change_mask },
+};
+
+const struct cip_assembly gv3000_strobe_bit = { .is_output = true, .size = 1, .name = "Run" };
+const struct cip_assembly gv3000_strobe_response = { .name = "No data" };
+
+bool gv3000_is_polled(const struct gv3000_card *card, unsigned number)
+{
+	return card->polled && memchr(commands, (int)number, card->polled->size / WORD_SIZE);
+}
+
+void gv3000_produce(void *context, const struct cip_assembly *assembly, uint8_t *data,
+                    uint64_t now_us)
+{
+	const uint8_t *numbers = assembly->is_output ? commands : replies;
+	struct cip_writer writer = { .capacity = assembly->size };
+
+	writer.data = data;
+	while (writer.size < writer.capacity)
+		cip_write_u16(&writer, gv3000_read(context, *numbers++, now_us));
+}
+
+/* A word that is negative as an INT must not pass for more than full speed. */
+static int32_t reference_of(uint16_t word)
+{
+	return word > INT16_MAX ? 0
+	                        : starter_scale(word, starter_points[POINT_SPEED_REFERENCE].max,
+	                                        GV3000_FULL_SPEED);
+}
+
+static unsigned levels_of(const struct profile_binding *binding, unsigned control)
+{
+	const int32_t reset_bit = binding->options[GV3000_OPTION_RESET_BIT];
+	unsigned levels = control & GV3000_START ? STARTER_RUN : 0;
+
+	if (!(control & GV3000_NOT_STOP))
+		levels |= STARTER_HALT;
+	else if (profile_speed_bars_starts(binding))
+		levels |= STARTER_QUICK; /* the level that bars starts and stops nothing */
+	if (reset_bit && control >> reset_bit & 1)
+		levels |= STARTER_RESET;
+	return levels;
+}
+
+static void take_poll(struct profile_binding *binding, struct cip_reader reader, uint64_t now_us)
+{
+	struct gv3000_card *card = binding->state;
+	const uint16_t *control = &card->registers[GV3000_CONTROL];
+	const uint16_t before = *control;
+
+	for (const uint8_t *number = commands; reader.left > 0; number++)
+		card->registers[*number] = cip_read_u16(&reader);
+	if (!gv3000_has_control(binding)) {
+		starter_io_data(binding->starter, STARTER_MONITOR, now_us);
+		return;
+	}
+	if (*control & GV3000_TUNE_ENABLE &&
+	    (*control ^ before) & (GV3000_TUNE_ENABLE | GV3000_SYNC))
+		gv3000_transfer_retry(card);
+	/* Here too, since the run hook follows only a poll that has left the starter some work. */
+	gv3000_transfer_run(binding, now_us);
+	if (profile_speed_is_variable(binding))
+		starter_set_analog(binding->starter, POINT_SPEED_REFERENCE,
+		                   reference_of(card->registers[GV3000_REFERENCE]), now_us);
+	starter_io_data(binding->starter, levels_of(binding, *control), now_us);
+}
+
+void gv3000_consume(void *context, const struct cip_assembly *assembly, const uint8_t *data,
+                    uint64_t now_us)
+{
+	struct profile_binding *binding = context;
+
+	if (assembly != &gv3000_strobe_bit)
+		take_poll(binding, (struct cip_reader){ .next = data, .left = assembly->size },
+		          now_us);
+	else if (gv3000_has_control(binding))
+		starter_strobe_data(binding->starter, data[0], now_us);
+}
+
+static void strobe_event(struct starter *starter, enum cip_event event, uint64_t now_us)
+{
+	if (event == CIP_IO_OPENED)
+		starter_strobe_opened(starter);
+	else if (event == CIP_IO_IDLE)
+		starter_strobe_idle(starter, now_us);
+	else
+		starter_strobe_lost(starter, now_us);
+}
+
+void gv3000_event(void *context, enum cip_event event, const struct cip_assembly *assembly,
+                  uint64_t now_us)
+{
+	struct profile_binding *binding = context;
+	struct gv3000_card *card = binding->state;
+
+	if (assembly == &gv3000_strobe_bit) {
+		if (gv3000_has_control(binding))
+			strobe_event(binding->starter, event, now_us);
+		return;
+	}
+	if (assembly) {
+		card->polled = event == CIP_IO_LOST ? NULL : assembly;
+		card->registers[GV3000_CONTROL] = 0;
+	}
+	profile_event(context, event, assembly, now_us);
+}

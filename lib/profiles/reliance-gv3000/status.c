@@ -1,0 +1,114 @@
+/* What the drive reports in registers 0 to 31. What no source confirms stays zero. */
+#include "profiles/reliance-gv3000/card.h"
+
+#define PARAMETER_ERROR (1 << 8)
+#define WATTS_PER_COUNT 10
+#define HOURS_PER_DAY 24
+
+/* The manual gives bits 0, 2, 7 and 12. The others are those of the drive's ControlNet card. */
+enum {
+	READY = 1 << 0,
+	RUNNING = 1 << 1,
+	FAULTED = 1 << 2,
+	JOGGING = 1 << 3,
+	REVERSING = 1 << 4,
+	STOPPING = 1 << 5,
+	SYNC_ECHO = 1 << 7,
+	START_INPUT = 1 << 8, /* and above it the stop input, as in digital_inputs */
+	FUNCTION_LOSS_CLOSED = 1 << 12,
+};
+
+static int32_t latest(const struct starter *starter, enum starter_point point)
+{
+	int32_t value = 0;
+
+	starter_peek(starter, point, &value);
+	return value;
+}
+
+static bool is_ready(const struct profile_binding *binding, const struct starter_status *status)
+{
+	const struct gv3000_card *card = binding->state;
+
+	if (gv3000_has_control(binding) && (!(card->registers[GV3000_CONTROL] & GV3000_NOT_STOP) ||
+	                                    profile_speed_bars_starts(binding)))
+		return false;
+	return !status->tripped && (status->ready || status->running);
+}
+
+static int32_t status_word(const struct profile_binding *binding)
+{
+	const struct starter *starter = binding->starter;
+	const struct starter_status *status = &starter->shown;
+	const struct gv3000_card *card = binding->state;
+	const int32_t terminals = latest(starter, POINT_DIGITAL_INPUTS) & 3;
+	const bool function_loss =
+		starter_is_silent(starter) || status->fault.cause == STARTER_CAUSE_EXTERNAL;
+
+	return is_ready(binding, status) * READY | status->running * RUNNING |
+	       status->tripped * FAULTED | status->jogging * JOGGING |
+	       status->reversing * REVERSING | status->stopping * STOPPING |
+	       card->sync_echo * SYNC_ECHO | terminals * START_INPUT |
+	       !function_loss * FUNCTION_LOSS_CLOSED;
+}
+
+static int32_t selected_reference(const struct profile_binding *binding)
+{
+	if (!profile_speed_is_variable(binding))
+		return GV3000_FULL_SPEED;
+	return starter_scale(latest(binding->starter, POINT_SPEED_REFERENCE), GV3000_FULL_SPEED,
+	                     starter_points[POINT_SPEED_REFERENCE].max);
+}
+
+static int32_t scaled_frequency(const struct starter *starter, int32_t at_maximum)
+{
+	int32_t maximum = latest(starter, POINT_MAX_FREQUENCY);
+
+	if (maximum <= 0)
+		maximum = starter_points[POINT_MAX_FREQUENCY].initial;
+	return starter_scale(latest(starter, POINT_OUTPUT_FREQUENCY), at_maximum, maximum);
+}
+
+static int32_t reported(const struct profile_binding *binding, unsigned number)
+{
+	const struct starter *starter = binding->starter;
+	const struct gv3000_card *card = binding->state;
+
+	switch (number) {
+	case GV3000_STATUS:
+		return status_word(binding);
+	case GV3000_SELECTED_REFERENCE:
+	case GV3000_SPEED_SUM:
+		return selected_reference(binding);
+	case GV3000_SPEED_FEEDBACK:
+		return scaled_frequency(starter, GV3000_FULL_SPEED);
+	case GV3000_RPM:
+		return scaled_frequency(starter, card->taken[GV3000_RPM_SCALE]);
+	case GV3000_VOLTS:
+		return starter_scale(latest(starter, POINT_VOLTAGE),
+		                     latest(starter, POINT_MOTOR_VOLTAGE), 100);
+	case GV3000_AMPS:
+		return latest(starter, POINT_CURRENT);
+	case GV3000_POWER:
+		return starter_scale(latest(starter, POINT_POWER), 1, WATTS_PER_COUNT);
+	case GV3000_ERRORS:
+		return gv3000_transfer_failed(card) ? PARAMETER_ERROR : 0;
+	case GV3000_ACTIVE_SOURCE:
+		return binding->options[GV3000_OPTION_SOURCE];
+	case GV3000_ELAPSED_TIME:
+		return latest(starter, POINT_RUN_HOURS) / HOURS_PER_DAY;
+	default:
+		return card->registers[number];
+	}
+}
+
+uint16_t gv3000_read(const struct profile_binding *binding, unsigned number, uint64_t now_us)
+{
+	int32_t value;
+
+	starter_status(binding->starter, now_us);
+	value = reported(binding, number);
+	if (value < 0)
+		return 0;
+	return value > UINT16_MAX ? UINT16_MAX : (uint16_t)value;
+}

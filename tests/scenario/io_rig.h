@@ -1,0 +1,28 @@
+/* For rig.h's node: I/O of any size, and a starter whose every answer the test gives. */
+#ifndef TESTS_IO_RIG_H
+#define TESTS_IO_RIG_H
+
+#include "scenario/rig.h"
+
+/* For a node's keys. Nothing is behind the port but io_rig_starter() and io_rig_answer(). */
+#define IO_RIG_BACKEND(map) \
+	"backend = { type = \"uart\"; device = \"/dev/null\"; map = \"" map "\"; };"
+
+/* A node with these keys beside its mac_id, on line, with an explicit connection. ' stands for ".
+ */
+__attribute__((format(printf, 1, 2))) void io_rig_start(const char *format, ...);
+
+/* One poll. Returns the size of its answer, or -1 if there is none. */
+int io_rig_poll(const uint8_t *output, size_t size, uint8_t *input);
+
+/* The starter reports this status, which then lasts. */
+void io_rig_starter(struct starter_status status);
+
+/* Takes the starter's next request, and returns it as "point=value", or "nothing". */
+const char *io_rig_take(void);
+void io_rig_answer(enum starter_result result);
+
+/* The starter takes all that waits. Returns the requests, each with a space after it. */
+const char *io_rig_serve(void);
+
+#endif
