@@ -152,7 +152,9 @@ struct config *config_load(const char *path, struct problem *problem)
 
 void config_free(struct config *config)
 {
-	if (config)
-		modbus_maps_free(&config->maps);
+	if (!config)
+		return;
+	modbus_maps_free(&config->maps);
+	description_free_all(config->descriptions);
 	free(config);
 }

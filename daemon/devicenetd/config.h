@@ -6,6 +6,7 @@
 
 #include <limits.h>
 
+#include "devicenetd/description.h"
 #include "devicenetd/modbus_config.h"
 #include "profiles/profile.h"
 
@@ -43,6 +44,7 @@ struct config {
 	char state_directory[PATH_MAX];
 	char control_socket[CONFIG_SOCKET_SIZE];
 	struct modbus_maps maps;
+	struct description *descriptions;
 	size_t node_count;
 	struct node_config nodes[];
 };

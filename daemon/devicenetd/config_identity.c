@@ -42,15 +42,15 @@ static uint32_t default_serial_number(const char *interface, const char *node_na
 	return crc32_update(crc, node_name, strlen(node_name));
 }
 
-/* On the wire, a character is one byte of Latin-1. */
-static bool read_product_name(const config_setting_t *setting, char *name, struct problem *problem)
+bool config_read_latin1(const config_setting_t *setting, size_t limit, char *name,
+                        struct problem *problem)
 {
 	const char *text;
 	size_t length = 0;
 
 	if (!settings_get_string(setting, SETTINGS_SIZE_LIMIT, &text, problem))
 		return false;
-	for (size_t left = strlen(text); left > 0 && length < CIP_MAX_PRODUCT_NAME;) {
+	for (size_t left = strlen(text); left > 0 && length < limit;) {
 		uint32_t code = 0;
 		const size_t size = utf8_decode(text, left, &code);
 
@@ -65,19 +65,27 @@ static bool read_product_name(const config_setting_t *setting, char *name, struc
 	}
 	name[length] = '\0';
 	if (length == 0 || *text != '\0')
-		return settings_fail(setting, problem, "is %s; allowed: 1 to %d characters",
-		                     length == 0 ? "empty" : "too long", CIP_MAX_PRODUCT_NAME);
+		return settings_fail(setting, problem, "is %s; allowed: 1 to %zu characters",
+		                     length == 0 ? "empty" : "too long", limit);
 	return true;
+}
+
+bool config_read_identity_keys(const config_setting_t *group, struct cip_identity *identity,
+                               struct problem *problem)
+{
+	const config_setting_t *name = settings_member(group, "product_name");
+
+	return settings_read(group, keys, identity, problem) &&
+	       (!name ||
+	        config_read_latin1(name, CIP_MAX_PRODUCT_NAME, identity->product_name, problem));
 }
 
 bool config_read_identity(const config_setting_t *group, const struct config *config,
                           struct node_config *node, struct problem *problem)
 {
-	const config_setting_t *name = settings_member(group, "product_name");
 	struct cip_identity *identity = &node->node.identity;
 
 	*identity = node->profile->identity;
 	identity->serial_number = default_serial_number(config->interface, node->name);
-	return settings_read(group, keys, identity, problem) &&
-	       (!name || read_product_name(name, identity->product_name, problem));
+	return config_read_identity_keys(group, identity, problem);
 }

@@ -29,6 +29,7 @@ static const struct setting_key node_keys[] = {
 	{ "profile", SETTING_OTHER, .required = true },
 	{ "backend", SETTING_GROUP, .required = true },
 	{ "name", SETTING_STRING(NODE, name) },
+	{ "description", SETTING_OTHER },
 	{ "identity", SETTING_GROUP },
 	{ "options", SETTING_GROUP },
 	{ "parameters", SETTING_LIST },
@@ -56,17 +57,30 @@ static const struct setting_key sim_keys[] = {
 	{ 0 },
 };
 
-static bool read_profile(const config_setting_t *setting, struct node_config *node,
-                         struct problem *problem)
+static bool read_profile(const config_setting_t *group, const char *path, struct config *config,
+                         struct node_config *node, struct problem *problem)
 {
-	const char *names[MAX_PROFILES + 1] = { NULL };
+	const config_setting_t *description = settings_member(group, "description");
+	const char *names[MAX_PROFILES + 2] = { NULL };
+	size_t count = 0;
 	unsigned index;
 
-	for (size_t i = 0; i < MAX_PROFILES && profiles[i]; i++)
-		names[i] = profiles[i]->name;
-	if (!settings_get_choice(setting, names, &index, problem))
+	for (; count < MAX_PROFILES && profiles[count]; count++)
+		names[count] = profiles[count]->name;
+	names[count] = custom_template.name;
+	if (!settings_get_choice(settings_member(group, "profile"), names, &index, problem))
 		return false;
-	node->profile = profiles[index];
+	if (index < count && description)
+		return settings_fail(description, problem,
+		                     "allowed only with profile = \"custom\"");
+	if (index == count && !description)
+		return settings_fail(group, problem,
+		                     "description is missing; see devicenet-custom(7)");
+	node->profile = description ? description_read(description, path, node->node.body_format,
+	                                               &config->descriptions, problem)
+	                            : profiles[index];
+	if (!node->profile)
+		return false;
 	node->node.input_assembly = node->profile->input_assembly;
 	node->node.output_assembly = node->profile->output_assembly;
 	return true;
@@ -256,7 +270,7 @@ bool config_read_node(const config_setting_t *group, const char *path, struct co
 {
 	if (!settings_expect_group(group, problem) ||
 	    !settings_read(group, node_keys, node, problem) ||
-	    !read_profile(settings_member(group, "profile"), node, problem))
+	    !read_profile(group, path, config, node, problem))
 		return false;
 	/* "hold" is the second of its names, but the third action. */
 	if (node->policy.on_idle != STARTER_ACTION_STOP)

@@ -1,0 +1,24 @@
+/* Descriptions of devices, which become custom profiles: devicenet-custom(7). */
+#ifndef DEVICENETD_DESCRIPTION_H
+#define DEVICENETD_DESCRIPTION_H
+
+#include <devicenet/node.h>
+
+#include "common/settings.h"
+#include "profiles/custom/custom.h"
+
+/* One of a list, which begins as NULL. */
+struct description;
+
+/*
+ * Reads a node's `description`: a group, or the path of a file, which if relative starts from the
+ * directory of the file `beside`. A file is read once for all nodes. The profile lasts as long as
+ * the list. NULL on a problem.
+ */
+const struct profile *description_read(const config_setting_t *setting, const char *beside,
+                                       enum dn_body_format body_format, struct description **list,
+                                       struct problem *problem);
+
+void description_free_all(struct description *list);
+
+#endif

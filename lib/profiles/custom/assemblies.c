@@ -1,0 +1,116 @@
+/* Fields in and out of I/O data. */
+#include "profiles/custom/parts.h"
+
+static uint32_t mask_of(const struct custom_field *field)
+{
+	return UINT32_MAX >> (32 - field->bits);
+}
+
+/* Where the byte lies that has this significance. */
+static size_t offset_of(const struct custom_field *field, unsigned significance)
+{
+	return field->byte + (field->big_endian ? field->size - 1U - significance : significance);
+}
+
+struct cip_range custom_field_range(const struct custom_field *field)
+{
+	const int64_t most = mask_of(field);
+
+	return field->is_signed ? (struct cip_range){ -most / 2 - 1, most / 2 }
+	                        : (struct cip_range){ 0, most };
+}
+
+static void put_bits(const struct custom_field *field, uint8_t *data, uint32_t bits)
+{
+	bits = (bits & mask_of(field)) << field->bit;
+	for (unsigned i = 0; i < field->size; i++)
+		data[offset_of(field, i)] |= (uint8_t)(bits >> 8 * i);
+}
+
+void custom_field_mark(const struct custom_field *field, uint8_t *data)
+{
+	put_bits(field, data, UINT32_MAX);
+}
+
+static void put(const struct custom_field *field, uint8_t *data, int64_t number)
+{
+	const struct cip_range range = custom_field_range(field);
+
+	if (number < range.min || number > range.max)
+		number = number < range.min ? range.min : range.max;
+	put_bits(field, data, (uint32_t)number);
+}
+
+static int64_t get(const struct custom_field *field, const uint8_t *data)
+{
+	uint32_t bits = 0;
+
+	for (unsigned i = 0; i < field->size; i++)
+		bits |= (uint32_t)data[offset_of(field, i)] << 8 * i;
+	bits = bits >> field->bit & mask_of(field);
+	return bits > custom_field_range(field).max ? (int64_t)bits - mask_of(field) - 1 : bits;
+}
+
+static const struct custom_layout *layout_of(const struct profile_binding *binding,
+                                             const struct cip_assembly *assembly)
+{
+	return &custom_of(binding)->layouts[assembly - binding->profile->device.assemblies];
+}
+
+void custom_produce(void *context, const struct cip_assembly *assembly, uint8_t *data,
+                    uint64_t now_us)
+{
+	const struct custom_layout *layout = layout_of(context, assembly);
+
+	for (size_t i = 0; i < assembly->size; i++)
+		data[i] = 0;
+	for (size_t i = 0; i < layout->field_count; i++)
+		put(&layout->fields[i], data,
+		    custom_read(context, &layout->fields[i].value, now_us));
+}
+
+static unsigned levels_of(const struct custom_layout *layout, const uint8_t *data)
+{
+	unsigned levels = 0;
+
+	for (size_t i = 0; i < layout->field_count; i++) {
+		const struct custom_field *field = &layout->fields[i];
+
+		if ((get(field, data) != 0) != field->value.invert)
+			levels |= field->value.level;
+	}
+	return levels;
+}
+
+void custom_consume(void *context, const struct cip_assembly *assembly, const uint8_t *data,
+                    uint64_t now_us)
+{
+	const struct profile_binding *binding = context;
+	const struct custom_layout *layout = layout_of(binding, assembly);
+	unsigned levels = levels_of(layout, data);
+
+	for (size_t i = 0; i < layout->field_count && !(levels & STARTER_MONITOR); i++) {
+		const struct custom_field *field = &layout->fields[i];
+		const struct custom_value *value = &field->value;
+
+		if (value->source == CUSTOM_ANALOG &&
+		    (value->point != POINT_SPEED_REFERENCE || profile_speed_is_variable(binding)))
+			starter_set_analog(binding->starter, value->point,
+			                   custom_to_steps(value, get(field, data)), now_us);
+	}
+	if (levels & CUSTOM_MOTIONS && custom_bars_starts(binding))
+		levels |= STARTER_QUICK; /* the level that bars starts and stops nothing */
+	starter_io_data(binding->starter, levels, now_us);
+}
+
+enum cip_status custom_set_assembly(const struct cip_call *call,
+                                    const struct cip_assembly *assembly, const uint8_t *data)
+{
+	const struct custom_layout *layout = layout_of(call->context, assembly);
+
+	/* The model knows no owner of an analog output, so only I/O may write one. */
+	for (size_t i = 0; i < layout->field_count; i++)
+		if (layout->fields[i].value.source == CUSTOM_ANALOG)
+			return CIP_ATTRIBUTE_NOT_SETTABLE;
+	return custom_command(call, (unsigned)assembly->key, levels_of(layout, data));
+}

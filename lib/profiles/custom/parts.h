@@ -1,0 +1,35 @@
+/* What the files of the custom profile share. */
+#ifndef PROFILES_CUSTOM_PARTS_H
+#define PROFILES_CUSTOM_PARTS_H
+
+#include "profiles/binding.h"
+#include "profiles/custom/custom.h"
+#include "profiles/speed.h"
+
+static inline const struct custom_profile *custom_of(const struct profile_binding *binding)
+{
+	return (const struct custom_profile *)binding->profile;
+}
+
+static inline bool custom_bars_starts(const struct profile_binding *binding)
+{
+	return custom_of(binding)->has_speed_reference && profile_speed_bars_starts(binding);
+}
+
+/* value.c */
+int32_t custom_to_steps(const struct custom_value *value, int64_t counts);
+/* From the process image. A point that has not been read is 0. */
+int64_t custom_read(const struct profile_binding *binding, const struct custom_value *value,
+                    uint64_t now_us);
+/* An explicit write of levels. */
+enum cip_status custom_command(const struct cip_call *call, unsigned outputs, unsigned levels);
+
+/* assemblies.c */
+void custom_produce(void *context, const struct cip_assembly *assembly, uint8_t *data,
+                    uint64_t now_us);
+void custom_consume(void *context, const struct cip_assembly *assembly, const uint8_t *data,
+                    uint64_t now_us);
+enum cip_status custom_set_assembly(const struct cip_call *call,
+                                    const struct cip_assembly *assembly, const uint8_t *data);
+
+#endif

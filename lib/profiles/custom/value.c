@@ -1,0 +1,104 @@
+/* What a binding is worth now. */
+#include "profiles/custom/parts.h"
+
+int32_t custom_to_counts(const struct custom_value *value, int32_t steps)
+{
+	return starter_scale(steps, value->counts, value->steps);
+}
+
+int32_t custom_to_steps(const struct custom_value *value, int64_t counts)
+{
+	return starter_scale(counts, value->steps, value->counts);
+}
+
+static bool is_ready(const struct profile_binding *binding)
+{
+	const struct starter_status *status = &binding->starter->shown;
+
+	return !status->tripped && (status->ready || status->running) &&
+	       !custom_bars_starts(binding);
+}
+
+static unsigned flags_of(const struct profile_binding *binding)
+{
+	const struct starter_status *status = &binding->starter->shown;
+
+	return is_ready(binding) * CUSTOM_FLAG(POINT_READY) |
+	       status->running * CUSTOM_FLAG(POINT_RUNNING) |
+	       (status->running && status->at_speed) * CUSTOM_FLAG(POINT_AT_SPEED) |
+	       status->stopping * CUSTOM_FLAG(POINT_STOPPING) |
+	       status->tripped * CUSTOM_FLAG(POINT_TRIPPED) |
+	       status->warning * CUSTOM_FLAG(POINT_WARNING) |
+	       status->overload_lockout * CUSTOM_FLAG(POINT_OVERLOAD_LOCKOUT) |
+	       status->in_local * CUSTOM_FLAG(POINT_IN_LOCAL) |
+	       status->reversing * CUSTOM_FLAG(POINT_REVERSING) |
+	       status->jogging * CUSTOM_FLAG(POINT_JOGGING) |
+	       status->heating * CUSTOM_FLAG(POINT_HEATING) |
+	       status->holding * CUSTOM_FLAG(POINT_HOLDING);
+}
+
+static enum custom_state state_of(const struct profile_binding *binding)
+{
+	const struct starter_status *status = &binding->starter->shown;
+
+	if (status->tripped)
+		return CUSTOM_TRIPPED;
+	if (!status->running)
+		return is_ready(binding) ? CUSTOM_READY : CUSTOM_NOT_READY;
+	if (status->stopping)
+		return CUSTOM_STOPPING;
+	return status->at_speed ? CUSTOM_AT_SPEED : CUSTOM_STARTING;
+}
+
+static uint16_t code_of(const struct profile_binding *binding, struct starter_fault fault)
+{
+	const struct custom_profile *custom = custom_of(binding);
+
+	if (fault.code != 0 && custom->fault_family &&
+	    starter_is_of_family(binding->starter, custom->fault_family))
+		return fault.code;
+	return custom->fault_codes[fault.cause];
+}
+
+int64_t custom_read(const struct profile_binding *binding, const struct custom_value *value,
+                    uint64_t now_us)
+{
+	const struct starter_status *status = starter_status(binding->starter, now_us);
+	const struct starter *starter = binding->starter;
+	int32_t steps = 0;
+	unsigned flags;
+
+	switch (value->source) {
+	case CUSTOM_POINT:
+		starter_peek(starter, value->point, &steps);
+		return custom_to_counts(value, steps);
+	case CUSTOM_FLAGS:
+		flags = flags_of(binding);
+		return (flags & value->flags && !(flags & value->unless)) != value->invert;
+	case CUSTOM_LEVEL:
+		return ((starter->control.levels & value->level) != 0) != value->invert;
+	case CUSTOM_ANALOG:
+		return custom_to_counts(value,
+		                        starter->control.outputs[value->point - POINT_RELAY_1]);
+	case CUSTOM_STATE:
+		return custom_of(binding)->state_codes[state_of(binding)];
+	case CUSTOM_FAULT:
+		return code_of(binding, status->fault);
+	case CUSTOM_LAST_FAULT:
+		return code_of(binding, starter_latest_fault(starter));
+	default:
+		return value->constant;
+	}
+}
+
+enum cip_status custom_command(const struct cip_call *call, unsigned outputs, unsigned levels)
+{
+	const unsigned barred = custom_bars_starts(call->context) ? levels & CUSTOM_MOTIONS : 0;
+	enum starter_result result = STARTER_DONE;
+
+	/* The rest of the write, which may be a stop, is carried out all the same. */
+	if (outputs != barred)
+		result = starter_set_outputs(profile_starter(call), outputs & ~barred, levels,
+		                             call->resumed, call->now_us);
+	return profile_status(barred && result == STARTER_DONE ? STARTER_REFUSED : result);
+}

@@ -1,0 +1,226 @@
+/* The mistakes that a description can have. In the texts, ' stands for ". */
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+#include "common/problem.h"
+#include "devicenetd/config.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#define ANY_OUTPUT "outputs = ({ instance = 100; size = 1; });"
+#define ANY_INPUT "inputs = ({ instance = 150; size = 1; });"
+#define ANY ANY_OUTPUT ANY_INPUT
+#define OUTPUT(fields) ANY_INPUT "outputs = ({ instance = 100; size = 2; fields = (" fields "); });"
+#define INPUT(fields) ANY_OUTPUT "inputs = ({ instance = 150; size = 2; fields = (" fields "); });"
+#define OBJECT(keys) "{ " keys " attributes = ({ id = 1; type = 'bool'; constant = 1; }); }"
+#define ATTRIBUTES(list) ANY "objects = ({ class = 0x64; attributes = (" list "); });"
+#define ATTRIBUTE(keys) ATTRIBUTES("{ id = 1; " keys " }")
+
+/* What is said of a node with these keys, which are on line 2 and may open a description. */
+static const char *complaint(const char *keys, const char *description)
+{
+	static struct problem problem;
+	static char text[8192];
+	struct settings *settings;
+	struct config *config;
+
+	snprintf(text, sizeof(text),
+	         "bus = { interface = 'can0'; }; nodes = ({ mac_id = 1; backend = { type = 'sim'; "
+	         "};\n"
+	         "%s%s%s });",
+	         keys, description ? description : "", description ? " };" : "");
+	for (char *quote = text; (quote = strchr(quote, '\''));)
+		*quote = '"';
+	settings = settings_parse("f", text, strlen(text), &problem);
+	config = settings ? config_from_settings(settings, "f", &problem) : NULL;
+	if (config)
+		problem_set(&problem, "nothing");
+	settings_free(settings);
+	config_free(config);
+	return problem.text;
+}
+
+static void expect_start(const char *text, const char *start)
+{
+	if (strncmp(text, start, strlen(start)) != 0)
+		fail_msg("wanted \"%s\", got \"%s\"", start, text);
+}
+
+static void expect_mistake(const char *description, const char *start)
+{
+	expect_start(complaint("profile = 'custom'; description = { ", description), start);
+}
+
+static void a_node_needs_a_description_only_if_it_is_custom(void **state)
+{
+	(void)state;
+	expect_mistake(ANY, "nothing");
+	expect_start(complaint("profile = 'custom';", NULL), "f:1: nodes: description is missing");
+	expect_start(complaint("profile = 'benshaw-micro2'; description = { ", ANY),
+	             "f:2: description: allowed only with");
+	expect_start(complaint("profile = 'custom'; description = 5;", NULL),
+	             "f:2: description: expected a group");
+	expect_start(complaint("profile = 'custom'; description = 'no/such.conf';", NULL),
+	             "f:2: description: no/such.conf: No such file");
+}
+
+static void the_top_level(void **state)
+{
+	(void)state;
+	expect_mistake(ANY_INPUT, "f:2: description: outputs is missing");
+	expect_mistake(ANY_INPUT "outputs = ();", "f:2: outputs: lists 0; allowed: 1 to 16");
+	expect_mistake(ANY "identity = { serial_number = 1; };",
+	               "f:2: serial_number: is each node's");
+	expect_mistake(ANY "vendor_name = 'a\\nb';",
+	               "f:2: vendor_name: character 2 cannot be sent");
+	expect_mistake(ANY "fault_codes = { overload = 1; };",
+	               "f:2: fault_codes: unknown is missing");
+	expect_mistake(ANY "fault_codes = { unknown = 0; };",
+	               "f:2: unknown: 0 is the code of \"none\"");
+	expect_mistake(ANY "fault_codes = { overlaod = 1; };",
+	               "f:2: overlaod: unknown key; did you mean");
+	expect_mistake(ANY "state_codes = { not_ready = 1; };",
+	               "f:2: state_codes: ready is missing");
+	expect_mistake(ANY_OUTPUT "inputs = ({ instance = 100; size = 1; });",
+	               "f:2: instance: an earlier");
+	expect_mistake(ANY_OUTPUT "inputs = ({ instance = 1; size = 256; });",
+	               "f:2: size: 256 is out of");
+	expect_mistake(ANY_OUTPUT "inputs = ({ instance = 1; size = 0; });", "f:2: size: is 0");
+}
+
+static void fields(void **state)
+{
+	(void)state;
+	expect_mistake(
+		INPUT("{ type = 'uint'; constant = 1; },\n{ byte = 1; bit = 3; constant = 1; }"),
+		"f:3: fields: overlaps the field on line 2, in bit 3 of byte 1");
+	expect_mistake(INPUT("{ byte = 1; type = 'uint'; constant = 1; }"),
+	               "f:2: fields: reaches byte 2");
+	expect_mistake(INPUT("{ bit = 8; constant = 1; }"), "f:2: bit: 8 is out of range");
+	expect_mistake(INPUT("{ bit = 6; bits = 3; constant = 1; }"),
+	               "f:2: bits: 3 is out of range");
+	expect_mistake(INPUT("{ bit = 0; constant = 2; }"), "f:2: constant: 2 is out of range");
+	expect_mistake(INPUT("{ constant = 1; }"), "f:2: fields: has no place");
+	expect_mistake(INPUT("{ bit = 0; }"), "f:2: fields: is bound to nothing");
+	expect_mistake(INPUT("{ bit = 0; point = 'ready'; constant = 1; }"),
+	               "f:2: constant: is a second");
+	expect_mistake(INPUT("{ type = 'string'; constant = 1; }"), "f:2: type: allowed only for");
+	expect_mistake(INPUT("{ bit = 0; point = 'runing'; }"),
+	               "f:2: point: \"runing\" is unknown");
+	expect_mistake(INPUT("{ bit = 0; point = [ 'current' ]; }"),
+	               "f:2: point: \"current\" is unknown");
+	expect_mistake(INPUT("{ bit = 0; point = 'ready'; scale = 2; }"),
+	               "f:2: scale: has no meaning");
+	expect_mistake(INPUT("{ bit = 0; point = 'speed'; invert = true; }"),
+	               "f:2: invert: has no meaning");
+	expect_mistake(INPUT("{ type = 'uint'; point = 'speed'; scale = 0; }"),
+	               "f:2: scale: 0 is out of");
+	expect_mistake(INPUT("{ type = 'uint'; point = 'fault'; }"),
+	               "f:2: point: needs fault_codes");
+	expect_mistake(
+		INPUT("{ type = 'usint'; point = 'fault'; }") "fault_codes = { unknown = 256; };",
+		"f:2: point: its code 256 does not fit");
+	expect_mistake(INPUT("5"), "f:2: fields: found an integer");
+}
+
+static void nothing_gets_round_the_safety_rules(void **state)
+{
+	(void)state;
+	expect_mistake(OUTPUT("{ bit = 0; command = 'start'; }"),
+	               "f:2: command: nothing would stop");
+	expect_mistake(OUTPUT("{ bit = 0; command = 'run'; }, { bit = 1; command = 'stop'; }"),
+	               "f:2: command: beside \"stop\"");
+	expect_mistake(OUTPUT("{ bit = 0; command = 'run'; }, { bit = 1; command = 'run'; }"),
+	               "f:2: command: an earlier field");
+	expect_mistake(OUTPUT("{ bit = 0; command = 'heat'; invert = true; }"),
+	               "f:2: invert: a PLC that");
+	expect_mistake(OUTPUT("{ type = 'uint'; command = 'run'; }"), "f:2: command: is on or off");
+	expect_mistake(OUTPUT("{ bit = 0; point = 'start'; }"), "f:2: point: is for inputs");
+	expect_mistake(ATTRIBUTE("type = 'bool'; point = 'start';"), "f:2: point: is a command");
+	expect_mistake(ATTRIBUTE("type = 'bool'; point = 'emergency_mode';"),
+	               "f:2: point: is a command");
+	expect_mistake(ATTRIBUTE("type = 'usint'; point = 'sim_key';"),
+	               "f:2: point: could get round");
+	expect_mistake(ATTRIBUTE("type = 'uint'; point = 'numbered';"),
+	               "f:2: point: could get round");
+	expect_mistake(ATTRIBUTE("type = 'bool'; command = 'run'; parameter = 1;"),
+	               "f:2: parameter: a download");
+	expect_mistake(ATTRIBUTE("type = 'bool'; command = 'start';"),
+	               "f:2: command: can be given only");
+	expect_mistake(
+		ATTRIBUTE("type = 'uint'; command = 'speed_reference'; access = 'read-write';"),
+		"f:2: access: what it is bound to");
+}
+
+static void objects_and_attributes(void **state)
+{
+	(void)state;
+	expect_mistake(ANY "objects = (" OBJECT("class = 4;") ");",
+	               "f:2: class: 0x04 is the gateway's");
+	expect_mistake(ANY "objects = (" OBJECT("class = 0xC7;") ");", "f:2: class: 0xC7 is the");
+	expect_mistake(ANY "objects = (" OBJECT("class = 9;") "," OBJECT("class = 9;") ");",
+	               "f:2: objects: an earlier object is 0x09/1");
+	expect_mistake(ANY "objects = (" OBJECT("class = 0x300;") ");",
+	               "f:2: description: has a class");
+	expect_start(complaint("profile = 'custom'; body_format = '16/8'; description = { ",
+	                       ANY "objects = (" OBJECT("class = 0x300;") ");"),
+	             "nothing");
+	expect_mistake(ATTRIBUTES("{ id = 1; type = 'bool'; record = 0; }, { id = 1; type = "
+	                          "'bool'; record = 0; }"),
+	               "f:2: id: an earlier");
+	expect_mistake(ATTRIBUTES("{ id = 1; type = 'uint'; point = 'speed'; parameter = 1; },"
+	                          "{ id = 2; type = 'uint'; point = 'speed'; parameter = 1; }"),
+	               "f:2: parameter: an earlier");
+	expect_mistake(ATTRIBUTE("type = 'bool'; record = 0; parameter = 1;"),
+	               "f:2: attributes: name is missing");
+	expect_mistake(ATTRIBUTE("type = 'uint'; record = 5; min = 6;"),
+	               "f:2: record: 5 is out of range");
+	expect_mistake(ATTRIBUTE("type = 'uint'; record = 5; min = 5; max = 4;"),
+	               "f:2: max: 4 is out of");
+	expect_mistake(ATTRIBUTE("type = 'uint'; record = 0.25; decimals = 1;"),
+	               "f:2: record: 0.25 is too fine");
+	expect_mistake(ATTRIBUTE("type = 'string'; record = 'x';"),
+	               "f:2: record: a string begins empty");
+	expect_mistake(ATTRIBUTE("type = 'string'; point = 'speed';"), "f:2: point: is no text");
+	expect_mistake(ATTRIBUTE("type = 'uint'; record = 1; choices = ((0, 'a'), (2, 'b'));"),
+	               "f:2: record: is none of its choices");
+	expect_mistake(ATTRIBUTE("type = 'uint'; record = 0; choices = ((0, 'a'), (0, 'b'));"),
+	               "f:2: choices: an earlier choice");
+	expect_mistake(ATTRIBUTE("type = 'uint'; record = 0; choices = ('a', 'b');"),
+	               "f:2: choices: expected (value");
+	expect_mistake(
+		ATTRIBUTE("type = 'uint'; point = 'stop_mode'; choices = ((0, 'a'), (9, 'b'));"),
+		"f:2: choices: 9 is out of range");
+}
+
+/* Each takes 6 + 1 + 64 bytes, and 896 hold 12 of them. */
+static void records_must_fit_the_store(void **state)
+{
+	char text[2048] = ANY "objects = ({ class = 0x64; attributes = (";
+
+	(void)state;
+	for (int id = 1; id <= 13; id++)
+		snprintf(text + strlen(text), sizeof(text) - strlen(text),
+		         "\n{ id = %d; type = 'string'; record = ''; max = 64; }%s", id,
+		         id < 13 ? "," : "); });");
+	expect_mistake(text, "f:15: record: makes 923 bytes of records; allowed: 896");
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(a_node_needs_a_description_only_if_it_is_custom),
+		cmocka_unit_test(the_top_level),
+		cmocka_unit_test(fields),
+		cmocka_unit_test(nothing_gets_round_the_safety_rules),
+		cmocka_unit_test(objects_and_attributes),
+		cmocka_unit_test(records_must_fit_the_store),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
