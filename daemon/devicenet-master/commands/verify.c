@@ -196,8 +196,11 @@ static void verify_by_writing(struct verifier *verifier, const struct sheet_para
 	/* The present value first: if that is refused, no other could be undone. */
 	if (!sheet_is_writable(parameter)) {
 		set(verifier, parameter->path, present);
+		/* An object with nothing to set has no Set service at all. */
 		if (!client_got_error(verifier->client, verifier->mac_id,
-		                      CIP_ATTRIBUTE_NOT_SETTABLE))
+		                      CIP_ATTRIBUTE_NOT_SETTABLE) &&
+		    !client_got_error(verifier->client, verifier->mac_id,
+		                      CIP_SERVICE_NOT_SUPPORTED))
 			differ(verifier, phrase_of("a write refused as not settable"),
 			       failure(verifier));
 	} else if (!set(verifier, parameter->path, present)) {
