@@ -46,6 +46,25 @@ bool numbered_find(const struct profile_binding *binding, const struct numbered_
 	return is_served(starter, list, parameter->point, bound || list->raw);
 }
 
+void numbered_warn(const struct profile_binding *binding, const struct numbered_list *list,
+                   profile_listener *listener, const void *context)
+{
+	static const char no_numbers[] =
+		"needs a map with the point \"numbered\" and the profile's fault family";
+
+	if (list->raw && !is_served(binding->starter, list, POINT_NUMBERED, true))
+		listener(context, "raw_parameters", no_numbers);
+	for (size_t i = 0; i < binding->parameter_count; i++) {
+		const enum starter_point point = binding->parameters[i].point;
+
+		if (!is_served(binding->starter, list, point, true))
+			listener(context, starter_points[point].name,
+			         point == POINT_NUMBERED
+			                 ? no_numbers
+			                 : "has a parameter number, but the map lacks it");
+	}
+}
+
 static bool is_within_limits(const struct numbered_request *request)
 {
 	return request->value >= request->parameter.min && request->value <= request->parameter.max;

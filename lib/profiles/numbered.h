@@ -34,6 +34,10 @@ struct numbered_request {
 bool numbered_find(const struct profile_binding *binding, const struct numbered_list *list,
                    unsigned number, struct profile_parameter *parameter);
 
+/* Warns of each binding, and of raw_parameters, that this starter makes void. */
+void numbered_warn(const struct profile_binding *binding, const struct numbered_list *list,
+                   profile_listener *listener, const void *context);
+
 /* `value` is to be written; NULL reads. Not while the request is NUMBERED_SENT. */
 void numbered_begin(struct numbered_request *request, struct starter *starter,
                     const struct profile_parameter *parameter, const int32_t *value,

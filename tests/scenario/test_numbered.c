@@ -155,6 +155,28 @@ static void the_starter_object_has_settings_and_meters(void **state)
 	assert_int_equal(rig_get(0x0F, 32, 1), STARTER_CAUSE_BYPASS);
 }
 
+static void note_subject(const void *context, const char *subject, const char *text)
+{
+	(void)context;
+	(void)text;
+	check_expected(subject);
+}
+
+static void what_a_map_makes_void_is_warned_of(void **state)
+{
+	(void)state;
+	rig_start_node(
+		"mac_id = 2; profile = \"abb-pstx\";"
+		"options = { raw_parameters = true; ai_3 = \"ptc_resistance\"; };"
+		"parameters = ( { number = 1; point = \"motor_fla\"; },"
+		"{ number = 2; point = \"ramp_time\"; } );"
+		"backend = { type = \"uart\"; device = \"/dev/null\"; map = \"benshaw-mx\"; };");
+	expect_string(note_subject, subject, "ai_3");
+	expect_string(note_subject, subject, "raw_parameters");
+	expect_string(note_subject, subject, "ramp_time");
+	rig.config->nodes[0].profile->warn(&rig.station->binding, note_subject, NULL);
+}
+
 static void expect_problem(const char *profile, const char *entries, const char *wanted)
 {
 	struct settings *settings;
@@ -206,6 +228,7 @@ int main(void)
 		RIG_TEST(after_a_silence_a_read_is_made_and_a_write_fails),
 		RIG_TEST(an_answer_that_needs_no_starter_is_a_change_of_state),
 		RIG_TEST(the_starter_object_has_settings_and_meters),
+		RIG_TEST(what_a_map_makes_void_is_warned_of),
 		RIG_TEST(a_bad_binding_is_refused),
 	};
 

@@ -3,6 +3,7 @@
 
 #include "profiles/meters.h"
 
+#define NO_POINT POINT_COUNT
 #define NO_OVERLOAD 65535
 #define NO_SEQUENCE 2
 #define PT100_OFFSET 500
@@ -32,7 +33,7 @@ static const struct function {
 		STAYS
 	} overflow;
 } functions[] = {
-#define FUNCTION(id, name, kind, point, ...) { kind, POINT_##point, __VA_ARGS__ },
+#define FUNCTION(id, name, kind, point, ...) { kind, point, __VA_ARGS__ },
 #include "profiles/abb-pstx/analog.def"
 #undef FUNCTION
 };
@@ -69,7 +70,8 @@ static int64_t quantity(const struct profile_binding *binding, const struct func
 	const struct starter *starter = binding->starter;
 	const struct starter_status *status = &starter->shown;
 	int32_t value = 0;
-	const bool known = starter_peek(starter, function->point, &value);
+	const bool known =
+		function->point != NO_POINT && starter_peek(starter, function->point, &value);
 
 	switch (function->kind) {
 	case COUNT:
@@ -109,4 +111,11 @@ uint16_t pstx_analog_input(const struct profile_binding *binding,
 	const int32_t value = starter_scale(quantity(binding, row), row->multiplier, row->divisor);
 
 	return row->overflow == WRAPS && value > 0 ? (uint16_t)value : meter_fit(value, UINT16_MAX);
+}
+
+bool pstx_analog_is_served(const struct starter *starter, enum pstx_analog_function function)
+{
+	const enum starter_point point = functions[function].point;
+
+	return point == NO_POINT || starter_offers(starter, point);
 }

@@ -105,6 +105,7 @@ extern const char *const pstx_analog_names[];
 uint16_t pstx_digital_inputs(const struct profile_binding *binding);
 uint16_t pstx_analog_input(const struct profile_binding *binding,
                            enum pstx_analog_function function);
+bool pstx_analog_is_served(const struct starter *starter, enum pstx_analog_function function);
 
 /* telegrams.c */
 extern const struct cip_assembly pstx_assemblies[2];
@@ -119,6 +120,7 @@ void pstx_event(void *context, enum cip_event event, const struct cip_assembly *
 void pstx_clear_outputs(struct profile_binding *binding);
 
 /* tasks.c */
+struct numbered_list pstx_numbers(const struct profile_binding *binding);
 void pstx_post_task(struct profile_binding *binding, const struct pstx_task *task, uint64_t now_us);
 uint64_t pstx_run_tasks(struct profile_binding *binding, uint64_t now_us);
 

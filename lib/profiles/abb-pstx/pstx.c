@@ -84,6 +84,18 @@ static enum cip_status may_restart(const struct cip_call *call)
 	                                              : CIP_DEVICE_STATE_CONFLICT;
 }
 
+static void warn(const struct profile_binding *binding, profile_listener *listener,
+                 const void *context)
+{
+	const struct numbered_list list = pstx_numbers(binding);
+
+	for (unsigned i = PSTX_AI_1; i < PSTX_AI_1 + PSTX_PROGRAMMABLE; i++)
+		if (!pstx_analog_is_served(binding->starter,
+		                           (enum pstx_analog_function)binding->options[i]))
+			listener(context, options[i].name, "the map lacks its function's point");
+	numbered_warn(binding, &list, listener, context);
+}
+
 const struct profile pstx_profile = {
 	.name = "abb-pstx",
 	.vendor_name = "ABB",
@@ -114,4 +126,5 @@ const struct profile pstx_profile = {
 	.highest_number = PSTX_HIGHEST_NUMBER,
 	.state_size = sizeof(struct pstx_state),
 	.run = pstx_run_tasks,
+	.warn = warn,
 };

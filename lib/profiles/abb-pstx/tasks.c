@@ -104,14 +104,12 @@ static enum error decode_time(const struct pstx_task *task, int32_t *seconds)
 	return NO_ERROR;
 }
 
-static bool find(const struct profile_binding *binding, const struct pstx_task *task,
-                 struct profile_parameter *parameter)
+struct numbered_list pstx_numbers(const struct profile_binding *binding)
 {
 	const bool raw = binding->options[PSTX_RAW_PARAMETERS];
-	const struct numbered_list list = { PSTX_FAMILY, known, CIP_COUNT(known),
-		                            raw ? PSTX_HIGHEST_NUMBER : 0, raw };
 
-	return numbered_find(binding, &list, task->control & PSTX_HIGHEST_NUMBER, parameter);
+	return (struct numbered_list){ PSTX_FAMILY, known, CIP_COUNT(known),
+		                       raw ? PSTX_HIGHEST_NUMBER : 0, raw };
 }
 
 /* NO_ERROR if the task has gone to the starter. A new time is first compared with its clock. */
@@ -119,13 +117,15 @@ static enum error begin(struct profile_binding *binding, struct pstx_tasks *task
 {
 	const struct pstx_task *task = &tasks->served;
 	const enum task id = id_of(task);
+	const struct numbered_list list = pstx_numbers(binding);
 	struct profile_parameter parameter = real_time_clock;
 	int32_t value = (int32_t)((uint32_t)task->arguments[1] << 16 | task->arguments[0]);
 	enum error error = NO_ERROR;
 
 	if (id > READ_UPPER)
 		return INVALID_TASK;
-	if (id != SET_CLOCK && !find(binding, task, &parameter))
+	if (id != SET_CLOCK &&
+	    !numbered_find(binding, &list, task->control & PSTX_HIGHEST_NUMBER, &parameter))
 		return ILLEGAL_NUMBER;
 	if (id == WRITE || id == SET_CLOCK) {
 		if (binding->options[PSTX_AO_1] || binding->options[PSTX_AO_2])

@@ -57,6 +57,14 @@ static void started(const struct cip_call *call)
 	profile_started(call);
 }
 
+static void warn(const struct profile_binding *binding, profile_listener *listener,
+                 const void *context)
+{
+	const struct aucom_state *aucom = binding->state;
+
+	numbered_warn(binding, &aucom->mailbox.list, listener, context);
+}
+
 const struct profile aucom_profile = {
 	.name = "aucom",
 	.vendor_name = "AuCom",
@@ -87,4 +95,5 @@ const struct profile aucom_profile = {
 	.highest_number = UINT8_MAX,
 	.state_size = sizeof(struct aucom_state),
 	.run = aucom_run,
+	.warn = warn,
 };

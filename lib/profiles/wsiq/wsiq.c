@@ -210,6 +210,14 @@ static uint64_t run(struct profile_binding *binding, uint64_t now_us)
 	return STARTER_NEVER;
 }
 
+static void warn(const struct profile_binding *binding, profile_listener *listener,
+                 const void *context)
+{
+	const struct wsiq_state *wsiq = binding->state;
+
+	numbered_warn(binding, &wsiq->mailbox.list, listener, context);
+}
+
 const struct profile wsiq_profile = {
 	.name = "wsiq",
 	.vendor_name = "AuCom",
@@ -240,4 +248,5 @@ const struct profile wsiq_profile = {
 	.highest_number = UINT8_MAX,
 	.state_size = sizeof(struct wsiq_state),
 	.run = run,
+	.warn = warn,
 };
