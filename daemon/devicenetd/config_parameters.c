@@ -1,10 +1,13 @@
 /* A node's `parameters`: which points stand behind the original's parameter numbers. */
 #include "devicenetd/config_parameters.h"
 
+#include "common/suggest.h"
+
 #include <math.h>
 #include <strings.h>
 
 #define MAX_DECIMALS 4
+#define ALLOWED "allowed: a parameter, measurement or counter of devicenet-map(5), or \"numbered\""
 
 static const char *const levels[] = { "operator", "supervisor", "read-only", NULL };
 
@@ -19,29 +22,22 @@ static bool can_be_bound(enum starter_point point)
 static bool read_point(const config_setting_t *setting, enum starter_point *point,
                        struct problem *problem)
 {
-	const char *names[POINT_COUNT + 1] = { NULL };
-	enum starter_point points[POINT_COUNT];
-	const char *name;
-	unsigned count = 0;
-	unsigned index;
+	struct suggestion suggestion = { 0 };
 
-	if (!settings_get_string(setting, UINT8_MAX, &name, problem))
+	if (!settings_get_string(setting, UINT8_MAX, &suggestion.typed, problem))
 		return false;
-	for (enum starter_point each = 0; each < POINT_COUNT; each++) {
-		if (can_be_bound(each)) {
-			names[count] = starter_points[each].name;
-			points[count++] = each;
-		} else if (strcasecmp(name, starter_points[each].name) == 0) {
-			return settings_fail(setting, problem,
-			                     "\"%s\" cannot be given a number; allowed: a "
-			                     "parameter, a measurement, a counter or \"numbered\"",
-			                     starter_points[each].name);
-		}
+	for (*point = 0; *point < POINT_COUNT; ++*point) {
+		const char *name = starter_points[*point].name;
+
+		if (strcasecmp(suggestion.typed, name) == 0)
+			return can_be_bound(*point) ||
+			       settings_fail(setting, problem,
+			                     "\"%s\" cannot be given a number; " ALLOWED, name);
+		if (can_be_bound(*point))
+			suggest_consider(&suggestion, name);
 	}
-	if (!settings_get_choice(setting, names, &index, problem))
-		return false;
-	*point = points[index];
-	return true;
+	settings_fail(setting, problem, "no such point; " ALLOWED);
+	return suggest_append(&suggestion, problem);
 }
 
 /* A limit lies within the one read before it, so `max` cannot be below `min`. */

@@ -202,7 +202,7 @@ static void a_bad_binding_is_refused(void **state)
 		{ "{ number = 1; point = \"factory_reset\"; }", "cannot be given a number" },
 		{ "{ number = 1; point = \"relay_1\"; }", "cannot be given a number" },
 		{ "{ number = 1; point = \"SIM_KEY\"; }", "cannot be given a number" },
-		{ "{ number = 1; point = \"ramp_tim\"; }", "ramp_time" },
+		{ "{ number = 1; point = \"ramp_tim\"; }", "did you mean \"ramp_time\"" },
 		{ "{ number = 256; point = \"ramp_time\"; }", "from 1 to 255" },
 		{ "{ number = 1; point = \"ramp_time\"; max = 301; }", "from 0 to 300" },
 		{ "{ number = 1; point = \"ramp_time\"; min = 5; max = 4; }", "from 5 to 300" },
