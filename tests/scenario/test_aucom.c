@@ -261,6 +261,10 @@ static void sync_turns_no_stale_run_into_a_start(void **state)
 	telegram_sim(POINT_SIM_MAINS, 1);
 	expect_no_start();
 
+	hold_a_run(POINT_LOCAL, 1, "00 01");
+	telegram_sim(POINT_REMOTE, 1);
+	expect_no_start();
+
 	hold_a_run(POINT_SIM_MAINS, 1, "10 01");
 	expect_no_start();
 

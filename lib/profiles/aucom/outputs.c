@@ -33,17 +33,25 @@ static void obey(struct profile_binding *binding, const uint8_t *data, size_t si
 	take_requests(binding, data, size, true, now_us);
 }
 
-/*
- * A stop never waits for a Sync. Nor does a run that cannot start the motor now: the model must
- * see its edge and refuse it, or a later Sync would offer it as fresh.
- */
-static bool is_urgent(struct starter *starter, unsigned levels, uint64_t now_us)
+static bool could_start(struct starter *starter, unsigned levels, uint64_t now_us)
 {
 	const struct starter_status *status = starter_status(starter, now_us);
 
-	return !(levels & STARTER_RUN) || levels & STARTER_QUICK || status->tripped ||
-	       (levels & STARTER_SET_1 && levels & STARTER_SET_2) ||
-	       (!status->ready && starter_is_stopped(starter, now_us));
+	return !(levels & STARTER_QUICK) && !(levels & STARTER_SET_1 && levels & STARTER_SET_2) &&
+	       !status->tripped && !status->in_local && (status->ready || status->running);
+}
+
+/*
+ * A stop never waits for a Sync, though a reset does. A run that could not start the motor now is
+ * passed on barred: the model must use up its edge, or a later Sync would offer it as fresh.
+ */
+static void pass_what_cannot_wait(struct starter *starter, unsigned levels, uint64_t now_us)
+{
+	levels = (levels & ~(unsigned)STARTER_RESET) | (starter->control.levels & STARTER_RESET);
+	if (!(levels & STARTER_RUN))
+		starter_io_data(starter, levels, now_us);
+	else if (!could_start(starter, levels, now_us))
+		starter_io_data(starter, levels | STARTER_QUICK, now_us);
 }
 
 void aucom_consume(void *context, const struct cip_assembly *assembly, const uint8_t *data,
@@ -51,8 +59,6 @@ void aucom_consume(void *context, const struct cip_assembly *assembly, const uin
 {
 	struct profile_binding *binding = context;
 	struct aucom_state *aucom = binding->state;
-	struct starter *starter = binding->starter;
-	const unsigned levels = levels_of(data);
 
 	if (!aucom->synced) {
 		obey(binding, data, assembly->size, now_us);
@@ -60,12 +66,7 @@ void aucom_consume(void *context, const struct cip_assembly *assembly, const uin
 	}
 	aucom->held_size = assembly->size;
 	memcpy(aucom->held, data, assembly->size);
-	/* A reset does wait. */
-	if (is_urgent(starter, levels, now_us))
-		starter_io_data(starter,
-		                (levels & ~(unsigned)STARTER_RESET) |
-		                        (starter->control.levels & STARTER_RESET),
-		                now_us);
+	pass_what_cannot_wait(binding->starter, levels_of(data), now_us);
 }
 
 void aucom_release_held(struct profile_binding *binding, uint64_t now_us)
