@@ -20,8 +20,8 @@ enum isotp_link_end {
 };
 
 /*
- * A non-blocking descriptor to close(), or -1. A read gives a whole frame. ENETDOWN, ENODEV and
- * ENXIO mean that the link is lost; any other error costs only the frame.
+ * A non-blocking descriptor for close_at_once(), or -1. A read gives a whole frame. ENETDOWN,
+ * ENODEV and ENXIO mean that the link is lost; any other error costs only the frame.
  */
 int isotp_link_open(const char *interface, uint8_t unit, enum isotp_link_end end,
                     struct problem *problem);

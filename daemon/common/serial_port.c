@@ -1,5 +1,6 @@
 #include "common/serial_port.h"
 
+#include "common/close_at_once.h"
 #include "common/problem.h"
 
 #include <errno.h>
@@ -124,8 +125,7 @@ int serial_port_open(const char *path, const struct serial_settings *settings,
 
 void serial_port_close(int fd)
 {
-	/* close() would wait for them. */
 	tcflush(fd, TCOFLUSH);
 	ioctl(fd, TIOCNXCL);
-	close(fd);
+	close_at_once(fd);
 }

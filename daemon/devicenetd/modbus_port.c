@@ -1,6 +1,7 @@
 #include "devicenetd/modbus_port.h"
 
 #include "common/clock.h"
+#include "common/close_at_once.h"
 #include "common/isotp_link.h"
 #include "common/log.h"
 #include "common/map_file_register.h"
@@ -15,8 +16,6 @@
 #include <unistd.h>
 
 #define REOPEN_US 500000
-/* close() blocks while an ISO-TP message awaits flow control, which the kernel gives a second. */
-#define ISOTP_DRAIN_US 1500000
 /* A babbling port gets no more of one turn of the loop than this. */
 #define READ_SIZE 512
 
@@ -68,7 +67,7 @@ static void close_port(struct modbus_port *port)
 	if (port->fd >= 0 && is_serial(port))
 		serial_port_close(port->fd);
 	else if (port->fd >= 0)
-		close(port->fd);
+		close_at_once(port->fd);
 	port->fd = -1;
 }
 
@@ -77,11 +76,9 @@ static void lose(struct modbus_port *port, const struct problem *problem, uint64
 	if (strcmp(port->logged_loss.text, problem->text) != 0)
 		log_error("%s; trying again until it works", problem->text);
 	port->logged_loss = *problem;
-	port->source = sd_event_source_disable_unref(port->source);
 	/* Closing at once lets a USB adapter come back under the same name. */
-	if (is_serial(port))
-		close_port(port);
-	port->reopen_us = now_us + (port->fd < 0 ? REOPEN_US : ISOTP_DRAIN_US);
+	close_port(port);
+	port->reopen_us = now_us + REOPEN_US;
 	modbus_line_lose(&port->line, now_us);
 }
 
@@ -227,7 +224,6 @@ static void open_port(struct modbus_port *port, uint64_t now_us)
 	struct problem problem;
 	int error;
 
-	close_port(port);
 	port->fd = is_serial(port) ? serial_port_open(config->device, &config->serial, &problem)
 	                           : isotp_link_open(config->interface, config->unit,
 	                                             ISOTP_LINK_GATEWAY, &problem);
@@ -263,10 +259,6 @@ static void on_timer(void *context, uint64_t now_us)
 {
 	struct modbus_port *port = context;
 
-	if (!port->members) {
-		remove_port(port);
-		return;
-	}
 	if (!port->source && now_us >= port->reopen_us)
 		open_port(port, now_us);
 	serve(port);
@@ -336,23 +328,17 @@ void modbus_port_detach(struct modbus_port *port, const struct starter *starter)
 {
 	struct member **link = &port->members;
 	struct member *member;
-	bool must_drain;
 
 	while ((*link)->unit.starter != starter)
 		link = &(*link)->next;
 	member = *link;
 	*link = member->next;
-	must_drain = !is_serial(port) && member->unit.health != MODBUS_ANSWERING;
 	modbus_line_remove(&port->line, &member->unit);
 	free(member);
-	if (port->members) {
+	if (port->members)
 		timer_set(&port->timer, 0);
-	} else if (must_drain) {
-		port->source = sd_event_source_disable_unref(port->source);
-		timer_set(&port->timer, clock_now_us() + ISOTP_DRAIN_US);
-	} else {
+	else
 		remove_port(port);
-	}
 }
 
 struct modbus_ports *modbus_ports_new(sd_event *loop)
@@ -372,17 +358,13 @@ static void free_port(struct modbus_port *port)
 		port->members = member->next;
 		free(member);
 	}
-	close_port(port);
-	timer_close(&port->timer);
-	free(port);
+	remove_port(port);
 }
 
 void modbus_ports_free(struct modbus_ports *ports)
 {
-	while (ports && ports->first) {
-		struct modbus_port *port = ports->first;
-
-		ports->first = port->next;
+	for (struct modbus_port *port = ports ? ports->first : NULL, *next; port; port = next) {
+		next = port->next;
 		free_port(port);
 	}
 	free(ports);

@@ -1,0 +1,11 @@
+#ifndef COMMON_CLOSE_AT_ONCE_H
+#define COMMON_CLOSE_AT_ONCE_H
+
+/*
+ * Closes a port without waiting for what it has yet to send. Even with O_NONBLOCK, close() gives
+ * an ISO-TP peer a second for its flow control, and a stalled UART half a minute. Only a signal
+ * ends those waits, so this takes over SIGALRM and its timer.
+ */
+void close_at_once(int fd);
+
+#endif
