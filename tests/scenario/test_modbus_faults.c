@@ -51,15 +51,41 @@ static void misbehave(struct rig_device *device, const struct rig_message *messa
 	device->dead = random_below(40) == 0;
 }
 
+#define NO_BLOCKS                                                                        \
+	"points = { running = { register = '40021'; bit = 1; };"                         \
+	"tripped = { register = '40021'; bit = 4; }; thermal = { register = '40010'; };" \
+	"voltage = { register = '40011'; }; slip = { register = '40012'; }; };"
+
+static uint32_t losses;
+
+static void lose_by_pattern(struct rig_device *device, const struct rig_message *message)
+{
+	(void)message;
+	device->mute = losses & 1;
+	losses >>= 1;
+}
+
+static void no_run_of_losses_stalls_a_map_without_blocks(void **state)
+{
+	(void)state;
+	for (uint32_t pattern = 1; pattern < 256; pattern += 2) {
+		struct rig_device *device = modbus_rig_connect(NO_BLOCKS, 1);
+
+		losses = pattern;
+		device->script = lose_by_pattern;
+		while (losses)
+			modbus_rig_step();
+		HOLDING(device, MX_STATUS) = MX_RUNNING;
+		modbus_rig_run(700);
+		assert_true(modbus_rig_status(device)->running);
+	}
+}
+
 /* With no blocks, every read has the same function and length: the worst case. */
 static void a_late_reply_is_never_taken_for_another(void **state)
 {
 	static const enum starter_point points[] = { POINT_THERMAL, POINT_VOLTAGE, POINT_SLIP };
-	struct rig_device *device = modbus_rig_connect(
-		"points = { running = { register = '40021'; bit = 1; };"
-		"tripped = { register = '40021'; bit = 4; }; thermal = { register = '40010'; };"
-		"voltage = { register = '40011'; }; slip = { register = '40012'; }; };",
-		1);
+	struct rig_device *device = modbus_rig_connect(NO_BLOCKS, 1);
 	unsigned answers = 0;
 
 	(void)state;
@@ -173,6 +199,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_unit_is_found_soon_after_an_outage_of_any_length),
 		cmocka_unit_test(a_lost_line_is_silent_until_it_returns),
+		cmocka_unit_test(no_run_of_losses_stalls_a_map_without_blocks),
 		cmocka_unit_test(a_late_reply_is_never_taken_for_another),
 		cmocka_unit_test(only_a_wanted_start_raises_the_run_bit),
 		cmocka_unit_test(a_bad_register_costs_only_its_own_point),
