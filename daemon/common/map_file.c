@@ -12,7 +12,10 @@
 #include <string.h>
 
 #define SUFFIX ".conf"
+#define BASE_LIMIT 4
+#define NAME_LIMIT 64
 
+/* True if there are any. */
 static bool append_shipped(struct problem *problem)
 {
 	char folder[PATH_MAX];
@@ -31,7 +34,12 @@ static bool append_shipped(struct problem *problem)
 		               (int)(strlen(file) - strlen(SUFFIX)), file);
 	}
 	globfree(&found);
-	return problem_append(problem, " or a path, such as \"./mine" SUFFIX "\"");
+	return true;
+}
+
+static bool is_path(const char *name)
+{
+	return strpbrk(name, "/.") != NULL;
 }
 
 bool map_file_find(const char *name, const char *beside, char path[PATH_MAX],
@@ -40,11 +48,12 @@ bool map_file_find(const char *name, const char *beside, char path[PATH_MAX],
 	const char *slash = beside && name[0] != '/' ? strrchr(beside, '/') : NULL;
 	char file[PATH_MAX];
 
-	if (!strpbrk(name, "/.")) {
+	if (!is_path(name)) {
 		snprintf(path, PATH_MAX, "maps/%s" SUFFIX, name);
 		if (!data_path_find(path, file)) {
 			problem_set(problem, "no shipped map is called \"%.64s\"", name);
-			return append_shipped(problem);
+			return append_shipped(problem) &&
+			       problem_append(problem, " or a path, such as \"./mine" SUFFIX "\"");
 		}
 	} else if (snprintf(file, sizeof(file), "%.*s%s", slash ? (int)(slash + 1 - beside) : 0,
 	                    slash ? beside : "", name) >= PATH_MAX) {
@@ -58,6 +67,8 @@ static bool read_blocks(const config_setting_t *blocks, struct modbus_map *map,
 {
 	if (settings_count(blocks) > MODBUS_MAP_MAX_BLOCKS)
 		return settings_fail(blocks, problem, "more than %d", MODBUS_MAP_MAX_BLOCKS);
+	if (blocks)
+		map->block_count = 0;
 	for (unsigned i = 0; i < settings_count(blocks); i++) {
 		const config_setting_t *block = settings_at(blocks, i);
 
@@ -102,6 +113,8 @@ static bool read_codes(const config_setting_t *codes, struct modbus_map *map,
 		return false;
 	if (codes && !map->entries[POINT_FAULT_CODE].access)
 		return settings_fail(codes, problem, "of no use without the point fault_code");
+	if (codes)
+		map->fault_count = 0;
 	for (enum starter_cause cause = STARTER_CAUSE_UNKNOWN; cause < STARTER_CAUSE_COUNT;
 	     cause++) {
 		const config_setting_t *list = settings_member(codes, starter_cause_names[cause]);
@@ -113,11 +126,15 @@ static bool read_codes(const config_setting_t *codes, struct modbus_map *map,
 	return true;
 }
 
-bool map_file_read(const struct settings *settings, struct modbus_map *map, struct problem *problem)
+/* Over whatever its base has put in `map`. */
+static bool read_layer(const struct settings *settings, struct modbus_map *map,
+                       struct problem *problem)
 {
 	static const struct setting_key keys[] = {
 		{ "points", SETTING_GROUP, .required = true },
 		{ "control_enable", SETTING_GROUP },
+		{ "base", SETTING_OTHER },
+		{ "mailbox", SETTING_GROUP },
 		{ "blocks", SETTING_LIST },
 		{ "faults", SETTING_GROUP },
 		{ 0 },
@@ -131,12 +148,49 @@ bool map_file_read(const struct settings *settings, struct modbus_map *map, stru
 	const config_setting_t *root = settings_root(settings);
 	const config_setting_t *faults = settings_member(root, "faults");
 
-	memset(map, 0, sizeof(*map));
 	return settings_read(root, keys, map, problem) &&
 	       map_file_read_points(root, map, problem) &&
 	       read_blocks(settings_member(root, "blocks"), map, problem) &&
 	       settings_read(faults, fault_keys, map, problem) &&
 	       read_codes(settings_member(faults, "codes"), map, problem);
+}
+
+static struct settings *load_base(const config_setting_t *base, struct problem *problem)
+{
+	struct problem cause;
+	char path[PATH_MAX];
+	const char *name;
+
+	if (!settings_get_string(base, NAME_LIMIT, &name, problem))
+		return NULL;
+	if (!is_path(name) && map_file_find(name, NULL, path, &cause))
+		return settings_load(path, problem);
+	problem_set(&cause, "not a shipped map");
+	append_shipped(&cause);
+	settings_fail(base, problem, "%s", cause.text);
+	return NULL;
+}
+
+bool map_file_read(const struct settings *settings, struct modbus_map *map, struct problem *problem)
+{
+	const config_setting_t *base = settings_member(settings_root(settings), "base");
+	struct settings *bases[BASE_LIMIT];
+	size_t count = 0;
+	bool is_good = true;
+
+	while (base && count < BASE_LIMIT && (bases[count] = load_base(base, problem)))
+		base = settings_member(settings_root(bases[count++]), "base");
+	if (base && count == BASE_LIMIT)
+		settings_fail(base, problem, "more than %d maps build on each other", BASE_LIMIT);
+	if (base)
+		is_good = false;
+	memset(map, 0, sizeof(*map));
+	while (count > 0) {
+		count--;
+		is_good = is_good && read_layer(bases[count], map, problem);
+		settings_free(bases[count]);
+	}
+	return is_good && read_layer(settings, map, problem);
 }
 
 bool map_file_load(const char *path, struct modbus_map *map, struct problem *problem)

@@ -6,6 +6,8 @@
 
 #define WORD_BITS 16
 #define FINEST_SCALE 1000000
+/* The end of 2063: 64 years, of which 16 are leap years. */
+#define MAILBOX_LAST_SECOND ((64 * 365 + 16) * 86400 - 1)
 
 enum type {
 	TYPE_U16,
@@ -62,7 +64,7 @@ static const struct {
 	{ { "numbers", SETTING_LIST, .required = true }, NUMBERED },
 	{ { "stride", SETTING_INTEGER(struct form, stride, 1, UINT16_MAX) }, NUMBERED },
 	{ { "value", SETTING_INTEGER(struct form, value, 0, UINT16_MAX) }, COMMAND },
-	{ { "values", SETTING_LIST }, FLAG },
+	{ { "values", SETTING_LIST }, FLAG | METER },
 	{ { "function", SETTING_INTEGER(struct form, function, 5, 16) }, WRITTEN },
 	{ { "set_mask", SETTING_INTEGER(struct form, set_mask, 0, UINT16_MAX) }, WRITTEN },
 	{ { "clear_mask", SETTING_INTEGER(struct form, clear_mask, 0, UINT16_MAX) }, WRITTEN },
@@ -148,6 +150,53 @@ static bool read_bits(const struct reader *reader, struct modbus_field *field)
 	return true;
 }
 
+/* An entry whose form is fixed has no other keys for it. */
+static bool refuse_form(const struct reader *reader, const char *why)
+{
+	static const char *const names[] = { "bit",    "bits",   "type",     "word_order",
+		                             "values", "enable", "function", "stride" };
+
+	for (size_t i = 0; i < sizeof(names) / sizeof(names[0]); i++)
+		if (member(reader, names[i]))
+			return refuse(reader, names[i], why);
+	return true;
+}
+
+static bool read_task(const struct reader *reader)
+{
+	const enum starter_point_kind kind = starter_points[reader->point].kind;
+	struct modbus_entry *entry = reader->entry;
+	struct modbus_field *field = &entry->field;
+
+	*field = (struct modbus_field){ .width = 2 * WORD_BITS,
+		                        .is_signed = true,
+		                        .low_word_first = true };
+	if (!map_file_get_task(member(reader, "register"), &field->span, reader->problem))
+		return false;
+	if (field->span.address == 2 * MODBUS_MAILBOX_CLOCK
+	            ? kind != STARTER_KIND_CLOCK
+	            : kind != STARTER_KIND_PARAMETER && kind != STARTER_KIND_NUMBERED)
+		return refuse(reader, "register",
+		              "the mailbox has parameters by number, and the clock by name");
+	if (kind == STARTER_KIND_CLOCK) {
+		entry->access = 0; /* no task reads it */
+		entry->max = MAILBOX_LAST_SECOND;
+	}
+	return refuse_form(reader, "not for the mailbox, whose values all have 32 bits and a sign");
+}
+
+static bool read_either_bit(const struct reader *reader)
+{
+	struct modbus_field *field = &reader->entry->field;
+
+	field->width = 2 * WORD_BITS;
+	if (!map_file_get_range(member(reader, "register"), &field->span, reader->problem))
+		return false;
+	if (!modbus_table_holds_bits(field->span.table) || field->span.count != 2)
+		return refuse(reader, "register", "a range must be two coils or discrete inputs");
+	return refuse_form(reader, "not for a range");
+}
+
 static bool read_field(const struct reader *reader)
 {
 	struct modbus_field *field = &reader->entry->field;
@@ -155,6 +204,10 @@ static bool read_field(const struct reader *reader)
 	const bool is_pair = type == TYPE_U32 || type == TYPE_S32;
 	const bool is_part = member(reader, "bit") || member(reader, "bits");
 
+	if (map_file_is_task(member(reader, "register")))
+		return read_task(reader);
+	if (reader->role == FLAG && map_file_is_range(member(reader, "register")))
+		return read_either_bit(reader);
 	if (!map_file_get_register(member(reader, "register"), &field->span, reader->problem))
 		return false;
 	if (is_pair != (member(reader, "word_order") != NULL))
@@ -182,7 +235,7 @@ static bool read_field(const struct reader *reader)
 
 static bool is_writable(enum modbus_table table)
 {
-	return table == MODBUS_TABLE_COIL || table == MODBUS_TABLE_HOLDING;
+	return table != MODBUS_TABLE_DISCRETE && table != MODBUS_TABLE_INPUT;
 }
 
 static bool read_writing(const struct reader *reader)
@@ -237,7 +290,7 @@ static bool read_states(const struct reader *reader)
 {
 	const config_setting_t *values = member(reader, "values");
 	struct modbus_entry *entry = reader->entry;
-	const int64_t highest = (INT64_C(1) << entry->field.width) - 1;
+	const int64_t highest = ((INT64_C(1) << entry->field.width) - 1) & UINT16_MAX;
 
 	if (!values)
 		return true;
@@ -320,13 +373,15 @@ static bool read_numbers(const struct reader *reader)
 {
 	const struct modbus_span *span = &reader->entry->field.span;
 	const uint16_t stride = reader->form.stride ? reader->form.stride : span->count;
+	const int64_t end =
+		span->table == MODBUS_TABLE_MAILBOX ? 2 * MODBUS_MAILBOX_CLOCK : UINT16_MAX + 1;
 	int64_t numbers[2] = { 0 };
 
 	if (!read_pair(reader, "numbers", UINT16_MAX, numbers))
 		return false;
 	if (stride < span->count)
 		return refuse(reader, "stride", "32 bits take two registers");
-	if (span->address + (numbers[1] - numbers[0]) * stride + span->count > UINT16_MAX + 1)
+	if (span->address + (numbers[1] - numbers[0]) * stride + span->count > end)
 		return refuse(reader, "numbers", "the last lies beyond the end of its table");
 	reader->map->numbers =
 		(struct modbus_numbers){ (uint16_t)numbers[0], (uint16_t)numbers[1], stride };

@@ -1,6 +1,7 @@
 #include "common/map_file_points.h"
 
 #include "common/map_file_entry.h"
+#include "common/map_file_register.h"
 #include "common/suggest.h"
 
 #include <string.h>
@@ -28,7 +29,7 @@ static bool collide(const struct modbus_entry *a, const struct modbus_entry *b)
 	return a->access & b->access & STARTER_WRITABLE && (disturbs(a, b) || disturbs(b, a));
 }
 
-/* Two commands may have the same bits if each has its own value. `a` is the lower. */
+/* Two commands may have the same bits if each has its own value or mask. `a` is the lower. */
 static bool are_alternatives(const struct modbus_map *map, enum starter_point a,
                              enum starter_point b)
 {
@@ -36,9 +37,12 @@ static bool are_alternatives(const struct modbus_map *map, enum starter_point a,
 	const struct modbus_entry *second = &map->entries[b];
 
 	if (starter_points[b].kind != STARTER_KIND_COMMAND ||
-	    bits_of(&first->field) != bits_of(&second->field) || first->command == second->command)
+	    bits_of(&first->field) != bits_of(&second->field))
 		return false;
-	return first->field.width > 1 || (a == POINT_START && b == POINT_STOP) ||
+	if (first->command == second->command)
+		return starter_point_moves(b) && (first->set_mask & second->clear_mask ||
+		                                  first->clear_mask & second->set_mask);
+	return first->field.width > 1 || (starter_point_moves(a) && b == POINT_STOP) ||
 	       (a == POINT_REMOTE && b == POINT_LOCAL);
 }
 
@@ -76,19 +80,32 @@ static bool check_overlap(const config_setting_t *group, const struct modbus_map
 	return true;
 }
 
-static bool read_point(const config_setting_t *group, struct modbus_map *map,
+static bool find_point(const config_setting_t *group, enum starter_point *point,
                        struct problem *problem)
 {
 	struct suggestion suggestion = { .typed = config_setting_name(group) };
 
-	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
-		if (strcmp(suggestion.typed, starter_points[point].name) == 0)
-			return map_file_read_entry(group, point, map, problem) &&
-			       check_overlap(group, map, point, problem);
-		suggest_consider(&suggestion, starter_points[point].name);
+	for (*point = 0; *point < POINT_COUNT; ++*point) {
+		if (strcmp(suggestion.typed, starter_points[*point].name) == 0)
+			return true;
+		suggest_consider(&suggestion, starter_points[*point].name);
 	}
 	settings_fail(group, problem, "not a point of devicenet-map(5)");
-	return suggest_append(&suggestion, problem);
+	suggest_append(&suggestion, problem);
+	return false;
+}
+
+static bool read_point(const config_setting_t *group, struct modbus_map *map,
+                       struct problem *problem)
+{
+	enum starter_point point;
+
+	if (!find_point(group, &point, problem))
+		return false;
+	if (config_setting_type(group) == CONFIG_TYPE_BOOL && !config_setting_get_bool(group))
+		return true;
+	return map_file_read_entry(group, point, map, problem) &&
+	       check_overlap(group, map, point, problem);
 }
 
 static bool check_whole(const config_setting_t *points, const struct modbus_map *map,
@@ -125,16 +142,78 @@ static bool check_free(const config_setting_t *setting, const char *name,
 	return true;
 }
 
+/* Reads where `count` words or bits begin. `tables` has a bit for each that will do. */
+static bool read_place(const config_setting_t *setting, unsigned tables, uint16_t count,
+                       struct modbus_span *span, struct problem *problem)
+{
+	if (!map_file_get_register(setting, span, problem))
+		return false;
+	span->count = count;
+	return (tables & 1U << span->table && span->address + count <= UINT16_MAX + 1) ||
+	       settings_fail(setting, problem,
+	                     "task is three holding registers, toggle a coil, response three "
+	                     "coils or discrete inputs, and result a register");
+}
+
+static bool read_mailbox(const config_setting_t *group, struct modbus_mailbox_layout *mailbox,
+                         struct problem *problem)
+{
+	static const struct setting_key keys[] = {
+		{ "task", SETTING_OTHER, .required = true },
+		{ "toggle", SETTING_OTHER, .required = true },
+		{ "response", SETTING_OTHER, .required = true },
+		{ "result", SETTING_OTHER, .required = true },
+		{ 0 },
+	};
+	const unsigned bits = 1U << MODBUS_TABLE_COIL | 1U << MODBUS_TABLE_DISCRETE;
+
+	return settings_read(group, keys, NULL, problem) &&
+	       read_place(settings_member(group, "task"), 1U << MODBUS_TABLE_HOLDING,
+	                  MODBUS_MAILBOX_TASK_WORDS, &mailbox->task, problem) &&
+	       read_place(settings_member(group, "toggle"), 1U << MODBUS_TABLE_COIL, 1,
+	                  &mailbox->toggle, problem) &&
+	       read_place(settings_member(group, "response"), bits, MODBUS_MAILBOX_RESPONSE_BITS,
+	                  &mailbox->response, problem) &&
+	       read_place(settings_member(group, "result"), ~bits, 1, &mailbox->result, problem);
+}
+
+static bool check_mailbox(const config_setting_t *points, const struct modbus_map *map,
+                          struct problem *problem)
+{
+	const struct modbus_entry task = { STARTER_WRITABLE,
+		                           .field = { map->mailbox.task, .width = 32 } };
+	const struct modbus_entry toggle = { STARTER_WRITABLE,
+		                             .field = { map->mailbox.toggle, .width = 1 } };
+
+	for (enum starter_point point = 0; point < POINT_COUNT; point++)
+		if (map->entries[point].field.span.table == MODBUS_TABLE_MAILBOX &&
+		    !task.field.span.count)
+			return settings_fail(points, problem, "%s needs the key mailbox",
+			                     starter_points[point].name);
+	if (collide(&task, &map->control_enable) || collide(&toggle, &map->control_enable))
+		return settings_fail(points, problem,
+		                     "mailbox writes the same bits as control_enable");
+	return check_free(points, "mailbox", &task, map, problem) &&
+	       check_free(points, "mailbox", &toggle, map, problem);
+}
+
 bool map_file_read_points(const config_setting_t *root, struct modbus_map *map,
                           struct problem *problem)
 {
 	const config_setting_t *points = settings_member(root, "points");
 	const config_setting_t *enable = settings_member(root, "control_enable");
+	const config_setting_t *mailbox = settings_member(root, "mailbox");
 
+	/* All go first, so that an entry may move to where the base had another. */
+	for (enum starter_point point = 0; point < POINT_COUNT; point++)
+		if (settings_member(points, starter_points[point].name))
+			map->entries[point] = (struct modbus_entry){ 0 };
 	for (unsigned i = 0; i < settings_count(points); i++)
 		if (!read_point(settings_at(points, i), map, problem))
 			return false;
 	return check_whole(points, map, problem) &&
 	       (!enable || map_file_read_switch(enable, &map->control_enable, problem)) &&
-	       check_free(points, "control_enable", &map->control_enable, map, problem);
+	       check_free(points, "control_enable", &map->control_enable, map, problem) &&
+	       (!mailbox || read_mailbox(mailbox, &map->mailbox, problem)) &&
+	       check_mailbox(points, map, problem);
 }

@@ -5,7 +5,7 @@
 #include "common/settings.h"
 #include "modbus/map.h"
 
-/* Reads `points` and `control_enable`, over whatever `map` already has. */
+/* Reads `points`, `control_enable` and `mailbox`, over whatever `map` already has. */
 bool map_file_read_points(const config_setting_t *root, struct modbus_map *map,
                           struct problem *problem);
 

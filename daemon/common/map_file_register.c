@@ -7,6 +7,7 @@
 
 #define DIGITS "0123456789"
 #define FIVE_DIGIT_LIMIT 9999
+#define MAILBOX "mailbox"
 
 static const struct table {
 	const char *name;
@@ -112,11 +113,50 @@ bool map_file_get_range(const config_setting_t *setting, struct modbus_span *spa
 	                     "one table, such as \"40020-40024\" or \"holding 19-23\"");
 }
 
+bool map_file_is_task(const config_setting_t *setting)
+{
+	const char *text = config_setting_get_string(setting);
+
+	return text && strncasecmp(skip_blanks(text), MAILBOX, strlen(MAILBOX)) == 0;
+}
+
+bool map_file_get_task(const config_setting_t *setting, struct modbus_span *span,
+                       struct problem *problem)
+{
+	const char *text =
+		skip_blanks(skip_blanks(config_setting_get_string(setting)) + strlen(MAILBOX));
+	struct modbus_span number = { .address = MODBUS_MAILBOX_CLOCK };
+
+	if (strcasecmp(text, "clock") != 0) {
+		text = parse_address(text, &number);
+		if (!text || *text || number.address > MODBUS_MAILBOX_LAST_NUMBER)
+			return settings_fail(setting, problem,
+			                     "expected \"" MAILBOX
+			                     " clock\", or a parameter from 0 to "
+			                     "%d, such as \"" MAILBOX " 24\"",
+			                     MODBUS_MAILBOX_LAST_NUMBER);
+	}
+	*span = (struct modbus_span){ MODBUS_TABLE_MAILBOX, 2 * number.address, 2 };
+	return true;
+}
+
+bool map_file_is_range(const config_setting_t *setting)
+{
+	const char *text = config_setting_get_string(setting);
+
+	return text && strchr(text, '-');
+}
+
 const char *map_file_name_register(const struct modbus_span *span,
                                    char text[MAP_FILE_REGISTER_SIZE])
 {
-	const struct table *table = &tables[span->table];
+	const struct table *table;
 
+	if (span->table == MODBUS_TABLE_MAILBOX) {
+		snprintf(text, MAP_FILE_REGISTER_SIZE, MAILBOX " %d", span->address / 2);
+		return text;
+	}
+	table = &tables[span->table];
 	snprintf(text, MAP_FILE_REGISTER_SIZE, "%c%0*d (%s %d)", table->digit,
 	         span->address < FIVE_DIGIT_LIMIT ? 4 : 5, span->address + 1, table->name,
 	         span->address);

@@ -1,6 +1,7 @@
 #include "devicenet-sim/server.h"
 
 #include "common/problem.h"
+#include "devicenet-sim/mailbox.h"
 
 #include <errno.h>
 #include <string.h>
@@ -134,7 +135,7 @@ static int serve(struct sim_server *server, struct sim_registers *registers,
 	if (counted && (!count || count > function->max_count))
 		return MODBUS_EXCEPTION_ILLEGAL_DATA_VALUE;
 	if (!function->writes) {
-		const int exception = sim_registers_read(registers, &window.span, window.words);
+		const int exception = sim_mailbox_read(registers, &window.span, window.words);
 
 		reply_through(server, &window, request, reply);
 		return exception;
@@ -142,7 +143,7 @@ static int serve(struct sim_server *server, struct sim_registers *registers,
 	reply_through(server, &window, request, reply);
 	if (reply->size < 2 || reply->bytes[1] & EXCEPTION_FLAG)
 		return 0;
-	return sim_registers_write(registers, &window.span, window.words, counted);
+	return sim_mailbox_write(registers, &window.span, window.words, counted);
 }
 
 void sim_server_answer(struct sim_server *server, struct sim_registers *registers,

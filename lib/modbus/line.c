@@ -121,9 +121,25 @@ enum tier {
 	TIER_NONE,
 	TIER_JOB,
 	TIER_WRITE_BACK, /* the word that it has just read must not go stale */
+	TIER_STOP_REST,  /* the stop is out, and the bits of the motions are to follow */
 	TIER_STOP_AGAIN,
 	TIER_STOP,
+	TIER_STOP_WRITE_BACK, /* or else several stops would only ever spoil each other's reads */
 };
+
+static bool has_fresh_word(const struct modbus_unit *unit, uint64_t now_us)
+{
+	return unit->holds != MODBUS_NO_JOB && now_us < unit->job.word_expires_us;
+}
+
+static enum tier tier_of_stop(const struct modbus_unit *unit, uint64_t now_us)
+{
+	if (has_fresh_word(unit, now_us))
+		return TIER_STOP_WRITE_BACK;
+	if (unit->holds != MODBUS_NO_JOB && unit->job.step > 0)
+		return TIER_STOP_REST;
+	return unit->stop_timeouts ? TIER_STOP_AGAIN : TIER_STOP;
+}
 
 static enum tier tier_of(const struct modbus_line *line, const struct modbus_unit *unit,
                          enum starter_urgency urgency, uint64_t now_us)
@@ -132,14 +148,13 @@ static enum tier tier_of(const struct modbus_line *line, const struct modbus_uni
 	if (urgency == STARTER_URGENCY_STOP && unit->stop_delivered && is_sound(unit))
 		return TIER_NONE;
 	if (urgency == STARTER_URGENCY_STOP && stop_goes_at_once(unit))
-		return unit->stop_timeouts ? TIER_STOP_AGAIN : TIER_STOP;
+		return tier_of_stop(unit, now_us);
 	if (urgency == STARTER_NO_WORK || now_us < turn_us(line, unit))
 		return TIER_NONE;
 	/* A silent unit's turns go to its stop and to its status by turns. */
 	if (unit->health == MODBUS_SILENT && unit->stop_had_turn)
 		return TIER_NONE;
-	return unit->holds != MODBUS_NO_JOB && now_us < unit->job.word_expires_us ? TIER_WRITE_BACK
-	                                                                          : TIER_JOB;
+	return has_fresh_word(unit, now_us) ? TIER_WRITE_BACK : TIER_JOB;
 }
 
 /* Within a tier, a unit gains on the others with each turn that it waits. */
@@ -155,6 +170,9 @@ static enum tier choose_job(struct modbus_line *line, struct modbus_unit **chose
 
 		unit->passed_over = tier == TIER_NONE ? 0 : unit->passed_over + 1;
 		rank = unit->passed_over + (urgency > STARTER_URGENCY_ACCESS ? COMMAND_LEAD : 0);
+		/* Taken by turns, the starts of a crowded line would all expire half done. */
+		if (urgency == STARTER_URGENCY_COMMAND && unit->holds != MODBUS_NO_JOB)
+			rank += CROWD;
 		if (tier != TIER_NONE &&
 		    (tier > best_tier || (tier == best_tier && rank > best_rank))) {
 			best_tier = tier;

@@ -93,8 +93,11 @@ int32_t modbus_entry_decode(const struct modbus_entry *entry, uint32_t raw)
 {
 	int64_t number = raw;
 
+	for (uint8_t i = 0; i < entry->state_count; i++)
+		if (entry->states[i] == raw)
+			return entry->max == 1 ? 1 : i;
 	if (entry->state_count)
-		return flag_is_set(entry, raw);
+		return 0;
 	if (entry->field.is_signed && raw > all_ones(&entry->field) / 2)
 		number -= (int64_t)all_ones(&entry->field) + 1;
 	return starter_scale(number, entry->multiplier, entry->divisor);
@@ -110,6 +113,12 @@ bool modbus_entry_encode(const struct modbus_entry *entry, int32_t value, uint32
 	const int64_t number = ((int64_t)value * entry->divisor + half) / entry->multiplier;
 	int32_t held;
 
+	if (entry->state_count) {
+		const bool is_listed = value >= 0 && value < entry->state_count;
+
+		*raw = entry->states[is_listed ? value : 0];
+		return is_listed;
+	}
 	if (number < lowest || number > highest) {
 		*raw = (uint32_t)(number < lowest ? lowest : highest) & ones;
 		return false;
@@ -184,6 +193,9 @@ bool modbus_map_commands(const struct modbus_map *map, enum starter_point comman
 	if (starter_point_stops(command))
 		return modbus_map_has_own_bit(map, command) ||
 		       !has_a_motion_high(map, &entry->field.span, written);
+	/* Motions that have one bit are told apart by their masks. */
+	if (starter_point_moves(command) && written & entry->clear_mask)
+		return false;
 	return modbus_field_get(&entry->field, &before) != entry->command;
 }
 

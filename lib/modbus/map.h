@@ -22,11 +22,19 @@
 #define MODBUS_MAP_MAX_FAULTS 256
 #define MODBUS_MAP_FAMILY_SIZE 32
 
+#define MODBUS_MAILBOX_TASK_WORDS 3
+#define MODBUS_MAILBOX_RESPONSE_BITS 3
+#define MODBUS_MAILBOX_LAST_NUMBER 2047
+#define MODBUS_MAILBOX_CLOCK (MODBUS_MAILBOX_LAST_NUMBER + 1)
+
 enum modbus_table {
 	MODBUS_TABLE_COIL,
 	MODBUS_TABLE_DISCRETE,
 	MODBUS_TABLE_INPUT,
 	MODBUS_TABLE_HOLDING,
+	/* Not on the wire: see mailbox.h. Number n has its low word at 2n, and its high word next.
+	 */
+	MODBUS_TABLE_MAILBOX,
 };
 
 struct modbus_span {
@@ -53,7 +61,10 @@ struct modbus_entry {
 	/* A command: the raw value that gives it. Its field is one bit or a whole register. */
 	uint16_t command;
 
-	/* A status flag: the raw values that mean true. With none, all but 0 do. */
+	/*
+	 * A status flag: the raw values that mean true. With none, all but 0 do.
+	 * A measurement that enumerates: the raw values that mean 0, 1 and so on.
+	 */
 	uint16_t states[MODBUS_MAP_MAX_STATES];
 	uint8_t state_count;
 
@@ -80,6 +91,11 @@ struct modbus_map {
 		uint16_t first, last, stride;
 	} numbers;
 
+	/* All are empty if the starter has no mailbox. */
+	struct modbus_mailbox_layout {
+		struct modbus_span task, toggle, response, result;
+	} mailbox;
+
 	/* One request may read any part of one block. All else is read field by field. */
 	struct modbus_span blocks[MODBUS_MAP_MAX_BLOCKS];
 	size_t block_count;
@@ -102,7 +118,7 @@ void modbus_field_put(const struct modbus_field *field, uint16_t *words, uint32_
 /* Whether the field is only a part of its register. */
 bool modbus_field_is_partial(const struct modbus_field *field);
 
-/* Rounds, and saturates at the limits of int32_t. A status flag gives 0 or 1. */
+/* Rounds, and saturates at the limits of int32_t. An unlisted state gives 0. */
 int32_t modbus_entry_decode(const struct modbus_entry *entry, uint32_t raw);
 /*
  * Rounds a number. False if the field cannot hold it or the starter would not take it; `raw` is

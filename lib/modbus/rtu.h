@@ -7,13 +7,15 @@
 /* Far below the protocol's 125: a stop, and the next status, wait for the read in flight. */
 #define MODBUS_READ_LIMIT 12
 #define MODBUS_BIT_READ_LIMIT 32
-#define MODBUS_REQUEST_LIMIT (9 + 2 * MODBUS_FIELD_MAX_WORDS)
+#define MODBUS_WRITE_LIMIT MODBUS_MAILBOX_TASK_WORDS
+#define MODBUS_REQUEST_LIMIT (9 + 2 * MODBUS_WRITE_LIMIT)
 #define MODBUS_REPLY_LIMIT (5 + 2 * MODBUS_READ_LIMIT)
 
 enum modbus_exception {
 	MODBUS_ILLEGAL_FUNCTION = 0x01,
 	MODBUS_ILLEGAL_ADDRESS = 0x02,
 	MODBUS_ILLEGAL_VALUE = 0x03,
+	MODBUS_DEVICE_FAILURE = 0x04,
 	MODBUS_DEVICE_BUSY = 0x06,
 	MODBUS_GATEWAY_PATH = 0x0A,
 	MODBUS_GATEWAY_TARGET = 0x0B,
@@ -23,7 +25,7 @@ struct modbus_request {
 	struct modbus_span span;
 	bool write;
 	bool multiple; /* function 15 or 16 */
-	uint16_t words[MODBUS_FIELD_MAX_WORDS];
+	uint16_t words[MODBUS_WRITE_LIMIT];
 };
 
 /* All that a reply shows of its request. Replies of one shape cannot be told apart. */

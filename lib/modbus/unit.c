@@ -22,6 +22,12 @@ static bool is_stopping(const struct modbus_unit *unit)
 	return unit->holds == MODBUS_MODEL_JOB && unit->job_urgency == STARTER_URGENCY_STOP;
 }
 
+static bool job_has_mailbox(const struct modbus_unit *unit)
+{
+	return unit->holds == MODBUS_MODEL_JOB &&
+	       unit->job.field.span.table == MODBUS_TABLE_MAILBOX;
+}
+
 /* A job that has not ended is handed back, to be done later. */
 static void release_job(struct modbus_unit *unit, uint64_t now_us)
 {
@@ -82,6 +88,8 @@ static bool take_job(struct modbus_unit *unit, uint64_t now_us)
 		unit->job_urgency = STARTER_URGENCY_STOP;
 	unit->holds = MODBUS_MODEL_JOB;
 	modbus_job_begin(&unit->job, &unit->image, &request);
+	if (job_has_mailbox(unit))
+		unit->mailbox = (struct modbus_mailbox){ 0 };
 	if (unit->job.result == STARTER_PENDING)
 		return true;
 	release_job(unit, now_us);
@@ -111,7 +119,7 @@ static bool probe_candidate(const struct modbus_map *map, unsigned index,
 	return index == 0 || modbus_map_block(map, &probe->span);
 }
 
-/* With every shape in doubt, any but the request's own will do while that doubt runs out. */
+/* With every shape in doubt, any but the request's own will do: its replies work them off. */
 static void choose_probe(struct modbus_unit *unit, const struct modbus_request *request,
                          uint64_t now_us)
 {
@@ -138,7 +146,8 @@ static bool next_of(struct modbus_unit *unit, enum modbus_work work, struct modb
 {
 	*request = (struct modbus_request){ 0 };
 	if (work == MODBUS_WORK_BACKGROUND)
-		return modbus_poll_background(&unit->poll, unit->image.map, &request->span);
+		return modbus_poll_background(&unit->poll, unit->image.map, &request->span) &&
+		       !(request->span.table == MODBUS_TABLE_MAILBOX && job_has_mailbox(unit));
 	if (work == MODBUS_WORK_STATUS) {
 		request->span = modbus_poll_status(&unit->poll, unit->image.map, now_us);
 		return true;
@@ -158,6 +167,9 @@ bool modbus_unit_next(struct modbus_unit *unit, enum modbus_work work,
 	if (!next_of(unit, work, request, now_us))
 		return false;
 	unit->work = work;
+	unit->in_mailbox = request->span.table == MODBUS_TABLE_MAILBOX;
+	if (unit->in_mailbox)
+		*request = modbus_mailbox_next(&unit->mailbox, unit->image.map, request);
 	/* A stop's first duty is to arrive. Whether its reply can be believed comes second. */
 	unit->probing = modbus_doubts_cover(&unit->doubts, request, now_us) &&
 	                !(request->write && is_stopping(unit) && !unit->stop_doubted);
@@ -176,6 +188,7 @@ void modbus_unit_silence(struct modbus_unit *unit, enum modbus_trouble trouble, 
 	unit->trouble = trouble;
 	unit->told = true;
 	unit->job.word_expires_us = 0;
+	unit->mailbox = (struct modbus_mailbox){ 0 };
 	modbus_poll_restart(&unit->poll);
 	if (unit->holds != MODBUS_NO_JOB) {
 		unit->job.result = STARTER_NO_ANSWER;
@@ -185,7 +198,7 @@ void modbus_unit_silence(struct modbus_unit *unit, enum modbus_trouble trouble, 
 }
 
 static void job_reply(struct modbus_unit *unit, const struct modbus_client *client,
-                      const struct modbus_reply *reply)
+                      const struct modbus_request *request, const struct modbus_reply *reply)
 {
 	struct modbus_job *job = &unit->job;
 	const uint8_t step = job->step;
@@ -193,7 +206,7 @@ static void job_reply(struct modbus_unit *unit, const struct modbus_client *clie
 	const bool counts = !unit->probing || is_stopping(unit);
 
 	if (!unit->probing)
-		modbus_job_reply(job, &unit->image, &client->request, reply,
+		modbus_job_reply(job, &unit->image, request, reply,
 		                 client->deadline_us + client->wire.gap_us + WORD_GRACE_US);
 	if (is_stopping(unit)) {
 		unit->stop_doubted = reply->outcome == MODBUS_DOUBTFUL;
@@ -225,6 +238,8 @@ static bool poll_reply(struct modbus_unit *unit, const struct modbus_span *span,
 bool modbus_unit_reply(struct modbus_unit *unit, const struct modbus_client *client,
                        struct modbus_reply *reply, uint64_t now_us)
 {
+	const bool is_task = unit->in_mailbox && !unit->probing;
+	const struct modbus_request *request = is_task ? &unit->mailbox.request : &client->request;
 	bool has_status = false;
 
 	modbus_doubts_judge(&unit->doubts, &client->request, reply, now_us);
@@ -237,10 +252,13 @@ bool modbus_unit_reply(struct modbus_unit *unit, const struct modbus_client *cli
 	if (reply->outcome == MODBUS_ANSWERED || reply->outcome == MODBUS_REJECTED)
 		unit->timeouts = unit->stop_timeouts = 0;
 
-	if (unit->work == MODBUS_WORK_JOB)
-		job_reply(unit, client, reply);
+	/* A long task counts as it goes, so that the measurements get their turns meanwhile. */
+	if (is_task && !modbus_mailbox_reply(&unit->mailbox, reply, now_us))
+		unit->poll.background_count += unit->work == MODBUS_WORK_BACKGROUND;
+	else if (unit->work == MODBUS_WORK_JOB)
+		job_reply(unit, client, request, reply);
 	else if (!unit->probing)
-		has_status = poll_reply(unit, &client->request.span, reply, now_us);
+		has_status = poll_reply(unit, &request->span, reply, now_us);
 
 	if (reply->outcome == MODBUS_TIMED_OUT && unit->timeouts > unit->settings.retries)
 		modbus_unit_silence(unit, client->trouble, now_us);

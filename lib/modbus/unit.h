@@ -5,6 +5,7 @@
 #include "modbus/client.h"
 #include "modbus/doubts.h"
 #include "modbus/job.h"
+#include "modbus/mailbox.h"
 #include "modbus/poll.h"
 
 struct modbus_unit_settings {
@@ -38,6 +39,7 @@ struct modbus_unit {
 	struct modbus_image image;
 	struct modbus_poll poll;
 	struct modbus_doubts doubts;
+	struct modbus_mailbox mailbox;
 
 	enum {
 		MODBUS_NO_JOB,
@@ -51,6 +53,7 @@ struct modbus_unit {
 	bool stop_delivered; /* the last job was a stop, and no status has been read since */
 
 	enum modbus_work work; /* in flight, or waiting for the probe that is */
+	bool in_mailbox;       /* it is a part of the request that the mailbox has in hand */
 	bool probing;
 	struct modbus_request probe;
 	bool probe_unanswered;

@@ -117,8 +117,8 @@ static size_t serve(struct rig_device *device, const struct rig_message *message
 	}
 	if (message->write) {
 		words[0] = message->value;
-		if (message->count == 2)
-			words[1] = word_at(frame + 9);
+		for (size_t i = 1; i < message->count; i++)
+			words[i] = word_at(frame + 7 + 2 * i);
 		act_as_mx(device, before);
 		return 6;
 	}

@@ -324,6 +324,42 @@ static void going_remote_finds_no_motion_high(void **state)
 	assert_string_equal(modbus_rig_writes(), "6:19=0");
 }
 
+static void an_mx_has_a_bit_for_its_second_ramp(void **state)
+{
+	struct rig_device *mx = connect_with("benshaw-mx", STARTER_RUN | STARTER_SET_2);
+
+	(void)state;
+	assert_string_equal(writes_for(mx, STARTER_RUN | STARTER_SET_2), "6:19=21");
+	assert_string_equal(writes_for(mx, 0), "6:19=20");
+	assert_string_equal(writes_for(mx, STARTER_RUN), "6:19=1");
+}
+
+static void an_aucom_has_a_value_for_each_command(void **state)
+{
+	struct rig_device *aucom =
+		connect_with("aucom-legacy", STARTER_RUN | STARTER_SET_1 | STARTER_SET_2 |
+	                                             STARTER_QUICK | STARTER_RESET);
+
+	(void)state;
+	HOLDING(aucom, 40003) = 0x51; /* ready, and the phase sequence is known */
+	modbus_rig_run(100);
+	assert_string_equal(writes_for(aucom, STARTER_RUN), "6:1=1");
+	assert_string_equal(writes_for(aucom, 0), "6:1=2");
+	assert_string_equal(writes_for(aucom, STARTER_RESET), "6:1=3");
+	assert_string_equal(writes_for(aucom, STARTER_RUN | STARTER_SET_1), "6:1=6");
+	assert_string_equal(writes_for(aucom, STARTER_QUICK), "6:1=4");
+	assert_string_equal(writes_for(aucom, STARTER_RUN | STARTER_SET_2), "6:1=7");
+
+	/* Nothing unasked is read beyond 40008. */
+	modbus_rig_run(5000);
+	for (size_t i = 0; i < modbus_rig.log_size; i++)
+		assert_in_range(40000 + modbus_rig.log[i].address + modbus_rig.log[i].count, 40003,
+		                40008);
+	modbus_rig.number = 5;
+	assert_int_equal(modbus_rig_write(aucom, POINT_NUMBERED, 600), STARTER_DONE);
+	assert_int_equal(HOLDING(aucom, 40013), 600);
+}
+
 static void a_numbered_parameter_has_its_own_register(void **state)
 {
 	struct rig_device *device = modbus_rig_connect(
@@ -429,6 +465,8 @@ int main(void)
 		cmocka_unit_test(a_word_that_says_stop_is_not_written_to_a_motor_started_by_key),
 		cmocka_unit_test(a_run_bit_that_was_left_high_is_not_written_back),
 		cmocka_unit_test(going_remote_finds_no_motion_high),
+		cmocka_unit_test(an_mx_has_a_bit_for_its_second_ramp),
+		cmocka_unit_test(an_aucom_has_a_value_for_each_command),
 		cmocka_unit_test(a_numbered_parameter_has_its_own_register),
 		cmocka_unit_test(parameters_are_rounded_checked_and_read_back),
 		cmocka_unit_test(off_is_held_in_an_enable_register),

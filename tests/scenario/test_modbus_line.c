@@ -35,6 +35,7 @@ static void the_mx_map_reads_what_the_manual_says(void **state)
 		{ 40043, 43, POINT_APPARENT_POWER, 43 },
 		{ 40046, 0xFFFF, POINT_REACTIVE_POWER, -65536 },
 		{ 40047, 47, POINT_ENERGY, 4700 },
+		{ 40049, 3, POINT_PHASE_SEQUENCE, 0 }, /* single phase */
 		{ 40050, 599, POINT_FREQUENCY, 599 },
 		{ 40053, 53, POINT_RUN_HOURS, 53 },
 		{ 40055, 55, POINT_STARTS, 55 },

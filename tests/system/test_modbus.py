@@ -17,6 +17,8 @@ RUN, RESET = 0x01, 0x04
 FAULTED, RUNNING, READY, AT_REFERENCE = 0x01, 0x04, 0x10, 0x80
 MOTOR_FLA = "28 01 06"
 AVERAGE_CURRENT = "2C 01 05"
+FAULT_CODE = "29 01 0D"
+KICK_TIME = "2D 01 0D"
 
 # The guest can stall for longer than the default.
 PATIENCE = "timeout_ms = 2000;" if "WITH_VCAN_GUEST" in os.environ else ""
@@ -47,9 +49,14 @@ class Master:
         assert reply[:2] == b"\x00\x8E"
         return int.from_bytes(reply[2:], "little")
 
-    def set(self, path, value, reply="90"):
-        self.peer.exchange(f"42C#00 10 {path} {value.to_bytes(2, 'little').hex()}",
+    def set(self, path, value, reply="90", size=2):
+        self.peer.exchange(f"42C#00 10 {path} {value.to_bytes(size, 'little').hex()}",
                            f"42B#00 {reply}")
+
+    def get_until(self, path, wanted):
+        deadline = time.monotonic() + TIMEOUT
+        while (got := self.get(path)) != wanted:
+            assert time.monotonic() < deadline, f"wanted {wanted}, got {got}"
 
     def start(self):
         self.poll_until(0, READY)
@@ -92,11 +99,13 @@ def drive(master, simulator):
     master.poll_until(0, READY)
     master.set(MOTOR_FLA, 250)
     assert master.get(MOTOR_FLA) == 250
+    run_and_trip(master, simulator)
+
+
+def run_and_trip(master, simulator):
     master.start()
     # The simulated load is 80 % of the rating. A reading may date from the ramp.
-    deadline = time.monotonic() + TIMEOUT
-    while master.get(AVERAGE_CURRENT) != 200:
-        assert time.monotonic() < deadline
+    master.get_until(AVERAGE_CURRENT, 200)
     tell(simulator, "trip ground_fault")
     master.poll_until(RUN, FAULTED)
     master.poll_until(RUN | RESET, READY)
@@ -110,6 +119,30 @@ def test_drives_a_starter_on_a_pty(sim, daemon, peer, line, uart, map):
     simulator = sim("--pty", line, "--map", map, "--pace")
     daemon(node(uart(map)))
     drive(Master(peer()), simulator)
+
+
+@serial
+@pytest.mark.parametrize("map", ["aucom-legacy", "aucom-legacy-small", "abb-pstx"])
+def test_drives_a_starter_whose_rating_is_out_of_reach(sim, daemon, peer, line, uart, map):
+    simulator = sim("--pty", line, "--map", map, "--pace", "--set", "motor_fla=25")
+    gateway = daemon(node(uart(map)))
+    run_and_trip(Master(peer()), simulator)
+    assert not gateway.lines_with("check the map")
+    check = gateway.lines_with("has not been confirmed for start,")
+    assert len(check) == (map == "abb-pstx")
+
+
+@serial
+def test_a_parameter_goes_through_the_mailbox(sim, daemon, peer, line, uart):
+    simulator = sim("--pty", line, "--map", "abb-pstx", "--pace")
+    daemon(node(uart("abb-pstx")))
+    master = Master(peer())
+    master.poll_until(0, READY)
+    master.set(KICK_TIME, 15, size=1)
+    tell(simulator, "get kick_time")
+    simulator.wait_for("kick_time = 1.50 s")
+    tell(simulator, "set kick_time 0.5")
+    assert master.get(KICK_TIME) == 5
 
 
 @serial
@@ -143,7 +176,7 @@ def test_drives_a_starter_on_the_can_loopback(sim, daemon, peer, programs, new_v
 
 @serial
 def test_drives_a_starter_served_by_pymodbus(programs, daemon, peer, line, uart, root):
-    server = programs.start(sys.executable, root / "tests/system/pymodbus_starter.py", line)
+    server = programs.start(sys.executable, root / "tests/system/pymodbus_starter.py", "mx", line)
     server.wait_for("ready")
     gateway = daemon(node(uart("benshaw-mx", "unit = 7;")))
     master = Master(peer())
@@ -153,6 +186,23 @@ def test_drives_a_starter_served_by_pymodbus(programs, daemon, peer, line, uart,
     server.wait_for("40101 = 56")
     server.wait_for("40020 = 9")
     master.poll_until(0, READY)
+    assert not gateway.lines_with("check the map")
+
+
+@serial
+def test_an_aucom_imbalance_trip_is_a_micro2s_code_26(programs, daemon, peer, line, uart, root):
+    server = programs.start(sys.executable, root / "tests/system/pymodbus_starter.py", "aucom",
+                            line)
+    server.wait_for("ready")
+    gateway = daemon(node(uart("aucom-legacy", "unit = 7;")))
+    master = Master(peer())
+    master.start()
+    master.get_until(AVERAGE_CURRENT, 4250)
+    master.poll_until(0, READY)
+    master.poll_until(RUN, FAULTED)
+    assert master.get(FAULT_CODE) == 26
+    master.poll_until(RUN | RESET, READY)
+    master.start()
     assert not gateway.lines_with("check the map")
 
 

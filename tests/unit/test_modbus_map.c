@@ -219,6 +219,40 @@ static void an_enumerated_status_goes_both_ways(void **state)
 	}
 }
 
+static void a_map_builds_on_another(void **state)
+{
+	(void)state;
+	load("aucom-legacy");
+	assert_int_equal(decode(POINT_CURRENT, 425, 0), 4250);
+	must_parse("base = 'aucom-legacy-small'; points = { start_set_2 = false;"
+	           "start = { register = '40002'; value = 6; };"
+	           "start_set_1 = { register = '40002'; value = 1; }; };");
+	assert_int_equal(decode(POINT_CURRENT, 425, 0), 425);
+	assert_int_equal(map.entries[POINT_START].command, 6);
+	assert_int_equal(map.entries[POINT_START_SET_2].access, 0);
+	assert_int_equal(map.block_count, 2);
+	assert_string_equal(map.fault_family, "aucom");
+	assert_int_equal(modbus_map_cause(&map, 4), STARTER_CAUSE_CURRENT_IMBALANCE);
+
+	must_parse("base = 'aucom-legacy'; blocks = ['40003-40004']; points = {};"
+	           "faults = { codes = { bypass = [4]; }; };");
+	assert_int_equal(map.block_count, 1);
+	assert_int_equal(modbus_map_cause(&map, 4), STARTER_CAUSE_BYPASS);
+	assert_int_equal(modbus_map_cause(&map, 2), STARTER_CAUSE_UNKNOWN);
+}
+
+/* The trip table of AuCom's Profibus Interface manual has these codes, and no others. */
+static void every_aucom_trip_has_a_cause(void **state)
+{
+	(void)state;
+	load("aucom-legacy");
+	for (uint16_t code = 1; code <= 46; code++)
+		assert_int_equal(modbus_map_cause(&map, code) == STARTER_CAUSE_UNKNOWN,
+		                 code == 18 || code == 19 || code == 21 || code == 22 ||
+		                         code == 44);
+}
+
+#define PSTX(entries) "base = 'abb-pstx'; points = { " entries " };"
 #define START "start = { register = '40001'; bit = 0; };"
 
 static const char *const bad_maps[][2] = {
@@ -240,6 +274,23 @@ static const char *const bad_maps[][2] = {
 	{ WITH("relay_1 = { register = '00001'; };") "control_enable = { register = '00001'; };",
 	  "control_enable writes the same bits as relay_1" },
 	{ WITH("") "control_enable = { register = '40001'; };", "a coil, or a bit" },
+	{ "base = './mine.conf'; points = {};", "not a shipped map; expected \"abb-pstx\"" },
+	{ "base = 'aucom-legacy'; points = { stop = false; };", "start needs stop" },
+	{ "base = 'benshaw-mx'; points = { start = { register = '40020'; bit = 0; }; };",
+	  "same bits as start_set_2" },
+	{ WITH("slip = { register = 'mailbox 3'; };"), "slip needs the key mailbox" },
+	{ PSTX("slip = { register = 'mailbox 24'; };"), "same bits as kick_time" },
+	{ PSTX("slip = { register = 'mailbox 2048'; };"), "from 0 to 2047" },
+	{ PSTX("slip = { register = 'mailbox clock'; };"), "the clock by name" },
+	{ PSTX("slip = { register = 'mailbox 3'; type = 'u16'; };"), "not for the mailbox" },
+	{ PSTX("start = { register = 'mailbox 3'; };"), "parameters by number" },
+	{ PSTX("numbered = { register = 'mailbox 1'; numbers = [1, 2048]; };"), "beyond the end" },
+	{ PSTX("start = { register = 'coil 0x10F'; };"), "mailbox writes the same bits as start" },
+	{ PSTX("slip = { register = 'holding 0x302'; };"), "mailbox writes the same bits as slip" },
+	{ PSTX("") "mailbox = { task = '30001'; toggle = '00001'; response = '10001';"
+	           "result = '30005'; };",
+	  "task is three holding registers" },
+	{ PSTX("tripped = { register = 'coil 8-10'; };"), "two coils" },
 	{ WITH("curent = { register = '30002'; };"), "did you mean \"current\"" },
 	{ WITH("current = { };"), "register is missing" },
 	{ WITH("current = { register = 40020; };"), "test.conf:2: " },
@@ -319,6 +370,8 @@ int main(void)
 		cmocka_unit_test(a_value_that_does_not_fit_is_refused),
 		cmocka_unit_test(a_server_can_tell_commands),
 		cmocka_unit_test(an_enumerated_status_goes_both_ways),
+		cmocka_unit_test(a_map_builds_on_another),
+		cmocka_unit_test(every_aucom_trip_has_a_cause),
 		cmocka_unit_test(bad_maps_are_refused_with_their_cause),
 		cmocka_unit_test(an_unknown_name_lists_the_shipped_maps),
 	};
