@@ -44,7 +44,9 @@ _devicenet() {
 	COMPREPLY=()
 	help=$("$program" --help 2>/dev/null | sed '/^Examples:/,$d')
 	case ${program##*/} in
-	devicenetctl | devicenet-master) commands=$(grep -oP '^  \K[a-z][a-z-]*' <<<"$help") ;;
+	devicenetctl | devicenet-master)
+		commands=$(grep -oP '^  \K[a-z][a-z|-]*' <<<"$help" | tr '|' '\n')
+		;;
 	esac
 
 	case ${program##*/}:$previous in
