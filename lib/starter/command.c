@@ -102,11 +102,29 @@ static enum starter_point point_of_motion(const struct starter *starter, unsigne
 	return binding->point;
 }
 
+static bool is_failure(enum starter_result result)
+{
+	return result != STARTER_DONE && result != STARTER_PENDING;
+}
+
+/* A reference that the drive has not taken goes again, so that it decides the start's fate. */
+static void repeat_failed_reference(struct starter *starter, uint64_t now_us)
+{
+	const enum starter_slot slot = starter_output_slot(POINT_SPEED_REFERENCE);
+	const struct starter_job job = starter->jobs.slots[slot];
+
+	if (!is_failure(job.result))
+		return;
+	starter_jobs_end(&starter->jobs, slot, job.result);
+	queue(starter, slot, POINT_SPEED_REFERENCE, job.wanted, now_us);
+}
+
 /* The only place where a start is queued. */
 unsigned starter_queue_start(struct starter *starter, unsigned motion, uint64_t now_us)
 {
 	unsigned slot = 0;
 
+	repeat_failed_reference(starter, now_us);
 	if (starter_may_start(starter, motion, starter->control.levels))
 		slot = queue(starter, SLOT_START, point_of_motion(starter, motion), 1, now_us);
 	if (slot)
@@ -210,7 +228,13 @@ void starter_control_finished(struct starter *starter, enum starter_slot slot,
 {
 	if (slot == SLOT_STOP && result == STARTER_DONE)
 		starter->control.stop_taken = true;
-	if (slot == SLOT_START && result != STARTER_DONE && result != STARTER_PENDING)
+	/* The drive would run at whatever speed it had before. */
+	if (slot == starter_output_slot(POINT_SPEED_REFERENCE) && is_failure(result) &&
+	    starter_jobs_busy(&starter->jobs, SLOT_START)) {
+		slot = SLOT_START;
+		starter_jobs_end(&starter->jobs, slot, result);
+	}
+	if (slot == SLOT_START && is_failure(result))
 		starter->notices |= STARTER_NOTICE_START_FAILED;
 }
 

@@ -144,6 +144,24 @@ static void the_reference_reaches_the_starter_before_the_start(void **state)
 	assert_string_equal(io_rig_serve(), "speed_reference=2000 start=1 ");
 }
 
+static void a_refused_reference_cancels_the_start(void **state)
+{
+	(void)state;
+	gv3000_begin(IO_RIG_BACKEND("sim"));
+	io_rig_starter((struct starter_status){ .ready = true });
+	rig_open_poll(0);
+	gv3000_plc.output[1] = 819;
+	gv3000_poll(NOT_STOP);
+	for (int attempt = 0; attempt < 2; attempt++) {
+		assert_string_equal(io_rig_take(), "speed_reference=2000");
+		io_rig_answer(STARTER_BAD_VALUE);
+		assert_string_equal(io_rig_serve(), "");
+		gv3000_poll(NOT_STOP);
+		gv3000_poll(NOT_STOP | START);
+	}
+	assert_string_equal(io_rig_serve(), "speed_reference=2000 start=1 ");
+}
+
 static void a_soft_starter_starts_only_with_fixed_speed(void **state)
 {
 	(void)state;
@@ -296,6 +314,7 @@ int main(void)
 		RIG_TEST(unconfirmed_control_bits_do_nothing),
 		RIG_TEST(the_speed_follows_the_reference),
 		RIG_TEST(the_reference_reaches_the_starter_before_the_start),
+		RIG_TEST(a_refused_reference_cancels_the_start),
 		RIG_TEST(a_soft_starter_starts_only_with_fixed_speed),
 		RIG_TEST(an_empty_poll_stops_and_a_held_start_stays_stopped),
 		RIG_TEST(the_strobe_bit_starts_and_stops),
