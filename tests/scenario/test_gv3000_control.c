@@ -287,7 +287,7 @@ static void another_control_source_leaves_the_network_to_monitor(void **state)
 	assert_int_equal(REGISTER(0) & 0xFF, READY | RUNNING);
 }
 
-static void a_ramp_is_no_change_of_state(void **state)
+static void sync_is_a_change_of_state_and_a_ramp_is_none(void **state)
 {
 	(void)state;
 	run_up(SIMULATED);
@@ -299,9 +299,10 @@ static void a_ramp_is_no_change_of_state(void **state)
 	rig_drop_frames();
 	rig_wait_ms(RAMP_MS);
 	EXPECT_NOTHING();
-	sim_write(&rig.station->sim, POINT_SIM_TRIP, STARTER_CAUSE_GROUND_FAULT);
-	rig_run();
-	assert_memory_equal(rig_next(), "342#000412", 10);
+	rig_send("415#02C0E8030000");
+	for (int fragment = 0; fragment < 3; fragment++)
+		assert_memory_equal(rig_next(), "3C2#", 4);
+	assert_memory_equal(rig_next(), "342#008312", 10);
 }
 
 int main(void)
@@ -321,7 +322,7 @@ int main(void)
 		RIG_TEST(a_loss_stops_and_may_fault),
 		RIG_TEST(the_reset_service_needs_no_bit),
 		RIG_TEST(another_control_source_leaves_the_network_to_monitor),
-		RIG_TEST(a_ramp_is_no_change_of_state),
+		RIG_TEST(sync_is_a_change_of_state_and_a_ramp_is_none),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -85,7 +85,7 @@ static unsigned levels_of(const struct custom_layout *layout, const uint8_t *dat
 void custom_consume(void *context, const struct cip_assembly *assembly, const uint8_t *data,
                     uint64_t now_us)
 {
-	const struct profile_binding *binding = context;
+	struct profile_binding *binding = context;
 	const struct custom_layout *layout = layout_of(binding, assembly);
 	unsigned levels = levels_of(layout, data);
 
@@ -100,6 +100,8 @@ void custom_consume(void *context, const struct cip_assembly *assembly, const ui
 	}
 	if (levels & CUSTOM_MOTIONS && custom_bars_starts(binding))
 		levels |= STARTER_QUICK; /* the level that bars starts and stops nothing */
+	binding->stirred |=
+		levels != binding->starter->control.io.last; /* an input may echo them */
 	starter_io_data(binding->starter, levels, now_us);
 }
 

@@ -73,6 +73,8 @@ static void take_poll(struct profile_binding *binding, struct cip_reader reader,
 
 	for (const uint8_t *number = commands; reader.left > 0; number++)
 		card->registers[*number] = cip_read_u16(&reader);
+	/* Ready, sync and the error flag can change without work for the starter. */
+	binding->stirred |= *control != before || *control & GV3000_TUNE_ENABLE;
 	if (!gv3000_has_control(binding)) {
 		starter_io_data(binding->starter, STARTER_MONITOR, now_us);
 		return;
@@ -80,7 +82,7 @@ static void take_poll(struct profile_binding *binding, struct cip_reader reader,
 	if (*control & GV3000_TUNE_ENABLE &&
 	    (*control ^ before) & (GV3000_TUNE_ENABLE | GV3000_SYNC))
 		gv3000_transfer_retry(card);
-	/* Here too, since the run hook follows only a poll that has left the starter some work. */
+	/* Before the start, after which the configurable registers would have to wait. */
 	gv3000_transfer_run(binding, now_us);
 	if (profile_speed_is_variable(binding))
 		starter_set_analog(binding->starter, POINT_SPEED_REFERENCE,
