@@ -170,9 +170,10 @@ static void print_io(FILE *out, const struct node_config *node)
 			        consumed ? entry_number(device, consumed, true) : 0);
 	}
 	print_assemblies(out, device, false, types);
+	/* Those 8 bytes are no assembly, so they have no path. */
 	if (types & STROBE && (is_cut || response->instance == 0))
-		print_assembly(out, response, response_number,
-		               is_cut ? DN_FRAME_DATA : response->size, 0, STROBE);
+		print_assembly(out, &(struct cip_assembly){ .name = response->name },
+		               response_number, is_cut ? DN_FRAME_DATA : response->size, 0, STROBE);
 	print_assemblies(out, device, true, types);
 	if (types & STROBE && bit && bit->instance == 0)
 		print_assembly(out, bit, entry_number(device, bit, true), bit->size, 1, STROBE);
