@@ -46,19 +46,11 @@ extern const char *const description_byte_orders[];
 extern const char *const description_type_names[];
 extern const enum cip_type description_types[];
 
-/* The keys that description_read_value() reads, for a table of struct setting_key. */
-#define DESCRIPTION_VALUE_KEYS                                                                 \
-	{ "point", SETTING_OTHER }, { "unless", SETTING_OTHER }, { "command", SETTING_OTHER }, \
-		{ "constant", SETTING_OTHER }, { "scale", SETTING_OTHER },                     \
-	{                                                                                      \
-		"invert", SETTING_OTHER                                                        \
-	}
-
 /* The one of `keys`, which end with NULL, that the group has. NULL on a problem. */
 const config_setting_t *description_find_binding(struct describing *in,
                                                  const config_setting_t *group,
                                                  const char *const *keys);
-/* Reads a group's `point` or `command`; any other binding is left a constant 0. */
+/* Reads `point`, `unless`, `command`, `scale` and `invert`. Any other binding is a constant 0. */
 bool description_read_value(struct describing *in, const config_setting_t *group,
                             double default_scale, struct custom_value *value);
 /* Whether `setting`, a `command` that has been read, is this one. */
