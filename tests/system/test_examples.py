@@ -1,21 +1,64 @@
-"""Each example script passes against its example configuration, run as its comment says."""
+"""The shipped examples and EDS files, and the examples and warnings of the profiles' pages."""
 
-from pathlib import Path
+import re
 
 import pytest
 
 pytestmark = pytest.mark.bus_independent
 
-EXAMPLES = Path(__file__).resolve().parents[2] / "conf/examples"
-# The demo runs the Micro II's.
-SCRIPTS = sorted(path for path in EXAMPLES.glob("*.dns") if path.stem != "benshaw-micro2")
+
+def test_each_script_passes_and_each_eds_verifies(programs, root, tmp_path):
+    """The examples run side by side, as they are, each in a directory of its own."""
+    scripts = sorted(path.stem for path in (root / "conf/examples").glob("*.dns"))
+    sheets = sorted(path.stem for path in (root / "eds").glob("*.eds"))
+    assert sheets
+
+    def on_each(names, *arguments):
+        masters = [programs.start("devicenet-master", "-i", "unix:build/bus", "--quick",
+                                  *(str(word).replace("NAME", name) for word in arguments),
+                                  cwd=tmp_path / name)
+                   for name in names]
+        assert {name: master.wait(60) for name, master in zip(names, masters)} == \
+            dict.fromkeys(names, 0)
+
+    daemons = []
+    for name in scripts:
+        (tmp_path / name / "build").mkdir(parents=True)
+        daemons.append(programs.start("devicenetd", "-c", root / f"conf/examples/{name}.conf",
+                                      cwd=tmp_path / name))
+    for daemon in daemons:
+        daemon.wait_for("on line")
+    on_each(scripts, "run", root / "conf/examples/NAME.dns")
+    on_each(sheets, "-e", root / "eds/NAME.eds", "verify", "--write", 5)
 
 
-@pytest.mark.parametrize("script", SCRIPTS, ids=lambda path: path.stem)
-def test_an_example_passes(programs, tmp_path, script):
-    (tmp_path / "build").mkdir()
-    daemon = programs.start("devicenetd", "-c", script.with_suffix(".conf"), cwd=tmp_path)
-    daemon.wait_for("on line")
-    result = programs.run("devicenet-master", "-i", "unix:build/bus", "--quick", "run", script,
-                          cwd=tmp_path, timeout=60)
-    assert "passed" in result.stdout
+def test_the_worked_example_of_a_description(programs, daemon, bus, root, tmp_path):
+    page = (root / "man/devicenet-custom.7").read_text().split(".Sh EXAMPLES")[1]
+    description, nodes, script = re.findall(r"^\.Bd.*?\n(.*?)^\.Ed", page, re.S | re.M)
+    (tmp_path / "conveyor.conf").write_text(description)
+    (tmp_path / "try.dns").write_text(script)
+    gateway = daemon(nodes)
+    programs.run("devicenet-master", "-i", bus, "--quick", "run", tmp_path / "try.dns")
+
+    (tmp_path / "conveyor.conf").write_text(description.replace("bit = 8", "bit = 1"))
+    check = programs.run("devicenetd", "-c", gateway.config, "--check", status=78)
+    assert "conveyor.conf:6: fields: overlaps the field on line 5" in check.stderr
+
+
+@pytest.mark.parametrize("keys, warnings", [
+    ('profile = "reliance-gv3000";', ["speed_reference: .* does not start", "fault_reset_bit"]),
+    ('profile = "reliance-gv3000"; options = { fixed_speed = true; };', ["runs at full speed"]),
+    ('''profile = "custom"; description = {
+        outputs = ({ instance = 1; size = 2; fields = ({ bit = 0; command = "heat"; },
+            { byte = 1; type = "usint"; command = "speed_reference"; }); });
+        inputs = ({ instance = 2; size = 1; fields = ({ type = "usint"; point = "slip"; }); });
+     };''', ["heat: .* lacks", "slip: .* lacks", "speed_reference: .* does not start"]),
+], ids=["drive", "fixed_speed", "custom"])
+def test_check_and_start_up_say_what_a_soft_starter_lacks(programs, daemon, tmp_path, keys,
+                                                          warnings):
+    gateway = daemon(f'{{ mac_id = 5; {keys} backend = {{ type = "uart"; '
+                     f'device = "{tmp_path}/line"; map = "benshaw-mx"; }}; }}', wait=False)
+    check = programs.run("devicenetd", "-c", gateway.config, "--check")
+    for warning in warnings:
+        assert check.lines_with(re.compile(f"warning: node-5: .*{warning}"))
+        gateway.wait_for(re.compile(f"warning: node-5: .*{warning}"))
