@@ -226,6 +226,8 @@ void modbus_config_warn(const struct modbus_backend_config *config, const char *
 		if (config->map->entries[point].unconfirmed && bears_a_command(point))
 			problem_append(&list, "%s%s", list.text[0] ? ", " : "",
 			               starter_points[point].name);
+	if (config->map->control_enable.unconfirmed)
+		problem_append(&list, "%scontrol_enable", list.text[0] ? ", " : "");
 	if (list.text[0])
 		log_warning(
 			"%s: map %s has not been confirmed for %s; try it with the motor isolated",

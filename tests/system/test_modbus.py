@@ -128,7 +128,7 @@ def test_drives_a_starter_whose_rating_is_out_of_reach(sim, daemon, peer, line, 
     gateway = daemon(node(uart(map)))
     run_and_trip(Master(peer()), simulator)
     assert not gateway.lines_with("check the map")
-    check = gateway.lines_with("has not been confirmed for start,")
+    check = gateway.lines_with(re.compile("not been confirmed for start, .*, control_enable;"))
     assert len(check) == (map == "abb-pstx")
 
 
