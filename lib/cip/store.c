@@ -92,7 +92,8 @@ static enum cip_status commit(const struct cip_call *call, const struct cip_imag
 
 	if (store->state == CIP_STORE_STAGED || store->state == CIP_STORE_SAVING)
 		return CIP_PENDING;
-	if (same_image(wanted, &store->kept))
+	/* After a failed save, there is no knowing which image the storage holds. */
+	if (store->state == CIP_STORE_SETTLED && same_image(wanted, &store->kept))
 		return CIP_OK;
 	if (store->state == CIP_STORE_UNSAVED && call->resumed &&
 	    same_image(wanted, &store->staged))

@@ -259,6 +259,25 @@ static void a_stored_value_is_answered_and_seen_only_once_saved(void **state)
 	ASK("0E 64 01 01", "8E 01 42");
 }
 
+/* A save can fail after it has replaced the old image. */
+static void after_a_failed_save_even_the_old_value_is_saved(void **state)
+{
+	(void)state;
+	toy_connect(toy_config, 0x01);
+	ASK("10 64 01 01 01 41", "90");
+	rig.disk = DISK_SLOW;
+	ASK("10 64 01 01 01 42", "nothing");
+	rig_finish_save(false);
+	EXPECT("413#009419FF");
+	ASK("10 64 01 01 01 41", "nothing");
+	rig_finish_save(false);
+	EXPECT("413#009419FF");
+	ASK("10 64 01 01 01 41", "nothing");
+	rig_finish_save(true);
+	EXPECT("413#0090");
+	ASK("10 64 01 01 01 41", "90");
+}
+
 static void a_set_that_overtakes_an_abandoned_save_still_wins(void **state)
 {
 	(void)state;
@@ -331,6 +350,7 @@ int main(void)
 		RIG_TEST(a_pending_request_holds_up_no_poll),
 		RIG_TEST(a_late_answer_reaches_neither_a_new_request_nor_a_new_connection),
 		RIG_TEST(a_stored_value_is_answered_and_seen_only_once_saved),
+		RIG_TEST(after_a_failed_save_even_the_old_value_is_saved),
 		RIG_TEST(a_set_that_overtakes_an_abandoned_save_still_wins),
 		RIG_TEST(writes_that_change_nothing_do_not_touch_the_disk),
 		RIG_TEST(records_of_another_device_are_carried_along),
