@@ -94,10 +94,10 @@ static void start_is_a_pulse_and_not_stop_a_level(void **state)
 	EXPECT_STATUS(NOT_STOP, READY);
 }
 
-static void unconfirmed_control_bits_do_nothing(void **state)
+static void ignored_control_bits_do_nothing(void **state)
 {
 	(void)state;
-	gv3000_begin(SIMULATED);
+	gv3000_begin(SIMULATED "options = { ignored_control_bits = 0x3FFC; };");
 	rig_open_poll(0);
 	EXPECT_STATUS(0x3FFE, READY);
 	TRIP(GROUND_FAULT);
@@ -251,6 +251,17 @@ static void a_loss_stops_and_may_fault(void **state)
 	EXPECT_STATUS(NOT_STOP | START | 1 << 5, READY);
 }
 
+static void a_bit_of_unknown_meaning_stops_unless_it_is_ignored(void **state)
+{
+	(void)state;
+	run_up(SIMULATED "options = { ignored_control_bits = 0x20; };");
+	EXPECT_STATUS(NOT_STOP | 0x20, READY | RUNNING);
+	EXPECT_STATUS(NOT_STOP | 0x10, RUNNING | STOPPING);
+	rig_wait_ms(RAMP_MS);
+	EXPECT_STATUS(NOT_STOP | START | 0x10, 0);
+	EXPECT_STATUS(NOT_STOP | START, READY);
+}
+
 static void the_reset_service_needs_no_bit(void **state)
 {
 	(void)state;
@@ -312,7 +323,7 @@ int main(void)
 		RIG_TEST(the_config_poll_is_46_bytes_for_30),
 		RIG_TEST(a_poll_of_the_wrong_size_is_neither_taken_nor_answered),
 		RIG_TEST(start_is_a_pulse_and_not_stop_a_level),
-		RIG_TEST(unconfirmed_control_bits_do_nothing),
+		RIG_TEST(ignored_control_bits_do_nothing),
 		RIG_TEST(the_speed_follows_the_reference),
 		RIG_TEST(the_reference_reaches_the_starter_before_the_start),
 		RIG_TEST(a_refused_reference_cancels_the_start),
@@ -320,6 +331,7 @@ int main(void)
 		RIG_TEST(an_empty_poll_stops_and_a_held_start_stays_stopped),
 		RIG_TEST(the_strobe_bit_starts_and_stops),
 		RIG_TEST(a_loss_stops_and_may_fault),
+		RIG_TEST(a_bit_of_unknown_meaning_stops_unless_it_is_ignored),
 		RIG_TEST(the_reset_service_needs_no_bit),
 		RIG_TEST(another_control_source_leaves_the_network_to_monitor),
 		RIG_TEST(sync_is_a_change_of_state_and_a_ramp_is_none),

@@ -45,6 +45,7 @@ enum gv3000_register {
 enum gv3000_control {
 	GV3000_START = 1 << 0,
 	GV3000_NOT_STOP = 1 << 1,
+	GV3000_UNKNOWN_BITS = 0x3FFC,
 	GV3000_TUNE_ENABLE = 1 << 14,
 	GV3000_SYNC = 1 << 15,
 };
@@ -55,6 +56,7 @@ enum gv3000_option {
 	GV3000_OPTION_REGISTER_SET,
 	GV3000_OPTION_FAULT_ON_LOSS,
 	GV3000_OPTION_RESET_BIT, /* 0 while it is not set */
+	GV3000_OPTION_IGNORED_BITS,
 };
 
 #define GV3000_SOURCE_OPTION_PORT 2
@@ -84,6 +86,15 @@ struct gv3000_card {
 static inline bool gv3000_has_control(const struct profile_binding *binding)
 {
 	return binding->options[GV3000_OPTION_SOURCE] == GV3000_SOURCE_OPTION_PORT;
+}
+
+/* A bit of unknown meaning may ask for reverse or jog, so running forward is no answer to it. */
+static inline bool gv3000_halts(const struct profile_binding *binding, unsigned control)
+{
+	const int32_t harmless = binding->options[GV3000_OPTION_IGNORED_BITS] |
+	                         1 << binding->options[GV3000_OPTION_RESET_BIT];
+
+	return !(control & GV3000_NOT_STOP) || control & GV3000_UNKNOWN_BITS & ~(unsigned)harmless;
 }
 
 /* registers.c. The first table is indexed by register. */

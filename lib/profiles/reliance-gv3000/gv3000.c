@@ -18,6 +18,8 @@ static const struct profile_option options[] = {
 	[GV3000_OPTION_FAULT_ON_LOSS] = { .name = "fault_on_loss", .type = PROFILE_OPTION_BOOL },
 	[GV3000_OPTION_RESET_BIT] = { "fault_reset_bit", PROFILE_OPTION_INTEGER, .min = 2,
 	                              .max = 13 },
+	[GV3000_OPTION_IGNORED_BITS] = { "ignored_control_bits", PROFILE_OPTION_INTEGER,
+	                                 .max = GV3000_UNKNOWN_BITS },
 };
 
 /* The original has no such service. It is the reset that needs no guess at a bit. */

@@ -56,7 +56,7 @@ static unsigned levels_of(const struct profile_binding *binding, unsigned contro
 	const int32_t reset_bit = binding->options[GV3000_OPTION_RESET_BIT];
 	unsigned levels = control & GV3000_START ? STARTER_RUN : 0;
 
-	if (!(control & GV3000_NOT_STOP))
+	if (gv3000_halts(binding, control))
 		levels |= STARTER_HALT;
 	else if (profile_speed_bars_starts(binding))
 		levels |= STARTER_QUICK; /* the level that bars starts and stops nothing */

@@ -30,8 +30,9 @@ static bool is_ready(const struct profile_binding *binding, const struct starter
 {
 	const struct gv3000_card *card = binding->state;
 
-	if (gv3000_has_control(binding) && (!(card->registers[GV3000_CONTROL] & GV3000_NOT_STOP) ||
-	                                    profile_speed_bars_starts(binding)))
+	if (gv3000_has_control(binding) &&
+	    (gv3000_halts(binding, card->registers[GV3000_CONTROL]) ||
+	     profile_speed_bars_starts(binding)))
 		return false;
 	return !status->tripped && (status->ready || status->running);
 }
