@@ -195,7 +195,7 @@ struct cip_device {
 	void (*started)(const struct cip_call *call);
 	/* What the node stores has been loaded, or has changed. */
 	void (*stored)(const struct cip_call *call);
-	/* Asked before an Identity Reset or a new MAC ID. Anything but CIP_OK refuses it. */
+	/* Asked before a Reset or a new MAC ID, as call->object tells. All but CIP_OK refuses. */
 	enum cip_status (*may_restart)(const struct cip_call *call);
 	/* Identity Reset type 1. The node itself then forgets the CIP_STORED attributes. */
 	enum cip_status (*restore_defaults)(const struct cip_call *call);

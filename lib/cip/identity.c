@@ -157,7 +157,7 @@ static enum cip_status reset(const struct cip_call *call, const uint8_t *data, s
 	if (type > RESET_TO_DEFAULTS)
 		return CIP_INVALID_PARAMETER;
 	if (!call->resumed)
-		status = cip_may_restart(server, call->now_us);
+		status = cip_may_restart(server, call);
 	if (status == CIP_OK && type == RESET_TO_DEFAULTS)
 		status = restore_defaults(call);
 	if (status == CIP_OK) {

@@ -148,9 +148,9 @@ struct cip_call cip_forward_call(struct cip_server *server, const struct cip_obj
 	return forwarded;
 }
 
-enum cip_status cip_may_restart(struct cip_server *server, uint64_t now_us)
+enum cip_status cip_may_restart(struct cip_server *server, const struct cip_call *call)
 {
-	const struct cip_call call = cip_device_call(server, NULL, now_us);
+	const struct cip_call forwarded = cip_forward_call(server, call->object, call);
 
-	return server->device->may_restart ? server->device->may_restart(&call) : CIP_OK;
+	return server->device->may_restart ? server->device->may_restart(&forwarded) : CIP_OK;
 }

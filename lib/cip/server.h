@@ -75,6 +75,6 @@ struct cip_call cip_forward_call(struct cip_server *server, const struct cip_obj
 /* The lowest class above `class_id` that the server has, or 0. */
 uint16_t cip_next_class(struct cip_server *server, uint16_t class_id, uint64_t now_us);
 
-enum cip_status cip_may_restart(struct cip_server *server, uint64_t now_us);
+enum cip_status cip_may_restart(struct cip_server *server, const struct cip_call *call);
 
 #endif

@@ -79,7 +79,7 @@ static enum cip_status set_mac_id(const struct cip_call *call, uint8_t mac_id)
 	enum cip_status status = CIP_OK;
 
 	if (moves && !call->resumed)
-		status = cip_may_restart(&node->server, call->now_us);
+		status = cip_may_restart(&node->server, call);
 	if (status == CIP_OK)
 		status = dn_setting_put(call, DN_SETTING_MAC_ID, mac_id);
 	if (status == CIP_OK && moves)

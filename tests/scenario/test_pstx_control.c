@@ -190,6 +190,8 @@ static void a_cip_reset_needs_its_option(void **state)
 	(void)state;
 	start("");
 	ASK("05 01 01", "94 10 FF");
+	ASK("10 03 01 01 09", "90"); /* a scanner can still replace it automatically */
+	rig.saved.size = 0;
 	start("options = { allow_cip_reset = true; };");
 	command("0B");
 	ASK("05 01 01", "94 10 FF");

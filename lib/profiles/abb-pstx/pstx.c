@@ -1,5 +1,6 @@
 #include "profiles/abb-pstx/pstx.h"
 
+#include "cip/codes.h"
 #include "profiles/abb-pstx/parts.h"
 #include "profiles/simulator.h"
 #include "profiles/starter_object.h"
@@ -80,8 +81,9 @@ static enum cip_status may_restart(const struct cip_call *call)
 {
 	const struct profile_binding *binding = call->context;
 
-	return binding->options[PSTX_ALLOW_CIP_RESET] ? profile_may_restart(call)
-	                                              : CIP_DEVICE_STATE_CONFLICT;
+	if (call->object->class_id == CIP_CLASS_IDENTITY && !binding->options[PSTX_ALLOW_CIP_RESET])
+		return CIP_DEVICE_STATE_CONFLICT;
+	return profile_may_restart(call);
 }
 
 static void warn(const struct profile_binding *binding, profile_listener *listener,
