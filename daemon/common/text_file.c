@@ -5,6 +5,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -13,6 +14,7 @@
 #define BYTE_ORDER_MARK 0xFEFF
 #define DOS_END_OF_FILE 0x1A
 #define NOT_TEXT 0
+#define WRITER_WAIT_MS 1000
 
 enum encoding {
 	BYTES,
@@ -141,11 +143,35 @@ static bool check_kind(const char *path, struct problem *problem)
 	                                              : "device");
 }
 
+/*
+ * A plain open() would wait for ever for a pipe's writer. This way one that is starting has time
+ * to come, and if none does, the pipe reads as empty.
+ */
+static int open_promptly(const char *path)
+{
+	struct pollfd file = { open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK), POLLIN,
+		               0 };
+
+	if (file.fd >= 0) {
+		TEMP_FAILURE_RETRY(poll(&file, 1, WRITER_WAIT_MS));
+		fcntl(file.fd, F_SETFL, 0);
+	}
+	return file.fd;
+}
+
+static bool is_pipe(int fd)
+{
+	struct stat status;
+
+	return fstat(fd, &status) == 0 && S_ISFIFO(status.st_mode);
+}
+
 /* `bytes` has room for one more than `limit`. */
 static bool read_all(const char *path, char *bytes, size_t limit, size_t *size,
                      struct problem *problem)
 {
-	int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+	const int fd = open_promptly(path);
+	bool whole = false;
 	ssize_t count;
 
 	if (fd < 0)
@@ -159,8 +185,12 @@ static bool read_all(const char *path, char *bytes, size_t limit, size_t *size,
 		fail_errno(path, problem);
 	else if (count > 0)
 		problem_set(problem, "%s: is too large; the limit is %zu bytes", path, limit);
+	else if (*size == 0 && is_pipe(fd))
+		problem_set(problem, "%s: nothing was written to this pipe", path);
+	else
+		whole = true;
 	close(fd);
-	return count == 0;
+	return whole;
 }
 
 char *text_file_read(const char *path, size_t limit, struct problem *problem)

@@ -9,7 +9,7 @@
 
 struct problem;
 
-/* Reads a file or a pipe of at most `limit` bytes. */
+/* Reads a file or a pipe of at most `limit` bytes. A pipe must get its writer within a second. */
 char *text_file_read(const char *path, size_t limit, struct problem *problem);
 
 /*
