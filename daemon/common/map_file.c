@@ -5,6 +5,7 @@
 #include "common/map_file_register.h"
 #include "common/problem.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <glob.h>
 #include <stdio.h>
@@ -50,6 +51,8 @@ bool map_file_find(const char *name, const char *beside, char path[PATH_MAX],
 
 	if (!is_path(name)) {
 		snprintf(path, PATH_MAX, "maps/%s" SUFFIX, name);
+		for (char *letter = path; *letter; letter++)
+			*letter = (char)tolower((unsigned char)*letter);
 		if (!data_path_find(path, file)) {
 			problem_set(problem, "no shipped map is called \"%.64s\"", name);
 			return append_shipped(problem) &&

@@ -12,7 +12,7 @@ struct settings;
 /*
  * The canonical path of a map. A `name` with a slash or a dot in it is a path, and if relative
  * starts from the directory of the file `beside`, or from the working directory if that is NULL.
- * Any other is the name of a shipped map.
+ * Any other is the name of a shipped map, in any letter case.
  */
 bool map_file_find(const char *name, const char *beside, char path[PATH_MAX],
                    struct problem *problem);
