@@ -1,0 +1,134 @@
+/* The files that devicenetd reads. Whatever it accepts is then put to use. */
+#include "fuzz/fuzz.h"
+
+#include "common/crc32.h"
+#include "common/map_file.h"
+#include "common/settings_text.h"
+#include "devicenet-master/eds/sheet.h"
+#include "devicenetd/eds_writer.h"
+#include "devicenetd/state_format.h"
+#include "devicenetd/summary.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* The canonical form of any settings reads back as itself. */
+static struct settings *parse_settings(struct cip_reader input)
+{
+	struct problem problem = { 0 };
+	struct settings *settings = settings_parse(FUZZ_FILE, input.next, input.left, &problem);
+	struct settings *reread;
+	char *text, *again;
+
+	if (!settings) {
+		fuzz_check_refusal(&problem);
+		return NULL;
+	}
+	text = settings_text(settings_root(settings), NULL, NULL);
+	reread = settings_parse(FUZZ_FILE, text, strlen(text), &problem);
+	assert(reread);
+	again = settings_text(settings_root(reread), NULL, NULL);
+	assert(strcmp(text, again) == 0);
+	settings_free(reread);
+	free(again);
+	free(text);
+	return settings;
+}
+
+static void check_summary(const struct config *config)
+{
+	struct fuzz_output output;
+	const bool printed = summary_print(fuzz_output_open(&output), config);
+
+	assert(printed);
+	fuzz_check_printable(fuzz_output_close(&output));
+	free(output.text);
+}
+
+/* The master finds no mistake in the node's EDS. */
+static void check_eds(const struct node_config *node)
+{
+	struct fuzz_output output;
+	const bool printed = eds_writer_print(fuzz_output_open(&output), node);
+	struct problem problem = { 0 };
+	struct sheet *sheet;
+	char *text;
+
+	fuzz_output_close(&output);
+	text = fuzz_text(
+		(struct cip_reader){ .next = (uint8_t *)output.text, .left = output.size });
+	assert(printed && text);
+	sheet = sheet_parse("eds", text, &problem);
+	if (sheet && sheet->flaw_count > 0)
+		sheet_flaw_problem(sheet, 0, &problem);
+	if (!sheet || sheet->flaw_count > 0)
+		printf("%s\n%s\n", problem.text, problem.quote);
+	assert(sheet && sheet->flaw_count == 0);
+	assert(sheet->identity.product_code == node->node.identity.product_code);
+	sheet_free(sheet);
+	free(text);
+	free(output.text);
+}
+
+void fuzz_config(struct cip_reader input)
+{
+	struct problem problem = { 0 };
+	struct settings *settings = parse_settings(input);
+	struct config *config;
+
+	if (!settings)
+		return;
+	config = config_from_settings(settings, FUZZ_FILE, &problem);
+	settings_free(settings);
+	if (!config) {
+		fuzz_check_refusal(&problem);
+		return;
+	}
+	check_summary(config);
+	check_eds(&config->nodes[0]);
+	fuzz_drive_node(&config->nodes[0], NULL, fuzz_stock_events());
+	config_free(config);
+}
+
+void fuzz_map(struct cip_reader input)
+{
+	struct problem problem = { 0 };
+	struct settings *settings = parse_settings(input);
+	struct modbus_map map;
+
+	if (!settings)
+		return;
+	if (map_file_read(settings, &map, &problem))
+		fuzz_drive_line(&map, fuzz_stock_events());
+	else
+		fuzz_check_refusal(&problem);
+	settings_free(settings);
+}
+
+static void check_state(const char *text, size_t length, const struct node_config *node)
+{
+	char again[STATE_TEXT_SIZE];
+	struct cip_image image;
+
+	if (state_parse(text, length, &image) != STATE_GOOD) {
+		assert(image.size == 0);
+		return;
+	}
+	assert(state_format(image.bytes, image.size, again) == length);
+	assert(memcmp(again, text, length) == 0);
+	fuzz_drive_node(node, &image, fuzz_stock_events());
+}
+
+/* The first byte chooses a node. The rest is tried as it is, and with a checksum that fits. */
+void fuzz_state(struct cip_reader input)
+{
+	const struct node_config *node = fuzz_example_node(cip_read_u8(&input));
+	struct fuzz_output sealed;
+
+	check_state((const char *)input.next, input.left, node);
+	fwrite(input.next, 1, input.left, fuzz_output_open(&sealed));
+	fprintf(sealed.file, "crc32 %08X\n", crc32_update(0, input.next, input.left));
+	fclose(sealed.file);
+	check_state(sealed.text, sealed.size, node);
+	free(sealed.text);
+}

@@ -1,0 +1,140 @@
+/* The files that devicenet-master reads. */
+#include "fuzz/fuzz.h"
+
+#include "devicenet-master/commands/backup.h"
+#include "devicenet-master/decode/candump.h"
+#include "devicenet-master/decode/log_reader.h"
+#include "devicenet-master/script/script.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static unsigned line_count(const char *text)
+{
+	unsigned count = 0;
+
+	for (; (text = strchr(text, '\n')); text++)
+		count++;
+	return count;
+}
+
+static void check_sheet(const struct sheet *sheet)
+{
+	const unsigned lines = line_count(sheet->text);
+	struct problem problem;
+
+	for (size_t i = 0; i < sheet->flaw_count && i < SHEET_KEPT_FLAWS; i++) {
+		assert(sheet->flaws[i].line >= 1 && sheet->flaws[i].line <= lines);
+		sheet_flaw_problem(sheet, i, &problem);
+		fuzz_check_refusal(&problem);
+	}
+	fuzz_check_printable(sheet->product_name);
+	for (size_t i = 0; i < sheet->parameter_count; i++) {
+		const struct sheet_parameter *parameter = &sheet->parameters[i];
+		const struct phrase name = phrase_of("Param%u", parameter->number);
+
+		assert(sheet_find(sheet, name.text, &problem) == parameter);
+		assert(parameter->size <= VALUE_CAPACITY);
+		fuzz_check_printable(parameter->name);
+		fuzz_check_printable(sheet_allowed_text(parameter).text);
+	}
+}
+
+void fuzz_eds(struct cip_reader input)
+{
+	struct problem problem = { 0 };
+	char *text = fuzz_text(input);
+	struct sheet *sheet = text ? sheet_parse(FUZZ_FILE, text, &problem) : NULL;
+
+	if (sheet)
+		check_sheet(sheet);
+	else if (text)
+		fuzz_check_refusal(&problem);
+	sheet_free(sheet);
+	free(text);
+}
+
+static void check_steps(const struct script *script)
+{
+	const unsigned lines = line_count(script->text);
+	unsigned line = 1;
+
+	assert(script->step_count > 0);
+	for (size_t i = 0; i < script->step_count; i++) {
+		const struct step *step = &script->steps[i];
+
+		assert(step->line >= line && step->line <= lines);
+		line = step->line;
+		assert(!(step->nodes & NODE_BIT(script->own_mac_id)));
+		if (step->kind == STEP_SEND || step->kind == STEP_EXPECT_FRAME)
+			assert(step->pattern.frame.id <= CAN_SFF_MASK &&
+			       step->pattern.frame.size <= DN_FRAME_DATA);
+	}
+}
+
+void fuzz_script(struct cip_reader input)
+{
+	struct problem problem = { 0 };
+	struct script script = { .sheet = fuzz_micro2_sheet() };
+	char *text = fuzz_text(input);
+
+	if (text && script_parse(&script, FUZZ_FILE, text, &problem))
+		check_steps(&script);
+	else if (text)
+		fuzz_check_refusal(&problem);
+	script_free(&script);
+	free(text);
+}
+
+/* No saved file can move a motor, or write what the EDS forbids. */
+void fuzz_backup(struct cip_reader input)
+{
+	struct problem problem = { 0 };
+	struct backup backup = { .sheet = fuzz_micro2_sheet() };
+	char *text = fuzz_text(input);
+
+	if (text && !backup_parse(&backup, FUZZ_FILE, text, &problem))
+		fuzz_check_refusal(&problem);
+	for (size_t i = 0; i < backup.entry_count; i++) {
+		const struct backup_entry *entry = &backup.entries[i];
+
+		assert(backup.has_product && sheet_is_setting(entry->parameter));
+		assert(sheet_allows(entry->parameter, &entry->value));
+	}
+	free(backup.entries);
+	free(text);
+}
+
+/* A frame that has been read prints as itself. */
+static void check_log_line(char *text)
+{
+	struct candump_line line, again;
+	struct phrase printed;
+	enum candump_result result = candump_parse(text, &line);
+
+	if (result != CANDUMP_FRAME)
+		return;
+	printed = candump_text(&line.frame);
+	result = candump_parse(printed.text, &again);
+	assert(result == CANDUMP_FRAME && again.frame.can_id == line.frame.can_id);
+	assert(line.frame.can_id & CAN_RTR_FLAG ||
+	       memcmp(&again.frame, &line.frame, sizeof(line.frame)) == 0);
+}
+
+void fuzz_candump(struct cip_reader input)
+{
+	FILE *in = fmemopen((void *)input.next, input.left, "r");
+	char *lines = strndup((const char *)input.next, input.left);
+	struct problem problem = { 0 };
+	struct fuzz_output output;
+
+	assert(in && lines);
+	if (!log_reader_decode(in, FUZZ_FILE, fuzz_output_open(&output), input.left & 1, &problem))
+		fuzz_check_refusal(&problem);
+	fuzz_check_printable(fuzz_output_close(&output));
+	for (char *rest = lines; rest;)
+		check_log_line(strsep(&rest, "\n"));
+	free(output.text);
+	free(lines);
+	fclose(in);
+}
