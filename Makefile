@@ -33,12 +33,13 @@ LIB_CPPFLAGS := -std=c11 -Iinclude -Ilib
 HOST_CPPFLAGS = $(LIB_CPPFLAGS) -Idaemon -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 \
 	-DDEVICENET_VERSION='"$(VERSION)"' -DDEVICENET_DATADIR='"$(DATADIR)"' \
 	$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(HOST_PACKAGES)))
-HOST_PACKAGES := libconfig libsystemd libsocketcan libmodbus
+HOST_PACKAGES := libconfig libsystemd libsocketcan libmodbus jansson ncursesw
 cppflags = $(if $(filter lib/%,$(1)),$(LIB_CPPFLAGS),$(HOST_CPPFLAGS)) \
 	$(if $(filter tests/%,$(1)),-Itests)
 
 PROGRAMS := $(patsubst daemon/%/main.c,%,$(wildcard daemon/*/main.c))
-devicenetd_PACKAGES := libconfig libsystemd libsocketcan
+devicenetd_PACKAGES := libconfig libsystemd libsocketcan jansson
+devicenetctl_PACKAGES := jansson ncursesw
 devicenet-sim_PACKAGES := libconfig libsystemd libmodbus
 devicenet-master_PACKAGES := libsystemd
 

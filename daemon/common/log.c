@@ -13,8 +13,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#define LONGEST_MESSAGE 2048
-
+static void (*take_line)(const struct log_entry *line) = log_print;
 static bool never_block;
 static atomic_uint dropped_lines;
 
@@ -62,31 +61,57 @@ static bool put(const char *line, size_t length)
 	return write(STDERR_FILENO, line, length) == (ssize_t)length;
 }
 
-static void emit(const char *level, const char *message)
+void log_print(const struct log_entry *line)
 {
+	static const char *const levels[] = {
+		[LOG_LEVEL_ERROR] = "error: ",
+		[LOG_LEVEL_WARNING] = "warning: ",
+		[LOG_LEVEL_INFO] = "",
+		[LOG_LEVEL_QUOTE] = "    | ",
+	};
 	const char *name = program_invocation_short_name;
 	unsigned dropped = atomic_exchange(&dropped_lines, 0);
-	char escaped[LONGEST_MESSAGE];
-	char line[PIPE_BUF];
-	int saved_errno = errno;
+	char escaped[LOG_LONGEST_MESSAGE];
+	char text[PIPE_BUF];
 	int length = 0;
 
 	if (dropped > 0)
-		length = sprintf(line, "%.64s: warning: log lines dropped: %u\n", name, dropped);
-	log_escape(escaped, sizeof(escaped), message, strlen(message));
-	length += sprintf(line + length, "%.64s: %.16s%s\n", name, level, escaped);
-	if (!put(line, (size_t)length))
+		length = sprintf(text, "%.64s: warning: log lines dropped: %u\n", name, dropped);
+	log_escape(escaped, sizeof(escaped), line->text, strlen(line->text));
+	length += sprintf(text + length, "%.64s: %.16s%s\n", name, levels[line->level], escaped);
+	if (!put(text, (size_t)length))
 		dropped_lines += dropped + 1;
+}
+
+void log_redirect(void (*take)(const struct log_entry *line))
+{
+	take_line = take ? take : log_print;
+}
+
+static void emit(struct log_entry line)
+{
+	const int saved_errno = errno;
+
+	take_line(&line);
 	errno = saved_errno;
 }
 
-__attribute__((format(printf, 2, 0))) static void emit_format(const char *level, const char *format,
-                                                              va_list arguments)
+__attribute__((format(printf, 3, 0))) static void
+emit_format(enum log_level level, const char *event, const char *format, va_list arguments)
 {
-	char message[LONGEST_MESSAGE];
+	char text[LOG_LONGEST_MESSAGE];
 
-	vsnprintf(message, sizeof(message), format, arguments);
-	emit(level, message);
+	vsnprintf(text, sizeof(text), format, arguments);
+	emit((struct log_entry){ level, event, event ? event : format, text });
+}
+
+void log_event(enum log_level level, const char *event, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	emit_format(level, event, format, arguments);
+	va_end(arguments);
 }
 
 void log_error(const char *format, ...)
@@ -94,7 +119,7 @@ void log_error(const char *format, ...)
 	va_list arguments;
 
 	va_start(arguments, format);
-	emit_format("error: ", format, arguments);
+	emit_format(LOG_LEVEL_ERROR, NULL, format, arguments);
 	va_end(arguments);
 }
 
@@ -103,7 +128,7 @@ void log_warning(const char *format, ...)
 	va_list arguments;
 
 	va_start(arguments, format);
-	emit_format("warning: ", format, arguments);
+	emit_format(LOG_LEVEL_WARNING, NULL, format, arguments);
 	va_end(arguments);
 }
 
@@ -112,15 +137,15 @@ void log_info(const char *format, ...)
 	va_list arguments;
 
 	va_start(arguments, format);
-	emit_format("", format, arguments);
+	emit_format(LOG_LEVEL_INFO, NULL, format, arguments);
 	va_end(arguments);
 }
 
 void log_problem(const struct problem *problem)
 {
-	emit("error: ", problem->text);
+	emit((struct log_entry){ .level = LOG_LEVEL_ERROR, .text = problem->text });
 	if (problem->quote[0])
-		emit("    | ", problem->quote);
+		emit((struct log_entry){ .level = LOG_LEVEL_QUOTE, .text = problem->quote });
 }
 
 void log_never_block(void)

@@ -7,11 +7,33 @@
 
 #include <stddef.h>
 
+#define LOG_LONGEST_MESSAGE 2048
+
 struct problem;
+
+enum log_level {
+	LOG_LEVEL_ERROR,
+	LOG_LEVEL_WARNING,
+	LOG_LEVEL_INFO,
+	LOG_LEVEL_QUOTE, /* the line of a file, after an error */
+};
+
+struct log_entry {
+	enum log_level level;
+	const char *event; /* a constant word for programs to match, or NULL */
+	const void *kind;  /* the same in lines that say the same sort of thing, or NULL */
+	const char *text;  /* not yet escaped */
+};
 
 __attribute__((format(printf, 1, 2))) void log_error(const char *format, ...);
 __attribute__((format(printf, 1, 2))) void log_warning(const char *format, ...);
 __attribute__((format(printf, 1, 2))) void log_info(const char *format, ...);
+__attribute__((format(printf, 3, 4))) void log_event(enum log_level level, const char *event,
+                                                     const char *format, ...);
+
+/* Gives all further lines to `take`, or with NULL to log_print() again. */
+void log_redirect(void (*take)(const struct log_entry *line));
+void log_print(const struct log_entry *line);
 
 /* An error, with the problem's quoted line beneath it. */
 void log_problem(const struct problem *problem);

@@ -16,6 +16,15 @@
 #define SHORTEST_RETRY_US 500
 #define LONGEST_RETRY_US 64000
 #define STALL_US 1000000
+/* Of a standard frame without data, with the pause after it. */
+#define FRAME_BITS 47
+
+static void announce(struct bus *bus, enum log_level level, const char *text, const char *more)
+{
+	log_event(level, "bus", "%s%s", text, more);
+	if (bus->handlers.described)
+		bus->handlers.described(bus->context);
+}
 
 static bool has_room(const struct bus *bus)
 {
@@ -108,7 +117,8 @@ void bus_report_sent(struct bus *bus, const struct dn_frame *frame, uint64_t now
 	bus->progressed = true;
 	if (bus->stalled) {
 		bus->stalled = false;
-		log_info("%s, and frames are acknowledged again", bus->description);
+		announce(bus, LOG_LEVEL_INFO, bus->description,
+		         ", and frames are acknowledged again");
 	}
 	while (place < bus->in_flight_count && !is_same_frame(&bus->in_flight[place].frame, frame))
 		place++;
@@ -141,8 +151,8 @@ void bus_report_overflow(struct bus *bus, uint64_t now_us)
 static void probe(struct bus *bus, uint64_t now_us)
 {
 	if (!bus->stalled)
-		log_warning("%s; check the cable, its terminators, and the other nodes' bit rate",
-		            bus->stall_description);
+		announce(bus, LOG_LEVEL_WARNING, bus->stall_description,
+		         "; check the cable, its terminators, and the other nodes' bit rate");
 	bus->stalled = true;
 	if (bus->queue.count == 0 || bus->in_flight_count < bus->window)
 		return;
@@ -221,10 +231,8 @@ void bus_report_state(struct bus *bus, enum bus_state state, const char *descrip
 {
 	if (strcmp(description, bus->description) != 0) {
 		snprintf(bus->description, sizeof(bus->description), "%s", description);
-		if (state == BUS_UP)
-			log_info("%s", description);
-		else
-			log_warning("%s", description);
+		announce(bus, state == BUS_UP ? LOG_LEVEL_INFO : LOG_LEVEL_WARNING, description,
+		         "");
 	}
 	if (state == bus->state)
 		return;
@@ -244,6 +252,7 @@ struct bus *bus_new(sd_event *loop, const char *interface, const struct bus_hand
 	bus->handlers = *handlers;
 	bus->context = context;
 	bus->queue.counters = &bus->counters;
+	snprintf(bus->interface, sizeof(bus->interface), "%s", interface);
 	snprintf(bus->description, sizeof(bus->description), "opening %s", interface);
 	snprintf(bus->stall_description, sizeof(bus->stall_description),
 	         "nobody acknowledges frames on %s", interface);
@@ -300,6 +309,19 @@ bool bus_is_drained(const struct bus *bus)
 const char *bus_describe(const struct bus *bus)
 {
 	return bus->stalled ? bus->stall_description : bus->description;
+}
+
+struct bus_survey bus_survey(struct bus *bus)
+{
+	if (bus->ops->survey)
+		bus->ops->survey(bus->transport);
+	return (struct bus_survey){
+		.interface = bus->interface,
+		.state = bus->state,
+		.is_stalled = bus->stalled,
+		.bits = FRAME_BITS * bus->traffic_frames + 8 * bus->traffic_bytes,
+		.is_kernels = bus->ops->survey != NULL,
+	};
 }
 
 const struct bus_counters *bus_counters(const struct bus *bus)

@@ -33,7 +33,7 @@ struct bus_counters {
 	/* Frames that did not reach us or, for the last, a client of the `unix:` bus. */
 	uint64_t controller_overruns, socket_overflows, client_overflows;
 	uint64_t bus_offs;
-	uint8_t transmit_errors, receive_errors; /* the controller's, at its last error frame */
+	uint8_t transmit_errors, receive_errors; /* the controller's, when last heard of */
 };
 
 struct bus_handlers {
@@ -46,6 +46,17 @@ struct bus_handlers {
 	void (*sent)(void *context, const struct dn_frame *frame, void *sender, uint64_t now_us);
 	/* On leaving BUS_UP, all waiting frames are dropped. */
 	void (*changed)(void *context, enum bus_state state, uint64_t now_us);
+	/* Optional: bus_describe() has new words, with or without a new state. */
+	void (*described)(void *context);
+};
+
+struct bus_survey {
+	const char *interface;
+	enum bus_state state;
+	bool is_stalled; /* nobody acknowledges */
+	/* A total of everyone's frames, each as 47 bits and its data: stuff bits are left out. */
+	uint64_t bits;
+	bool is_kernels; /* that count, and not our own */
 };
 
 /* `baud` is in bit/s. NULL only for what waiting cannot cure, such as a kernel without CAN. */
@@ -83,6 +94,9 @@ bool bus_is_drained(const struct bus *bus);
 
 /* A few words for a status line, such as "can0 is up" or "waiting for can0 to appear". */
 const char *bus_describe(const struct bus *bus);
+
+/* Asks the kernel, and brings the controller's error counters up to date. Not for every frame. */
+struct bus_survey bus_survey(struct bus *bus);
 
 const struct bus_counters *bus_counters(const struct bus *bus);
 

@@ -4,6 +4,7 @@
 #include "common/problem.h"
 #include "devicenet/protocol.h"
 #include "devicenetd/bus_link.h"
+#include "devicenetd/bus_netlink.h"
 #include "devicenetd/bus_reader.h"
 #include "devicenetd/bus_transport.h"
 
@@ -49,7 +50,7 @@ static void warn(struct can *can, enum trouble trouble, uint64_t now_us)
 	if (now_us < can->next_warning_us[trouble])
 		return;
 	can->next_warning_us[trouble] = now_us + WARNING_PAUSE_US;
-	log_warning("%s: %s", can->link.name, texts[trouble]);
+	log_event(LOG_LEVEL_WARNING, "bus_errors", "%s: %s", can->link.name, texts[trouble]);
 }
 
 static void take_error(struct can *can, const struct dn_frame *error, uint64_t now_us)
@@ -200,6 +201,21 @@ static void can_recover(void *transport)
 	bus_link_recover(&((struct can *)transport)->link);
 }
 
+static void can_survey(void *transport)
+{
+	const struct can *can = transport;
+	struct bus_link_status status;
+
+	if (bus_netlink_query(can->link.name, &status) != 0)
+		return;
+	can->bus->traffic_frames = status.frames;
+	can->bus->traffic_bytes = status.bytes;
+	if (status.has_error_counters) {
+		can->bus->counters.transmit_errors = status.transmit_errors;
+		can->bus->counters.receive_errors = status.receive_errors;
+	}
+}
+
 static void can_close(void *transport)
 {
 	struct can *can = transport;
@@ -218,6 +234,7 @@ bool bus_can_attach(struct bus *bus, sd_event *loop, const char *interface, uint
 		.refilter = can_refilter,
 		.set_baud = can_set_baud,
 		.recover = can_recover,
+		.survey = can_survey,
 	};
 	struct can *can = calloc(1, sizeof(*can));
 

@@ -4,20 +4,18 @@
 #include "common/problem.h"
 #include "devicenetd/bus_reader.h"
 #include "devicenetd/bus_transport.h"
+#include "devicenetd/listener.h"
 
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
-#include <sys/stat.h>
+#include <sys/param.h>
 #include <unistd.h>
 
 #define MOST_CLIENTS 32
 /* Nothing paces this bus, so a client needs room for whole bursts. The kernel may give less. */
 #define CLIENT_BUFFER_BYTES (2 * 1024 * 1024)
 #define MOST_CONFIRMED_AT_ONCE 256
-#define ACCEPT_PERIOD_US 100000
-#define ACCEPTS_PER_PERIOD 100
 
 struct client {
 	struct hub *hub;
@@ -27,10 +25,7 @@ struct client {
 
 struct hub {
 	struct bus *bus;
-	struct sockaddr_un address;
-	struct stat socket_file; /* all zeros until we have made it */
-	int listener_fd;
-	sd_event_source *listener;
+	struct listener listener;
 	struct timer soon;
 	bool will_confirm; /* before control returns to the loop */
 	bool reported_full;
@@ -40,6 +35,8 @@ struct hub {
 
 static void relay(struct hub *hub, const struct can_frame *raw, const struct client *sender)
 {
+	hub->bus->traffic_frames++;
+	hub->bus->traffic_bytes += MIN(raw->can_dlc, CAN_MAX_DLEN);
 	for (struct client *client = hub->clients; client < hub->clients + hub->slots_used;
 	     client++) {
 		if (client == sender || !client->reader.source)
@@ -51,7 +48,7 @@ static void relay(struct hub *hub, const struct can_frame *raw, const struct cli
 		hub->bus->counters.client_overflows++;
 		if (!client->reported_stuck)
 			log_warning("unix:%s: a client is not keeping up, and loses frames",
-			            hub->address.sun_path);
+			            hub->listener.address.sun_path);
 		client->reported_stuck = true;
 	}
 }
@@ -86,7 +83,8 @@ static void on_soon(void *context, uint64_t now_us)
 	if (hub->bus->state != BUS_UP) {
 		char description[BUS_DESCRIPTION_SIZE];
 
-		snprintf(description, sizeof(description), "unix:%s is up", hub->address.sun_path);
+		snprintf(description, sizeof(description), "unix:%s is up",
+		         hub->listener.address.sun_path);
 		bus_report_state(hub->bus, BUS_UP, description);
 		now_us = clock_now_us();
 	}
@@ -127,87 +125,39 @@ static enum bus_read read_client(void *context)
 	return BUS_READ_ONE;
 }
 
-static int on_connection(sd_event_source *source, int listener_fd, uint32_t events, void *context)
+static void on_connection(void *context, int fd)
 {
 	struct hub *hub = context;
-	int fd = accept4(listener_fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
 	size_t slot = 0;
 
-	(void)events;
-	if (fd < 0)
-		return 0;
 	while (slot < MOST_CLIENTS && hub->clients[slot].reader.source)
 		slot++;
 	if (slot == MOST_CLIENTS) {
 		if (!hub->reported_full)
 			log_warning("unix:%s: refusing a client; the limit is %d",
-			            hub->address.sun_path, MOST_CLIENTS);
+			            hub->listener.address.sun_path, MOST_CLIENTS);
 		hub->reported_full = true;
 		close(fd);
-		return 0;
+		return;
 	}
 
 	struct client *client = &hub->clients[slot];
 
 	*client = (struct client){ .hub = hub };
 	setsockopt(fd, SOL_SOCKET, SO_SNDBUF, &(int){ CLIENT_BUFFER_BYTES }, sizeof(int));
-	if (bus_reader_open(&client->reader, sd_event_source_get_event(source), fd, read_client,
-	                    client) &&
+	if (bus_reader_open(&client->reader, sd_event_source_get_event(hub->listener.source), fd,
+	                    read_client, client) &&
 	    slot == hub->slots_used)
 		hub->slots_used++;
-	return 0;
-}
-
-/* Removes the socket of a daemon that was killed, and nothing else. */
-static bool clear_path(const struct sockaddr_un *address, struct problem *problem)
-{
-	const char *path = address->sun_path;
-	struct stat file;
-
-	if (lstat(path, &file) < 0)
-		return true;
-	if (!S_ISSOCK(file.st_mode))
-		return problem_set(problem, "unix:%s: this file exists and is not a socket", path);
-
-	int fd = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-	bool stale = fd >= 0 &&
-	             connect(fd, (const struct sockaddr *)address, sizeof(*address)) < 0 &&
-	             errno == ECONNREFUSED;
-
-	if (fd >= 0)
-		close(fd);
-	if (!stale)
-		return problem_set(problem, "unix:%s: another program is using this socket", path);
-	return unlink(path) == 0 ||
-	       problem_set(problem, "unix:%s: cannot remove the old socket: %s", path,
-	                   strerror(errno));
-}
-
-static bool start_listening(struct hub *hub, struct problem *problem)
-{
-	const char *path = hub->address.sun_path;
-	int fd = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-
-	hub->listener_fd = fd;
-	if (fd < 0 || bind(fd, (struct sockaddr *)&hub->address, sizeof(hub->address)) < 0 ||
-	    listen(fd, 2 * MOST_CLIENTS) < 0 || lstat(path, &hub->socket_file) < 0)
-		return problem_set(problem, "unix:%s: cannot listen: %s", path, strerror(errno));
-	return true;
 }
 
 static void hub_close(void *transport)
 {
 	struct hub *hub = transport;
-	struct stat file;
 
-	if (lstat(hub->address.sun_path, &file) == 0 && file.st_ino == hub->socket_file.st_ino &&
-	    file.st_dev == hub->socket_file.st_dev)
-		unlink(hub->address.sun_path);
+	listener_close(&hub->listener);
 	for (size_t i = 0; i < hub->slots_used; i++)
 		bus_reader_close(&hub->clients[i].reader);
-	sd_event_source_disable_unref(hub->listener);
-	if (hub->listener_fd >= 0)
-		close(hub->listener_fd);
 	timer_close(&hub->soon);
 	free(hub);
 }
@@ -220,21 +170,16 @@ bool bus_hub_attach(struct bus *bus, sd_event *loop, const char *path, struct pr
 	if (!hub)
 		return problem_set(problem, "out of memory");
 	hub->bus = bus;
-	hub->listener_fd = -1;
+	hub->listener = (struct listener){ .accepted = on_connection, .context = hub };
 	bus->ops = &ops;
 	bus->transport = hub;
-	if (!can_socket_unix_address(path, &hub->address, problem) ||
-	    !clear_path(&hub->address, problem) || !start_listening(hub, problem))
+	if (!listener_open(&hub->listener, loop, "unix:", path, problem))
 		return false;
-	if (!timer_init(&hub->soon, loop, on_soon, hub) ||
-	    sd_event_add_io(loop, &hub->listener, hub->listener_fd, EPOLLIN, on_connection, hub) <
-	            0)
+	if (!timer_init(&hub->soon, loop, on_soon, hub))
 		return problem_set(problem, "out of memory");
 
 	/* A client hears all that is sent after its connect(). */
-	sd_event_source_set_priority(hub->listener, BUS_READER_PRIORITY - 1);
-	/* Out of descriptors, the listener would stay readable for ever. */
-	sd_event_source_set_ratelimit(hub->listener, ACCEPT_PERIOD_US, ACCEPTS_PER_PERIOD);
+	sd_event_source_set_priority(hub->listener.source, BUS_READER_PRIORITY - 1);
 	timer_set(&hub->soon, 0);
 	return true;
 }

@@ -8,6 +8,7 @@
 #include <stddef.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/param.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -46,6 +47,28 @@ static uint32_t find_u32(struct payload within, unsigned type, size_t offset)
 	return value;
 }
 
+/* A virtual interface counts each frame as sent, and may count it as received too. */
+static void parse_traffic(struct payload found, struct bus_link_status *status)
+{
+	struct rtnl_link_stats64 counts = { 0 };
+
+	memcpy(&counts, found.bytes, MIN(found.size, sizeof(counts)));
+	status->frames = counts.tx_packets + (status->is_controller ? counts.rx_packets : 0);
+	status->bytes = counts.tx_bytes + (status->is_controller ? counts.rx_bytes : 0);
+}
+
+static void parse_errors(struct payload found, struct bus_link_status *status)
+{
+	struct can_berr_counter counts;
+
+	if (found.size < sizeof(counts))
+		return;
+	memcpy(&counts, found.bytes, sizeof(counts));
+	status->has_error_counters = true;
+	status->transmit_errors = (uint8_t)MIN(counts.txerr, UINT8_MAX);
+	status->receive_errors = (uint8_t)MIN(counts.rxerr, UINT8_MAX);
+}
+
 static struct bus_link_status parse(const struct ifinfomsg *link, struct payload attributes)
 {
 	struct payload info = find(attributes, IFLA_LINKINFO);
@@ -69,7 +92,9 @@ static struct bus_link_status parse(const struct ifinfomsg *link, struct payload
 		status.baud =
 			find_u32(can, IFLA_CAN_BITTIMING, offsetof(struct can_bittiming, bitrate));
 		status.restart_ms = find_u32(can, IFLA_CAN_RESTART_MS, 0);
+		parse_errors(find(can, IFLA_CAN_BERR_COUNTER), &status);
 	}
+	parse_traffic(find(attributes, IFLA_STATS64), &status);
 	return status;
 }
 

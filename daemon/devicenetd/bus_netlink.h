@@ -14,11 +14,14 @@ struct bus_link_status {
 	bool is_up;      /* as an administrator sets it */
 	bool is_running; /* it has a carrier, and its queue takes frames */
 	bool is_controller;
+	uint64_t frames, bytes; /* that have been on it, whoever sent them */
 	/* Of a controller: */
 	bool is_bus_off;
 	bool is_listen_only;
 	uint32_t baud; /* 0 if not set, or not known to the kernel */
 	uint32_t restart_ms;
+	bool has_error_counters;
+	uint8_t transmit_errors, receive_errors;
 };
 
 /* 0 or an errno value, which is ENODEV for a missing interface. Does not wait. */

@@ -27,6 +27,8 @@ struct bus_transport_ops {
 	void (*refilter)(void *transport);
 	bool (*set_baud)(void *transport, uint32_t baud);
 	void (*recover)(void *transport);
+	/* Fetches the traffic and the error counters from the kernel. */
+	void (*survey)(void *transport);
 };
 
 struct bus_flight {
@@ -44,7 +46,9 @@ struct bus {
 	enum bus_state state;
 	char description[BUS_DESCRIPTION_SIZE];
 	char stall_description[BUS_DESCRIPTION_SIZE];
+	char interface[BUS_DESCRIPTION_SIZE];
 	struct bus_counters counters;
+	uint64_t traffic_frames, traffic_bytes; /* everyone's */
 
 	struct bus_filter filter;
 	/* Wider while the confirmations of frames from a former MAC ID are due. */

@@ -2,13 +2,13 @@
 #include "devicenetd/config.h"
 
 #include "common/problem.h"
+#include "devicenetd/config_text.h"
 
 #include <net/if.h>
 #include <stdlib.h>
 #include <string.h>
 
 #define UNIX_PREFIX "unix:"
-#define DEFAULT_STATE_DIRECTORY "/var/lib/devicenetd"
 
 static const struct setting_key file_keys[] = {
 	{ "bus", SETTING_GROUP, .required = true },
@@ -61,7 +61,8 @@ static bool read_top(const config_setting_t *root, struct config *config, struct
 	const config_setting_t *bus = settings_member(root, "bus");
 	const config_setting_t *nodes = settings_member(root, "nodes");
 
-	memcpy(config->state_directory, DEFAULT_STATE_DIRECTORY, sizeof(DEFAULT_STATE_DIRECTORY));
+	memcpy(config->state_directory, CONFIG_DEFAULT_STATE_DIRECTORY,
+	       sizeof(CONFIG_DEFAULT_STATE_DIRECTORY));
 	if (!settings_read(root, file_keys, config, problem) ||
 	    !settings_read(bus, bus_keys, config, problem) ||
 	    !check_interface(settings_member(bus, "interface"), config->interface, problem) ||
@@ -102,6 +103,9 @@ static bool check_pair(const config_setting_t *group, const struct node_config *
 		                     "%s has the same vendor_id and serial_number; each node needs "
 		                     "its own serial_number",
 		                     earlier->name);
+	if (!leds_config_check_pair(settings_member(group, "leds"), &node->leds, &earlier->leds,
+	                            problem))
+		return false;
 	return node->backend == BACKEND_SIM || earlier->backend == BACKEND_SIM ||
 	       modbus_config_check_pair(settings_member(group, "backend"), &node->modbus,
 	                                &earlier->modbus, problem);
@@ -135,7 +139,8 @@ struct config *config_from_settings(const struct settings *settings, const char 
 		problem_set(problem, "%s: out of memory", path);
 		return NULL;
 	}
-	if (read_top(root, config, problem) && read_nodes(nodes, path, config, problem))
+	if (read_top(root, config, problem) && read_nodes(nodes, path, config, problem) &&
+	    config_text_record(config, root, problem))
 		return config;
 	config_free(config);
 	return NULL;
@@ -150,10 +155,17 @@ struct config *config_load(const char *path, struct problem *problem)
 	return config;
 }
 
+struct config *config_hold(struct config *config)
+{
+	config->holders++;
+	return config;
+}
+
 void config_free(struct config *config)
 {
-	if (!config)
+	if (!config || config->holders-- > 0)
 		return;
+	config_text_free(config);
 	modbus_maps_free(&config->maps);
 	description_free_all(config->descriptions);
 	free(config);

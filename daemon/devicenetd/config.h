@@ -7,6 +7,7 @@
 #include <limits.h>
 
 #include "devicenetd/description.h"
+#include "devicenetd/leds.h"
 #include "devicenetd/modbus_config.h"
 #include "profiles/profile.h"
 
@@ -14,6 +15,11 @@
 #define CONFIG_MAX_PARAMETERS 255
 #define CONFIG_NAME_SIZE 33
 #define CONFIG_SOCKET_SIZE 108 /* of an AF_UNIX address */
+#define CONFIG_DEFAULT_STATE_DIRECTORY "/var/lib/devicenetd"
+
+/* What config.text calls a node's files, after the node's name. */
+#define CONFIG_MAP_SUFFIX ".map"
+#define CONFIG_DESCRIPTION_SUFFIX ".description"
 
 enum backend_type {
 	BACKEND_SIM,
@@ -22,7 +28,9 @@ enum backend_type {
 };
 
 struct node_config {
-	char name[CONFIG_NAME_SIZE]; /* in the log, and of the state file */
+	char name[CONFIG_NAME_SIZE];  /* in the log, and of the state file */
+	char *text;                   /* its group, as settings_text() gives it */
+	const char *description_text; /* likewise, if its description is a file */
 	const struct profile *profile;
 	struct dn_config node; /* but for the pointers, which are the station's to set */
 	bool has_change_mask;
@@ -31,6 +39,7 @@ struct node_config {
 	int32_t options[PROFILE_MAX_OPTIONS];
 	struct profile_parameter parameters[CONFIG_MAX_PARAMETERS];
 	size_t parameter_count;
+	struct leds_config leds;
 
 	enum backend_type backend;
 	struct modbus_backend_config modbus;
@@ -45,6 +54,8 @@ struct config {
 	char control_socket[CONFIG_SOCKET_SIZE];
 	struct modbus_maps maps;
 	struct description *descriptions;
+	char *text;       /* the whole file, likewise */
+	unsigned holders; /* besides whoever loaded it */
 	size_t node_count;
 	struct node_config nodes[];
 };
@@ -53,6 +64,9 @@ struct config {
 struct config *config_load(const char *path, struct problem *problem);
 struct config *config_from_settings(const struct settings *settings, const char *path,
                                     struct problem *problem);
+
+/* Keeps it alive for one more config_free(). */
+struct config *config_hold(struct config *config);
 
 /* Takes NULL. */
 void config_free(struct config *config);

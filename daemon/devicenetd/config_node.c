@@ -33,6 +33,7 @@ static const struct setting_key node_keys[] = {
 	{ "identity", SETTING_GROUP },
 	{ "options", SETTING_GROUP },
 	{ "parameters", SETTING_LIST },
+	{ "leds", SETTING_GROUP },
 	{ "input_assembly", SETTING_OTHER },
 	{ "output_assembly", SETTING_OTHER },
 	{ "connections", SETTING_LIST },
@@ -288,5 +289,6 @@ bool config_read_node(const config_setting_t *group, const char *path, struct co
 	       read_cos_mask(settings_member(group, "cos_mask"), node, problem) &&
 	       read_options(settings_member(group, "options"), node, problem) &&
 	       config_read_parameters(settings_member(group, "parameters"), node, problem) &&
+	       leds_config_read(settings_member(group, "leds"), &node->leds, problem) &&
 	       read_backend(settings_member(group, "backend"), path, config, node, problem);
 }

@@ -2,6 +2,7 @@
 #include "devicenetd/description_parts.h"
 
 #include "common/map_file.h"
+#include "common/settings_text.h"
 #include "devicenetd/config_identity.h"
 
 #include <stdlib.h>
@@ -173,7 +174,13 @@ static struct description *read_file(const config_setting_t *setting, const char
 	settings = settings_load(path, problem);
 	if (settings)
 		description = read_new(settings_root(settings), path, list, problem);
+	if (description)
+		description->text = settings_text(settings_root(settings), NULL, NULL);
 	settings_free(settings);
+	if (description && !description->text) {
+		settings_fail(setting, problem, "out of memory");
+		return NULL;
+	}
 	return description;
 }
 
@@ -199,6 +206,13 @@ const struct profile *description_read(const config_setting_t *setting, const ch
 	return NULL;
 }
 
+const char *description_text(const struct description *list, const struct profile *profile)
+{
+	while (list && &list->custom.profile != profile)
+		list = list->next;
+	return list ? list->text : NULL;
+}
+
 void description_free_all(struct description *list)
 {
 	for (struct description *next; list; list = next) {
@@ -207,6 +221,7 @@ void description_free_all(struct description *list)
 			list->blocks = block->next;
 			free(block);
 		}
+		free(list->text);
 		free(list);
 	}
 }

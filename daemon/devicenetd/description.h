@@ -19,6 +19,9 @@ const struct profile *description_read(const config_setting_t *setting, const ch
                                        enum dn_body_format body_format, struct description **list,
                                        struct problem *problem);
 
+/* The content of the file that `profile` came from, or NULL if it came from none. */
+const char *description_text(const struct description *list, const struct profile *profile);
+
 void description_free_all(struct description *list);
 
 #endif

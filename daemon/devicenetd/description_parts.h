@@ -11,6 +11,7 @@
 struct description {
 	struct custom_profile custom;
 	struct description *next;
+	char *text; /* of its file, as settings_text() gives it */
 	struct description_block *blocks;
 	uint16_t highest_class, highest_instance;
 	char path[]; /* canonical; empty for a group in the configuration */

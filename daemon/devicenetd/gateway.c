@@ -1,14 +1,13 @@
 #include "devicenetd/gateway.h"
 
 #include "common/clock.h"
-#include "common/log.h"
 #include "common/problem.h"
 #include "devicenet/protocol.h"
 #include "devicenetd/bus.h"
-#include "devicenetd/member.h"
 #include "devicenetd/modbus_port.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <systemd/sd-daemon.h>
 
 #define MAC_IDS (DN_MAX_MAC_ID + 1)
@@ -21,7 +20,7 @@ struct gateway {
 	struct member_commons commons; /* first, so that it converts back */
 	uint64_t at_mac_id[MAC_IDS];   /* more than one only after a clash set from the network */
 	uint64_t strobed_by[MAC_IDS];
-	uint64_t on_line;
+	uint64_t present;
 	enum bus_state bus_state;
 	bool recovering; /* from bus-off, at a node's wish */
 	enum dn_baud baud;
@@ -30,9 +29,14 @@ struct gateway {
 	uint64_t exit_by_us; /* TIMER_NEVER until the shutdown */
 	bool status_is_stale;
 	struct timer chores;
-	size_t count;
-	struct member members[];
+	struct problem status; /* as the service manager last heard it */
+	struct member members[CONFIG_MAX_NODES];
 };
+
+static struct member *first_of(struct gateway *gateway, uint64_t members)
+{
+	return &gateway->members[__builtin_ctzll(members)];
+}
 
 static uint64_t bit_of(const struct gateway *gateway, const struct member *member)
 {
@@ -43,7 +47,7 @@ static void deliver(struct gateway *gateway, uint64_t members, const struct dn_f
                     uint64_t now_us)
 {
 	for (; members != 0; members &= members - 1)
-		member_receive(&gateway->members[__builtin_ctzll(members)], frame, now_us);
+		member_receive(first_of(gateway, members), frame, now_us);
 }
 
 static void frame_received(void *context, const struct dn_frame *frame, uint64_t now_us)
@@ -71,8 +75,10 @@ static void frame_sent(void *context, const struct dn_frame *frame, void *sender
 	        frame, now_us);
 }
 
-static void refresh_status(struct gateway *gateway)
+static void refresh_status(void *context)
 {
+	struct gateway *gateway = context;
+
 	gateway->status_is_stale = true;
 	timer_set_if_earlier(&gateway->chores, clock_now_us() + CHORE_PERIOD_US);
 }
@@ -93,11 +99,11 @@ static void bus_changed(void *context, enum bus_state state, uint64_t now_us)
 	 */
 	if (state == BUS_DOWN && gateway->recovering)
 		return;
-	for (size_t i = 0; i < gateway->count; i++) {
-		struct dn_node *node = gateway->members[i].station->node;
+	for (uint64_t left = gateway->present; left != 0; left &= left - 1) {
+		struct dn_node *node = first_of(gateway, left)->station->node;
 
 		dn_node_bus_changed(node, states[state], now_us);
-		member_run(&gateway->members[i], now_us);
+		member_run(first_of(gateway, left), now_us);
 		awaited |= dn_node_status(node).state == DN_NO_BUS;
 	}
 	gateway->recovering = state == BUS_OFF && awaited;
@@ -117,43 +123,75 @@ static uint64_t reroute(uint64_t routes[MAC_IDS], uint64_t member, unsigned mac_
 	return used;
 }
 
+/* MAC_IDS stands for none. */
+static void route(struct gateway *gateway, const struct member *member, unsigned mac_id,
+                  unsigned strober)
+{
+	const uint64_t bit = bit_of(gateway, member);
+
+	bus_set_filter(gateway->commons.bus, reroute(gateway->at_mac_id, bit, mac_id),
+	               reroute(gateway->strobed_by, bit, strober));
+	refresh_status(gateway);
+}
+
 static void member_changed(struct member_commons *commons, struct member *member)
 {
 	const struct dn_status status = dn_node_status(member->station->node);
 	struct gateway *gateway = (struct gateway *)commons;
-	const uint64_t bit = bit_of(gateway, member);
-	const unsigned strober = status.allocation & DN_IO_STROBE ? status.master_mac_id : MAC_IDS;
 
-	bus_set_filter(commons->bus, reroute(gateway->at_mac_id, bit, status.mac_id),
-	               reroute(gateway->strobed_by, bit, strober));
-	if ((status.state == DN_ON_LINE) != ((gateway->on_line & bit) != 0)) {
-		gateway->on_line ^= bit;
-		refresh_status(gateway);
-	}
+	route(gateway, member, status.mac_id,
+	      status.allocation & DN_IO_STROBE ? status.master_mac_id : MAC_IDS);
 	if (status.baud != gateway->wanted_baud) {
 		gateway->wanted_baud = status.baud;
 		gateway->drain_until_us = clock_now_us() + DRAIN_LIMIT_US;
-		refresh_status(gateway);
 	}
 }
 
 static void try_to_exit(struct gateway *gateway, bool drained, uint64_t now_us)
 {
-	const bool overdue = now_us >= gateway->exit_by_us;
 	bool settled = drained;
 
-	for (size_t i = 0; i < gateway->count; i++) {
-		const struct station *station = gateway->members[i].station;
-
-		settled &= member_is_settled(&gateway->members[i]);
-		if (overdue && starter_has_unconfirmed_work(&station->starter))
-			log_error(
-				"%s: the starter has not confirmed its last command; the motor may "
-				"still be running",
-				station->config->name);
-	}
-	if (settled || overdue)
+	for (uint64_t left = gateway->present; left != 0; left &= left - 1)
+		settled &= member_is_settled(first_of(gateway, left));
+	if (settled || now_us >= gateway->exit_by_us)
 		sd_event_exit(gateway->commons.loop, 0);
+}
+
+static void append_count(struct problem *words, unsigned count, const char *what)
+{
+	if (count > 0)
+		problem_append(words, ", %u %s", count, what);
+}
+
+/* On the LEDs, and to the service manager. */
+static void show_status(struct gateway *gateway)
+{
+	unsigned on_line = 0, faulted = 0, timed_out = 0, tripped = 0, silent = 0;
+	struct problem words;
+
+	for (uint64_t left = gateway->present; left != 0; left &= left - 1) {
+		struct member *member = first_of(gateway, left);
+		const struct dn_status status = dn_node_status(member->station->node);
+
+		on_line += status.state == DN_ON_LINE;
+		faulted += status.network_led == DN_LED_RED;
+		timed_out += status.network_led == DN_LED_FLASHING_RED;
+		tripped += member->was_tripped && !member->was_silent;
+		silent += member->was_silent;
+		member_show_leds(member);
+	}
+	problem_set(&words, "%s; %u of %d nodes on line", bus_describe(gateway->commons.bus),
+	            on_line, __builtin_popcountll(gateway->present));
+	append_count(&words, faulted, "faulted");
+	append_count(&words, timed_out, "timed out");
+	append_count(&words, tripped, "tripped");
+	append_count(&words, silent, "with a silent starter");
+	if (strcmp(words.text, gateway->status.text) == 0)
+		return;
+	gateway->status = words;
+	sd_notifyf(0, "STATUS=%s",
+	           log_escape(words.text, sizeof(words.text), gateway->status.text,
+	                      strlen(gateway->status.text)));
 }
 
 /* What must wait until the last frames have left, or is better done once than for each node. */
@@ -164,8 +202,7 @@ static void do_chores(void *context, uint64_t now_us)
 	const bool drained = bus_is_drained(bus) || now_us >= gateway->drain_until_us;
 
 	if (gateway->status_is_stale)
-		sd_notifyf(0, "STATUS=%s; %d of %zu nodes on line", bus_describe(bus),
-		           __builtin_popcountll(gateway->on_line), gateway->count);
+		show_status(gateway);
 	gateway->status_is_stale = false;
 	if (gateway->baud != gateway->wanted_baud && drained) {
 		gateway->baud = gateway->wanted_baud;
@@ -179,10 +216,10 @@ static void do_chores(void *context, uint64_t now_us)
 		timer_set(&gateway->chores, now_us + CHORE_PERIOD_US);
 }
 
-static bool open_parts(struct gateway *gateway, const struct config *config,
-                       struct problem *problem)
+static bool open_parts(struct gateway *gateway, struct config *config, struct problem *problem)
 {
-	static const struct bus_handlers handlers = { frame_received, frame_sent, bus_changed };
+	static const struct bus_handlers handlers = { frame_received, frame_sent, bus_changed,
+		                                      refresh_status };
 	struct member_commons *commons = &gateway->commons;
 
 	if (!state_directory_open(&commons->state_directory, config->state_directory, problem))
@@ -190,9 +227,11 @@ static bool open_parts(struct gateway *gateway, const struct config *config,
 	commons->ports = modbus_ports_new(commons->loop);
 	if (!commons->ports || !timer_init(&gateway->chores, commons->loop, do_chores, gateway))
 		return problem_set(problem, "out of memory");
-	for (size_t i = 0; i < gateway->count; i++)
-		if (!member_open(&gateway->members[i], commons, &config->nodes[i], problem))
+	for (size_t i = 0; i < config->node_count; i++) {
+		gateway->present |= UINT64_C(1) << i;
+		if (!member_open(&gateway->members[i], commons, config, &config->nodes[i], problem))
 			return false;
+	}
 
 	/* Only a node that is alone can differ from the configuration. */
 	gateway->baud = gateway->wanted_baud =
@@ -201,16 +240,14 @@ static bool open_parts(struct gateway *gateway, const struct config *config,
 	                        &handlers, gateway, problem);
 	if (!commons->bus)
 		return false;
-	for (size_t i = 0; i < gateway->count; i++)
+	for (size_t i = 0; i < config->node_count; i++)
 		member_changed(commons, &gateway->members[i]);
-	refresh_status(gateway);
 	return true;
 }
 
-struct gateway *gateway_open(sd_event *loop, const struct config *config, struct problem *problem)
+struct gateway *gateway_open(sd_event *loop, struct config *config, struct problem *problem)
 {
-	struct gateway *gateway =
-		calloc(1, sizeof(*gateway) + config->node_count * sizeof(gateway->members[0]));
+	struct gateway *gateway = calloc(1, sizeof(*gateway));
 
 	if (!gateway) {
 		problem_set(problem, "out of memory");
@@ -219,7 +256,6 @@ struct gateway *gateway_open(sd_event *loop, const struct config *config, struct
 	gateway->commons.loop = loop;
 	gateway->commons.changed = member_changed;
 	gateway->exit_by_us = TIMER_NEVER;
-	gateway->count = config->node_count;
 	if (open_parts(gateway, config, problem))
 		return gateway;
 	gateway_close(gateway);
@@ -230,10 +266,9 @@ void gateway_close(struct gateway *gateway)
 {
 	if (gateway->commons.bus)
 		bus_close(gateway->commons.bus);
-	if (gateway->commons.ports)
-		modbus_ports_free(gateway->commons.ports);
-	for (size_t i = 0; i < gateway->count; i++)
-		member_close(&gateway->members[i]);
+	for (uint64_t left = gateway->present; left != 0; left &= left - 1)
+		member_close(first_of(gateway, left));
+	modbus_ports_free(gateway->commons.ports);
 	timer_close(&gateway->chores);
 	state_directory_close(&gateway->commons.state_directory);
 	free(gateway);
@@ -247,9 +282,68 @@ void gateway_shut_down(struct gateway *gateway)
 		return;
 	gateway->exit_by_us = now_us + SHUTDOWN_LIMIT_US;
 	gateway->drain_until_us = now_us + DRAIN_LIMIT_US;
-	for (size_t i = 0; i < gateway->count; i++) {
-		dn_node_shut_down(gateway->members[i].station->node, now_us);
-		member_run(&gateway->members[i], now_us);
-	}
+	for (uint64_t left = gateway->present; left != 0; left &= left - 1)
+		member_shut_down(first_of(gateway, left), now_us);
 	timer_set(&gateway->chores, now_us);
+}
+
+bool gateway_is_shutting_down(const struct gateway *gateway)
+{
+	return gateway->exit_by_us != TIMER_NEVER;
+}
+
+struct member *gateway_member(struct gateway *gateway, unsigned slot)
+{
+	return gateway->present >> slot & 1 ? &gateway->members[slot] : NULL;
+}
+
+/* A node that wants another bit rate is told once the bus has it. */
+static void let_join(struct gateway *gateway, struct member *member, uint64_t now_us)
+{
+	if (gateway->bus_state == BUS_UP && gateway->baud == gateway->wanted_baud)
+		dn_node_bus_changed(member->station->node, DN_BUS_UP, now_us);
+	member_run(member, now_us);
+}
+
+bool gateway_add(struct gateway *gateway, struct config *config, const struct node_config *node,
+                 struct problem *problem)
+{
+	struct member *member = first_of(gateway, ~gateway->present);
+
+	if (!member_open(member, &gateway->commons, config, node, problem)) {
+		member_close(member);
+		return false;
+	}
+	gateway->present |= bit_of(gateway, member);
+	member_changed(&gateway->commons, member);
+	let_join(gateway, member, clock_now_us());
+	return true;
+}
+
+void gateway_remove(struct gateway *gateway, struct member *member)
+{
+	bus_cancel(gateway->commons.bus, member);
+	route(gateway, member, MAC_IDS, MAC_IDS);
+	gateway->present &= ~bit_of(gateway, member);
+	member_close(member);
+}
+
+void gateway_revive(struct gateway *gateway, struct member *member, uint64_t now_us)
+{
+	dn_node_bus_changed(member->station->node, DN_BUS_DOWN, now_us);
+	let_join(gateway, member, now_us);
+	if (gateway->bus_state == BUS_OFF) {
+		gateway->recovering = true;
+		bus_recover(gateway->commons.bus);
+	}
+}
+
+struct bus *gateway_bus(const struct gateway *gateway)
+{
+	return gateway->commons.bus;
+}
+
+enum dn_baud gateway_baud(const struct gateway *gateway)
+{
+	return gateway->baud;
 }

@@ -1,16 +1,15 @@
 #include "common/log.h"
 #include "common/problem.h"
 #include "devicenetd/eds_writer.h"
-#include "devicenetd/gateway.h"
+#include "devicenetd/service.h"
+#include "devicenetd/stop_starters.h"
 #include "devicenetd/summary.h"
 
 #include <errno.h>
 #include <getopt.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sysexits.h>
-#include <systemd/sd-daemon.h>
 
 #define EXIT_USAGE 2
 
@@ -18,16 +17,19 @@ struct options {
 	const char *path;
 	const char *eds_node;
 	bool check;
+	bool stop_starters;
 };
 
 static const char usage[] =
-	"Usage: devicenetd -c FILE [--check | --eds MAC]\n"
+	"Usage: devicenetd -c FILE [--check | --eds MAC | --stop-starters]\n"
 	"\n"
 	"Puts motor starters on a DeviceNet network as slaves.\n"
 	"\n"
 	"  -c, --config FILE  the configuration; see devicenetd.conf(5)\n"
 	"      --check        check it, and print each node's identity and I/O sizes\n"
 	"      --eds MAC      print the EDS of the node with that mac_id or name\n"
+	"      --stop-starters\n"
+	"                     after a crash, apply on_timeout to the real starters\n"
 	"  -h, --help\n"
 	"      --version\n"
 	"\n"
@@ -48,9 +50,13 @@ static int usage_error(const char *text)
 static int parse_options(int argc, char **argv, struct options *options)
 {
 	static const struct option known[] = {
-		{ "config", required_argument, NULL, 'c' }, { "check", no_argument, NULL, 'k' },
-		{ "eds", required_argument, NULL, 'e' },    { "help", no_argument, NULL, 'h' },
-		{ "version", no_argument, NULL, 'v' },      { 0 },
+		{ "config", required_argument, NULL, 'c' },
+		{ "check", no_argument, NULL, 'k' },
+		{ "eds", required_argument, NULL, 'e' },
+		{ "help", no_argument, NULL, 'h' },
+		{ "version", no_argument, NULL, 'v' },
+		{ "stop-starters", no_argument, NULL, 's' },
+		{ 0 },
 	};
 
 	for (int option; (option = getopt_long(argc, argv, "c:h", known, NULL)) != -1;) {
@@ -60,6 +66,9 @@ static int parse_options(int argc, char **argv, struct options *options)
 			break;
 		case 'k':
 			options->check = true;
+			break;
+		case 's':
+			options->stop_starters = true;
 			break;
 		case 'e':
 			options->eds_node = optarg;
@@ -74,8 +83,8 @@ static int parse_options(int argc, char **argv, struct options *options)
 	}
 	if (optind < argc || !options->path)
 		return usage_error("give the configuration as -c FILE, and no other argument");
-	if (options->check && options->eds_node)
-		return usage_error("give --check or --eds, not both");
+	if (options->check + options->stop_starters + (options->eds_node != NULL) > 1)
+		return usage_error("give only one of --check, --eds and --stop-starters");
 	return -1;
 }
 
@@ -108,61 +117,6 @@ static int print_eds(const struct config *config, const struct options *options)
 	return EXIT_USAGE;
 }
 
-static int stop_requested(sd_event_source *source, const struct signalfd_siginfo *info,
-                          void *context)
-{
-	(void)source;
-	log_info("stopping on SIG%s", sigabbrev_np((int)info->ssi_signo));
-	sd_notify(0, "STOPPING=1");
-	gateway_shut_down(context);
-	return 0;
-}
-
-/* A closed terminal, too, must stop the motors and not just the process. */
-static const int stop_signals[] = { SIGTERM, SIGINT, SIGHUP };
-
-static int run_loop(sd_event *loop, struct gateway *gateway)
-{
-	int result = sd_event_set_watchdog(loop, true);
-
-	for (size_t i = 0; result >= 0 && i < sizeof(stop_signals) / sizeof(stop_signals[0]); i++)
-		result = sd_event_add_signal(loop, NULL, stop_signals[i] | SD_EVENT_SIGNAL_PROCMASK,
-		                             stop_requested, gateway);
-	if (result < 0)
-		return result;
-	sd_notify(0, "READY=1");
-	log_never_block();
-	return sd_event_loop(loop);
-}
-
-static int serve(const struct config *config)
-{
-	struct gateway *gateway = NULL;
-	struct problem problem;
-	sd_event *loop = NULL;
-	sigset_t blocked;
-	int result;
-
-	sigemptyset(&blocked);
-	sigaddset(&blocked, SIGCHLD);
-	sigprocmask(SIG_BLOCK, &blocked, NULL);
-	signal(SIGCHLD, SIG_DFL); /* if it came ignored, the state writers could not be awaited */
-
-	result = sd_event_new(&loop);
-	if (result >= 0)
-		gateway = gateway_open(loop, config, &problem);
-	if (gateway) {
-		result = run_loop(loop, gateway);
-		gateway_close(gateway);
-	}
-	if (result < 0)
-		log_error("the event loop has failed: %s", strerror(-result));
-	else if (!gateway)
-		log_problem(&problem);
-	sd_event_unref(loop);
-	return gateway && result >= 0 ? EXIT_SUCCESS : EXIT_FAILURE;
-}
-
 int main(int argc, char **argv)
 {
 	struct options options = { 0 };
@@ -172,6 +126,10 @@ int main(int argc, char **argv)
 
 	if (status >= 0)
 		return status;
+	if (options.stop_starters)
+		return stop_starters_run(options.path);
+	if (!options.check && !options.eds_node)
+		return service_run(options.path);
 	config = config_load(options.path, &problem);
 	if (!config) {
 		log_problem(&problem);
@@ -179,10 +137,8 @@ int main(int argc, char **argv)
 	}
 	if (options.check)
 		status = finish_printing(summary_print(stdout, config));
-	else if (options.eds_node)
-		status = print_eds(config, &options);
 	else
-		status = serve(config);
+		status = print_eds(config, &options);
 	config_free(config);
 	return status;
 }

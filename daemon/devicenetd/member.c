@@ -21,6 +21,26 @@ void member_run(struct member *member, uint64_t now_us)
 		modbus_port_wake(member->port);
 	timer_set_if_earlier(&member->timer, deadline_us);
 	report_starter(&member->report, station);
+	if (member->was_tripped != station->starter.shown.tripped ||
+	    member->was_silent != starter_is_silent(&station->starter)) {
+		member->was_tripped = station->starter.shown.tripped;
+		member->was_silent = starter_is_silent(&station->starter);
+		member->commons->changed(member->commons, member);
+	}
+}
+
+void member_show_leds(struct member *member)
+{
+	const struct dn_status status = dn_node_status(member->station->node);
+
+	leds_show(member->leds, status.network_led, status.module_led);
+}
+
+void member_shut_down(struct member *member, uint64_t now_us)
+{
+	dn_node_shut_down(member->station->node, now_us);
+	member_run(member, now_us);
+	member_show_leds(member);
 }
 
 void member_receive(struct member *member, const struct dn_frame *frame, uint64_t now_us)
@@ -78,15 +98,20 @@ static void node_notify(void *context, enum dn_event event, unsigned instance)
 		bus_cancel(member->commons->bus, member);
 	member->commons->changed(member->commons, member);
 	report_event(&member->report, member->station, event, instance);
+	if (member->report.loss_is_fresh)
+		timer_set(&member->timer, 0);
 }
 
-bool member_open(struct member *member, struct member_commons *commons,
+bool member_open(struct member *member, struct member_commons *commons, struct config *whole,
                  const struct node_config *config, struct problem *problem)
 {
 	const struct dn_host host = { node_send, node_save, node_notify, member };
 	struct cip_image saved;
 
 	member->commons = commons;
+	member->serial = ++commons->opened;
+	member->config = config_hold(whole);
+	logbook_add(&member->log, config->name);
 	member->state_file = (struct state_file){
 		.directory = &commons->state_directory,
 		.node_name = config->name,
@@ -101,7 +126,10 @@ bool member_open(struct member *member, struct member_commons *commons,
 		member->port = modbus_ports_attach(commons->ports, &config->modbus,
 		                                   &member->station->starter, config->name,
 		                                   starter_changed, member);
+	if (leds_are_fitted(&config->leds))
+		member->leds = leds_new(commons->loop, &config->leds, config->name);
 	if (!member->station || (config->backend != BACKEND_SIM && !member->port) ||
+	    (leds_are_fitted(&config->leds) && !member->leds) ||
 	    !timer_init(&member->timer, commons->loop, timer_expired, member))
 		return problem_set(problem, "%s: out of memory", config->name);
 	report_start(member->station);
@@ -111,13 +139,25 @@ bool member_open(struct member *member, struct member_commons *commons,
 
 void member_close(struct member *member)
 {
+	if (member->station && starter_has_unconfirmed_work(&member->station->starter))
+		log_event(LOG_LEVEL_ERROR, "stop_unconfirmed",
+		          "%s: the starter has not confirmed its last command; the motor may still "
+		          "be "
+		          "running",
+		          member->station->config->name);
+	if (member->port)
+		modbus_port_detach(member->port, &member->station->starter);
+	leds_free(member->leds);
 	timer_close(&member->timer);
 	state_file_close(&member->state_file);
+	logbook_remove(&member->log);
 	free(member->station);
+	config_free(member->config);
+	*member = (struct member){ 0 };
 }
 
 bool member_is_settled(const struct member *member)
 {
-	return !member->state_file.writer &&
+	return !member->state_file.writer && leds_are_settled(member->leds) &&
 	       !starter_has_unconfirmed_work(&member->station->starter);
 }

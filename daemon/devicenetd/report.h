@@ -4,12 +4,20 @@
 
 #include "devicenetd/station.h"
 
-/* What has been said so far. Starts as { 0 }. */
+/* What has been said and seen so far. Starts as { 0 }. */
 struct report {
 	const char *starter_state;
 	struct starter_fault fault;
 	bool warning;
 	bool unacknowledged;
+
+	/* A loss is the end of an I/O connection, of control by the explicit one, or of contact. */
+	uint64_t losses;
+	uint64_t loss_wall_us;
+	const char *loss_reason;
+	bool loss_is_fresh;   /* what happens before the next report_starter() is part of it */
+	unsigned established; /* a bit for each I/O connection's instance */
+	bool starter_answers;
 };
 
 /* The profile's warnings, which report_start() includes. */
@@ -21,5 +29,12 @@ void report_event(struct report *report, const struct station *station, enum dn_
 
 /* Also clears the starter's notices. */
 void report_starter(struct report *report, struct station *station);
+
+/* The format continues "the operator has ". */
+__attribute__((format(printf, 2, 3))) void report_operator(const struct station *station,
+                                                           const char *format, ...);
+
+/* One word, such as "at_speed". */
+const char *report_starter_state(const struct starter *starter);
 
 #endif

@@ -44,7 +44,8 @@ static int open_directory(const char *path)
 bool state_directory_open(struct state_directory *directory, const char *path,
                           struct problem *problem)
 {
-	*directory = (struct state_directory){ .path = path, .lock = open_directory(path) };
+	snprintf(directory->path, sizeof(directory->path), "%s", path);
+	directory->lock = open_directory(path);
 	if (directory->lock < 0) {
 		log_warning(
 			"state_directory %s: %s; settings that the network wants stored will be "
@@ -80,9 +81,9 @@ static void set_aside(struct state_file *file)
 		aside = name_of(file, suffix);
 	} while (faccessat(directory->lock, aside.text, F_OK, 0) == 0 && copy < MAX_DAMAGED_COPIES);
 
-	file->was_damaged = true;
 	file->must_stay = renameat(directory->lock, name.text, directory->lock, aside.text) < 0;
-	log_error("%s: %s/%s is damaged, and %s %s; the node starts without its stored settings",
+	log_event(LOG_LEVEL_ERROR, "state_file",
+	          "%s: %s/%s is damaged, and %s %s; the node starts without its stored settings",
 	          file->node_name, directory->path, name.text,
 	          file->must_stay ? "cannot be moved aside:" : "has been kept as",
 	          file->must_stay ? strerror(errno) : aside.text);
@@ -103,7 +104,7 @@ static ssize_t read_file(int directory, const char *name, char *text, size_t cap
 	return length;
 }
 
-bool state_file_load(struct state_file *file, struct cip_image *image, struct problem *problem)
+static bool load(struct state_file *file, struct cip_image *image, struct problem *problem)
 {
 	const struct state_directory *directory = file->directory;
 	const struct file_name name = name_of(file, "");
@@ -119,14 +120,36 @@ bool state_file_load(struct state_file *file, struct cip_image *image, struct pr
 		return errno == ENOENT || problem_set(problem, "%s/%s: %s", directory->path,
 		                                      name.text, strerror(errno));
 	verdict = state_parse(text, (size_t)length, image);
-	if (verdict == STATE_DAMAGED)
-		set_aside(file);
+	file->was_damaged = verdict == STATE_DAMAGED;
 	return verdict != STATE_TOO_NEW ||
 	       problem_set(
 		       problem,
 		       "%s/%s was written by a later release: this one reads format %d. Upgrade, "
 		       "or move the file away",
 		       directory->path, name.text, STATE_FORMAT_VERSION);
+}
+
+bool state_file_load(struct state_file *file, struct cip_image *image, struct problem *problem)
+{
+	if (!load(file, image, problem))
+		return false;
+	if (file->was_damaged)
+		set_aside(file);
+	return true;
+}
+
+bool state_file_peek(const char *directory, const char *node_name, struct cip_image *image,
+                     struct problem *problem)
+{
+	struct state_directory unlocked = { .lock = open(directory,
+		                                         O_PATH | O_DIRECTORY | O_CLOEXEC) };
+	struct state_file file = { .directory = &unlocked, .node_name = node_name };
+	bool is_usable;
+
+	snprintf(unlocked.path, sizeof(unlocked.path), "%s", directory);
+	is_usable = load(&file, image, problem);
+	state_directory_close(&unlocked);
+	return is_usable;
 }
 
 /* Runs in the child, which leaves its descriptors to exit(). Returns an errno value. */
@@ -165,8 +188,8 @@ static _Noreturn void run_writer(const struct state_file *file, const uint8_t *i
 
 static bool report_failure(const struct state_file *file, const char *cause)
 {
-	log_error("%s: cannot save %s/%s: %s", file->node_name, file->directory->path,
-	          name_of(file, "").text, cause);
+	log_event(LOG_LEVEL_ERROR, "state_file", "%s: cannot save %s/%s: %s", file->node_name,
+	          file->directory->path, name_of(file, "").text, cause);
 	return false;
 }
 

@@ -14,7 +14,7 @@
 struct problem;
 
 struct state_directory {
-	const char *path;
+	char path[PATH_MAX];
 	int lock; /* -1 if the directory could not be opened */
 };
 
@@ -38,6 +38,10 @@ void state_directory_close(struct state_directory *directory);
  * it has been reported and moved aside. False for one that is unreadable or too new.
  */
 bool state_file_load(struct state_file *file, struct cip_image *image, struct problem *problem);
+
+/* The same without the lock, the log or any change, so on any thread. Damaged counts as empty. */
+bool state_file_peek(const char *directory, const char *node_name, struct cip_image *image,
+                     struct problem *problem);
 
 /* Calls file->saved() from the loop, later. False, and no call, if it could not even begin. */
 bool state_file_save(struct state_file *file, sd_event *loop, const uint8_t *image, size_t size);

@@ -123,6 +123,20 @@ struct dn_status {
 	enum dn_led module_led;
 };
 
+/* As the Connection object's attribute 1 numbers them. */
+enum dn_connection_state {
+	DN_NON_EXISTENT = 0,
+	DN_CONFIGURING = 1,
+	DN_ESTABLISHED = 3,
+	DN_TIMED_OUT = 4,
+	DN_DEFERRED_DELETE = 5,
+};
+
+struct dn_connection_status {
+	enum dn_connection_state state;
+	uint16_t packet_rate_ms;
+};
+
 /*
  * Makes a node in `memory`, waiting for DN_BUS_UP. `device` and `context`, which its callbacks are
  * given, must outlive it. NULL if the configuration does not suit the device.
@@ -149,6 +163,12 @@ uint64_t dn_node_saved(struct dn_node *node, bool success, uint64_t now_us);
 /* Ends all connections, tells the network, and stays silent for good. */
 void dn_node_shut_down(struct dn_node *node, uint64_t now_us);
 
+/* Changes dn_config.baud_is_fixed, when the node gains or loses company on its controller. */
+void dn_node_fix_baud(struct dn_node *node, bool is_fixed);
+
 struct dn_status dn_node_status(const struct dn_node *node);
+
+/* Instance 1 is explicit, 2 poll, 3 bit-strobe, 4 change of state or cyclic. No other exists. */
+struct dn_connection_status dn_node_connection(const struct dn_node *node, unsigned instance);
 
 #endif

@@ -226,6 +226,19 @@ void dn_node_shut_down(struct dn_node *node, uint64_t now_us)
 	dn_enter_state(node, DN_SHUT_DOWN, now_us);
 }
 
+void dn_node_fix_baud(struct dn_node *node, bool is_fixed)
+{
+	node->config.baud_is_fixed = is_fixed;
+}
+
+struct dn_connection_status dn_node_connection(const struct dn_node *node, unsigned instance)
+{
+	if (instance < DN_INSTANCE_EXPLICIT || instance > DN_INSTANCE_CHANGE)
+		return (struct dn_connection_status){ DN_NON_EXISTENT, 0 };
+	return (struct dn_connection_status){ node->connections[instance - 1].state,
+		                              node->connections[instance - 1].packet_rate_ms };
+}
+
 static enum dn_led network_led(const struct dn_node *node)
 {
 	if (node->state == DN_DUPLICATE_MAC || node->state == DN_BUS_OFF_FAULT)

@@ -15,14 +15,6 @@
 #define DN_US_PER_MS UINT64_C(1000)
 #define DN_US_PER_S UINT64_C(1000000)
 
-enum dn_connection_state {
-	DN_NON_EXISTENT = 0,
-	DN_CONFIGURING = 1,
-	DN_ESTABLISHED = 3,
-	DN_TIMED_OUT = 4,
-	DN_DEFERRED_DELETE = 5,
-};
-
 enum dn_watchdog_action {
 	DN_WATCHDOG_TIME_OUT,
 	DN_WATCHDOG_DELETE,

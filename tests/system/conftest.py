@@ -14,6 +14,10 @@ from processes import Programs
 
 ROOT = Path(__file__).resolve().parents[2]
 
+# The tests may themselves run as a service, whose surroundings are not the daemon's to use.
+for variable in "RUNTIME_DIRECTORY", "NOTIFY_SOCKET", "JOURNAL_STREAM", "SERVICE_RESULT":
+    os.environ.pop(variable, None)
+
 vcan_numbers = itertools.count()
 
 
@@ -73,7 +77,19 @@ def peer(bus, cleanup):
 
 
 @pytest.fixture
-def daemon(programs, bus, tmp_path):
+def control_socket(cleanup):
+    return Path(cleanup.enter_context(tempfile.TemporaryDirectory())) / "control"
+
+
+@pytest.fixture
+def ctl(programs, control_socket):
+    """ctl("get", 5, "current") runs devicenetctl on the test's daemon; see Programs.run()."""
+    return lambda *words, **options: programs.run("devicenetctl", "-s", control_socket, *words,
+                                                  **options)
+
+
+@pytest.fixture
+def daemon(programs, bus, control_socket, tmp_path):
     """
     daemon('{ mac_id = 5; ... }, { ... }') starts devicenetd with these nodes, and returns its
     Process once they are on line. `settings` is more text for the top level of the file. The
@@ -83,6 +99,8 @@ def daemon(programs, bus, tmp_path):
         state_directory = tmp_path / "state"
         state_directory.mkdir(exist_ok=True)
         config = tmp_path / "devicenetd.conf"
+        if "control_socket" not in settings:
+            settings += f' control_socket = "{control_socket}";'
         config.write_text(f'bus = {{ interface = "{interface}"; baud = {baud}; }};\n'
                           f'state_directory = "{state_directory}";\n'
                           f"{settings}\n"

@@ -24,7 +24,7 @@ def start_motor(master):
     master.exchange("42D#01", "3C5#14")
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT, signal.SIGHUP])
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
 def test_a_signal_stops_the_motor_and_tells_the_network(daemon, peer, number):
     process = daemon(node(5))
     master = peer()

@@ -72,7 +72,7 @@ static void on_timer(void *context, uint64_t now_us)
 
 static struct bus *open_bus(void)
 {
-	static const struct bus_handlers handlers = { on_received, on_sent, on_changed };
+	static const struct bus_handlers handlers = { on_received, on_sent, on_changed, NULL };
 
 	return bus_open(rig.loop, rig.interface, 125000, &handlers, &rig, &rig.problem);
 }

@@ -1,0 +1,243 @@
+#include "common/control_request.h"
+#include "common/log.h"
+#include "common/problem.h"
+#include "common/runtime_path.h"
+#include "devicenetctl/client.h"
+#include "devicenetctl/metrics.h"
+#include "devicenetctl/status.h"
+#include "devicenetctl/watch.h"
+
+#include <errno.h>
+#include <getopt.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define EXIT_USAGE 2
+#define EXIT_UNHEALTHY 3
+
+#define PATIENCE_MS 10000
+#define RELOAD_PATIENCE_MS 30000
+#define LOAD_WINDOW_US 250000
+
+struct options {
+	char socket[PATH_MAX];
+	bool json;
+	struct problem command; /* its words, with spaces between */
+};
+
+static const char usage[] =
+	"Usage: devicenetctl [-s SOCKET] [--json] [COMMAND]\n"
+	"\n"
+	"Shows and operates a running devicenetd. It cannot start a real motor.\n"
+	"A NODE is a name or a MAC ID.\n"
+	"\n"
+	"  status [NODE]          the bus and the nodes; exits with 3 unless all is well\n"
+	"  watch                  a live view\n"
+	"  metrics                the status, for Prometheus\n"
+	"  events [NODE]          the latest lines of the log\n"
+	"  get NODE [POINT]       a value from the starter, or all that are known\n"
+	"  set NODE POINT VALUE   a parameter, in its own unit\n"
+	"  stop NODE              stop the motor; the PLC then needs a fresh run\n"
+	"  reset NODE             clear a trip, a duplicate MAC ID or a bus-off\n"
+	"  local|remote NODE      give control to the starter's keypad, or to the network\n"
+	"  trip NODE CAUSE|CODE   trip a simulated starter\n"
+	"  load NODE PERCENT      load a simulated motor\n"
+	"  reload                 read the configuration again\n"
+	"\n"
+	"  -s, --socket SOCKET    the default is " CONTROL_DEFAULT_DIRECTORY
+	"/" CONTROL_DEFAULT_NAME "\n"
+	"      --json             print JSON\n"
+	"  -h, --help\n"
+	"      --version\n"
+	"\n"
+	"Examples:\n"
+	"  devicenetctl status\n"
+	"  devicenetctl set 5 ramp_time 7.5\n"
+	"  devicenetctl -s build/state/control trip 5 overcurrent\n"
+	"  devicenetctl --json status | jq '.nodes[].starter.current'\n";
+
+static int usage_error(const struct problem *problem)
+{
+	if (problem)
+		log_problem(problem);
+	fputs("Try 'devicenetctl --help'.\n", stderr);
+	return EXIT_USAGE;
+}
+
+/* Returns an exit status, or -1 to go on. Options may follow the command, and a value be negative.
+ */
+static int parse_options(int argc, char **argv, struct options *options)
+{
+	static const struct option known[] = {
+		{ "socket", required_argument, NULL, 's' },
+		{ "json", no_argument, NULL, 'j' },
+		{ "help", no_argument, NULL, 'h' },
+		{ "version", no_argument, NULL, 'v' },
+		{ 0 },
+	};
+
+	if (!runtime_path(CONTROL_DEFAULT_NAME, options->socket))
+		strcpy(options->socket, CONTROL_DEFAULT_DIRECTORY "/" CONTROL_DEFAULT_NAME);
+	while (optind < argc) {
+		const char *word = argv[optind];
+		const bool is_word = word[0] != '-' || strchr("0123456789.", word[1]);
+		const int option = is_word ? 'w' : getopt_long(argc, argv, "+s:h", known, NULL);
+
+		if (option == 'w') {
+			problem_append(&options->command, "%s%s",
+			               options->command.text[0] ? " " : "", argv[optind++]);
+		} else if (option == 's') {
+			snprintf(options->socket, sizeof(options->socket), "%s", optarg);
+		} else if (option == 'j') {
+			options->json = true;
+		} else if (option == 'h' || option == 'v') {
+			fputs(option == 'h' ? usage : "devicenetctl " DEVICENET_VERSION "\n",
+			      stdout);
+			return EXIT_SUCCESS;
+		} else if (option != -1) {
+			return usage_error(NULL);
+		}
+	}
+	return -1;
+}
+
+static void print_json(const json_t *document)
+{
+	json_dumpf(document, stdout, JSON_INDENT(2) | JSON_REAL_PRECISION(12));
+	putchar('\n');
+}
+
+/* NULL if it has failed, which is then reported and gives the exit status. */
+static json_t *ask(const struct options *options, const char *request, int *status)
+{
+	const int patience_ms = strcmp(request, "reload") == 0 ? RELOAD_PATIENCE_MS : PATIENCE_MS;
+	struct problem problem;
+	json_t *answer = client_ask(options->socket, request, patience_ms, &problem);
+
+	if (answer && client_succeeded(answer, &problem))
+		return answer;
+	log_problem(&problem);
+	*status = strcmp(client_text(answer, "result"), "usage") == 0 ? EXIT_USAGE : EXIT_FAILURE;
+	json_decref(answer);
+	return NULL;
+}
+
+/* It asks twice, since the load is the difference of two counts. */
+static int show_status(const struct options *options, const char *request, bool as_metrics)
+{
+	int status = EXIT_SUCCESS;
+	json_t *earlier = ask(options, request, &status);
+	json_t *answer;
+	json_t *document;
+
+	if (!earlier)
+		return status;
+	usleep(LOAD_WINDOW_US);
+	answer = ask(options, request, &status);
+	document = answer ? status_compose(answer, earlier) : NULL;
+	json_decref(earlier);
+	json_decref(answer);
+	if (!document)
+		return EXIT_FAILURE;
+	if (as_metrics)
+		metrics_print(document);
+	else if (options->json)
+		print_json(document);
+	else
+		status_print(document);
+	if (!as_metrics && !json_is_true(client_find(document, "healthy")))
+		status = EXIT_UNHEALTHY;
+	json_decref(document);
+	return status;
+}
+
+static void print_lists(const json_t *answer, bool with_names)
+{
+	const json_t *record;
+	size_t index;
+
+	json_array_foreach (client_find(answer, "events"), index, record)
+		printf("%s %-7s %s\n", status_time(record, "time").text,
+		       client_text(record, "level"), client_text(record, "message"));
+	json_array_foreach (client_find(answer, "points"), index, record)
+		printf("%-*s%s%s%s\n", with_names ? 28 : 0,
+		       with_names ? client_text(record, "name") : "", client_text(record, "text"),
+		       client_text(record, "unit")[0] ? " " : "", client_text(record, "unit"));
+}
+
+static void print_answer_as_json(const json_t *answer, enum control_verb verb)
+{
+	const char *list = verb == CONTROL_EVENTS ? "events" : "points";
+	json_t *document;
+
+	if (verb == CONTROL_EVENTS || verb == CONTROL_LIST)
+		document = json_pack("{sO}", list, client_find(answer, list));
+	else if (client_find(answer, "point"))
+		document = json_incref(client_find(answer, "point"));
+	else
+		document = json_pack("{ss}", "message", client_text(answer, "message"));
+	print_json(document);
+	json_decref(document);
+}
+
+static int run_request(const struct options *options, const char *text)
+{
+	struct control_request request;
+	int status = EXIT_SUCCESS;
+	struct problem problem;
+	json_t *answer;
+
+	if (!control_request_parse(text, strlen(text), &request, &problem))
+		return usage_error(&problem);
+	if (request.verb == CONTROL_STATUS)
+		return show_status(options, text, false);
+	answer = ask(options, text, &status);
+	if (!answer)
+		return status;
+	if (options->json)
+		print_answer_as_json(answer, request.verb);
+	else if (client_text(answer, "message")[0])
+		puts(client_text(answer, "message"));
+	else
+		print_lists(answer, request.verb == CONTROL_LIST);
+	json_decref(answer);
+	return status;
+}
+
+static bool is_command(const char *text, const char *name)
+{
+	return strcspn(text, " ") == strlen(name) && strncmp(text, name, strlen(name)) == 0;
+}
+
+static int run(const struct options *options)
+{
+	const char *text = options->command.text[0] ? options->command.text : "status";
+	struct problem problem;
+
+	if (!is_command(text, "watch") && !is_command(text, "metrics"))
+		return run_request(options, text);
+	if (options->json || strchr(text, ' ')) {
+		problem_set(&problem, "watch and metrics take no argument, and no --json");
+		return usage_error(&problem);
+	}
+	if (is_command(text, "metrics"))
+		return show_status(options, "status", true);
+	if (watch_run(options->socket, &problem))
+		return EXIT_SUCCESS;
+	log_problem(&problem);
+	return EXIT_FAILURE;
+}
+
+int main(int argc, char **argv)
+{
+	struct options options = { 0 };
+	int status = parse_options(argc, argv, &options);
+
+	if (status < 0)
+		status = run(&options);
+	if (fflush(stdout) == 0 && !ferror(stdout))
+		return status;
+	log_error("cannot print: %s", strerror(errno));
+	return EXIT_FAILURE;
+}

@@ -1,0 +1,150 @@
+#include "devicenetctl/metrics.h"
+
+#include "devicenetctl/client.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <time.h>
+
+enum shape {
+	SHAPE_NUMBER,
+	SHAPE_PERCENT,
+	SHAPE_TIME,
+	SHAPE_WORD,  /* a series that is 1, with the word as its label */
+	SHAPE_GROUP, /* a series for each key */
+	SHAPE_CONNECTIONS,
+};
+
+/* A name that ends in _total is a counter's. A value that is null has no series. */
+struct metric {
+	const char *name, *help, *path;
+	enum shape shape;
+	const char *label;
+};
+
+#define NUMBER SHAPE_NUMBER, NULL
+
+static const struct metric bus_metrics[] = {
+	{ "bus_healthy", "1 if the bus is up and frames are acknowledged", "healthy", NUMBER },
+	{ "bus_state", "The state of the bus", "state", SHAPE_WORD, "state" },
+	{ "bus_bits_per_second", "The bit rate", "bit_rate", NUMBER },
+	{ "bus_bits_total", "The estimated bits of everyone's frames", "bits", NUMBER },
+	{ "bus_load_ratio", "The estimated load just now", "load_percent", SHAPE_PERCENT, NULL },
+	{ "bus_received_frames_total", "Frames received for the nodes", "received", NUMBER },
+	{ "bus_sent_frames_total", "Frames sent", "sent", NUMBER },
+	{ "bus_dropped_frames_total", "Frames lost", "drops", SHAPE_GROUP, "cause" },
+	{ "bus_transmit_errors", "The controller's transmit error counter", "transmit_errors",
+	  NUMBER },
+	{ "bus_receive_errors", "The controller's receive error counter", "receive_errors",
+	  NUMBER },
+	{ "bus_offs_total", "Times that the controller has gone bus-off", "bus_offs", NUMBER },
+	{ 0 },
+};
+
+static const struct metric node_metrics[] = {
+	{ "node_healthy", "1 if the node and its starter have no trouble", "healthy", NUMBER },
+	{ "node_mac_id", "The node's address", "mac_id", NUMBER },
+	{ "node_state", "The state of the node", "state", SHAPE_WORD, "state" },
+	{ "node_network_led", "The network LED", "network_led", SHAPE_WORD, "state" },
+	{ "node_module_led", "The module LED", "module_led", SHAPE_WORD, "state" },
+	{ "node_master_mac_id", "The address of the node's master", "master", NUMBER },
+	{ "node_connection_established", "1 if an allocated connection is established",
+	  "connections", SHAPE_CONNECTIONS, "type" },
+	{ "node_losses_total", "Losses of a connection or of the starter", "losses", NUMBER },
+	{ "node_last_loss_timestamp_seconds", "The time of the last loss", "last_loss.time",
+	  SHAPE_TIME, NULL },
+	{ "backend_health", "Whether the starter answers", "backend.health", SHAPE_WORD, "state" },
+	{ "starter_state", "The state of the starter", "starter.state", SHAPE_WORD, "state" },
+	{ "starter_running", "1 if the starter drives the motor", "starter.running", NUMBER },
+	{ "starter_warning", "1 if the starter has a warning", "starter.warning", NUMBER },
+	{ "starter_fault", "The starter's fault", "starter.fault.cause", SHAPE_WORD, "cause" },
+	{ "starter_current_amperes", "The motor's current", "starter.current", NUMBER },
+	{ 0 },
+};
+
+struct series {
+	const struct metric *metric;
+	const char *interface;
+	const char *node; /* NULL for the bus */
+};
+
+static void print_label(const char *before, const char *name, const char *value)
+{
+	printf("%s%s=\"", before, name);
+	for (; *value != '\0'; value++)
+		printf(*value == '"' || *value == '\\' ? "\\%c" : "%c", *value);
+	putchar('"');
+}
+
+static void print_sample(const struct series *series, const char *word, double value)
+{
+	printf("devicenet_%s", series->metric->name);
+	print_label("{", "interface", series->interface);
+	if (series->node)
+		print_label(",", "node", series->node);
+	if (word)
+		print_label(",", series->metric->label, word);
+	printf("} %.15g\n", value);
+}
+
+static void print_series(const struct series *series, const json_t *record)
+{
+	const char *path = series->metric->path;
+	json_t *value = client_find(record, path);
+	struct tm parts = { 0 };
+	const char *key;
+	json_t *part;
+	size_t index;
+
+	if (!value || json_is_null(value))
+		return;
+	switch (series->metric->shape) {
+	case SHAPE_NUMBER:
+		print_sample(series, NULL, client_number(record, path));
+		break;
+	case SHAPE_PERCENT:
+		print_sample(series, NULL, client_number(record, path) / 100);
+		break;
+	case SHAPE_TIME:
+		strptime(client_text(record, path), "%FT%T", &parts);
+		print_sample(series, NULL, (double)timegm(&parts));
+		break;
+	case SHAPE_WORD:
+		print_sample(series, client_text(record, path), 1);
+		break;
+	case SHAPE_GROUP:
+		json_object_foreach (value, key, part)
+			print_sample(series, key, json_number_value(part));
+		break;
+	case SHAPE_CONNECTIONS:
+		json_array_foreach (value, index, part)
+			print_sample(series, client_text(part, "type"),
+			             strcmp(client_text(part, "state"), "established") == 0);
+		break;
+	}
+}
+
+static void print_heading(const struct metric *metric)
+{
+	printf("# HELP devicenet_%s %s.\n", metric->name, metric->help);
+	printf("# TYPE devicenet_%s %s\n", metric->name,
+	       strstr(metric->name, "_total") ? "counter" : "gauge");
+}
+
+void metrics_print(const json_t *status)
+{
+	struct series series = { .interface = client_text(status, "bus.interface") };
+	const json_t *nodes = client_find(status, "nodes");
+
+	for (series.metric = bus_metrics; series.metric->name; series.metric++) {
+		print_heading(series.metric);
+		print_series(&series, client_find(status, "bus"));
+	}
+	for (series.metric = node_metrics; series.metric->name; series.metric++) {
+		print_heading(series.metric);
+		for (size_t i = 0; i < json_array_size(nodes); i++) {
+			series.node = client_text(json_array_get(nodes, i), "name");
+			print_series(&series, json_array_get(nodes, i));
+		}
+	}
+}

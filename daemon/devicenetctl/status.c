@@ -1,0 +1,195 @@
+#include "devicenetctl/status.h"
+
+#include "devicenetctl/client.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+#include <time.h>
+
+static json_t *load_percent(const json_t *bus, const json_t *earlier)
+{
+	const double bits = client_number(bus, "bits") - client_number(earlier, "bits");
+	const double seconds =
+		(client_number(bus, "monotonic_us") - client_number(earlier, "monotonic_us")) / 1e6;
+
+	/* The count begins again with the interface, or with the daemon. */
+	if (!earlier || bits < 0 || seconds <= 0)
+		return json_null();
+	return json_real(round(1000 * bits / seconds / client_number(bus, "bit_rate")) / 10);
+}
+
+static json_t *by_mac_id(const json_t *nodes)
+{
+	json_t *sorted = json_array();
+
+	for (size_t i = 0; i < json_array_size(nodes); i++) {
+		json_t *node = json_array_get(nodes, i);
+		size_t place = i;
+
+		while (place > 0 && client_number(json_array_get(sorted, place - 1), "mac_id") >
+		                            client_number(node, "mac_id"))
+			place--;
+		json_array_insert(sorted, place, node);
+	}
+	return sorted;
+}
+
+json_t *status_compose(const json_t *answer, const json_t *earlier)
+{
+	const json_t *nodes = client_find(answer, "nodes");
+	json_t *bus = json_copy(client_find(answer, "bus"));
+	bool is_healthy = json_is_true(client_find(bus, "healthy"));
+
+	json_object_set_new(bus, "load_percent", load_percent(bus, client_find(earlier, "bus")));
+	json_object_del(bus, "monotonic_us");
+	for (size_t i = 0; i < json_array_size(nodes); i++)
+		is_healthy &= json_is_true(client_find(json_array_get(nodes, i), "healthy"));
+	return json_pack("{sb so? so}", "healthy", is_healthy, "bus", bus, "nodes",
+	                 by_mac_id(nodes));
+}
+
+struct status_phrase status_word(const json_t *record, const char *path)
+{
+	struct status_phrase phrase;
+
+	snprintf(phrase.text, sizeof(phrase.text), "%s", client_text(record, path));
+	for (char *gap; (gap = strchr(phrase.text, '_'));)
+		*gap = ' ';
+	return phrase;
+}
+
+struct status_phrase status_time(const json_t *record, const char *path)
+{
+	struct status_phrase phrase = { "" };
+	struct tm parts = { 0 };
+	const char *fraction = strptime(client_text(record, path), "%FT%T", &parts);
+	const time_t seconds = timegm(&parts);
+	size_t length;
+
+	if (!fraction || !localtime_r(&seconds, &parts))
+		return phrase;
+	length = strftime(phrase.text, sizeof(phrase.text), "%F %T", &parts);
+	snprintf(phrase.text + length, sizeof(phrase.text) - length, "%.4s", fraction);
+	return phrase;
+}
+
+struct status_phrase status_fault(const json_t *node)
+{
+	struct status_phrase phrase = status_word(node, "starter.fault.cause");
+	const size_t length = strlen(phrase.text);
+	const int code = (int)client_number(node, "starter.fault.code");
+
+	if (code != 0)
+		snprintf(phrase.text + length, sizeof(phrase.text) - length, " (code %d)", code);
+	return phrase;
+}
+
+struct status_phrase status_current(const json_t *node)
+{
+	const json_t *current = client_find(node, "starter.current");
+	struct status_phrase phrase = { "-" };
+
+	if (json_is_number(current))
+		snprintf(phrase.text, sizeof(phrase.text), "%.1f A", json_number_value(current));
+	return phrase;
+}
+
+struct status_phrase status_load(const json_t *bus)
+{
+	const json_t *load = client_find(bus, "load_percent");
+	struct status_phrase phrase;
+	const size_t length = (size_t)snprintf(phrase.text, sizeof(phrase.text), "%d kbit/s",
+	                                       (int)client_number(bus, "bit_rate") / 1000);
+
+	if (json_is_number(load))
+		snprintf(phrase.text + length, sizeof(phrase.text) - length, ", load %.1f %%",
+		         json_number_value(load));
+	return phrase;
+}
+
+long long status_drops(const json_t *bus)
+{
+	long long total = 0;
+	const char *cause;
+	json_t *count;
+
+	json_object_foreach (client_find(bus, "drops"), cause, count)
+		total += json_integer_value(count);
+	return total;
+}
+
+static void print_bus(const json_t *bus)
+{
+	const char *cause;
+	json_t *count;
+
+	printf("bus: %s\n", client_text(bus, "description"));
+	printf("  traffic    %s (estimated from the %s's counts)\n", status_load(bus).text,
+	       client_text(bus, "load_source"));
+	printf("  frames     %.0f received, %.0f sent, %lld dropped",
+	       client_number(bus, "received"), client_number(bus, "sent"), status_drops(bus));
+	json_object_foreach (client_find(bus, "drops"), cause, count)
+		if (json_integer_value(count) > 0)
+			printf("; %s %lld", cause, json_integer_value(count));
+	printf("\n  errors     transmit %.0f, receive %.0f, bus-off %.0f\n",
+	       client_number(bus, "transmit_errors"), client_number(bus, "receive_errors"),
+	       client_number(bus, "bus_offs"));
+}
+
+static void print_master(const json_t *node)
+{
+	const json_t *connections = client_find(node, "connections");
+
+	if (json_is_number(client_find(node, "master")))
+		printf("  master     MAC ID %.0f", client_number(node, "master"));
+	else
+		printf("  master     none");
+	for (size_t i = 0; i < json_array_size(connections); i++) {
+		const json_t *connection = json_array_get(connections, i);
+
+		printf("%s %s %s (%.0f ms)", i > 0 ? "," : ":", client_text(connection, "type"),
+		       status_word(connection, "state").text,
+		       client_number(connection, "packet_rate_ms"));
+	}
+	putchar('\n');
+}
+
+static void print_node(const json_t *node)
+{
+	printf("\n%s: MAC ID %.0f, %s, %s\n", client_text(node, "name"),
+	       client_number(node, "mac_id"), client_text(node, "profile"),
+	       status_word(node, "state").text);
+	if (client_text(node, "trouble")[0])
+		printf("  TROUBLE    %s\n", client_text(node, "trouble"));
+	printf("  LEDs       network %s, module %s\n", status_word(node, "network_led").text,
+	       status_word(node, "module_led").text);
+	print_master(node);
+	printf("  starter    %s%s%s, current %s\n", status_word(node, "starter.state").text,
+	       json_is_true(client_find(node, "starter.local")) ? ", in local" : "",
+	       json_is_true(client_find(node, "starter.warning")) ? ", with a warning" : "",
+	       status_current(node).text);
+	if (status_fault(node).text[0])
+		printf("  fault      %s\n", status_fault(node).text);
+	printf("  backend    %s: %s\n", client_text(node, "backend.health"),
+	       client_text(node, "backend.description"));
+	if (client_number(node, "losses") > 0)
+		printf("  last loss  %s, %s (%.0f in all)\n",
+		       status_time(node, "last_loss.time").text,
+		       client_text(node, "last_loss.reason"), client_number(node, "losses"));
+	else
+		printf("  last loss  none\n");
+}
+
+void status_print(const json_t *status)
+{
+	const json_t *nodes = client_find(status, "nodes");
+	size_t healthy = 0;
+
+	print_bus(client_find(status, "bus"));
+	for (size_t i = 0; i < json_array_size(nodes); i++) {
+		print_node(json_array_get(nodes, i));
+		healthy += json_is_true(client_find(json_array_get(nodes, i), "healthy"));
+	}
+	printf("\n%zu of %zu nodes healthy\n", healthy, json_array_size(nodes));
+}

@@ -1,0 +1,19 @@
+/*
+ * The control socket; common/control_request.h has its protocol. A client gets one record in each
+ * turn of the loop, after any frame that waits, and one that is stuck is dropped.
+ */
+#ifndef DEVICENETD_CONTROL_H
+#define DEVICENETD_CONTROL_H
+
+#include "devicenetd/reload.h"
+
+struct control;
+
+/* NULL on a problem. A default path that is unusable only gets a warning. */
+struct control *control_open(sd_event *loop, const struct config *config, struct gateway *gateway,
+                             struct reload *reload, struct problem *problem);
+
+/* Takes NULL. */
+void control_close(struct control *control);
+
+#endif

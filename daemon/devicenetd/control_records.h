@@ -1,0 +1,18 @@
+/* What the daemon knows, as JSON. devicenetctl(1) lists the fields. Each is NULL without memory. */
+#ifndef DEVICENETD_CONTROL_RECORDS_H
+#define DEVICENETD_CONTROL_RECORDS_H
+
+#include <jansson.h>
+
+#include "devicenetd/gateway.h"
+
+/* A string of any bytes, made valid UTF-8 and safe for a terminal. */
+json_t *control_record_text(const char *text);
+
+/* Each is an object with one key, which says what it is. */
+json_t *control_record_bus(struct gateway *gateway, uint64_t now_us);
+json_t *control_record_node(struct member *member, uint64_t now_us);
+json_t *control_record_event(const struct logbook_event *event);
+json_t *control_record_point(enum starter_point point, int32_t value);
+
+#endif

@@ -1,0 +1,101 @@
+#include "devicenetd/listener.h"
+
+#include "common/can_socket.h"
+#include "common/problem.h"
+
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+#define BACKLOG 64
+#define ACCEPT_PERIOD_US 100000
+#define ACCEPTS_PER_PERIOD 100
+
+static int new_socket(void)
+{
+	return socket(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+}
+
+static int on_connection(sd_event_source *source, int listener_fd, uint32_t events, void *context)
+{
+	const int fd = accept4(listener_fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
+	struct listener *listener = context;
+
+	(void)source;
+	(void)events;
+	if (fd >= 0)
+		listener->accepted(listener->context, fd);
+	return 0;
+}
+
+static bool clear_path(const struct sockaddr_un *address, struct problem *problem)
+{
+	struct stat file;
+
+	if (lstat(address->sun_path, &file) < 0)
+		return true;
+	if (!S_ISSOCK(file.st_mode))
+		return problem_set(problem, "this file exists and is not a socket");
+
+	int fd = new_socket();
+	bool stale = fd >= 0 &&
+	             connect(fd, (const struct sockaddr *)address, sizeof(*address)) < 0 &&
+	             errno == ECONNREFUSED;
+
+	if (fd >= 0)
+		close(fd);
+	if (!stale)
+		return problem_set(problem, "another program is using this socket");
+	return unlink(address->sun_path) == 0 ||
+	       problem_set(problem, "cannot remove the old socket: %s", strerror(errno));
+}
+
+/* Nobody can connect before listen(), so the mode is never too wide. */
+static bool bind_and_listen(struct listener *listener, int fd)
+{
+	const char *path = listener->address.sun_path;
+
+	return bind(fd, (struct sockaddr *)&listener->address, sizeof(listener->address)) == 0 &&
+	       lstat(path, &listener->file) == 0 &&
+	       (!listener->mode || chmod(path, listener->mode) == 0) && listen(fd, BACKLOG) == 0;
+}
+
+static bool start_listening(struct listener *listener, sd_event *loop, struct problem *problem)
+{
+	const int fd = new_socket();
+	const int result = fd >= 0 && bind_and_listen(listener, fd)
+	                           ? sd_event_add_io(loop, &listener->source, fd, EPOLLIN,
+	                                             on_connection, listener)
+	                           : -errno;
+
+	if (result < 0) {
+		if (fd >= 0)
+			close(fd);
+		return problem_set(problem, "cannot listen: %s", strerror(-result));
+	}
+	sd_event_source_set_io_fd_own(listener->source, true);
+	/* Out of descriptors, the socket would stay readable for ever. */
+	sd_event_source_set_ratelimit(listener->source, ACCEPT_PERIOD_US, ACCEPTS_PER_PERIOD);
+	return true;
+}
+
+bool listener_open(struct listener *listener, sd_event *loop, const char *label, const char *path,
+                   struct problem *problem)
+{
+	if (!can_socket_unix_address(path, &listener->address, problem))
+		return problem_set(problem, "%s%s: a socket's path must be 1 to %zu bytes long",
+		                   label, path, sizeof(listener->address.sun_path) - 1);
+	return (clear_path(&listener->address, problem) &&
+	        start_listening(listener, loop, problem)) ||
+	       problem_set(problem, "%s%s: %s", label, path, problem->text);
+}
+
+void listener_close(struct listener *listener)
+{
+	struct stat file;
+
+	if (lstat(listener->address.sun_path, &file) == 0 && file.st_ino == listener->file.st_ino &&
+	    file.st_dev == listener->file.st_dev)
+		unlink(listener->address.sun_path);
+	listener->source = sd_event_source_disable_unref(listener->source);
+}
