@@ -137,6 +137,8 @@ static void take_action(struct starter *starter, bool idle, uint64_t now_us)
 		trip(starter, STARTER_CAUSE_NETWORK, now_us);
 	else if (action == STARTER_ACTION_STOP)
 		starter_queue_stop(starter, idle && policy->idle_is_quick, now_us);
+	else if (!idle) /* A motor may run on with nobody to stop it, but it must not start so. */
+		starter_jobs_end(&starter->jobs, SLOT_START, STARTER_REFUSED);
 	if (!idle && policy->trip_after_us > 0 && starter->control.trip_due_us == STARTER_NEVER)
 		starter->control.trip_due_us = now_us + policy->trip_after_us;
 }

@@ -310,6 +310,15 @@ static void conversions_round_and_saturate(void **state)
 	assert_int_equal(starter_scale(INT64_MIN, INT32_MAX, 1), INT32_MIN);
 }
 
+static void a_start_goes_with_its_connection_whatever_on_timeout_says(void **state)
+{
+	(void)state;
+	starter.policy.on_timeout = STARTER_ACTION_NONE;
+	output(STARTER_RUN);
+	starter_io_lost(&starter, now_us);
+	NO_WORK();
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -328,6 +337,7 @@ int main(void)
 		STARTER_TEST(a_relay_is_set_again_when_the_starter_returns),
 		STARTER_TEST(no_write_of_a_point_gets_round_the_rules),
 		STARTER_TEST(conversions_round_and_saturate),
+		STARTER_TEST(a_start_goes_with_its_connection_whatever_on_timeout_says),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
