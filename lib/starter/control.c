@@ -19,6 +19,9 @@ void starter_restart_control(struct starter *starter, uint64_t now_us)
 {
 	const unsigned levels = starter->control.levels;
 
+	/* The motor was at rest when the reset was allowed, but that may have been a while ago. */
+	if (starter_own_motion(starter))
+		starter_queue_stop(starter, false, now_us);
 	starter->control.levels = 0;
 	starter_queue_levels(starter, levels, now_us);
 	starter_control_init(starter);

@@ -319,6 +319,16 @@ static void a_start_goes_with_its_connection_whatever_on_timeout_says(void **sta
 	NO_WORK();
 }
 
+static void a_node_reset_stops_a_motor_that_was_started_meanwhile(void **state)
+{
+	(void)state;
+	starter.policy.on_timeout = STARTER_ACTION_NONE;
+	run();
+	starter_io_lost(&starter, now_us);
+	starter_restart_control(&starter, now_us);
+	TAKE(STOP);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -338,6 +348,7 @@ int main(void)
 		STARTER_TEST(no_write_of_a_point_gets_round_the_rules),
 		STARTER_TEST(conversions_round_and_saturate),
 		STARTER_TEST(a_start_goes_with_its_connection_whatever_on_timeout_says),
+		STARTER_TEST(a_node_reset_stops_a_motor_that_was_started_meanwhile),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
