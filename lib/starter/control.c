@@ -82,8 +82,9 @@ static bool means_stop(const struct starter *starter, unsigned outputs, unsigned
 
 	if (outputs & levels & STARTER_MONITOR)
 		return changed & STARTER_MONITOR && own;
+	/* Our own motion needs no change: under three-wire control its bit may have fallen before. */
 	return changed & levels & STARTER_HALT ||
-	       changed & ~levels & ~latched & (STARTER_RUN | own);
+	       outputs & ~levels & ~latched & ((changed & STARTER_RUN) | own);
 }
 
 /* Records new levels and acts on them. `fresh` are the motions that have truly just risen. */

@@ -329,6 +329,21 @@ static void a_node_reset_stops_a_motor_that_was_started_meanwhile(void **state)
 	TAKE(STOP);
 }
 
+static void a_low_run_stops_what_three_wire_control_has_started(void **state)
+{
+	(void)state;
+	starter.policy.on_timeout = STARTER_ACTION_NONE;
+	starter_io_opened(&starter, STARTER_RUN | STARTER_HALT);
+	output(0);
+	run();
+	output(0);
+	NO_WORK();
+	starter_io_lost(&starter, now_us);
+	starter_io_opened(&starter, STARTER_RUN);
+	output(0);
+	TAKE(STOP);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -349,6 +364,7 @@ int main(void)
 		STARTER_TEST(conversions_round_and_saturate),
 		STARTER_TEST(a_start_goes_with_its_connection_whatever_on_timeout_says),
 		STARTER_TEST(a_node_reset_stops_a_motor_that_was_started_meanwhile),
+		STARTER_TEST(a_low_run_stops_what_three_wire_control_has_started),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
