@@ -127,10 +127,13 @@ unsigned starter_queue_start(struct starter *starter, unsigned motion, uint64_t 
 	repeat_failed_reference(starter, now_us);
 	if (starter_may_start(starter, motion, starter->control.levels))
 		slot = queue(starter, SLOT_START, point_of_motion(starter, motion), 1, now_us);
-	if (slot)
-		starter->control.queued = motion;
-	else
+	if (!slot) {
 		starter->notices |= STARTER_NOTICE_NOT_READY;
+		return 0;
+	}
+	starter->control.queued = motion;
+	if (starter->control.commanded & STARTER_STANDSTILL_MOTIONS & ~motion)
+		starter->control.replaces_standstill = true;
 	return slot;
 }
 
@@ -140,10 +143,18 @@ unsigned starter_queue_stop(struct starter *starter, bool quick, uint64_t now_us
 	         starter->jobs.slots[SLOT_STOP].request.point == POINT_QUICK_STOP;
 	starter_jobs_end(&starter->jobs, SLOT_START, STARTER_REFUSED);
 	starter->control.commanded = 0;
+	starter->control.replaces_standstill = false;
 	return queue(starter, SLOT_STOP,
 	             quick && starter_offers(starter, POINT_QUICK_STOP) ? POINT_QUICK_STOP
 	                                                                : POINT_STOP,
 	             1, now_us);
+}
+
+void starter_drop_start(struct starter *starter, uint64_t now_us)
+{
+	starter_jobs_end(&starter->jobs, SLOT_START, STARTER_REFUSED);
+	if (starter->control.replaces_standstill)
+		starter_queue_stop(starter, false, now_us);
 }
 
 unsigned starter_queue_reset(struct starter *starter, bool any_cause, uint64_t now_us)
@@ -224,7 +235,7 @@ void starter_control_taken(struct starter *starter, enum starter_slot slot)
 }
 
 void starter_control_finished(struct starter *starter, enum starter_slot slot,
-                              enum starter_result result)
+                              enum starter_result result, uint64_t now_us)
 {
 	if (slot == SLOT_STOP && result == STARTER_DONE)
 		starter->control.stop_taken = true;
@@ -234,8 +245,12 @@ void starter_control_finished(struct starter *starter, enum starter_slot slot,
 		slot = SLOT_START;
 		starter_jobs_end(&starter->jobs, slot, result);
 	}
-	if (slot == SLOT_START && is_failure(result))
+	if (slot == SLOT_START && result == STARTER_DONE)
+		starter->control.replaces_standstill = false;
+	if (slot == SLOT_START && is_failure(result)) {
 		starter->notices |= STARTER_NOTICE_START_FAILED;
+		starter_drop_start(starter, now_us);
+	}
 }
 
 void starter_control_confirm(struct starter *starter, uint64_t sampled_us)

@@ -82,7 +82,8 @@ static bool means_stop(const struct starter *starter, unsigned outputs, unsigned
 
 	if (outputs & levels & STARTER_MONITOR)
 		return changed & STARTER_MONITOR && own;
-	/* Our own motion needs no change: under three-wire control its bit may have fallen before. */
+	/* Our own motion needs no change: under three-wire control its bit may have fallen before.
+	 */
 	return changed & levels & STARTER_HALT ||
 	       outputs & ~levels & ~latched & ((changed & STARTER_RUN) | own);
 }
@@ -142,7 +143,7 @@ static void take_action(struct starter *starter, bool idle, uint64_t now_us)
 	else if (action == STARTER_ACTION_STOP)
 		starter_queue_stop(starter, idle && policy->idle_is_quick, now_us);
 	else if (!idle) /* A motor may run on with nobody to stop it, but it must not start so. */
-		starter_jobs_end(&starter->jobs, SLOT_START, STARTER_REFUSED);
+		starter_drop_start(starter, now_us);
 	if (!idle && policy->trip_after_us > 0 && starter->control.trip_due_us == STARTER_NEVER)
 		starter->control.trip_due_us = now_us + policy->trip_after_us;
 }

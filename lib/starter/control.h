@@ -38,10 +38,13 @@ unsigned starter_queue_levels(struct starter *starter, unsigned changed, uint64_
 /* The motion that the starter has been given, or is about to be. */
 unsigned starter_own_motion(const struct starter *starter);
 
+/* Whatever is in SLOT_START will not be carried out, or has not been. */
+void starter_drop_start(struct starter *starter, uint64_t now_us);
+
 void starter_control_offer(struct starter *starter, enum starter_point point);
 void starter_control_taken(struct starter *starter, enum starter_slot slot);
 void starter_control_finished(struct starter *starter, enum starter_slot slot,
-                              enum starter_result result);
+                              enum starter_result result, uint64_t now_us);
 void starter_control_contact(struct starter *starter, uint64_t now_us);
 void starter_control_confirm(struct starter *starter, uint64_t sampled_us);
 

@@ -44,7 +44,7 @@ uint64_t starter_advance(struct starter *starter, uint64_t now_us)
 	starter_status(starter, now_us);
 	deadline_us = starter_jobs_expire(&starter->jobs, now_us);
 	if (start_waited && !starter_jobs_busy(&starter->jobs, SLOT_START))
-		starter->notices |= STARTER_NOTICE_START_FAILED;
+		starter_control_finished(starter, SLOT_START, STARTER_NO_ANSWER, now_us);
 	return earlier(earlier(deadline_us, starter->status_expires_us),
 	               starter_control_advance(starter, now_us));
 }
@@ -179,5 +179,5 @@ void starter_finish(struct starter *starter, const struct starter_request *reque
 		starter_report(starter, request->point, value, now_us);
 	starter->jobs.slots[slot].answer = value;
 	starter_jobs_finish(&starter->jobs, slot, result, now_us);
-	starter_control_finished(starter, slot, result);
+	starter_control_finished(starter, slot, result, now_us);
 }

@@ -94,10 +94,11 @@ struct starter_control {
 	unsigned raised;     /* by the explicit write that is pending */
 	unsigned awaited;    /* the slots that it waits for */
 
-	unsigned queued;    /* the motion in SLOT_START */
-	unsigned commanded; /* the motion that was our last word to the starter, or 0 */
-	bool start_unseen;  /* no status has been read since */
-	bool stop_taken;    /* our last word was stop, and the starter acknowledged it */
+	unsigned queued;          /* the motion in SLOT_START */
+	unsigned commanded;       /* the motion that was our last word to the starter, or 0 */
+	bool replaces_standstill; /* the start in SLOT_START is what ends our heating or holding */
+	bool start_unseen;        /* no status has been read since */
+	bool stop_taken;          /* our last word was stop, and the starter acknowledged it */
 	enum starter_cause own_trip;
 	uint64_t trip_due_us;
 };

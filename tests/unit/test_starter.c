@@ -344,6 +344,42 @@ static void a_low_run_stops_what_three_wire_control_has_started(void **state)
 	TAKE(STOP);
 }
 
+static void start_while_heating(void)
+{
+	starter_offer(&starter, POINT_HEAT, STARTER_WRITABLE);
+	starter_io_opened(&starter, STARTER_RUN | STARTER_HEAT);
+	output(0);
+	output(STARTER_HEAT);
+	TAKE(HEAT);
+	finish(STARTER_DONE);
+	report((struct starter_status){ .heating = true });
+	output(STARTER_HEAT | STARTER_RUN);
+	output(STARTER_RUN);
+}
+
+static void heating_ends_even_if_the_start_that_was_to_end_it_fails(void **state)
+{
+	start_while_heating();
+	TAKE(START);
+	finish(STARTER_REFUSED);
+	TAKE(STOP);
+
+	connect(state);
+	start_while_heating();
+	for (int i = 0; i < 4; i++) {
+		now_us += STARTER_JOB_LIFETIME_US / 4;
+		report((struct starter_status){ .heating = true });
+		starter_advance(&starter, now_us);
+	}
+	TAKE(STOP);
+
+	connect(state);
+	start_while_heating();
+	TAKE(START);
+	finish(STARTER_DONE);
+	NO_WORK();
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -365,6 +401,7 @@ int main(void)
 		STARTER_TEST(a_start_goes_with_its_connection_whatever_on_timeout_says),
 		STARTER_TEST(a_node_reset_stops_a_motor_that_was_started_meanwhile),
 		STARTER_TEST(a_low_run_stops_what_three_wire_control_has_started),
+		STARTER_TEST(heating_ends_even_if_the_start_that_was_to_end_it_fails),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
