@@ -316,6 +316,20 @@ static void sync_is_a_change_of_state_and_a_ramp_is_none(void **state)
 	assert_memory_equal(rig_next(), "342#008312", 10);
 }
 
+/* As after a restart of the daemon, with the PLC in program mode. */
+static void a_poll_controls_the_motor_before_its_first_data(void **state)
+{
+	(void)state;
+	gv3000_begin(SIMULATED);
+	rig_set(0xC7, 1, 9, 1, 1); /* the start key */
+	assert_int_equal(REGISTER(0) & (RUNNING | STOPPING), RUNNING);
+	rig_open_poll(0);
+	rig_send("415#");
+	rig_drop_frames();
+	rig_wait_ms(RAMP_MS);
+	assert_int_equal(REGISTER(0) & RUNNING, 0);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -335,6 +349,7 @@ int main(void)
 		RIG_TEST(the_reset_service_needs_no_bit),
 		RIG_TEST(another_control_source_leaves_the_network_to_monitor),
 		RIG_TEST(sync_is_a_change_of_state_and_a_ramp_is_none),
+		RIG_TEST(a_poll_controls_the_motor_before_its_first_data),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

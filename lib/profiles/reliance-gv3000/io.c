@@ -6,7 +6,7 @@
 #include <string.h>
 
 #define WORD_SIZE 2
-#define OUTPUTS (STARTER_RUN | STARTER_HALT | STARTER_QUICK | STARTER_RESET | STARTER_MONITOR)
+#define OUTPUTS (STARTER_RUN | STARTER_HALT | STARTER_QUICK | STARTER_RESET)
 
 /* The register in each word. Control only is the start of control+config. */
 static const uint8_t commands[] = { 32, 33, 34, 37, 38, 39, 40, 41, 42, 43, 44, 45,
@@ -127,5 +127,8 @@ void gv3000_event(void *context, enum cip_event event, const struct cip_assembly
 		card->polled = event == CIP_IO_LOST ? NULL : assembly;
 		card->registers[GV3000_CONTROL] = 0;
 	}
-	profile_event(context, event, assembly, now_us);
+	if (event == CIP_IO_OPENED && !gv3000_has_control(binding))
+		starter_io_opened(binding->starter, STARTER_MONITOR);
+	else
+		profile_event(context, event, assembly, now_us);
 }
