@@ -5,6 +5,7 @@
 #include "devicenetd/config_text.h"
 
 #include <net/if.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -56,13 +57,23 @@ static bool check_interface(const config_setting_t *setting, const char *name,
 	                     IFNAMSIZ - 1);
 }
 
+/* systemd's StateDirectory= gives each instance of the service its own. */
+static void default_state_directory(struct config *config)
+{
+	const char *list = getenv("STATE_DIRECTORY");
+
+	if (!list || list[0] != '/')
+		list = CONFIG_DEFAULT_STATE_DIRECTORY;
+	snprintf(config->state_directory, sizeof(config->state_directory), "%.*s",
+	         (int)strcspn(list, ":"), list);
+}
+
 static bool read_top(const config_setting_t *root, struct config *config, struct problem *problem)
 {
 	const config_setting_t *bus = settings_member(root, "bus");
 	const config_setting_t *nodes = settings_member(root, "nodes");
 
-	memcpy(config->state_directory, CONFIG_DEFAULT_STATE_DIRECTORY,
-	       sizeof(CONFIG_DEFAULT_STATE_DIRECTORY));
+	default_state_directory(config);
 	if (!settings_read(root, file_keys, config, problem) ||
 	    !settings_read(bus, bus_keys, config, problem) ||
 	    !check_interface(settings_member(bus, "interface"), config->interface, problem) ||

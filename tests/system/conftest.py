@@ -15,7 +15,8 @@ from processes import Programs
 ROOT = Path(__file__).resolve().parents[2]
 
 # The tests may themselves run as a service, whose surroundings are not the daemon's to use.
-for variable in "RUNTIME_DIRECTORY", "NOTIFY_SOCKET", "JOURNAL_STREAM", "SERVICE_RESULT":
+for variable in ("RUNTIME_DIRECTORY", "STATE_DIRECTORY", "NOTIFY_SOCKET", "JOURNAL_STREAM",
+                 "SERVICE_RESULT"):
     os.environ.pop(variable, None)
 
 vcan_numbers = itertools.count()
