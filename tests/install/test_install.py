@@ -1,0 +1,164 @@
+"""make install and uninstall, and what they install."""
+
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from installed import BUILD_TIMEOUT, PROGRAMS, ROOT, make, run_main_job, shell_blocks
+
+UNITS = "lib/systemd/system"
+
+
+def files_under(folder):
+    return {str(path.relative_to(folder)) for path in folder.rglob("*") if not path.is_dir()}
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    """An installation under another PREFIX than the programs were built for."""
+    folder = tmp_path_factory.mktemp("prefix")
+    make("install", f"PREFIX={folder}")
+    return folder
+
+
+def test_everything_lands_under_destdir_and_is_readable(tmp_path, cleanup):
+    stage = tmp_path / "a stage"
+    cleanup.callback(os.umask, os.umask(0o077))
+    make("install", f"DESTDIR={stage}", "PREFIX=/opt/dn", "SYSCONFDIR=/etc/opt")
+
+    files = files_under(stage)
+    assert {name for name in files if not name.startswith("opt/dn/")} == {
+        "etc/opt/devicenetd/devicenetd.conf"}
+    assert files >= {f"opt/dn/{name}" for name in (
+        *(f"bin/{program}" for program in PROGRAMS),
+        *(f"share/bash-completion/completions/{program}" for program in PROGRAMS),
+        *(f"share/man/man{page.suffix[1]}/{page.name}" for page in ROOT.glob("man/*")),
+        *(f"share/devicenetd/eds/{eds.name}" for eds in ROOT.glob("eds/*")),
+        *(f"share/devicenetd/maps/{name}" for name in files_under(ROOT / "conf/maps")),
+        *(f"share/doc/devicenetd/examples/{name}" for name in files_under(ROOT / "conf/examples")),
+        f"{UNITS}/devicenetd.service", f"{UNITS}/devicenetd@.service",
+        "lib/sysusers.d/devicenetd.conf")}
+    assert {path.stat().st_mode & 0o777 for path in stage.rglob("*")} == {0o644, 0o755}
+    assert not [name for name in files if bytes(stage) in (stage / name).read_bytes()]
+    assert "ExecStart=/opt/dn/bin/devicenetd -c /etc/opt/devicenetd/devicenetd.conf\n" in (
+        stage / "opt/dn" / UNITS / "devicenetd.service").read_text()
+
+
+def test_a_users_files_outlast_install_and_uninstall(tmp_path):
+    place = f"DESTDIR={tmp_path}", "PREFIX=/usr"
+    own_files = "etc/devicenetd/devicenetd.conf", "usr/share/devicenetd/maps/mine.conf"
+    make("install", *place)
+    for name in own_files:
+        (tmp_path / name).write_text("mine")
+    make("install", *place)
+    make("uninstall", *place)
+
+    assert {name: (tmp_path / name).read_text() for name in files_under(tmp_path)} == (
+        dict.fromkeys(own_files, "mine"))
+    assert not (tmp_path / "usr/include/devicenet").exists()
+
+
+@pytest.mark.parametrize("path", ["relative", "/with space"])
+def test_a_prefix_that_a_unit_cannot_hold_is_refused(programs, tmp_path, path):
+    refusal = programs.run("make", "-C", ROOT, "install", f"DESTDIR={tmp_path}/", f"PREFIX={path}",
+                           status=2, timeout=BUILD_TIMEOUT)
+    assert "must be an absolute path without spaces" in refusal.stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_installation_runs_a_motor(programs, prefix, tmp_path):
+    run_main_job(programs, prefix, tmp_path)
+
+
+@pytest.mark.parametrize("program", PROGRAMS)
+def test_each_program_has_help_a_version_and_a_page(programs, prefix, program):
+    path = prefix / "bin" / program
+    assert re.search(rf"Examples:\n.*{program} ", programs.run(path, "--help").stdout)
+    assert re.fullmatch(rf"{program} \d+\.\d+\.\d+\n", programs.run(path, "--version").stdout)
+    assert list(prefix.glob(f"share/man/man?/{program}.?"))
+
+
+def test_the_library_keeps_to_its_prefixes_and_needs_only_string_h(programs, prefix):
+    listing = programs.run("nm", "--extern-only", prefix / "lib/libdevicenet.a").stdout
+    symbols = re.findall(r"^.{8,} (\w) (\w+)$", listing, re.MULTILINE)
+    defined = {name for kind, name in symbols if kind != "U"}
+    needed = {name for _, name in symbols} - defined
+    assert "dn_node_init" in defined
+    assert not [name for name in defined if not name.startswith(("dn_", "cip_"))]
+    assert not [name for name in needed if not name.startswith(("mem", "str", "_"))]
+
+
+def test_the_example_builds_against_the_installation_and_answers(programs, prefix, tmp_path):
+    shutil.copy(prefix / "share/doc/devicenetd/examples/slave.c", tmp_path)
+    build, start, _, get = shell_blocks("libdevicenet.3")[0].splitlines()
+    environment = dict(os.environ, PKG_CONFIG_PATH=prefix / "lib/pkgconfig",
+                       PATH=f"{prefix}/bin:{os.environ['PATH']}")
+    programs.run("sh", "-c", f"{build} -Wall -Wextra -Werror", cwd=tmp_path, env=environment)
+
+    await_address_check = "candump -n 2 vcan0,44F:7FF >/dev/null &"  # group 2, MAC ID 9, message 7
+    guest = programs.run(
+        ROOT / "scripts/with-vcan", "bash", "-c",
+        f"{await_address_check} checked=$!; sleep 1; {start} wait $checked; {get}",
+        cwd=tmp_path, env=environment, timeout=BUILD_TIMEOUT)
+    assert guest.stdout.split()[-1] == "420"
+
+
+@pytest.mark.parametrize("unit", ["devicenetd.service", "devicenetd@line2.service"])
+def test_the_units_are_valid_and_confined(programs, prefix, unit):
+    path = prefix / UNITS / unit
+    assert not programs.run("systemd-analyze", "verify", "--man=no", path).lines_with("devicenet")
+    programs.run("systemd-analyze", "security", "--offline=yes", "--threshold=25", path)
+
+
+def test_an_instance_shares_no_file_with_another(prefix):
+    template = (prefix / UNITS / "devicenetd@.service").read_text()
+    lines = re.findall(r"^(?:Exec\w+|\w+Directory)=.*", template, re.MULTILINE)
+    assert len(lines) == 5
+    assert all("%i" in line for line in lines)
+
+
+@pytest.mark.parametrize("line, words", [
+    ("devicenetd --ch", ["--check"]),
+    ("devicenetd -c gate", ["gateway.conf"]),
+    ("devicenetd --eds ", []),
+    ("devicenetctl -s control re", ["reload", "remote", "reset"]),
+    ("devicenet-master -i can0 s", ["save", "scan", "service", "set"]),
+    ("devicenet-master --quick run st", ["start.dns"]),
+    ("devicenet-master -m ", []),
+    ("devicenet-sim --map benshaw-m", ["benshaw-mx"]),
+    ("devicenet-sim --parity e", ["even"]),
+])
+def test_completion(programs, prefix, tmp_path, line, words):
+    (tmp_path / "gateway.conf").touch()
+    (tmp_path / "start.dns").touch()
+    script = f"""
+        PATH={prefix}/bin:$PATH
+        . {prefix}/share/bash-completion/completions/$1
+        COMP_WORDS=("$@") COMP_CWORD=$(($# - 1))
+        _devicenet "$1" "${{@: -1}}" "${{@: -2:1}}"
+        echo "${{COMPREPLY[@]}}"
+        """
+    shell = programs.run("bash", "-c", script, "bash", *line.split(" "), cwd=tmp_path)
+    assert sorted(shell.stdout.split()) == words
+
+
+def test_the_log_lines_that_troubleshooting_quotes_are_the_daemons(prefix):
+    page = (ROOT / "man/devicenet-troubleshooting.7").read_text()
+    daemon = (prefix / "bin/devicenetd").read_bytes()
+    filled_in = r"node-5|can0|/dev/\w+|[:;,] |\b\d\w*|\bpoll\b|No such file or directory"
+    phrases = [phrase.strip() for line in re.findall(r"^\.Dl (.*)", page, re.MULTILINE)
+               for phrase in re.split(filled_in, line)]
+    assert phrases
+    assert not [phrase for phrase in phrases if phrase.encode() not in daemon]
+
+
+def test_warnings_stop_only_a_developers_build():
+    def commands(*variables):
+        environment = {name: value for name, value in os.environ.items() if name != "WERROR"}
+        return subprocess.check_output(["make", "-nB", "-C", ROOT, *variables], env=environment)
+
+    assert b"-Werror" not in commands()
+    assert b"-Werror" in commands("SANITIZE=1")
