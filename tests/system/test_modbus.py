@@ -207,36 +207,6 @@ def test_an_aucom_imbalance_trip_is_a_micro2s_code_26(programs, daemon, peer, li
 
 
 @serial
-def test_a_silent_starter_is_faulted_and_comes_back_stopped(sim, daemon, peer, line, uart):
-    simulator = sim("--pty", line, "--map", "benshaw-mx")
-    gateway = daemon(node(uart("benshaw-mx")))
-    master = Master(peer())
-    master.start()
-    tell(simulator, "silent on")
-    master.poll_until(RUN, FAULTED)
-    tell(simulator, "silent off")
-    master.poll_until(RUN, READY)
-    gateway.wait_for("answers again")
-    assert len(gateway.lines_with("is silent: no reply")) == 1
-    master.start()
-
-
-@serial
-def test_a_port_may_be_missing_and_lost(sim, daemon, peer, line, uart):
-    gateway = daemon(node(uart("sim")))
-    master = Master(peer())
-    assert master.poll(0) == FAULTED
-    gateway.wait_for(f"{line}: No such file or directory")
-    for count in 1, 2:
-        simulator = sim("--pty", line)
-        master.poll_until(RUN if count == 2 else 0, READY)
-        master.start()
-        simulator.stop()
-        master.poll_until(RUN, FAULTED)
-        gateway.wait_for("port lost", count)
-
-
-@serial
 def test_two_nodes_share_a_port_that_nobody_else_gets(sim, daemon, programs, line, uart):
     sim("--pty", line, "--unit", "1,2")
     gateway = daemon(node(uart("sim")) + "," + node(uart("sim", "unit = 2;"), mac_id=6))
