@@ -1,5 +1,6 @@
 #include "devicenetd/state_file.h"
 
+#include "common/crc32.h"
 #include "common/log.h"
 #include "common/problem.h"
 #include "devicenetd/state_format.h"
@@ -21,6 +22,12 @@
 
 #define MAX_DAMAGED_COPIES 1000
 #define MAX_FILE_SIZE 65536 /* leaves room to recognise a later format */
+
+/* Why a save has failed is an errno value, a signal's number negated, or one of these. */
+enum {
+	DIRECTORY_IS_TAKEN = 254,
+	FILE_IS_UNKNOWN,
+};
 
 struct file_name {
 	char text[NAME_MAX + 1];
@@ -49,7 +56,7 @@ bool state_directory_open(struct state_directory *directory, const char *path,
 	if (directory->lock < 0) {
 		log_warning(
 			"state_directory %s: %s; settings that the network wants stored will be "
-			"refused",
+			"refused until it can be used",
 			path, strerror(errno));
 		return true;
 	}
@@ -68,25 +75,28 @@ void state_directory_close(struct state_directory *directory)
 	directory->lock = -1;
 }
 
-static void set_aside(struct state_file *file)
+static bool move_aside(const struct state_file *file, int directory, struct file_name *aside)
 {
-	const struct state_directory *directory = file->directory;
-	const struct file_name name = name_of(file, "");
-	struct file_name aside;
 	unsigned copy = 0;
 	char suffix[32];
 
 	do {
 		snprintf(suffix, sizeof(suffix), ".damaged.%u", ++copy);
-		aside = name_of(file, suffix);
-	} while (faccessat(directory->lock, aside.text, F_OK, 0) == 0 && copy < MAX_DAMAGED_COPIES);
+		*aside = name_of(file, suffix);
+	} while (faccessat(directory, aside->text, F_OK, 0) == 0 && copy < MAX_DAMAGED_COPIES);
+	return renameat(directory, name_of(file, "").text, directory, aside->text) == 0;
+}
 
-	file->must_stay = renameat(directory->lock, name.text, directory->lock, aside.text) < 0;
+static void set_aside(struct state_file *file)
+{
+	struct file_name aside;
+
+	file->is_in_the_way = !move_aside(file, file->directory->lock, &aside);
 	log_event(LOG_LEVEL_ERROR, "state_file",
 	          "%s: %s/%s is damaged, and %s %s; the node starts without its stored settings",
-	          file->node_name, directory->path, name.text,
-	          file->must_stay ? "cannot be moved aside:" : "has been kept as",
-	          file->must_stay ? strerror(errno) : aside.text);
+	          file->node_name, file->directory->path, name_of(file, "").text,
+	          file->is_in_the_way ? "cannot be moved aside yet:" : "has been kept as",
+	          file->is_in_the_way ? strerror(errno) : aside.text);
 }
 
 static ssize_t read_file(int directory, const char *name, char *text, size_t capacity)
@@ -133,6 +143,7 @@ bool state_file_load(struct state_file *file, struct cip_image *image, struct pr
 {
 	if (!load(file, image, problem))
 		return false;
+	file->kept_crc = crc32_update(0, image->bytes, image->size);
 	if (file->was_damaged)
 		set_aside(file);
 	return true;
@@ -152,12 +163,49 @@ bool state_file_peek(const char *directory, const char *node_name, struct cip_im
 	return is_usable;
 }
 
-/* Runs in the child, which leaves its descriptors to exit(). Returns an errno value. */
-static int replace_file(const struct state_file *file, const char *text, size_t length)
+static bool is_same_file(int a, int b)
+{
+	struct stat first, second;
+
+	return fstat(a, &first) == 0 && fstat(b, &second) == 0 && first.st_dev == second.st_dev &&
+	       first.st_ino == second.st_ino;
+}
+
+/*
+ * The functions from here to run_writer() run in the child, which leaves its descriptors to exit().
+ * They return 0, or why the save has failed.
+ */
+
+/* A directory that has been made or mounted since the start may hold settings that nobody loaded.
+ */
+static int make_way(const struct state_file *file, int directory)
+{
+	struct file_name name = name_of(file, "");
+	char text[MAX_FILE_SIZE];
+	struct cip_image image;
+	ssize_t length;
+
+	if (is_same_file(directory, file->directory->lock))
+		return !file->is_in_the_way || move_aside(file, directory, &name) || errno == ENOENT
+		               ? 0
+		               : errno;
+	/* Shared, since the other nodes' writers need it too. */
+	if (flock(directory, LOCK_SH | LOCK_NB) < 0 && errno == EWOULDBLOCK)
+		return DIRECTORY_IS_TAKEN;
+	length = read_file(directory, name.text, text, sizeof(text));
+	if (length < 0)
+		return errno == ENOENT ? 0 : errno;
+	if (state_parse(text, (size_t)length, &image) != STATE_GOOD ||
+	    crc32_update(0, image.bytes, image.size) != file->kept_crc)
+		return FILE_IS_UNKNOWN;
+	return 0;
+}
+
+static int replace_file(const struct state_file *file, int directory, const char *text,
+                        size_t length)
 {
 	const struct file_name name = name_of(file, "");
 	const struct file_name draft = name_of(file, ".new");
-	const int directory = file->directory->lock;
 	const int fd =
 		openat(directory, draft.text, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW, 0640);
 	int error;
@@ -173,36 +221,58 @@ static int replace_file(const struct state_file *file, const char *text, size_t 
 	return error;
 }
 
-static _Noreturn void run_writer(const struct state_file *file, const uint8_t *image, size_t size)
+static int run_writer(const struct state_file *file, const uint8_t *image, size_t size)
 {
-	const unsigned lock = (unsigned)file->directory->lock;
+	const int lock = file->directory->lock;
 	char text[STATE_TEXT_SIZE];
+	int directory, failure;
 
 	/* A writer that outlived the daemon would keep its serial ports and sockets open. */
 	prctl(PR_SET_PDEATHSIG, SIGKILL);
 	if (lock > 0)
-		close_range(0, lock - 1, 0);
-	close_range(lock + 1, ~0U, 0);
-	_exit(replace_file(file, text, state_format(image, size, text)));
+		close_range(0, (unsigned)lock - 1, 0);
+	close_range((unsigned)(lock + 1), ~0U, 0);
+	/* By its path, which is where the next start will look. */
+	directory = open_directory(file->directory->path);
+	failure = directory < 0 ? errno : make_way(file, directory);
+	return failure ? failure
+	               : replace_file(file, directory, text, state_format(image, size, text));
 }
 
-static bool report_failure(const struct state_file *file, const char *cause)
+static const char *failure_in_words(int failure)
 {
-	log_event(LOG_LEVEL_ERROR, "state_file", "%s: cannot save %s/%s: %s", file->node_name,
-	          file->directory->path, name_of(file, "").text, cause);
-	return false;
+	if (failure == DIRECTORY_IS_TAKEN)
+		return "the directory is in use by another devicenetd";
+	if (failure == FILE_IS_UNKNOWN)
+		return "it has appeared since the start; restart the daemon to load it";
+	return failure < 0 ? strsignal(-failure) : strerror(failure);
+}
+
+/* Logs only news, since a PLC may repeat a refused Set for ever. True for a success. */
+static bool conclude(struct state_file *file, int failure)
+{
+	if (failure && failure != file->failure)
+		log_event(LOG_LEVEL_ERROR, "state_file", "%s: cannot save %s/%s: %s",
+		          file->node_name, file->directory->path, name_of(file, "").text,
+		          failure_in_words(failure));
+	else if (!failure && file->failure)
+		log_event(LOG_LEVEL_INFO, "state_file", "%s: settings can be saved again",
+		          file->node_name);
+	file->failure = failure;
+	if (failure)
+		return false;
+	file->kept_crc = file->saving_crc;
+	file->is_in_the_way = false;
+	return true;
 }
 
 static int writer_ended(sd_event_source *source, const siginfo_t *info, void *context)
 {
 	struct state_file *file = context;
-	const bool exited = info->si_code == CLD_EXITED;
+	const int failure = info->si_code == CLD_EXITED ? info->si_status : -info->si_status;
 
 	file->writer = sd_event_source_unref(source);
-	file->saved(file->context,
-	            (exited && info->si_status == 0) ||
-	                    report_failure(file, exited ? strerror(info->si_status)
-	                                                : strsignal(info->si_status)));
+	file->saved(file->context, conclude(file, failure));
 	return 0;
 }
 
@@ -211,21 +281,18 @@ bool state_file_save(struct state_file *file, sd_event *loop, const uint8_t *ima
 	pid_t pid;
 	int result;
 
-	if (file->directory->lock < 0)
-		return report_failure(file, "the directory was unusable at start-up");
-	if (file->must_stay)
-		return report_failure(file, "that would replace the damaged file");
+	file->saving_crc = crc32_update(0, image, size);
 	pid = fork();
 	if (pid == 0)
-		run_writer(file, image, size);
+		_exit(run_writer(file, image, size));
 	if (pid < 0)
-		return report_failure(file, strerror(errno));
+		return conclude(file, errno);
 	result = sd_event_add_child(loop, &file->writer, pid, WEXITED, writer_ended, file);
 	if (result >= 0)
 		return true;
 	kill(pid, SIGKILL);
 	waitpid(pid, NULL, 0);
-	return report_failure(file, strerror(-result));
+	return conclude(file, -result);
 }
 
 void state_file_close(struct state_file *file)

@@ -22,7 +22,9 @@ struct state_file {
 	const struct state_directory *directory;
 	const char *node_name;
 	bool was_damaged;
-	bool must_stay; /* it is damaged and could not be moved aside */
+	bool is_in_the_way;            /* it is damaged, and has yet to be moved aside */
+	uint32_t kept_crc, saving_crc; /* of the image last loaded or saved, and of the writer's */
+	int failure;                   /* of the last save, or 0 */
 	sd_event_source *writer;
 	void (*saved)(void *context, bool success);
 	void *context;
