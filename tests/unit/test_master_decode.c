@@ -43,8 +43,8 @@ static void reads_every_form_of_candump(void **state)
 		" (2026-12-20 01:02:03.000004)  can0  42B   [3]  00 8E 05\r",
 	};
 	static const char *const bad[] = {
-		"42B#008", "42B#000102030405060708", "800#00", "can0 42B [3] 00 8E", "(1 42B#",
-		"word",
+		"4000042B#00", "can0 8000042B [1] 00", "42B#008", "42B#000102030405060708",
+		"800#00",      "can0 42B [3] 00 8E",   "(1 42B#", "word",
 	};
 	struct candump_line line;
 	struct phrase text;

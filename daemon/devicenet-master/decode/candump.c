@@ -15,7 +15,8 @@ static bool parse_id(const char *digits, size_t count, struct can_frame *frame)
 	frame->can_id = (canid_t)id;
 	if (count == 8 && !(frame->can_id & CAN_ERR_FLAG))
 		frame->can_id |= CAN_EFF_FLAG;
-	return id >= 0 && (count == 8 || id <= CAN_SFF_MASK);
+	/* Any higher bit would pass for one of SocketCAN's flags. */
+	return id >= 0 && id <= (count == 8 ? CAN_ERR_FLAG | CAN_EFF_MASK : CAN_SFF_MASK);
 }
 
 static bool add_byte(const char *digits, struct can_frame *frame)
