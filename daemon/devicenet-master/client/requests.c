@@ -51,7 +51,7 @@ struct master_request client_allocation(const struct client *client, enum dn_ser
                                         uint8_t choice)
 {
 	return (struct master_request){
-		.service = service,
+		.service = (uint8_t)service,
 		.class_id = CIP_CLASS_DEVICENET,
 		.instance = 1,
 		.data = { service == DN_ALLOCATE ? 2 : 1,
