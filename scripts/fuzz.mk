@@ -1,6 +1,7 @@
 # The program that scripts/fuzz runs: make -f scripts/fuzz.mk build/fuzz/fuzz
 
 override CC := clang
+override WERROR :=
 BUILD := build/fuzz
 CFLAGS := -O1 -gline-tables-only
 INSTRUMENT := -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all \

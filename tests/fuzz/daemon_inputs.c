@@ -1,6 +1,7 @@
-/* The files that devicenetd reads. Whatever it accepts is then put to use. */
+/* The files and the commands that devicenetd reads. Whatever it accepts is then put to use. */
 #include "fuzz/fuzz.h"
 
+#include "common/control_request.h"
 #include "common/crc32.h"
 #include "common/map_file.h"
 #include "common/settings_text.h"
@@ -131,4 +132,38 @@ void fuzz_state(struct cip_reader input)
 	fclose(sealed.file);
 	check_state(sealed.text, sealed.size, node);
 	free(sealed.text);
+}
+
+/* The value is one that the point can have, and it means the same when it is typed as shown. */
+static void check_setting(const struct control_request *request)
+{
+	const struct starter_point_info *info = &starter_points[request->point];
+	struct control_request again = { 0 };
+	struct problem problem;
+	char text[CONTROL_REQUEST_LIMIT];
+	const int length = snprintf(text, sizeof(text), "set 5 %s %.*f", info->name, info->decimals,
+	                            control_value_in_units(request->point, request->value));
+	const bool parsed = control_request_parse(text, (size_t)length, &again, &problem);
+
+	assert(request->value >= info->min && request->value <= info->max);
+	assert(parsed && again.point == request->point && again.value == request->value);
+}
+
+void fuzz_control(struct cip_reader input)
+{
+	struct problem problem = { 0 };
+	struct control_request request;
+
+	if (!control_request_parse(input.next, input.left, &request, &problem)) {
+		assert(problem.text[0]);
+		return;
+	}
+	/* Nothing that acts on a starter can be aimed at all of them. */
+	assert(request.node[0] || request.verb == CONTROL_STATUS ||
+	       request.verb == CONTROL_EVENTS || request.verb == CONTROL_RELOAD);
+	if (request.verb == CONTROL_GET || request.verb == CONTROL_SET ||
+	    request.verb == CONTROL_SWITCH)
+		assert(request.point < POINT_COUNT);
+	if (request.verb == CONTROL_SET)
+		check_setting(&request);
 }
