@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from keypad import READY, RUNNING, Scanner, until
+from processes import TIMEOUT
 
 PTRACE_CONT, PTRACE_DETACH, PTRACE_SYSCALL = 7, 17, 24
 PTRACE_GETEVENTMSG, PTRACE_SEIZE = 0x4201, 0x4206
@@ -50,6 +51,13 @@ def assert_said_once(process, *texts):
     for text in texts:
         process.wait_for(text)
         assert len(process.lines_with(text)) == 1, text
+
+
+def next_answer(peer, timeout=TIMEOUT):
+    """Any next frame but the second address check, which quick connect sends while on line."""
+    while (frame := peer.receive(timeout=timeout)) and re.match("[45].[7F]#00", frame):
+        pass
+    return frame
 
 
 class Motor:

@@ -11,7 +11,7 @@ import zlib
 
 import pytest
 
-from faults import Motor, assert_calm, assert_said_once, catch_child
+from faults import Motor, assert_calm, assert_said_once, catch_child, next_answer
 from keypad import edit, node, until
 
 pytestmark = pytest.mark.bus_independent
@@ -74,7 +74,7 @@ def test_a_writer_may_hang_or_be_killed_after_any_system_call(daemon, peer, stat
             break
         # However long the disk takes, polls are answered, and the Set is not.
         master.send("42D#01")
-        assert master.receive() == "3C5#94"
+        assert next_answer(master) == "3C5#94"
         if calls == 0:
             assert_calm(process)
         os.kill(writer, signal.SIGKILL)
@@ -105,7 +105,7 @@ def test_the_daemon_may_be_killed_after_any_system_call_of_its_writer(connect, s
         process, master = connect()
         assert not process.lines_with("damaged")
         master.send(GET_VOLTS)
-        found.add(master.receive())
+        found.add(master.receive("42B"))
     assert found == {"42B#008E9001", "42B#008ECC01"}
 
 
