@@ -68,6 +68,10 @@ uint64_t station_run(struct station *station, uint64_t now_us)
 	uint64_t deadline_us;
 
 	station->binding.stirred = false;
+	if (station->binding.wants_restart) {
+		station->binding.wants_restart = false;
+		dn_node_restart(station->node, now_us);
+	}
 	do {
 		deadline_us = DN_NEVER;
 		starter_advance(starter, now_us);

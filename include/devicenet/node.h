@@ -160,6 +160,9 @@ uint64_t dn_node_sent(struct dn_node *node, const struct dn_frame *frame, uint64
 uint64_t dn_node_bus_changed(struct dn_node *node, enum dn_bus_state bus, uint64_t now_us);
 uint64_t dn_node_saved(struct dn_node *node, bool success, uint64_t now_us);
 
+/* Does to a node that is on line what an Identity Reset of type 0 does. */
+uint64_t dn_node_restart(struct dn_node *node, uint64_t now_us);
+
 /* Ends all connections, tells the network, and stays silent for good. */
 void dn_node_shut_down(struct dn_node *node, uint64_t now_us);
 

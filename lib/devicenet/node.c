@@ -219,6 +219,13 @@ uint64_t dn_node_saved(struct dn_node *node, bool success, uint64_t now_us)
 	return dn_node_run(node, now_us);
 }
 
+uint64_t dn_node_restart(struct dn_node *node, uint64_t now_us)
+{
+	if (node->state == DN_ON_LINE)
+		dn_restart(node, 0, now_us);
+	return dn_node_run(node, now_us);
+}
+
 void dn_node_shut_down(struct dn_node *node, uint64_t now_us)
 {
 	if (node->state == DN_ON_LINE)

@@ -72,7 +72,8 @@ struct profile_binding {
 	const struct profile_parameter *parameters; /* the configuration's */
 	size_t parameter_count;
 	void *state;
-	bool stirred; /* a poll has changed the inputs without giving the starter work */
+	bool wants_restart; /* of its node, once the poll that asks for it has been answered */
+	bool stirred;       /* a poll has changed the inputs without giving the starter work */
 };
 
 /* Ends with NULL. */

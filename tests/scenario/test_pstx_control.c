@@ -185,6 +185,20 @@ static void the_failure_protection_trips_after_100_ms(void **state)
 	assert_int_equal(command("0B"), AUTO_STATUS | READY);
 }
 
+static void refresh_restarts_the_node_of_a_stopped_motor(void **state)
+{
+	(void)state;
+	start("");
+	command("0B");
+	command("0B 00 00 10");
+	command("08 00 00 10");
+	assert_int_equal(dn_node_status(rig.node).state, DN_ON_LINE);
+	command("08 00 00 00");
+	rig_send("415#0008000010000000");
+	rig_send("415#81000000");
+	assert_int_equal(dn_node_status(rig.node).state, DN_CHECKING);
+}
+
 static void a_cip_reset_needs_its_option(void **state)
 {
 	(void)state;
@@ -223,6 +237,7 @@ int main(void)
 		RIG_TEST(an_output_that_the_backend_lacks_is_an_event),
 		RIG_TEST(the_user_defined_trip_lasts_while_its_bit_does),
 		RIG_TEST(the_failure_protection_trips_after_100_ms),
+		RIG_TEST(refresh_restarts_the_node_of_a_stopped_motor),
 		RIG_TEST(a_cip_reset_needs_its_option),
 		RIG_TEST(an_explicit_set_starts_and_stops),
 	};

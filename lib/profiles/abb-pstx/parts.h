@@ -33,6 +33,7 @@ enum pstx_output {
 	PSTX_CLEAN_FORWARD = 1 << 19,
 	PSTX_CLEAN_REVERSE = 1 << 20,
 	PSTX_RELAY_K4 = 1 << 21, /* and the six bits above it are the other relays */
+	PSTX_REFRESH = 1 << 28,
 };
 
 enum pstx_option {

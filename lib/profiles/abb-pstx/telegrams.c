@@ -70,10 +70,13 @@ static void take(struct profile_binding *binding, const uint8_t *data, bool is_s
 	struct pstx_state *pstx = binding->state;
 	struct cip_reader reader = { .next = data, .left = PSTX_OUTPUT_SIZE };
 	struct pstx_task task = { .is_stale = is_stale };
+	const uint32_t before = is_stale ? UINT32_MAX : pstx->digital;
 
 	memcpy(pstx->outputs, data, PSTX_OUTPUT_SIZE);
 	pstx->levels = levels_of(binding, data);
 	pstx->digital = cip_read_uint(&reader, 4);
+	if (pstx->digital & ~before & PSTX_REFRESH && starter_is_stopped(binding->starter, now_us))
+		binding->wants_restart = true;
 	task.toggle = pstx->digital & PSTX_TOGGLE;
 	task.control = cip_read_u16(&reader);
 	for (unsigned i = 0; i < CIP_COUNT(task.arguments); i++) {
