@@ -102,7 +102,10 @@ bool starter_wants(const struct starter *starter, const struct starter_request *
 void starter_finish(struct starter *starter, const struct starter_request *request,
                     enum starter_result result, int32_t value, uint64_t now_us);
 
-/* A value that the backend has read unasked: a measurement, a counter or a parameter. */
+/*
+ * A value that the backend has read unasked: a measurement, a counter or a parameter. It is ignored
+ * while the starter is silent.
+ */
 void starter_report(struct starter *starter, enum starter_point point, int32_t value,
                     uint64_t now_us);
 

@@ -82,8 +82,7 @@ static bool means_stop(const struct starter *starter, unsigned outputs, unsigned
 
 	if (outputs & levels & STARTER_MONITOR)
 		return changed & STARTER_MONITOR && own;
-	/* Our own motion needs no change: under three-wire control its bit may have fallen before.
-	 */
+	/* Our own motion needs no edge: under three-wire control its bit may be low already. */
 	return changed & levels & STARTER_HALT ||
 	       outputs & ~levels & ~latched & ((changed & STARTER_RUN) | own);
 }

@@ -52,6 +52,9 @@ uint64_t starter_advance(struct starter *starter, uint64_t now_us)
 void starter_report(struct starter *starter, enum starter_point point, int32_t value,
                     uint64_t now_us)
 {
+	/* Nothing would withdraw it again. */
+	if (starter_is_silent(starter))
+		return;
 	starter->values[point] = value;
 	starter->read_us[point] = now_us;
 }

@@ -380,6 +380,17 @@ static void heating_ends_even_if_the_start_that_was_to_end_it_fails(void **state
 	NO_WORK();
 }
 
+static void a_value_that_comes_during_silence_is_not_shown(void **state)
+{
+	int32_t value;
+
+	(void)state;
+	now_us += LIFETIME_US;
+	starter_advance(&starter, now_us);
+	starter_report(&starter, POINT_CURRENT, 420, now_us);
+	assert_false(starter_peek(&starter, POINT_CURRENT, &value));
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -402,6 +413,7 @@ int main(void)
 		STARTER_TEST(a_node_reset_stops_a_motor_that_was_started_meanwhile),
 		STARTER_TEST(a_low_run_stops_what_three_wire_control_has_started),
 		STARTER_TEST(heating_ends_even_if_the_start_that_was_to_end_it_fails),
+		STARTER_TEST(a_value_that_comes_during_silence_is_not_shown),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
