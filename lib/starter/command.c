@@ -231,6 +231,7 @@ void starter_control_taken(struct starter *starter, enum starter_slot slot)
 	starter_jobs_end(&starter->jobs, SLOT_STOP, STARTER_DONE);
 	control->commanded = control->queued;
 	control->start_unseen = true;
+	control->run_has_ended = false;
 	control->stop_taken = false;
 }
 
@@ -264,6 +265,9 @@ void starter_control_confirm(struct starter *starter, uint64_t sampled_us)
 	if (start->state == JOB_NONE &&
 	    (start->done_us == STARTER_NEVER || sampled_us >= start->done_us))
 		control->start_unseen = false;
+	if (!control->start_unseen && starter->shown.running &&
+	    (!reported->running || reported->stopping))
+		control->run_has_ended = true;
 	if (sampled_us < stop->done_us)
 		return;
 	if (slowing || !(reported->running || reported->heating || reported->holding))

@@ -147,15 +147,24 @@ static void take_action(struct starter *starter, bool idle, uint64_t now_us)
 		starter->control.trip_due_us = now_us + policy->trip_after_us;
 }
 
+/* Our own motion, unless someone at the starter has stopped it. */
+static unsigned live_motion(struct starter *starter, uint64_t now_us)
+{
+	if (starter_is_stopped(starter, now_us) ||
+	    (starter->control.run_has_ended && !starter_jobs_busy(&starter->jobs, SLOT_START)))
+		return 0;
+	return starter_own_motion(starter);
+}
+
 static void io_pauses(struct starter *starter, bool idle, uint64_t now_us)
 {
 	const struct starter_policy *policy = &starter->policy;
 	const bool acts = (idle ? policy->on_idle : policy->on_timeout) != STARTER_ACTION_NONE;
 	struct starter_source *io = &starter->control.io;
-	const unsigned live = starter_is_stopped(starter, now_us) ? 0 : starter_own_motion(starter);
+	const unsigned live = live_motion(starter, now_us);
 
 	/* The one exception to rule 1, for a run that only this action is about to stop. */
-	if (!policy->restart_on_held_run)
+	if (!policy->restart_on_held_run || starter->shown.tripped)
 		io->armed = 0;
 	else if (acts)
 		io->armed |= live & io->owned & STARTER_LATCHED_MOTIONS;

@@ -99,6 +99,7 @@ struct starter_control {
 	bool replaces_standstill; /* the start in SLOT_START is what ends our heating or holding */
 	bool start_unseen;        /* no status has been read since */
 	bool stop_taken;          /* our last word was stop, and the starter acknowledged it */
+	bool run_has_ended;       /* since our last start, the motor has been seen to stop */
 	enum starter_cause own_trip;
 	uint64_t trip_due_us;
 };

@@ -370,6 +370,26 @@ static void the_rules_hold_on_change_of_state_and_cyclic(void **state)
 	}
 }
 
+static void a_held_run_does_not_undo_a_local_soft_stop_or_outlast_a_trip(void **state)
+{
+	(void)state;
+	run_by_poll(HELD);
+	on_the_starter(POINT_STOP_MODE, 1);
+	rig_poll_for(RUN, 8000);
+	on_the_starter(POINT_SIM_KEY, SIM_KEY_STOP);
+	MOTOR_RUNS();
+	idle();
+	rig_poll_for(RUN, 20000);
+	MOTOR_RESTS();
+
+	run_by_poll(HELD);
+	on_the_starter(POINT_SIM_TRIP, STARTER_CAUSE_EXTERNAL);
+	rig_poll(0);
+	idle();
+	on_the_starter(POINT_SIM_KEY, SIM_KEY_RESET);
+	only_a_fresh_run_starts();
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -394,6 +414,7 @@ int main(void)
 		RIG_TEST(a_strobe_commands_nothing),
 		RIG_TEST(io_owns_its_outputs_while_it_is_established),
 		RIG_TEST(the_rules_hold_on_change_of_state_and_cyclic),
+		RIG_TEST(a_held_run_does_not_undo_a_local_soft_stop_or_outlast_a_trip),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
