@@ -320,6 +320,19 @@ static void the_assemblies_serve_explicit_messages(void **state)
 	ASK("0E 04 66 03", "8E 08 01 01 05 04 02 58");
 }
 
+static void idle_stops_again_after_data_that_sync_has_held(void **state)
+{
+	(void)state;
+	telegram_start("aucom", "");
+	SYNC(1);
+	telegram_idle();
+	telegram_poll("00 01");
+	telegram_sim(POINT_SIM_KEY, SIM_KEY_START);
+	EXPECT_RUNNING(1);
+	telegram_idle();
+	EXPECT_RUNNING(0);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -335,6 +348,7 @@ int main(void)
 		RIG_TEST(sync_turns_no_stale_run_into_a_start),
 		RIG_TEST(freeze_holds_the_inputs_but_hides_no_silence),
 		RIG_TEST(the_assemblies_serve_explicit_messages),
+		RIG_TEST(idle_stops_again_after_data_that_sync_has_held),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -45,12 +45,13 @@ static bool could_start(struct starter *starter, unsigned levels, uint64_t now_u
  * A stop never waits for a Sync, though a reset does. A run that could not start the motor now is
  * passed on barred: the model must use up its edge, or a later Sync would offer it as fresh.
  */
-static void pass_what_cannot_wait(struct starter *starter, unsigned levels, uint64_t now_us)
+static void pass_what_cannot_wait(struct starter *starter, unsigned levels, bool may_hold,
+                                  uint64_t now_us)
 {
 	levels = (levels & ~(unsigned)STARTER_RESET) | (starter->control.levels & STARTER_RESET);
 	if (!(levels & STARTER_RUN))
 		starter_io_data(starter, levels, now_us);
-	else if (!could_start(starter, levels, now_us))
+	else if (!may_hold || !could_start(starter, levels, now_us))
 		starter_io_data(starter, levels | STARTER_QUICK, now_us);
 }
 
@@ -66,7 +67,15 @@ void aucom_consume(void *context, const struct cip_assembly *assembly, const uin
 	}
 	aucom->held_size = assembly->size;
 	memcpy(aucom->held, data, assembly->size);
-	pass_what_cannot_wait(binding->starter, levels_of(data), now_us);
+	pass_what_cannot_wait(binding->starter, levels_of(data), true, now_us);
+}
+
+void aucom_spend_held(struct profile_binding *binding, uint64_t now_us)
+{
+	const struct aucom_state *aucom = binding->state;
+
+	if (aucom->held_size > 0)
+		pass_what_cannot_wait(binding->starter, levels_of(aucom->held), false, now_us);
 }
 
 void aucom_release_held(struct profile_binding *binding, uint64_t now_us)

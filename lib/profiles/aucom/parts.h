@@ -54,6 +54,8 @@ void aucom_consume(void *context, const struct cip_assembly *assembly, const uin
 enum cip_status aucom_set_assembly(const struct cip_call *call, const struct cip_assembly *assembly,
                                    const uint8_t *data);
 void aucom_release_held(struct profile_binding *binding, uint64_t now_us);
+/* Tells the model that data has come, without starting anything. */
+void aucom_spend_held(struct profile_binding *binding, uint64_t now_us);
 
 /* profibus.c */
 extern const struct cip_attribute aucom_profibus_attributes[5];

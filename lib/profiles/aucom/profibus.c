@@ -79,6 +79,9 @@ void aucom_event(void *context, enum cip_event event, const struct cip_assembly 
 {
 	struct aucom_state *aucom = ((struct profile_binding *)context)->state;
 
+	/* Or the model would take this for more of the idle before. */
+	if (event == CIP_IO_IDLE)
+		aucom_spend_held(context, now_us);
 	if (event != CIP_EXPLICIT_LOST)
 		aucom->held_size = 0;
 	if (event == CIP_IO_LOST)
