@@ -5,6 +5,7 @@
 #include "devicenet/protocol.h"
 #include "devicenetd/bus.h"
 #include "devicenetd/modbus_port.h"
+#include "devicenetd/pause_watch.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -21,6 +22,7 @@ struct gateway {
 	uint64_t at_mac_id[MAC_IDS];   /* more than one only after a clash set from the network */
 	uint64_t strobed_by[MAC_IDS];
 	uint64_t present;
+	struct pause_watch pauses;
 	enum bus_state bus_state;
 	bool recovering; /* from bus-off, at a node's wish */
 	enum dn_baud baud;
@@ -57,8 +59,23 @@ static void frame_received(void *context, const struct dn_frame *frame, uint64_t
 	                                 ? gateway->strobed_by
 	                                 : gateway->at_mac_id;
 
+	/* A claim to an address is still true after a pause. A command may not be. */
+	if (pause_watch_is_stale(&gateway->pauses, now_us) &&
+	    dn_group2_message(frame->id) != DN_MSG_DUPLICATE_MAC)
+		return;
 	if (dn_is_group2(frame->id))
 		deliver(gateway, routes[dn_group2_mac_id(frame->id)], frame, now_us);
+}
+
+/* Nobody has watched the starters, and a stop may be among the frames that are dropped. */
+static void paused(void *context, uint64_t now_us)
+{
+	struct gateway *gateway = context;
+
+	for (uint64_t left = gateway->present; left != 0; left &= left - 1) {
+		starter_report_silence(&first_of(gateway, left)->station->starter, now_us);
+		member_run(first_of(gateway, left), now_us);
+	}
 }
 
 static void frame_sent(void *context, const struct dn_frame *frame, void *sender, uint64_t now_us)
@@ -225,7 +242,8 @@ static bool open_parts(struct gateway *gateway, struct config *config, struct pr
 	if (!state_directory_open(&commons->state_directory, config->state_directory, problem))
 		return false;
 	commons->ports = modbus_ports_new(commons->loop);
-	if (!commons->ports || !timer_init(&gateway->chores, commons->loop, do_chores, gateway))
+	if (!commons->ports || !timer_init(&gateway->chores, commons->loop, do_chores, gateway) ||
+	    !pause_watch_open(&gateway->pauses, commons->loop, paused, gateway))
 		return problem_set(problem, "out of memory");
 	for (size_t i = 0; i < config->node_count; i++) {
 		gateway->present |= UINT64_C(1) << i;
@@ -270,6 +288,7 @@ void gateway_close(struct gateway *gateway)
 		member_close(first_of(gateway, left));
 	modbus_ports_free(gateway->commons.ports);
 	timer_close(&gateway->chores);
+	pause_watch_close(&gateway->pauses);
 	state_directory_close(&gateway->commons.state_directory);
 	free(gateway);
 }

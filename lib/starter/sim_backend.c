@@ -1,6 +1,6 @@
 #include "starter/sim_backend.h"
 
-/* With no line to lose, it never falls silent, not even when the process has been paused. */
+/* With no line to lose, its status never grows old. */
 #define STATUS_LIFETIME_US (STARTER_NEVER / 2)
 
 static void report_status(const struct sim *sim, struct starter *starter, uint64_t now_us)
