@@ -6,7 +6,7 @@
 
 #include "common/problem.h"
 
-#define WATCH_TREND_LENGTH 16
+#define WATCH_TREND_LENGTH 12
 
 struct watch_view {
 	json_t *status; /* NULL while there is a problem */

@@ -140,6 +140,7 @@ static enum control_step operate(struct control_answer *answer, struct member *m
 enum control_step control_answer_step(struct control_answer *answer, json_t **record,
                                       uint64_t now_us)
 {
+	const enum control_verb verb = answer->request.verb;
 	struct member *member = NULL;
 	struct problem problem;
 
@@ -152,16 +153,13 @@ enum control_step control_answer_step(struct control_answer *answer, json_t **re
 			return conclude(CONTROL_RESULT_FAILED, &problem, record);
 		}
 	}
-	switch (answer->request.verb) {
-	case CONTROL_STATUS:
+	if (verb == CONTROL_STATUS)
 		return list(next_of_status(answer, member, now_us), record);
-	case CONTROL_EVENTS:
+	if (verb == CONTROL_EVENTS)
 		return list(next_event(answer, member), record);
-	case CONTROL_RELOAD:
+	if (!member) /* the one other verb that needs no node */
 		return await_reload(answer, record);
-	case CONTROL_LIST:
+	if (verb == CONTROL_LIST)
 		return list(next_point(answer, member, now_us), record);
-	default:
-		return operate(answer, member, record, now_us);
-	}
+	return operate(answer, member, record, now_us);
 }

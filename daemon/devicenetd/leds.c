@@ -111,19 +111,25 @@ static bool light_steadily(const char *name, bool on)
 
 static void light(const char *name, struct lamp *lamp)
 {
-	bool done = true;
+	const bool flashes = lamp->wanted == LIGHT_FLASHING;
 
-	if (lamp->wanted != LIGHT_FLASHING) {
-		done = light_steadily(name, lamp->wanted == LIGHT_ON);
-	} else if (put(name, "trigger", "timer")) {
-		/* These files are new, and may not be ours yet. Their default is the same. */
+	lamp->shown = LIGHT_UNKNOWN;
+	if (flashes && !put(name, "trigger", "timer")) {
+		lamp->lacks_timer = true;
+		return;
+	}
+	if (flashes) {
+		/* These files are new, and may not be ours. Their default is the same. */
 		put(name, "delay_on", FLASH_MS);
 		put(name, "delay_off", FLASH_MS);
-	} else {
-		lamp->lacks_timer = true;
+	} else if (!light_steadily(name, lamp->wanted == LIGHT_ON)) {
+		lamp->error = errno;
+		return;
 	}
-	lamp->error = done ? 0 : errno;
-	lamp->shown = done ? lamp->wanted : LIGHT_UNKNOWN;
+	/* While the whole LED was missing, so was its trigger. */
+	lamp->lacks_timer &= !lamp->error;
+	lamp->error = 0;
+	lamp->shown = lamp->wanted;
 }
 
 /* What goes dark is first, so that a two-colour LED is never amber. */

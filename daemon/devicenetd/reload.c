@@ -168,11 +168,12 @@ static void commit(struct reload *reload, struct config *next)
 static bool may_remove(const struct reload *reload, const struct member *member, uint64_t now_us)
 {
 	const uint64_t waited_us = now_us - reload->left_us;
+	const bool is_done = starter_is_silent(&member->station->starter)
+	                             ? leds_are_settled(member->leds)
+	                             : member_is_settled(member);
 
-	return !member->state_file.writer &&
-	       (bus_is_drained(gateway_bus(reload->gateway)) || waited_us >= DRAIN_LIMIT_US) &&
-	       (member_is_settled(member) || starter_is_silent(&member->station->starter) ||
-	        waited_us >= STOP_LIMIT_US);
+	return !member->state_file.writer && (is_done || waited_us >= STOP_LIMIT_US) &&
+	       (bus_is_drained(gateway_bus(reload->gateway)) || waited_us >= DRAIN_LIMIT_US);
 }
 
 static void finish(struct reload *reload)

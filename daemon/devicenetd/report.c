@@ -67,15 +67,13 @@ static void report_state(const char *name, const struct dn_status *status)
 		          status->mac_id);
 		break;
 	case DN_DUPLICATE_MAC:
-		log_event(
-			LOG_LEVEL_ERROR, "duplicate_mac",
-			"%s: another device has MAC ID %u; silent until the link or the daemon is "
-			"restarted",
-			name, status->mac_id);
+		log_event(LOG_LEVEL_ERROR, "duplicate_mac",
+		          "%s: another device has MAC ID %u; silent until it is reset", name,
+		          status->mac_id);
 		break;
 	case DN_BUS_OFF_FAULT:
-		log_event(LOG_LEVEL_ERROR, "bus_off",
-		          "%s: bus-off; silent until the link or the daemon is restarted", name);
+		log_event(LOG_LEVEL_ERROR, "bus_off", "%s: bus-off; silent until it is reset",
+		          name);
 		break;
 	case DN_NO_BUS:
 	case DN_SHUT_DOWN:

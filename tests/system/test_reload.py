@@ -10,6 +10,11 @@ from keypad import (Scanner, ask_simulator, edit, node, start_simulator, status_
 
 pytestmark = pytest.mark.bus_independent
 
+DESCRIPTION = """
+outputs = ({ instance = 100; size = 1; fields = ({ bit = 0; command = "run"; }); });
+inputs = ({ instance = 150; size = 1; fields = ({ bit = 0; point = "running"; }); });
+"""
+
 
 @pytest.fixture
 def line(tmp_path):
@@ -77,6 +82,17 @@ def test_a_changed_map_replaces_one_unit_of_a_shared_line(daemon, programs, peer
     assert "map" in ctl("get", 6, "rated_speed", status=1).stderr
     assert ctl("get", 5, "rated_speed").stdout == "1800 rpm\n"
     assert scanner.runs()
+
+
+def test_a_shared_description_counts_by_its_content(daemon, ctl, tmp_path):
+    path = tmp_path / "device.conf"
+    path.write_text(DESCRIPTION)
+    custom = node(6, f'description = "{path.name}";').replace("benshaw-micro2", "custom")
+    daemon(node(5) + "," + custom)
+    path.write_text("# only a comment\n" + DESCRIPTION)
+    assert "0 changed" in ctl("reload").stdout
+    path.write_text(DESCRIPTION.replace("running", "ready"))
+    assert "1 changed, 0 removed, 1 undisturbed" in ctl("reload").stdout
 
 
 def test_a_wrong_port_is_put_right_and_a_removed_one_let_go(daemon, programs, ctl, line):
@@ -184,10 +200,15 @@ def test_after_a_crash_the_effective_on_timeout_is_applied(crash, keys, fault_mo
 
 def test_the_starters_are_stopped_though_the_files_are_gone(crash, ctl, own_map):
     service = crash()
+    description = own_map.with_name("device.conf")
+    description.write_text(DESCRIPTION)
+    edit(service.process, '6; profile = "benshaw-micro2"',
+         '6; profile = "custom"; description = "device.conf"')
     edit(service.process, "mac_id = 6;", 'mac_id = 6; identity = { product_name = "\\"é\\\\"; };')
     ctl("reload")
     service.process.config.write_text("nodes = (")
     own_map.unlink()
+    description.unlink()
     assert "node-5: the starter has confirmed the stop" in service.kill()
     assert not service.runs()
 

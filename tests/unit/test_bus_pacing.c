@@ -12,6 +12,7 @@ static struct rig {
 	enum can_sent answer;
 	unsigned attempts, written, reported;
 	uint16_t last_written, last_reported;
+	unsigned described;
 } rig;
 
 static enum can_sent fake_send(void *transport, const struct dn_frame *frame)
@@ -42,10 +43,18 @@ static void on_changed(void *context, enum bus_state state, uint64_t now_us)
 	assert_true(bus_is_drained(rig.bus));
 }
 
+static void on_described(void *context)
+{
+	(void)context;
+	rig.described++;
+}
+
 static int set_up(void **state)
 {
 	static const struct bus_transport_ops ops = { .send = fake_send };
-	static const struct bus_handlers handlers = { .sent = on_sent, .changed = on_changed };
+	static const struct bus_handlers handlers = { .sent = on_sent,
+		                                      .changed = on_changed,
+		                                      .described = on_described };
 
 	(void)state;
 	rig = (struct rig){ .answer = CAN_SENT };
@@ -161,12 +170,14 @@ static void frames_that_are_acknowledged_late_are_reported_late(void **state)
 	expire(&rig.bus->watch);
 	expire(&rig.bus->watch);
 	assert_string_equal(bus_describe(rig.bus), "nobody acknowledges frames on fake");
+	assert_int_equal(rig.described, 2); /* up, and then this */
 	assert_int_equal(rig.written, 8 + 2);
 	assert_int_equal(rig.reported, 0);
 
 	for (uint16_t id = 1; id <= 20; id++)
 		confirm(id);
 	assert_string_equal(bus_describe(rig.bus), "fake is up");
+	assert_int_equal(rig.described, 3);
 	assert_int_equal(rig.reported, 20);
 	assert_true(bus_is_drained(rig.bus));
 }
