@@ -127,6 +127,8 @@ static void relays_emergency_mode_and_analog_outputs(void **state)
 	(void)state;
 	start("options = { ao_1 = \"analog_output\"; ao_2 = \"analog_output\"; };");
 	for (unsigned bit = 21; bit <= 31; bit++) {
+		if (bit == 28) /* Refresh parameters */
+			continue;
 		telegram_poll("0A 00 %X %X", 1U << bit >> 16 & 0xFF, 1U << bit >> 24);
 		for (unsigned relay = 0; relay < 7; relay++)
 			assert_int_equal(telegram_sim_value(POINT_RELAY_1 + relay),
