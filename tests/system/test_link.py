@@ -4,13 +4,14 @@ import contextlib
 import ctypes
 import errno
 import json
-import os
-import signal
 import socket
 import struct
 from pathlib import Path
 
 import pytest
+
+from faults import Motor, assert_calm, assert_said_once, paused, require_guest
+from keypad import SIMULATED, node as sibling, status_of, until
 
 pytestmark = pytest.mark.socketcan
 
@@ -26,7 +27,7 @@ BUS_OFF = "20000040#0000000000000000"
 
 
 def node(settings=""):
-    return ('{ mac_id = 5; profile = "benshaw-micro2"; backend = { type = "sim"; };'
+    return (f'{{ mac_id = 5; profile = "benshaw-micro2"; backend = {{ {SIMULATED} }};'
             " identity = { vendor_id = 0x1234; serial_number = 0xABCDEF; };"
             f" quick_connect = true; {settings} }}")
 
@@ -59,14 +60,13 @@ def shape(programs):
 
 
 @pytest.fixture
-def controllers(ip):
+def controllers(programs):
     """can0 is down and at another rate, for the daemon; can1 is up, for its peer."""
-    if "WITH_VCAN_GUEST" not in os.environ:
-        pytest.fail("this test reconfigures can0 and can1, so it runs only in scripts/with-vcan")
-    ip("set can0 down")
-    ip("set can0 type can bitrate 50000")
-    ip("set can1 down")
-    ip("set can1 up type can bitrate 125000")
+    require_guest("reconfigures can0 and can1")
+    programs.run("ip", "-batch", "-", input="link set can0 down\n"
+                 "link set can0 type can bitrate 50000\n"
+                 "link set can1 down\n"
+                 "link set can1 up type can bitrate 125000\n")
 
 
 def bit_rate(ip, name):
@@ -135,40 +135,59 @@ def test_a_rate_that_is_changed_later_is_neither_joined_nor_undone(controllers, 
 
 def test_unplugged_and_plugged_in_again(controllers, ip, daemon, peer):
     process = daemon(node(), interface="can0")
+    master = peer("can1")
+    motor = Motor(process, master)
     Path("/sys/class/net/can0/device/remove").write_text("1")
     try:
-        process.wait_for("waiting for can0 to appear")
-        master = peer("can1")
+        motor.assert_stops("waiting for can0 to appear")
     finally:
         Path("/sys/bus/pci/rescan").write_text("1")
     process.wait_for(ON_LINE, count=2)
     assert bit_rate(ip, "can0") == 125000
-    master.exchange(ALLOCATE, ALLOCATED)
+    motor.assert_needs_a_fresh_run(master)
 
 
-def test_a_frame_that_cannot_leave_is_no_passed_check(controllers, shape, daemon):
+def test_nobody_acknowledges_at_first_and_again_later(controllers, shape, daemon, peer):
     with shape("can0", "loss 100%"):
         process = daemon(node(), interface="can0", wait=False)
-        process.wait_for("nobody acknowledges frames on can0")
+        assert_said_once(process, "nobody acknowledges frames on can0")
+        assert_calm(process)
         assert not process.lines_with(ON_LINE)
     process.wait_for(ON_LINE)
-    process.wait_for("frames are acknowledged again")
-    assert len(process.lines_with("nobody acknowledges")) == 1
+    assert_said_once(process, "frames are acknowledged again")
+
+    master = peer("can1")
+    motor = Motor(process, master)
+    with shape("can0", "loss 100%"):
+        # A packet rate of 100 ms, and more polls than the kernel is given answers to at a time.
+        master.send("42C#00 10 05 02 09 6400", *["42D#01"] * 9)
+        process.wait_for("nobody acknowledges", count=2)
+        motor.assert_stops("poll connection timed out")
+    # As a scanner does, it asks until it gets an answer.
+    assert any(master.send("42C#00 0E 01 01 01") or master.receive("42B", 2) for _ in range(30))
+    process.wait_for("frames are acknowledged again", count=2)
+    while master.receive(timeout=0.2):
+        pass
+    master.exchange("42E#00 4C 03 01 03", "42B#00 CC")
+    motor.assert_needs_a_fresh_run(master)
+    assert len(process.lines_with("nobody acknowledges")) == 2
 
 
 def test_missing_at_boot(bus, ip, daemon, peer):
     ip(f"delete {bus}")
     process = daemon(node(), wait=False)
     process.wait_for(f"waiting for {bus} to appear")
+    assert_calm(process)
     ip(f"add {bus} type vcan")
-    process.wait_for(ON_LINE)
+    assert_said_once(process, ON_LINE, "to appear")
     peer().exchange(ALLOCATE, ALLOCATED)
 
 
 def test_down_is_awaited_and_up_begins_with_the_check(bus, ip, daemon, peer):
     process = daemon(node())
+    motor = Motor(process, peer())
     ip(f"set {bus} down")
-    process.wait_for(f"{bus} is down")
+    motor.assert_stops(f"{bus} is down")
     assert "UP" not in json.loads(ip(f"show {bus}"))[0]["flags"]
 
     master = peer()
@@ -176,75 +195,122 @@ def test_down_is_awaited_and_up_begins_with_the_check(bus, ip, daemon, peer):
     ip(f"set {bus} up")
     master.expect(CHECK_REQUEST)
     process.wait_for(ON_LINE, count=2)
-    master.exchange(ALLOCATE, ALLOCATED)
-    assert len(process.lines_with(f"{bus} is down")) == 1
+    motor.assert_needs_a_fresh_run(master)
 
 
-def test_down_and_up_is_noticed_afterwards(bus, ip, daemon):
+def test_down_and_up_is_noticed_afterwards(bus, ip, daemon, peer):
     process = daemon(node())
-    process.send_signal(signal.SIGSTOP)
-    ip(f"set {bus} down")
-    ip(f"set {bus} up")
-    process.send_signal(signal.SIGCONT)
+    motor = Motor(process, peer())
+    with paused(process):
+        ip(f"set {bus} down")
+        ip(f"set {bus} up")
     process.wait_for(ON_LINE, count=2)
+    motor.assert_stops("the controlling connection has ended")
 
 
-def test_bus_off_is_a_fault_by_default(bus, daemon, peer):
+def test_bus_off_is_a_fault_by_default(bus, ip, daemon, peer):
     process = daemon(node())
     master = peer()
-    master.send(BUS_OFF)
-    process.wait_for(f"{bus} is bus-off")
+    motor = Motor(process, master)
+    master.send(BUS_OFF, BUS_OFF)
+    motor.assert_stops(f"{bus} is bus-off")
     master.send(ALLOCATE)
     # Longer than the pause before a recovery.
-    master.expect_silence(1.5, "42B")
-    assert len(process.lines_with(ON_LINE)) == 1
-
-
-def test_bus_off_can_be_recovered_from(bus, daemon, peer):
-    process = daemon(node('on_bus_off = "recover";'))
-    master = peer()
-    master.send(BUS_OFF)
-    process.wait_for(f"{bus} is bus-off")
+    master.expect_silence(1.2, "42B")
+    assert_said_once(process, ON_LINE, "node-5: bus-off")
+    ip(f"set {bus} down")
+    ip(f"set {bus} up")
     process.wait_for(ON_LINE, count=2)
-    master.exchange(ALLOCATE, ALLOCATED)
+    motor.assert_needs_a_fresh_run(peer())
+
+
+def test_bus_off_is_recovered_from_only_by_the_node_that_may(bus, daemon, peer):
+    process = daemon(node('on_bus_off = "recover";') + "," + sibling(6))
+    master = peer()
+    motor, siblings_motor = Motor(process, master), Motor(process, master, 6)
+    master.send(BUS_OFF)
+    motor.assert_stops(f"{bus} is bus-off")
+    master.expect(CHECK_REQUEST)
+    process.wait_for(ON_LINE, count=2)
+    master.send("436#00 4B 03 01 01 00")
+    master.expect_silence(0.2, "433")
+    motor.assert_needs_a_fresh_run(master)
+    assert not siblings_motor.runs()
+    assert_said_once(process, "node-6: bus-off", "node-6: checking")
+
+
+def test_bus_off_halts_the_master(bus, daemon, peer, programs):
+    daemon(node())
+    polling = programs.start("devicenet-master", "-i", bus, "--quick", "poll", 5)
+    polling.wait_for("node 5: 10")
+    witness = peer()
+    witness.send(BUS_OFF)
+    assert polling.wait() == 1
+    assert_said_once(polling, "bus-off; check the baud rate and the wiring")
+    # Not even a release is sent.
+    witness.expect_silence(0, "42E")
 
 
 def test_a_full_kernel_queue_loses_no_frame(bus, shape, daemon, peer):
     master = peer()
     process = daemon(node())
+    motor = Motor(process, peer())
     master.expect(CHECK_REQUEST)
     master.expect(CHECK_REQUEST)
-
-    process.send_signal(signal.SIGSTOP)
-    master.send(*[RIVAL_CHECK] * 4)
-    with shape(bus, "delay 100ms limit 1") as drops:
-        process.send_signal(signal.SIGCONT)
-        for _ in range(4):
+    # The requests share the queue, so they must be past it first.
+    with contextlib.ExitStack() as stack:
+        with paused(process):
+            master.send(*[RIVAL_CHECK] * 8)
+            drops = stack.enter_context(shape(bus, "delay 100ms limit 1"))
+        master.expect(CHECK_RESPONSE)
+        assert_calm(process)
+        for _ in range(7):
             master.expect(CHECK_RESPONSE)
         assert drops() > 0
+    motor.scanner.ask("0E 01 01 01", "8E 3412")
+    assert motor.runs() or process.lines_with("held up")
 
 
 def test_a_receive_overflow_is_reported_and_survived(daemon, peer):
     process = daemon(node())
+    flooder = peer()
+    motor = Motor(process, flooder)
+    with paused(process):
+        # The drop of Run is among the frames that are lost.
+        for run in [1] * 5000 + [0]:
+            flooder.socket.send(struct.pack("=IB3xB7x", 0x42D, 1, run))
+    # Until the daemon has caught up, a poll may be lost too.
     master = peer()
-    process.send_signal(signal.SIGSTOP)
-    for _ in range(5000):
-        master.socket.send(struct.pack("=IB3x8x", 0x42D, 0))
-    process.send_signal(signal.SIGCONT)
-    # Until the daemon has caught up, a request may be lost too.
-    assert any(master.send(ALLOCATE) or master.receive("42B", timeout=0.5) for _ in range(60))
-    process.wait_for("frames were lost, because the daemon ran too late")
+    until(lambda: master.send("42D#00") or master.receive("3C5", 0.5) == "3C5#10")
+    motor.assert_stops("frames were lost, because the daemon ran too late")
 
 
 def test_remote_extended_and_fd_frames_are_ignored(daemon, peer):
-    daemon(node())
+    process = daemon(node())
     master, fd_sender = peer(), peer()
-    # Each would allocate the node to MAC ID 1, and so shut MAC ID 0 out.
-    rival = "01 4B 03 01 01 01"
-    master.send(f"8000042E#{rival}", f"4000042E#{rival}")
+    motor = Motor(process, master)
+    # As polls, these would be idle or drop Run.
+    master.send("4000042D#", "4000042D#00", "8000042D#", "8000042D#00")
     fd_sender.socket.setsockopt(socket.SOL_CAN_RAW, socket.CAN_RAW_FD_FRAMES, 1)
-    fd_sender.socket.send(struct.pack("=IB3x64s", 0x42E, 6, bytes.fromhex(rival)))
-    master.exchange(ALLOCATE, ALLOCATED)
+    fd_sender.socket.send(struct.pack("=IB3x64x", 0x42D, 1))
+    fd_sender.send("42C#00 0E 01 01 01")
+    while not (frame := master.receive()).startswith("42B#"):
+        assert not frame.startswith("3C5#")
+    assert motor.scanner.runs()
+
+
+def test_error_frames_are_counted_and_told_once(daemon, peer, ctl):
+    process = daemon(node())
+    master = peer()
+    motor = Motor(process, master)
+    # As <linux/can/error.h> has them: an overrun, and error-passive with counts of 130 and 7.
+    master.send(*["20000004#0001000000000000", "20000204#0020000000008207"] * 20)
+    assert motor.scanner.runs()
+    assert_said_once(process, "the controller was read too late", "is error-passive")
+    counted = status_of(ctl)["bus"]
+    assert (counted["transmit_errors"], counted["receive_errors"]) == (130, 7)
+    assert counted["drops"]["controller_overruns"] == 20
+    assert counted["drops"]["socket_overflows"] == 0
 
 
 def test_the_kernel_filters_for_the_node(bus, daemon):
