@@ -173,6 +173,9 @@ static void print_node(const json_t *node)
 		printf("  fault      %s\n", status_fault(node).text);
 	printf("  backend    %s: %s\n", client_text(node, "backend.health"),
 	       client_text(node, "backend.description"));
+	if (client_number(node, "backend.slowest_reply_ms") > 0)
+		printf("  replies    within %.0f ms\n",
+		       client_number(node, "backend.slowest_reply_ms"));
 	if (client_number(node, "losses") > 0)
 		printf("  last loss  %s, %s (%.0f in all)\n",
 		       status_time(node, "last_loss.time").text,

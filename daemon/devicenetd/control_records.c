@@ -3,6 +3,7 @@
 #include "common/control_request.h"
 #include "devicenet/protocol.h"
 #include "devicenetd/bus.h"
+#include "devicenetd/modbus_port.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -125,21 +126,26 @@ static json_t *starter_record(struct starter *starter, uint64_t now_us)
 	                                 : json_null());
 }
 
-static json_t *backend_record(const struct station *station)
+static json_t *backend_record(const struct member *member)
 {
 	static const char *const types[] = {
 		[BACKEND_SIM] = "sim",
 		[BACKEND_UART] = "uart",
 		[BACKEND_CAN] = "can",
 	};
+	const struct station *station = member->station;
 	const struct node_config *config = station->config;
 	char text[MODBUS_CONFIG_TEXT_SIZE] = "simulated";
+	uint64_t slowest_us = 0;
 
-	if (config->backend != BACKEND_SIM)
+	if (config->backend != BACKEND_SIM) {
 		modbus_config_describe(&config->modbus, text);
-	return json_pack("{ss ss so}", "type", types[config->backend], "health",
+		slowest_us = modbus_port_slowest_reply_us(member->port, &station->starter);
+	}
+	return json_pack("{ss ss so sI}", "type", types[config->backend], "health",
 	                 starter_is_silent(&station->starter) ? "silent" : "answering",
-	                 "description", control_record_text(text));
+	                 "description", control_record_text(text), "slowest_reply_ms",
+	                 (json_int_t)((slowest_us + 999) / 1000));
 }
 
 static json_t *loss_record(const struct report *report)
@@ -189,7 +195,7 @@ json_t *control_record_node(struct member *member, uint64_t now_us)
 	                 status.master_mac_id == DN_NO_MASTER ? json_null()
 	                                                      : json_integer(status.master_mac_id),
 	                 "connections", connections_record(station->node), "starter", starter,
-	                 "backend", backend_record(station), COUNT(&member->report, losses),
+	                 "backend", backend_record(member), COUNT(&member->report, losses),
 	                 "last_loss", loss_record(&member->report));
 }
 

@@ -324,6 +324,15 @@ struct modbus_port *modbus_ports_attach(struct modbus_ports *ports,
 	return port;
 }
 
+uint64_t modbus_port_slowest_reply_us(const struct modbus_port *port, const struct starter *starter)
+{
+	const struct member *member = port->members;
+
+	while (member->unit.starter != starter)
+		member = member->next;
+	return member->unit.slowest_reply_us;
+}
+
 void modbus_port_detach(struct modbus_port *port, const struct starter *starter)
 {
 	struct member **link = &port->members;

@@ -31,6 +31,10 @@ struct modbus_port *modbus_ports_attach(struct modbus_ports *ports,
 /* Undoes that, but not from inside `changed`. A port ends with its last starter. */
 void modbus_port_detach(struct modbus_port *port, const struct starter *starter);
 
+/* The longest that one of its starters has taken to reply, as its timeout counts that. */
+uint64_t modbus_port_slowest_reply_us(const struct modbus_port *port,
+                                      const struct starter *starter);
+
 /* One of the port's starters has new work. Sends at once if the line is free; calls no handler. */
 void modbus_port_wake(struct modbus_port *port);
 

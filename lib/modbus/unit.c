@@ -235,6 +235,15 @@ static bool poll_reply(struct modbus_unit *unit, const struct modbus_span *span,
 	return true;
 }
 
+/* One that is read after its deadline says more about our own lateness than about the unit. */
+static void time_reply(struct modbus_unit *unit, uint64_t deadline_us, uint64_t now_us)
+{
+	const uint64_t allowed_us = unit->settings.timeout_us;
+
+	if (now_us < deadline_us && deadline_us - now_us + unit->slowest_reply_us < allowed_us)
+		unit->slowest_reply_us = allowed_us - (deadline_us - now_us);
+}
+
 bool modbus_unit_reply(struct modbus_unit *unit, const struct modbus_client *client,
                        struct modbus_reply *reply, uint64_t now_us)
 {
@@ -249,8 +258,10 @@ bool modbus_unit_reply(struct modbus_unit *unit, const struct modbus_client *cli
 	} else {
 		unit->probe_unanswered = false;
 	}
-	if (reply->outcome == MODBUS_ANSWERED || reply->outcome == MODBUS_REJECTED)
+	if (reply->outcome == MODBUS_ANSWERED || reply->outcome == MODBUS_REJECTED) {
 		unit->timeouts = unit->stop_timeouts = 0;
+		time_reply(unit, client->deadline_us, now_us);
+	}
 
 	/* A long task counts as it goes, so that the measurements get their turns meanwhile. */
 	if (is_task && !modbus_mailbox_reply(&unit->mailbox, reply, now_us))

@@ -35,6 +35,7 @@ struct modbus_unit {
 	enum modbus_health health;
 	enum modbus_trouble trouble; /* while silent */
 	bool told;                   /* the model has been told something */
+	uint64_t slowest_reply_us;   /* as its timeout counts: without the time on the wire */
 
 	struct modbus_image image;
 	struct modbus_poll poll;

@@ -10,7 +10,8 @@ import tty
 import pytest
 
 from faults import assert_calm, assert_said_once
-from keypad import FAULTED, READY, Scanner, ask_simulator, node, start_simulator, uart, until
+from keypad import (FAULTED, READY, Scanner, ask_simulator, node, start_simulator, status_of, uart,
+                    until)
 
 pytestmark = pytest.mark.bus_independent
 
@@ -113,6 +114,19 @@ def test_a_starter_that_is_silent_late_or_echoed_comes_back_stopped(bench, fault
     bench.assert_faulted(cause)
     bench.tell(cure)
     bench.assert_comes_back_stopped()
+
+
+def test_the_slowest_reply_is_shown(programs, daemon, peer, ctl, tmp_path):
+    simulator = start_simulator(programs, tmp_path / "line", "--delay", 150)
+    process = daemon(node(5, backend=uart(tmp_path / "line") + "timeout_ms = 5000;"))
+    process.wait_for("starter ready")
+    ask_simulator(simulator, "delay 0")
+    Scanner(peer()).start()
+    # A pty is quicker than the wire, whose time is taken off.
+    slowest = status_of(ctl)["nodes"][0]["backend"]["slowest_reply_ms"]
+    assert 100 < slowest < 5000
+    assert ctl("status", 5).lines_with("replies    within")
+    assert process.stop() == 0
 
 
 def test_noise_between_replies_costs_nothing(bench, cable):

@@ -129,6 +129,15 @@ static void the_timeout_allows_for_the_wire(void **state)
 	assert_int_equal(reply.outcome, MODBUS_TIMED_OUT);
 }
 
+static void a_longer_gap_can_be_asked_for(void **state)
+{
+	(void)state;
+	modbus_client_init(&client, &(struct modbus_wire){ .character_us = 1000, .gap_us = 20000 });
+	modbus_client_begin(&client, 1, &read_two, 100000, 0);
+	assert_true(modbus_client_receive(&client, BYTES(NINE_AND_SIX), &reply, 30000));
+	assert_int_equal(client.free_us, 30000 + 20000);
+}
+
 static void noise_delays_a_request_but_not_for_ever(void **state)
 {
 	(void)state;
@@ -148,6 +157,7 @@ int main(void)
 		cmocka_unit_test(a_reply_to_something_else_is_no_answer),
 		cmocka_unit_test(an_echo_is_no_answer),
 		cmocka_unit_test(the_timeout_allows_for_the_wire),
+		cmocka_unit_test(a_longer_gap_can_be_asked_for),
 		cmocka_unit_test(noise_delays_a_request_but_not_for_ever),
 	};
 
