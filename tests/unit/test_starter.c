@@ -364,7 +364,7 @@ static void heating_ends_even_if_the_start_that_was_to_end_it_fails(void **state
 	finish(STARTER_REFUSED);
 	TAKE(STOP);
 
-	connect(state);
+	assert_int_equal(connect(state), 0);
 	start_while_heating();
 	for (int i = 0; i < 4; i++) {
 		now_us += STARTER_JOB_LIFETIME_US / 4;
@@ -373,7 +373,7 @@ static void heating_ends_even_if_the_start_that_was_to_end_it_fails(void **state
 	}
 	TAKE(STOP);
 
-	connect(state);
+	assert_int_equal(connect(state), 0);
 	start_while_heating();
 	TAKE(START);
 	finish(STARTER_DONE);
