@@ -205,7 +205,7 @@ static void deliver(struct modbus_poll *poll, struct modbus_image *image, struct
 }
 
 /* False if no status can be had without this read. */
-static bool reject(struct modbus_poll *poll, const struct modbus_map *map,
+static bool reject(struct modbus_poll *poll, const struct modbus_map *map, struct starter *starter,
                    const struct modbus_span *span, uint64_t now_us)
 {
 	const bool was_merged = span->count > map->entries[poll->first].field.span.count;
@@ -223,6 +223,7 @@ static bool reject(struct modbus_poll *poll, const struct modbus_map *map,
 			continue;
 		if (!state->rejected)
 			poll->newly_rejected = point;
+		starter_forget(starter, point);
 		state->rejected = true;
 		state->due = false;
 		is_bearable &= point != POINT_RUNNING && point != POINT_TRIPPED;
@@ -259,7 +260,7 @@ enum modbus_poll_news modbus_poll_reply(struct modbus_poll *poll, struct modbus_
 	*attempts = 0;
 	if (reply->outcome == MODBUS_ANSWERED)
 		deliver(poll, image, starter, span, reply->words, now_us);
-	else if (!reject(poll, image->map, span, now_us))
+	else if (!reject(poll, image->map, starter, span, now_us))
 		return MODBUS_POLL_NO_STATUS;
 
 	poll->background_count += poll->round != MODBUS_ROUND_STATUS;

@@ -109,6 +109,9 @@ void starter_finish(struct starter *starter, const struct starter_request *reque
 void starter_report(struct starter *starter, enum starter_point point, int32_t value,
                     uint64_t now_us);
 
+/* The starter answers, but no longer gives this value. */
+void starter_forget(struct starter *starter, enum starter_point point);
+
 /*
  * A whole status. `sampled_us` is when the backend began to ask for it: only a status asked for
  * after a command can confirm that command.

@@ -59,6 +59,11 @@ void starter_report(struct starter *starter, enum starter_point point, int32_t v
 	starter->read_us[point] = now_us;
 }
 
+void starter_forget(struct starter *starter, enum starter_point point)
+{
+	starter->read_us[point] = STARTER_NEVER;
+}
+
 uint16_t starter_parameter_checksum(const struct starter *starter)
 {
 	uint32_t sum = 0;

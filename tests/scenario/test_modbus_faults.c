@@ -165,6 +165,21 @@ static void a_bad_register_costs_only_its_own_point(void **state)
 	}
 }
 
+static void a_measurement_that_is_no_longer_given_is_no_longer_shown(void **state)
+{
+	struct rig_device *mx = modbus_rig_connect("benshaw-mx", 1);
+	int32_t value;
+
+	(void)state;
+	modbus_rig_run(2000);
+	assert_true(starter_peek(&mx->starter, POINT_CURRENT, &value));
+	mx->bad_register = MX_STATUS + 7; /* 40028 */
+	mx->exception = 2;
+	modbus_rig_run(3000);
+	assert_false(starter_peek(&mx->starter, POINT_CURRENT, &value));
+	assert_true(starter_peek(&mx->starter, POINT_CURRENT_L1, &value));
+}
+
 static void a_rejected_status_is_silence(void **state)
 {
 	struct rig_device *mx = modbus_rig_connect("benshaw-mx", 1);
@@ -203,6 +218,7 @@ int main(void)
 		cmocka_unit_test(a_late_reply_is_never_taken_for_another),
 		cmocka_unit_test(only_a_wanted_start_raises_the_run_bit),
 		cmocka_unit_test(a_bad_register_costs_only_its_own_point),
+		cmocka_unit_test(a_measurement_that_is_no_longer_given_is_no_longer_shown),
 		cmocka_unit_test(a_rejected_status_is_silence),
 		cmocka_unit_test(an_unexpected_echo_is_named),
 	};
