@@ -85,9 +85,10 @@ static bool find_point(const config_setting_t *group, enum starter_point *point,
 {
 	struct suggestion suggestion = { .typed = config_setting_name(group) };
 
-	for (*point = 0; *point < POINT_COUNT; ++*point) {
+	for (*point = 0; *point < POINT_COUNT; ++*point)
 		if (strcmp(suggestion.typed, starter_points[*point].name) == 0)
 			return true;
+	for (*point = 0; *point < POINT_COUNT; ++*point) {
 		suggest_consider(&suggestion, starter_points[*point].name);
 	}
 	settings_fail(group, problem, "not a point of devicenet-map(5)");
