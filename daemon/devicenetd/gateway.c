@@ -3,7 +3,7 @@
 #include "common/clock.h"
 #include "common/problem.h"
 #include "devicenet/protocol.h"
-#include "devicenetd/bus.h"
+#include "devicenetd/bus/bus.h"
 #include "devicenetd/modbus_port.h"
 #include "devicenetd/pause_watch.h"
 

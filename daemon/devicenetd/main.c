@@ -1,9 +1,9 @@
 #include "common/log.h"
 #include "common/problem.h"
-#include "devicenetd/eds_writer.h"
+#include "devicenetd/offline/eds_writer.h"
+#include "devicenetd/offline/summary.h"
 #include "devicenetd/service.h"
 #include "devicenetd/stop_starters.h"
-#include "devicenetd/summary.h"
 
 #include <errno.h>
 #include <getopt.h>

@@ -2,7 +2,7 @@
 
 #include "common/clock.h"
 #include "common/problem.h"
-#include "devicenetd/bus.h"
+#include "devicenetd/bus/bus.h"
 #include "devicenetd/modbus_port.h"
 
 #include <stdlib.h>

@@ -3,9 +3,9 @@
 #define DEVICENETD_MEMBER_H
 
 #include "common/timer.h"
-#include "devicenetd/logbook.h"
-#include "devicenetd/report.h"
-#include "devicenetd/state_file.h"
+#include "devicenetd/indication/logbook.h"
+#include "devicenetd/indication/report.h"
+#include "devicenetd/state/file.h"
 #include "devicenetd/station.h"
 
 struct bus;

@@ -7,7 +7,7 @@
 #include "common/map_file_register.h"
 #include "common/problem.h"
 #include "common/timer.h"
-#include "devicenetd/modbus_config.h"
+#include "devicenetd/config/modbus.h"
 #include "modbus/line.h"
 
 #include <errno.h>

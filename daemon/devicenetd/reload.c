@@ -2,9 +2,9 @@
 
 #include "common/clock.h"
 #include "common/log.h"
-#include "devicenetd/bus.h"
-#include "devicenetd/config_text.h"
-#include "devicenetd/loaded_copy.h"
+#include "devicenetd/bus/bus.h"
+#include "devicenetd/config/loaded_copy.h"
+#include "devicenetd/config/text.h"
 #include "devicenetd/work.h"
 
 #include <errno.h>

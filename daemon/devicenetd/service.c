@@ -2,8 +2,8 @@
 
 #include "common/clock.h"
 #include "common/log.h"
-#include "devicenetd/control.h"
-#include "devicenetd/loaded_copy.h"
+#include "devicenetd/config/loaded_copy.h"
+#include "devicenetd/control/control.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -6,7 +6,7 @@
 #define DEVICENETD_STATION_H
 
 #include "cip/store.h"
-#include "devicenetd/config.h"
+#include "devicenetd/config/config.h"
 #include "starter/sim.h"
 
 struct station {

@@ -4,9 +4,9 @@
 #include "common/log.h"
 #include "common/problem.h"
 #include "common/runtime_path.h"
-#include "devicenetd/loaded_copy.h"
+#include "devicenetd/config/loaded_copy.h"
 #include "devicenetd/modbus_port.h"
-#include "devicenetd/state_file.h"
+#include "devicenetd/state/file.h"
 #include "devicenetd/station.h"
 
 #include <stdlib.h>

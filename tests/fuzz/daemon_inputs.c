@@ -6,9 +6,9 @@
 #include "common/map_file.h"
 #include "common/settings_text.h"
 #include "devicenet-master/eds/sheet.h"
-#include "devicenetd/eds_writer.h"
-#include "devicenetd/state_format.h"
-#include "devicenetd/summary.h"
+#include "devicenetd/offline/eds_writer.h"
+#include "devicenetd/offline/summary.h"
+#include "devicenetd/state/format.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -11,7 +11,7 @@
 
 #include "cip/store.h"
 #include "common/problem.h"
-#include "devicenetd/config.h"
+#include "devicenetd/config/config.h"
 
 /* What the input is called in problems. */
 #define FUZZ_FILE "input"

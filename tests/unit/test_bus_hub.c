@@ -2,7 +2,7 @@
 #include "common/can_socket.h"
 #include "common/problem.h"
 #include "common/timer.h"
-#include "devicenetd/bus.h"
+#include "devicenetd/bus/bus.h"
 
 #include <setjmp.h>
 #include <stdarg.h>

@@ -1,5 +1,5 @@
 /* What vcan cannot show, on a fake transport whose timers are expired by hand. */
-#include "devicenetd/bus_transport.h"
+#include "devicenetd/bus/transport.h"
 
 #include <setjmp.h>
 #include <stdarg.h>

@@ -1,4 +1,4 @@
-#include "devicenetd/bus_queue.h"
+#include "devicenetd/bus/queue.h"
 
 #include <setjmp.h>
 #include <stdarg.h>

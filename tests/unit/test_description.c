@@ -7,7 +7,7 @@
 #include <cmocka.h>
 
 #include "common/problem.h"
-#include "devicenetd/config.h"
+#include "devicenetd/config/config.h"
 
 #include <stdio.h>
 #include <string.h>

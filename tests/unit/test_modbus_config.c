@@ -8,7 +8,7 @@
 #include <string.h>
 
 #include "common/problem.h"
-#include "devicenetd/modbus_config.h"
+#include "devicenetd/config/modbus.h"
 
 #define UART(keys) "{ type = \"uart\"; device = \"/dev/null\"; map = \"sim\"; " keys " }"
 #define CAN(keys) "{ type = \"can\"; map = \"sim\"; " keys " }"

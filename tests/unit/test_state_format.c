@@ -6,7 +6,7 @@
 
 #include <cmocka.h>
 
-#include "devicenetd/state_format.h"
+#include "devicenetd/state/format.h"
 
 #include <string.h>
 

@@ -1,0 +1,50 @@
+/*
+ * Follows a CAN interface through its life, and sets it up when that is our business: at start,
+ * when it is plugged in, for a new bit rate, and to recover from bus-off. Once it has been right,
+ * whoever changes it has a reason, and it is only awaited.
+ */
+#ifndef DEVICENETD_BUS_LINK_H
+#define DEVICENETD_BUS_LINK_H
+
+#include "common/timer.h"
+#include "devicenetd/bus/bus.h"
+
+#include <net/if.h>
+
+/* Called from the loop, also when nothing has changed. */
+typedef void bus_link_handler(void *context, enum bus_state state, const char *description);
+
+struct bus_link {
+	char name[IFNAMSIZ];
+	uint32_t baud;
+	bus_link_handler *report;
+	void *context;
+
+	sd_event_source *events;
+	struct timer check;
+	struct timer recovery;
+
+	int index; /* 0 while it is missing */
+	bool is_controller;
+	bool may_set_up;
+	uint64_t next_set_up_us, set_up_pause_us;
+	int set_up_error;
+	bool heard_bus_off; /* all that there is to know of bus-off on vcan */
+};
+
+/* The link starts as all zeros, and needs closing even if this fails. */
+bool bus_link_open(struct bus_link *link, sd_event *loop, const char *name, uint32_t baud,
+                   bus_link_handler *report, void *context, struct problem *problem);
+void bus_link_close(struct bus_link *link);
+
+/* These report later. The first is true if the link is up at another rate. */
+bool bus_link_set_baud(struct bus_link *link, uint32_t baud);
+void bus_link_recover(struct bus_link *link);
+void bus_link_check_at(struct bus_link *link, uint64_t when_us);
+
+/* What the CAN socket has seen. A loss is reported at once, though it may be over already. */
+void bus_link_went_down(struct bus_link *link);
+void bus_link_went_bus_off(struct bus_link *link);
+void bus_link_restarted(struct bus_link *link);
+
+#endif

@@ -1,0 +1,85 @@
+/* The daemon's configuration file. devicenetd.conf(5) describes it. */
+#ifndef DEVICENETD_CONFIG_H
+#define DEVICENETD_CONFIG_H
+
+#include <devicenet/node.h>
+
+#include <limits.h>
+
+#include "devicenetd/config/modbus.h"
+#include "devicenetd/description/description.h"
+#include "devicenetd/indication/leds.h"
+#include "profiles/profile.h"
+
+#define CONFIG_MAX_NODES 63 /* the 64th address is the master's */
+#define CONFIG_MAX_PARAMETERS 255
+#define CONFIG_NAME_SIZE 33
+#define CONFIG_SOCKET_SIZE 108 /* of an AF_UNIX address */
+#define CONFIG_DEFAULT_STATE_DIRECTORY "/var/lib/devicenetd"
+
+/* What config.text calls a node's files, after the node's name. */
+#define CONFIG_MAP_SUFFIX ".map"
+#define CONFIG_DESCRIPTION_SUFFIX ".description"
+
+enum backend_type {
+	BACKEND_SIM,
+	BACKEND_UART,
+	BACKEND_CAN,
+};
+
+struct node_config {
+	char name[CONFIG_NAME_SIZE];  /* in the log, and of the state file */
+	char *text;                   /* its group, as settings_text() gives it */
+	const char *description_text; /* likewise, if its description is a file */
+	const struct profile *profile;
+	struct dn_config node; /* but for the pointers, which are the station's to set */
+	bool has_change_mask;
+	uint8_t change_mask[CIP_MAX_DATA];
+	struct starter_policy policy;
+	int32_t options[PROFILE_MAX_OPTIONS];
+	struct profile_parameter parameters[CONFIG_MAX_PARAMETERS];
+	size_t parameter_count;
+	struct leds_config leds;
+
+	enum backend_type backend;
+	struct modbus_backend_config modbus;
+	bool sim_is_set[POINT_COUNT];
+	int32_t sim_values[POINT_COUNT];
+};
+
+struct config {
+	char interface[sizeof("unix:") - 1 + CONFIG_SOCKET_SIZE];
+	enum dn_baud baud;
+	char state_directory[PATH_MAX];
+	char control_socket[CONFIG_SOCKET_SIZE];
+	struct modbus_maps maps;
+	struct description *descriptions;
+	char *text;       /* the whole file, likewise */
+	unsigned holders; /* besides whoever loaded it */
+	size_t node_count;
+	struct node_config nodes[];
+};
+
+/* NULL on a problem. `path` names the file in problems, and is where relative maps are found. */
+struct config *config_load(const char *path, struct problem *problem);
+struct config *config_from_settings(const struct settings *settings, const char *path,
+                                    struct problem *problem);
+
+/* Keeps it alive for one more config_free(). */
+struct config *config_hold(struct config *config);
+
+/* Takes NULL. */
+void config_free(struct config *config);
+
+/* In bit/s. */
+uint32_t config_bit_rate(enum dn_baud baud);
+
+/* The names of enum dn_io_type's bits, lowest first, and the bits themselves. */
+extern const char *const config_io_names[];
+extern const enum dn_io_type config_io_types[];
+
+/* For config.c: reads one element of `nodes`. The rest of `config` has been read. */
+bool config_read_node(const config_setting_t *group, const char *path, struct config *config,
+                      struct node_config *node, struct problem *problem);
+
+#endif

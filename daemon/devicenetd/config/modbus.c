@@ -1,0 +1,235 @@
+#include "devicenetd/config/modbus.h"
+
+#include "common/log.h"
+#include "common/map_file.h"
+#include "common/problem.h"
+#include "common/settings_text.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct modbus_loaded_map {
+	struct modbus_loaded_map *next;
+	char path[PATH_MAX];
+	struct modbus_map map;
+	char *text;
+};
+
+static const char *const link_names[] = { "uart", "can", NULL };
+
+#define UNIT_MAX 247
+#define TIMEOUT_MIN_MS 10
+#define TIMEOUT_MAX_MS 5000
+#define RETRIES_MAX 5
+#define CONFIG struct modbus_backend_config
+
+static const struct setting_key uart_keys[] = {
+	{ "type", SETTING_CHOICE(CONFIG, link, link_names), .required = true },
+	{ "map", SETTING_STRING(CONFIG, map_name), .required = true },
+	{ "unit", SETTING_INTEGER(CONFIG, unit, 1, UNIT_MAX) },
+	{ "timeout_ms", SETTING_INTEGER(CONFIG, timeout_ms, TIMEOUT_MIN_MS, TIMEOUT_MAX_MS) },
+	{ "retries", SETTING_INTEGER(CONFIG, retries, 0, RETRIES_MAX) },
+	{ "device", SETTING_STRING(CONFIG, device), .required = true },
+	{ "baud", SETTING_INTEGER(CONFIG, serial.baud, 1200, 230400) },
+	{ "parity", SETTING_CHOICE(CONFIG, serial.parity, serial_parity_names) },
+	{ "stop_bits", SETTING_INTEGER(CONFIG, serial.stop_bits, 1, 2) },
+	{ "gap_ms", SETTING_INTEGER(CONFIG, gap_ms, 0, 200) },
+	{ "echo", SETTING_BOOL(CONFIG, echo) },
+	{ "rs485", SETTING_BOOL(CONFIG, serial.rs485) },
+	{ 0 },
+};
+
+static const struct setting_key can_keys[] = {
+	{ "type", SETTING_CHOICE(CONFIG, link, link_names), .required = true },
+	{ "map", SETTING_STRING(CONFIG, map_name), .required = true },
+	{ "unit", SETTING_INTEGER(CONFIG, unit, 1, UNIT_MAX) },
+	{ "timeout_ms", SETTING_INTEGER(CONFIG, timeout_ms, TIMEOUT_MIN_MS, TIMEOUT_MAX_MS) },
+	{ "retries", SETTING_INTEGER(CONFIG, retries, 0, RETRIES_MAX) },
+	{ "interface", SETTING_STRING(CONFIG, interface), .required = true },
+	{ 0 },
+};
+
+/* Gives a problem that has no place yet the place of `key`. */
+static bool blame(const config_setting_t *group, const char *key, struct problem *problem)
+{
+	const struct problem cause = *problem;
+
+	return settings_fail(settings_member(group, key), problem, "%s", cause.text);
+}
+
+static bool load(const char *path, struct modbus_loaded_map *loaded, struct problem *problem)
+{
+	struct settings *settings = settings_load(path, problem);
+	const bool is_good = settings && map_file_read(settings, &loaded->map, problem);
+
+	loaded->text = is_good ? settings_text(settings_root(settings), NULL, NULL) : NULL;
+	settings_free(settings);
+	return is_good && (loaded->text || problem_set(problem, "%s: out of memory", path));
+}
+
+static const struct modbus_loaded_map *load_once(const char *path, struct modbus_maps *maps,
+                                                 struct problem *problem)
+{
+	struct modbus_loaded_map *loaded;
+
+	for (loaded = maps->first; loaded; loaded = loaded->next)
+		if (strcmp(loaded->path, path) == 0)
+			return loaded;
+	loaded = malloc(sizeof(*loaded));
+	if (!loaded) {
+		problem_set(problem, "%s: out of memory", path);
+		return NULL;
+	}
+	if (!load(path, loaded, problem)) {
+		free(loaded);
+		return NULL;
+	}
+	snprintf(loaded->path, sizeof(loaded->path), "%s", path);
+	loaded->next = maps->first;
+	maps->first = loaded;
+	return loaded;
+}
+
+static bool read_link(const config_setting_t *group, struct modbus_backend_config *config,
+                      struct problem *problem)
+{
+	const bool is_can = config->link == MODBUS_LINK_CAN;
+
+	if (!settings_read(group, is_can ? can_keys : uart_keys, config, problem))
+		return false;
+	if (is_can && (!config->interface[0] || strpbrk(config->interface, ":/ ")))
+		return settings_fail(settings_member(group, "interface"), problem,
+		                     "expected a SocketCAN interface, such as \"vcan1\"");
+	if (!is_can && !config->device[0])
+		return settings_fail(settings_member(group, "device"), problem,
+		                     "expected a serial port, such as \"/dev/ttyUSB0\"");
+	return serial_port_check_baud(config->serial.baud, problem) ||
+	       blame(group, "baud", problem);
+}
+
+bool modbus_config_read(const config_setting_t *group, const char *config_path,
+                        struct modbus_maps *maps, struct modbus_backend_config *config,
+                        struct problem *problem)
+{
+	const struct modbus_loaded_map *loaded;
+	char path[PATH_MAX];
+
+	*config = (struct modbus_backend_config){
+		.serial = { .baud = 19200, .parity = SERIAL_PARITY_EVEN, .stop_bits = 1 },
+		.unit = 1,
+		.timeout_ms = 200,
+		.retries = 2,
+	};
+	if (!settings_read_key(group, &uart_keys[0], config, problem) ||
+	    !read_link(group, config, problem))
+		return false;
+	if (!map_file_find(config->map_name, config_path, path, problem))
+		return blame(group, "map", problem);
+	loaded = load_once(path, maps, problem);
+	if (!loaded)
+		return false;
+	config->map = &loaded->map;
+	config->map_text = loaded->text;
+	return true;
+}
+
+void modbus_maps_free(struct modbus_maps *maps)
+{
+	while (maps->first) {
+		struct modbus_loaded_map *loaded = maps->first;
+
+		maps->first = loaded->next;
+		free(loaded->text);
+		free(loaded);
+	}
+}
+
+bool modbus_config_shares_port(const struct modbus_backend_config *a,
+                               const struct modbus_backend_config *b)
+{
+	char a_path[PATH_MAX];
+	char b_path[PATH_MAX];
+
+	if (a->link != MODBUS_LINK_UART || b->link != MODBUS_LINK_UART)
+		return false;
+	return strcmp(a->device, b->device) == 0 ||
+	       (realpath(a->device, a_path) && realpath(b->device, b_path) &&
+	        strcmp(a_path, b_path) == 0);
+}
+
+static const char *differing_key(const struct modbus_backend_config *a,
+                                 const struct modbus_backend_config *b)
+{
+	if (a->serial.baud != b->serial.baud)
+		return "baud";
+	if (a->serial.parity != b->serial.parity)
+		return "parity";
+	if (a->serial.stop_bits != b->serial.stop_bits)
+		return "stop_bits";
+	if (a->serial.rs485 != b->serial.rs485)
+		return "rs485";
+	if (a->gap_ms != b->gap_ms)
+		return "gap_ms";
+	return a->echo != b->echo ? "echo" : NULL;
+}
+
+bool modbus_config_check_pair(const config_setting_t *group,
+                              const struct modbus_backend_config *config,
+                              const struct modbus_backend_config *earlier, struct problem *problem)
+{
+	const bool is_can = config->link == MODBUS_LINK_CAN;
+	const char *key = differing_key(config, earlier);
+	char text[MODBUS_CONFIG_TEXT_SIZE];
+
+	if (is_can ? strcmp(config->interface, earlier->interface) != 0
+	           : !modbus_config_shares_port(config, earlier))
+		return true;
+	modbus_config_describe(earlier, text);
+	if (config->unit == earlier->unit)
+		return settings_fail(group, problem, "an earlier node already has %s", text);
+	return !key || settings_fail(group, problem,
+	                             "%s must be the same for all on a port, and an earlier node "
+	                             "has %s",
+	                             key, text);
+}
+
+const char *modbus_config_describe(const struct modbus_backend_config *config,
+                                   char text[MODBUS_CONFIG_TEXT_SIZE])
+{
+	const struct serial_settings *serial = &config->serial;
+
+	if (config->link == MODBUS_LINK_CAN)
+		snprintf(text, MODBUS_CONFIG_TEXT_SIZE, "unit %d on %s over ISO-TP, map %s",
+		         config->unit, config->interface, config->map_name);
+	else
+		snprintf(text, MODBUS_CONFIG_TEXT_SIZE, "unit %d on %s at %u 8%c%d%s%s, map %s",
+		         config->unit, config->device, serial->baud, "NEO"[serial->parity],
+		         serial -> stop_bits, serial -> rs485 ? ", RS-485 mode" : "",
+		         config->echo ? ", echo" : "", config->map_name);
+	return text;
+}
+
+/* Those that move the motor or its relays, and those that confirm a stop. */
+static bool bears_a_command(enum starter_point point)
+{
+	return starter_points[point].kind == STARTER_KIND_COMMAND ||
+	       starter_points[point].kind == STARTER_KIND_OUTPUT || point == POINT_RUNNING ||
+	       point == POINT_STOPPING || point == POINT_TRIPPED;
+}
+
+void modbus_config_warn(const struct modbus_backend_config *config, const char *name)
+{
+	struct problem list = { 0 };
+
+	for (enum starter_point point = 0; point < POINT_COUNT; point++)
+		if (config->map->entries[point].unconfirmed && bears_a_command(point))
+			problem_append(&list, "%s%s", list.text[0] ? ", " : "",
+			               starter_points[point].name);
+	if (config->map->control_enable.unconfirmed)
+		problem_append(&list, "%scontrol_enable", list.text[0] ? ", " : "");
+	if (list.text[0])
+		log_warning(
+			"%s: map %s has not been confirmed for %s; try it with the motor isolated",
+			name, config->map_name, list.text);
+}

@@ -1,0 +1,69 @@
+#include "devicenetd/config/text.h"
+
+#include "common/problem.h"
+#include "common/settings_text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static bool is_named(const config_setting_t *setting, const char *key)
+{
+	return setting && setting->name && strcmp(setting->name, key) == 0;
+}
+
+static bool redirect_file(FILE *out, const config_setting_t *setting, const void *context)
+{
+	const bool is_map = is_named(setting, "map") && is_named(setting->parent, "backend");
+	const config_setting_t *node = is_map ? setting->parent->parent : setting->parent;
+	const struct config *config = context;
+
+	if (!(is_map || is_named(setting, "description")) || !config_setting_get_string(setting) ||
+	    !is_named(node->parent, "nodes"))
+		return false;
+	fprintf(out, "\"%s%s\"", config->nodes[config_setting_index(node)].name,
+	        is_map ? CONFIG_MAP_SUFFIX : CONFIG_DESCRIPTION_SUFFIX);
+	return true;
+}
+
+bool config_text_record(struct config *config, const config_setting_t *root,
+                        struct problem *problem)
+{
+	const config_setting_t *nodes = settings_member(root, "nodes");
+	bool complete;
+
+	config->text = settings_text(root, redirect_file, config);
+	complete = config->text != NULL;
+	for (unsigned i = 0; i < config->node_count; i++) {
+		config->nodes[i].text = settings_text(settings_at(nodes, i), NULL, NULL);
+		config->nodes[i].description_text =
+			description_text(config->descriptions, config->nodes[i].profile);
+		complete &= config->nodes[i].text != NULL;
+	}
+	return complete || problem_set(problem, "out of memory");
+}
+
+void config_text_free(struct config *config)
+{
+	for (size_t i = 0; i < config->node_count; i++)
+		free(config->nodes[i].text);
+	free(config->text);
+}
+
+static bool is_same(const char *a, const char *b)
+{
+	return a && b ? strcmp(a, b) == 0 : a == b;
+}
+
+const struct node_config *config_text_find_twin(const struct config *config,
+                                                const struct node_config *node)
+{
+	for (size_t i = 0; i < config->node_count; i++) {
+		const struct node_config *other = &config->nodes[i];
+
+		if (is_same(other->name, node->name) && is_same(other->text, node->text) &&
+		    is_same(other->modbus.map_text, node->modbus.map_text) &&
+		    is_same(other->description_text, node->description_text))
+			return other;
+	}
+	return NULL;
+}

@@ -1,0 +1,165 @@
+#include "devicenetd/control/answer.h"
+
+#include "common/suggest.h"
+#include "devicenetd/control/records.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+json_t *control_result(enum control_result result, const struct problem *words)
+{
+	static const char *const names[] = { "ok", "failed", "usage" };
+
+	return json_pack("{ss so so}", "result", names[result], "message",
+	                 control_record_text(words->text), "quote",
+	                 control_record_text(words->quote));
+}
+
+/* A name goes before a MAC ID, and the address that a node has before the one that it was given. */
+static int match(const struct member *member, const char *word)
+{
+	const bool is_number = word[strspn(word, "0123456789")] == '\0';
+	const long mac_id = is_number ? strtol(word, NULL, 10) : -1;
+
+	if (strcmp(member->station->config->name, word) == 0)
+		return 3;
+	if (dn_node_status(member->station->node).mac_id != mac_id)
+		return 0;
+	return member->station->config->node.mac_id == mac_id ? 2 : 1;
+}
+
+static bool find_node(struct control_answer *answer, struct problem *problem)
+{
+	struct suggestion suggestion = { .typed = answer->request.node };
+	int best = 0;
+
+	for (unsigned slot = 0; slot < CONFIG_MAX_NODES; slot++) {
+		const struct member *member = gateway_member(answer->gateway, slot);
+
+		if (!member)
+			continue;
+		suggest_consider(&suggestion, member->station->config->name);
+		if (match(member, suggestion.typed) > best) {
+			best = match(member, suggestion.typed);
+			answer->slot = slot;
+			answer->serial = member->serial;
+		}
+	}
+	if (best > 0)
+		return true;
+	problem_set(problem, "no node has the name or MAC ID \"%s\"", suggestion.typed);
+	return suggest_append(&suggestion, problem);
+}
+
+/* Each of these three gives the next record of a list, or NULL at its end. */
+
+static json_t *next_of_status(struct control_answer *answer, const struct member *only,
+                              uint64_t now_us)
+{
+	if (answer->cursor == 0) {
+		answer->cursor++;
+		return control_record_bus(answer->gateway, now_us);
+	}
+	while (answer->cursor <= CONFIG_MAX_NODES) {
+		struct member *member =
+			gateway_member(answer->gateway, (unsigned)answer->cursor++ - 1);
+
+		if (member && (!only || member == only))
+			return control_record_node(member, now_us);
+	}
+	return NULL;
+}
+
+static json_t *next_event(struct control_answer *answer, const struct member *only)
+{
+	for (const struct logbook_event *event; (event = logbook_next(&answer->cursor));)
+		if (!only || strcmp(event->node, only->station->config->name) == 0)
+			return control_record_event(event);
+	return NULL;
+}
+
+static json_t *next_point(struct control_answer *answer, struct member *member, uint64_t now_us)
+{
+	while (answer->cursor < POINT_COUNT) {
+		const enum starter_point point = (enum starter_point)answer->cursor++;
+		int32_t value;
+
+		if (operator_peek(&member->station->starter, point, &value, now_us))
+			return control_record_point(point, value);
+	}
+	return NULL;
+}
+
+static enum control_step conclude(enum control_result result, const struct problem *words,
+                                  json_t **record)
+{
+	*record = control_result(result, words);
+	return CONTROL_STEP_LAST;
+}
+
+static enum control_step list(json_t *next, json_t **record)
+{
+	*record = next;
+	return next ? CONTROL_STEP_MORE
+	            : conclude(CONTROL_RESULT_OK, &(struct problem){ 0 }, record);
+}
+
+static enum control_step await_reload(struct control_answer *answer, json_t **record)
+{
+	const struct reload_outcome *outcome;
+
+	if (answer->cursor == 0)
+		answer->cursor = reload_request(answer->reload);
+	outcome = reload_outcome(answer->reload, answer->cursor);
+	if (!outcome)
+		return CONTROL_STEP_WAIT;
+	return conclude(outcome->success ? CONTROL_RESULT_OK : CONTROL_RESULT_FAILED,
+	                &outcome->words, record);
+}
+
+static enum control_step operate(struct control_answer *answer, struct member *member,
+                                 json_t **record, uint64_t now_us)
+{
+	struct operator_task *task = &answer->task;
+	const enum control_verb verb = answer->request.verb;
+	struct problem words = { 0 };
+	enum operator_outcome outcome;
+
+	outcome = operator_act(answer->gateway, member, &answer->request, task, &words, now_us);
+	if (outcome == OPERATOR_PENDING)
+		return CONTROL_STEP_WAIT;
+	*record = control_result(
+		outcome == OPERATOR_DONE ? CONTROL_RESULT_OK : CONTROL_RESULT_FAILED, &words);
+	if (outcome == OPERATOR_DONE && words.text[0] == '\0' &&
+	    (verb == CONTROL_GET || verb == CONTROL_SET))
+		json_object_update_new(*record,
+		                       control_record_point(answer->request.point, task->value));
+	return CONTROL_STEP_LAST;
+}
+
+enum control_step control_answer_step(struct control_answer *answer, json_t **record,
+                                      uint64_t now_us)
+{
+	const enum control_verb verb = answer->request.verb;
+	struct member *member = NULL;
+	struct problem problem;
+
+	if (answer->request.node[0] != '\0') {
+		if (answer->serial == 0 && !find_node(answer, &problem))
+			return conclude(CONTROL_RESULT_USAGE, &problem, record);
+		member = gateway_member(answer->gateway, answer->slot);
+		if (!member || member->serial != answer->serial) {
+			problem_set(&problem, "a reload has just replaced or removed that node");
+			return conclude(CONTROL_RESULT_FAILED, &problem, record);
+		}
+	}
+	if (verb == CONTROL_STATUS)
+		return list(next_of_status(answer, member, now_us), record);
+	if (verb == CONTROL_EVENTS)
+		return list(next_event(answer, member), record);
+	if (!member) /* the one other verb that needs no node */
+		return await_reload(answer, record);
+	if (verb == CONTROL_LIST)
+		return list(next_point(answer, member, now_us), record);
+	return operate(answer, member, record, now_us);
+}

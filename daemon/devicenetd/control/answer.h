@@ -1,0 +1,41 @@
+/* Answering one request of the control socket, a record at a time. */
+#ifndef DEVICENETD_CONTROL_ANSWER_H
+#define DEVICENETD_CONTROL_ANSWER_H
+
+#include <jansson.h>
+
+#include "devicenetd/control/operator.h"
+#include "devicenetd/reload.h"
+
+enum control_step {
+	CONTROL_STEP_WAIT, /* there is no record yet; ask again soon, even if the client has left */
+	CONTROL_STEP_MORE,
+	CONTROL_STEP_LAST,
+};
+
+enum control_result {
+	CONTROL_RESULT_OK,
+	CONTROL_RESULT_FAILED,
+	CONTROL_RESULT_USAGE,
+};
+
+struct control_answer {
+	/* The caller sets these, and zeroes the rest. */
+	struct gateway *gateway;
+	struct reload *reload;
+	struct control_request request;
+
+	unsigned slot;   /* of the node that the request names */
+	uint64_t serial; /* of its member, which a reload may replace; 0 if it names none */
+	uint64_t cursor; /* how far the answer has come, in the verb's own terms */
+	struct operator_task task;
+};
+
+/* Unless it says to wait, gives a record to release, which is NULL if memory is short. */
+enum control_step control_answer_step(struct control_answer *answer, json_t **record,
+                                      uint64_t now_us);
+
+/* The last record of an answer. */
+json_t *control_result(enum control_result result, const struct problem *words);
+
+#endif

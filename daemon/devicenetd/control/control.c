@@ -1,0 +1,199 @@
+#include "devicenetd/control/control.h"
+
+#include "common/clock.h"
+#include "common/log.h"
+#include "common/runtime_path.h"
+#include "devicenetd/control/answer.h"
+#include "devicenetd/listener.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define MOST_CLIENTS 16
+#define PATIENCE_US 3000000 /* for a client to ask, or to make room for a record */
+#define RETRY_US 10000
+#define LABEL "control_socket "
+
+struct client {
+	sd_event_source *source; /* NULL for a free slot */
+	struct timer timer;
+	enum {
+		CLIENT_ASKING,
+		CLIENT_LISTENING,
+		CLIENT_WAITING, /* for the daemon */
+	} phase;
+	struct control_answer answer;
+};
+
+struct control {
+	sd_event *loop;
+	struct gateway *gateway;
+	struct reload *reload;
+	struct listener listener;
+	struct client clients[MOST_CLIENTS];
+};
+
+static void drop(struct client *client)
+{
+	client->source = sd_event_source_disable_unref(client->source);
+	timer_close(&client->timer);
+}
+
+/* Takes over `record`, which is NULL if memory was short. */
+static bool send_record(int fd, json_t *record)
+{
+	char text[CONTROL_RECORD_LIMIT];
+	const size_t size = json_dumpb(record, text, sizeof(text), JSON_COMPACT);
+
+	json_decref(record);
+	return size > 0 && size <= sizeof(text) && send(fd, text, size, MSG_NOSIGNAL) >= 0;
+}
+
+static void await_room(struct client *client, uint64_t now_us)
+{
+	client->phase = CLIENT_LISTENING;
+	sd_event_source_set_io_events(client->source, EPOLLOUT);
+	sd_event_source_set_enabled(client->source, SD_EVENT_ON);
+	timer_set(&client->timer, now_us + PATIENCE_US);
+}
+
+/* The socket has polled as writable since the last record, and so takes this one. */
+static void answer(struct client *client, uint64_t now_us)
+{
+	json_t *record = NULL;
+	const enum control_step step = control_answer_step(&client->answer, &record, now_us);
+
+	if (step == CONTROL_STEP_WAIT) {
+		client->phase = CLIENT_WAITING;
+		sd_event_source_set_enabled(client->source, SD_EVENT_OFF);
+		timer_set(&client->timer, now_us + RETRY_US);
+	} else if (send_record(sd_event_source_get_io_fd(client->source), record) &&
+	           step == CONTROL_STEP_MORE) {
+		await_room(client, now_us);
+	} else {
+		drop(client);
+	}
+}
+
+static void receive(struct client *client, int fd, uint64_t now_us)
+{
+	char bytes[CONTROL_REQUEST_LIMIT + 1];
+	const ssize_t size = recv(fd, bytes, sizeof(bytes), 0);
+	struct problem problem;
+
+	if (size > 0 &&
+	    control_request_parse(bytes, (size_t)size, &client->answer.request, &problem)) {
+		answer(client, now_us);
+		return;
+	}
+	if (size > 0)
+		send_record(fd, control_result(CONTROL_RESULT_USAGE, &problem));
+	drop(client);
+}
+
+static int on_ready(sd_event_source *source, int fd, uint32_t events, void *context)
+{
+	struct client *client = context;
+
+	(void)source;
+	(void)events;
+	if (client->phase == CLIENT_ASKING)
+		receive(client, fd, clock_now_us());
+	else
+		answer(client, clock_now_us());
+	return 0;
+}
+
+static void on_timer(void *context, uint64_t now_us)
+{
+	struct client *client = context;
+
+	if (client->phase == CLIENT_WAITING)
+		answer(client, now_us);
+	else
+		drop(client);
+}
+
+static void on_connection(void *context, int fd)
+{
+	struct control *control = context;
+	struct client *client = control->clients;
+	struct problem problem;
+
+	while (client < control->clients + MOST_CLIENTS && client->source)
+		client++;
+	if (client == control->clients + MOST_CLIENTS) {
+		problem_set(&problem, "the daemon has too many clients; the limit is %d",
+		            MOST_CLIENTS);
+		send_record(fd, control_result(CONTROL_RESULT_FAILED, &problem));
+		close(fd);
+		return;
+	}
+	*client = (struct client){
+		.answer = { .gateway = control->gateway, .reload = control->reload },
+	};
+	if (!timer_init(&client->timer, control->loop, on_timer, client) ||
+	    sd_event_add_io(control->loop, &client->source, fd, EPOLLIN, on_ready, client) < 0) {
+		drop(client);
+		close(fd);
+		return;
+	}
+	sd_event_source_set_io_fd_own(client->source, true);
+	timer_set(&client->timer, clock_now_us() + PATIENCE_US);
+}
+
+/* A daemon with a state directory of its own is not the machine's, and leaves that one's path. */
+static void listen_at_default(struct control *control, const char *state_directory)
+{
+	char path[PATH_MAX + sizeof(CONTROL_DEFAULT_NAME)];
+	const bool is_machines = strcmp(state_directory, CONFIG_DEFAULT_STATE_DIRECTORY) == 0;
+	struct problem problem;
+
+	if (!runtime_path(CONTROL_DEFAULT_NAME, path)) {
+		if (is_machines)
+			mkdir(CONTROL_DEFAULT_DIRECTORY, 0755);
+		snprintf(path, sizeof(path), "%s/" CONTROL_DEFAULT_NAME,
+		         is_machines ? CONTROL_DEFAULT_DIRECTORY : state_directory);
+	}
+	if (!listener_open(&control->listener, control->loop, LABEL, path, &problem))
+		log_warning("%s; devicenetctl cannot reach this daemon until control_socket is set",
+		            problem.text);
+}
+
+struct control *control_open(sd_event *loop, const struct config *config, struct gateway *gateway,
+                             struct reload *reload, struct problem *problem)
+{
+	struct control *control = calloc(1, sizeof(*control));
+
+	if (!control) {
+		problem_set(problem, "out of memory");
+		return NULL;
+	}
+	json_object_seed(0); /* now, and not while a poll waits: it reads a device */
+	control->loop = loop;
+	control->gateway = gateway;
+	control->reload = reload;
+	control->listener =
+		(struct listener){ .accepted = on_connection, .context = control, .mode = 0660 };
+	if (config->control_socket[0] == '\0') {
+		listen_at_default(control, config->state_directory);
+	} else if (!listener_open(&control->listener, loop, LABEL, config->control_socket,
+	                          problem)) {
+		control_close(control);
+		return NULL;
+	}
+	return control;
+}
+
+void control_close(struct control *control)
+{
+	if (!control)
+		return;
+	for (size_t i = 0; i < MOST_CLIENTS; i++)
+		drop(&control->clients[i]);
+	listener_close(&control->listener);
+	free(control);
+}

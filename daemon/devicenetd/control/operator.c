@@ -1,0 +1,325 @@
+#include "devicenetd/control/operator.h"
+
+#include "common/problem.h"
+
+#define CONFIRM_LIMIT_US 3000000
+/* The pause before a controller is restarted, and the address check. */
+#define REJOIN_LIMIT_US 6000000
+
+/* One call of operator_act(). */
+struct act {
+	struct member *member;
+	struct starter *starter;
+	const char *name;
+	struct operator_task *task;
+	struct problem *words;
+	bool is_first;
+	uint64_t now_us;
+};
+
+static enum operator_outcome say(const struct act *act, enum operator_outcome outcome,
+                                 const char *text)
+{
+	problem_set(act->words, "%s: %s", act->name, text);
+	return outcome;
+}
+
+static bool is_overdue(const struct act *act, uint64_t limit_us)
+{
+	return act->now_us - act->task->began_us >= limit_us;
+}
+
+bool operator_peek(struct starter *starter, enum starter_point point, int32_t *value,
+                   uint64_t now_us)
+{
+	const struct starter_status *status = starter_status(starter, now_us);
+	const int32_t flags[POINT_FAULT_CODE + 1] = {
+		[POINT_READY] = status->ready,
+		[POINT_RUNNING] = status->running,
+		[POINT_AT_SPEED] = status->at_speed,
+		[POINT_STOPPING] = status->stopping,
+		[POINT_TRIPPED] = status->tripped,
+		[POINT_WARNING] = status->warning,
+		[POINT_OVERLOAD_LOCKOUT] = status->overload_lockout,
+		[POINT_IN_LOCAL] = status->in_local,
+		[POINT_REVERSING] = status->reversing,
+		[POINT_JOGGING] = status->jogging,
+		[POINT_HEATING] = status->heating,
+		[POINT_HOLDING] = status->holding,
+		[POINT_FAULT_CAUSE] = (int32_t)status->fault.cause,
+		[POINT_FAULT_CODE] = status->fault.code,
+	};
+
+	if (!(starter->access[point] & STARTER_READABLE) || starter_is_silent(starter) ||
+	    point == POINT_NUMBERED)
+		return false;
+	if (starter_points[point].kind != STARTER_KIND_STATUS)
+		return starter_peek(starter, point, value);
+	*value = flags[point];
+	return true;
+}
+
+/* A write of a register rewrites all of it, a run bit that was left high included. */
+static bool shares_a_start(const struct modbus_map *map, enum starter_point point)
+{
+	const struct modbus_entry *entry = &map->entries[point];
+
+	for (enum starter_point start = 0; starter_point_moves(start); start++) {
+		const struct modbus_span *span = &map->entries[start].field.span;
+
+		if (map->entries[start].access && entry->access &&
+		    (modbus_span_overlaps(span, &entry->field.span) ||
+		     (entry->has_enable && modbus_span_overlaps(span, &entry->enable.span))))
+			return true;
+	}
+	return false;
+}
+
+/* NULL if it may be set. What is not known to be harmless is refused. */
+static const char *why_not_set(const struct node_config *node, enum starter_point point)
+{
+	const bool is_real = node->backend != BACKEND_SIM;
+
+	switch (starter_points[point].kind) {
+	case STARTER_KIND_STATUS:
+	case STARTER_KIND_MEASUREMENT:
+		return "can only be read";
+	case STARTER_KIND_SIMULATION:
+		if (is_real && (point == POINT_SIM_KEY || point == POINT_SIM_INPUTS))
+			return "could start a motor behind a map, which devicenetctl never does";
+		break;
+	case STARTER_KIND_PARAMETER:
+	case STARTER_KIND_COUNTER:
+	case STARTER_KIND_CLOCK:
+		break;
+	default:
+		return "is no setting: devicenetctl sends nothing that could start a motor";
+	}
+	return is_real && shares_a_start(node->modbus.map, point)
+	               ? "shares its register with a start, which devicenetctl never writes"
+	               : NULL;
+}
+
+static enum operator_outcome refuse_point(const struct act *act, enum starter_point point,
+                                          const char *text)
+{
+	problem_set(act->words, "%s: %s %s", act->name, starter_points[point].name, text);
+	return OPERATOR_FAILED;
+}
+
+static enum operator_outcome explain(const struct act *act, enum starter_point point,
+                                     enum starter_result result)
+{
+	const struct starter_limits limits = act->starter->limits[point];
+
+	switch (result) {
+	case STARTER_DONE:
+		return OPERATOR_DONE;
+	case STARTER_PENDING:
+		return OPERATOR_PENDING;
+	case STARTER_UNSUPPORTED:
+		return refuse_point(act, point,
+		                    starter_points[point].kind == STARTER_KIND_SIMULATION
+		                            ? "is only for a simulated starter"
+		                            : "is not something that this starter's map gives");
+	case STARTER_READ_ONLY:
+		return refuse_point(act, point, "can only be read");
+	case STARTER_BAD_VALUE:
+		refuse_point(act, point, "cannot take that value on this starter");
+		control_append_range(act->words, point, limits.min, limits.max);
+		return OPERATOR_FAILED;
+	case STARTER_NO_ANSWER:
+		return say(act, OPERATOR_FAILED, "the starter does not answer");
+	default:
+		return refuse_point(act, point, "is refused by the starter in its present state");
+	}
+}
+
+/* Writes the task's value, or reads it. */
+static enum operator_outcome transfer(const struct act *act, enum starter_point point, bool write)
+{
+	struct operator_task *task = act->task;
+	const struct starter_ask ask = { STARTER_CLIENT_OPERATOR, task->has_turn, 0, act->now_us };
+	enum starter_result result;
+
+	if (!task->has_turn && act->member->operator_is_asking)
+		return is_overdue(act, CONFIRM_LIMIT_US)
+		               ? say(act, OPERATOR_FAILED,
+		                     "the starter is busy with other requests")
+		               : OPERATOR_PENDING;
+	result = write ? starter_write(act->starter, point, task->value, ask)
+	               : starter_read(act->starter, point, &task->value, ask);
+	task->has_turn = act->member->operator_is_asking = result == STARTER_PENDING;
+	return explain(act, point, result);
+}
+
+static enum operator_outcome get(const struct act *act, enum starter_point point)
+{
+	const enum starter_point_kind kind = starter_points[point].kind;
+
+	if (kind == STARTER_KIND_COMMAND || kind == STARTER_KIND_NUMBERED)
+		return refuse_point(act, point, "has no value to read");
+	if (kind != STARTER_KIND_STATUS)
+		return transfer(act, point, false);
+	if (operator_peek(act->starter, point, &act->task->value, act->now_us))
+		return OPERATOR_DONE;
+	return explain(act, point,
+	               starter_is_silent(act->starter) ? STARTER_NO_ANSWER : STARTER_UNSUPPORTED);
+}
+
+static enum operator_outcome set(const struct act *act, enum starter_point point, int32_t value)
+{
+	const struct starter_point_info *info = &starter_points[point];
+	const char *objection = why_not_set(act->member->station->config, point);
+	enum operator_outcome outcome;
+
+	if (objection)
+		return refuse_point(act, point, objection);
+	act->task->value = value;
+	outcome = transfer(act, point, true);
+	if (outcome != OPERATOR_DONE)
+		return outcome;
+	report_operator(act->member->station, "set %s to %.*f%s%s", info->name, info->decimals,
+	                control_value_in_units(point, value), info->unit[0] ? " " : "", info->unit);
+	if (point == POINT_SIM_TRIP || point == POINT_SIM_TRIP_CODE || point == POINT_SIM_KEY)
+		return say(act, OPERATOR_DONE, "the simulated starter has taken it");
+	starter_peek(act->starter, point, &act->task->value); /* as the starter has rounded it */
+	return OPERATOR_DONE;
+}
+
+static enum operator_outcome switch_to(const struct act *act, enum starter_point place)
+{
+	const bool is_local = place == POINT_LOCAL;
+	enum operator_outcome outcome;
+
+	/* A starter that acts on levels may still hold our run, and would obey it again. */
+	if (act->is_first && act->starter->control.commanded &&
+	    starter_is_stopped(act->starter, act->now_us))
+		starter_halt(act->starter, act->now_us);
+	act->task->value = 1;
+	outcome = transfer(act, place, true);
+	if (outcome != OPERATOR_DONE)
+		return outcome;
+	report_operator(act->member->station, "switched the starter to %s",
+	                starter_points[place].name);
+	return say(act, OPERATOR_DONE, is_local ? "switched to local" : "switched to remote");
+}
+
+static enum operator_outcome stop(const struct act *act)
+{
+	if (!starter_offers(act->starter, POINT_STOP))
+		return explain(act, POINT_STOP, STARTER_UNSUPPORTED);
+	if (act->is_first) {
+		report_operator(act->member->station, "stopped the motor");
+		starter_halt(act->starter, act->now_us);
+	}
+	if (starter_jobs_busy(&act->starter->jobs, SLOT_STOP))
+		return is_overdue(act, CONFIRM_LIMIT_US)
+		               ? say(act, OPERATOR_FAILED,
+		                     "the starter has not confirmed the stop, and the motor may "
+		                     "still "
+		                     "be running; the stop is repeated until it does")
+		               : OPERATOR_PENDING;
+	if (act->starter->control.commanded)
+		return say(act, OPERATOR_FAILED, "the master has started the motor again");
+	return say(act, OPERATOR_DONE,
+	           starter_status(act->starter, act->now_us)->running
+	                   ? "the starter has confirmed the stop, and is slowing the motor"
+	                   : "the starter has confirmed the stop");
+}
+
+static bool is_silenced(enum dn_state state)
+{
+	return state == DN_DUPLICATE_MAC || state == DN_BUS_OFF_FAULT;
+}
+
+static void begin_reset(const struct act *act, struct gateway *gateway)
+{
+	const enum dn_state state = dn_node_status(act->member->station->node).state;
+	struct operator_task *task = act->task;
+
+	task->revives = is_silenced(state) || state == DN_NO_BUS;
+	task->resets = starter_status(act->starter, act->now_us)->tripped &&
+	               !starter_is_silent(act->starter);
+	if (task->revives || task->resets)
+		report_operator(act->member->station, "asked for a reset");
+	if (task->revives)
+		gateway_revive(gateway, act->member, act->now_us);
+	if (task->resets)
+		starter_reset_trip(act->starter, act->now_us);
+}
+
+static const char *rejoining_in_words(enum dn_state state)
+{
+	if (state == DN_ON_LINE)
+		return "on line again";
+	if (state == DN_DUPLICATE_MAC)
+		return "another device still has its MAC ID";
+	return state == DN_BUS_OFF_FAULT ? "bus-off again" : "still waiting for the bus";
+}
+
+static enum operator_outcome reset(const struct act *act)
+{
+	const struct starter_status *status = starter_status(act->starter, act->now_us);
+	const enum dn_state state = dn_node_status(act->member->station->node).state;
+	const struct operator_task *task = act->task;
+	const bool is_out = task->revives && state != DN_ON_LINE;
+
+	if ((is_out && !is_silenced(state) && !is_overdue(act, REJOIN_LIMIT_US)) ||
+	    (task->resets && status->tripped && !is_overdue(act, CONFIRM_LIMIT_US)))
+		return OPERATOR_PENDING;
+	problem_set(act->words, "%s: ", act->name);
+	if (task->revives)
+		problem_append(act->words, "%s; ", rejoining_in_words(state));
+	if (starter_is_silent(act->starter))
+		problem_append(act->words, "the starter is silent, which no reset can cure");
+	else if (status->tripped)
+		problem_append(act->words, "the starter is still tripped: %s",
+		               starter_cause_names[status->fault.cause]);
+	else
+		problem_append(act->words, "the starter %s",
+		               task->resets ? "has been reset" : "is not tripped");
+	return is_out || status->tripped ? OPERATOR_FAILED : OPERATOR_DONE;
+}
+
+static enum operator_outcome dispatch(const struct act *act, struct gateway *gateway,
+                                      const struct control_request *request)
+{
+	switch (request->verb) {
+	case CONTROL_GET:
+		return get(act, request->point);
+	case CONTROL_SET:
+		return set(act, request->point, request->value);
+	case CONTROL_SWITCH:
+		return switch_to(act, request->point);
+	case CONTROL_RESET:
+		if (act->is_first)
+			begin_reset(act, gateway);
+		return reset(act);
+	default:
+		return stop(act);
+	}
+}
+
+enum operator_outcome operator_act(struct gateway *gateway, struct member *member,
+                                   const struct control_request *request,
+                                   struct operator_task *task, struct problem *words,
+                                   uint64_t now_us)
+{
+	const struct act act = {
+		.member = member,
+		.starter = &member->station->starter,
+		.name = member->station->config->name,
+		.task = task,
+		.words = words,
+		.is_first = task->began_us == 0,
+		.now_us = now_us,
+	};
+	enum operator_outcome outcome;
+
+	if (act.is_first)
+		task->began_us = now_us;
+	outcome = dispatch(&act, gateway, request);
+	member_run(member, now_us);
+	return outcome;
+}

@@ -1,0 +1,225 @@
+#include "devicenetd/control/records.h"
+
+#include "common/control_request.h"
+#include "devicenet/protocol.h"
+#include "devicenetd/bus/bus.h"
+#include "devicenetd/modbus_port.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <time.h>
+
+static const char *const led_names[] = {
+	[DN_LED_OFF] = "off",     [DN_LED_FLASHING_GREEN] = "flashing_green",
+	[DN_LED_GREEN] = "green", [DN_LED_FLASHING_RED] = "flashing_red",
+	[DN_LED_RED] = "red",
+};
+
+static const char *const state_names[] = {
+	[DN_NO_BUS] = "no_bus",         [DN_CHECKING] = "checking",
+	[DN_ON_LINE] = "on_line",       [DN_DUPLICATE_MAC] = "duplicate_mac",
+	[DN_BUS_OFF_FAULT] = "bus_off", [DN_SHUT_DOWN] = "shut_down",
+};
+
+json_t *control_record_text(const char *text)
+{
+	char safe[LOG_LONGEST_MESSAGE];
+
+	return json_string(log_escape(safe, sizeof(safe), text, strlen(text)));
+}
+
+static json_t *time_record(uint64_t wall_us)
+{
+	const time_t seconds = (time_t)(wall_us / 1000000);
+	char text[sizeof("2026-12-20T12:00:00")] = "";
+	struct tm parts;
+
+	if (gmtime_r(&seconds, &parts))
+		strftime(text, sizeof(text), "%FT%T", &parts);
+	return json_sprintf("%s.%03uZ", text, (unsigned)(wall_us / 1000 % 1000));
+}
+
+#define COUNT(counters, name) #name, (json_int_t)(counters)->name
+
+static json_t *drops_record(const struct bus_counters *counters)
+{
+	return json_pack("{sI sI sI sI sI sI sI sI}", COUNT(counters, expired),
+	                 COUNT(counters, queue_full), COUNT(counters, cancelled),
+	                 COUNT(counters, link_down), COUNT(counters, unconfirmed),
+	                 COUNT(counters, controller_overruns), COUNT(counters, socket_overflows),
+	                 COUNT(counters, client_overflows));
+}
+
+json_t *control_record_bus(struct gateway *gateway, uint64_t now_us)
+{
+	static const char *const states[] = {
+		[BUS_DOWN] = "down",
+		[BUS_UP] = "up",
+		[BUS_OFF] = "bus_off",
+	};
+	struct bus *bus = gateway_bus(gateway);
+	const struct bus_survey survey = bus_survey(bus);
+	const struct bus_counters *counters = bus_counters(bus);
+
+	return json_pack("{s{so ss so sb si sI sI sI sI sI so sI ss sI}}", "bus", "interface",
+	                 control_record_text(survey.interface), "state",
+	                 survey.is_stalled ? "unacknowledged" : states[survey.state], "description",
+	                 control_record_text(bus_describe(bus)), "healthy",
+	                 survey.state == BUS_UP && !survey.is_stalled, "bit_rate",
+	                 (int)config_bit_rate(gateway_baud(gateway)), COUNT(counters, received),
+	                 COUNT(counters, sent), COUNT(counters, transmit_errors),
+	                 COUNT(counters, receive_errors), COUNT(counters, bus_offs), "drops",
+	                 drops_record(counters), "bits", (json_int_t)survey.bits, "load_source",
+	                 survey.is_kernels ? "kernel" : "daemon", "monotonic_us",
+	                 (json_int_t)now_us);
+}
+
+static json_t *connections_record(const struct dn_node *node)
+{
+	static const char *const types[] = { NULL, "explicit", "poll", "strobe", "cos" };
+	static const char *const states[] = {
+		[DN_CONFIGURING] = "configuring",
+		[DN_ESTABLISHED] = "established",
+		[DN_TIMED_OUT] = "timed_out",
+		[DN_DEFERRED_DELETE] = "deferred_delete",
+	};
+	const bool is_cyclic = dn_node_status(node).allocation & DN_IO_CYCLIC;
+	json_t *list = json_array();
+
+	for (unsigned instance = DN_INSTANCE_EXPLICIT; instance <= DN_INSTANCE_CHANGE; instance++) {
+		const struct dn_connection_status status = dn_node_connection(node, instance);
+
+		if (status.state != DN_NON_EXISTENT)
+			json_array_append_new(list,
+			                      json_pack("{ss ss si}", "type",
+			                                instance == DN_INSTANCE_CHANGE && is_cyclic
+			                                        ? "cyclic"
+			                                        : types[instance],
+			                                "state", states[status.state],
+			                                "packet_rate_ms", status.packet_rate_ms));
+	}
+	return list;
+}
+
+static json_t *value_record(enum starter_point point, int32_t value)
+{
+	return starter_points[point].decimals ? json_real(control_value_in_units(point, value))
+	                                      : json_integer(value);
+}
+
+static json_t *starter_record(struct starter *starter, uint64_t now_us)
+{
+	const struct starter_status *status = starter_status(starter, now_us);
+	const bool is_silent = starter_is_silent(starter);
+	int32_t current;
+
+	return json_pack("{ss so sb sb so so}", "state", report_starter_state(starter), "running",
+	                 is_silent ? json_null() : json_boolean(status->running), "local",
+	                 status->in_local, "warning", status->warning, "current",
+	                 starter_peek(starter, POINT_CURRENT, &current)
+	                         ? value_record(POINT_CURRENT, current)
+	                         : json_null(),
+	                 "fault",
+	                 status->tripped ? json_pack("{ss si}", "cause",
+	                                             starter_cause_names[status->fault.cause],
+	                                             "code", status->fault.code)
+	                                 : json_null());
+}
+
+static json_t *backend_record(const struct member *member)
+{
+	static const char *const types[] = {
+		[BACKEND_SIM] = "sim",
+		[BACKEND_UART] = "uart",
+		[BACKEND_CAN] = "can",
+	};
+	const struct station *station = member->station;
+	const struct node_config *config = station->config;
+	char text[MODBUS_CONFIG_TEXT_SIZE] = "simulated";
+	uint64_t slowest_us = 0;
+
+	if (config->backend != BACKEND_SIM) {
+		modbus_config_describe(&config->modbus, text);
+		slowest_us = modbus_port_slowest_reply_us(member->port, &station->starter);
+	}
+	return json_pack("{ss ss so sI}", "type", types[config->backend], "health",
+	                 starter_is_silent(&station->starter) ? "silent" : "answering",
+	                 "description", control_record_text(text), "slowest_reply_ms",
+	                 (json_int_t)((slowest_us + 999) / 1000));
+}
+
+static json_t *loss_record(const struct report *report)
+{
+	if (report->losses == 0)
+		return json_null();
+	return json_pack("{so ss}", "time", time_record(report->loss_wall_us), "reason",
+	                 report->loss_reason);
+}
+
+/* The first thing to put right, or NULL. A node that waits for a master is healthy. */
+static const char *trouble_of(const struct dn_status *status, const struct starter *starter)
+{
+	static const char *const off_line[] = {
+		[DN_NO_BUS] = "it is waiting for the bus",
+		[DN_CHECKING] = "it is checking that its MAC ID is free",
+		[DN_DUPLICATE_MAC] = "another device has its MAC ID; put that right, then reset it",
+		[DN_BUS_OFF_FAULT] =
+			"it has gone bus-off; check wiring and bit rate, then reset it",
+		[DN_SHUT_DOWN] = "it is shutting down",
+	};
+
+	if (status->state != DN_ON_LINE)
+		return off_line[status->state];
+	if (starter_is_silent(starter))
+		return "its starter is silent; the events say why";
+	if (status->network_led == DN_LED_FLASHING_RED)
+		return "its I/O connection has timed out";
+	if (starter->shown.tripped)
+		return "its starter has tripped";
+	return status->module_led == DN_LED_GREEN ? NULL : "its stored settings have been lost";
+}
+
+json_t *control_record_node(struct member *member, uint64_t now_us)
+{
+	struct station *station = member->station;
+	json_t *starter = starter_record(&station->starter, now_us);
+	const struct dn_status status = dn_node_status(station->node);
+	const char *trouble = trouble_of(&status, &station->starter);
+
+	return json_pack("{s{ss si so sb ss? ss ss ss so so so so sI so}}", "node", "name",
+	                 station->config->name, "mac_id", status.mac_id, "profile",
+	                 control_record_text(station->config->profile->name), "healthy", !trouble,
+	                 "trouble", trouble, "state", state_names[status.state], "network_led",
+	                 led_names[status.network_led], "module_led", led_names[status.module_led],
+	                 "master",
+	                 status.master_mac_id == DN_NO_MASTER ? json_null()
+	                                                      : json_integer(status.master_mac_id),
+	                 "connections", connections_record(station->node), "starter", starter,
+	                 "backend", backend_record(member), COUNT(&member->report, losses),
+	                 "last_loss", loss_record(&member->report));
+}
+
+json_t *control_record_event(const struct logbook_event *event)
+{
+	static const char *const levels[] = {
+		[LOG_LEVEL_ERROR] = "error",
+		[LOG_LEVEL_WARNING] = "warning",
+		[LOG_LEVEL_INFO] = "info",
+		[LOG_LEVEL_QUOTE] = "error",
+	};
+
+	return json_pack("{s{so ss ss? ss ss}}", "event", "time", time_record(event->wall_us),
+	                 "level", levels[event->level], "node", event->node[0] ? event->node : NULL,
+	                 "event", event->event, "message", event->message);
+}
+
+json_t *control_record_point(enum starter_point point, int32_t value)
+{
+	const struct starter_point_info *info = &starter_points[point];
+	char text[32];
+
+	snprintf(text, sizeof(text), "%.*f", info->decimals, control_value_in_units(point, value));
+	return json_pack("{s{ss so ss ss}}", "point", "name", info->name, "value",
+	                 value_record(point, value), "unit", info->unit, "text",
+	                 point == POINT_FAULT_CAUSE ? starter_cause_names[value] : text);
+}

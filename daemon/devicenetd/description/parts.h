@@ -1,0 +1,69 @@
+/* What the readers of a description share. */
+#ifndef DEVICENETD_DESCRIPTION_PARTS_H
+#define DEVICENETD_DESCRIPTION_PARTS_H
+
+#include "common/problem.h"
+#include "devicenetd/description/description.h"
+
+#define DESCRIPTION_NAME_LIMIT 32
+#define DESCRIPTION_MAX_PARAMETER 1000
+
+struct description {
+	struct custom_profile custom;
+	struct description *next;
+	char *text; /* of its file, as settings_text() gives it */
+	struct description_block *blocks;
+	uint16_t highest_class, highest_instance;
+	char path[]; /* canonical; empty for a group in the configuration */
+};
+
+/* The state of reading one. */
+struct describing {
+	struct description *description;
+	const config_setting_t *root;
+	bool big_endian;
+	struct problem *problem;
+};
+
+/* description.c. These last as long as the description. `setting` is blamed if memory is short. */
+void *description_allocate(struct describing *in, const config_setting_t *setting, size_t count,
+                           size_t size);
+/* In Latin-1. A NULL setting leaves `text` alone. */
+bool description_read_text(struct describing *in, const config_setting_t *setting, size_t limit,
+                           const char **text);
+/* Fails unless the list has from `least` to `most` elements. */
+bool description_check_count(struct describing *in, const config_setting_t *list, unsigned least,
+                             unsigned most);
+
+static inline void description_raise(uint16_t *highest, uint16_t number)
+{
+	if (number > *highest)
+		*highest = number;
+}
+
+/* value.c */
+
+extern const char *const description_byte_orders[];
+extern const char *const description_type_names[];
+extern const enum cip_type description_types[];
+
+/* The one of `keys`, which end with NULL, that the group has. NULL on a problem. */
+const config_setting_t *description_find_binding(struct describing *in,
+                                                 const config_setting_t *group,
+                                                 const char *const *keys);
+/* Reads `point`, `unless`, `command`, `scale` and `invert`. Any other binding is a constant 0. */
+bool description_read_value(struct describing *in, const config_setting_t *group,
+                            double default_scale, struct custom_value *value);
+/* Whether `setting`, a `command` that has been read, is this one. */
+bool description_is_command(const config_setting_t *setting, const char *name);
+/* Fails if one of the value's fault or state codes lies outside the range. */
+bool description_check_fit(struct describing *in, const config_setting_t *group,
+                           const struct custom_value *value, struct cip_range range);
+
+/* assembly.c, object.c and attribute.c */
+bool description_read_assemblies(struct describing *in);
+bool description_read_objects(struct describing *in);
+bool description_read_attribute(struct describing *in, const config_setting_t *group,
+                                struct cip_attribute *attribute, struct custom_value *value);
+
+#endif

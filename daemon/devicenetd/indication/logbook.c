@@ -1,0 +1,143 @@
+#include "devicenetd/indication/logbook.h"
+
+#include "common/clock.h"
+#include "common/timer.h"
+#include "devicenetd/indication/journal.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <sys/param.h>
+
+#define REMEMBERED 1024
+/* Each source may say each kind of thing this often at once, and then once in each period. */
+#define BURST 30
+#define PERIOD_US UINT64_C(10000000)
+
+/* As much the process's own as stderr is. */
+static struct {
+	int journal;
+	struct logbook_source daemon; /* and, after it, the nodes */
+	struct timer summary;
+	uint64_t count;
+	struct logbook_event events[REMEMBERED];
+} book;
+
+static struct logbook_source *source_of(const char *message)
+{
+	const size_t length = strcspn(message, ":");
+
+	for (struct logbook_source *source = book.daemon.next; source; source = source->next)
+		if (strncmp(source->name, message, length) == 0 && source->name[length] == '\0')
+			return source;
+	return &book.daemon;
+}
+
+/* A new kind takes the place of the one that has been quiet for longest. */
+static bool may_say(struct logbook_source *source, const void *kind, uint64_t now_us)
+{
+	struct logbook_ration *ration = source->rations;
+
+	for (size_t i = 0; i < LOGBOOK_KINDS && ration->kind != kind; i++)
+		if (source->rations[i].kind == kind || source->rations[i].full_us < ration->full_us)
+			ration = &source->rations[i];
+	if (ration->kind != kind)
+		*ration = (struct logbook_ration){ kind, now_us };
+	if (ration->full_us > now_us + (BURST - 1) * PERIOD_US)
+		return false;
+	ration->full_us = MAX(ration->full_us, now_us) + PERIOD_US;
+	return true;
+}
+
+static void publish(const struct logbook_source *source, const struct log_entry *line)
+{
+	struct logbook_event *event = &book.events[book.count++ % REMEMBERED];
+
+	event->wall_us = clock_wall_us();
+	event->level = line->level;
+	event->event = line->event ? line->event : "message";
+	snprintf(event->node, sizeof(event->node), "%s", source->name);
+	log_escape(event->message, sizeof(event->message), line->text, strlen(line->text));
+	if (book.journal < 0 || !journal_send(book.journal, line, event->event, source->name))
+		log_print(line);
+}
+
+static void summarise(struct logbook_source *source)
+{
+	char text[2 * LOGBOOK_MESSAGE_SIZE];
+
+	if (source->left_out == 0)
+		return;
+	snprintf(text, sizeof(text),
+	         "%s%sleft out %u lines that came too often; the last was \"%s\"", source->name,
+	         source->name[0] ? ": " : "", source->left_out, source->last_left_out);
+	source->left_out = 0;
+	publish(source, &(struct log_entry){ .level = LOG_LEVEL_WARNING,
+	                                     .event = "rate_limited",
+	                                     .text = text });
+}
+
+static void summarise_all(void *context, uint64_t now_us)
+{
+	(void)context;
+	(void)now_us;
+	for (struct logbook_source *source = &book.daemon; source; source = source->next)
+		summarise(source);
+}
+
+static void take_line(const struct log_entry *line)
+{
+	struct logbook_source *source = source_of(line->text);
+	const uint64_t now_us = clock_now_us();
+	const char *text = line->text + strlen(source->name);
+
+	if (!line->kind || may_say(source, line->kind, now_us)) {
+		publish(source, line);
+		return;
+	}
+	source->left_out++;
+	snprintf(source->last_left_out, sizeof(source->last_left_out), "%s",
+	         text + strspn(text, ": "));
+	timer_set_if_earlier(&book.summary, now_us + PERIOD_US);
+}
+
+bool logbook_open(sd_event *loop)
+{
+	book.daemon.name = "";
+	if (!timer_init(&book.summary, loop, summarise_all, NULL))
+		return false;
+	book.journal = journal_open();
+	log_redirect(take_line);
+	return true;
+}
+
+void logbook_close(void)
+{
+	if (!book.summary.source)
+		return;
+	summarise_all(NULL, 0);
+	log_redirect(NULL);
+	timer_close(&book.summary);
+	journal_close(book.journal);
+}
+
+void logbook_add(struct logbook_source *source, const char *name)
+{
+	source->name = name;
+	source->next = book.daemon.next;
+	book.daemon.next = source;
+}
+
+void logbook_remove(struct logbook_source *source)
+{
+	summarise(source);
+	for (struct logbook_source *before = &book.daemon; before; before = before->next)
+		if (before->next == source)
+			before->next = source->next;
+}
+
+const struct logbook_event *logbook_next(uint64_t *cursor)
+{
+	if (*cursor + REMEMBERED < book.count)
+		*cursor = book.count - REMEMBERED;
+	return *cursor < book.count ? &book.events[(*cursor)++ % REMEMBERED] : NULL;
+}
