@@ -302,3 +302,13 @@ def test_a_replacement_is_found_at_63_moved_and_given_its_parameters(
     written = state_file.stat().st_mtime_ns
     master.script(download)
     assert state_file.stat().st_mtime_ns == written
+
+
+@pytest.mark.bus_independent
+def test_a_unix_bus_is_awaited_for_the_timeout(daemon, master, tmp_path):
+    """The examples start the daemon in the background, and the master at once."""
+    assert "nobody is listening" in master("--timeout", "50ms", "scan", status=1).stderr
+    (tmp_path / "t.dns").write_text("wait 1ms\n")
+    early = master.start("--timeout", "20s", "run", tmp_path / "t.dns")
+    daemon(starter(5))
+    assert early.wait() == 0

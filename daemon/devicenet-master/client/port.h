@@ -18,8 +18,12 @@ struct socket_port {
 	int bus_fd, signal_fd;
 };
 
-/* From here on, signals and a closed stdout interrupt the program instead of killing it. */
-bool socket_port_open(struct socket_port *port, const char *interface, struct problem *problem);
+/*
+ * Waits up to `patience_us` for a `unix:` bus, whose daemon may be starting.
+ * From here on, signals and a closed stdout interrupt the program instead of killing it.
+ */
+bool socket_port_open(struct socket_port *port, const char *interface, uint64_t patience_us,
+                      struct problem *problem);
 void socket_port_close(struct socket_port *port);
 
 #endif

@@ -12,6 +12,7 @@
 #include "devicenet-master/client/port.h"
 
 #define LONGEST_WAIT_US 60000000
+#define CONNECT_PAUSE_MS 10
 
 static uint64_t port_now_us(struct master_port *port)
 {
@@ -69,14 +70,26 @@ static int take_signals(void)
 	return signalfd(-1, &signals, SFD_CLOEXEC);
 }
 
-bool socket_port_open(struct socket_port *port, const char *interface, struct problem *problem)
+static int open_bus(const char *interface, uint64_t deadline_us, struct problem *problem)
 {
 	const struct can_socket_options options = {
 		.errors = CAN_ERR_BUSOFF | CAN_ERR_CRTL | CAN_ERR_RESTARTED,
 	};
 
+	for (;;) {
+		const int fd = can_socket_open(interface, &options, problem);
+
+		if (fd >= 0 || !can_socket_unix_path(interface) || clock_now_us() >= deadline_us)
+			return fd;
+		poll(NULL, 0, CONNECT_PAUSE_MS);
+	}
+}
+
+bool socket_port_open(struct socket_port *port, const char *interface, uint64_t patience_us,
+                      struct problem *problem)
+{
 	port->port = (struct master_port){ port_now_us, port_send, port_receive, NULL };
-	port->bus_fd = can_socket_open(interface, &options, problem);
+	port->bus_fd = open_bus(interface, clock_now_us() + patience_us, problem);
 	if (port->bus_fd < 0)
 		return false;
 	port->signal_fd = take_signals();

@@ -20,7 +20,8 @@ enum exit_status invocation_connect(struct invocation *invocation)
 		problem_set(&invocation->problem, "out of memory");
 		return STATUS_FAILURE;
 	}
-	if (!socket_port_open(&invocation->port, options->interface, &invocation->problem)) {
+	if (!socket_port_open(&invocation->port, options->interface, options->settings.timeout_us,
+	                      &invocation->problem)) {
 		free(client);
 		return STATUS_FAILURE;
 	}
