@@ -7,7 +7,7 @@
 #include <getopt.h>
 #include <string.h>
 
-/* The letters only name the options here. The short options are -h and -V. */
+/* The letters only name the options here. The only short option is -h. */
 static const struct option known[] = {
 	{ "device", required_argument, NULL, 'd' }, { "pty", required_argument, NULL, 'p' },
 	{ "can", required_argument, NULL, 'c' },    { "baud", required_argument, NULL, 'b' },
@@ -41,7 +41,7 @@ void sim_options_help(void)
 	      "  --seed NUMBER        for the noise; default 1\n"
 	      "  --echo               send back all that is heard\n"
 	      "  -h, --help           show this text\n"
-	      "  -V, --version        show the version\n"
+	      "  --version            show the version\n"
 	      "\n"
 	      "Commands on standard input:\n",
 	      stdout);
@@ -166,7 +166,7 @@ bool sim_options_read(struct sim_options *options, int argc, char **argv, uint64
 	sim_init(&options->sim, now_us);
 	for (;;) {
 		const char *word = argv[optind];
-		const int letter = getopt_long(argc, argv, "+:hV", known, NULL);
+		const int letter = getopt_long(argc, argv, "+:h", known, NULL);
 		const char *value = optarg ? optarg : "";
 
 		if (letter == -1)

@@ -34,9 +34,9 @@ static const char usage[] =
 	"      --version\n"
 	"\n"
 	"Examples:\n"
-	"  devicenetd -c conf/devicenetd.conf --check\n"
-	"  devicenetd -c conf/devicenetd.conf --eds 5 >starter.eds\n"
-	"  devicenetd -c conf/examples/benshaw-micro2.conf\n";
+	"  devicenetd -c /etc/devicenetd/devicenetd.conf --check\n"
+	"  devicenetd -c /etc/devicenetd/devicenetd.conf --eds 5 >starter.eds\n"
+	"  devicenetd -c my.conf\n";
 
 static int usage_error(const char *text)
 {
