@@ -53,4 +53,9 @@ enum cip_status profile_restore_defaults(const struct cip_call *call);
 bool profile_faulted(void *context);
 uint16_t profile_settings_checksum(void *context);
 
+/* The fields of struct cip_device that depend on the starter alone, whatever the profile. */
+#define PROFILE_COMMON_CALLBACKS                                                  \
+	.restore_defaults = profile_restore_defaults, .faulted = profile_faulted, \
+	.settings_checksum = profile_settings_checksum
+
 #endif

@@ -1,6 +1,8 @@
 /* What the drive reports in registers 0 to 31. What no source confirms stays zero. */
 #include "profiles/reliance-gv3000/card.h"
 
+#include "profiles/meters.h"
+
 #define PARAMETER_ERROR (1 << 8)
 #define WATTS_PER_COUNT 10
 #define HOURS_PER_DAY 24
@@ -18,14 +20,6 @@ enum {
 	FUNCTION_LOSS_CLOSED = 1 << 12,
 };
 
-static int32_t latest(const struct starter *starter, enum starter_point point)
-{
-	int32_t value = 0;
-
-	starter_peek(starter, point, &value);
-	return value;
-}
-
 static bool is_ready(const struct profile_binding *binding, const struct starter_status *status)
 {
 	const struct gv3000_card *card = binding->state;
@@ -42,7 +36,7 @@ static int32_t status_word(const struct profile_binding *binding)
 	const struct starter *starter = binding->starter;
 	const struct starter_status *status = &starter->shown;
 	const struct gv3000_card *card = binding->state;
-	const int32_t terminals = latest(starter, POINT_DIGITAL_INPUTS) & 3;
+	const int32_t terminals = meter_value(starter, POINT_DIGITAL_INPUTS) & 3;
 	const bool function_loss =
 		starter_is_silent(starter) || status->fault.cause == STARTER_CAUSE_EXTERNAL;
 
@@ -57,17 +51,17 @@ static int32_t selected_reference(const struct profile_binding *binding)
 {
 	if (!profile_speed_is_variable(binding))
 		return GV3000_FULL_SPEED;
-	return starter_scale(latest(binding->starter, POINT_SPEED_REFERENCE), GV3000_FULL_SPEED,
-	                     starter_points[POINT_SPEED_REFERENCE].max);
+	return starter_scale(meter_value(binding->starter, POINT_SPEED_REFERENCE),
+	                     GV3000_FULL_SPEED, starter_points[POINT_SPEED_REFERENCE].max);
 }
 
 static int32_t scaled_frequency(const struct starter *starter, int32_t at_maximum)
 {
-	int32_t maximum = latest(starter, POINT_MAX_FREQUENCY);
+	int32_t maximum = meter_value(starter, POINT_MAX_FREQUENCY);
 
 	if (maximum <= 0)
 		maximum = starter_points[POINT_MAX_FREQUENCY].initial;
-	return starter_scale(latest(starter, POINT_OUTPUT_FREQUENCY), at_maximum, maximum);
+	return starter_scale(meter_value(starter, POINT_OUTPUT_FREQUENCY), at_maximum, maximum);
 }
 
 static int32_t reported(const struct profile_binding *binding, unsigned number)
@@ -86,18 +80,18 @@ static int32_t reported(const struct profile_binding *binding, unsigned number)
 	case GV3000_RPM:
 		return scaled_frequency(starter, card->taken[GV3000_RPM_SCALE]);
 	case GV3000_VOLTS:
-		return starter_scale(latest(starter, POINT_VOLTAGE),
-		                     latest(starter, POINT_MOTOR_VOLTAGE), 100);
+		return starter_scale(meter_value(starter, POINT_VOLTAGE),
+		                     meter_value(starter, POINT_MOTOR_VOLTAGE), 100);
 	case GV3000_AMPS:
-		return latest(starter, POINT_CURRENT);
+		return meter_value(starter, POINT_CURRENT);
 	case GV3000_POWER:
-		return starter_scale(latest(starter, POINT_POWER), 1, WATTS_PER_COUNT);
+		return starter_scale(meter_value(starter, POINT_POWER), 1, WATTS_PER_COUNT);
 	case GV3000_ERRORS:
 		return gv3000_transfer_failed(card) ? PARAMETER_ERROR : 0;
 	case GV3000_ACTIVE_SOURCE:
 		return binding->options[GV3000_OPTION_SOURCE];
 	case GV3000_ELAPSED_TIME:
-		return latest(starter, POINT_RUN_HOURS) / HOURS_PER_DAY;
+		return meter_value(starter, POINT_RUN_HOURS) / HOURS_PER_DAY;
 	default:
 		return card->registers[number];
 	}
@@ -105,11 +99,6 @@ static int32_t reported(const struct profile_binding *binding, unsigned number)
 
 uint16_t gv3000_read(const struct profile_binding *binding, unsigned number, uint64_t now_us)
 {
-	int32_t value;
-
 	starter_status(binding->starter, now_us);
-	value = reported(binding, number);
-	if (value < 0)
-		return 0;
-	return value > UINT16_MAX ? UINT16_MAX : (uint16_t)value;
+	return meter_fit(reported(binding, number), UINT16_MAX);
 }
