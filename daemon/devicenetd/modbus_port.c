@@ -74,7 +74,8 @@ static void close_port(struct modbus_port *port)
 static void lose(struct modbus_port *port, const struct problem *problem, uint64_t now_us)
 {
 	if (strcmp(port->logged_loss.text, problem->text) != 0)
-		log_error("%s; trying again until it works", problem->text);
+		log_event(LOG_LEVEL_ERROR, "port_lost", "%s; trying again until it works",
+		          problem->text);
 	port->logged_loss = *problem;
 	/* Closing at once lets a USB adapter come back under the same name. */
 	close_port(port);
@@ -144,15 +145,16 @@ static void log_health(const struct modbus_port *port, struct member *member)
 	const unsigned trouble = 1U << unit->trouble;
 
 	if (unit->health == MODBUS_ANSWERING && member->logged_health != MODBUS_ANSWERING) {
-		log_info("%s: the starter (unit %d on %s) answers%s", member->name,
-		         unit->settings.address, port_name(port),
-		         member->has_answered ? " again" : "");
+		log_event(LOG_LEVEL_INFO, "answering", "%s: the starter (unit %d on %s) answers%s",
+		          member->name, unit->settings.address, port_name(port),
+		          member->has_answered ? " again" : "");
 		member->has_answered = true;
 		member->logged_troubles = 0;
 	} else if (unit->health == MODBUS_SILENT && !(member->logged_troubles & trouble) &&
 	           unit->trouble != MODBUS_TROUBLE_LINE_LOST) {
-		log_warning("%s: the starter (unit %d on %s) is silent: %s", member->name,
-		            unit->settings.address, port_name(port), advice(port, unit->trouble));
+		log_event(LOG_LEVEL_WARNING, "silent",
+		          "%s: the starter (unit %d on %s) is silent: %s", member->name,
+		          unit->settings.address, port_name(port), advice(port, unit->trouble));
 		member->logged_troubles |= trouble;
 	}
 	member->logged_health = unit->health;
@@ -165,10 +167,11 @@ static void log_rejection(struct member *member)
 
 	if (point == POINT_COUNT)
 		return;
-	log_warning("%s: the starter does not give %s, register %s; check the map", member->name,
-	            starter_points[point].name,
-	            map_file_name_register(&member->unit.settings.map->entries[point].field.span,
-	                                   text));
+	log_event(LOG_LEVEL_WARNING, "register_rejected",
+	          "%s: the starter does not give %s, register %s; check the map", member->name,
+	          starter_points[point].name,
+	          map_file_name_register(&member->unit.settings.map->entries[point].field.span,
+	                                 text));
 	member->unit.poll.newly_rejected = POINT_COUNT;
 }
 
@@ -239,7 +242,7 @@ static void open_port(struct modbus_port *port, uint64_t now_us)
 		return;
 	}
 	if (port->logged_loss.text[0])
-		log_info("%s: port open", port_name(port));
+		log_event(LOG_LEVEL_INFO, "port_open", "%s: port open", port_name(port));
 	port->logged_loss.text[0] = '\0';
 }
 
