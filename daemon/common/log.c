@@ -96,49 +96,15 @@ static void emit(struct log_entry line)
 	errno = saved_errno;
 }
 
-__attribute__((format(printf, 3, 0))) static void
-emit_format(enum log_level level, const char *event, const char *format, va_list arguments)
-{
-	char text[LOG_LONGEST_MESSAGE];
-
-	vsnprintf(text, sizeof(text), format, arguments);
-	emit((struct log_entry){ level, event, event ? event : format, text });
-}
-
 void log_event(enum log_level level, const char *event, const char *format, ...)
 {
+	char text[LOG_LONGEST_MESSAGE];
 	va_list arguments;
 
 	va_start(arguments, format);
-	emit_format(level, event, format, arguments);
+	vsnprintf(text, sizeof(text), format, arguments);
 	va_end(arguments);
-}
-
-void log_error(const char *format, ...)
-{
-	va_list arguments;
-
-	va_start(arguments, format);
-	emit_format(LOG_LEVEL_ERROR, NULL, format, arguments);
-	va_end(arguments);
-}
-
-void log_warning(const char *format, ...)
-{
-	va_list arguments;
-
-	va_start(arguments, format);
-	emit_format(LOG_LEVEL_WARNING, NULL, format, arguments);
-	va_end(arguments);
-}
-
-void log_info(const char *format, ...)
-{
-	va_list arguments;
-
-	va_start(arguments, format);
-	emit_format(LOG_LEVEL_INFO, NULL, format, arguments);
-	va_end(arguments);
+	emit((struct log_entry){ level, event, event ? event : format, text });
 }
 
 void log_problem(const struct problem *problem)

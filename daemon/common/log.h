@@ -25,11 +25,13 @@ struct log_entry {
 	const char *text;  /* not yet escaped */
 };
 
-__attribute__((format(printf, 1, 2))) void log_error(const char *format, ...);
-__attribute__((format(printf, 1, 2))) void log_warning(const char *format, ...);
-__attribute__((format(printf, 1, 2))) void log_info(const char *format, ...);
 __attribute__((format(printf, 3, 4))) void log_event(enum log_level level, const char *event,
                                                      const char *format, ...);
+
+/* For lines that have no event's name. */
+#define log_error(...) log_event(LOG_LEVEL_ERROR, NULL, __VA_ARGS__)
+#define log_warning(...) log_event(LOG_LEVEL_WARNING, NULL, __VA_ARGS__)
+#define log_info(...) log_event(LOG_LEVEL_INFO, NULL, __VA_ARGS__)
 
 /* Gives all further lines to `take`, or with NULL to log_print() again. */
 void log_redirect(void (*take)(const struct log_entry *line));
