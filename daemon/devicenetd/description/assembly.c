@@ -22,12 +22,7 @@ static const struct setting_key field_keys[] = {
 	{ "bit", SETTING_OTHER },
 	{ "bits", SETTING_OTHER },
 	{ "byte_order", SETTING_CHOICE(struct custom_field, big_endian, description_byte_orders) },
-	{ "point", SETTING_OTHER },
-	{ "unless", SETTING_OTHER },
-	{ "command", SETTING_OTHER },
-	{ "constant", SETTING_OTHER },
-	{ "scale", SETTING_OTHER },
-	{ "invert", SETTING_OTHER },
+	DESCRIPTION_VALUE_KEYS,
 	{ 0 },
 };
 

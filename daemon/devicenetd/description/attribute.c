@@ -17,12 +17,7 @@
 static const struct setting_key keys[] = {
 	{ "id", SETTING_INTEGER(ATTRIBUTE, id, 1, UINT8_MAX), .required = true },
 	{ "type", SETTING_CHOICE(ATTRIBUTE, type, description_type_names), .required = true },
-	{ "point", SETTING_OTHER },
-	{ "unless", SETTING_OTHER },
-	{ "command", SETTING_OTHER },
-	{ "constant", SETTING_OTHER },
-	{ "scale", SETTING_OTHER },
-	{ "invert", SETTING_OTHER },
+	DESCRIPTION_VALUE_KEYS,
 	{ "record", SETTING_OTHER },
 	{ "access", SETTING_OTHER },
 	{ "parameter", SETTING_INTEGER(ATTRIBUTE, parameter, 1, DESCRIPTION_MAX_PARAMETER) },

@@ -43,6 +43,14 @@ static inline void description_raise(uint16_t *highest, uint16_t number)
 
 /* value.c */
 
+/* The rows that a field's keys and an attribute's have in common. */
+/* clang-format off */
+#define DESCRIPTION_VALUE_KEYS                                       \
+	{ "point", SETTING_OTHER }, { "unless", SETTING_OTHER },     \
+	{ "command", SETTING_OTHER }, { "constant", SETTING_OTHER }, \
+	{ "scale", SETTING_OTHER }, { "invert", SETTING_OTHER }
+/* clang-format on */
+
 extern const char *const description_byte_orders[];
 extern const char *const description_type_names[];
 extern const enum cip_type description_types[];
