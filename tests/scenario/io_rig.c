@@ -34,11 +34,8 @@ static void send_poll_frame(const char *prefix, const uint8_t *data, size_t size
 	rig_send(text);
 }
 
-int io_rig_poll(const uint8_t *output, size_t size, uint8_t *input)
+void io_rig_send_poll(const uint8_t *output, size_t size)
 {
-	size_t length = 0;
-	size_t skip;
-
 	if (size <= DN_FRAME_DATA)
 		send_poll_frame("", output, size);
 	for (size_t sent = 0; size > DN_FRAME_DATA && sent < size; sent += CHUNK) {
@@ -49,6 +46,14 @@ int io_rig_poll(const uint8_t *output, size_t size, uint8_t *input)
 		         (uint8_t)(sent == 0 ? 0 : (last ? 0x80 : 0x40) | sent / CHUNK));
 		send_poll_frame(prefix, output + sent, last ? size - sent : CHUNK);
 	}
+}
+
+int io_rig_poll(const uint8_t *output, size_t size, uint8_t *input)
+{
+	size_t length = 0;
+	size_t skip;
+
+	io_rig_send_poll(output, size);
 	if (rig.taken_count == rig.sent_count)
 		return -1;
 	skip = rig.sent_count - rig.taken_count > 1;
@@ -69,20 +74,30 @@ void io_rig_starter(struct starter_status status)
 	rig_run();
 }
 
+const struct starter_request *io_rig_request(void)
+{
+	return starter_take(&rig.station->starter, &taken, rig.now_us) ? &taken : NULL;
+}
+
 const char *io_rig_take(void)
 {
 	static char text[64];
 
-	if (!starter_take(&rig.station->starter, &taken, rig.now_us))
+	if (!io_rig_request())
 		return "nothing";
 	snprintf(text, sizeof(text), "%s=%d", starter_points[taken.point].name, taken.value);
 	return text;
 }
 
+void io_rig_finish(enum starter_result result, int32_t value)
+{
+	starter_finish(&rig.station->starter, &taken, result, value, rig.now_us);
+	rig_run();
+}
+
 void io_rig_answer(enum starter_result result)
 {
-	starter_finish(&rig.station->starter, &taken, result, taken.value, rig.now_us);
-	rig_run();
+	io_rig_finish(result, taken.value);
 }
 
 const char *io_rig_serve(void)

@@ -8,18 +8,24 @@
 #define IO_RIG_BACKEND(map) \
 	"backend = { type = \"uart\"; device = \"/dev/null\"; map = \"" map "\"; };"
 
-/* A node with these keys beside its mac_id, on line, with an explicit connection. ' stands for ".
- */
+/* A node with a mac_id and these keys, on line, with an explicit connection. ' stands for ". */
 __attribute__((format(printf, 1, 2))) void io_rig_start(const char *format, ...);
 
-/* One poll. Returns the size of its answer, or -1 if there is none. */
+/* In fragments, if it needs them. */
+void io_rig_send_poll(const uint8_t *output, size_t size);
+
+/* One poll, and nothing but its answer. Returns the size of that, or -1 if there is none. */
 int io_rig_poll(const uint8_t *output, size_t size, uint8_t *input);
 
 /* The starter reports this status, which then lasts. */
 void io_rig_starter(struct starter_status status);
 
-/* Takes the starter's next request, and returns it as "point=value", or "nothing". */
+/* These take the starter's next request: itself or NULL, and "point=value" or "nothing". */
+const struct starter_request *io_rig_request(void);
 const char *io_rig_take(void);
+
+/* These end the request that was taken last: with this value, and with its own. */
+void io_rig_finish(enum starter_result result, int32_t value);
 void io_rig_answer(enum starter_result result);
 
 /* The starter takes all that waits. Returns the requests, each with a space after it. */

@@ -6,34 +6,24 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define CHUNK 7
-
 static uint8_t outputs[CIP_MAX_DATA];
 static uint8_t inputs[CIP_MAX_DATA];
-static struct starter_request taken;
 
 static void start(const char *profile, const char *backend, const char *keys)
 {
-	char text[3 * RIG_TEXT];
-
-	snprintf(text, sizeof(text), "mac_id = 2; profile = \"%s\"; backend = { %s }; %s", profile,
-	         backend, keys);
-	rig_start_node(text);
-	rig_go_on_line();
-	EXCHANGE("416#004B03010100", "413#00CB00");
-	rig_set(0x05, 1, 9, 2, 0);
+	io_rig_start("profile = '%s'; %s %s", profile, backend, keys);
 	rig_open_poll(0);
 	memset(outputs, 0, sizeof(outputs));
 }
 
 void telegram_start(const char *profile, const char *keys)
 {
-	start(profile, "type = \"sim\";", keys);
+	start(profile, "backend = { type = 'sim'; };", keys);
 }
 
 void telegram_start_by_hand(const char *profile, const char *family, const char *keys)
 {
-	start(profile, "type = \"uart\"; device = \"/dev/null\"; map = \"sim\";", keys);
+	start(profile, IO_RIG_BACKEND("sim"), keys);
 	starter_attach(&rig.station->starter, family, STARTER_NEVER / 2);
 	starter_offer(&rig.station->starter, POINT_SIM_TRIP, 0);
 	telegram_status((struct starter_status){ .ready = true });
@@ -44,23 +34,7 @@ static size_t size_of(uint16_t instance)
 	return cip_find_assembly(&rig.config->nodes[0].profile->device, instance)->size;
 }
 
-static void send_outputs(void)
-{
-	const size_t size = size_of(rig.config->nodes[0].node.output_assembly);
-	const size_t chunk = size > DN_FRAME_DATA ? CHUNK : size;
-
-	for (size_t sent = 0; sent < size; sent += chunk) {
-		const size_t type = sent + chunk >= size ? 0x80 : 0x40;
-		char frame[32] = "415#";
-
-		if (size > DN_FRAME_DATA)
-			snprintf(frame + 4, 3, "%02X", (uint8_t)(sent ? type | sent / CHUNK : 0));
-		for (size_t i = sent; i < size && i < sent + chunk; i++)
-			snprintf(frame + strlen(frame), 3, "%02X", outputs[i]);
-		rig_send(frame);
-	}
-}
-
+/* Leaves what follows the answer, such as a change of state, for the test. */
 static const uint8_t *receive_inputs(void)
 {
 	const size_t size = size_of(rig.config->nodes[0].node.input_assembly);
@@ -82,7 +56,7 @@ static const uint8_t *receive_inputs(void)
 const uint8_t *telegram_again(unsigned after_ms)
 {
 	rig_wait_ms(after_ms);
-	send_outputs();
+	io_rig_send_poll(outputs, size_of(rig.config->nodes[0].node.output_assembly));
 	return receive_inputs();
 }
 
@@ -153,16 +127,10 @@ void telegram_silence(void)
 
 struct starter_request telegram_take(void)
 {
-	while (starter_take(&rig.station->starter, &taken, rig.now_us)) {
-		if (starter_points[taken.point].kind > STARTER_KIND_OUTPUT)
-			return taken;
-		telegram_finish(STARTER_DONE, taken.value);
+	for (const struct starter_request *request; (request = io_rig_request());) {
+		if (starter_points[request->point].kind > STARTER_KIND_OUTPUT)
+			return *request;
+		io_rig_answer(STARTER_DONE);
 	}
 	return (struct starter_request){ .point = POINT_COUNT };
-}
-
-void telegram_finish(enum starter_result result, int32_t value)
-{
-	starter_finish(&rig.station->starter, &taken, result, value, rig.now_us);
-	rig_run();
 }

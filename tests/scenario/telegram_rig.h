@@ -1,8 +1,8 @@
-/* The rig, for profiles whose I/O data is longer than a byte. Data is written as spaced hex. */
+/* On top of io_rig.h: a PLC that keeps its outputs between polls. Data is spaced hex. */
 #ifndef TESTS_TELEGRAM_RIG_H
 #define TESTS_TELEGRAM_RIG_H
 
-#include "scenario/rig.h"
+#include "scenario/io_rig.h"
 
 #include "cip/table.h"
 
@@ -37,6 +37,5 @@ void telegram_report(enum starter_point point, int32_t value);
 void telegram_silence(void);
 /* The next read or write, past any command or output. Its point is POINT_COUNT if there is none. */
 struct starter_request telegram_take(void);
-void telegram_finish(enum starter_result result, int32_t value);
 
 #endif

@@ -62,7 +62,7 @@ static void a_real_starter_gets_a_bare_number_only_on_request(void **state)
 	start_by_hand("aucom", MODULES RAW);
 	telegram_poll("00 00 00 05 02");
 	assert_int_equal(telegram_take().number, 5);
-	telegram_finish(STARTER_UNSUPPORTED, 0);
+	io_rig_finish(STARTER_UNSUPPORTED, 0);
 	ANSWER("05 02", "05 01 00 00");
 
 	start_by_hand("benshaw-mx", BOUND RAW);
@@ -81,14 +81,14 @@ static void the_echo_waits_for_the_starter_and_no_request_is_lost(void **state)
 	ANSWER("01 04 00 37", "00 00 00 00");
 	ANSWER("02 02", "00 00 00 00");
 	assert_int_equal(telegram_take().value, 550);
-	telegram_finish(STARTER_DONE, 550);
+	io_rig_finish(STARTER_DONE, 550);
 	ANSWER("02 02", "00 00 00 00");
 	assert_int_equal(telegram_take().point, POINT_RAMP_TIME);
-	telegram_finish(STARTER_DONE, 20);
+	io_rig_finish(STARTER_DONE, 20);
 	ANSWER("02 02", "02 08 00 C8");
 	ANSWER("02 04 00 64", "00 00 00 00");
 	telegram_take();
-	telegram_finish(STARTER_REFUSED, 0);
+	io_rig_finish(STARTER_REFUSED, 0);
 	ANSWER("02 04 00 64", "02 0C 00 00");
 	EXPECT_NO_REQUEST();
 }
@@ -127,7 +127,7 @@ static void after_a_silence_a_read_is_made_and_a_write_fails(void **state)
 	ANSWER("01 02", "00 00 00 00");
 	telegram_status(ready);
 	assert_int_equal(telegram_take().point, POINT_MOTOR_FLA);
-	telegram_finish(STARTER_DONE, 420);
+	io_rig_finish(STARTER_DONE, 420);
 	ANSWER("01 02", "01 08 00 2A");
 }
 

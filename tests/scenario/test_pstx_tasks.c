@@ -144,7 +144,7 @@ static void the_toggle_waits_for_the_starter(void **state)
 	post(WRITE | 24, 200, 0);
 	assert_int_equal(telegram_take().value, 100);
 	assert_int_equal(outcome(), UNANSWERED);
-	telegram_finish(STARTER_DONE, 100);
+	io_rig_finish(STARTER_DONE, 100);
 	assert_int_equal(outcome(), EXECUTED(0));
 	assert_int_equal(telegram_take().point, POINT_COUNT);
 
@@ -152,7 +152,7 @@ static void the_toggle_waits_for_the_starter(void **state)
 	assert_int_equal(set_clock(25, 1, 1, 0, 0, 0), UNANSWERED);
 	telegram_status(ready);
 	assert_false(telegram_take().write);
-	telegram_finish(STARTER_DONE, 0);
+	io_rig_finish(STARTER_DONE, 0);
 	assert_int_equal(outcome(), ERROR(1));
 	assert_int_equal(telegram_take().point, POINT_COUNT);
 }
@@ -163,13 +163,13 @@ static void a_toggle_that_does_not_wait_gets_no_older_answer(void **state)
 	start_by_hand("");
 	task(READ | 24, 0, 0);
 	telegram_take();
-	telegram_finish(STARTER_DONE, 50);
+	io_rig_finish(STARTER_DONE, 50);
 	EXPECT_TASK(WRITE | 24, 100, 0, UNANSWERED);
 	EXPECT_TASK(READ | 24, 0, 0, 0);
 	assert_true(telegram_take().write);
-	telegram_finish(STARTER_DONE, 100);
+	io_rig_finish(STARTER_DONE, 100);
 	assert_false(telegram_take().write);
-	telegram_finish(STARTER_DONE, 100);
+	io_rig_finish(STARTER_DONE, 100);
 	assert_int_equal(outcome(), EXECUTED(100));
 }
 
