@@ -250,8 +250,8 @@ static bool read_writing(const struct reader *reader)
 		return refuse(reader, "register",
 		              reader->role & (SETTING | NUMBERED)
 		                      ? "this table cannot be written; add read_only = true"
-		                      : "this table cannot be written; expected a holding register "
-		                        "or a coil");
+		                      : "this table cannot be written; "
+		                        "expected a holding register or a coil");
 	entry->write_multiple = form->function == (is_coil ? 15 : 16) || field->span.count > 1;
 	if (form->function && form->function != (is_coil ? 5U : 6U) + 10 * entry->write_multiple)
 		return refuse(

@@ -65,8 +65,7 @@ bool settings_expect_group(const config_setting_t *setting, struct problem *prob
 bool settings_expect_list(const config_setting_t *setting, struct problem *problem);
 
 enum setting_kind {
-	SETTING_KIND_OTHER, /* a row with only a name: the key is allowed, and the caller reads it
-	                     */
+	SETTING_KIND_OTHER, /* only a name: the key is allowed, and the caller reads it */
 	SETTING_KIND_BOOL,
 	SETTING_KIND_INTEGER,
 	SETTING_KIND_NUMBER,

@@ -112,8 +112,7 @@ static void bus_changed(void *context, enum bus_state state, uint64_t now_us)
 
 	gateway->bus_state = state;
 	refresh_status(gateway);
-	/* Recovering takes the link down, which must not revive the nodes that are to stay faulted.
-	 */
+	/* Recovering takes the link down, which must not revive nodes that are to stay faulted. */
 	if (state == BUS_DOWN && gateway->recovering)
 		return;
 	for (uint64_t left = gateway->present; left != 0; left &= left - 1) {

@@ -141,9 +141,8 @@ void member_close(struct member *member)
 {
 	if (member->station && starter_has_unconfirmed_work(&member->station->starter))
 		log_event(LOG_LEVEL_ERROR, "stop_unconfirmed",
-		          "%s: the starter has not confirmed its last command; the motor may still "
-		          "be "
-		          "running",
+		          "%s: the starter has not confirmed its last command; "
+		          "the motor may still be running",
 		          member->station->config->name);
 	if (member->port)
 		modbus_port_detach(member->port, &member->station->starter);

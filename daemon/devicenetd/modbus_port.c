@@ -128,8 +128,8 @@ static const char *advice(const struct modbus_port *port, enum modbus_trouble tr
 	case MODBUS_TROUBLE_ECHO:
 		return "the adapter echoes what is sent; set echo = true";
 	case MODBUS_TROUBLE_NO_ECHO:
-		return "the adapter does not echo what is sent; check the wiring, or set echo = "
-		       "false";
+		return "the adapter does not echo what is sent; "
+		       "check the wiring, or set echo = false";
 	case MODBUS_TROUBLE_STATUS_REJECTED:
 		return "it rejects the read of its status; check the map";
 	default:

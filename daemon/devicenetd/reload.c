@@ -144,8 +144,7 @@ static bool plan(struct reload *reload, const struct config *next, struct proble
 	return problem->text[0] == '\0';
 }
 
-/* The nodes leave in the turn in which their motors were seen to stand, so no start gets between.
- */
+/* The nodes leave in the turn that saw their motors stand, so no start gets between. */
 static void commit(struct reload *reload, struct config *next)
 {
 	reload->left_us = clock_now_us();
@@ -220,8 +219,7 @@ static void replace_next(struct reload *reload, uint64_t now_us)
 	}
 }
 
-/* The state files too: one that a node could not start with refuses all, and the rest are cached.
- */
+/* The state files too: one that no node could start with refuses all; the rest are cached. */
 static void read_files(void *data)
 {
 	struct reading *reading = data;

@@ -99,8 +99,8 @@ static bool report_outcome(const struct station *station)
 		return true;
 	}
 	if (starter_jobs_busy(&starter->jobs, SLOT_STOP)) {
-		log_error("%s: the starter has not confirmed the stop; the motor may still be "
-		          "running",
+		log_error("%s: the starter has not confirmed the stop; "
+		          "the motor may still be running",
 		          name);
 		return false;
 	}

@@ -7,10 +7,12 @@
 struct work;
 
 struct work_ops {
-	void (*run)(
-		void *data); /* on the thread: it touches nothing but `data`, and does not log */
-	void (*done)(void *context, void *data); /* from the loop; the work is then over */
-	void (*release)(void *data);             /* last, on either */
+	/* On the thread: it touches nothing but `data`, and does not log. */
+	void (*run)(void *data);
+	/* From the loop; the work is then over. */
+	void (*done)(void *context, void *data);
+	/* Last, on either. */
+	void (*release)(void *data);
 };
 
 /* Takes over `data`, even if it fails. NULL, with errno, if there is no thread to be had. */

@@ -48,8 +48,7 @@ struct modbus_mailbox {
 		MODBUS_MAILBOX_FLIP,
 		MODBUS_MAILBOX_AWAIT_DONE,
 		MODBUS_MAILBOX_COLLECT,
-		MODBUS_MAILBOX_CONFIRM, /* a starter that had just rebooted would give a result of 0
-		                         */
+		MODBUS_MAILBOX_CONFIRM, /* a starter that has just rebooted gives a result of 0 */
 	} phase;
 	struct modbus_request request;
 	bool toggle, failed;

@@ -32,8 +32,7 @@ enum modbus_table {
 	MODBUS_TABLE_DISCRETE,
 	MODBUS_TABLE_INPUT,
 	MODBUS_TABLE_HOLDING,
-	/* Not on the wire: see mailbox.h. Number n has its low word at 2n, and its high word next.
-	 */
+	/* Not on the wire: see mailbox.h. Number n has its low word at 2n, its high word next. */
 	MODBUS_TABLE_MAILBOX,
 };
 

@@ -44,8 +44,7 @@ struct modbus_poll {
 	bool swept;                 /* every parameter has been asked for since contact was made */
 	enum starter_point enabled; /* its enable register has just read "on" */
 
-	/* A point that has been rejected for the first time, or POINT_COUNT. For the log to clear.
-	 */
+	/* A point rejected for the first time, or POINT_COUNT. For the log to clear. */
 	enum starter_point newly_rejected;
 };
 

@@ -1,5 +1,4 @@
-/* The backend `type = "sim"`: a simulated starter behind the starter model, with no line between.
- */
+/* The backend `type = "sim"`: a simulated starter behind the model, with no line between. */
 #ifndef STARTER_SIM_BACKEND_H
 #define STARTER_SIM_BACKEND_H
 

@@ -150,8 +150,7 @@ int64_t sim_motion_steps_left(const struct sim *sim);
 struct sim_feed {
 	/* Leaves every phase that is over, and sets the current for the one that it is then in. */
 	void (*settle)(struct sim *sim);
-	/* Whether speed and current stay as they are until the motion ends or a point is written.
-	 */
+	/* Whether speed and current hold until the motion ends or a point is written. */
 	bool (*is_steady)(const struct sim *sim);
 	void (*step)(struct sim *sim);
 };

@@ -164,8 +164,7 @@ static inline struct starter_fault starter_latest_fault(const struct starter *st
 	return starter->shown.tripped ? starter->shown.fault : starter->last_fault;
 }
 
-/* The latest value, without asking the starter. False if there is none since it last fell silent.
- */
+/* The latest value, without asking the starter. False if none came since its last silence. */
 static inline bool starter_peek(const struct starter *starter, enum starter_point point,
                                 int32_t *value)
 {

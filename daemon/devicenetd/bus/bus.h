@@ -79,8 +79,7 @@ void bus_cancel(struct bus *bus, const void *sender);
  */
 void bus_set_filter(struct bus *bus, uint64_t slaves, uint64_t strobing_masters);
 
-/* Changes the bit rate. True if that will take the bus through BUS_DOWN, as on a real controller.
- */
+/* Changes the bit rate. True if the bus will go through BUS_DOWN, as on a real controller. */
 bool bus_set_baud(struct bus *bus, uint32_t baud);
 
 /*

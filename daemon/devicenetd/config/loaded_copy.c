@@ -26,8 +26,8 @@ static void save(const char *name, const char *text)
 	if (!runtime_path(name, path) || !runtime_path("loaded.new", draft))
 		return;
 	if (!write_text(draft, text) || rename(draft, path) < 0)
-		log_warning("cannot write %s: %s; after a crash, --stop-starters may not know the "
-		            "starters",
+		log_warning("cannot write %s: %s; "
+		            "after a crash, --stop-starters may not know the starters",
 		            path, strerror(errno));
 }
 

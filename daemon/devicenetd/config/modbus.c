@@ -189,8 +189,8 @@ bool modbus_config_check_pair(const config_setting_t *group,
 	if (config->unit == earlier->unit)
 		return settings_fail(group, problem, "an earlier node already has %s", text);
 	return !key || settings_fail(group, problem,
-	                             "%s must be the same for all on a port, and an earlier node "
-	                             "has %s",
+	                             "%s must be the same for all on a port, "
+	                             "and an earlier node has %s",
 	                             key, text);
 }
 

@@ -216,9 +216,9 @@ static enum operator_outcome stop(const struct act *act)
 	if (starter_jobs_busy(&act->starter->jobs, SLOT_STOP))
 		return is_overdue(act, CONFIRM_LIMIT_US)
 		               ? say(act, OPERATOR_FAILED,
-		                     "the starter has not confirmed the stop, and the motor may "
-		                     "still "
-		                     "be running; the stop is repeated until it does")
+		                     "the starter has not confirmed the stop, "
+		                     "and the motor may still be running; "
+		                     "the stop is repeated until it does")
 		               : OPERATOR_PENDING;
 	if (act->starter->control.commanded)
 		return say(act, OPERATOR_FAILED, "the master has started the motor again");

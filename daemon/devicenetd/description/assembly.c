@@ -150,10 +150,10 @@ static bool read_commands(struct describing *in, const config_setting_t *list,
 		const struct custom_value *value = &layout->fields[i].value;
 
 		if (value->level ? levels & value->level : analogs[value->point])
-			return settings_fail(
-				settings_member(settings_at(list, i), "command"), in->problem,
-				"an earlier field gives this command; allowed: once in an "
-				"assembly");
+			return settings_fail(settings_member(settings_at(list, i), "command"),
+			                     in->problem,
+			                     "an earlier field gives this command; "
+			                     "allowed: once in an assembly");
 		levels |= value->level;
 		if (!value->level)
 			analogs[value->point] = true;

@@ -223,8 +223,7 @@ static bool check_command(struct describing *in, const config_setting_t *group,
 	if (value->level && attribute->type != CIP_BOOL)
 		return settings_fail(settings_member(group, "type"), in->problem,
 		                     "the command is on or off; allowed: \"bool\"");
-	/* An attribute is written alone: it could latch no start, and would bar others' for good.
-	 */
+	/* Written alone, an attribute could latch no start, and would bar others' for good. */
 	if (attribute->flags & CIP_SETTABLE && (value->level & (STARTER_HALT | STARTER_MONITOR) ||
 	                                        description_is_command(command, "start")))
 		return settings_fail(

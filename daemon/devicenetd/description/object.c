@@ -53,11 +53,10 @@ static bool count_attribute(struct describing *in, const config_setting_t *group
 		tally->record_bytes +=
 			RECORD_OVERHEAD + (width ? width : 1 + (size_t)attribute->max);
 	return tally->record_bytes <= RECORD_ROOM ||
-	       settings_fail(
-		       settings_member(group, "record"), in->problem,
-		       "makes %zu bytes of records; allowed: %d, of which each takes %d and its "
-		       "size",
-		       tally->record_bytes, RECORD_ROOM, RECORD_OVERHEAD);
+	       settings_fail(settings_member(group, "record"), in->problem,
+	                     "makes %zu bytes of records; "
+	                     "allowed: %d, of which each takes %d and its size",
+	                     tally->record_bytes, RECORD_ROOM, RECORD_OVERHEAD);
 }
 
 static bool read_attributes(struct describing *in, const config_setting_t *list,

@@ -185,10 +185,9 @@ static bool read_invert(struct describing *in, const config_setting_t *setting,
 	if (!setting)
 		return true;
 	if (value->source != CUSTOM_FLAGS && value->source != CUSTOM_LEVEL)
-		return settings_fail(
-			setting, in->problem,
-			"has no meaning here; allowed: with a status flag or an on/off "
-			"command");
+		return settings_fail(setting, in->problem,
+		                     "has no meaning here; "
+		                     "allowed: with a status flag or an on/off command");
 	if (!settings_get_bool(setting, &value->invert, in->problem))
 		return false;
 	return !(value->invert && value->level & NEVER_INVERTED) ||

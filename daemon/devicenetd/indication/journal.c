@@ -58,8 +58,8 @@ bool journal_send(int journal, const struct log_entry *line, const char *event, 
 	/* Escaped, the text has no line end, and so cannot pose as a field. */
 	const int size =
 		snprintf(entry, sizeof(entry),
-	                 "MESSAGE=%s\nPRIORITY=%d\nSYSLOG_IDENTIFIER=%.64s\nDEVICENET_EVENT=%."
-	                 "64s\n%s%.64s%s",
+	                 "MESSAGE=%s\nPRIORITY=%d\nSYSLOG_IDENTIFIER=%.64s\n"
+	                 "DEVICENET_EVENT=%.64s\n%s%.64s%s",
 	                 log_escape(message, sizeof(message), line->text, strlen(line->text)),
 	                 priorities[line->level], program_invocation_short_name, event,
 	                 node[0] ? "DEVICENET_NODE=" : "", node, node[0] ? "\n" : "");

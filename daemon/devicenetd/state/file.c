@@ -176,8 +176,7 @@ static bool is_same_file(int a, int b)
  * They return 0, or why the save has failed.
  */
 
-/* A directory that has been made or mounted since the start may hold settings that nobody loaded.
- */
+/* A directory made or mounted since the start may hold settings that nobody loaded. */
 static int make_way(const struct state_file *file, int directory)
 {
 	struct file_name name = name_of(file, "");

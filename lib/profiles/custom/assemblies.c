@@ -100,8 +100,8 @@ void custom_consume(void *context, const struct cip_assembly *assembly, const ui
 	}
 	if (levels & CUSTOM_MOTIONS && custom_bars_starts(binding))
 		levels |= STARTER_QUICK; /* the level that bars starts and stops nothing */
-	binding->stirred |=
-		levels != binding->starter->control.io.last; /* an input may echo them */
+	/* An input may echo the levels. */
+	binding->stirred |= levels != binding->starter->control.io.last;
 	starter_io_data(binding->starter, levels, now_us);
 }
 
