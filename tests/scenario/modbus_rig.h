@@ -3,8 +3,8 @@
  * devices that know nothing of our maps: each is a bank of registers that acts as a Benshaw MX
  * does.
  */
-#ifndef SCENARIO_MODBUS_RIG_H
-#define SCENARIO_MODBUS_RIG_H
+#ifndef TESTS_MODBUS_RIG_H
+#define TESTS_MODBUS_RIG_H
 
 #include <setjmp.h>
 #include <stdarg.h>

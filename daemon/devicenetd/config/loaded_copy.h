@@ -3,8 +3,8 @@
  * system in memory. It outlives a crash but not a clean exit, so --stop-starters needs none of the
  * files that may have been edited since. Without such a directory there is no copy.
  */
-#ifndef DEVICENETD_LOADED_COPY_H
-#define DEVICENETD_LOADED_COPY_H
+#ifndef DEVICENETD_CONFIG_LOADED_COPY_H
+#define DEVICENETD_CONFIG_LOADED_COPY_H
 
 #include "devicenetd/config/config.h"
 

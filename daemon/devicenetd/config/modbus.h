@@ -1,6 +1,6 @@
 /* A node's `backend` group, for the types "uart" and "can". */
-#ifndef DEVICENETD_MODBUS_CONFIG_H
-#define DEVICENETD_MODBUS_CONFIG_H
+#ifndef DEVICENETD_CONFIG_MODBUS_H
+#define DEVICENETD_CONFIG_MODBUS_H
 
 #include <net/if.h>
 

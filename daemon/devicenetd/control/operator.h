@@ -1,6 +1,6 @@
 /* What an operator may do to a node. Nothing here can start a real motor. */
-#ifndef DEVICENETD_OPERATOR_H
-#define DEVICENETD_OPERATOR_H
+#ifndef DEVICENETD_CONTROL_OPERATOR_H
+#define DEVICENETD_CONTROL_OPERATOR_H
 
 #include "common/control_request.h"
 #include "devicenetd/gateway.h"

@@ -1,6 +1,6 @@
 /* Entries with fields, in the journal's native protocol. sd_journal_send() would block. */
-#ifndef DEVICENETD_JOURNAL_H
-#define DEVICENETD_JOURNAL_H
+#ifndef DEVICENETD_INDICATION_JOURNAL_H
+#define DEVICENETD_INDICATION_JOURNAL_H
 
 #include <stdbool.h>
 

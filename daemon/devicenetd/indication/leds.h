@@ -2,8 +2,8 @@
  * A node's two LEDs on Linux LED class devices. Writing to one can take long, as behind an I2C
  * expander, so it is done on a thread. The kernel's timer trigger does the flashing if it is there.
  */
-#ifndef DEVICENETD_LEDS_H
-#define DEVICENETD_LEDS_H
+#ifndef DEVICENETD_INDICATION_LEDS_H
+#define DEVICENETD_INDICATION_LEDS_H
 
 #include <devicenet/node.h>
 

@@ -3,8 +3,8 @@
  * for devicenetctl, and gives them to the journal with their fields if that is where stderr goes.
  * A line that begins with a node's name and a colon is that node's. It never blocks.
  */
-#ifndef DEVICENETD_LOGBOOK_H
-#define DEVICENETD_LOGBOOK_H
+#ifndef DEVICENETD_INDICATION_LOGBOOK_H
+#define DEVICENETD_INDICATION_LOGBOOK_H
 
 #include <systemd/sd-event.h>
 

@@ -1,6 +1,6 @@
 /* What the log says about a station: once for each change, never for each frame. */
-#ifndef DEVICENETD_REPORT_H
-#define DEVICENETD_REPORT_H
+#ifndef DEVICENETD_INDICATION_REPORT_H
+#define DEVICENETD_INDICATION_REPORT_H
 
 #include "devicenetd/station.h"
 

@@ -1,6 +1,6 @@
 /* A node's electronic data sheet, from the same tables that answer the network. */
-#ifndef DEVICENETD_EDS_WRITER_H
-#define DEVICENETD_EDS_WRITER_H
+#ifndef DEVICENETD_OFFLINE_EDS_WRITER_H
+#define DEVICENETD_OFFLINE_EDS_WRITER_H
 
 #include <stdio.h>
 

@@ -1,6 +1,6 @@
 /* A configured node that is on no bus, for asking what it would offer. */
-#ifndef DEVICENETD_PREVIEW_H
-#define DEVICENETD_PREVIEW_H
+#ifndef DEVICENETD_OFFLINE_PREVIEW_H
+#define DEVICENETD_OFFLINE_PREVIEW_H
 
 #include "cip/server.h"
 #include "devicenetd/station.h"

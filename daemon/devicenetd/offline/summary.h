@@ -1,6 +1,6 @@
 /* What `devicenetd --check` prints: the figures that a scanner must be given. */
-#ifndef DEVICENETD_SUMMARY_H
-#define DEVICENETD_SUMMARY_H
+#ifndef DEVICENETD_OFFLINE_SUMMARY_H
+#define DEVICENETD_OFFLINE_SUMMARY_H
 
 #include <stdio.h>
 
