@@ -62,7 +62,6 @@ bool settings_get_string(const config_setting_t *setting, size_t limit, const ch
 bool settings_get_choice(const config_setting_t *setting, const char *const *names, unsigned *index,
                          struct problem *problem);
 bool settings_expect_group(const config_setting_t *setting, struct problem *problem);
-bool settings_expect_list(const config_setting_t *setting, struct problem *problem);
 
 enum setting_kind {
 	SETTING_KIND_OTHER, /* only a name: the key is allowed, and the caller reads it */

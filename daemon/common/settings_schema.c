@@ -72,7 +72,7 @@ bool settings_expect_group(const config_setting_t *setting, struct problem *prob
 	return expect_type(setting, CONFIG_TYPE_GROUP, &key, problem);
 }
 
-bool settings_expect_list(const config_setting_t *setting, struct problem *problem)
+static bool expect_list(const config_setting_t *setting, struct problem *problem)
 {
 	const struct setting_key key = { SETTING_LIST };
 
@@ -207,7 +207,7 @@ static bool read_value(const config_setting_t *setting, const struct setting_key
 	case SETTING_KIND_GROUP:
 		return settings_expect_group(setting, problem);
 	case SETTING_KIND_LIST:
-		return settings_expect_list(setting, problem);
+		return expect_list(setting, problem);
 	case SETTING_KIND_STRING:
 		text = "";
 		if (!settings_get_string(setting, key->size - 1, &text, problem))

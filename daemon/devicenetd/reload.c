@@ -8,7 +8,6 @@
 #include "devicenetd/work.h"
 
 #include <errno.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <systemd/sd-daemon.h>
@@ -219,7 +218,7 @@ static void replace_next(struct reload *reload, uint64_t now_us)
 	}
 }
 
-/* The state files too: one that no node could start with refuses all; the rest are cached. */
+/* The state files too: one that its node cannot start with refuses all; the rest are cached. */
 static void read_files(void *data)
 {
 	struct reading *reading = data;

@@ -300,7 +300,8 @@ uint16_t modbus_map_code(const struct modbus_map *map, enum starter_cause cause)
 	return fault ? fault->code : map->no_trip;
 }
 
-unsigned modbus_map_access(const struct modbus_map *map, enum starter_point point)
+/* As enum starter_access. Every map gives a fault cause. */
+static unsigned offered_access(const struct modbus_map *map, enum starter_point point)
 {
 	return point == POINT_FAULT_CAUSE ? STARTER_READABLE : map->entries[point].access;
 }
@@ -310,7 +311,7 @@ void modbus_map_offer(const struct modbus_map *map, struct starter *starter)
 	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
 		const struct modbus_entry *entry = &map->entries[point];
 
-		starter_offer(starter, point, modbus_map_access(map, point));
+		starter_offer(starter, point, offered_access(map, point));
 		if (entry->access)
 			starter_limit(starter, point, entry->min, entry->max);
 	}

@@ -158,10 +158,7 @@ enum starter_cause modbus_map_cause(const struct modbus_map *map, uint16_t code)
 /* The first code listed for `cause`, else the first for "unknown", else `no_trip`. */
 uint16_t modbus_map_code(const struct modbus_map *map, enum starter_cause cause);
 
-/* What a backend with this map offers, as enum starter_access. Every map gives a fault cause. */
-unsigned modbus_map_access(const struct modbus_map *map, enum starter_point point);
-
-/* Tells the model all that, and the limits of each setting. */
+/* Tells the model what a backend with this map offers, and the limits of each setting. */
 void modbus_map_offer(const struct modbus_map *map, struct starter *starter);
 
 /* The block that holds all of `span`, or NULL. */
