@@ -19,8 +19,8 @@
 /* A babbling port gets no more of one turn of the loop than this. */
 #define READ_SIZE 512
 
-struct member {
-	struct member *next;
+struct port_member {
+	struct port_member *next;
 	struct modbus_unit unit;
 	const char *name;
 	void (*changed)(void *context);
@@ -37,7 +37,7 @@ struct modbus_port {
 	struct modbus_backend_config config; /* a copy, since its first member may leave */
 	struct modbus_ports *ports;
 	struct modbus_line line;
-	struct member *members;
+	struct port_member *members;
 
 	int fd;
 	sd_event_source *source; /* NULL while the port is lost */
@@ -139,7 +139,7 @@ static const char *advice(const struct modbus_port *port, enum modbus_trouble tr
 	}
 }
 
-static void log_health(const struct modbus_port *port, struct member *member)
+static void log_health(const struct modbus_port *port, struct port_member *member)
 {
 	const struct modbus_unit *unit = &member->unit;
 	const unsigned trouble = 1U << unit->trouble;
@@ -160,7 +160,7 @@ static void log_health(const struct modbus_port *port, struct member *member)
 	member->logged_health = unit->health;
 }
 
-static void log_rejection(struct member *member)
+static void log_rejection(struct port_member *member)
 {
 	const enum starter_point point = member->unit.poll.newly_rejected;
 	char text[MAP_FILE_REGISTER_SIZE];
@@ -179,7 +179,7 @@ static void schedule(struct modbus_port *port)
 {
 	uint64_t deadline_us = port->source ? port->line.deadline_us : port->reopen_us;
 
-	for (const struct member *member = port->members; member; member = member->next)
+	for (const struct port_member *member = port->members; member; member = member->next)
 		if (member->unit.told)
 			deadline_us = 0;
 	timer_set(&port->timer, deadline_us);
@@ -187,7 +187,7 @@ static void schedule(struct modbus_port *port)
 
 static void announce(struct modbus_port *port)
 {
-	for (struct member *member = port->members; member; member = member->next) {
+	for (struct port_member *member = port->members; member; member = member->next) {
 		log_rejection(member);
 		if (!member->unit.told)
 			continue;
@@ -309,7 +309,7 @@ struct modbus_port *modbus_ports_attach(struct modbus_ports *ports,
 		.retries = config->retries,
 	};
 	struct modbus_port *port = ports->first;
-	struct member *member;
+	struct port_member *member;
 
 	while (port && !modbus_config_shares_port(&port->config, config))
 		port = port->next;
@@ -318,7 +318,7 @@ struct modbus_port *modbus_ports_attach(struct modbus_ports *ports,
 	member = port ? malloc(sizeof(*member)) : NULL;
 	if (!member)
 		return NULL;
-	*member = (struct member){
+	*member = (struct port_member){
 		.next = port->members, .name = name, .changed = changed, .context = context
 	};
 	port->members = member;
@@ -329,7 +329,7 @@ struct modbus_port *modbus_ports_attach(struct modbus_ports *ports,
 
 uint64_t modbus_port_slowest_reply_us(const struct modbus_port *port, const struct starter *starter)
 {
-	const struct member *member = port->members;
+	const struct port_member *member = port->members;
 
 	while (member->unit.starter != starter)
 		member = member->next;
@@ -338,8 +338,8 @@ uint64_t modbus_port_slowest_reply_us(const struct modbus_port *port, const stru
 
 void modbus_port_detach(struct modbus_port *port, const struct starter *starter)
 {
-	struct member **link = &port->members;
-	struct member *member;
+	struct port_member **link = &port->members;
+	struct port_member *member;
 
 	while ((*link)->unit.starter != starter)
 		link = &(*link)->next;
@@ -365,7 +365,7 @@ struct modbus_ports *modbus_ports_new(sd_event *loop)
 static void free_port(struct modbus_port *port)
 {
 	while (port->members) {
-		struct member *member = port->members;
+		struct port_member *member = port->members;
 
 		port->members = member->next;
 		free(member);
