@@ -51,8 +51,8 @@ static void end_save(bool success)
 /* Does what the bus and the disk owe the node. Returns false if that was nothing. */
 static bool settle_once(void)
 {
-	if (rig.saving && rig.disk != DISK_SLOW) {
-		end_save(rig.disk == DISK_GOOD);
+	if (rig.saving && !rig.slow_disk) {
+		end_save(true);
 		return true;
 	}
 	if (rig.confirmed_count == rig.sent_count)

@@ -39,11 +39,7 @@ struct rig {
 	size_t sent_count, confirmed_count, taken_count;
 	unsigned events[DN_EVENT_UNACKNOWLEDGED + 1];
 
-	enum {
-		DISK_GOOD,
-		DISK_SLOW,
-		DISK_FULL
-	} disk;
+	bool slow_disk; /* a save lasts until rig_finish_save() */
 	bool saving;
 	unsigned saves;
 	struct cip_image unsaved, saved;

@@ -244,7 +244,7 @@ static void a_stored_value_is_answered_and_seen_only_once_saved(void **state)
 {
 	(void)state;
 	toy_connect(toy_config, 0x01);
-	rig.disk = DISK_SLOW;
+	rig.slow_disk = true;
 	ASK("10 64 01 01 01 41", "nothing");
 	rig_finish_save(true);
 	EXPECT("413#0090");
@@ -265,7 +265,7 @@ static void after_a_failed_save_even_the_old_value_is_saved(void **state)
 	(void)state;
 	toy_connect(toy_config, 0x01);
 	ASK("10 64 01 01 01 41", "90");
-	rig.disk = DISK_SLOW;
+	rig.slow_disk = true;
 	ASK("10 64 01 01 01 42", "nothing");
 	rig_finish_save(false);
 	EXPECT("413#009419FF");
@@ -282,7 +282,7 @@ static void a_set_that_overtakes_an_abandoned_save_still_wins(void **state)
 {
 	(void)state;
 	toy_connect(toy_config, 0x01);
-	rig.disk = DISK_SLOW;
+	rig.slow_disk = true;
 	ASK("10 64 01 01 01 41", "nothing");
 	ASK("10 64 01 01 00", "nothing");
 	rig_finish_save(true);

@@ -172,7 +172,7 @@ static void a_new_mac_id_is_saved_before_it_is_answered(void **state)
 	ASK("10 03 01 01 40", "94 09 FF");
 	ASK("10 03 01 01 02", "90");
 	assert_int_equal(rig.saves, 0);
-	rig.disk = DISK_SLOW;
+	rig.slow_disk = true;
 	ASK("10 03 01 01 09", "nothing");
 	rig_finish_save(true);
 	EXPECT("413#0090");
