@@ -78,7 +78,7 @@ class Service:
         self._programs.run("systemctl", "daemon-reload")
 
     def entries(self, *matches):
-        return self._programs.run("journalctl", "-o", "json", "--after-cursor", self._cursor,
+        return self._programs.run("journalctl", "-o", "json", "--cursor", self._cursor,
                                   *matches).stdout.splitlines()
 
     def master(self, *arguments):

@@ -98,13 +98,14 @@ def test_stopping_the_service_stops_the_motor(service, programs):
 def test_after_a_crash_or_a_hang_the_motor_stops_and_stays_off(service, programs, mishap, result):
     starter = Starter(programs)
     service.start(node())
-    service.run_motor()
+    master = service.run_motor()
     os.kill(int(service.show("MainPID")), mishap)
 
     service.journal.wait_for("node-5: the starter has confirmed the stop")
     starter.log.wait_for("stopped")
     service.journal.wait_for(f"Failed with result '{result}'")
     service.journal.wait_for("node-5: on line", 2)
+    master.stop(signal.SIGKILL)
     service.master("poll", "--every", "200ms", "5", "01")
     service.journal.wait_for("Run was already on")
     assert not starter.is_at_speed()
@@ -160,10 +161,10 @@ def test_a_bad_file_causes_no_restart_loop(service):
 def test_journal_entries_name_their_node_and_event(service):
     service.start(node(5, device=None), node(6, device=None))
     entries = [json.loads(line) for line in service.entries("DEVICENET_NODE=node-6")]
-    assert all(entry["MESSAGE"].startswith("node-6") for entry in entries)
-    [on_line] = [entry for entry in entries if "on line at" in entry["MESSAGE"]]
-    assert on_line["PRIORITY"] == "6"
-    assert len(service.entries(f"DEVICENET_EVENT={on_line['DEVICENET_EVENT']}")) >= 2
+    assert {entry["MESSAGE"].split(":")[0] for entry in entries} == {"node-6"}
+    entries = [json.loads(line) for line in service.entries("DEVICENET_EVENT=on_line")]
+    assert sorted((entry["DEVICENET_NODE"], entry["PRIORITY"]) for entry in entries) == [
+        ("node-5", "6"), ("node-6", "6")]
 
 
 def test_only_its_group_may_use_the_control_socket(service, programs):
@@ -270,3 +271,14 @@ def test_an_upgrade_leaves_the_motor_running_and_a_removal_stops_it(programs, cl
     programs.run("dpkg", "--remove", "devicenetd", timeout=300)
     assert not starter.is_at_speed()
     assert edited.read_text() == "# mine\n"
+
+
+def test_make_install_serves_in_place_of_the_package(service, programs, home):
+    programs.run("dpkg", "--remove", "devicenetd", timeout=300)
+    programs.run("userdel", "devicenetd")
+    shutil.copytree(ROOT / "destdir/usr/local", "/usr/local", dirs_exist_ok=True)
+    paste(programs, shell_blocks("devicenetd.service.8"), home)
+    service.systemctl("start")
+    service.journal.wait_for("node-5: on line")
+    service.systemctl("reload")
+    assert "/usr/local/etc/devicenetd/devicenetd.conf" in service.show("ExecStart")
