@@ -155,7 +155,7 @@ static void transmit(const uint8_t *frame, size_t frame_size)
 	}
 	far.reply_size = size;
 	far.reply_us = prop.now_us + (frame_size + size) * CHARACTER_US +
-	               prop_below(prop_earlier(prop_plant.slowest_us, TIMEOUT_US / 2));
+	               prop_below((size_t)prop_earlier(prop_plant.slowest_us, TIMEOUT_US / 2));
 }
 
 static bool was_told(void)

@@ -82,7 +82,7 @@ static uint64_t from_environment(const char *name, uint64_t fallback)
 static void run_episode(uint64_t seed)
 {
 	static const char *const actions[] = { "stop", "trip", "none" };
-	const size_t dialect = seed % dialect_count();
+	const size_t dialect = (size_t)(seed % dialect_count());
 	const uint64_t round = seed / dialect_count();
 	const struct prop_policy policy = { round % 3, round / 3 % 2, round / 6 % 2 };
 	const bool modbus = round / 12 % 12 == 2;
