@@ -53,6 +53,7 @@ _devicenet() {
 	*:-i | *:--interface | *:--can) _devicenet_offer $(_devicenet_can_interfaces) ;;
 	*:--parity) _devicenet_offer none even odd ;;
 	*:--baud) _devicenet_offer 1200 2400 4800 9600 19200 38400 57600 115200 230400 ;;
+	*:--do) _devicenet_offer unit $(grep -oP '^  \K[a-z][a-z-]*' <<<"$help") ;;
 	*:--stop-bits) _devicenet_offer 1 2 ;;
 	*:--map)
 		_devicenet_offer $(_devicenet_maps)

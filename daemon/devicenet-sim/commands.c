@@ -3,18 +3,22 @@
 #include "common/log.h"
 #include "common/problem.h"
 #include "common/suggest.h"
+#include "devicenet-sim/quirk_words.h"
 #include "devicenet-sim/words.h"
 
 #include <ctype.h>
 #include <string.h>
 
-#define MAX_WORDS 6 /* one more than the longest command, so that an extra word is noticed */
+#define BLANKS " \t"
+#define MAX_WORDS 12 /* one more than the longest command, so that an extra word is noticed */
 
 struct call {
 	struct sim_line *line;
 	struct sim_unit *unit; /* NULL for a command that is about the whole line */
-	char **arguments;
+	char **arguments;      /* they end with NULL */
 	enum sim_key key;
+	enum sim_quirk_kind quirk;
+	uint64_t now_us;
 	FILE *out;
 	struct problem *problem;
 };
@@ -26,9 +30,12 @@ static bool run_status(const struct call *call)
 
 	sim_words_format(current, sim_read(sim, POINT_CURRENT),
 	                 starter_points[POINT_CURRENT].decimals);
-	fprintf(call->out, "unit %u: %s, %s A, %d rpm, thermal %d %%%s\n", call->unit->address,
+	fprintf(call->out, "unit %u: %s, %s A, %d rpm, thermal %d %%", call->unit->address,
 	        call->unit->state, current, sim_read(sim, POINT_SPEED),
-	        sim_read(sim, POINT_SIM_THERMAL), call->unit->silent ? ", silent" : "");
+	        sim_read(sim, POINT_SIM_THERMAL));
+	for (size_t i = call->unit->quirks.count; i-- > 0;)
+		fprintf(call->out, ", %s", call->unit->quirks.list[i].text);
+	fputc('\n', call->out);
 	return true;
 }
 
@@ -65,7 +72,8 @@ static bool set_numbered(const struct call *call)
 	int32_t number, value;
 
 	if (!read_parameter_number(call, &number) ||
-	    !sim_words_number(call->arguments[1], &values, &value, call->problem))
+	    !sim_words_number(call->arguments[1], &values, &value, call->problem) ||
+	    !sim_words_is_powered(call->unit, call->problem))
 		return false;
 	sim_write_numbered(&call->unit->registers.sim, (unsigned)number, value);
 	return sim_words_write(call->unit, POINT_SIM_CHANGED_PARAMETER, number, call->problem);
@@ -142,11 +150,6 @@ static bool read_switch(const struct call *call, bool *on)
 	return true;
 }
 
-static bool run_silent(const struct call *call)
-{
-	return read_switch(call, &call->unit->silent);
-}
-
 static bool run_echo(const struct call *call)
 {
 	if (call->line->framed)
@@ -154,16 +157,16 @@ static bool run_echo(const struct call *call)
 	return read_switch(call, &call->line->echo);
 }
 
-static bool run_delay(const struct call *call)
+static bool run_quirk(const struct call *call)
 {
-	return sim_words_number(call->arguments[0], &sim_delay_quantity, &call->unit->delay_ms,
-	                        call->problem);
+	return sim_quirk_words_run(call->unit, call->quirk, call->arguments, call->now_us,
+	                           call->problem);
 }
 
-static bool run_noise(const struct call *call)
+static bool run_behave(const struct call *call)
 {
-	return sim_words_number(call->arguments[0], &sim_noise_quantity, &call->unit->noise_percent,
-	                        call->problem);
+	call->unit->quirks.count = 0;
+	return true;
 }
 
 static bool run_help(const struct call *call)
@@ -192,9 +195,7 @@ static const struct command {
 	  .key = SIM_KEY_EMERGENCY_RESET },
 	{ "local", "", "refuse the serial port's starts", .run = run_local },
 	{ "remote", "", "take them again", .run = run_remote },
-	{ "silent", " on|off", "neither hear nor answer", run_silent, .argument_count = 1 },
-	{ "delay", " MS", "answer this much later", run_delay, .argument_count = 1 },
-	{ "noise", " PERCENT", "damage this share of replies", run_noise, .argument_count = 1 },
+	{ "behave", "", "end all contrary behaviours", .run = run_behave },
 	{ "echo", " on|off", "send back all that is heard", run_echo, .argument_count = 1,
 	  .whole_line = true },
 	{ "help", "", "list these commands", run_help, .whole_line = true },
@@ -205,22 +206,21 @@ static const struct command {
 void sim_commands_help(FILE *out)
 {
 	for (const struct command *command = commands; command < COMMANDS_END; command++)
-		fprintf(out, "  %s%-*s %s\n", command->name, 20 - (int)strlen(command->name),
-		        command->arguments, command->help);
-	fputs("A command acts on every unit, unless it follows `unit LIST`.\n", out);
+		sim_words_help(out, command->name, command->arguments, command->help);
+	fputs("A command acts on every unit, unless it follows `unit LIST`.\n"
+	      "\n"
+	      "Commands for contrary behaviours:\n",
+	      out);
+	sim_quirk_words_help(out);
 }
 
-static const struct command *find_command(const char *name, struct problem *problem)
+static const struct command *find_command(const char *name, struct suggestion *suggestion)
 {
-	struct suggestion suggestion = { .typed = name };
-
 	for (const struct command *command = commands; command < COMMANDS_END; command++) {
 		if (strcasecmp(name, command->name) == 0)
 			return command;
-		suggest_consider(&suggestion, command->name);
+		suggest_consider(suggestion, command->name);
 	}
-	problem_set(problem, "unknown command \"%s\"", name);
-	suggest_append(&suggestion, problem);
 	return NULL;
 }
 
@@ -237,8 +237,8 @@ static bool choose_units(struct sim_line *line, const char *list, bool *chosen,
 }
 
 /* One unit's refusal does not spare the others. `chosen` is NULL for all of them. */
-static bool run_on_units(const struct command *command, struct call *call, const bool *chosen,
-                         uint64_t now_us)
+static bool run_on_units(bool (*run)(const struct call *call), struct call *call,
+                         const bool *chosen)
 {
 	struct problem *first = call->problem;
 	struct problem problem;
@@ -251,17 +251,18 @@ static bool run_on_units(const struct command *command, struct call *call, const
 		own.problem = done ? first : &problem;
 		if (chosen && !chosen[own.unit->address])
 			continue;
-		sim_unit_advance(own.unit, now_us);
-		done &= command->run(&own);
-		sim_unit_advance(own.unit, now_us);
+		sim_unit_advance(own.unit, call->now_us);
+		done &= run(&own);
+		sim_unit_advance(own.unit, call->now_us);
 	}
 	return done;
 }
 
-static bool run_words(struct call *call, char **words, size_t count, uint64_t now_us)
+static bool run_words(struct call *call, char **words, size_t count)
 {
 	const bool listed = strcasecmp(words[0], "unit") == 0;
 	bool chosen[SIM_MAX_UNIT + 1] = { false };
+	struct suggestion suggestion;
 	const struct command *command;
 
 	if (listed) {
@@ -272,34 +273,47 @@ static bool run_words(struct call *call, char **words, size_t count, uint64_t no
 		words += 2;
 		count -= 2;
 	}
-	command = find_command(words[0], call->problem);
-	if (!command)
-		return false;
+	call->arguments = words + 1;
+	suggestion = (struct suggestion){ .typed = words[0] };
+	if (sim_quirk_words_find(words[0], &call->quirk, &suggestion))
+		return run_on_units(run_quirk, call, listed ? chosen : NULL);
+	command = find_command(words[0], &suggestion);
+	if (!command) {
+		problem_set(call->problem, "unknown command \"%s\"", words[0]);
+		return suggest_append(&suggestion, call->problem);
+	}
 	if (count - 1 != command->argument_count || (listed && command->whole_line))
 		return problem_set(call->problem, "usage: %s%s%s",
 		                   command->whole_line ? "" : "[unit LIST] ", command->name,
 		                   command->arguments);
-	call->arguments = words + 1;
 	call->key = command->key;
 	if (command->whole_line)
 		return command->run(call);
-	return run_on_units(command, call, listed ? chosen : NULL, now_us);
+	return run_on_units(command->run, call, listed ? chosen : NULL);
+}
+
+bool sim_commands_obey(struct sim_line *line, char *text, FILE *out, uint64_t now_us,
+                       struct problem *problem)
+{
+	struct call call = { .line = line, .now_us = now_us, .out = out, .problem = problem };
+	char *words[MAX_WORDS + 1] = { NULL };
+	size_t count = 0;
+
+	text[strcspn(text, "#")] = '\0';
+	while (count < MAX_WORDS && (words[count] = strtok_r(text, BLANKS, &text)))
+		count++;
+	return !count || run_words(&call, words, count);
 }
 
 void sim_commands_run(struct sim_line *line, char *text, FILE *out, uint64_t now_us)
 {
+	const char first = text[strspn(text, BLANKS)];
 	struct problem problem;
-	struct call call = { .line = line, .out = out, .problem = &problem };
 	char safe[sizeof(problem.text)];
-	char *words[MAX_WORDS];
-	size_t count = 0;
 
-	text[strcspn(text, "#")] = '\0';
-	while (count < MAX_WORDS && (words[count] = strtok_r(text, " \t", &text)))
-		count++;
-	if (!count)
+	if (first == '\0' || first == '#')
 		return;
-	if (run_words(&call, words, count, now_us))
+	if (sim_commands_obey(line, text, out, now_us, &problem))
 		fputs("ok\n", out);
 	else
 		fprintf(out, "error: %s\n",

@@ -12,6 +12,10 @@
  */
 void sim_commands_run(struct sim_line *line, char *text, FILE *out, uint64_t now_us);
 
+/* The same without that last line. */
+bool sim_commands_obey(struct sim_line *line, char *text, FILE *out, uint64_t now_us,
+                       struct problem *problem);
+
 /* A line for each command. */
 void sim_commands_help(FILE *out);
 

@@ -1,5 +1,7 @@
 #include "devicenet-sim/line.h"
 
+#include "devicenet-sim/answer.h"
+
 #include <string.h>
 #include <sys/param.h>
 
@@ -77,33 +79,35 @@ struct sim_unit *sim_line_unit(struct sim_line *line, unsigned address)
 	return NULL;
 }
 
-static void answer(struct sim_line *line, const struct sim_frame *request, uint64_t now_us)
+static void serve(struct sim_line *line, const struct sim_frame *request, uint64_t now_us)
 {
 	struct sim_unit *unit = sim_line_unit(line, request->bytes[0]);
 	uint64_t start_us = later(line->input_end_us, now_us);
-	struct sim_frame reply = { 0 };
+	struct sim_answer answer;
 
-	if (!unit || unit->silent)
+	if (!unit)
 		return;
 	sim_unit_advance(unit, now_us);
-	unit->heard_us = now_us;
-	sim_server_answer(&line->server, &unit->registers, request, &reply);
+	answer = sim_answer(&line->server, unit, request,
+	                    start_us - earlier(start_us, wire_us(line, request->size)), now_us);
 	/* The log comes first, so whoever has a reply can count on its line being there. */
 	sim_unit_advance(unit, now_us);
-	if (reply.size < 2)
+	if (answer.reply.size < 2)
 		return;
-	if (unit->noise_percent && random_below(line, 100) < (size_t)unit->noise_percent)
-		damage(line, &reply);
+	if (answer.noise_percent && random_below(line, 100) < (size_t)answer.noise_percent)
+		damage(line, &answer.reply);
 
 	/* A prompt reply follows the one before it. A slow one comes when it comes, and may
 	 * collide. */
-	if (!unit->delay_ms)
+	if (!answer.delay_ms)
 		start_us = later(start_us, line->reply_end_us);
 	if (line->paced)
 		start_us += gap_us(line);
-	if (!unit->delay_ms)
-		line->reply_end_us = start_us + wire_us(line, reply.size);
-	queue(line, unit->address, &reply, start_us + (uint64_t)unit->delay_ms * 1000);
+	start_us += (uint64_t)answer.delay_ms * 1000;
+	unit->replied_us = start_us + wire_us(line, answer.reply.size);
+	if (!answer.delay_ms)
+		line->reply_end_us = unit->replied_us;
+	queue(line, unit->address, &answer.reply, start_us);
 }
 
 /*
@@ -122,7 +126,7 @@ static void find_requests(struct sim_line *line, bool ended, uint64_t now_us)
 		if (parsed == SIM_PARSED_INCOMPLETE && !ended && input->size < sizeof(input->bytes))
 			return;
 		if (parsed == SIM_PARSED_REQUEST) {
-			answer(line, &request, now_us);
+			serve(line, &request, now_us);
 			used = request.size;
 		}
 		input->size -= used;
@@ -144,7 +148,7 @@ void sim_line_receive(struct sim_line *line, unsigned channel, const struct sim_
 
 		if (sim_server_parse(&line->server, bytes, &request) == SIM_PARSED_REQUEST &&
 		    request.size == bytes->size && request.bytes[0] == channel)
-			answer(line, &request, now_us);
+			serve(line, &request, now_us);
 		return;
 	}
 	for (size_t taken = 0; taken < bytes->size;) {

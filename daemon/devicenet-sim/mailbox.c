@@ -71,12 +71,33 @@ static enum modbus_task_error error_for(int exception)
 	return exception ? MODBUS_TASK_BAD_NUMBER : MODBUS_TASK_NO_ERROR;
 }
 
+static enum modbus_task task_of(const struct sim_mailbox *mailbox)
+{
+	return mailbox->task[0] >> MODBUS_TASK_SHIFT & 7;
+}
+
+static struct modbus_span parameter_of(const struct sim_mailbox *mailbox)
+{
+	const unsigned number = task_of(mailbox) == MODBUS_TASK_SET_CLOCK
+	                                ? MODBUS_MAILBOX_CLOCK
+	                                : mailbox->task[0] & MODBUS_MAILBOX_LAST_NUMBER;
+
+	return (struct modbus_span){ MODBUS_TABLE_MAILBOX, (uint16_t)(2 * number), 2 };
+}
+
+struct modbus_span sim_mailbox_subject(const struct sim_registers *registers,
+                                       const struct modbus_span *span)
+{
+	return modbus_span_contains(&registers->map->mailbox.toggle, span)
+	               ? parameter_of(&registers->mailbox)
+	               : *span;
+}
+
 static enum modbus_task_error carry_out(struct sim_registers *registers, enum modbus_task task,
                                         uint16_t *result)
 {
 	const uint16_t *words = registers->mailbox.task;
-	const struct modbus_span parameter = { MODBUS_TABLE_MAILBOX,
-		                               2 * (words[0] & MODBUS_MAILBOX_LAST_NUMBER), 2 };
+	const struct modbus_span parameter = parameter_of(&registers->mailbox);
 	uint16_t value[2] = { 0 };
 	int exception;
 
@@ -100,7 +121,7 @@ static enum modbus_task_error carry_out(struct sim_registers *registers, enum mo
 static void answer(struct sim_registers *registers)
 {
 	struct sim_mailbox *mailbox = &registers->mailbox;
-	const enum modbus_task task = mailbox->task[0] >> MODBUS_TASK_SHIFT & 7;
+	const enum modbus_task task = task_of(mailbox);
 	uint16_t result = 0;
 	const enum modbus_task_error error = carry_out(registers, task, &result);
 	const bool failed = error != MODBUS_TASK_NO_ERROR;

@@ -10,4 +10,8 @@ int sim_mailbox_read(struct sim_registers *registers, const struct modbus_span *
 int sim_mailbox_write(struct sim_registers *registers, const struct modbus_span *span,
                       const uint16_t *words, bool multiple);
 
+/* What a write to `span` is about: for the mailbox's toggle, the task's parameter; else `span`. */
+struct modbus_span sim_mailbox_subject(const struct sim_registers *registers,
+                                       const struct modbus_span *span);
+
 #endif

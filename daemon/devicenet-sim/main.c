@@ -6,6 +6,7 @@
 #include "devicenet-sim/commands.h"
 #include "devicenet-sim/console.h"
 #include "devicenet-sim/port.h"
+#include "devicenet-sim/quirk_words.h"
 
 #include <fcntl.h>
 #include <signal.h>
@@ -31,6 +32,7 @@ static void make_line(struct program *program, uint64_t now_us)
 
 	line->units = program->units;
 	line->character_us = serial_port_character_us(&options->serial);
+	line->framed = options->port_kind == SIM_PORT_CAN;
 	line->paced = options->pace;
 	line->echo = options->echo;
 	line->random = (uint64_t)options->seed;
@@ -43,9 +45,24 @@ static void make_line(struct program *program, uint64_t now_us)
 		sim_unit_init(unit, address, &program->map, now_us);
 		unit->registers.sim = options->sim;
 		unit->timeout_us = (uint64_t)options->timeout_ms * 1000;
-		unit->delay_ms = options->delay_ms;
-		unit->noise_percent = options->noise_percent;
+		sim_quirk_words_preset(unit, SIM_QUIRK_DELAY, options->delay_ms);
+		sim_quirk_words_preset(unit, SIM_QUIRK_NOISE, options->noise_percent);
 	}
+}
+
+static bool obey_options(struct program *program, uint64_t now_us, struct problem *problem)
+{
+	for (size_t i = 0; i < program->options.command_count; i++) {
+		const char *command = program->options.commands[i];
+		char text[SIM_CONSOLE_LONGEST_LINE + 1];
+
+		if (snprintf(text, sizeof(text), "%s", command) > SIM_CONSOLE_LONGEST_LINE)
+			return problem_set(problem, "--do takes at most %d bytes",
+			                   SIM_CONSOLE_LONGEST_LINE);
+		if (!sim_commands_obey(&program->line, text, stdout, now_us, problem))
+			return problem_set(problem, "--do \"%.80s\": %s", command, problem->text);
+	}
+	return true;
 }
 
 static void on_command(void *context, char *text)
@@ -92,7 +109,6 @@ static int serve(struct program *program)
 	struct problem problem;
 	int status = EXIT_FAILURE;
 
-	make_line(program, clock_now_us());
 	if (set_up(program, &problem)) {
 		log_info("ready on %s: %zu starter%s, map %s", program->options.port,
 		         line->unit_count, line->unit_count == 1 ? "" : "s", program->options.map);
@@ -143,6 +159,11 @@ int main(int argc, char **argv)
 	}
 	if (!map_file_find(program.options.map, NULL, path, &problem) ||
 	    !map_file_load(path, &program.map, &problem)) {
+		log_problem(&problem);
+		return EXIT_USAGE;
+	}
+	make_line(&program, clock_now_us());
+	if (!obey_options(&program, clock_now_us(), &problem)) {
 		log_problem(&problem);
 		return EXIT_USAGE;
 	}

@@ -9,15 +9,25 @@
 
 /* The letters only name the options here. The only short option is -h. */
 static const struct option known[] = {
-	{ "device", required_argument, NULL, 'd' }, { "pty", required_argument, NULL, 'p' },
-	{ "can", required_argument, NULL, 'c' },    { "baud", required_argument, NULL, 'b' },
-	{ "parity", required_argument, NULL, 'P' }, { "stop-bits", required_argument, NULL, 'B' },
-	{ "map", required_argument, NULL, 'm' },    { "unit", required_argument, NULL, 'u' },
-	{ "set", required_argument, NULL, 's' },    { "timeout", required_argument, NULL, 't' },
-	{ "pace", no_argument, NULL, 'a' },         { "delay", required_argument, NULL, 'D' },
-	{ "noise", required_argument, NULL, 'n' },  { "seed", required_argument, NULL, 'S' },
-	{ "echo", no_argument, NULL, 'e' },         { "help", no_argument, NULL, 'h' },
-	{ "version", no_argument, NULL, 'V' },      { 0 },
+	{ "device", required_argument, NULL, 'd' },
+	{ "pty", required_argument, NULL, 'p' },
+	{ "can", required_argument, NULL, 'c' },
+	{ "baud", required_argument, NULL, 'b' },
+	{ "parity", required_argument, NULL, 'P' },
+	{ "stop-bits", required_argument, NULL, 'B' },
+	{ "map", required_argument, NULL, 'm' },
+	{ "unit", required_argument, NULL, 'u' },
+	{ "set", required_argument, NULL, 's' },
+	{ "timeout", required_argument, NULL, 't' },
+	{ "pace", no_argument, NULL, 'a' },
+	{ "delay", required_argument, NULL, 'D' },
+	{ "noise", required_argument, NULL, 'n' },
+	{ "seed", required_argument, NULL, 'S' },
+	{ "echo", no_argument, NULL, 'e' },
+	{ "help", no_argument, NULL, 'h' },
+	{ "version", no_argument, NULL, 'V' },
+	{ "do", required_argument, NULL, 'o' },
+	{ 0 },
 };
 
 void sim_options_help(void)
@@ -40,6 +50,7 @@ void sim_options_help(void)
 	      "  --noise PERCENT      damage this share of replies\n"
 	      "  --seed NUMBER        for the noise; default 1\n"
 	      "  --echo               send back all that is heard\n"
+	      "  --do COMMAND         carry out a command before serving; may be repeated\n"
 	      "  -h, --help           show this text\n"
 	      "  --version            show the version\n"
 	      "\n"
@@ -50,6 +61,7 @@ void sim_options_help(void)
 	      "Examples:\n"
 	      "  devicenet-sim --pty /tmp/starter --set motor_fla=27.5\n"
 	      "  devicenet-sim --pty /tmp/line --unit 1-8 --map benshaw-mx --pace --timeout 2\n"
+	      "  devicenet-sim --pty /tmp/line --unit 1-3 --do 'unit 2 ignore starts'\n"
 	      "  devicenet-sim --can vcan1\n",
 	      stdout);
 }
@@ -143,6 +155,12 @@ static bool read_option(struct sim_options *options, int letter, const char *tex
 		                        problem);
 	case 'S':
 		return sim_words_number(text, &seeds, &options->seed, problem);
+	case 'o':
+		if (options->command_count == SIM_MAX_FIRST_COMMANDS)
+			return problem_set(problem, "give --do at most %d times",
+			                   SIM_MAX_FIRST_COMMANDS);
+		options->commands[options->command_count++] = text;
+		return true;
 	case 'm':
 		options->map = text;
 		return true;

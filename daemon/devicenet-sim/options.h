@@ -4,6 +4,9 @@
 
 #include "common/serial_port.h"
 #include "devicenet-sim/server.h"
+#include "starter/sim.h"
+
+#define SIM_MAX_FIRST_COMMANDS 256
 
 enum sim_port_kind {
 	SIM_PORT_DEVICE,
@@ -19,6 +22,8 @@ struct sim_options {
 	bool units[SIM_MAX_UNIT + 1];
 	struct sim sim; /* what each starter begins as */
 	int32_t timeout_ms, delay_ms, noise_percent, seed;
+	const char *commands[SIM_MAX_FIRST_COMMANDS]; /* to carry out before it serves */
+	size_t command_count;
 	bool pace, echo;
 	bool help, version; /* with either, the rest may be missing */
 };

@@ -130,7 +130,6 @@ bool sim_port_open(struct sim_port *port, sd_event *loop, const struct sim_optio
                    struct sim_line *line, struct problem *problem)
 {
 	*port = (struct sim_port){ .options = options, .line = line };
-	line->framed = options->port_kind == SIM_PORT_CAN;
 	line->send = send_bytes;
 	line->context = port;
 	if (!timer_init(&port->timer, loop, advance, port))

@@ -1,6 +1,7 @@
 #include "devicenet-sim/registers.h"
 
 #include <modbus.h>
+#include <string.h>
 
 struct write {
 	const struct modbus_span *span;
@@ -380,4 +381,41 @@ int sim_registers_write(struct sim_registers *registers, const struct modbus_spa
 		hold(&write, &map->entries[point], &after.written[point]);
 	*registers = after;
 	return 0;
+}
+
+bool sim_registers_gives(const struct sim_registers *registers, enum starter_point command,
+                         const struct modbus_span *span, const uint16_t *words)
+{
+	return gives(registers, command, &(struct write){ .span = span, .words = words });
+}
+
+void sim_registers_obey_held_bits(struct sim_registers *registers)
+{
+	for (enum starter_point motion = 0; starter_point_moves(motion); motion++) {
+		const uint16_t held = registers->written[motion];
+		const struct write again = { .span = &registers->map->entries[motion].field.span,
+			                     .words = &held };
+
+		if (!modbus_map_is_bit(registers->map, motion))
+			continue;
+		registers->written[motion] = 0;
+		write_command(registers, motion, &again);
+		registers->written[motion] = held;
+	}
+}
+
+void sim_registers_lose_power(struct sim_registers *registers)
+{
+	struct sim *sim = &registers->sim;
+
+	sim_write(sim, POINT_QUICK_STOP, 1);
+	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
+		/* Not all of them, since any write of the reference makes it a drive. */
+		if (starter_points[point].kind == STARTER_KIND_OUTPUT && sim_read(sim, point))
+			sim_write(sim, point, 0);
+	}
+	sim_write(sim, POINT_FAULT_RESET, 1);
+	memset(registers->written, 0, sizeof(registers->written));
+	registers->control_word = 0;
+	registers->mailbox = (struct sim_mailbox){ 0 };
 }

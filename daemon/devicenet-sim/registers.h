@@ -33,4 +33,14 @@ int sim_registers_read(struct sim_registers *registers, const struct modbus_span
 int sim_registers_write(struct sim_registers *registers, const struct modbus_span *span,
                         const uint16_t *words, bool multiple);
 
+/* Whether that write would give the command. */
+bool sim_registers_gives(const struct sim_registers *registers, enum starter_point command,
+                         const struct modbus_span *span, const uint16_t *words);
+
+/* Begins the motion whose bit is high, as if the bit had just risen. */
+void sim_registers_obey_held_bits(struct sim_registers *registers);
+
+/* The motor coasts. Command words, outputs and a trip are lost; parameters and counts are kept. */
+void sim_registers_lose_power(struct sim_registers *registers);
+
 #endif

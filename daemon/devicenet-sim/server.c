@@ -1,7 +1,6 @@
 #include "devicenet-sim/server.h"
 
 #include "common/problem.h"
-#include "devicenet-sim/mailbox.h"
 
 #include <errno.h>
 #include <string.h>
@@ -9,6 +8,7 @@
 #include <unistd.h>
 
 #define EXCEPTION_FLAG 0x80
+#define CRC_SIZE 2
 
 static const struct function {
 	uint8_t code;
@@ -26,13 +26,6 @@ static const struct function {
 	{ MODBUS_FC_WRITE_MULTIPLE_COILS, true, MODBUS_MAX_WRITE_BITS, MODBUS_TABLE_COIL },
 	{ MODBUS_FC_WRITE_MULTIPLE_REGISTERS, true, MODBUS_MAX_WRITE_REGISTERS,
 	  MODBUS_TABLE_HOLDING },
-};
-
-/* The addresses that one request names. libmodbus is shown no others. */
-struct window {
-	struct modbus_span span;
-	uint16_t words[MODBUS_MAX_READ_BITS];
-	uint8_t bits[MODBUS_MAX_READ_BITS];
 };
 
 bool sim_server_open(struct sim_server *server, struct problem *problem)
@@ -93,70 +86,103 @@ enum sim_parsed sim_server_parse(struct sim_server *server, const struct sim_fra
 	return SIM_PARSED_REQUEST;
 }
 
-/* Has libmodbus reply from the window, or write into it. */
-static void reply_through(struct sim_server *server, struct window *window,
-                          const struct sim_frame *request, struct sim_frame *reply)
+/* Has libmodbus reply from the request's words, or write into them. It is shown no others. */
+static void reply_through(struct sim_server *server, struct sim_request *request,
+                          struct sim_frame *reply)
 {
-	const int start = window->span.address, count = window->span.count;
+	const int start = request->span.address, count = request->span.count;
+	uint8_t bits[MODBUS_MAX_READ_BITS];
 	modbus_mapping_t mapping = {
 		.start_bits = start,
 		.nb_bits = count,
-		.tab_bits = window->bits,
+		.tab_bits = bits,
 		.start_input_bits = start,
 		.nb_input_bits = count,
-		.tab_input_bits = window->bits,
+		.tab_input_bits = bits,
 		.start_registers = start,
 		.nb_registers = count,
-		.tab_registers = window->words,
+		.tab_registers = request->words,
 		.start_input_registers = start,
 		.nb_input_registers = count,
-		.tab_input_registers = window->words,
+		.tab_input_registers = request->words,
 	};
 
 	for (int i = 0; i < count; i++)
-		window->bits[i] = window->words[i] != 0;
-	modbus_reply(server->modbus, request->bytes, (int)request->size, &mapping);
+		bits[i] = request->words[i] != 0;
+	modbus_reply(server->modbus, request->frame.bytes, (int)request->frame.size, &mapping);
 	take_frame(server->far_end, reply);
-	for (int i = 0; i < count && modbus_table_holds_bits(window->span.table); i++)
-		window->words[i] = window->bits[i];
+	for (int i = 0; i < count && modbus_table_holds_bits(request->span.table); i++)
+		request->words[i] = bits[i];
 }
 
-/* Returns an exception that is to replace the reply, or 0. */
-static int serve(struct sim_server *server, struct sim_registers *registers,
-                 const struct function *function, const struct sim_frame *request,
-                 struct sim_frame *reply)
+/* Returns an exception, or 0. */
+static int decode(struct sim_server *server, const struct function *function,
+                  struct sim_request *request)
 {
-	const uint8_t *bytes = request->bytes;
+	const uint8_t *bytes = request->frame.bytes;
 	const bool counted = function->max_count != 0;
 	const uint16_t address = (uint16_t)MODBUS_GET_INT16_FROM_INT8(bytes, 2);
 	const uint16_t count = (uint16_t)(counted ? MODBUS_GET_INT16_FROM_INT8(bytes, 4) : 1);
-	struct window window = { .span = { function->table, address, count } };
+	struct sim_frame reply;
 
+	request->writes = function->writes;
+	request->multiple = counted;
 	if (counted && (!count || count > function->max_count))
 		return MODBUS_EXCEPTION_ILLEGAL_DATA_VALUE;
-	if (!function->writes) {
-		const int exception = sim_mailbox_read(registers, &window.span, window.words);
-
-		reply_through(server, &window, request, reply);
-		return exception;
-	}
-	reply_through(server, &window, request, reply);
-	if (reply->size < 2 || reply->bytes[1] & EXCEPTION_FLAG)
+	request->span = (struct modbus_span){ function->table, address, count };
+	if (!function->writes)
 		return 0;
-	return sim_mailbox_write(registers, &window.span, window.words, counted);
+	reply_through(server, request, &reply);
+	if (reply.size <= 2)
+		return MODBUS_EXCEPTION_SLAVE_OR_SERVER_FAILURE;
+	return reply.bytes[1] & EXCEPTION_FLAG ? reply.bytes[2] : 0;
 }
 
-void sim_server_answer(struct sim_server *server, struct sim_registers *registers,
-                       const struct sim_frame *request, struct sim_frame *reply)
+void sim_server_decode(struct sim_server *server, const struct sim_frame *frame,
+                       struct sim_request *request)
 {
-	int exception = MODBUS_EXCEPTION_ILLEGAL_FUNCTION;
-
+	*request = (struct sim_request){ .frame = *frame,
+		                         .exception = MODBUS_EXCEPTION_ILLEGAL_FUNCTION };
 	for (size_t i = 0; i < sizeof(functions) / sizeof(functions[0]); i++) {
-		if (functions[i].code == request->bytes[1])
-			exception = serve(server, registers, &functions[i], request, reply);
+		if (functions[i].code == frame->bytes[1])
+			request->exception = decode(server, &functions[i], request);
 	}
+}
+
+/* Has libmodbus add the CRC. */
+static void seal(struct sim_server *server, const uint8_t *bytes, size_t size,
+                 struct sim_frame *frame)
+{
+	modbus_send_raw_request(server->modbus, bytes, (int)size);
+	take_frame(server->far_end, frame);
+}
+
+void sim_server_reply(struct sim_server *server, struct sim_request *request, int exception,
+                      struct sim_frame *reply)
+{
+	uint8_t *bytes = request->frame.bytes;
+
 	if (exception) {
-		modbus_reply_exception(server->modbus, request->bytes, (unsigned)exception);
-		take_frame(server->far_end, reply);
+		/* modbus_reply_exception() knows only the codes up to 11. */
+		const uint8_t refusal[] = { bytes[0], bytes[1] | EXCEPTION_FLAG,
+			                    (uint8_t)exception };
+
+		seal(server, refusal, sizeof(refusal), reply);
+		return;
 	}
+	/* This reply repeats the request, whose word the starter may have changed. */
+	if (bytes[1] == MODBUS_FC_WRITE_SINGLE_REGISTER) {
+		bytes[4] = (uint8_t)(request->words[0] >> 8);
+		bytes[5] = (uint8_t)request->words[0];
+	}
+	reply_through(server, request, reply);
+}
+
+void sim_server_garble(struct sim_server *server, struct sim_frame *reply)
+{
+	if (reply->size < 2 + CRC_SIZE)
+		return;
+	/* 1 and 2, 3 and 4, 5 and 6, and 15 and 16 have replies of the same form. */
+	reply->bytes[1] = (uint8_t)(reply->bytes[1] + (reply->bytes[1] & 1 ? 1 : -1));
+	seal(server, reply->bytes, reply->size - CRC_SIZE, reply);
 }

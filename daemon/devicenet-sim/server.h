@@ -6,7 +6,7 @@
 #ifndef DEVICENET_SIM_SERVER_H
 #define DEVICENET_SIM_SERVER_H
 
-#include "devicenet-sim/registers.h"
+#include "modbus/map.h"
 
 #include <modbus.h>
 
@@ -17,6 +17,15 @@ struct problem;
 struct sim_frame {
 	size_t size;
 	uint8_t bytes[MODBUS_RTU_MAX_ADU_LENGTH];
+};
+
+/* What a frame asks for. */
+struct sim_request {
+	struct sim_frame frame;
+	int exception; /* not 0 if no starter could carry it out */
+	bool writes, multiple;
+	struct modbus_span span;              /* empty if the function is unknown */
+	uint16_t words[MODBUS_MAX_READ_BITS]; /* those to write, or room for those read */
 };
 
 struct sim_server {
@@ -38,7 +47,14 @@ void sim_server_close(struct sim_server *server);
 enum sim_parsed sim_server_parse(struct sim_server *server, const struct sim_frame *input,
                                  struct sim_frame *request);
 
-void sim_server_answer(struct sim_server *server, struct sim_registers *registers,
-                       const struct sim_frame *request, struct sim_frame *reply);
+void sim_server_decode(struct sim_server *server, const struct sim_frame *frame,
+                       struct sim_request *request);
+
+/* The reply that carries the request's words, or else `exception` if that is not 0. */
+void sim_server_reply(struct sim_server *server, struct sim_request *request, int exception,
+                      struct sim_frame *reply);
+
+/* Gives a reply the code of a similar function, and the right CRC for that. */
+void sim_server_garble(struct sim_server *server, struct sim_frame *reply);
 
 #endif

@@ -5,6 +5,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/param.h>
 
 static const char *activity(const struct sim *sim, const struct starter_status *status)
 {
@@ -89,23 +90,43 @@ static uint64_t timeout_deadline_us(const struct sim_unit *unit)
 	return armed ? unit->heard_us + unit->timeout_us : STARTER_NEVER;
 }
 
+/* The quirks that act without a request. */
+static void follow_quirks(struct sim_unit *unit, uint64_t now_us)
+{
+	const bool in_local = sim_read(&unit->registers.sim, POINT_IN_LOCAL);
+	struct sim_quirk ended;
+
+	while (sim_quirks_expire(&unit->quirks, now_us, &ended))
+		log_info("unit %u: \"%s\" has ended", unit->address, ended.text);
+	if (sim_quirks_has(&unit->quirks, SIM_QUIRK_DEAD))
+		sim_registers_lose_power(&unit->registers);
+	if (sim_quirks_has(&unit->quirks, SIM_QUIRK_LATCH) && unit->was_in_local && !in_local)
+		sim_registers_obey_held_bits(&unit->registers);
+	unit->was_in_local = in_local;
+}
+
 void sim_unit_advance(struct sim_unit *unit, uint64_t now_us)
 {
 	struct sim *sim = &unit->registers.sim;
 	char state[SIM_STATE_SIZE];
-	uint64_t timeout_us = timeout_deadline_us(unit);
+	const uint64_t timeout_us = timeout_deadline_us(unit);
 
 	if (timeout_us <= now_us) {
 		sim_advance(sim, timeout_us);
 		if (is_energised(sim))
 			sim_write(sim, POINT_SIM_TRIP, STARTER_CAUSE_STARTER_LINK);
-		timeout_us = STARTER_NEVER;
 	}
 	sim_advance(sim, now_us);
-	describe(sim, state);
+	follow_quirks(unit, now_us);
+	if (sim_quirks_has(&unit->quirks, SIM_QUIRK_DEAD))
+		snprintf(state, sizeof(state), "switched off");
+	else
+		describe(sim, state);
 	if (strcmp(state, unit->state) != 0) {
 		log_info("unit %u: %s", unit->address, state);
 		memcpy(unit->state, state, sizeof(state));
 	}
-	unit->due_us = timeout_us < sim_deadline_us(sim) ? timeout_us : sim_deadline_us(sim);
+	unit->due_us = MIN(sim_deadline_us(sim), sim_quirks_deadline_us(&unit->quirks));
+	if (timeout_us > now_us)
+		unit->due_us = MIN(unit->due_us, timeout_us);
 }

@@ -2,7 +2,7 @@
 #ifndef DEVICENET_SIM_UNIT_H
 #define DEVICENET_SIM_UNIT_H
 
-#include "devicenet-sim/registers.h"
+#include "devicenet-sim/quirks.h"
 
 #define SIM_STATE_SIZE 192
 
@@ -12,11 +12,11 @@ struct sim_unit {
 
 	uint64_t timeout_us; /* 0 for none */
 	uint64_t heard_us;   /* when the last request came */
+	uint64_t replied_us; /* when the last reply ends on the wire; 0 before the first */
 	uint64_t due_us;     /* when to advance it next */
 
-	bool silent; /* neither hears nor answers */
-	int32_t delay_ms;
-	int32_t noise_percent;
+	struct sim_quirks quirks;
+	bool was_in_local;
 
 	char state[SIM_STATE_SIZE]; /* in words, as last logged */
 };

@@ -135,10 +135,25 @@ bool sim_words_setting(const char *name, const char *text, enum starter_point *p
 	return sim_words_number(text, &quantity, value, problem);
 }
 
+static bool refuse(const struct sim_unit *unit, struct problem *problem)
+{
+	return problem_set(problem, "unit %u refuses: it is %s", unit->address, unit->state);
+}
+
+bool sim_words_is_powered(const struct sim_unit *unit, struct problem *problem)
+{
+	return !sim_quirks_has(&unit->quirks, SIM_QUIRK_DEAD) || refuse(unit, problem);
+}
+
 bool sim_words_write(struct sim_unit *unit, enum starter_point point, int32_t value,
                      struct problem *problem)
 {
-	if (sim_write(&unit->registers.sim, point, value) == STARTER_DONE)
-		return true;
-	return problem_set(problem, "unit %u refuses: it is %s", unit->address, unit->state);
+	return sim_words_is_powered(unit, problem) &&
+	       (sim_write(&unit->registers.sim, point, value) == STARTER_DONE ||
+	        refuse(unit, problem));
+}
+
+void sim_words_help(FILE *out, const char *name, const char *arguments, const char *help)
+{
+	fprintf(out, "  %s%-*s %s\n", name, 23 - (int)strlen(name), arguments, help);
 }

@@ -5,6 +5,8 @@
 #include "devicenet-sim/server.h"
 #include "devicenet-sim/unit.h"
 
+#include <stdio.h>
+
 #define SIM_NUMBER_SIZE 16
 
 /* How to read a number and what to call it. `min` and `max` count 10^-decimals of the unit. */
@@ -30,8 +32,13 @@ bool sim_words_cause(const char *name, enum starter_cause *cause, struct problem
 bool sim_words_setting(const char *name, const char *text, enum starter_point *point,
                        int32_t *value, struct problem *problem);
 
+bool sim_words_is_powered(const struct sim_unit *unit, struct problem *problem);
+
 /* sim_write(), with its refusal in words. */
 bool sim_words_write(struct sim_unit *unit, enum starter_point point, int32_t value,
                      struct problem *problem);
+
+/* One command's line in a list of them. */
+void sim_words_help(FILE *out, const char *name, const char *arguments, const char *help);
 
 #endif

@@ -55,6 +55,35 @@ static struct sim_frame take_frame(struct cip_reader *input, const struct modbus
 	return frame;
 }
 
+/* Those that leave each reply well formed. One whose point the map lacks is refused. */
+static void make_contrary(struct sim_line *line, uint8_t choice, uint64_t now_us)
+{
+	static const char *const commands[] = {
+		"behave",
+		"unit 1 dead for 1",
+		"gap 100",
+		"busy writes next 2",
+		"refuse 200 stops",
+		"forget 40021",
+		"ignore starts",
+		"clamp kick_time 1",
+		"clamp-openly motor_fla 5",
+		"acknowledge on",
+		"mute next 1",
+		"delay 50 reads",
+		"latch on",
+		"local",
+		"remote",
+	};
+	struct problem problem;
+	char text[40];
+
+	if (choice >= sizeof(commands) / sizeof(commands[0]))
+		return;
+	snprintf(text, sizeof(text), "%s", commands[choice]);
+	sim_commands_obey(line, text, stdout, now_us, &problem);
+}
+
 void fuzz_sim_line(struct cip_reader input)
 {
 	const uint8_t switches = cip_read_u8(&input);
@@ -69,6 +98,7 @@ void fuzz_sim_line(struct cip_reader input)
 		const struct sim_frame frame = take_frame(&input, map);
 		uint64_t deadline_us;
 
+		make_contrary(&line, cip_read_u8(&input), now_us);
 		sim_line_receive(&line, frame.bytes[0], &frame, now_us);
 		now_us += UINT64_C(4000) * cip_read_u8(&input);
 		deadline_us = sim_line_advance(&line, now_us);
@@ -106,6 +136,7 @@ void fuzz_sim_console(struct cip_reader input)
 
 		sim_commands_run(&line, words, fuzz_output_open(&output), now_us);
 		check_answer(command, fuzz_output_close(&output));
+		assert(sim_line_advance(&line, now_us) > now_us);
 		free(output.text);
 		free(words);
 	}

@@ -130,6 +130,7 @@ def test_an_instance_shares_no_file_with_another(prefix):
     ("devicenet-master -m ", []),
     ("devicenet-sim --map benshaw-m", ["benshaw-mx"]),
     ("devicenet-sim --parity e", ["even"]),
+    ("devicenet-sim --do cl", ["clamp", "clamp-openly"]),
 ])
 def test_completion(programs, prefix, tmp_path, line, words):
     (tmp_path / "gateway.conf").touch()

@@ -4,12 +4,14 @@ import fcntl
 import os
 import re
 import select
+import shlex
 import signal
 import socket
 import subprocess
 import termios
 
 import pytest
+from pymodbus.utilities import computeCRC
 
 from processes import TIMEOUT
 
@@ -41,6 +43,20 @@ class Sim:
 
     def refusal(self, register, *arguments):
         return self.mbpoll(register, *arguments, status=1).stderr
+
+    def unanswered(self, register, *arguments, unit=1):
+        return "timed out" in self.mbpoll(register, "-o", 0.2, *arguments, unit=unit,
+                                          status=1).stderr
+
+    def exchange(self, request, reply):
+        """Both in hex, without their CRCs."""
+        request, reply = (data + computeCRC(data).to_bytes(2, "big")
+                          for data in map(bytes.fromhex, (request, reply)))
+        fd = os.open(self.link, os.O_RDWR | os.O_NOCTTY)
+        os.write(fd, request)
+        received = receive(fd, len(reply))
+        os.close(fd)
+        assert received == reply
 
     def command(self, text):
         """Returns the last line of the answer."""
@@ -128,6 +144,130 @@ def test_the_serial_timeout_trips_it(sim):
 
 
 @serial
+def test_a_dead_starter_loses_its_motor_and_outputs_but_not_its_parameters(sim):
+    line = sim("--unit", "1,2", "--set", "stop_mode=1", "--do", "unit 2 dead on")
+    assert line.unanswered(2, unit=2)
+    for register, value in (201, 275), (1, 1), (21, 0x8001):
+        line.mbpoll(register, value)
+    assert line.command("unit 1 dead on") == "ok"
+    line.process.wait_for("unit 1: switched off")
+    assert line.unanswered(201, 300)
+    assert line.command("start") == "error: unit 1 refuses: it is switched off"
+    assert line.command("dead off") == "ok"
+    assert (line.read(1, 2), line.read(21), line.read(201)) == ([0, 0b1], [0], [275])
+    assert line.read(2, unit=2) == [0b1]
+
+
+@serial
+def test_a_mute_starter_obeys_and_one_that_needs_a_pause_does_not(sim):
+    starter = sim("--do", "mute next 1")
+    assert starter.unanswered(201, 275)
+    starter.process.wait_for('unit 1: "mute next 1" has ended')
+    assert starter.read(201) == [275]
+    assert starter.command("gap 60000") == "ok"
+    assert starter.unanswered(201, 300)
+    assert starter.command("gap 0") == "ok"
+    assert starter.read(201) == [275]
+
+
+@serial
+@pytest.mark.parametrize("command, complaint, held", [
+    ("busy writes", "is busy", 10),
+    ("refuse 1 writes", "Illegal function", 10),
+    ("refuse 3 writes motor_fla", "Illegal data value", 10),
+    ("refuse 4 40101 writes", "server failure", 10),
+    ("refuse 4 40102", None, 108),
+    ("acknowledge on", "Acknowledge", 108),
+    ("forget motor_fla", None, 10),
+    ("forget service_factor", None, 108),
+    ("clamp motor_fla 100", None, 100),
+    ("clamp motor_fla 200", None, 108),
+    ("garble writes", "Invalid data", 108),
+])
+def test_what_becomes_of_a_write(sim, command, complaint, held):
+    mx = sim("--map", "benshaw-mx", "--do", command)
+    if complaint:
+        assert complaint in mx.refusal(101, 108)
+    else:
+        mx.mbpoll(101, 108)
+    assert mx.read(101) == [held]
+
+
+@serial
+def test_only_an_open_clamp_shows_in_the_reply(sim):
+    mx = sim("--map", "benshaw-mx")
+    for command, echoed in ("clamp", "<00><6C>"), ("clamp-openly", "<00><64>"):
+        assert mx.command("behave") == mx.command(f"{command} motor_fla 100") == "ok"
+        assert f"<01><06><00><64>{echoed}" in mx.mbpoll(101, "-v", 108, status=None).stdout
+
+
+@serial
+def test_a_parameter_behind_the_mailbox_is_clamped_and_forgotten(sim):
+    """The PSTX's task 2 writes a parameter, and its parameter 24 is the kick time in 10 ms."""
+    pstx = sim("--map", "abb-pstx", "--do", "clamp kick_time 1")
+    for toggle, value, command in (1, 150, "forget kick_time"), (0, 50, "behave"):
+        pstx.exchange(f"01 10 0300 0003 06 2018 {value:04X} 0000", "01 10 0300 0003")
+        pstx.exchange(f"01 0F 010F 0001 01 {toggle:02X}", "01 0F 010F 0001")
+        assert pstx.read(4, 3, "-t", 0) == [1, 0, toggle]  # done, not failed
+        assert pstx.command("get kick_time") == pstx.command(command) == "ok"
+    assert pstx.process.lines_with(" = ") == ["unit 1: kick_time = 1.00 s"] * 2
+
+
+@serial
+def test_an_ignored_command_leaves_its_bit_and_a_forgotten_one_does_not(sim):
+    mx = sim("--map", "benshaw-mx", "--do", "forget starts next 1", "--do", "ignore starts",
+             "--do", "ignore stops")
+    mx.mbpoll(20, 1)
+    assert mx.read(20, 2) == [0, 0b1]
+    mx.mbpoll(20, 1)
+    assert mx.read(20, 2) == [1, 0b1]
+    assert mx.command("start") == mx.command("status") == "ok"
+    assert mx.process.lines_with(" rpm")[0].endswith(" %, ignore starts, ignore stops")
+    mx.mbpoll(20, 0)
+    control, status = mx.read(20, 2)
+    assert control == 0 and status & 0b10
+    assert mx.command("ignore off") == "ok"
+    mx.mbpoll(20, 0)
+    assert mx.read(21) == [0b1]
+
+
+@serial
+def test_a_latched_run_bit_acts_when_the_key_is_turned(sim):
+    line = sim("--unit", "1-3", "--do", "local", "--do", "unit 1-2 latch on")
+    for unit in 1, 2, 3:
+        line.mbpoll(1, 1, unit=unit)
+        assert line.read(1, 2, unit=unit) == [1, 0x81]
+    line.mbpoll(1, 0, unit=2)
+    assert line.command("remote") == "ok"
+    assert [line.read(2, unit=unit)[0] & 0b10 for unit in (1, 2, 3)] == [0b10, 0, 0]
+
+
+@serial
+def test_a_time_ends_it_with_no_request(sim):
+    starter = sim("--do", "dead for 0.1")
+    starter.process.wait_for("unit 1: stopped")
+    assert starter.read(2) == [0b1]
+
+
+@serial
+def test_the_options_for_delay_and_noise(sim):
+    starter = sim("--delay", 60000, "--noise", 100)
+    assert starter.unanswered(2)
+    assert starter.command("delay 0") == "ok"
+    assert "failed" in starter.refusal(2, "-o", 0.2)
+    assert starter.command("noise 0") == "ok"
+    assert starter.read(2) == [0b1]
+
+
+@serial
+def test_the_manual_names_every_command(programs, root):
+    commands = programs.run("devicenet-sim", "--help").stdout.split("Examples:")[0]
+    names = re.findall(r"^  ([a-z][a-z-]*) ", commands, re.M)
+    items = " ".join(re.findall(r"^\.It Ic .*", (root / "man/devicenet-sim.1").read_text(), re.M))
+    assert "busy" in names and set(names) <= set(items.split())
+
+
+@serial
 def test_bad_commands_say_what_is_wrong(sim):
     starter = sim()
     for command, words in [
@@ -143,6 +283,22 @@ def test_bad_commands_say_what_is_wrong(sim):
         ("trip \x1b[2J", 'cause "\\x1B[2J"; the causes are unknown overload'),
         ("unit 2 stop", "there is no unit 2"),
         ("silent maybe", "on or off"),
+        ("bussy on", 'did you mean "busy"'),
+        ("busy", "usage: [unit LIST] busy on|off [reads|writes]"),
+        ("busy write", 'did you mean "writes"'),
+        ("busy reads writes", "usage:"),
+        ("busy starts stops", "usage:"),
+        ("busy for", "usage:"),
+        ("busy for 0", "0.001 to 86400.000 s"),
+        ("busy for 1 for 2", "usage:"),
+        ("busy off writes", "usage: [unit LIST] busy off"),
+        ("busy 20001", "a register such as 40020"),
+        ("refuse 256", "1 to 255"),
+        ("forget reads", "usage:"),
+        ("dead next 1", "usage: [unit LIST] dead on|off [for SECONDS]"),
+        ("dead writes", "usage:"),
+        ("clamp motor_fla", "usage: [unit LIST] clamp POINT MAX"),
+        ("clamp start 1", "neither a parameter nor an output"),
         ("x" * 5000, "at most 1024 bytes"),
     ]:
         assert words in starter.command(command)
@@ -230,9 +386,16 @@ def test_it_runs_in_a_shells_background(programs, tmp_path, cleanup):
     ("--pty x --set overload_class=41", "0 to 40 s"),
     ("--pty x --map nonesuch", "benshaw-mx"),
     ("--can x --pace", "for a serial line"),
+    ("--pty x --do busy", '--do "busy": usage:'),
+    ("--pty x --do 'unit 2 dead on'", "there is no unit 2"),
+    ("--pty x --map benshaw-mx --do 'forget relay_1'", "the map has no relay_1"),
+    ("--can x --do 'echo on'", "has no echo"),
+    pytest.param("--pty x" + "".join(f" --do 'busy {40001 + n}'" for n in range(17)),
+                 "already has 16", id="17 behaviours"),
 ])
 def test_bad_usage(programs, tmp_path, arguments, words):
-    assert words in programs.run("devicenet-sim", *arguments.split(), status=2, cwd=tmp_path).stderr
+    refusal = programs.run("devicenet-sim", *shlex.split(arguments), status=2, cwd=tmp_path)
+    assert words in refusal.stderr
 
 
 @pytest.mark.socketcan

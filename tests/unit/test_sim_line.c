@@ -11,7 +11,7 @@
 #include "common/map_file.h"
 #include "common/problem.h"
 #include "common/settings.h"
-#include "devicenet-sim/line.h"
+#include "devicenet-sim/commands.h"
 
 static const char map_text[] =
 	"blocks = [ \"40003-40008\", \"40009-40011\" ];"
@@ -127,6 +127,23 @@ static void exchange(const char *request, const char *reply)
 	put(frame_of(request));
 	wait_us(0);
 	expect_output(reply);
+}
+
+static void expect_no_reply(const char *request)
+{
+	put(frame_of(request));
+	wait_us(0);
+	assert_int_equal(output.size, 0);
+}
+
+static void tell(const char *command)
+{
+	struct problem problem;
+	char text[80];
+
+	snprintf(text, sizeof(text), "%s", command);
+	if (!sim_commands_obey(&line, text, stdout, now_us, &problem))
+		fail_msg("%s", problem.text);
 }
 
 static int32_t point(enum starter_point which)
@@ -261,7 +278,7 @@ static void pacing_counts_the_request_the_gap_and_each_byte(void **state)
 static void slow_silent_and_echoing(void **state)
 {
 	(void)state;
-	units[0].delay_ms = 300;
+	tell("unit 1 delay 300");
 	put(frame_of(READ_STATUS));
 	exchange("07 03 0002 0001", "07 03 02 0000");
 	wait_us(299999);
@@ -269,7 +286,7 @@ static void slow_silent_and_echoing(void **state)
 	wait_us(1);
 	expect_output(STOPPED);
 
-	units[0].silent = true;
+	tell("unit 1 silent on");
 	line.echo = true;
 	exchange(START, START);
 	wait_us(1000000);
@@ -278,13 +295,13 @@ static void slow_silent_and_echoing(void **state)
 }
 
 /* A bit for each of 64 replies that is damaged. */
-static uint64_t damaged_replies(uint64_t seed, int32_t percent)
+static uint64_t damaged_replies(uint64_t seed, const char *command)
 {
 	const struct sim_frame good = frame_of(STOPPED);
 	uint64_t damaged = 0;
 
 	line.random = seed;
-	units[0].noise_percent = percent;
+	tell(command);
 	for (int i = 0; i < 64; i++) {
 		output.size = 0;
 		put(frame_of(READ_STATUS));
@@ -298,10 +315,10 @@ static uint64_t damaged_replies(uint64_t seed, int32_t percent)
 static void noise_follows_its_seed(void **state)
 {
 	(void)state;
-	assert_int_equal(damaged_replies(1, 0), 0);
-	assert_int_equal(damaged_replies(1, 100), UINT64_MAX);
-	assert_int_equal(damaged_replies(1, 50), damaged_replies(1, 50));
-	assert_int_not_equal(damaged_replies(1, 50), damaged_replies(2, 50));
+	assert_int_equal(damaged_replies(1, "noise 0"), 0);
+	assert_int_equal(damaged_replies(1, "noise 100"), UINT64_MAX);
+	assert_int_equal(damaged_replies(1, "noise 50"), damaged_replies(1, "noise 50"));
+	assert_int_not_equal(damaged_replies(1, "noise 50"), damaged_replies(2, "noise 50"));
 }
 
 static void the_serial_timeout_trips_only_a_running_motor(void **state)
@@ -362,6 +379,124 @@ static void a_late_byte_does_not_delay_the_next(void **state)
 	assert_int_equal(output.size, 6);
 }
 
+static void a_quirk_ends_with_its_time(void **state)
+{
+	(void)state;
+	tell("unit 1 busy for 0.15");
+	exchange(START, "01 86 06");
+	exchange("07 03 0002 0001", "07 03 02 0000");
+	wait_us(149999);
+	exchange(READ_STATUS, "01 83 06");
+	assert_int_equal(sim_line_advance(&line, now_us), now_us + 1);
+	wait_us(1);
+	exchange(READ_STATUS, STOPPED);
+}
+
+static void a_quirk_counts_only_the_requests_that_it_is_for(void **state)
+{
+	(void)state;
+	tell("mute writes next 2");
+	expect_no_reply(START);
+	exchange(READ_STATUS, "01 03 02 0001");
+	expect_no_reply("01 06 0001 0002");
+	exchange(READ_STATUS, STOPPED);
+	exchange(START, START);
+	expect_no_reply("07 06 0001 0001");
+}
+
+static void the_newest_quirk_for_a_request_counts(void **state)
+{
+	(void)state;
+	tell("refuse 4 writes");
+	tell("refuse 200 stops");
+	tell("refuse 2 reads 40010");
+	tell("refuse 3 00002");
+	exchange(START, "01 86 04");
+	exchange("01 06 0001 0002", "01 86 C8");
+	exchange("01 03 0008 0002", "01 83 02");
+	exchange("01 03 0008 0001", "01 03 02 000A");
+	exchange("01 01 0001 0001", "01 81 03");
+	tell("refuse 1 writes");
+	exchange("01 06 0001 0002", "01 86 01");
+	assert_int_equal(units[0].quirks.count, 4);
+	tell("refuse off");
+	exchange(START, START);
+}
+
+static void a_request_within_the_gap_is_not_heard(void **state)
+{
+	const uint64_t transaction_us = (8 + 7) * 573 + 2005;
+
+	(void)state;
+	line.paced = true;
+	tell("gap 300");
+	put(frame_of(READ_STATUS));
+	wait_us(transaction_us + 299999);
+	expect_output(STOPPED);
+	put(frame_of(START));
+	wait_us(100000);
+	assert_int_equal(output.size, 0);
+
+	/* The pause counts from the last reply, and not from the request that was lost. */
+	put(frame_of(READ_STATUS));
+	wait_us(transaction_us + 300000);
+	expect_output(STOPPED);
+	put(frame_of(READ_STATUS));
+	wait_us(transaction_us);
+	expect_output(STOPPED);
+}
+
+static void one_reply_is_late(void **state)
+{
+	(void)state;
+	tell("delay 250 starts next 1");
+	expect_no_reply(START);
+	exchange(READ_STATUS, "01 03 02 0001");
+	wait_us(249999);
+	assert_int_equal(output.size, 0);
+	wait_us(1);
+	expect_output(START);
+	exchange(START, START);
+}
+
+static void a_garbled_reply_has_a_good_crc(void **state)
+{
+	(void)state;
+	tell("garble on");
+	exchange(READ_STATUS, "01 04 02 0000");
+	exchange(START, "01 05 0001 0001");
+	exchange("01 03 0000 0001", "01 84 02");
+}
+
+static void each_setting_of_a_write_has_its_own_limit(void **state)
+{
+	(void)state;
+	tell("clamp motor_fla 100");
+	tell("clamp max_current 400");
+	tell("clamp-openly kick_time 1");
+	exchange("01 10 0008 0002 04 006C 01F4", "01 10 0008 0002");
+	exchange("01 03 0008 0002", "01 03 04 0064 0190");
+	exchange("01 06 0014 0001", "01 06 0014 0001");
+	exchange("01 06 0013 000F", "01 06 0013 000A");
+	exchange("01 06 0013 0009", "01 06 0013 0009");
+}
+
+static void a_mute_starter_feeds_its_timeout_and_a_silent_one_does_not(void **state)
+{
+	(void)state;
+	units[0].timeout_us = 2000000;
+	tell("mute on");
+	expect_no_reply(START);
+	wait_us(1500000);
+	expect_no_reply(READ_STATUS);
+	tell("silent on");
+	wait_us(1999999);
+	expect_no_reply(READ_STATUS);
+	assert_int_equal(point(POINT_RUNNING), 1);
+	wait_us(1);
+	assert_int_equal(point(POINT_FAULT_CAUSE), STARTER_CAUSE_STARTER_LINK);
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, open_line, close_line)
 
 int main(void)
@@ -380,6 +515,14 @@ int main(void)
 		TEST(each_state_has_its_words),
 		TEST(the_serial_timeout_ends_heating),
 		TEST(a_late_byte_does_not_delay_the_next),
+		TEST(a_quirk_ends_with_its_time),
+		TEST(a_quirk_counts_only_the_requests_that_it_is_for),
+		TEST(the_newest_quirk_for_a_request_counts),
+		TEST(a_request_within_the_gap_is_not_heard),
+		TEST(one_reply_is_late),
+		TEST(a_garbled_reply_has_a_good_crc),
+		TEST(each_setting_of_a_write_has_its_own_limit),
+		TEST(a_mute_starter_feeds_its_timeout_and_a_silent_one_does_not),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
