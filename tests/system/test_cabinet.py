@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from examples import nodes_of
 from processes import TIMEOUT
 
 serial = pytest.mark.bus_independent
@@ -35,10 +36,6 @@ def sim(programs, tmp_path):
         process.wait_for("ready on")
         return process
     return start
-
-
-def nodes_of(example):
-    return re.search(r"^nodes = \((.*)^\);", example.read_text(), re.S | re.M)[1]
 
 
 def test_a_script_runs_63_nodes_of_which_three_are_upset(daemon, run, root):

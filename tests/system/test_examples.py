@@ -4,32 +4,13 @@ import re
 
 import pytest
 
+from examples import run_examples
+
 pytestmark = pytest.mark.bus_independent
 
 
 def test_each_script_passes_and_each_eds_verifies(programs, root, tmp_path):
-    """The examples run side by side, as they are, each in a directory of its own."""
-    scripts = sorted(path.stem for path in (root / "conf/examples").glob("*.dns"))
-    sheets = sorted(path.stem for path in (root / "eds").glob("*.eds"))
-    assert sheets
-
-    def on_each(names, *arguments):
-        masters = [programs.start("devicenet-master", "-i", "unix:build/bus", "--quick",
-                                  *(str(word).replace("NAME", name) for word in arguments),
-                                  cwd=tmp_path / name)
-                   for name in names]
-        assert {name: master.wait(60) for name, master in zip(names, masters)} == \
-            dict.fromkeys(names, 0)
-
-    daemons = []
-    for name in scripts:
-        (tmp_path / name / "build").mkdir(parents=True)
-        daemons.append(programs.start("devicenetd", "-c", root / f"conf/examples/{name}.conf",
-                                      cwd=tmp_path / name))
-    for daemon in daemons:
-        daemon.wait_for("on line")
-    on_each(scripts, "run", root / "conf/examples/NAME.dns")
-    on_each(sheets, "-e", root / "eds/NAME.eds", "verify", "--write", 5)
+    run_examples(programs, root / "conf/examples", root / "eds", tmp_path)
 
 
 def test_the_worked_example_of_a_description(programs, daemon, bus, root, tmp_path):
