@@ -15,6 +15,7 @@
 #define SUFFIX ".conf"
 #define BASE_LIMIT 4
 #define NAME_LIMIT 64
+#define LONGEST_START_MS 600000
 
 /* True if there are any. */
 static bool append_shipped(struct problem *problem)
@@ -136,6 +137,9 @@ static bool read_layer(const struct settings *settings, struct modbus_map *map,
 	static const struct setting_key keys[] = {
 		{ "points", SETTING_GROUP, .required = true },
 		{ "control_enable", SETTING_GROUP },
+		{ "start_within_ms",
+		  SETTING_INTEGER(struct modbus_map, start_within_ms,
+		                  STARTER_START_WITHIN_US / 1000, LONGEST_START_MS) },
 		{ "base", SETTING_OTHER },
 		{ "mailbox", SETTING_GROUP },
 		{ "blocks", SETTING_LIST },

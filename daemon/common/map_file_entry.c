@@ -28,6 +28,7 @@ enum role {
 	METER = 1 << 4,
 	SETTING = 1 << 5,
 	NUMBERED = 1 << 6,
+	THE_STOP = 1 << 7, /* beside COMMAND */
 
 	NUMBER = METER | SETTING,
 	WRITTEN = COMMAND | OUTPUT | SETTING | NUMBERED,
@@ -39,9 +40,9 @@ struct form {
 	enum type type;
 	unsigned word_order, function;
 	uint8_t bit;
-	uint16_t value, set_mask, clear_mask, stride;
+	uint16_t value, set_mask, clear_mask, stride, blind;
 	double scale, min, max;
-	bool read_only, unconfirmed;
+	bool read_only, read_back, unconfirmed;
 };
 
 static const struct {
@@ -61,9 +62,11 @@ static const struct {
 	{ { "max", SETTING_NUMBER(struct form, max, INT32_MIN, INT32_MAX) }, SETTING },
 	{ { "enable", SETTING_OTHER }, SETTING },
 	{ { "read_only", SETTING_BOOL(struct form, read_only) }, SETTING | NUMBERED },
+	{ { "read_back", SETTING_BOOL(struct form, read_back) }, WRITTEN & ~COMMAND },
 	{ { "numbers", SETTING_LIST, .required = true }, NUMBERED },
 	{ { "stride", SETTING_INTEGER(struct form, stride, 1, UINT16_MAX) }, NUMBERED },
 	{ { "value", SETTING_INTEGER(struct form, value, 0, UINT16_MAX) }, COMMAND },
+	{ { "blind", SETTING_INTEGER(struct form, blind, 0, UINT16_MAX) }, THE_STOP },
 	{ { "values", SETTING_LIST }, FLAG | METER },
 	{ { "function", SETTING_INTEGER(struct form, function, 5, 16) }, WRITTEN },
 	{ { "set_mask", SETTING_INTEGER(struct form, set_mask, 0, UINT16_MAX) }, WRITTEN },
@@ -117,10 +120,11 @@ static bool refuse(const struct reader *reader, const char *key, const char *why
 static bool read_form(struct reader *reader)
 {
 	struct setting_key allowed[KEY_COUNT + 1] = { 0 };
+	const unsigned roles = reader->role | (reader->point == POINT_STOP ? THE_STOP : 0);
 	size_t count = 0;
 
 	for (size_t i = 0; i < KEY_COUNT; i++)
-		if (keys[i].roles & reader->role)
+		if (keys[i].roles & roles)
 			allowed[count++] = keys[i].key;
 	return settings_read(reader->group, allowed, &reader->form, reader->problem);
 }
@@ -265,6 +269,7 @@ static bool read_writing(const struct reader *reader)
 		              "the masks overlap each other or the entry's bits");
 	entry->set_mask = form->set_mask;
 	entry->clear_mask = form->clear_mask;
+	entry->no_read_back = !form->read_back;
 	entry->access |= STARTER_WRITABLE;
 	return true;
 }
@@ -276,6 +281,10 @@ static bool read_command(const struct reader *reader)
 
 	entry->access = STARTER_WRITABLE;
 	entry->command = has_value ? reader->form.value : 1;
+	entry->blind = reader->form.blind;
+	if (member(reader, "blind") && !modbus_field_is_partial(&entry->field))
+		return refuse(reader, "blind",
+		              "only a stop that is a bit of a register needs a blind word");
 	if (entry->field.width > 1)
 		return has_value || refuse(reader, "value", "a command needs a bit or a value");
 	if (reader->point == POINT_LOCAL)
@@ -393,7 +402,8 @@ static bool read_entry(struct reader *reader)
 	const struct starter_point_info *info = &starter_points[reader->point];
 
 	reader->role = role_of(reader->point);
-	reader->form = (struct form){ .scale = 1, .min = INT32_MIN, .max = INT32_MAX };
+	reader->form =
+		(struct form){ .scale = 1, .min = INT32_MIN, .max = INT32_MAX, .read_back = true };
 	*reader->entry = (struct modbus_entry){ .access = STARTER_READABLE,
 		                                .min = info->min,
 		                                .max = info->max };

@@ -139,7 +139,7 @@ bool member_open(struct member *member, struct member_commons *commons, struct c
 
 void member_close(struct member *member)
 {
-	if (member->station && starter_has_unconfirmed_work(&member->station->starter))
+	if (member->station && starter_is_in_debt(&member->station->starter))
 		log_event(LOG_LEVEL_ERROR, "stop_unconfirmed",
 		          "%s: the starter has not confirmed its last command; "
 		          "the motor may still be running",
@@ -158,5 +158,5 @@ void member_close(struct member *member)
 bool member_is_settled(const struct member *member)
 {
 	return !member->state_file.writer && leds_are_settled(member->leds) &&
-	       !starter_has_unconfirmed_work(&member->station->starter);
+	       !starter_is_in_debt(&member->station->starter);
 }

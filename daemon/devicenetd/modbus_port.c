@@ -4,10 +4,10 @@
 #include "common/close_at_once.h"
 #include "common/isotp_link.h"
 #include "common/log.h"
-#include "common/map_file_register.h"
 #include "common/problem.h"
 #include "common/timer.h"
 #include "devicenetd/config/modbus.h"
+#include "devicenetd/indication/complaints.h"
 #include "modbus/line.h"
 
 #include <errno.h>
@@ -26,9 +26,7 @@ struct port_member {
 	void (*changed)(void *context);
 	void *context;
 
-	bool has_answered;
-	enum modbus_health logged_health;
-	unsigned logged_troubles; /* a bit for each, since it last answered */
+	struct complaints said;
 };
 
 /* A serial port with all its units, or the ISO-TP socket of one unit. */
@@ -119,62 +117,6 @@ static void transmit(struct modbus_port *port, uint64_t now_us)
 		fail(port, errno, now_us);
 }
 
-static const char *advice(const struct modbus_port *port, enum modbus_trouble trouble)
-{
-	switch (trouble) {
-	case MODBUS_TROUBLE_STRAY_BYTES:
-		return "bytes arrive, but not the reply; check baud, parity, timeout_ms and the "
-		       "wiring, and that no two starters have the same unit";
-	case MODBUS_TROUBLE_ECHO:
-		return "the adapter echoes what is sent; set echo = true";
-	case MODBUS_TROUBLE_NO_ECHO:
-		return "the adapter does not echo what is sent; "
-		       "check the wiring, or set echo = false";
-	case MODBUS_TROUBLE_STATUS_REJECTED:
-		return "it rejects the read of its status; check the map";
-	default:
-		return is_serial(port)
-		               ? "no reply; check its power, the wiring, unit, baud and parity"
-		               : "no reply; check its power and the unit";
-	}
-}
-
-static void log_health(const struct modbus_port *port, struct port_member *member)
-{
-	const struct modbus_unit *unit = &member->unit;
-	const unsigned trouble = 1U << unit->trouble;
-
-	if (unit->health == MODBUS_ANSWERING && member->logged_health != MODBUS_ANSWERING) {
-		log_event(LOG_LEVEL_INFO, "answering", "%s: the starter (unit %d on %s) answers%s",
-		          member->name, unit->settings.address, port_name(port),
-		          member->has_answered ? " again" : "");
-		member->has_answered = true;
-		member->logged_troubles = 0;
-	} else if (unit->health == MODBUS_SILENT && !(member->logged_troubles & trouble) &&
-	           unit->trouble != MODBUS_TROUBLE_LINE_LOST) {
-		log_event(LOG_LEVEL_WARNING, "silent",
-		          "%s: the starter (unit %d on %s) is silent: %s", member->name,
-		          unit->settings.address, port_name(port), advice(port, unit->trouble));
-		member->logged_troubles |= trouble;
-	}
-	member->logged_health = unit->health;
-}
-
-static void log_rejection(struct port_member *member)
-{
-	const enum starter_point point = member->unit.poll.newly_rejected;
-	char text[MAP_FILE_REGISTER_SIZE];
-
-	if (point == POINT_COUNT)
-		return;
-	log_event(LOG_LEVEL_WARNING, "register_rejected",
-	          "%s: the starter does not give %s, register %s; check the map", member->name,
-	          starter_points[point].name,
-	          map_file_name_register(&member->unit.settings.map->entries[point].field.span,
-	                                 text));
-	member->unit.poll.newly_rejected = POINT_COUNT;
-}
-
 static void schedule(struct modbus_port *port)
 {
 	uint64_t deadline_us = port->source ? port->line.deadline_us : port->reopen_us;
@@ -188,11 +130,11 @@ static void schedule(struct modbus_port *port)
 static void announce(struct modbus_port *port)
 {
 	for (struct port_member *member = port->members; member; member = member->next) {
-		log_rejection(member);
 		if (!member->unit.told)
 			continue;
 		member->unit.told = false;
-		log_health(port, member);
+		complaints_log(member->name, port_name(port), is_serial(port), &member->unit,
+		               &member->said);
 		member->changed(member->context);
 	}
 }

@@ -74,7 +74,7 @@ static bool begin_stop(struct sweep *sweep, const struct config *config,
 static bool is_settled(const struct sweep *sweep)
 {
 	for (size_t i = 0; i < sweep->count; i++)
-		if (starter_has_unconfirmed_work(&sweep->stations[i]->starter))
+		if (starter_is_in_debt(&sweep->stations[i]->starter))
 			return false;
 	return true;
 }

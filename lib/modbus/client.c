@@ -9,7 +9,9 @@ void modbus_client_init(struct modbus_client *client, const struct modbus_wire *
 {
 	const uint32_t gap_us = (wire->character_us * 7 + 1) / 2;
 
-	*client = (struct modbus_client){ .wire = *wire, .free_latest_us = STARTER_NEVER };
+	*client = (struct modbus_client){ .wire = *wire,
+		                          .configured_gap_us = wire->gap_us,
+		                          .free_latest_us = STARTER_NEVER };
 	if (client->wire.gap_us < gap_us)
 		client->wire.gap_us = gap_us;
 	if (client->wire.gap_us < SHORTEST_GAP_US)
@@ -27,6 +29,15 @@ uint64_t modbus_client_longest_us(const struct modbus_client *client)
 	return wire_us(client, MODBUS_REQUEST_LIMIT + MODBUS_REPLY_LIMIT);
 }
 
+uint64_t modbus_client_wire_us(const struct modbus_client *client,
+                               const struct modbus_request *request)
+{
+	uint8_t frame[MODBUS_REQUEST_LIMIT];
+
+	return wire_us(client,
+	               modbus_rtu_encode(0, request, frame) + modbus_rtu_reply_size(request));
+}
+
 void modbus_client_begin(struct modbus_client *client, uint8_t unit,
                          const struct modbus_request *request, uint32_t timeout_us, uint64_t now_us)
 {
@@ -35,7 +46,7 @@ void modbus_client_begin(struct modbus_client *client, uint8_t unit,
 	client->unit = unit;
 	client->request = *request;
 	client->frame_size = modbus_rtu_encode(unit, request, client->frame);
-	client->received_size = 0;
+	client->received_size = client->heard.size = 0;
 	client->trouble = client->wire.echo ? MODBUS_TROUBLE_NO_ECHO : MODBUS_TROUBLE_NO_REPLY;
 	client->deadline_us = now_us + timeout_us +
 	                      wire_us(client, client->frame_size + modbus_rtu_reply_size(request));
@@ -66,6 +77,7 @@ static void take_echo(struct modbus_client *client)
 {
 	client->echoes_unasked = !client->wire.echo;
 	client->trouble = client->wire.echo ? MODBUS_TROUBLE_NO_REPLY : MODBUS_TROUBLE_ECHO;
+	client->heard.size = 0;
 	drop(client, client->frame_size);
 }
 
@@ -108,6 +120,8 @@ bool modbus_client_receive(struct modbus_client *client, const uint8_t *bytes, s
 		client->free_latest_us = now_us + modbus_client_longest_us(client);
 	for (size_t i = 0; i < size && client->busy; i++) {
 		client->received[client->received_size++] = bytes[i];
+		if (client->heard.size < sizeof(client->heard.bytes))
+			client->heard.bytes[client->heard.size++] = bytes[i];
 		ended = find_reply(client, reply);
 		if (ended) {
 			client->echoes_unasked = false;
@@ -125,6 +139,8 @@ bool modbus_client_expire(struct modbus_client *client, struct modbus_reply *rep
 	if (!client->busy || now_us < client->deadline_us)
 		return false;
 	*reply = (struct modbus_reply){ .outcome = MODBUS_TIMED_OUT };
+	if (client->trouble == MODBUS_TROUBLE_NO_REPLY && client->heard.size > 0)
+		client->trouble = MODBUS_TROUBLE_STRAY_BYTES; /* a reply that broke off */
 	client->busy = false;
 	return true;
 }

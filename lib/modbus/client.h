@@ -17,11 +17,20 @@ enum modbus_trouble {
 	MODBUS_TROUBLE_ECHO,
 	MODBUS_TROUBLE_NO_ECHO,
 	MODBUS_TROUBLE_STATUS_REJECTED,
+	MODBUS_TROUBLE_STATUS_UNANSWERED, /* though other requests are answered */
+	MODBUS_TROUBLE_BUSY,
 	MODBUS_TROUBLE_LINE_LOST,
+};
+
+/* The first bytes of what has come. */
+struct modbus_bytes {
+	uint8_t bytes[MODBUS_REPLY_LIMIT + 3];
+	size_t size;
 };
 
 struct modbus_client {
 	struct modbus_wire wire;
+	uint32_t configured_gap_us;
 	uint64_t free_us;        /* when the gap after the last byte ends */
 	uint64_t free_latest_us; /* so that a line that never falls quiet cannot hold up a stop */
 	bool echoes_unasked;
@@ -34,6 +43,7 @@ struct modbus_client {
 	size_t frame_size;
 	uint8_t received[MODBUS_REPLY_LIMIT];
 	size_t received_size;
+	struct modbus_bytes heard;   /* in this transaction, after the echo */
 	enum modbus_trouble trouble; /* what to blame if this transaction times out */
 };
 
@@ -41,6 +51,16 @@ void modbus_client_init(struct modbus_client *client, const struct modbus_wire *
 
 /* The time that the longest transaction takes of the line, if it is answered at once. */
 uint64_t modbus_client_longest_us(const struct modbus_client *client);
+
+/* Likewise of one request. */
+uint64_t modbus_client_wire_us(const struct modbus_client *client,
+                               const struct modbus_request *request);
+
+/* Whether the transaction that has timed out got bytes that are neither its echo nor its reply. */
+static inline bool modbus_client_is_garbled(const struct modbus_client *client)
+{
+	return client->trouble == MODBUS_TROUBLE_STRAY_BYTES;
+}
 
 /* Fills `frame`, to be sent now. The client is not busy, and `free_us` has come. */
 void modbus_client_begin(struct modbus_client *client, uint8_t unit,

@@ -2,8 +2,7 @@
 
 static bool shows_live(const struct starter_status *status)
 {
-	return (status->running || status->jogging || status->heating || status->holding) &&
-	       !status->stopping && !status->tripped;
+	return starter_status_is_energised(status) && !status->stopping && !status->tripped;
 }
 
 void modbus_image_take_status(struct modbus_image *image, const struct starter_status *status)

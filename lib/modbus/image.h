@@ -15,7 +15,9 @@ struct modbus_image {
 	} unseen;
 	bool knows_stop_word;
 	uint16_t stop_word;
-	enum starter_point left_high; /* a pulse that is yet to be lowered, or POINT_COUNT */
+	bool is_unreadable;             /* so a stop must not wait for its word */
+	enum starter_point last_motion; /* that we have written, or POINT_COUNT */
+	enum starter_point left_high;   /* a pulse that is yet to be lowered, or POINT_COUNT */
 };
 
 void modbus_image_take_status(struct modbus_image *image, const struct starter_status *status);

@@ -2,6 +2,12 @@
 
 #include "modbus/plan.h"
 
+#include <stdlib.h>
+
+/* A starter may round a quantity by this share of it, and an output by this share of its range. */
+#define ROUNDING_SHARE 100
+#define OUTPUT_ROUNDING_SHARE 500
+
 void modbus_job_begin(struct modbus_job *job, const struct modbus_image *image,
                       const struct starter_request *request)
 {
@@ -11,7 +17,8 @@ void modbus_job_begin(struct modbus_job *job, const struct modbus_image *image,
 
 void modbus_job_begin_lowering(struct modbus_job *job, const struct modbus_image *image)
 {
-	*job = (struct modbus_job){ .request.point = image->left_high, .result = STARTER_PENDING };
+	*job = (struct modbus_job){ .request = { .point = image->left_high, .write = true },
+		                    .result = STARTER_PENDING };
 	modbus_plan_level(job, &image->map->entries[image->left_high], false);
 }
 
@@ -52,25 +59,31 @@ static struct modbus_span span_to_check(const struct modbus_job *job, const stru
 	return span;
 }
 
+static bool is_the_stop(const struct modbus_job *job, const struct modbus_image *image)
+{
+	return starter_point_stops(job->request.point) &&
+	       job->steps[job->step].entry == &image->map->entries[job->request.point];
+}
+
 struct modbus_request modbus_job_next(const struct modbus_job *job,
                                       const struct modbus_image *image, uint64_t now_us)
 {
 	const struct modbus_step *step = &job->steps[job->step];
 	const bool is_shared = modbus_field_is_partial(step->field);
 	const bool is_fresh = now_us < job->word_expires_us;
-	const bool stop_knows =
-		starter_point_stops(job->request.point) && job->step == 0 && image->knows_stop_word;
+	const bool needs_no_read =
+		is_the_stop(job, image) && (image->knows_stop_word || image->is_unreadable);
+	const uint16_t stop_word =
+		image->knows_stop_word ? image->stop_word : image->map->entries[POINT_STOP].blind;
 	struct modbus_request request = { .span = step->field->span };
 
 	if (step->action == MODBUS_STEP_ENSURE && !is_fresh)
 		return (struct modbus_request){ .span = span_to_check(job, image->map) };
-	if (step->action == MODBUS_STEP_READ || (is_shared && !is_fresh && !stop_knows))
+	if (step->action == MODBUS_STEP_READ || (is_shared && !is_fresh && !needs_no_read))
 		return request;
-	request.write = true;
-	request.multiple = step->entry->write_multiple;
+	request = modbus_rtu_write_of(step->entry, step->field);
 	if (is_shared)
-		request.words[0] =
-			prepare_word(job, image, is_fresh ? job->word : image->stop_word);
+		request.words[0] = prepare_word(job, image, is_fresh ? job->word : stop_word);
 	modbus_field_put(step->field, request.words, step->raw);
 	return request;
 }
@@ -81,18 +94,44 @@ static void next_step(struct modbus_job *job)
 		job->result = STARTER_DONE;
 }
 
-static void take_value(struct modbus_job *job, const uint16_t *words)
+static bool is_as_expected(const struct modbus_job *job)
+{
+	const struct starter_point_info *info = &starter_points[job->request.point];
+	const int64_t error = llabs((int64_t)job->value - job->expected);
+
+	if (info->unit[0] == '\0')
+		return error == 0;
+	return error <= llabs(job->expected) / ROUNDING_SHARE ||
+	       (info->kind == STARTER_KIND_OUTPUT && error <= info->max / OUTPUT_ROUNDING_SHARE);
+}
+
+static void note_other_value(struct modbus_job *job, const struct modbus_entry *entry)
+{
+	const struct modbus_request write = modbus_rtu_write_of(entry, &job->field);
+
+	job->failure = (struct modbus_failure){ .kind = MODBUS_FAILURE_ALTERED,
+		                                .span = write.span,
+		                                .function = modbus_rtu_function(&write) };
+}
+
+static enum modbus_progress take_value(struct modbus_job *job, const uint16_t *words)
 {
 	const struct modbus_step *step = &job->steps[job->step];
 	const uint32_t raw = modbus_field_get(step->field, words);
+	const bool is_enable = step->field == &step->entry->enable;
 
-	if (step->field != &step->entry->enable) {
-		job->value = modbus_entry_decode(step->entry, raw);
-	} else if (raw == 0) {
-		job->value = 0;
-		job->result = STARTER_DONE;
+	if (is_enable && raw != 0) {
+		job->step++;
+		return MODBUS_JOB_GOES_ON;
 	}
-	next_step(job);
+	job->value = is_enable ? 0 : modbus_entry_decode(step->entry, raw);
+	if (!job->request.write || is_as_expected(job)) {
+		job->result = STARTER_DONE;
+		return MODBUS_JOB_GOES_ON;
+	}
+	note_other_value(job, step->entry);
+	job->step = job->read_back;
+	return MODBUS_JOB_UNSETTLED;
 }
 
 /*
@@ -126,6 +165,8 @@ static void leave_unwritten(struct modbus_job *job)
 		job->result = modbus_field_get(step->field, &job->word) == step->raw
 		                      ? STARTER_DONE
 		                      : STARTER_NO_ANSWER;
+	job->failure = (struct modbus_failure){ .kind = MODBUS_FAILURE_WOULD_STOP,
+		                                .span = step->field->span };
 }
 
 /* To lower the bit of a motion that is under way would jolt the motor. */
@@ -159,58 +200,103 @@ static void take_words(struct modbus_job *job, const struct modbus_image *image,
 	}
 }
 
-/* Whatever the outcome: a write may be carried out and not answered. */
-static void note_write(const struct modbus_job *job, struct modbus_image *image)
+static bool gives_the_command(const struct modbus_job *job, const struct modbus_image *image)
 {
-	const enum starter_point point = job->request.point;
 	const struct modbus_step *step = &job->steps[job->step];
 
-	if (step->entry != &image->map->entries[point] || step->raw != step->entry->command)
-		return;
-	if (starter_point_moves(point))
-		image->unseen = MODBUS_START_UNSEEN;
-	else if (starter_point_stops(point))
-		image->unseen = MODBUS_STOP_UNSEEN;
-	else if (modbus_map_is_pulse(image->map, point))
-		image->left_high = point;
+	return step->entry == &image->map->entries[job->request.point] &&
+	       step->raw == step->entry->command;
 }
 
-void modbus_job_reply(struct modbus_job *job, struct modbus_image *image,
-                      const struct modbus_request *request, const struct modbus_reply *reply,
-                      uint64_t expires_us)
+/* Whatever the outcome: a write may be carried out and not answered. */
+static void note_write(struct modbus_job *job, struct modbus_image *image)
+{
+	const enum starter_point point = job->request.point;
+
+	job->has_written = true;
+	if (!gives_the_command(job, image))
+		return;
+	if (starter_point_moves(point)) {
+		image->unseen = MODBUS_START_UNSEEN;
+		image->last_motion = point;
+	} else if (starter_point_stops(point)) {
+		image->unseen = MODBUS_STOP_UNSEEN;
+	} else if (modbus_map_is_pulse(image->map, point)) {
+		image->left_high = point;
+	}
+}
+
+/* A command is judged by the status, so only a value can be at fault here. */
+static void take_acknowledgement(struct modbus_job *job, const struct modbus_reply *reply)
+{
+	const struct modbus_step *step = &job->steps[job->step];
+
+	job->is_slow |= reply->exception == MODBUS_ACKNOWLEDGE;
+	if (reply->is_altered && step->field == &job->field) {
+		job->value = modbus_entry_decode(step->entry,
+		                                 modbus_field_get(step->field, reply->words));
+		job->is_altered = !is_as_expected(job);
+	}
+	if (job->is_altered && !job->read_back) {
+		note_other_value(job, step->entry);
+		modbus_job_give_up(job);
+	} else {
+		next_step(job);
+	}
+}
+
+static enum modbus_progress take_failure(struct modbus_job *job, struct modbus_image *image,
+                                         const struct modbus_request *request,
+                                         const struct modbus_reply *reply)
+{
+	const bool is_lost = modbus_reply_is_lost(reply);
+
+	job->failure = modbus_failure_of(request, reply);
+	/* The start may have been carried out, and the motor stopped again by hand since. */
+	if (is_lost && request->write && starter_point_moves(job->request.point) &&
+	    gives_the_command(job, image))
+		job->result = STARTER_NO_ANSWER;
+	/* A stop does not wait for a word that the starter will not give. */
+	else if (is_the_stop(job, image) && !request->write)
+		image->is_unreadable = true;
+	else if (modbus_reply_is_busy(reply))
+		return MODBUS_JOB_BUSY;
+	else if (is_lost)
+		return MODBUS_JOB_MISSED;
+	else
+		modbus_job_give_up(job);
+	return MODBUS_JOB_GOES_ON;
+}
+
+enum modbus_progress modbus_job_reply(struct modbus_job *job, struct modbus_image *image,
+                                      const struct modbus_request *request,
+                                      const struct modbus_reply *reply, uint64_t expires_us)
 {
 	const struct modbus_field *stop = &image->map->entries[POINT_STOP].field;
 
 	job->word_expires_us = 0;
 	if (request->write)
 		note_write(job, image);
-	if (reply->outcome != MODBUS_ANSWERED) {
-		if (modbus_reply_is_transient(reply))
-			return;
-		/* A word that cannot be read has no bits to keep, and the stop must go out. */
-		if (starter_point_stops(job->request.point) && job->step == 0 && !request->write)
-			take_words(job, image, &request->span, &(uint16_t){ 0 }, expires_us);
-		else
-			modbus_job_give_up(job, reply);
-		return;
-	}
+	if (reply->outcome != MODBUS_ANSWERED)
+		return take_failure(job, image, request, reply);
 	if (modbus_field_is_partial(stop) && is_in(&request->span, stop)) {
 		image->stop_word = request->write ? request->words[0] : reply->words[0];
 		image->knows_stop_word = true;
 	}
-	if (request->write)
-		next_step(job);
-	else if (job->steps[job->step].action == MODBUS_STEP_READ)
-		take_value(job, reply->words);
-	else
+	if (request->write) {
+		job->failure.kind = MODBUS_NO_FAILURE;
+		take_acknowledgement(job, reply);
+	} else if (job->steps[job->step].action == MODBUS_STEP_READ) {
+		return take_value(job, reply->words);
+	} else {
 		take_words(job, image, &request->span, reply->words, expires_us);
+	}
+	return MODBUS_JOB_GOES_ON;
 }
 
-static enum starter_result result_of(const struct modbus_reply *reply, bool is_write)
+static enum starter_result result_of_exception(uint8_t exception, bool is_write)
 {
-	if (reply->outcome != MODBUS_REJECTED)
-		return STARTER_NO_ANSWER;
-	switch (reply->exception) {
+	switch (exception) {
 	case MODBUS_ILLEGAL_FUNCTION:
 		/* This is also how a starter under local control refuses a write. */
 		return is_write ? STARTER_REFUSED : STARTER_UNSUPPORTED;
@@ -226,10 +312,22 @@ static enum starter_result result_of(const struct modbus_reply *reply, bool is_w
 	}
 }
 
-void modbus_job_give_up(struct modbus_job *job, const struct modbus_reply *reply)
+void modbus_job_give_up(struct modbus_job *job)
 {
-	const bool was_taken =
-		job->request.write && job->steps[job->step].action == MODBUS_STEP_READ;
+	const struct modbus_failure *failure = &job->failure;
+	const bool is_reading_back = job->read_back && job->step >= job->read_back;
 
-	job->result = was_taken ? STARTER_DONE : result_of(reply, job->request.write);
+	if (is_reading_back && (job->is_altered || !is_as_expected(job)))
+		note_other_value(job, job->steps[job->step].entry);
+	if (failure->kind == MODBUS_FAILURE_ALTERED)
+		job->result = STARTER_BAD_VALUE;
+	else if (is_reading_back && !job->is_slow)
+		job->result = STARTER_DONE; /* the acknowledgement is all that there is to go by */
+	else if (failure->kind == MODBUS_FAILURE_EXCEPTION)
+		job->result = result_of_exception(failure->exception, job->request.write);
+	else
+		job->result = STARTER_NO_ANSWER;
+	/* A start that may have arrived has ended before now. */
+	if (job->result == STARTER_NO_ANSWER && starter_point_moves(job->request.point))
+		job->result = STARTER_REFUSED;
 }

@@ -4,13 +4,15 @@
  * A motion's bit must never rise but for a start that is wanted at that moment, and a starter may
  * lower it by itself: by rebooting, for one. So a shared word is written only straight after it
  * has been read, and is read again after any failure or interruption. A stop alone uses the
- * word as it was last seen, since it writes every motion low.
+ * word as it was last seen, or else the map's blind word, since it writes every motion low.
+ *
+ * A start is written once. An output or a parameter is done only when it has been read back.
  */
 #ifndef MODBUS_JOB_H
 #define MODBUS_JOB_H
 
+#include "modbus/failure.h"
 #include "modbus/image.h"
-#include "modbus/rtu.h"
 
 /* A start may touch the bit of every motion and both stops, and then take control and start. */
 #define MODBUS_JOB_MAX_STEPS (POINT_QUICK_STOP + 3)
@@ -30,12 +32,27 @@ struct modbus_job {
 	struct starter_request request;
 	enum starter_result result; /* STARTER_PENDING until it has ended */
 	int32_t value;
+	struct modbus_failure failure; /* why it has not got on, since it last did */
 
 	struct modbus_field field; /* the request's own: a numbered parameter's is in no entry */
 	struct modbus_step steps[MODBUS_JOB_MAX_STEPS];
 	uint8_t step_count, step;
 	uint16_t word;            /* the step's register, as just read */
 	uint64_t word_expires_us; /* 0 if it must be read first */
+
+	bool has_written;
+	bool is_slow;      /* a write has been answered with exception 5 */
+	bool is_altered;   /* or with another value */
+	uint8_t read_back; /* the first step that does so, or 0 */
+	int32_t expected;
+};
+
+/* If the job has not ended. The unit decides how long it may try. */
+enum modbus_progress {
+	MODBUS_JOB_GOES_ON,
+	MODBUS_JOB_MISSED,
+	MODBUS_JOB_BUSY,
+	MODBUS_JOB_UNSETTLED, /* the starter does not hold the value, or not yet */
 };
 
 /* The job may have ended already. It must not be moved. */
@@ -50,11 +67,11 @@ struct modbus_request modbus_job_next(const struct modbus_job *job,
                                       const struct modbus_image *image, uint64_t now_us);
 
 /* How that transaction ended. A word that it read may be written back until `expires_us`. */
-void modbus_job_reply(struct modbus_job *job, struct modbus_image *image,
-                      const struct modbus_request *request, const struct modbus_reply *reply,
-                      uint64_t expires_us);
+enum modbus_progress modbus_job_reply(struct modbus_job *job, struct modbus_image *image,
+                                      const struct modbus_request *request,
+                                      const struct modbus_reply *reply, uint64_t expires_us);
 
-/* Ends the job, after a reply that was no answer. */
-void modbus_job_give_up(struct modbus_job *job, const struct modbus_reply *reply);
+/* Ends the job, with the result that its last failure stands for. */
+void modbus_job_give_up(struct modbus_job *job);
 
 #endif

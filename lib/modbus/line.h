@@ -2,8 +2,14 @@
  * A line with Modbus starters on it, each the backend of a starter model. Bytes and the time go
  * in; bytes and the next deadline come out.
  *
- * Stops go first, then other commands and explicit requests, then the status, then measurements
- * and parameters. Nothing but a stop can keep the others waiting for more than a few turns.
+ * The scheduler keeps safety rule 8. A unit is missing from a missed reply until its next reply.
+ * The line goes to the first of these classes that has work, and bounds.h has the figures:
+ *
+ *   1. Stops that have had no answer yet, to units that are not missing. Running motors go first.
+ *   2. Rescues: stops to missing units whose motors may run. They take at most half of the line.
+ *   3. Jobs: other commands, stops that were not obeyed, and explicit requests, oldest first.
+ *      A poll follows every two of their transactions.
+ *   4. Polls, the oldest status first. All the missing units together get one turn in a round.
  */
 #ifndef MODBUS_LINE_H
 #define MODBUS_LINE_H
@@ -17,10 +23,13 @@ struct modbus_line {
 	struct modbus_unit *background; /* had the last background read */
 	uint64_t deadline_us;
 
+	uint64_t began_us; /* of the last transaction */
+	bool is_rescue;
 	unsigned jobs_in_a_row;
 	unsigned statuses_in_a_row;
-	unsigned statuses_owed; /* to units that answer, before one that does not is tried again */
-	uint64_t silent_turn_us;
+	uint64_t rescue_due_us;
+	uint64_t searched_us;   /* the missing units' place among the polls */
+	uint64_t search_due_us; /* for those of them that are silent */
 };
 
 void modbus_line_init(struct modbus_line *line, const struct modbus_wire *wire);
@@ -29,7 +38,7 @@ void modbus_line_init(struct modbus_line *line, const struct modbus_wire *wire);
 void modbus_line_add(struct modbus_line *line, struct modbus_unit *unit,
                      const struct modbus_unit_settings *settings, struct starter *starter);
 
-/* A transaction that the unit has in flight runs its course, and its outcome is dropped. */
+/* A transaction that the unit has in flight runs its course, and counts as unanswered. */
 void modbus_line_remove(struct modbus_line *line, struct modbus_unit *unit);
 
 void modbus_line_receive(struct modbus_line *line, const uint8_t *bytes, size_t size,

@@ -56,9 +56,11 @@ struct modbus_entry {
 
 	bool write_multiple;           /* function 15 or 16, not 5 or 6 */
 	uint16_t set_mask, clear_mask; /* bits that every write of this entry forces */
+	bool no_read_back;             /* the register does not show what was written to it */
 
 	/* A command: the raw value that gives it. Its field is one bit or a whole register. */
 	uint16_t command;
+	uint16_t blind; /* of the stop: the rest of its register, if that has never been read */
 
 	/*
 	 * A status flag: the raw values that mean true. With none, all but 0 do.
@@ -84,6 +86,7 @@ struct modbus_map {
 	struct modbus_entry entries[POINT_COUNT];
 	/* A bit without which the starter ignores its commands. */
 	struct modbus_entry control_enable;
+	uint32_t start_within_ms; /* 0 for the model's default */
 
 	/* The entry of POINT_NUMBERED is that of the first. Each next lies `stride` further on. */
 	struct modbus_numbers {

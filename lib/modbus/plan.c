@@ -51,10 +51,20 @@ static void plan_motion(struct modbus_job *job, const struct modbus_map *map)
 	give(job, entry);
 }
 
-static void plan_stop(struct modbus_job *job, const struct modbus_map *map)
+/* A stop that is only the run bit's low level does not end a motion that has a coil elsewhere. */
+static void plan_stop(struct modbus_job *job, const struct modbus_image *image)
 {
+	const struct modbus_map *map = image->map;
 	const struct modbus_entry *entry = &map->entries[job->request.point];
 
+	if (image->last_motion != POINT_COUNT && entry->field.width == 1 &&
+	    !modbus_map_has_own_bit(map, job->request.point)) {
+		const struct modbus_entry *motion = &map->entries[image->last_motion];
+
+		if (motion->field.span.table == MODBUS_TABLE_COIL &&
+		    !modbus_span_overlaps(&motion->field.span, &entry->field.span))
+			add_step(job, MODBUS_STEP_WRITE, motion, &motion->field, 0);
+	}
 	add_step(job, MODBUS_STEP_WRITE, entry, &entry->field, entry->command);
 	lower_motions(job, map, &entry->field.span);
 	take_control(job, map);
@@ -92,16 +102,21 @@ static void plan_write(struct modbus_job *job, const struct modbus_entry *entry)
 
 	if (!is_off && !modbus_entry_encode(entry, job->request.value, &raw)) {
 		job->result = STARTER_BAD_VALUE;
+		job->failure = (struct modbus_failure){ .kind = MODBUS_FAILURE_OUT_OF_RANGE,
+			                                .span = job->field.span };
 		return;
 	}
-	job->value = modbus_entry_decode(entry, raw);
+	job->value = job->expected = modbus_entry_decode(entry, raw);
 	if (!is_off)
 		add_step(job, MODBUS_STEP_WRITE, entry, &job->field, raw);
 	if (entry->has_enable)
 		add_step(job, MODBUS_STEP_WRITE, entry, &entry->enable, !is_off);
-	/* A starter may acknowledge a setting and keep another. */
-	if (kind == STARTER_KIND_PARAMETER || kind == STARTER_KIND_NUMBERED)
-		plan_read(job, entry);
+	/* A starter may acknowledge a value and keep another. */
+	if (entry->no_read_back || (kind != STARTER_KIND_PARAMETER &&
+	                            kind != STARTER_KIND_NUMBERED && kind != STARTER_KIND_OUTPUT))
+		return;
+	job->read_back = job->step_count;
+	plan_read(job, entry);
 }
 
 void modbus_plan(struct modbus_job *job, const struct modbus_image *image)
@@ -121,7 +136,7 @@ void modbus_plan(struct modbus_job *job, const struct modbus_image *image)
 	} else if (starter_point_moves(point)) {
 		plan_motion(job, image->map);
 	} else if (starter_point_stops(point)) {
-		plan_stop(job, image->map);
+		plan_stop(job, image);
 	} else if (starter_points[point].kind == STARTER_KIND_COMMAND) {
 		plan_other_command(job, image);
 	} else {

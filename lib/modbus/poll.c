@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#define ATTEMPTS 3
+#define LEAST_ATTEMPTS 3
 #define ALONE_US 60000000
 /* Of this many background reads, one is of parameters. */
 #define PARAMETER_SHARE 4
@@ -41,9 +41,10 @@ static enum modbus_round round_of(const struct modbus_map *map, enum starter_poi
 	}
 }
 
-void modbus_poll_init(struct modbus_poll *poll, const struct modbus_map *map)
+void modbus_poll_init(struct modbus_poll *poll, const struct modbus_map *map, uint8_t retries)
 {
-	*poll = (struct modbus_poll){ .newly_rejected = POINT_COUNT };
+	*poll = (struct modbus_poll){ .most_attempts = retries < LEAST_ATTEMPTS ? LEAST_ATTEMPTS
+		                                                                : retries + 1 };
 	for (enum starter_point point = 0; point < POINT_COUNT; point++)
 		poll->points[point].round = round_of(map, point);
 	modbus_poll_restart(poll);
@@ -57,6 +58,16 @@ void modbus_poll_restart(struct modbus_poll *poll)
 	poll->background_count = 0;
 	poll->swept = false;
 	poll->enabled = POINT_COUNT;
+}
+
+void modbus_poll_written(struct modbus_poll *poll, const struct modbus_map *map,
+                         enum starter_point point)
+{
+	/* The job may have changed the enable register that the poll has just read. */
+	if (point == poll->enabled)
+		poll->enabled = POINT_COUNT;
+	if (starter_points[point].kind == STARTER_KIND_OUTPUT && !map->entries[point].no_read_back)
+		poll->points[point].round = MODBUS_ROUND_MEASUREMENTS;
 }
 
 /* These say why a starter will not run, and are not worth reading while it will. */
@@ -172,6 +183,24 @@ static bool is_read_by(const struct modbus_poll *poll, const struct modbus_map *
 	        modbus_span_contains(span, &map->entries[point].field.span));
 }
 
+size_t modbus_poll_status_reads(const struct modbus_map *map,
+                                struct modbus_request reads[MODBUS_POLL_MOST_STATUS_READS])
+{
+	struct modbus_poll poll;
+	size_t count = 0;
+
+	modbus_poll_init(&poll, map, 0);
+	poll.wants_details = true;
+	do {
+		reads[count].span = modbus_poll_status(&poll, map, 0);
+		for (enum starter_point point = 0; point < POINT_COUNT; point++)
+			poll.points[point].due &=
+				!is_read_by(&poll, map, point, &reads[count].span);
+		count++;
+	} while (lowest_due(&poll, map) != POINT_COUNT);
+	return count;
+}
+
 static void deliver(struct modbus_poll *poll, struct modbus_image *image, struct starter *starter,
                     const struct modbus_span *span, const uint16_t *words, uint64_t now_us)
 {
@@ -221,10 +250,9 @@ static bool reject(struct modbus_poll *poll, const struct modbus_map *map, struc
 		state->alone = true;
 		if (was_merged)
 			continue;
-		if (!state->rejected)
-			poll->newly_rejected = point;
-		starter_forget(starter, point);
-		state->rejected = true;
+		poll->rejected = poll->first;
+		if (starter_points[point].kind != STARTER_KIND_OUTPUT)
+			starter_forget(starter, point);
 		state->due = false;
 		is_bearable &= point != POINT_RUNNING && point != POINT_TRIPPED;
 	}
@@ -254,8 +282,10 @@ enum modbus_poll_news modbus_poll_reply(struct modbus_poll *poll, struct modbus_
 {
 	uint8_t *attempts = &poll->attempts[poll->round];
 
-	if (reply->outcome != MODBUS_ANSWERED && modbus_reply_is_transient(reply) &&
-	    ++*attempts < ATTEMPTS)
+	poll->rejected = POINT_COUNT;
+	if ((modbus_reply_is_lost(reply) ||
+	     (modbus_reply_is_busy(reply) && poll->round != MODBUS_ROUND_STATUS)) &&
+	    ++*attempts < poll->most_attempts)
 		return MODBUS_POLL_NOTHING;
 	*attempts = 0;
 	if (reply->outcome == MODBUS_ANSWERED)

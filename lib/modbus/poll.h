@@ -9,6 +9,9 @@
 #include "modbus/image.h"
 #include "modbus/rtu.h"
 
+/* One for each point of the status, and one for the word of the stop. */
+#define MODBUS_POLL_MOST_STATUS_READS (POINT_FAULT_CODE - POINT_READY + 2)
+
 enum modbus_round {
 	MODBUS_ROUND_STATUS,
 	MODBUS_ROUND_MEASUREMENTS,
@@ -27,10 +30,10 @@ struct modbus_poll {
 		enum modbus_round round; /* MODBUS_ROUND_COUNT if it is in none */
 		bool due;
 		bool alone;
-		bool rejected; /* at any time */
 	} points[POINT_COUNT];
 	uint64_t merge_again_us;
 	uint8_t attempts[MODBUS_ROUND_COUNT];
+	uint8_t most_attempts;
 
 	/* The read in flight. */
 	enum modbus_round round;
@@ -44,11 +47,18 @@ struct modbus_poll {
 	bool swept;                 /* every parameter has been asked for since contact was made */
 	enum starter_point enabled; /* its enable register has just read "on" */
 
-	/* A point rejected for the first time, or POINT_COUNT. For the log to clear. */
-	enum starter_point newly_rejected;
+	enum starter_point rejected; /* what the last reply has given up on, or POINT_COUNT */
 };
 
-void modbus_poll_init(struct modbus_poll *poll, const struct modbus_map *map);
+void modbus_poll_init(struct modbus_poll *poll, const struct modbus_map *map, uint8_t retries);
+
+/* A job has written the point. An output is watched from then on. */
+void modbus_poll_written(struct modbus_poll *poll, const struct modbus_map *map,
+                         enum starter_point point);
+
+/* The reads of one whole status. Returns their number. */
+size_t modbus_poll_status_reads(const struct modbus_map *map,
+                                struct modbus_request reads[MODBUS_POLL_MOST_STATUS_READS]);
 
 /* Begins every round anew, as at first contact. */
 void modbus_poll_restart(struct modbus_poll *poll);
@@ -59,7 +69,8 @@ struct modbus_span modbus_poll_status(struct modbus_poll *poll, const struct mod
 bool modbus_poll_background(struct modbus_poll *poll, const struct modbus_map *map,
                             struct modbus_span *span);
 
-/* How that read ended. Tells `starter` what it has learnt. */
+/* How that read ended: a status that is busy has been waited for already. Tells `starter` what it
+ * has learnt. */
 enum modbus_poll_news modbus_poll_reply(struct modbus_poll *poll, struct modbus_image *image,
                                         struct starter *starter, const struct modbus_span *span,
                                         const struct modbus_reply *reply, uint64_t now_us);

@@ -5,6 +5,7 @@
 #define CRC_POLYNOMIAL 0xA001
 #define CRC_SIZE 2
 #define READ_HEADER_SIZE 3
+#define ADDRESS_END 4
 #define WRITE_HEADER_SIZE 6
 #define EXCEPTION_FLAG 0x80
 #define EXCEPTION_SIZE 5
@@ -22,7 +23,7 @@ uint16_t modbus_rtu_crc(const uint8_t *bytes, size_t size)
 	return crc;
 }
 
-static uint8_t function_of(const struct modbus_request *request)
+uint8_t modbus_rtu_function(const struct modbus_request *request)
 {
 	static const uint8_t reads[] = {
 		[MODBUS_TABLE_COIL] = 1,
@@ -31,6 +32,8 @@ static uint8_t function_of(const struct modbus_request *request)
 		[MODBUS_TABLE_INPUT] = 4,
 	};
 
+	if (request->span.table == MODBUS_TABLE_MAILBOX)
+		return 0;
 	if (!request->write)
 		return reads[request->span.table];
 	if (request->span.table == MODBUS_TABLE_COIL)
@@ -64,7 +67,7 @@ static uint8_t *put_word(uint8_t *at, uint16_t word)
 static uint8_t *put_header(uint8_t *at, uint8_t unit, const struct modbus_request *request)
 {
 	*at++ = unit;
-	*at++ = function_of(request);
+	*at++ = modbus_rtu_function(request);
 	return put_word(put_word(at, request->span.address), operand_of(request));
 }
 
@@ -91,9 +94,9 @@ size_t modbus_rtu_encode(uint8_t unit, const struct modbus_request *request,
 struct modbus_shape modbus_rtu_shape(const struct modbus_request *request)
 {
 	return (struct modbus_shape){
-		.function = function_of(request),
+		.function = modbus_rtu_function(request),
 		.detail = request->write
-		                  ? (uint32_t)request->span.address << 16 | operand_of(request)
+		                  ? (uint32_t)request->span.address << 16 | request->span.count
 		                  : data_size(&request->span),
 	};
 }
@@ -129,10 +132,19 @@ static void unpack(const struct modbus_span *span, const uint8_t *data, uint16_t
 		                              : data[2 * i] << 8 | data[2 * i + 1]);
 }
 
+static void take_altered(const struct modbus_request *request, const uint8_t *data,
+                         struct modbus_reply *reply)
+{
+	const uint16_t word = (uint16_t)(data[0] << 8 | data[1]);
+
+	reply->is_altered = true;
+	reply->words[0] = request->span.table == MODBUS_TABLE_COIL ? word != 0 : word;
+}
+
 enum modbus_match modbus_rtu_decode(uint8_t unit, const struct modbus_request *request,
                                     const uint8_t *bytes, size_t size, struct modbus_reply *reply)
 {
-	const uint8_t exception[] = { unit, function_of(request) | EXCEPTION_FLAG };
+	const uint8_t exception[] = { unit, modbus_rtu_function(request) | EXCEPTION_FLAG };
 	enum modbus_match found = match(exception, sizeof(exception), EXCEPTION_SIZE, bytes, size);
 	uint8_t header[WRITE_HEADER_SIZE];
 
@@ -144,18 +156,42 @@ enum modbus_match modbus_rtu_decode(uint8_t unit, const struct modbus_request *r
 	put_header(header, unit, request);
 	if (!request->write)
 		header[2] = data_size(&request->span);
-	found = match(header, request->write ? WRITE_HEADER_SIZE : READ_HEADER_SIZE,
+	/* A starter that limits a value may reply with the one that it has taken. */
+	found = match(header,
+	              !request->write     ? READ_HEADER_SIZE
+	              : request->multiple ? WRITE_HEADER_SIZE
+	                                  : ADDRESS_END,
 	              modbus_rtu_reply_size(request), bytes, size);
 	if (found != MODBUS_MATCH)
 		return found;
 	*reply = (struct modbus_reply){ .outcome = MODBUS_ANSWERED };
 	if (!request->write)
 		unpack(&request->span, bytes + READ_HEADER_SIZE, reply->words);
+	else if (memcmp(header, bytes, WRITE_HEADER_SIZE) != 0)
+		take_altered(request, bytes + ADDRESS_END, reply);
 	return found;
 }
 
-bool modbus_reply_is_transient(const struct modbus_reply *reply)
+static bool is_exception(const struct modbus_reply *reply, enum modbus_exception exception)
 {
-	return reply->outcome != MODBUS_REJECTED || reply->exception == MODBUS_DEVICE_BUSY ||
-	       reply->exception == MODBUS_GATEWAY_PATH || reply->exception == MODBUS_GATEWAY_TARGET;
+	return reply->outcome == MODBUS_REJECTED && reply->exception == exception;
+}
+
+void modbus_reply_accept_acknowledge(const struct modbus_request *request,
+                                     struct modbus_reply *reply)
+{
+	if (request->write && is_exception(reply, MODBUS_ACKNOWLEDGE))
+		reply->outcome = MODBUS_ANSWERED;
+}
+
+bool modbus_reply_is_busy(const struct modbus_reply *reply)
+{
+	return is_exception(reply, MODBUS_DEVICE_BUSY) || is_exception(reply, MODBUS_ACKNOWLEDGE);
+}
+
+bool modbus_reply_is_lost(const struct modbus_reply *reply)
+{
+	return reply->outcome == MODBUS_TIMED_OUT || reply->outcome == MODBUS_DOUBTFUL ||
+	       is_exception(reply, MODBUS_GATEWAY_PATH) ||
+	       is_exception(reply, MODBUS_GATEWAY_TARGET);
 }

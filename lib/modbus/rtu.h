@@ -16,6 +16,7 @@ enum modbus_exception {
 	MODBUS_ILLEGAL_ADDRESS = 0x02,
 	MODBUS_ILLEGAL_VALUE = 0x03,
 	MODBUS_DEVICE_FAILURE = 0x04,
+	MODBUS_ACKNOWLEDGE = 0x05, /* accepted, and still at work */
 	MODBUS_DEVICE_BUSY = 0x06,
 	MODBUS_GATEWAY_PATH = 0x0A,
 	MODBUS_GATEWAY_TARGET = 0x0B,
@@ -31,7 +32,7 @@ struct modbus_request {
 /* All that a reply shows of its request. Replies of one shape cannot be told apart. */
 struct modbus_shape {
 	uint8_t function;
-	uint32_t detail; /* a read's byte count; a write's address, and its value or count */
+	uint32_t detail; /* a read's byte count; a write's address, and its count */
 };
 
 enum modbus_outcome {
@@ -44,6 +45,7 @@ enum modbus_outcome {
 struct modbus_reply {
 	enum modbus_outcome outcome;
 	uint8_t exception;
+	bool is_altered; /* the reply to a single write gives another value, which is words[0] */
 	uint16_t words[MODBUS_BIT_READ_LIMIT];
 };
 
@@ -54,6 +56,16 @@ enum modbus_match {
 };
 
 uint16_t modbus_rtu_crc(const uint8_t *bytes, size_t size);
+
+/* A write of `field`, with the function that `entry` asks for. Its words are 0. */
+static inline struct modbus_request modbus_rtu_write_of(const struct modbus_entry *entry,
+                                                        const struct modbus_field *field)
+{
+	return (struct modbus_request){ field->span, true, entry->write_multiple, { 0 } };
+}
+
+/* 0 for the mailbox. */
+uint8_t modbus_rtu_function(const struct modbus_request *request);
 
 /* Returns the frame's size. */
 size_t modbus_rtu_encode(uint8_t unit, const struct modbus_request *request,
@@ -67,7 +79,14 @@ size_t modbus_rtu_reply_size(const struct modbus_request *request);
 enum modbus_match modbus_rtu_decode(uint8_t unit, const struct modbus_request *request,
                                     const uint8_t *bytes, size_t size, struct modbus_reply *reply);
 
-/* Whether the same request may fare better next time. */
-bool modbus_reply_is_transient(const struct modbus_reply *reply);
+/* Makes exception 5 to a write an answer. `exception` still shows it. */
+void modbus_reply_accept_acknowledge(const struct modbus_request *request,
+                                     struct modbus_reply *reply);
+
+/* The request has not been carried out, and may be later. */
+bool modbus_reply_is_busy(const struct modbus_reply *reply);
+
+/* Nobody knows whether the request has been carried out. */
+bool modbus_reply_is_lost(const struct modbus_reply *reply);
 
 #endif

@@ -1,25 +1,42 @@
 #include "modbus/unit.h"
 
-#define PROBE_COUNT 5
+#include "modbus/probe.h"
+
 /* For the event loop to come round to a write, once the word has been read and the gap kept. */
 #define WORD_GRACE_US 20000
+#define LEAST_PATIENCE_US 1000000
+/* For a value that has been acknowledged to show in its register. */
+#define SETTLE_US 200000
+#define GARBLED_QUIET_US 60000000
+/* A start may wait for a poll, and then take five transactions. */
+#define SLACK_GAPS 6
 
 void modbus_unit_init(struct modbus_unit *unit, const struct modbus_unit_settings *settings,
-                      struct starter *starter, uint64_t status_lifetime_us)
+                      struct starter *starter, const struct modbus_client *client)
 {
 	const struct modbus_map *map = settings->map;
+	const uint64_t silence_us = (settings->retries + 1U) *
+	                            (settings->timeout_us + modbus_client_longest_us(client));
 
-	*unit = (struct modbus_unit){ .settings = *settings,
-		                      .starter = starter,
-		                      .image = { .map = map, .left_high = POINT_COUNT } };
-	modbus_poll_init(&unit->poll, map);
-	starter_attach(starter, map->fault_family, status_lifetime_us);
+	*unit = (struct modbus_unit){
+		.settings = *settings,
+		.starter = starter,
+		.patience_us = silence_us > LEAST_PATIENCE_US ? silence_us : LEAST_PATIENCE_US,
+		.image = { .map = map, .left_high = POINT_COUNT, .last_motion = POINT_COUNT },
+		.waiting_since_us = STARTER_NEVER,
+		.status_stalled_us = STARTER_NEVER,
+	};
+	modbus_poll_init(&unit->poll, map, settings->retries);
 	modbus_map_offer(map, starter);
+	starter_allow(starter,
+	              map->start_within_ms ? map->start_within_ms * UINT64_C(1000)
+	                                   : STARTER_START_WITHIN_US,
+	              (uint64_t)SLACK_GAPS * client->configured_gap_us);
 }
 
 static bool is_stopping(const struct modbus_unit *unit)
 {
-	return unit->holds == MODBUS_MODEL_JOB && unit->job_urgency == STARTER_URGENCY_STOP;
+	return unit->holds == MODBUS_MODEL_JOB && starter_point_stops(unit->job.request.point);
 }
 
 static bool job_has_mailbox(const struct modbus_unit *unit)
@@ -28,22 +45,74 @@ static bool job_has_mailbox(const struct modbus_unit *unit)
 	       unit->job.field.span.table == MODBUS_TABLE_MAILBOX;
 }
 
+/* A value that is as before has not been kept, unless the starter is known to limit it to that. */
+static void explain_other_value(struct modbus_unit *unit, uint64_t now_us)
+{
+	struct modbus_job *job = &unit->job;
+	const enum starter_point point = job->request.point;
+	int32_t before;
+
+	if (starter_points[point].max == 1 ||
+	    (!job->is_altered && point != POINT_NUMBERED &&
+	     unit->failures.told[point][true].kind != MODBUS_FAILURE_ALTERED &&
+	     starter_peek(unit->starter, point, &before) && before == job->value)) {
+		job->failure.kind = MODBUS_FAILURE_NOT_KEPT;
+		job->result = STARTER_REFUSED;
+	}
+	job->failure.held = job->value;
+	starter_report(unit->starter, point, job->value, now_us);
+}
+
+static void note_outcome(struct modbus_unit *unit, uint64_t now_us)
+{
+	struct modbus_job *job = &unit->job;
+	struct modbus_failure *failure = &job->failure;
+
+	if (job->result == STARTER_BAD_VALUE && failure->kind == MODBUS_FAILURE_ALTERED)
+		explain_other_value(unit, now_us);
+	else if (failure->kind == MODBUS_FAILURE_ALTERED)
+		failure->kind = MODBUS_NO_FAILURE; /* it had time left to settle */
+	/* Where silence is the cause, that is what is told. */
+	if (job->result == STARTER_PENDING || (job->result != STARTER_DONE && !failure->kind) ||
+	    (failure->kind == MODBUS_FAILURE_NO_REPLY && unit->health == MODBUS_SILENT))
+		return;
+	if (job->result == STARTER_DONE)
+		failure->kind = MODBUS_NO_FAILURE;
+	failure->point = job->request.point;
+	failure->number = job->request.number;
+	failure->is_write = job->request.write;
+	failure->wanted = job->request.value;
+	modbus_failures_note(&unit->failures, failure);
+	unit->told = true;
+}
+
 /* A job that has not ended is handed back, to be done later. */
 static void release_job(struct modbus_unit *unit, uint64_t now_us)
 {
 	const struct modbus_job *job = &unit->job;
 
+	note_outcome(unit, now_us);
 	if (unit->holds == MODBUS_MODEL_JOB) {
 		starter_finish(unit->starter, &job->request, job->result, job->value, now_us);
-		unit->stop_delivered = is_stopping(unit) && job->result != STARTER_NO_ANSWER;
 		unit->told = true;
 	} else if (job->result != STARTER_PENDING && unit->health != MODBUS_SILENT) {
 		unit->image.left_high = POINT_COUNT;
 	}
 	unit->holds = MODBUS_NO_JOB;
-	/* The job may have changed the enable register that the poll has just read. */
-	if (job->request.write && job->request.point == unit->poll.enabled)
-		unit->poll.enabled = POINT_COUNT;
+	unit->job_due_us = 0;
+	unit->waiting_since_us = STARTER_NEVER;
+	if (job->request.write)
+		modbus_poll_written(&unit->poll, unit->image.map, job->request.point);
+}
+
+void modbus_unit_drop_job(struct modbus_unit *unit, uint64_t now_us)
+{
+	if (unit->holds == MODBUS_NO_JOB)
+		return;
+	/* A stop that has not been written yet has not been tried. */
+	if (!is_stopping(unit) || unit->job.has_written)
+		unit->job.result = STARTER_NO_ANSWER;
+	release_job(unit, now_us);
 }
 
 static bool owes_lowering(const struct modbus_unit *unit)
@@ -53,39 +122,44 @@ static bool owes_lowering(const struct modbus_unit *unit)
 
 enum starter_urgency modbus_unit_urgency(struct modbus_unit *unit, uint64_t now_us)
 {
-	enum starter_urgency waiting;
+	enum starter_urgency urgency;
 
 	if (unit->holds == MODBUS_MODEL_JOB &&
 	    !starter_wants(unit->starter, &unit->job.request, now_us)) {
-		unit->job.result = STARTER_NO_ANSWER;
+		modbus_job_give_up(&unit->job);
 		release_job(unit, now_us);
 	}
-	waiting = starter_urgency(unit->starter, now_us);
-	if (unit->holds != MODBUS_NO_JOB && waiting == STARTER_URGENCY_STOP && !is_stopping(unit))
+	urgency = starter_urgency(unit->starter, now_us);
+	if (unit->holds != MODBUS_NO_JOB && urgency >= STARTER_URGENCY_STOP_AGAIN)
 		release_job(unit, now_us);
-	if (unit->holds != MODBUS_NO_JOB)
-		return unit->job_urgency;
-	return owes_lowering(unit) && waiting < STARTER_URGENCY_COMMAND ? STARTER_URGENCY_COMMAND
-	                                                                : waiting;
+	/* What waits behind the job in hand lends it its urgency. */
+	if (unit->holds != MODBUS_NO_JOB && urgency < unit->job_urgency)
+		urgency = unit->job_urgency;
+	if (owes_lowering(unit) && urgency < STARTER_URGENCY_COMMAND)
+		urgency = STARTER_URGENCY_COMMAND;
+	unit->waiting_since_us = urgency == STARTER_NO_WORK
+	                                 ? STARTER_NEVER
+	                                 : starter_earlier(unit->waiting_since_us, now_us);
+	return urgency;
 }
 
 static bool take_job(struct modbus_unit *unit, uint64_t now_us)
 {
 	struct starter_request request;
 
-	unit->job_failures = 0;
+	/* Looking can reveal an outage, and so give a stop in place of what was waiting. */
+	starter_status(unit->starter, now_us);
+	unit->job_misses = 0;
+	unit->job_stalled_us = STARTER_NEVER;
 	unit->stop_doubted = false;
 	unit->job_urgency = modbus_unit_urgency(unit, now_us);
-	if (owes_lowering(unit) && unit->job_urgency != STARTER_URGENCY_STOP) {
+	if (owes_lowering(unit) && unit->job_urgency < STARTER_URGENCY_STOP_AGAIN) {
 		unit->holds = MODBUS_LOWERING_JOB;
 		modbus_job_begin_lowering(&unit->job, &unit->image);
 		return true;
 	}
 	if (!starter_take(unit->starter, &request, now_us))
 		return false;
-	/* Taking can reveal an outage, and so give a stop in place of what was waiting. */
-	if (starter_point_stops(request.point))
-		unit->job_urgency = STARTER_URGENCY_STOP;
 	unit->holds = MODBUS_MODEL_JOB;
 	modbus_job_begin(&unit->job, &unit->image, &request);
 	if (job_has_mailbox(unit))
@@ -94,51 +168,6 @@ static bool take_job(struct modbus_unit *unit, uint64_t now_us)
 		return true;
 	release_job(unit, now_us);
 	return false;
-}
-
-/*
- * Reads that do no harm and differ in shape: the status register with up to three that follow it
- * in its block, and last the same address in the sister table, where an exception does as well.
- */
-static bool probe_candidate(const struct modbus_map *map, unsigned index,
-                            struct modbus_request *probe)
-{
-	static const enum modbus_table sister[] = {
-		[MODBUS_TABLE_COIL] = MODBUS_TABLE_DISCRETE,
-		[MODBUS_TABLE_DISCRETE] = MODBUS_TABLE_COIL,
-		[MODBUS_TABLE_INPUT] = MODBUS_TABLE_HOLDING,
-		[MODBUS_TABLE_HOLDING] = MODBUS_TABLE_INPUT,
-	};
-
-	*probe = (struct modbus_request){ .span = map->entries[POINT_RUNNING].field.span };
-	if (index == PROBE_COUNT - 1) {
-		probe->span.table = sister[probe->span.table];
-		return true;
-	}
-	probe->span.count = (uint16_t)(index + 1);
-	return index == 0 || modbus_map_block(map, &probe->span);
-}
-
-/* With every shape in doubt, any but the request's own will do: its replies work them off. */
-static void choose_probe(struct modbus_unit *unit, const struct modbus_request *request,
-                         uint64_t now_us)
-{
-	const struct modbus_shape own = modbus_rtu_shape(request);
-	struct modbus_request probe;
-	bool chosen = false;
-
-	for (unsigned i = 0; i < PROBE_COUNT; i++) {
-		if (!probe_candidate(unit->image.map, i, &probe))
-			continue;
-		if (!modbus_doubts_cover(&unit->doubts, &probe, now_us)) {
-			unit->probe = probe;
-			return;
-		}
-		if (!chosen && !modbus_shapes_equal(modbus_rtu_shape(&probe), own)) {
-			unit->probe = probe;
-			chosen = true;
-		}
-	}
 }
 
 static bool next_of(struct modbus_unit *unit, enum modbus_work work, struct modbus_request *request,
@@ -177,62 +206,105 @@ bool modbus_unit_next(struct modbus_unit *unit, enum modbus_work work,
 		return true;
 	/* A dead unit is sent the same probe throughout, which saves the others for its return. */
 	if (!unit->probe_unanswered)
-		choose_probe(unit, request, now_us);
+		unit->probe = modbus_probe_for(&unit->doubts, unit->image.map, request, now_us);
 	*request = unit->probe;
 	return true;
 }
 
-void modbus_unit_silence(struct modbus_unit *unit, enum modbus_trouble trouble, uint64_t now_us)
+static void silence(struct modbus_unit *unit, enum modbus_trouble trouble, uint64_t now_us)
 {
 	unit->health = MODBUS_SILENT;
 	unit->trouble = trouble;
 	unit->told = true;
-	unit->job.word_expires_us = 0;
 	unit->mailbox = (struct modbus_mailbox){ 0 };
 	modbus_poll_restart(&unit->poll);
-	if (unit->holds != MODBUS_NO_JOB) {
-		unit->job.result = STARTER_NO_ANSWER;
-		release_job(unit, now_us);
-	}
+	modbus_unit_drop_job(unit, now_us);
 	starter_report_silence(unit->starter, now_us);
 }
 
+void modbus_unit_lose(struct modbus_unit *unit, uint64_t now_us)
+{
+	unit->presence = MODBUS_UNASKED;
+	unit->status_due_us = 0;
+	silence(unit, MODBUS_TROUBLE_LINE_LOST, now_us);
+}
+
+/* True once a wait that began at `*since_us`, or begins now, has lasted for `limit_us`. */
+static bool has_lasted(uint64_t *since_us, uint64_t limit_us, uint64_t now_us)
+{
+	*since_us = starter_earlier(*since_us, now_us);
+	return now_us - *since_us >= limit_us;
+}
+
+static void pause_job(struct modbus_unit *unit, uint64_t limit_us, uint64_t now_us)
+{
+	if (has_lasted(&unit->job_stalled_us, limit_us, now_us))
+		modbus_job_give_up(&unit->job);
+	unit->job_due_us = now_us + MODBUS_BUSY_PAUSE_US;
+	/* It has had its answer, and must not keep the other starters' stops waiting. */
+	if (unit->job_urgency == STARTER_URGENCY_STOP)
+		unit->job_urgency = STARTER_URGENCY_STOP_AGAIN;
+}
+
 static void job_reply(struct modbus_unit *unit, const struct modbus_client *client,
-                      const struct modbus_request *request, const struct modbus_reply *reply)
+                      const struct modbus_request *request, const struct modbus_reply *reply,
+                      uint64_t now_us)
 {
 	struct modbus_job *job = &unit->job;
 	const uint8_t step = job->step;
-	/* A stop never waits long behind probes: it gives up, and the model sends it afresh. */
-	const bool counts = !unit->probing || is_stopping(unit);
+	enum modbus_progress progress = MODBUS_JOB_GOES_ON;
 
 	if (!unit->probing)
-		modbus_job_reply(job, &unit->image, request, reply,
-		                 client->deadline_us + client->wire.gap_us + WORD_GRACE_US);
-	if (is_stopping(unit)) {
-		unit->stop_doubted = reply->outcome == MODBUS_DOUBTFUL;
-		unit->stop_timeouts += reply->outcome == MODBUS_TIMED_OUT;
-	}
-	if (job->step != step)
-		unit->job_failures = 0;
-	if (job->result == STARTER_PENDING && counts && reply->outcome != MODBUS_ANSWERED &&
-	    modbus_reply_is_transient(reply) && unit->job_failures++ == unit->settings.retries)
-		modbus_job_give_up(job, reply);
+		progress =
+			modbus_job_reply(job, &unit->image, request, reply,
+		                         client->deadline_us + client->wire.gap_us + WORD_GRACE_US);
+	else if (is_stopping(unit) && modbus_reply_is_lost(reply))
+		progress = MODBUS_JOB_MISSED; /* it gives up soon, and is then sent afresh */
+	unit->stop_doubted = is_stopping(unit) && reply->outcome == MODBUS_DOUBTFUL;
+	if (job->step > step)
+		unit->job_misses = 0;
+	if (progress == MODBUS_JOB_MISSED && unit->job_misses++ >= unit->settings.retries &&
+	    (job->has_written || !is_stopping(unit)))
+		modbus_job_give_up(job);
+	else if (progress == MODBUS_JOB_BUSY)
+		pause_job(unit, unit->patience_us, now_us);
+	else if (progress == MODBUS_JOB_UNSETTLED)
+		pause_job(unit, job->is_slow ? unit->patience_us : SETTLE_US, now_us);
 }
 
-static bool poll_reply(struct modbus_unit *unit, const struct modbus_span *span,
-                       const struct modbus_reply *reply, uint64_t now_us)
+static enum modbus_turn poll_reply(struct modbus_unit *unit, const struct modbus_client *client,
+                                   const struct modbus_request *request,
+                                   const struct modbus_reply *reply, uint64_t now_us)
 {
-	const enum modbus_poll_news news =
-		modbus_poll_reply(&unit->poll, &unit->image, unit->starter, span, reply, now_us);
+	enum modbus_poll_news news;
 
+	if (unit->work == MODBUS_WORK_STATUS && modbus_reply_is_busy(reply) &&
+	    !has_lasted(&unit->status_stalled_us, unit->patience_us, now_us))
+		return MODBUS_TURN_BUSY;
+	news = modbus_poll_reply(&unit->poll, &unit->image, unit->starter, &request->span, reply,
+	                         now_us);
 	unit->told |= news == MODBUS_POLL_STATUS || unit->work == MODBUS_WORK_BACKGROUND;
-	if (news == MODBUS_POLL_NO_STATUS)
-		modbus_unit_silence(unit, MODBUS_TROUBLE_STATUS_REJECTED, now_us);
+	if (unit->poll.rejected != POINT_COUNT) {
+		struct modbus_failure failure = modbus_failure_of(request, reply);
+
+		failure.point = unit->poll.rejected;
+		modbus_failures_note(&unit->failures, &failure);
+		unit->told = true;
+	}
+	if (news == MODBUS_POLL_NO_STATUS) {
+		silence(unit,
+		        modbus_reply_is_busy(reply)         ? MODBUS_TROUBLE_BUSY
+		        : reply->outcome == MODBUS_REJECTED ? MODBUS_TROUBLE_STATUS_REJECTED
+		        : modbus_client_is_garbled(client)  ? client->trouble
+		                                            : MODBUS_TROUBLE_STATUS_UNANSWERED,
+		        now_us);
+		return MODBUS_TURN_NO_STATUS;
+	}
 	if (news != MODBUS_POLL_STATUS)
-		return false;
+		return MODBUS_TURN_PLAIN;
 	unit->health = MODBUS_ANSWERING;
-	unit->stop_delivered = false;
-	return true;
+	unit->status_stalled_us = STARTER_NEVER;
+	return MODBUS_TURN_STATUS;
 }
 
 /* One that is read after its deadline says more about our own lateness than about the unit. */
@@ -244,36 +316,60 @@ static void time_reply(struct modbus_unit *unit, uint64_t deadline_us, uint64_t 
 		unit->slowest_reply_us = allowed_us - (deadline_us - now_us);
 }
 
-bool modbus_unit_reply(struct modbus_unit *unit, const struct modbus_client *client,
-                       struct modbus_reply *reply, uint64_t now_us)
+static void note_miss(struct modbus_unit *unit, const struct modbus_client *client, uint64_t now_us)
+{
+	unit->presence = MODBUS_MISSING;
+	unit->timeouts++;
+	unit->probe_unanswered |= unit->probing;
+	unit->image.is_unreadable = true;
+	unit->stop_doubted = false;
+	if (!modbus_client_is_garbled(client))
+		return;
+	unit->garbled = client->heard;
+	unit->garbled_is_news |= now_us >= unit->garbled_quiet_us;
+	unit->garbled_quiet_us = now_us + GARBLED_QUIET_US;
+	unit->told = true;
+}
+
+static void note_reply(struct modbus_unit *unit, const struct modbus_client *client,
+                       const struct modbus_reply *reply, uint64_t now_us)
+{
+	unit->presence = MODBUS_PRESENT;
+	unit->probe_unanswered = false;
+	if (reply->outcome == MODBUS_ANSWERED && !client->request.write)
+		unit->image.is_unreadable = false;
+	if (reply->outcome == MODBUS_DOUBTFUL)
+		return;
+	unit->timeouts = 0;
+	time_reply(unit, client->deadline_us, now_us);
+}
+
+enum modbus_turn modbus_unit_reply(struct modbus_unit *unit, const struct modbus_client *client,
+                                   struct modbus_reply *reply, uint64_t now_us)
 {
 	const bool is_task = unit->in_mailbox && !unit->probing;
 	const struct modbus_request *request = is_task ? &unit->mailbox.request : &client->request;
-	bool has_status = false;
+	const bool is_miss = reply->outcome == MODBUS_TIMED_OUT;
+	enum modbus_turn turn = MODBUS_TURN_PLAIN;
 
 	modbus_doubts_judge(&unit->doubts, &client->request, reply, now_us);
-	if (reply->outcome == MODBUS_TIMED_OUT) {
-		unit->timeouts++;
-		unit->probe_unanswered |= unit->probing;
-	} else {
-		unit->probe_unanswered = false;
-	}
-	if (reply->outcome == MODBUS_ANSWERED || reply->outcome == MODBUS_REJECTED) {
-		unit->timeouts = unit->stop_timeouts = 0;
-		time_reply(unit, client->deadline_us, now_us);
-	}
+	modbus_reply_accept_acknowledge(&client->request, reply);
+	if (is_miss)
+		note_miss(unit, client, now_us);
+	else
+		note_reply(unit, client, reply, now_us);
 
 	/* A long task counts as it goes, so that the measurements get their turns meanwhile. */
 	if (is_task && !modbus_mailbox_reply(&unit->mailbox, reply, now_us))
 		unit->poll.background_count += unit->work == MODBUS_WORK_BACKGROUND;
 	else if (unit->work == MODBUS_WORK_JOB)
-		job_reply(unit, client, request, reply);
+		job_reply(unit, client, request, reply, now_us);
 	else if (!unit->probing)
-		has_status = poll_reply(unit, &request->span, reply, now_us);
+		turn = poll_reply(unit, client, request, reply, now_us);
 
-	if (reply->outcome == MODBUS_TIMED_OUT && unit->timeouts > unit->settings.retries)
-		modbus_unit_silence(unit, client->trouble, now_us);
+	if (is_miss && unit->timeouts > unit->settings.retries)
+		silence(unit, client->trouble, now_us);
 	if (unit->holds != MODBUS_NO_JOB && unit->job.result != STARTER_PENDING)
 		release_job(unit, now_us);
-	return has_status;
+	return is_miss ? MODBUS_TURN_MISSED : turn;
 }

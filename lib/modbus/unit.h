@@ -7,6 +7,10 @@
 #include "modbus/job.h"
 #include "modbus/mailbox.h"
 #include "modbus/poll.h"
+#include "starter/starter.h"
+
+/* Before a unit that is busy is asked again. */
+#define MODBUS_BUSY_PAUSE_US 50000
 
 struct modbus_unit_settings {
 	uint8_t address;
@@ -15,10 +19,18 @@ struct modbus_unit_settings {
 	uint8_t retries;
 };
 
+/* Whether the unit gives its status. Only its own failures make it silent. */
 enum modbus_health {
 	MODBUS_UNHEARD,
 	MODBUS_ANSWERING,
 	MODBUS_SILENT,
+};
+
+/* Whether its last request got a reply of any kind. */
+enum modbus_presence {
+	MODBUS_UNASKED,
+	MODBUS_PRESENT,
+	MODBUS_MISSING,
 };
 
 enum modbus_work {
@@ -27,15 +39,29 @@ enum modbus_work {
 	MODBUS_WORK_BACKGROUND,
 };
 
+/* What the line needs to know of a transaction that has ended. */
+enum modbus_turn {
+	MODBUS_TURN_PLAIN,
+	MODBUS_TURN_STATUS,    /* it has completed a status */
+	MODBUS_TURN_BUSY,      /* the status must wait */
+	MODBUS_TURN_NO_STATUS, /* the unit answers, but does not give one */
+	MODBUS_TURN_MISSED,
+};
+
 struct modbus_unit {
 	struct modbus_unit_settings settings;
 	struct starter *starter;
+	uint64_t patience_us; /* with busy answers */
 
-	/* For the owner, which clears `told`. */
+	/* For the owner, which clears `told`, and what is news. */
 	enum modbus_health health;
 	enum modbus_trouble trouble; /* while silent */
-	bool told;                   /* the model has been told something */
+	bool told;                   /* the model or the owner has been told something */
 	uint64_t slowest_reply_us;   /* as its timeout counts: without the time on the wire */
+	struct modbus_failures failures;
+	struct modbus_bytes garbled; /* the last reply that could not be understood */
+	bool garbled_is_news;
+	uint64_t garbled_quiet_us; /* until then, more of them are no news */
 
 	struct modbus_image image;
 	struct modbus_poll poll;
@@ -49,9 +75,11 @@ struct modbus_unit {
 	} holds;
 	struct modbus_job job;
 	enum starter_urgency job_urgency;
-	uint8_t job_failures;
-	bool stop_doubted;   /* the reply to the stop in hand was doubtful */
-	bool stop_delivered; /* the last job was a stop, and no status has been read since */
+	uint8_t job_misses;
+	uint64_t job_due_us;       /* after a pause */
+	uint64_t waiting_since_us; /* for its next job to end, or STARTER_NEVER */
+	uint64_t job_stalled_us;   /* since when it has been pausing, or STARTER_NEVER */
+	bool stop_doubted;         /* the reply to the stop in hand was doubtful */
 
 	enum modbus_work work; /* in flight, or waiting for the probe that is */
 	bool in_mailbox;       /* it is a part of the request that the mailbox has in hand */
@@ -59,30 +87,39 @@ struct modbus_unit {
 	struct modbus_request probe;
 	bool probe_unanswered;
 
-	/* Since the last reply that was beyond doubt. */
-	unsigned timeouts, stop_timeouts;
+	enum modbus_presence presence;
+	unsigned timeouts;          /* since the last reply that was beyond doubt */
+	uint64_t status_stalled_us; /* since when the status has been busy, or STARTER_NEVER */
 
 	/* The line's own. */
 	struct modbus_unit *next;
 	uint64_t status_due_us;
-	unsigned passed_over;
-	bool stop_had_turn;
+	uint64_t rescued_us;
 };
 
 void modbus_unit_init(struct modbus_unit *unit, const struct modbus_unit_settings *settings,
-                      struct starter *starter, uint64_t status_lifetime_us);
+                      struct starter *starter, const struct modbus_client *client);
 
 /* How urgent its next job is. Lets go of one that is no longer wanted, or is in a stop's way. */
 enum starter_urgency modbus_unit_urgency(struct modbus_unit *unit, uint64_t now_us);
+
+static inline bool modbus_unit_has_fresh_word(const struct modbus_unit *unit, uint64_t now_us)
+{
+	return unit->holds != MODBUS_NO_JOB && now_us < unit->job.word_expires_us;
+}
 
 /* The next transaction of that work. False if there turns out to be none. */
 bool modbus_unit_next(struct modbus_unit *unit, enum modbus_work work,
                       struct modbus_request *request, uint64_t now_us);
 
-/* How the client's transaction has ended. True if it has completed a status. */
-bool modbus_unit_reply(struct modbus_unit *unit, const struct modbus_client *client,
-                       struct modbus_reply *reply, uint64_t now_us);
+/* How the client's transaction has ended. */
+enum modbus_turn modbus_unit_reply(struct modbus_unit *unit, const struct modbus_client *client,
+                                   struct modbus_reply *reply, uint64_t now_us);
 
-void modbus_unit_silence(struct modbus_unit *unit, enum modbus_trouble trouble, uint64_t now_us);
+/* Ends the job in hand, if there is one, as unanswered. */
+void modbus_unit_drop_job(struct modbus_unit *unit, uint64_t now_us);
+
+/* The port is gone. What the unit is like when it returns is not known. */
+void modbus_unit_lose(struct modbus_unit *unit, uint64_t now_us);
 
 #endif

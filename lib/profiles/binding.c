@@ -145,7 +145,9 @@ enum cip_status profile_restore_defaults(const struct cip_call *call)
 
 bool profile_faulted(void *context)
 {
-	return starter_is_silent(((struct profile_binding *)context)->starter);
+	const struct starter *starter = ((struct profile_binding *)context)->starter;
+
+	return starter_is_silent(starter) || starter_trouble(starter) != STARTER_TROUBLE_NONE;
 }
 
 uint16_t profile_settings_checksum(void *context)

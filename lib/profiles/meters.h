@@ -38,4 +38,10 @@ static inline bool meter_warns(const struct starter *starter)
 	       (levels & ~starter->control.offered && !(levels & STARTER_MONITOR));
 }
 
+/* For inputs that have no warning bit: a command that does not get through must show somewhere. */
+static inline bool meter_shows_fault(const struct starter *starter)
+{
+	return starter->shown.tripped || starter_trouble(starter) != STARTER_TROUBLE_NONE;
+}
+
 #endif

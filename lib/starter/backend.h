@@ -13,6 +13,9 @@
 
 #define STARTER_NEVER UINT64_MAX
 
+/* A start that has had no effect by then is withdrawn, unless the backend allows longer. */
+#define STARTER_START_WITHIN_US 2000000
+
 /* The family of a simulated starter, whose own fault codes are those of whichever profile asks. */
 #define STARTER_ANY_FAMILY "any"
 
@@ -39,6 +42,7 @@ enum starter_urgency {
 	STARTER_NO_WORK,
 	STARTER_URGENCY_ACCESS, /* someone waits for a read or a write */
 	STARTER_URGENCY_COMMAND,
+	STARTER_URGENCY_STOP_AGAIN, /* the starter has answered it before, and not obeyed */
 	STARTER_URGENCY_STOP,
 };
 
@@ -72,12 +76,26 @@ struct starter_status {
 	struct starter_fault fault; /* ignored unless tripped */
 };
 
+static inline uint64_t starter_earlier(uint64_t a_us, uint64_t b_us)
+{
+	return a_us < b_us ? a_us : b_us;
+}
+
+static inline bool starter_status_is_energised(const struct starter_status *status)
+{
+	return status->running || status->jogging || status->heating || status->holding;
+}
+
 /*
- * Called once, before anything else. `family` names the numbering of the starter's own fault
- * codes and must outlive the model. A status older than `status_lifetime_us` counts as silence.
+ * Called before anything else, and again if the lifetime changes. `family` names the numbering of
+ * the starter's own fault codes and must outlive the model. A status older than
+ * `status_lifetime_us` counts as silence.
  */
 void starter_attach(struct starter *starter, const char *family, uint64_t status_lifetime_us);
 void starter_offer(struct starter *starter, enum starter_point point, unsigned access);
+
+/* For a starter that is slow to start, or whose line adds `slack_us` to every time limit. */
+void starter_allow(struct starter *starter, uint64_t start_within_us, uint64_t slack_us);
 
 /* For a starter that takes less of a setting than the point allows. */
 void starter_limit(struct starter *starter, enum starter_point point, int32_t min, int32_t max);
@@ -97,14 +115,15 @@ bool starter_wants(const struct starter *starter, const struct starter_request *
 
 /*
  * With STARTER_DONE, `value` is what the starter now holds, after any rounding. STARTER_PENDING
- * hands the request back unfinished, to make way for a stop.
+ * hands the request back unfinished, to make way for a stop. A start that may have arrived ends
+ * as STARTER_NO_ANSWER, and is never sent again; one that surely has not, as another failure.
  */
 void starter_finish(struct starter *starter, const struct starter_request *request,
                     enum starter_result result, int32_t value, uint64_t now_us);
 
 /*
- * A value that the backend has read unasked: a measurement, a counter or a parameter. It is ignored
- * while the starter is silent.
+ * A value that the backend has read unasked: a measurement, a counter, a parameter or an
+ * output. It is ignored while the starter is silent.
  */
 void starter_report(struct starter *starter, enum starter_point point, int32_t value,
                     uint64_t now_us);

@@ -1,10 +1,22 @@
 /* Judging what the network says: what is fresh, who controls the motor, and what a loss does. */
 #include "starter/control.h"
 
+#include "starter/command.h"
+#include "starter/debt.h"
+#include "starter/status.h"
+
+#include <stddef.h>
+
+#define RELAYS (0x7FU * STARTER_RELAY_1)
+#define SLOW_MOTIONS (STARTER_MOTIONS & ~STARTER_LATCHED_MOTIONS & ~STARTER_STANDSTILL_MOTIONS)
 #define MOTOR_OUTPUTS (STARTER_MOTIONS | STARTER_HALT)
 
 /* Raising these can only restrain the motor, so it is never refused. */
 #define RESTRAINTS ((unsigned)(STARTER_HALT | STARTER_QUICK | STARTER_USER_TRIP | STARTER_MONITOR))
+
+/* Values of starter_source.last that no set of levels has. */
+#define STARTER_IO_NOTHING 0x40000000U
+#define STARTER_IO_IDLE 0x80000000U
 
 void starter_control_init(struct starter *starter)
 {
@@ -15,13 +27,22 @@ void starter_control_init(struct starter *starter)
 	starter_show_status(starter);
 }
 
+void starter_leave(struct starter *starter, uint64_t now_us)
+{
+	starter_motor_drop_start(starter, STARTER_REFUSED, now_us);
+	if (starter->control.trip_due_us != STARTER_NEVER)
+		starter_motor_stop(starter, false, now_us);
+	starter->control.trip_due_us = STARTER_NEVER;
+}
+
 void starter_restart_control(struct starter *starter, uint64_t now_us)
 {
 	const unsigned levels = starter->control.levels;
 
 	/* The motor was at rest when the reset was allowed, but that may have been a while ago. */
 	if (starter_own_motion(starter))
-		starter_queue_stop(starter, false, now_us);
+		starter_motor_stop(starter, false, now_us);
+	starter_leave(starter, now_us);
 	starter->control.levels = 0;
 	starter_queue_levels(starter, levels, now_us);
 	starter_control_init(starter);
@@ -39,13 +60,13 @@ void starter_halt(struct starter *starter, uint64_t now_us)
 {
 	disarm(&starter->control.io);
 	disarm(&starter->control.strobe);
-	starter_queue_stop(starter, false, now_us);
+	starter_motor_stop(starter, false, now_us);
 }
 
 void starter_quick_halt(struct starter *starter, uint64_t now_us)
 {
 	starter_halt(starter, now_us);
-	starter_queue_stop(starter, true, now_us);
+	starter_motor_stop(starter, true, now_us);
 }
 
 static void trip(struct starter *starter, enum starter_cause cause, uint64_t now_us)
@@ -60,9 +81,20 @@ void starter_control_interrupted(struct starter *starter, uint64_t now_us)
 {
 	disarm(&starter->control.io);
 	disarm(&starter->control.strobe);
-	starter->control.start_unseen = false;
-	if (starter_own_motion(starter))
-		starter_queue_stop(starter, false, now_us);
+	starter_motor_interrupted(starter, now_us);
+}
+
+void starter_report_silence(struct starter *starter, uint64_t now_us)
+{
+	if (starter_is_silent(starter))
+		return;
+	starter->status_expires_us = STARTER_NEVER;
+	for (size_t point = 0; point < POINT_COUNT; point++)
+		starter->read_us[point] = STARTER_NEVER;
+	starter_jobs_abandon(&starter->jobs);
+	starter_control_interrupted(starter, now_us);
+	starter_show_status(starter);
+	starter->last_fault = starter->shown.fault;
 }
 
 uint64_t starter_control_advance(struct starter *starter, uint64_t now_us)
@@ -74,17 +106,52 @@ uint64_t starter_control_advance(struct starter *starter, uint64_t now_us)
 	return now_us;
 }
 
-static bool means_stop(const struct starter *starter, unsigned outputs, unsigned changed)
+/* The motions that stop as their bits fall. With a stop bit, the latched ones do not. */
+static unsigned held_motions(unsigned outputs)
+{
+	return outputs & STARTER_MOTIONS & ~(outputs & STARTER_HALT ? STARTER_LATCHED_MOTIONS : 0);
+}
+
+/* The starter jogs, heats or holds, and no bit asks for that: it fell while no daemon ran. */
+static bool has_unwanted_motion(const struct starter *starter, unsigned low)
+{
+	const struct starter_status *status = &starter->shown;
+	const unsigned shown = (status->jogging ? SLOW_MOTIONS : 0) |
+	                       (status->heating ? STARTER_HEAT : 0U) |
+	                       (status->holding ? STARTER_HOLD : 0U);
+
+	return !starter_own_motion(starter) && shown & low && !(shown & starter->control.levels);
+}
+
+void starter_control_contact(struct starter *starter, uint64_t now_us)
+{
+	if (has_unwanted_motion(starter, starter->control.low_unseen))
+		starter_motor_stop(starter, false, now_us);
+	starter->control.low_unseen = 0;
+}
+
+/* `before` are the levels as they were, and `changed` includes those that are new. */
+static bool means_stop(struct starter *starter, unsigned outputs, unsigned before, unsigned changed)
 {
 	const unsigned levels = starter->control.levels;
 	const unsigned own = starter_own_motion(starter);
-	const unsigned latched = outputs & STARTER_HALT ? STARTER_LATCHED_MOTIONS : 0;
+	const unsigned low = held_motions(outputs) & ~levels;
+	/* Heating that has given way to a run must not end that run as it falls. */
+	const unsigned spared = starter->shown.running ? STARTER_STANDSTILL_MOTIONS : 0;
 
-	if (outputs & levels & STARTER_MONITOR)
+	if (outputs & levels & STARTER_MONITOR) {
+		starter->control.low_unseen = 0;
 		return changed & STARTER_MONITOR && own;
+	}
+	if (starter_is_silent(starter))
+		starter->control.low_unseen |= low & changed;
+	if (changed & levels & STARTER_HALT || low & changed & STARTER_RUN)
+		return true;
 	/* Our own motion needs no edge: under three-wire control its bit may be low already. */
-	return changed & levels & STARTER_HALT ||
-	       outputs & ~levels & ~latched & ((changed & STARTER_RUN) | own);
+	if (own)
+		return low & own;
+	/* An earlier daemon may have started the motion that falls. */
+	return low & before & ~spared || has_unwanted_motion(starter, low & changed);
 }
 
 /* Records new levels and acts on them. `fresh` are the motions that have truly just risen. */
@@ -94,6 +161,7 @@ static unsigned apply(struct starter *starter, unsigned outputs, unsigned levels
 	struct starter_control *control = &starter->control;
 	/* A first write counts as a change: an earlier daemon may have left the motor running. */
 	const unsigned changed = outputs & ((levels ^ control->levels) | ~control->written);
+	const unsigned before = control->levels;
 	unsigned slots;
 
 	control->levels = (control->levels & ~outputs) | (levels & outputs);
@@ -106,8 +174,8 @@ static unsigned apply(struct starter *starter, unsigned outputs, unsigned levels
 		starter->notices |= STARTER_NOTICE_OUTPUT_LACKING;
 
 	slots = starter_queue_levels(starter, changed, now_us);
-	if (means_stop(starter, outputs, changed))
-		slots |= starter_queue_stop(starter, control->levels & STARTER_QUICK, now_us);
+	if (means_stop(starter, outputs, before, changed))
+		slots |= starter_motor_stop(starter, control->levels & STARTER_QUICK, now_us);
 	if (changed & levels & STARTER_USER_TRIP)
 		trip(starter, STARTER_CAUSE_EXTERNAL, now_us);
 	if (fresh & ~STARTER_STANDSTILL_MOTIONS)
@@ -120,7 +188,7 @@ static unsigned apply(struct starter *starter, unsigned outputs, unsigned levels
 	return slots;
 }
 
-/* A connection that can say "monitor" does so until it has said otherwise. */
+/* Until its first data arrives, a connection with a monitor bit counts as monitoring. */
 static bool is_controlling(const struct starter *starter, unsigned outputs)
 {
 	const struct starter_control *control = &starter->control;
@@ -140,9 +208,9 @@ static void take_action(struct starter *starter, bool idle, uint64_t now_us)
 	if (action == STARTER_ACTION_TRIP)
 		trip(starter, STARTER_CAUSE_NETWORK, now_us);
 	else if (action == STARTER_ACTION_STOP)
-		starter_queue_stop(starter, idle && policy->idle_is_quick, now_us);
+		starter_motor_stop(starter, idle && policy->idle_is_quick, now_us);
 	else if (!idle) /* A motor may run on with nobody to stop it, but it must not start so. */
-		starter_drop_start(starter, now_us);
+		starter_motor_drop_start(starter, STARTER_REFUSED, now_us);
 	if (!idle && policy->trip_after_us > 0 && starter->control.trip_due_us == STARTER_NEVER)
 		starter->control.trip_due_us = now_us + policy->trip_after_us;
 }
@@ -150,8 +218,7 @@ static void take_action(struct starter *starter, bool idle, uint64_t now_us)
 /* Our own motion, unless someone at the starter has stopped it. */
 static unsigned live_motion(struct starter *starter, uint64_t now_us)
 {
-	if (starter_is_stopped(starter, now_us) ||
-	    (starter->control.run_has_ended && !starter_jobs_busy(&starter->jobs, SLOT_START)))
+	if (starter_status(starter, now_us)->stopping && starter->debt.motor.state == MOTOR_RUNNING)
 		return 0;
 	return starter_own_motion(starter);
 }
@@ -171,7 +238,7 @@ static void io_pauses(struct starter *starter, bool idle, uint64_t now_us)
 	if (is_controlling(starter, io->owned))
 		take_action(starter, idle, now_us);
 	if (acts)
-		apply(starter, io->owned & (STARTER_RELAYS | STARTER_EMERGENCY), 0, 0, now_us);
+		apply(starter, io->owned & (RELAYS | STARTER_EMERGENCY), 0, 0, now_us);
 	io->last = idle ? STARTER_IO_IDLE : STARTER_IO_NOTHING;
 }
 
@@ -247,7 +314,7 @@ void starter_strobe_data(struct starter *starter, bool run, uint64_t now_us)
 		return;
 	starter_status(starter, now_us);
 	if (!run && strobe_controls(control))
-		starter_queue_stop(starter, false, now_us);
+		starter_motor_stop(starter, false, now_us);
 	else if (run && control->strobe.armed && io_speaks)
 		starter_queue_start(starter, STARTER_RUN, now_us);
 	control->strobe.armed = ~levels & STARTER_RUN;
@@ -315,6 +382,8 @@ static enum starter_result begin_explicit_write(struct starter *starter, unsigne
 	/* What restrains the motor is done even if the rest is refused. */
 	if (allowed != STARTER_DONE)
 		levels &= ~raised;
+	if (allowed == STARTER_REFUSED)
+		starter_refuse_start(starter);
 	control->raised = levels & raised;
 	/* Unlike a poll's, an explicit stop is meant each time: whoever started the motor. */
 	control->written &= ~(outputs & (~levels | STARTER_HALT));

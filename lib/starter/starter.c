@@ -5,63 +5,17 @@
 
 void starter_init(struct starter *starter, const struct starter_policy *policy)
 {
-	*starter = (struct starter){ .policy = *policy, .status_expires_us = STARTER_NEVER };
+	*starter = (struct starter){ .policy = *policy,
+		                     .debt.watched = SLOT_COUNT,
+		                     .jobs.silent = true,
+		                     .start_within_us = STARTER_START_WITHIN_US,
+		                     .status_expires_us = STARTER_NEVER };
 	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
 		starter->read_us[point] = STARTER_NEVER;
-		starter_limit(starter, point, starter_points[point].min, starter_points[point].max);
+		starter->limits[point] = (struct starter_limits){ starter_points[point].min,
+			                                          starter_points[point].max };
 	}
 	starter_control_init(starter);
-}
-
-void starter_attach(struct starter *starter, const char *family, uint64_t status_lifetime_us)
-{
-	starter->family = family;
-	starter->status_lifetime_us = status_lifetime_us;
-}
-
-void starter_offer(struct starter *starter, enum starter_point point, unsigned access)
-{
-	starter->access[point] = (uint8_t)access;
-	if (access & STARTER_WRITABLE)
-		starter_control_offer(starter, point);
-}
-
-void starter_limit(struct starter *starter, enum starter_point point, int32_t min, int32_t max)
-{
-	starter->limits[point] = (struct starter_limits){ min, max };
-}
-
-static uint64_t earlier(uint64_t a_us, uint64_t b_us)
-{
-	return a_us < b_us ? a_us : b_us;
-}
-
-uint64_t starter_advance(struct starter *starter, uint64_t now_us)
-{
-	const bool start_waited = starter_jobs_busy(&starter->jobs, SLOT_START);
-	uint64_t deadline_us;
-
-	starter_status(starter, now_us);
-	deadline_us = starter_jobs_expire(&starter->jobs, now_us);
-	if (start_waited && !starter_jobs_busy(&starter->jobs, SLOT_START))
-		starter_control_finished(starter, SLOT_START, STARTER_NO_ANSWER, now_us);
-	return earlier(earlier(deadline_us, starter->status_expires_us),
-	               starter_control_advance(starter, now_us));
-}
-
-void starter_report(struct starter *starter, enum starter_point point, int32_t value,
-                    uint64_t now_us)
-{
-	/* Nothing would withdraw it again. */
-	if (starter_is_silent(starter))
-		return;
-	starter->values[point] = value;
-	starter->read_us[point] = now_us;
-}
-
-void starter_forget(struct starter *starter, enum starter_point point)
-{
-	starter->read_us[point] = STARTER_NEVER;
 }
 
 uint16_t starter_parameter_checksum(const struct starter *starter)
@@ -98,7 +52,7 @@ static enum starter_result forward(struct starter *starter, struct starter_reque
 			return STARTER_NO_ANSWER;
 		request.number = ask.number;
 		starter_jobs_queue(&starter->jobs, (enum starter_slot)(SLOT_CLIENTS + ask.client),
-		                   request, ask.now_us);
+		                   request, ask.now_us, starter->slack_us);
 	}
 	return job_of(starter, ask)->result;
 }
@@ -143,49 +97,4 @@ enum starter_result starter_write(struct starter *starter, enum starter_point po
 	    (info->kind == STARTER_KIND_COUNTER && value != 0))
 		return STARTER_BAD_VALUE;
 	return forward(starter, request, ask);
-}
-
-enum starter_urgency starter_urgency(const struct starter *starter, uint64_t now_us)
-{
-	return starter_jobs_urgency(&starter->jobs, now_us);
-}
-
-bool starter_take(struct starter *starter, struct starter_request *request, uint64_t now_us)
-{
-	struct starter_job *job;
-	enum starter_slot slot;
-
-	starter_status(starter, now_us);
-	slot = starter_jobs_next(&starter->jobs, now_us);
-	if (slot == SLOT_COUNT)
-		return false;
-	job = &starter->jobs.slots[slot];
-	job->state = JOB_TAKEN;
-	job->request.value = job->wanted;
-	*request = job->request;
-	starter_control_taken(starter, slot);
-	return true;
-}
-
-bool starter_wants(const struct starter *starter, const struct starter_request *request,
-                   uint64_t now_us)
-{
-	const enum starter_slot slot = starter_jobs_find(&starter->jobs, request);
-
-	return slot != SLOT_COUNT && now_us < starter->jobs.slots[slot].expires_us &&
-	       (slot != SLOT_START || now_us < starter->status_expires_us);
-}
-
-void starter_finish(struct starter *starter, const struct starter_request *request,
-                    enum starter_result result, int32_t value, uint64_t now_us)
-{
-	const enum starter_slot slot = starter_jobs_find(&starter->jobs, request);
-
-	if (slot == SLOT_COUNT)
-		return;
-	if (result == STARTER_DONE && starter_points[request->point].kind != STARTER_KIND_COMMAND)
-		starter_report(starter, request->point, value, now_us);
-	starter->jobs.slots[slot].answer = value;
-	starter_jobs_finish(&starter->jobs, slot, result, now_us);
-	starter_control_finished(starter, slot, result, now_us);
 }

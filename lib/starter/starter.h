@@ -10,9 +10,12 @@
 
 #include "starter/backend.h"
 #include "starter/jobs.h"
+#include "starter/motor_state.h"
 
 /* A measurement older than this is read again before anyone is given it. */
 #define STARTER_FRESH_US 250000
+/* The pause before a stop, or an output that went unanswered, is sent again. */
+#define STARTER_REPEAT_US 250000
 
 /* The levels that the network sets. */
 enum starter_output {
@@ -47,6 +50,12 @@ enum starter_output {
 	STARTER_MONITOR = 1 << 27,   /* the writer leaves the motor alone, and is not controlling */
 };
 
+#define STARTER_LATCHED_MOTIONS                                                         \
+	((unsigned)(STARTER_RUN | STARTER_REVERSE | STARTER_MOTOR_1 | STARTER_MOTOR_2 | \
+	            STARTER_MOTOR_3))
+#define STARTER_STANDSTILL_MOTIONS ((unsigned)(STARTER_HEAT | STARTER_HOLD))
+#define STARTER_MOTIONS (STARTER_RUN | (2U * STARTER_HOLD - STARTER_REVERSE))
+
 enum starter_action {
 	STARTER_ACTION_STOP,
 	STARTER_ACTION_TRIP, /* stop, and show a fault until it is reset */
@@ -66,12 +75,27 @@ struct starter_policy {
 
 /* Things that an operator should hear of. They collect in starter.notices until cleared. */
 enum starter_notice {
-	STARTER_NOTICE_HELD_RUN = 1 << 0,      /* run was high, but not freshly so */
-	STARTER_NOTICE_NOT_READY = 1 << 1,     /* a fresh run met a starter that cannot start */
-	STARTER_NOTICE_START_FAILED = 1 << 2,  /* the starter refused a start, or did not answer */
-	STARTER_NOTICE_CONTROL_LOST = 1 << 3,  /* on_timeout was applied */
-	STARTER_NOTICE_IDLE = 1 << 4,          /* on_idle was applied */
-	STARTER_NOTICE_OUTPUT_LACKING = 1 << 5 /* an output was set that the backend lacks */
+	STARTER_NOTICE_HELD_RUN = 1 << 0,       /* run was high, but not freshly so */
+	STARTER_NOTICE_NOT_READY = 1 << 1,      /* a fresh run met a starter that cannot start */
+	STARTER_NOTICE_START_FAILED = 1 << 2,   /* a start was refused, or could not be sent */
+	STARTER_NOTICE_CONTROL_LOST = 1 << 3,   /* on_timeout was applied */
+	STARTER_NOTICE_IDLE = 1 << 4,           /* on_idle was applied */
+	STARTER_NOTICE_OUTPUT_LACKING = 1 << 5, /* an output was set that the backend lacks */
+	STARTER_NOTICE_IN_LOCAL = 1 << 6,       /* a fresh run met a starter in local */
+	STARTER_NOTICE_START_IGNORED = 1 << 7,  /* a start had no effect, and is withdrawn */
+	STARTER_NOTICE_RUN_ENDED = 1 << 8,      /* our motor was stopped at the starter */
+	STARTER_NOTICE_STOP_UNCONFIRMED = 1 << 9,
+	STARTER_NOTICE_STOP_CONFIRMED = 1 << 10, /* after all */
+	STARTER_NOTICE_OUTPUT_SLIPPED = 1 << 11, /* starter.slipped says which */
+	STARTER_NOTICE_RESET_IGNORED = 1 << 12,
+	STARTER_NOTICE_REMOTE_IGNORED = 1 << 13,
+	STARTER_NOTICE_EXPIRED = 1 << 14, /* a reset or an access found no time on the line */
+};
+
+enum starter_trouble {
+	STARTER_TROUBLE_NONE,
+	STARTER_TROUBLE_STOP,    /* a stop is still unconfirmed after 1 s */
+	STARTER_TROUBLE_COMMAND, /* the last start, reset or output did not get through */
 };
 
 /* One of the two I/O connections that can command a motor. */
@@ -84,24 +108,55 @@ struct starter_source {
 struct starter_control {
 	struct starter_source io;
 	struct starter_source strobe;
-	unsigned levels;  /* as last written, but not by a strobe */
-	unsigned written; /* those that have been written at all */
-	unsigned offered; /* those that can be carried out */
-	int32_t outputs[STARTER_OUTPUT_COUNT];
-	unsigned outputs_known; /* a bit for each of those that has been given */
+	unsigned levels;     /* as last written, but not by a strobe */
+	unsigned written;    /* those that have been written at all */
+	unsigned offered;    /* those that can be carried out */
+	unsigned low_unseen; /* motions first written low while the starter was silent */
 
 	bool explicit_holds; /* the explicit connection is the controlling one */
 	unsigned raised;     /* by the explicit write that is pending */
 	unsigned awaited;    /* the slots that it waits for */
 
-	unsigned queued;          /* the motion in SLOT_START */
-	unsigned commanded;       /* the motion that was our last word to the starter, or 0 */
-	bool replaces_standstill; /* the start in SLOT_START is what ends our heating or holding */
-	bool start_unseen;        /* no status has been read since */
-	bool stop_taken;          /* our last word was stop, and the starter acknowledged it */
-	bool run_has_ended;       /* since our last start, the motor has been seen to stop */
 	enum starter_cause own_trip;
 	uint64_t trip_due_us;
+};
+
+/* What the starter should have. It outlasts every connection, and a reset of the node. */
+struct starter_debt {
+	struct starter_motor {
+		enum motor_state state;
+		uint64_t since_us; /* a status that was asked for earlier proves nothing */
+		unsigned motion;   /* of the latest start */
+		bool may_run; /* it has had a start, and has not been seen to obey a stop since */
+
+		/* Of the stop that is owed. */
+		bool quick;
+		bool stop_tried, stop_answered;
+		bool was_at_speed;
+		bool is_overdue;
+		uint64_t alarm_us;
+	} motor;
+
+	struct starter_level {
+		int32_t wanted;
+		int32_t held; /* what the starter made of it, after rounding */
+		bool is_given;
+		bool may_be_on;
+		bool has_slipped; /* the starter took this level, and later held another */
+	} levels[STARTER_OUTPUT_COUNT];
+
+	unsigned failed;           /* a bit for each command's slot whose last attempt has failed */
+	enum starter_slot watched; /* a reset or switch whose effect is awaited, or SLOT_COUNT */
+	uint64_t watched_us;
+};
+
+/* A debt, as it is handed to another node or process. */
+struct starter_owed {
+	bool stop, quick;
+	bool may_run;     /* even without a stop: it tells the scheduler where to begin */
+	bool pressing;    /* the motor or an owed output may be on. Else the debt is a precaution */
+	unsigned outputs; /* bit i: levels[i] is owed to POINT_RELAY_1 + i */
+	int32_t levels[STARTER_OUTPUT_COUNT];
 };
 
 /* The circumstances of a read or a write. */
@@ -115,14 +170,18 @@ struct starter_ask {
 struct starter {
 	struct starter_policy policy;
 	struct starter_control control;
+	struct starter_debt debt;
 	struct starter_jobs jobs;
 	unsigned notices;
+	unsigned slipped; /* bit i: POINT_RELAY_1 + i. Cleared with its notice */
 
 	const char *family;
+	uint64_t start_within_us;
+	uint64_t slack_us;
 	uint64_t status_lifetime_us;
 	uint64_t status_expires_us; /* STARTER_NEVER while the starter is silent */
 	struct starter_status reported;
-	struct starter_status shown; /* with silence and our own trip folded in */
+	struct starter_status shown; /* with silence, trouble and our own trip folded in */
 	struct starter_fault last_fault;
 
 	uint8_t access[POINT_COUNT];
@@ -137,6 +196,12 @@ void starter_init(struct starter *starter, const struct starter_policy *policy);
 
 /* Lets time pass. Returns when it next matters. */
 uint64_t starter_advance(struct starter *starter, uint64_t now_us);
+
+/* False if neither the backend nor the log has anything to do, as after most polls. */
+static inline bool starter_has_news(const struct starter *starter)
+{
+	return (starter->jobs.busy | starter->notices) != 0;
+}
 
 /* The process image. */
 
@@ -221,13 +286,54 @@ void starter_halt(struct starter *starter, uint64_t now_us);
 void starter_quick_halt(struct starter *starter, uint64_t now_us);
 void starter_reset_trip(struct starter *starter, uint64_t now_us);
 
-/* Forgets all outputs and our own trip, as at start-up. */
+/* The node has been shut down for good. Nobody will trip it later, so a pending trip stops now. */
+void starter_leave(struct starter *starter, uint64_t now_us);
+
+/* Forgets the levels and our own trip, as at start-up. What is owed stays owed. */
 void starter_restart_control(struct starter *starter, uint64_t now_us);
+
+/* What the starter is owed. */
 
 /* True if the motor is not driven and no start is under way. */
 bool starter_is_stopped(struct starter *starter, uint64_t now_us);
 
+/* The motion that the starter has from us, or is about to be given; else 0. */
+static inline unsigned starter_own_motion(const struct starter *starter)
+{
+	return starter->debt.motor.state >= MOTOR_START_BEHIND_STOP ? starter->debt.motor.motion
+	                                                            : 0;
+}
+
+/* By all that is known, which for a silent starter is what was known before. */
+static inline bool starter_may_run(const struct starter *starter)
+{
+	return starter->debt.motor.may_run || starter_status_is_energised(&starter->reported);
+}
+
+static inline bool starter_owes_stop(const struct starter *starter)
+{
+	return starter_jobs_busy(&starter->jobs, SLOT_STOP);
+}
+
+/* The backend has not yet had the time to send it even once. */
+static inline bool starter_stop_is_untried(const struct starter *starter)
+{
+	return starter_owes_stop(starter) && !starter->debt.motor.stop_tried;
+}
+
+static inline enum starter_trouble starter_trouble(const struct starter *starter)
+{
+	if (starter->debt.motor.is_overdue)
+		return STARTER_TROUBLE_STOP;
+	return starter->debt.failed ? STARTER_TROUBLE_COMMAND : STARTER_TROUBLE_NONE;
+}
+
 /* True while a stop or an output has yet to be confirmed. */
-bool starter_has_unconfirmed_work(const struct starter *starter);
+bool starter_is_in_debt(const struct starter *starter);
+
+struct starter_owed starter_owed(const struct starter *starter);
+
+/* Call it once the backend has offered its points. */
+void starter_inherit(struct starter *starter, const struct starter_owed *owed, uint64_t now_us);
 
 #endif

@@ -155,7 +155,7 @@ static void a_refused_reference_cancels_the_start(void **state)
 	for (int attempt = 0; attempt < 2; attempt++) {
 		assert_string_equal(io_rig_take(), "speed_reference=2000");
 		io_rig_answer(STARTER_BAD_VALUE);
-		assert_string_equal(io_rig_serve(), "");
+		assert_string_equal(io_rig_serve(), attempt ? "stop=1 " : "");
 		gv3000_poll(NOT_STOP);
 		gv3000_poll(NOT_STOP | START);
 	}

@@ -35,7 +35,7 @@ static void commands_keep_the_bits_that_are_not_ours(void **state)
 	assert_string_equal(writes_for(mx, STARTER_RUN | STARTER_RESET), "6:19=800B 6:19=8009");
 	assert_string_equal(writes_for(mx, 0), "6:19=8008");
 	assert_false(modbus_rig_status(mx)->running);
-	assert_false(starter_has_unconfirmed_work(&mx->starter));
+	assert_false(starter_is_in_debt(&mx->starter));
 }
 
 static void the_emergency_overload_reset_is_never_written_high(void **state)
@@ -116,7 +116,7 @@ static void a_relay_write_does_not_restart_a_starter_that_rebooted(void **state)
 	mx->script = NULL;
 	mx->dead = false;
 	modbus_rig_run(1000);
-	assert_string_equal(modbus_rig_writes(), "6:19=8001 6:19=8000");
+	assert_string_equal(modbus_rig_writes(), "6:19=8001 6:19=0 6:19=8000");
 	assert_int_equal(mx->starts, 1);
 }
 
@@ -141,12 +141,13 @@ static void a_word_is_read_again_after_a_stop_or_a_pause(void **state)
 	(void)state;
 	modbus_rig_output(&mx[1], 0);
 	modbus_rig_run(500);
-	assert_string_equal(modbus_rig_writes(), "6:19=0 6:19=8000");
+	/* The second stop takes back the run of the starter that has rebooted. */
+	assert_string_equal(modbus_rig_writes(), "6:19=0 6:19=0 6:19=8000");
 
 	interrupt_a_relay_write();
 	modbus_rig.now_us += 500000;
 	modbus_rig_run(500);
-	assert_string_equal(modbus_rig_writes(), "6:19=8000");
+	assert_string_equal(modbus_rig_writes(), "6:19=0 6:19=8000");
 }
 
 static void a_reset_lowers_the_run_bit_of_a_tripped_starter(void **state)
@@ -187,7 +188,7 @@ static void a_stop_reaches_a_starter_that_cannot_be_heard(void **state)
 	mx->mute = true;
 	modbus_rig_run(500);
 	assert_int_equal(HOLDING(mx, MX_CONTROL), MX_REMOTE);
-	assert_true(starter_has_unconfirmed_work(&mx->starter));
+	assert_true(starter_is_in_debt(&mx->starter));
 }
 
 static void a_stop_goes_out_even_if_its_word_cannot_be_read(void **state)
@@ -304,10 +305,9 @@ static void a_run_bit_that_was_left_high_is_not_written_back(void **state)
 	struct rig_device *mx = connect_with(MX_WITH_RELAY, STARTER_RUN | STARTER_RELAY_1);
 
 	(void)state;
-	writes_for(mx, STARTER_RUN);
-	HOLDING(mx, MX_STATUS) = MX_READY;
+	HOLDING(mx, MX_CONTROL) = MX_RUN;
 	modbus_rig_run(100);
-	assert_string_equal(writes_for(mx, STARTER_RUN | STARTER_RELAY_1), "6:19=8000");
+	assert_string_equal(writes_for(mx, STARTER_RELAY_1), "6:19=8000");
 }
 
 static void going_remote_finds_no_motion_high(void **state)
@@ -349,6 +349,7 @@ static void an_aucom_has_a_value_for_each_command(void **state)
 	assert_string_equal(writes_for(aucom, STARTER_RUN | STARTER_SET_1), "6:1=6");
 	assert_string_equal(writes_for(aucom, STARTER_QUICK), "6:1=4");
 	assert_string_equal(writes_for(aucom, STARTER_RUN | STARTER_SET_2), "6:1=7");
+	HOLDING(aucom, 40003) = 0x53; /* running */
 
 	/* Nothing unasked is read beyond 40008. */
 	modbus_rig_run(5000);
@@ -406,7 +407,7 @@ static void parameters_are_rounded_checked_and_read_back(void **state)
 	assert_int_equal(value, 160);
 
 	mx->script = keep_fifty_amperes;
-	assert_int_equal(modbus_rig_write(mx, POINT_MOTOR_FLA, 900), STARTER_DONE);
+	assert_int_equal(modbus_rig_write(mx, POINT_MOTOR_FLA, 900), STARTER_BAD_VALUE);
 	assert_true(starter_peek(&mx->starter, POINT_MOTOR_FLA, &value));
 	assert_int_equal(value, 500);
 

@@ -17,7 +17,7 @@ static void a_unit_is_found_soon_after_an_outage_of_any_length(void **state)
 		mx->dead = false;
 		modbus_rig_run(700);
 		assert_false(modbus_rig_is_silent(mx));
-		assert_false(starter_has_unconfirmed_work(&mx->starter));
+		assert_false(starter_is_in_debt(&mx->starter));
 	}
 }
 

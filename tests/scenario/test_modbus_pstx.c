@@ -126,7 +126,7 @@ static void command_all(unsigned levels)
 	for (size_t i = 0; i < rig->device_count; i++) {
 		assert_int_equal(rig->devices[i].coils[START], levels);
 		assert_int_equal(modbus_rig_status(&rig->devices[i])->running, levels);
-		assert_false(starter_has_unconfirmed_work(&rig->devices[i].starter));
+		assert_false(starter_is_in_debt(&rig->devices[i].starter));
 	}
 }
 

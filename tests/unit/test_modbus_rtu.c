@@ -77,6 +77,9 @@ static void replies_are_found_among_noise(void **state)
 	assert_true(exchange(17, &read_ten, BYTES("\x11\x02\x02\xac\x02\x84\xba")));
 	assert_memory_equal(reply.words, bits, sizeof(bits));
 	assert_true(exchange(17, &write_two, BYTES("\x11\x10\x00\x01\x00\x02\x12\x98")));
+	assert_false(reply.is_altered);
+	assert_true(exchange(17, &write_nine, BYTES("\x11\x06\x00\x13\x00\x08\x7b\x59")));
+	assert_true(reply.is_altered && reply.words[0] == 8);
 	assert_true(exchange(1, &read_two, BYTES("\x01\x83\x02\xc0\xf1")));
 	assert_int_equal(reply.outcome, MODBUS_REJECTED);
 	assert_int_equal(reply.exception, MODBUS_ILLEGAL_ADDRESS);
@@ -89,7 +92,7 @@ static void a_reply_to_something_else_is_no_answer(void **state)
 	(void)state;
 	set_up(false);
 	assert_false(exchange(2, &read_two, BYTES(NINE_AND_SIX)));
-	assert_false(exchange(17, &write_nine, BYTES("\x11\x06\x00\x13\x00\x08\x7b\x59")));
+	assert_false(exchange(17, &write_nine, BYTES("\x11\x06\x00\x14\x00\x09\x0b\x58")));
 	assert_int_equal(client.trouble, MODBUS_TROUBLE_STRAY_BYTES);
 	for (size_t bit = 0; bit < 8 * (sizeof(damaged) - 1); bit++) {
 		memcpy(damaged, NINE_AND_SIX, sizeof(damaged));

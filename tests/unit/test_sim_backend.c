@@ -30,7 +30,7 @@ static void the_backend_serves_the_model(void **state)
 	starter_set_outputs(&starter, STARTER_RUN, 0, false, now_us);
 	starter_write(&starter, POINT_FACTORY_RESET, 1, (struct starter_ask){ .now_us = now_us });
 	sim_backend_serve(&sim, &starter, now_us);
-	assert_false(starter_has_unconfirmed_work(&starter));
+	assert_false(starter_is_in_debt(&starter));
 	assert_true(starter_peek(&starter, POINT_MOTOR_FLA, &value));
 	assert_int_equal(value, 100);
 }

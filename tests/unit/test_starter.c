@@ -137,9 +137,9 @@ static void a_stop_is_repeated_until_a_later_status_confirms_it(void **state)
 		now_us = starter_advance(&starter, now_us);
 	}
 	starter_report_status(&starter, &ready, now_us - 600000, now_us);
-	assert_true(starter_has_unconfirmed_work(&starter));
+	assert_true(starter_is_in_debt(&starter));
 	report(ready);
-	assert_false(starter_has_unconfirmed_work(&starter));
+	assert_false(starter_is_in_debt(&starter));
 	NO_WORK();
 }
 
@@ -312,10 +312,20 @@ static void conversions_round_and_saturate(void **state)
 
 static void a_start_goes_with_its_connection_whatever_on_timeout_says(void **state)
 {
-	(void)state;
 	starter.policy.on_timeout = STARTER_ACTION_NONE;
 	output(STARTER_RUN);
 	starter_io_lost(&starter, now_us);
+	TAKE(STOP);
+	finish(STARTER_DONE);
+	NO_WORK();
+
+	/* But a motor that ran already is left as it is. */
+	assert_int_equal(connect(state), 0);
+	starter.policy.on_timeout = STARTER_ACTION_NONE;
+	report(running);
+	output(STARTER_RUN);
+	starter_io_lost(&starter, now_us);
+	report(running);
 	NO_WORK();
 }
 

@@ -193,7 +193,7 @@ static enum operator_outcome switch_to(const struct act *act, enum starter_point
 	enum operator_outcome outcome;
 
 	/* A starter that acts on levels may still hold our run, and would obey it again. */
-	if (act->is_first && act->starter->control.commanded &&
+	if (act->is_first && starter_own_motion(act->starter) &&
 	    starter_is_stopped(act->starter, act->now_us))
 		starter_halt(act->starter, act->now_us);
 	act->task->value = 1;
@@ -220,7 +220,7 @@ static enum operator_outcome stop(const struct act *act)
 		                     "and the motor may still be running; "
 		                     "the stop is repeated until it does")
 		               : OPERATOR_PENDING;
-	if (act->starter->control.commanded)
+	if (starter_own_motion(act->starter))
 		return say(act, OPERATOR_FAILED, "the master has started the motor again");
 	return say(act, OPERATOR_DONE,
 	           starter_status(act->starter, act->now_us)->running

@@ -3,6 +3,7 @@
 #include "common/clock.h"
 #include "common/log.h"
 #include "devicenet/protocol.h"
+#include "devicenetd/indication/complaints.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -225,6 +226,7 @@ const char *report_starter_state(const struct starter *starter)
 void report_starter(struct report *report, struct station *station)
 {
 	const struct starter_status *status = &station->starter.shown;
+	const bool warns = status->warning && station->starter.reported.warning;
 	const char *state = state_of(&station->starter)->logged;
 	const char *name = station->config->name;
 
@@ -235,6 +237,7 @@ void report_starter(struct report *report, struct station *station)
 	report->starter_answers = !starter_is_silent(&station->starter);
 	report->loss_is_fresh = false;
 	report_notices(name, &station->starter);
+	complaints_log_notices(name, &station->starter, station->config->modbus.map);
 	station->starter.notices = 0;
 	/* The backend reports silence itself, since it knows why. */
 	if (status->tripped && !starter_is_silent(&station->starter) &&
@@ -244,12 +247,12 @@ void report_starter(struct report *report, struct station *station)
 		          name, starter_cause_names[status->fault.cause], status->fault.code);
 	if (state && state != report->starter_state)
 		log_event(LOG_LEVEL_INFO, "starter", "%s: starter %s", name, state);
-	if (status->warning && !report->warning)
+	if (warns && !report->warning)
 		log_event(LOG_LEVEL_WARNING, "starter_warning", "%s: the starter has a warning",
 		          name);
 	report->starter_state = state;
 	report->fault = status->fault;
-	report->warning = status->warning;
+	report->warning = warns;
 }
 
 void report_operator(const struct station *station, const char *format, ...)

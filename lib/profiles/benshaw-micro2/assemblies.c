@@ -1,6 +1,8 @@
 /* The ten assemblies, one byte each (tables 7 and 8 of the manual). */
 #include "profiles/benshaw-micro2/objects.h"
 
+#include "profiles/meters.h"
+
 enum {
 	RUN = 1 << 0,
 	FAULT_RESET = 1 << 2,
@@ -74,12 +76,14 @@ void micro2_produce(void *context, const struct cip_assembly *assembly, uint8_t 
 	struct starter *starter = ((struct profile_binding *)context)->starter;
 	const unsigned levels = starter->control.levels & (unsigned)assembly->key;
 
-	if (assembly->is_output)
+	if (assembly->is_output) {
 		data[0] =
 			(uint8_t)((levels & STARTER_RUN) | (levels & ~(unsigned)STARTER_RUN) << 1);
-	else
-		data[0] = (uint8_t)(inputs_of(starter, starter_status(starter, now_us)) &
-		                    assembly->key);
+		return;
+	}
+	data[0] = (uint8_t)(inputs_of(starter, starter_status(starter, now_us)) & assembly->key);
+	if (!(assembly->key & MICRO2_WARNING) && meter_shows_fault(starter))
+		data[0] |= MICRO2_FAULTED;
 }
 
 static unsigned levels_of(const struct cip_assembly *assembly, uint8_t byte)

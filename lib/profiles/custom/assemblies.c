@@ -61,12 +61,16 @@ void custom_produce(void *context, const struct cip_assembly *assembly, uint8_t 
                     uint64_t now_us)
 {
 	const struct custom_layout *layout = layout_of(context, assembly);
+	bool can_warn = false;
 
 	for (size_t i = 0; i < assembly->size; i++)
 		data[i] = 0;
 	for (size_t i = 0; i < layout->field_count; i++)
+		can_warn |= layout->fields[i].value.source == CUSTOM_FLAGS &&
+		            layout->fields[i].value.flags & CUSTOM_FLAG(POINT_WARNING);
+	for (size_t i = 0; i < layout->field_count; i++)
 		put(&layout->fields[i], data,
-		    custom_read(context, &layout->fields[i].value, now_us));
+		    custom_read(context, &layout->fields[i].value, can_warn, now_us));
 }
 
 static unsigned levels_of(const struct custom_layout *layout, const uint8_t *data)

@@ -40,7 +40,7 @@ static enum cip_status get(const struct cip_call *call, const struct cip_attribu
 		answer->size = (uint8_t)strlen(value->text);
 		memcpy(answer->bytes, value->text, answer->size);
 	} else {
-		answer->number = custom_read(call->context, value, call->now_us);
+		answer->number = custom_read(call->context, value, true, call->now_us);
 	}
 	return CIP_OK;
 }

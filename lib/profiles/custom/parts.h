@@ -18,9 +18,12 @@ static inline bool custom_bars_starts(const struct profile_binding *binding)
 
 /* value.c */
 int32_t custom_to_steps(const struct custom_value *value, int64_t counts);
-/* From the process image. A point that has not been read is 0. */
+/*
+ * From the process image. A point that has not been read is 0. Unless the reader
+ * `can_warn`, trouble with commands shows as a trip.
+ */
 int64_t custom_read(const struct profile_binding *binding, const struct custom_value *value,
-                    uint64_t now_us);
+                    bool can_warn, uint64_t now_us);
 /* An explicit write of levels. */
 enum cip_status custom_command(const struct cip_call *call, unsigned outputs, unsigned levels);
 

@@ -1,6 +1,8 @@
 /* What a binding is worth now. */
 #include "profiles/custom/parts.h"
 
+#include "profiles/meters.h"
+
 int32_t custom_to_counts(const struct custom_value *value, int32_t steps)
 {
 	return starter_scale(steps, value->counts, value->steps);
@@ -19,7 +21,7 @@ static bool is_ready(const struct profile_binding *binding)
 	       !custom_bars_starts(binding);
 }
 
-static unsigned flags_of(const struct profile_binding *binding)
+static unsigned flags_of(const struct profile_binding *binding, bool can_warn)
 {
 	const struct starter_status *status = &binding->starter->shown;
 
@@ -27,7 +29,8 @@ static unsigned flags_of(const struct profile_binding *binding)
 	       status->running * CUSTOM_FLAG(POINT_RUNNING) |
 	       (status->running && status->at_speed) * CUSTOM_FLAG(POINT_AT_SPEED) |
 	       status->stopping * CUSTOM_FLAG(POINT_STOPPING) |
-	       status->tripped * CUSTOM_FLAG(POINT_TRIPPED) |
+	       (can_warn ? status->tripped : meter_shows_fault(binding->starter)) *
+	               CUSTOM_FLAG(POINT_TRIPPED) |
 	       status->warning * CUSTOM_FLAG(POINT_WARNING) |
 	       status->overload_lockout * CUSTOM_FLAG(POINT_OVERLOAD_LOCKOUT) |
 	       status->in_local * CUSTOM_FLAG(POINT_IN_LOCAL) |
@@ -61,7 +64,7 @@ static uint16_t code_of(const struct profile_binding *binding, struct starter_fa
 }
 
 int64_t custom_read(const struct profile_binding *binding, const struct custom_value *value,
-                    uint64_t now_us)
+                    bool can_warn, uint64_t now_us)
 {
 	const struct starter_status *status = starter_status(binding->starter, now_us);
 	const struct starter *starter = binding->starter;
@@ -73,13 +76,13 @@ int64_t custom_read(const struct profile_binding *binding, const struct custom_v
 		starter_peek(starter, value->point, &steps);
 		return custom_to_counts(value, steps);
 	case CUSTOM_FLAGS:
-		flags = flags_of(binding);
+		flags = flags_of(binding, can_warn);
 		return (flags & value->flags && !(flags & value->unless)) != value->invert;
 	case CUSTOM_LEVEL:
 		return ((starter->control.levels & value->level) != 0) != value->invert;
 	case CUSTOM_ANALOG:
 		return custom_to_counts(value,
-		                        starter->control.outputs[value->point - POINT_RELAY_1]);
+		                        starter->debt.levels[value->point - POINT_RELAY_1].wanted);
 	case CUSTOM_STATE:
 		return custom_of(binding)->state_codes[state_of(binding)];
 	case CUSTOM_FAULT:

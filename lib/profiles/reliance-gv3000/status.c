@@ -41,7 +41,7 @@ static int32_t status_word(const struct profile_binding *binding)
 		starter_is_silent(starter) || status->fault.cause == STARTER_CAUSE_EXTERNAL;
 
 	return is_ready(binding, status) * READY | status->running * RUNNING |
-	       status->tripped * FAULTED | status->jogging * JOGGING |
+	       meter_shows_fault(starter) * FAULTED | status->jogging * JOGGING |
 	       status->reversing * REVERSING | status->stopping * STOPPING |
 	       card->sync_echo * SYNC_ECHO | terminals * START_INPUT |
 	       !function_loss * FUNCTION_LOSS_CLOSED;

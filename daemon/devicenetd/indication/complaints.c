@@ -1,0 +1,268 @@
+#include "devicenetd/indication/complaints.h"
+
+#include "common/control_request.h"
+#include "common/log.h"
+#include "common/map_file_register.h"
+#include "common/problem.h"
+
+#define COUNT(array) (sizeof(array) / sizeof((array)[0]))
+
+static const struct exception_words {
+	const char *name;
+	const char *advice;
+} exceptions[] = {
+	[MODBUS_ILLEGAL_FUNCTION] = { "illegal function",
+	                              "check that the starter takes commands from its serial port, "
+	                              "and check the function in the map" },
+	[MODBUS_ILLEGAL_ADDRESS] = { "illegal address", "check the map" },
+	[MODBUS_ILLEGAL_VALUE] = { "illegal value",
+	                           "check the starter's limits, and check the map" },
+	[MODBUS_DEVICE_FAILURE] = { "device failure",
+	                            "look at the starter's display, and check its control source" },
+	[MODBUS_ACKNOWLEDGE] = { "still at work", "look at the starter's display" },
+	[MODBUS_DEVICE_BUSY] = { "busy", "check whether a menu is open on its keypad" },
+	[MODBUS_GATEWAY_PATH] = { "gateway path unavailable",
+	                          "check the converter in front of the starter" },
+	[MODBUS_GATEWAY_TARGET] = { "gateway target does not reply",
+	                            "check the starter's power and wiring" },
+};
+
+static struct exception_words words_of(uint8_t exception)
+{
+	if (exception < COUNT(exceptions) && exceptions[exception].name)
+		return exceptions[exception];
+	return (struct exception_words){ "the vendor's own", "look it up in the starter's manual" };
+}
+
+static void append_value(struct problem *text, enum starter_point point, int32_t value)
+{
+	const struct starter_point_info *info = &starter_points[point];
+
+	problem_append(text, "%.*f%s%s", info->decimals, control_value_in_units(point, value),
+	               info->unit[0] ? " " : "", info->unit);
+}
+
+static void append_place(struct problem *text, const struct modbus_span *span, uint8_t function)
+{
+	char name[MAP_FILE_REGISTER_SIZE];
+
+	problem_append(text, ", register %s", map_file_name_register(span, name));
+	if (function)
+		problem_append(text, ", function %u", function);
+}
+
+/* Such as "motor_fla = 25.0 A, register 40101 (holding 100), function 6". */
+static void append_subject(struct problem *text, const struct modbus_failure *failure)
+{
+	problem_append(text, "%s", starter_points[failure->point].name);
+	if (failure->point == POINT_NUMBERED)
+		problem_append(text, " parameter %u", failure->number);
+	if (failure->is_write && starter_points[failure->point].kind != STARTER_KIND_COMMAND) {
+		problem_append(text, " = ");
+		append_value(text, failure->point, failure->wanted);
+	}
+	append_place(text, &failure->span, failure->function);
+}
+
+static void append_cause(struct problem *text, const struct modbus_failure *failure)
+{
+	const struct exception_words words = words_of(failure->exception);
+
+	switch (failure->kind) {
+	case MODBUS_FAILURE_EXCEPTION:
+		if (failure->span.table == MODBUS_TABLE_MAILBOX)
+			problem_append(text, "its fieldbus task has failed (%s); %s", words.name,
+			               words.advice);
+		else
+			problem_append(text, "it answers with exception %u (%s); %s",
+			               failure->exception, words.name, words.advice);
+		break;
+	case MODBUS_FAILURE_ALTERED:
+	case MODBUS_FAILURE_NOT_KEPT:
+		problem_append(text, "it holds ");
+		append_value(text, failure->point, failure->held);
+		problem_append(text, "%s",
+		               failure->kind == MODBUS_FAILURE_ALTERED
+		                       ? "; check the limits that are set in the starter"
+		                       : ", as before; check whether the starter is locked, or "
+		                         "takes this value from another source");
+		break;
+	case MODBUS_FAILURE_OUT_OF_RANGE:
+		problem_append(text, "the value is outside the range of that register, and was not "
+		                     "sent; give a value that the starter takes");
+		break;
+	case MODBUS_FAILURE_WOULD_STOP:
+		problem_append(text, "it was not sent, because that register would also stop a "
+		                     "motor that was started at the starter; stop the motor first");
+		break;
+	default:
+		problem_append(text, "it does not reply to that request; "
+		                     "check the wiring, and try a longer timeout_ms");
+	}
+}
+
+static void log_failure(const char *node, struct modbus_failure *failure)
+{
+	struct problem text = { 0 };
+
+	if (failure->kind == MODBUS_NO_FAILURE)
+		return;
+	append_subject(&text, failure);
+	problem_append(&text, ": ");
+	append_cause(&text, failure);
+	if (failure->is_write)
+		log_event(LOG_LEVEL_WARNING, "write_failed", "%s: the starter has not taken %s",
+		          node, text.text);
+	else
+		log_event(LOG_LEVEL_WARNING, "register_rejected",
+		          "%s: the starter does not give %s", node, text.text);
+	failure->kind = MODBUS_NO_FAILURE;
+}
+
+static void log_garbled(const char *node, const char *port, struct modbus_unit *unit)
+{
+	struct problem hex = { 0 };
+
+	if (!unit->garbled_is_news)
+		return;
+	for (size_t i = 0; i < unit->garbled.size; i++)
+		problem_append(&hex, " %02X", unit->garbled.bytes[i]);
+	log_event(LOG_LEVEL_WARNING, "garbled",
+	          "%s: a reply from unit %d on %s cannot be understood; its bytes are%s", node,
+	          unit->settings.address, port, hex.text);
+	unit->garbled_is_news = false;
+}
+
+static const char *why_silent(enum modbus_trouble trouble, bool is_serial)
+{
+	switch (trouble) {
+	case MODBUS_TROUBLE_STRAY_BYTES:
+		return "bytes arrive, but not the reply; check baud, parity, timeout_ms and the "
+		       "wiring, and that no two starters have the same unit";
+	case MODBUS_TROUBLE_ECHO:
+		return "the adapter echoes what is sent; set echo = true";
+	case MODBUS_TROUBLE_NO_ECHO:
+		return "the adapter does not echo what is sent; "
+		       "check the wiring, or set echo = false";
+	case MODBUS_TROUBLE_STATUS_REJECTED:
+		return "it rejects the read of its status with an exception; check the map";
+	case MODBUS_TROUBLE_STATUS_UNANSWERED:
+		return "it answers some requests, but not the read of its status; "
+		       "check the wiring, and try a longer timeout_ms or gap_ms";
+	case MODBUS_TROUBLE_BUSY:
+		return "it stays busy (exception 6); check whether a menu is open on its keypad";
+	default:
+		return is_serial ? "no reply; check its power, the wiring, unit, baud and parity"
+		                 : "no reply; check its power and the unit";
+	}
+}
+
+void complaints_log(const char *node, const char *port, bool is_serial, struct modbus_unit *unit,
+                    struct complaints *said)
+{
+	const unsigned trouble = 1U << unit->trouble;
+
+	log_garbled(node, port, unit);
+	log_failure(node, &unit->failures.news);
+	if (unit->health == MODBUS_ANSWERING && said->health != MODBUS_ANSWERING) {
+		log_event(LOG_LEVEL_INFO, "answering", "%s: the starter (unit %d on %s) answers%s",
+		          node, unit->settings.address, port, said->has_answered ? " again" : "");
+		said->has_answered = true;
+		said->troubles = 0;
+	} else if (unit->health == MODBUS_SILENT && !(said->troubles & trouble) &&
+	           unit->trouble != MODBUS_TROUBLE_LINE_LOST) {
+		log_event(LOG_LEVEL_WARNING, "silent",
+		          "%s: the starter (unit %d on %s) is silent: %s", node,
+		          unit->settings.address, port, why_silent(unit->trouble, is_serial));
+		said->troubles |= trouble;
+	}
+	said->health = unit->health;
+}
+
+/* Such as "stop, register 40020 (holding 19), function 6". */
+static const char *name_point(struct problem *text, const struct modbus_map *map,
+                              enum starter_point point)
+{
+	problem_set(text, "%s", starter_points[point].name);
+	if (map) {
+		const struct modbus_entry *entry = &map->entries[point];
+		const struct modbus_request write = modbus_rtu_write_of(entry, &entry->field);
+
+		append_place(text, &write.span, modbus_rtu_function(&write));
+	}
+	return text->text;
+}
+
+static void log_slips(const char *node, struct starter *starter, const struct modbus_map *map)
+{
+	for (unsigned i = 0; i < STARTER_OUTPUT_COUNT; i++) {
+		const enum starter_point point = (enum starter_point)(POINT_RELAY_1 + i);
+		struct problem text;
+
+		if (!(starter->slipped >> i & 1))
+			continue;
+		name_point(&text, map, point);
+		problem_append(&text, ": it holds ");
+		append_value(&text, point, starter->values[point]);
+		problem_append(&text, " instead of ");
+		append_value(&text, point, starter->debt.levels[i].wanted);
+		log_event(LOG_LEVEL_WARNING, "write_failed",
+		          "%s: the starter has not kept %s; writing it again. Check whether the "
+		          "starter has restarted, or takes this value from another source",
+		          node, text.text);
+	}
+	starter->slipped = 0;
+}
+
+void complaints_log_notices(const char *node, struct starter *starter, const struct modbus_map *map)
+{
+	/* A line is its `before`, the slot's last command with its register, and its `after`. */
+	static const struct {
+		enum starter_notice notice;
+		enum starter_slot slot; /* SLOT_COUNT for none */
+		enum log_level level;
+		const char *event, *before, *after;
+	} lines[] = {
+		{ STARTER_NOTICE_IN_LOCAL, SLOT_COUNT, LOG_LEVEL_WARNING, "start_refused",
+		  "not starting: the starter is in local. ",
+		  "Switch it to remote; then Run must go off and on again" },
+		{ STARTER_NOTICE_START_IGNORED, SLOT_START, LOG_LEVEL_WARNING, "start_failed",
+		  "the starter has ignored ",
+		  ": the motor does not run, so the start is withdrawn. Check that the starter "
+		  "takes commands from its serial port. If it has a start delay, set "
+		  "start_within_ms" },
+		{ STARTER_NOTICE_RUN_ENDED, SLOT_COUNT, LOG_LEVEL_INFO, "run_ended",
+		  "the motor has stopped without a command from the gateway. ",
+		  "Run must go off and on again to start it" },
+		{ STARTER_NOTICE_STOP_UNCONFIRMED, SLOT_STOP, LOG_LEVEL_ERROR, "stop_unconfirmed",
+		  "the starter has not confirmed ",
+		  ": the motor may still be running, and the stop is repeated. "
+		  "Check that the starter has power, and takes commands from its serial port" },
+		{ STARTER_NOTICE_STOP_CONFIRMED, SLOT_COUNT, LOG_LEVEL_INFO, "stop_confirmed",
+		  "the starter has now obeyed the stop", "" },
+		{ STARTER_NOTICE_RESET_IGNORED, SLOT_RESET, LOG_LEVEL_WARNING, "write_failed",
+		  "the starter is still tripped after ",
+		  ". Remove the cause of the trip, and check that the starter takes commands from "
+		  "its serial port" },
+		{ STARTER_NOTICE_REMOTE_IGNORED, SLOT_REMOTE, LOG_LEVEL_WARNING, "write_failed",
+		  "the starter is still in local after ", ". Switch it to remote at its keypad" },
+		{ STARTER_NOTICE_EXPIRED, SLOT_COUNT, LOG_LEVEL_WARNING, "write_failed",
+		  "a request to the starter was dropped, because the line had no time for it. ",
+		  "Look for silent starters on that line, or use a higher baud rate" },
+	};
+
+	for (size_t i = 0; i < COUNT(lines) && starter->notices; i++) {
+		struct problem text;
+
+		if (!(starter->notices & lines[i].notice))
+			continue;
+		log_event(lines[i].level, lines[i].event, "%s: %s%s%s", node, lines[i].before,
+		          lines[i].slot == SLOT_COUNT
+		                  ? ""
+		                  : name_point(&text, map,
+		                               starter->jobs.slots[lines[i].slot].request.point),
+		          lines[i].after);
+	}
+	if (starter->slipped)
+		log_slips(node, starter, map);
+}

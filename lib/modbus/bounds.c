@@ -1,0 +1,102 @@
+#include "modbus/bounds.h"
+
+/* With the default timeout, this leaves time within 1 s for a neighbour's timeout in flight. */
+#define RESCUE_PERIOD_US 600000
+
+static uint64_t greater(uint64_t a_us, uint64_t b_us)
+{
+	return a_us > b_us ? a_us : b_us;
+}
+
+static uint64_t miss_us(const struct modbus_line *line, const struct modbus_unit *unit)
+{
+	return unit->settings.timeout_us + modbus_client_longest_us(&line->client);
+}
+
+uint64_t modbus_rescue_period_us(uint64_t lost_us, unsigned count)
+{
+	/* The units that answer keep at least half of the line. */
+	return greater(RESCUE_PERIOD_US / (count ? count : 1), 2 * lost_us);
+}
+
+/* Each of a unit's tries may wait for a round of timeouts, with rescues and jobs in between. */
+uint64_t modbus_line_status_lifetime_us(const struct modbus_line *line)
+{
+	uint64_t round_us = 0;
+	uint64_t tries = 0;
+	uint64_t patience_us = 0;
+
+	for (const struct modbus_unit *unit = line->units; unit; unit = unit->next) {
+		round_us += miss_us(line, unit);
+		tries = greater(tries, unit->settings.retries + 2U);
+		patience_us = greater(patience_us, unit->patience_us);
+	}
+	return 4 * tries * round_us + patience_us;
+}
+
+/* The status of a tripped starter, which takes the most reads. */
+static uint64_t status_us(const struct modbus_line *line, const struct modbus_unit *unit)
+{
+	struct modbus_request reads[MODBUS_POLL_MOST_STATUS_READS] = { 0 };
+	const size_t count = modbus_poll_status_reads(unit->settings.map, reads);
+	uint64_t total_us = 0;
+
+	for (size_t i = 0; i < count; i++)
+		total_us += modbus_client_wire_us(&line->client, &reads[i]);
+	return total_us;
+}
+
+/* Its write, after a read if its word is not known yet. */
+static uint64_t stop_us(const struct modbus_line *line, const struct modbus_unit *unit)
+{
+	const struct modbus_entry *stop = &unit->settings.map->entries[POINT_STOP];
+	const struct modbus_request read = { .span = stop->field.span };
+	const struct modbus_request write = modbus_rtu_write_of(stop, &stop->field);
+
+	if (!stop->access)
+		return 0;
+	return modbus_client_wire_us(&line->client, &write) +
+	       (modbus_field_is_partial(&stop->field) ? modbus_client_wire_us(&line->client, &read)
+	                                              : 0);
+}
+
+struct modbus_bounds modbus_line_bounds(const struct modbus_line *line)
+{
+	const uint64_t longest_us = modbus_client_longest_us(&line->client);
+	struct modbus_bounds bounds = { 0 };
+	uint64_t own_status_us = 0, own_stop_us = 0, one_miss_us = 0;
+	uint64_t least_miss_us = STARTER_NEVER;
+	uint64_t dying_us = 0, in_flight_us;
+	unsigned count = 0;
+
+	for (const struct modbus_unit *unit = line->units; unit; unit = unit->next, count++) {
+		const uint64_t status = status_us(line, unit);
+		const uint64_t stop = stop_us(line, unit);
+		/* It may answer all but the last read of its status. */
+		const uint64_t miss =
+			greater(miss_us(line, unit), unit->settings.timeout_us + status);
+
+		bounds.status_us += status;
+		bounds.all_stops_us += stop;
+		dying_us += miss;
+		own_status_us = greater(own_status_us, status);
+		own_stop_us = greater(own_stop_us, stop);
+		one_miss_us = greater(one_miss_us, miss);
+		least_miss_us = starter_earlier(least_miss_us, miss);
+	}
+	/* A status is as old as its first read, and stays until the last read of the next. */
+	bounds.status_us +=
+		own_status_us + (count + MODBUS_STATUS_RUN - 1) / MODBUS_STATUS_RUN * longest_us;
+	in_flight_us = count > 1 ? one_miss_us : longest_us;
+	dying_us -= count ? least_miss_us : 0;
+	bounds.stop_us = in_flight_us + own_stop_us;
+	bounds.all_stops_us += in_flight_us;
+	bounds.worst_stop_us = greater(bounds.all_stops_us, dying_us + longest_us + own_stop_us);
+	bounds.rescue_us = modbus_rescue_period_us(one_miss_us, 1) + bounds.stop_us;
+	/* Each neighbour costs one timeout, and rescues may take as long again. */
+	bounds.worst_status_us =
+		greater(bounds.status_us, 2 * (dying_us + own_status_us + longest_us));
+	if (count == 1)
+		bounds.worst_status_us = bounds.status_us;
+	return bounds;
+}

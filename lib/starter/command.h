@@ -1,0 +1,22 @@
+/*
+ * From the network's levels to the starter's commands. Private to lib/starter. Those that queue
+ * work return a bit for each slot that they have filled.
+ */
+#ifndef STARTER_COMMAND_H
+#define STARTER_COMMAND_H
+
+#include "starter/starter.h"
+
+/* The levels that a starter with this point can carry out, as enum starter_output. */
+unsigned starter_levels_of_point(enum starter_point point);
+
+bool starter_may_start(const struct starter *starter, unsigned motion, unsigned levels);
+/* Leaves the notice that says why not. */
+void starter_refuse_start(struct starter *starter);
+
+unsigned starter_queue_start(struct starter *starter, unsigned motion, uint64_t now_us);
+unsigned starter_queue_reset(struct starter *starter, bool any_cause, uint64_t now_us);
+/* Sends the relays, the emergency mode and the switch to remote among `changed`. */
+unsigned starter_queue_levels(struct starter *starter, unsigned changed, uint64_t now_us);
+
+#endif

@@ -1,0 +1,49 @@
+/* The debt as a whole: how it stands, and how it is handed on. */
+#include "starter/debt.h"
+
+#define OUTPUT_SLOTS ((1U << SLOT_START) - (1U << SLOT_OUTPUTS))
+
+bool starter_is_in_debt(const struct starter *starter)
+{
+	return starter->jobs.busy & (1U << SLOT_STOP | OUTPUT_SLOTS);
+}
+
+struct starter_owed starter_owed(const struct starter *starter)
+{
+	struct starter_owed owed = {
+		.stop = starter_owes_stop(starter),
+		.quick = starter->debt.motor.quick,
+		.may_run = starter_may_run(starter),
+		.outputs = (starter->jobs.busy & OUTPUT_SLOTS) >> SLOT_OUTPUTS,
+	};
+
+	owed.pressing = owed.stop && owed.may_run;
+	for (unsigned i = 0; i < STARTER_OUTPUT_COUNT; i++) {
+		if (!(owed.outputs >> i & 1))
+			continue;
+		owed.levels[i] = starter->debt.levels[i].wanted;
+		owed.pressing |= starter->debt.levels[i].may_be_on;
+	}
+	return owed;
+}
+
+void starter_inherit(struct starter *starter, const struct starter_owed *owed, uint64_t now_us)
+{
+	starter->debt.motor.may_run |= owed->may_run;
+	if (owed->stop)
+		starter_motor_stop(starter, owed->quick, now_us);
+	for (unsigned i = 0; i < STARTER_OUTPUT_COUNT; i++) {
+		if (!(owed->outputs >> i & 1))
+			continue;
+		starter_output_give(starter, (enum starter_point)(POINT_RELAY_1 + i),
+		                    owed->levels[i], now_us);
+		starter->debt.levels[i].may_be_on |= owed->pressing;
+	}
+}
+
+bool starter_is_stopped(struct starter *starter, uint64_t now_us)
+{
+	return !starter_status_is_energised(starter_status(starter, now_us)) &&
+	       starter->debt.motor.state != MOTOR_START_SENT &&
+	       !starter_jobs_busy(&starter->jobs, SLOT_START);
+}

@@ -1,0 +1,53 @@
+/*
+ * What a starter is owed: safety rules 4 and 7. starter.debt holds what it should have, and
+ * starter.reported and starter.values what it was last seen to have. These functions work the
+ * difference off. Private to lib/starter.
+ *
+ * Those that queue work return a bit for each slot that they have filled.
+ */
+#ifndef STARTER_DEBT_H
+#define STARTER_DEBT_H
+
+#include "starter/starter.h"
+
+static inline bool starter_is_failure(enum starter_result result)
+{
+	return result != STARTER_DONE && result != STARTER_PENDING;
+}
+
+/* Queues a write, unless the starter lacks the point. */
+static inline unsigned starter_command(struct starter *starter, enum starter_slot slot,
+                                       enum starter_point point, int32_t value, uint64_t now_us)
+{
+	const struct starter_request request = { .point = point, .write = true, .value = value };
+
+	if (!(starter->access[point] & STARTER_WRITABLE))
+		return 0;
+	return starter_jobs_queue(&starter->jobs, slot, request, now_us, starter->slack_us);
+}
+
+/* motor.c: the stop and the motion. */
+unsigned starter_motor_stop(struct starter *starter, bool quick, uint64_t now_us);
+unsigned starter_motor_start(struct starter *starter, unsigned motion, enum starter_point point,
+                             uint64_t now_us);
+/* A start that has not been carried out yet never will be. */
+void starter_motor_drop_start(struct starter *starter, enum starter_result why, uint64_t now_us);
+void starter_motor_interrupted(struct starter *starter, uint64_t now_us);
+void starter_motor_start_taken(struct starter *starter, uint64_t now_us);
+void starter_motor_start_ended(struct starter *starter, enum starter_result result,
+                               uint64_t now_us);
+void starter_motor_stop_ended(struct starter *starter, enum starter_result result, uint64_t now_us);
+void starter_motor_seen(struct starter *starter, uint64_t sampled_us, uint64_t now_us);
+uint64_t starter_motor_advance(struct starter *starter, uint64_t now_us);
+
+/* outputs.c: relays, the emergency mode, analog outputs and the speed reference. */
+unsigned starter_output_give(struct starter *starter, enum starter_point output, int32_t value,
+                             uint64_t now_us);
+void starter_output_ended(struct starter *starter, enum starter_point output,
+                          enum starter_result result, uint64_t now_us);
+void starter_output_seen(struct starter *starter, enum starter_point output, uint64_t now_us);
+/* An output that has failed is tried again now, and not after its pause. */
+void starter_output_hurry(struct starter *starter, enum starter_point output, uint64_t now_us);
+void starter_outputs_give_again(struct starter *starter, uint64_t now_us);
+
+#endif

@@ -1,0 +1,96 @@
+/* An output is owed for as long as its slot holds a job: until the starter is seen to hold it. */
+#include "starter/debt.h"
+
+/* The pauses before an output is written again. A value that is clamped is not likely to change. */
+#define REFUSED_PAUSE_US 1000000
+#define BAD_VALUE_PAUSE_US 5000000
+
+static struct starter_level *level_of(struct starter *starter, enum starter_point output)
+{
+	return &starter->debt.levels[output - POINT_RELAY_1];
+}
+
+static unsigned queue(struct starter *starter, enum starter_point output, uint64_t now_us)
+{
+	const enum starter_slot slot = starter_output_slot(output);
+	struct starter_job *job = &starter->jobs.slots[slot];
+	const int32_t wanted = level_of(starter, output)->wanted;
+
+	if (!starter_jobs_busy(&starter->jobs, slot) || starter_is_silent(starter))
+		return starter_command(starter, slot, output, wanted, now_us);
+	/* A reference that keeps changing must neither lose its place nor spoil its own write. */
+	if (!job->taken)
+		job->request.value = wanted;
+	job->result = STARTER_PENDING;
+	starter_output_hurry(starter, output, now_us);
+	return 1U << slot;
+}
+
+unsigned starter_output_give(struct starter *starter, enum starter_point output, int32_t value,
+                             uint64_t now_us)
+{
+	struct starter_level *level = level_of(starter, output);
+
+	level->wanted = value;
+	level->is_given = true;
+	level->has_slipped = false;
+	level->may_be_on |= value != 0 && !starter_is_silent(starter);
+	return queue(starter, output, now_us);
+}
+
+void starter_output_hurry(struct starter *starter, enum starter_point output, uint64_t now_us)
+{
+	struct starter_job *job = &starter->jobs.slots[starter_output_slot(output)];
+
+	job->due_us = starter_earlier(job->due_us, now_us);
+}
+
+void starter_output_ended(struct starter *starter, enum starter_point output,
+                          enum starter_result result, uint64_t now_us)
+{
+	const enum starter_slot slot = starter_output_slot(output);
+	struct starter_level *level = level_of(starter, output);
+	const int32_t written = starter->jobs.slots[slot].request.value;
+
+	if (result == STARTER_DONE) {
+		level->held = starter->jobs.slots[slot].answer;
+		level->may_be_on = level->held != 0 || level->wanted != 0;
+	}
+	if (written != level->wanted)
+		queue(starter, output, now_us);
+	else if (result == STARTER_NO_ANSWER)
+		starter_jobs_repeat(&starter->jobs, slot, now_us + STARTER_REPEAT_US);
+	else if (result != STARTER_DONE)
+		starter_jobs_repeat(&starter->jobs, slot,
+		                    now_us + (result == STARTER_BAD_VALUE ? BAD_VALUE_PAUSE_US
+		                                                          : REFUSED_PAUSE_US));
+}
+
+/* A starter may reboot between two polls, or take a level and drop it a moment later. */
+void starter_output_seen(struct starter *starter, enum starter_point output, uint64_t now_us)
+{
+	const enum starter_slot slot = starter_output_slot(output);
+	struct starter_level *level = level_of(starter, output);
+
+	level->may_be_on |= starter->values[output] != 0;
+	if (!level->is_given || starter_jobs_busy(&starter->jobs, slot) ||
+	    starter->values[output] == level->held)
+		return;
+	queue(starter, output, now_us);
+	if (level->has_slipped) {
+		starter->jobs.slots[slot].due_us += REFUSED_PAUSE_US;
+		starter->debt.failed |= 1U << slot;
+		return;
+	}
+	level->has_slipped = true;
+	starter->notices |= STARTER_NOTICE_OUTPUT_SLIPPED;
+	starter->slipped |= 1U << (output - POINT_RELAY_1);
+}
+
+void starter_outputs_give_again(struct starter *starter, uint64_t now_us)
+{
+	for (enum starter_point output = POINT_RELAY_1; output <= POINT_SPEED_REFERENCE; output++)
+		if (level_of(starter, output)->is_given)
+			starter_output_give(starter, output, level_of(starter, output)->wanted,
+			                    now_us);
+}
