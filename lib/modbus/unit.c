@@ -50,12 +50,10 @@ static void explain_other_value(struct modbus_unit *unit, uint64_t now_us)
 {
 	struct modbus_job *job = &unit->job;
 	const enum starter_point point = job->request.point;
-	int32_t before;
 
 	if (starter_points[point].max == 1 ||
-	    (!job->is_altered && point != POINT_NUMBERED &&
-	     unit->failures.told[point][true].kind != MODBUS_FAILURE_ALTERED &&
-	     starter_peek(unit->starter, point, &before) && before == job->value)) {
+	    (!job->is_altered && unit->knows_before && unit->before == job->value &&
+	     unit->failures.told[point][true].kind != MODBUS_FAILURE_ALTERED)) {
 		job->failure.kind = MODBUS_FAILURE_NOT_KEPT;
 		job->result = STARTER_REFUSED;
 	}
@@ -161,6 +159,8 @@ static bool take_job(struct modbus_unit *unit, uint64_t now_us)
 	if (!starter_take(unit->starter, &request, now_us))
 		return false;
 	unit->holds = MODBUS_MODEL_JOB;
+	unit->knows_before = request.point != POINT_NUMBERED &&
+	                     starter_peek(unit->starter, request.point, &unit->before);
 	modbus_job_begin(&unit->job, &unit->image, &request);
 	if (job_has_mailbox(unit))
 		unit->mailbox = (struct modbus_mailbox){ 0 };

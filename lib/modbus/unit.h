@@ -76,6 +76,8 @@ struct modbus_unit {
 	struct modbus_job job;
 	enum starter_urgency job_urgency;
 	uint8_t job_misses;
+	bool knows_before;
+	int32_t before;            /* the value of the job's point as it began */
 	uint64_t job_due_us;       /* after a pause */
 	uint64_t waiting_since_us; /* for its next job to end, or STARTER_NEVER */
 	uint64_t job_stalled_us;   /* since when it has been pausing, or STARTER_NEVER */

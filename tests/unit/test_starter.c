@@ -401,6 +401,97 @@ static void a_value_that_comes_during_silence_is_not_shown(void **state)
 	assert_false(starter_peek(&starter, POINT_CURRENT, &value));
 }
 
+/* As after a restart of the daemon, with three-wire outputs. */
+static void find_motor(struct starter_status status, unsigned levels, bool heard_first)
+{
+	connect(NULL);
+	starter_restart_control(&starter, now_us);
+	starter_report_silence(&starter, now_us);
+	if (heard_first)
+		report(status);
+	starter_io_opened(&starter,
+	                  STARTER_RUN | STARTER_HALT | STARTER_JOG_FORWARD | STARTER_HEAT);
+	output(levels);
+	report(status);
+}
+
+static void a_held_motion_ends_with_its_bit_whoever_started_it(void **state)
+{
+	static const struct {
+		struct starter_status status;
+		unsigned bit;
+	} motions[] = { { { .running = true, .jogging = true }, STARTER_JOG_FORWARD },
+		        { { .heating = true }, STARTER_HEAT } };
+
+	(void)state;
+	for (size_t i = 0; i < 4; i++) {
+		find_motor(motions[i / 2].status, motions[i / 2].bit, i % 2);
+		NO_WORK();
+		output(0);
+		TAKE(STOP);
+		/* The bit has fallen while no daemon ran. */
+		find_motor(motions[i / 2].status, 0, i % 2);
+		TAKE(STOP);
+		find_motor(running, STARTER_HEAT, i % 2);
+		output(0);
+		NO_WORK();
+	}
+}
+
+static void a_pending_trip_becomes_a_stop_when_the_node_goes_or_is_reset(void **state)
+{
+	void (*const ends[])(struct starter *, uint64_t) = { starter_leave,
+		                                             starter_restart_control };
+
+	for (size_t i = 0; i < 2; i++) {
+		assert_int_equal(connect(state), 0);
+		starter.policy.on_timeout = STARTER_ACTION_NONE;
+		starter.policy.trip_after_us = 3000000;
+		report(running);
+		starter_io_lost(&starter, now_us);
+		NO_WORK();
+		ends[i](&starter, now_us);
+		TAKE(STOP);
+	}
+}
+
+static void an_heir_pays_what_was_owed(void **state)
+{
+	struct starter_owed owed;
+
+	run();
+	starter_set_outputs(&starter, STARTER_RELAY_1, STARTER_RELAY_1, false, now_us);
+	starter_report_silence(&starter, now_us);
+	starter_restart_control(&starter, now_us);
+	owed = starter_owed(&starter);
+	assert_true(owed.stop && owed.pressing);
+
+	assert_int_equal(connect(state), 0);
+	starter_inherit(&starter, &owed, now_us);
+	TAKE(STOP);
+	finish(STARTER_DONE);
+	TAKE(RELAY_1);
+	assert_int_equal(request.value, 0);
+	finish(STARTER_DONE);
+	assert_true(starter_is_in_debt(&starter));
+	report(ready);
+	assert_false(starter_is_in_debt(&starter) || starter_may_run(&starter));
+}
+
+static void a_reset_that_changes_nothing_is_noticed(void **state)
+{
+	(void)state;
+	starter_reset_trip(&starter, now_us);
+	TAKE(FAULT_RESET);
+	finish(STARTER_DONE);
+	for (unsigned i = 0; i < 4; i++) {
+		assert_int_equal(starter.notices, 0);
+		now_us += 500000;
+		report((struct starter_status){ .tripped = true });
+	}
+	assert_int_equal(starter.notices, STARTER_NOTICE_RESET_IGNORED);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -424,6 +515,10 @@ int main(void)
 		STARTER_TEST(a_low_run_stops_what_three_wire_control_has_started),
 		STARTER_TEST(heating_ends_even_if_the_start_that_was_to_end_it_fails),
 		STARTER_TEST(a_value_that_comes_during_silence_is_not_shown),
+		STARTER_TEST(a_held_motion_ends_with_its_bit_whoever_started_it),
+		STARTER_TEST(a_pending_trip_becomes_a_stop_when_the_node_goes_or_is_reset),
+		STARTER_TEST(an_heir_pays_what_was_owed),
+		STARTER_TEST(a_reset_that_changes_nothing_is_noticed),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

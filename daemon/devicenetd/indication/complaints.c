@@ -236,7 +236,7 @@ void complaints_log_notices(const char *node, struct starter *starter, const str
 		  "Run must go off and on again to start it" },
 		{ STARTER_NOTICE_STOP_UNCONFIRMED, SLOT_STOP, LOG_LEVEL_ERROR, "stop_unconfirmed",
 		  "the starter has not confirmed ",
-		  ": the motor may still be running, and the stop is repeated. "
+		  ": the stop is repeated until it does. If the motor runs, stop it by hand. "
 		  "Check that the starter has power, and takes commands from its serial port" },
 		{ STARTER_NOTICE_STOP_CONFIRMED, SLOT_COUNT, LOG_LEVEL_INFO, "stop_confirmed",
 		  "the starter has now obeyed the stop", "" },
