@@ -9,6 +9,7 @@
 #include <string.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
+#include <sys/stat.h>
 #include <termios.h>
 #include <unistd.h>
 
@@ -49,6 +50,13 @@ uint32_t serial_port_character_us(const struct serial_settings *settings)
 		1U + 8 + (settings->parity != SERIAL_PARITY_NONE) + settings->stop_bits;
 
 	return (bits * 1000000 + settings->baud - 1) / settings->baud;
+}
+
+uint64_t serial_port_locate(const char *path)
+{
+	struct stat status;
+
+	return stat(path, &status) == 0 && S_ISCHR(status.st_mode) ? status.st_rdev : 0;
 }
 
 static bool configure(int fd, const struct serial_settings *settings, struct problem *problem)

@@ -29,6 +29,9 @@ bool serial_port_check_baud(uint32_t baud, struct problem *problem);
 /* The time of one character on the wire, rounded up. */
 uint32_t serial_port_character_us(const struct serial_settings *settings);
 
+/* The same number for all the names of one device. 0 if `path` names none. */
+uint64_t serial_port_locate(const char *path);
+
 /* A non-blocking descriptor that no other well-behaved program can open, or -1. */
 int serial_port_open(const char *path, const struct serial_settings *settings,
                      struct problem *problem);

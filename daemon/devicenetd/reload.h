@@ -1,12 +1,9 @@
-/*
- * Reading the configuration again, and replacing the nodes that have changed. Files are read on a
- * thread, and nodes are replaced one in each turn of the loop, so the others miss no poll.
- */
+/* Reading the configuration again, on a thread, and telling what the gateway has made of it. */
 #ifndef DEVICENETD_RELOAD_H
 #define DEVICENETD_RELOAD_H
 
 #include "common/problem.h"
-#include "devicenetd/gateway.h"
+#include "devicenetd/host.h"
 
 struct reload;
 
@@ -15,9 +12,8 @@ struct reload_outcome {
 	struct problem words;
 };
 
-/* `config` is in force, and was read from `path`. NULL if memory is short. */
-struct reload *reload_new(sd_event *loop, struct gateway *gateway, const char *path,
-                          struct config *config);
+/* The host's configuration was read from `path`. NULL if memory is short. */
+struct reload *reload_new(struct host *host, const char *path);
 void reload_free(struct reload *reload);
 
 /* Returns a ticket. If a reload is under way, another follows it. */

@@ -4,6 +4,7 @@
 #include "common/log.h"
 #include "devicenetd/config/loaded_copy.h"
 #include "devicenetd/control/control.h"
+#include "devicenetd/indication/logbook.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -19,7 +20,7 @@
 
 struct service {
 	sd_event *loop;
-	struct gateway *gateway;
+	struct host *host;
 	struct reload *reload;
 	struct control *control;
 	bool had_terminal;
@@ -40,7 +41,7 @@ static void stop(struct service *service, const char *cause)
 {
 	log_event(LOG_LEVEL_INFO, "stopping", "stopping on SIG%s", cause);
 	sd_notify(0, "STOPPING=1");
-	gateway_shut_down(service->gateway);
+	gateway_shut_down(&service->host->gateway, clock_now_us());
 }
 
 /* A closed terminal must stop the motors, and not leave a daemon that nobody watches. */
@@ -49,7 +50,7 @@ static void stop_if_hung_up(void *context, uint64_t now_us)
 	struct service *service = context;
 
 	(void)now_us;
-	if (service->had_terminal && !gateway_is_shutting_down(service->gateway) && !has_terminal())
+	if (service->had_terminal && !service->host->gateway.shutdown.has_begun && !has_terminal())
 		stop(service, "HUP: the terminal has hung up");
 }
 
@@ -64,7 +65,7 @@ static int on_signal(sd_event_source *source, const struct signalfd_siginfo *inf
 		return 0;
 	}
 	stop_if_hung_up(service, now_us);
-	if (!gateway_is_shutting_down(service->gateway)) {
+	if (!service->host->gateway.shutdown.has_begun) {
 		reload_request(service->reload);
 		timer_set(&service->hangup, now_us + HANGUP_GRACE_US);
 	}
@@ -101,14 +102,16 @@ static bool open_parts(struct service *service, const char *path, struct config 
 {
 	if (!open_loop(service, problem))
 		return false;
-	service->gateway = gateway_open(service->loop, config, problem);
-	if (!service->gateway)
-		return false;
-	service->reload = reload_new(service->loop, service->gateway, path, config);
+	service->host = host_new(service->loop, config);
+	service->reload = service->host ? reload_new(service->host, path) : NULL;
 	if (!service->reload)
 		return problem_set(problem, "out of memory");
-	service->control =
-		control_open(service->loop, config, service->gateway, service->reload, problem);
+	if (!state_directory_open(&service->host->state_directory, config->state_directory,
+	                          problem))
+		return false;
+	if (!host_start(service->host))
+		return problem_set(problem, "%s", service->host->failure.text);
+	service->control = control_open(service->host, service->reload, problem);
 	if (!service->control)
 		return false;
 	for (size_t i = 0; i < config->node_count; i++)
@@ -121,24 +124,25 @@ static void close_parts(struct service *service)
 {
 	control_close(service->control);
 	reload_free(service->reload);
-	if (service->gateway)
-		gateway_close(service->gateway);
+	host_free(service->host);
 	timer_close(&service->hangup);
 	logbook_close();
 	sd_event_unref(service->loop);
 }
 
-static bool run_loop(struct service *service, struct problem *problem)
+/* After an exit in debt the copy of the configuration stays, for --stop-starters. */
+static bool run_loop(struct service *service)
 {
 	int result;
 
 	sd_notify(0, "READY=1");
 	log_never_block();
-	result = sd_event_loop(service->loop);
+	result = host_run(service->host);
 	if (result < 0)
-		return problem_set(problem, "the event loop has failed: %s", strerror(-result));
-	loaded_copy_remove();
-	return true;
+		log_error("the event loop has failed: %s", strerror(-result));
+	if (result == 0)
+		loaded_copy_remove();
+	return result == 0;
 }
 
 int service_run(const char *path)
@@ -154,9 +158,9 @@ int service_run(const char *path)
 	}
 	success = open_parts(&service, path, config, &problem);
 	config_free(config);
-	success = success && run_loop(&service, &problem);
 	if (!success)
 		log_problem(&problem);
+	success = success && run_loop(&service);
 	close_parts(&service);
 	return success ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -1,4 +1,5 @@
-/* devicenetd --stop-starters: what a daemon that has crashed or hung could not do any more. */
+/* devicenetd --stop-starters: what a daemon that has crashed, hung or ended in debt could not do.
+ */
 #ifndef DEVICENETD_STOP_STARTERS_H
 #define DEVICENETD_STOP_STARTERS_H
 

@@ -1,6 +1,6 @@
 /* Modbus RTU frames, as a client sees them. They are framed by length and CRC, never by time. */
-#ifndef MODBUS_RTU_H
-#define MODBUS_RTU_H
+#ifndef LIB_MODBUS_RTU_H /* libmodbus has the shorter name */
+#define LIB_MODBUS_RTU_H
 
 #include "modbus/map.h"
 

@@ -2,7 +2,7 @@
 #include "bench/bench.h"
 
 #include "devicenet/protocol.h"
-#include "devicenetd/station.h"
+#include "devicenetd/offline/preview.h"
 #include "profiles/benshaw-micro2/micro2.h"
 
 #include <stdlib.h>
@@ -18,16 +18,16 @@ static void keep_answer(void *context, const struct dn_frame *frame, uint64_t ex
 	answer = *frame;
 }
 
-static void deliver(struct station *station, struct dn_frame frame, uint64_t now_us)
+static void deliver(struct node *station, struct dn_frame frame, uint64_t now_us)
 {
-	dn_node_receive(station->node, &frame, now_us);
-	station_run(station, now_us);
+	dn_node_receive(station->slave, &frame, now_us);
+	node_run(station, now_us);
 }
 
-static struct station *run_up(struct node_config *config, uint8_t mac_id)
+static struct node *run_up(struct node_config *config, uint8_t mac_id)
 {
 	const uint16_t request_id = dn_group2_id(DN_MSG_EXPLICIT_REQUEST, mac_id);
-	struct station *station;
+	struct node *station;
 
 	config->profile = &micro2_profile;
 	config->node = (struct dn_config){ .mac_id = mac_id,
@@ -35,11 +35,11 @@ static struct station *run_up(struct node_config *config, uint8_t mac_id)
 		                           .io_types = DN_IO_ALL,
 		                           .input_assembly = 61,
 		                           .output_assembly = 100 };
-	station = station_new(config, &(struct dn_host){ .send = keep_answer }, NULL, false, 0);
+	station = preview_new_node(config, &(struct dn_host){ .send = keep_answer }, NULL, 0);
 	if (!station)
 		bench_fail("out of memory");
-	dn_node_bus_changed(station->node, DN_BUS_UP, 0);
-	dn_node_sent(station->node, &answer, 0);
+	dn_node_bus_changed(station->slave, DN_BUS_UP, 0);
+	dn_node_sent(station->slave, &answer, 0);
 	deliver(station,
 	        (struct dn_frame){ dn_group2_id(DN_MSG_UNCONNECTED_REQUEST, mac_id),
 	                           6,
@@ -48,19 +48,19 @@ static struct station *run_up(struct node_config *config, uint8_t mac_id)
 	deliver(station, (struct dn_frame){ request_id, 7, { 0, 0x10, 5, 2, 9, 0x10, 0x27 } }, 0);
 	deliver(station, bench_poll_frame(mac_id, 0), 0);
 	deliver(station, bench_poll_frame(mac_id, 1), 0);
-	station_run(station, 5000000);
+	node_run(station, 5000000);
 	return station;
 }
 
 /* callgrind collects only inside this. */
-static __attribute__((noinline)) void counted_polls(struct station **stations, unsigned nodes,
+static __attribute__((noinline)) void counted_polls(struct node **stations, unsigned nodes,
                                                     unsigned polls)
 {
 	for (unsigned i = 0; i < polls; i++) {
 		const struct dn_frame frame = bench_poll_frame(1 + i % nodes, 1);
 
 		answer.data[0] = 0;
-		dn_node_receive(stations[i % nodes]->node, &frame, 5000000 + i);
+		dn_node_receive(stations[i % nodes]->slave, &frame, 5000000 + i);
 		if (answer.data[0] != AT_SPEED)
 			bench_fail("a poll was answered with %02X", answer.data[0]);
 	}
@@ -70,7 +70,7 @@ void bench_polls(char **arguments)
 {
 	static struct node_config configs[BENCH_NODES];
 	const unsigned nodes = bench_number(arguments[0]);
-	struct station *stations[BENCH_NODES];
+	struct node *stations[BENCH_NODES];
 
 	if (nodes == 0 || nodes > BENCH_NODES)
 		bench_fail("there can be 1 to %d nodes", BENCH_NODES);

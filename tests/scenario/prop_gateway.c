@@ -1,7 +1,7 @@
 #include "scenario/prop_gateway.h"
 
 #include "common/problem.h"
-#include "devicenetd/station.h"
+#include "devicenetd/offline/preview.h"
 #include "scenario/prop_wire.h"
 
 #include <stdio.h>
@@ -11,9 +11,9 @@
 #define MAC_ID 9
 #define DRAIN_US (3000 * PROP_MS)
 
-static struct gateway {
+static struct prop_gateway {
 	struct node_config config;
-	struct station *station;
+	struct node *station;
 	const struct prop_backend *backend;
 	uint64_t node_us, backend_us, observer_us, disk_us;
 	struct dn_frame check; /* of the MAC ID, if it has yet to be confirmed */
@@ -39,14 +39,14 @@ static void host_save(void *context, const uint8_t *bytes, size_t size)
 
 static void run_station(void)
 {
-	gateway.node_us = station_run(gateway.station, prop.now_us);
+	gateway.node_us = node_run(gateway.station, prop.now_us);
 	gateway.station->starter.notices = 0;
 	if (gateway.check.size > 0) {
 		const struct dn_frame frame = gateway.check;
 
 		gateway.check.size = 0;
-		dn_node_sent(gateway.station->node, &frame, prop.now_us);
-		gateway.node_us = station_run(gateway.station, prop.now_us);
+		dn_node_sent(gateway.station->slave, &frame, prop.now_us);
+		gateway.node_us = node_run(gateway.station, prop.now_us);
 	}
 	if (gateway.node_us <= prop.now_us)
 		prop_fail("the node spins");
@@ -78,7 +78,7 @@ void prop_gateway_wait(uint64_t duration_us)
 			run_station();
 		if (prop.now_us >= gateway.disk_us) {
 			gateway.disk_us = PROP_NEVER;
-			dn_node_saved(gateway.station->node, prop_chance(70), prop.now_us);
+			dn_node_saved(gateway.station->slave, prop_chance(70), prop.now_us);
 			run_station();
 		}
 		if (gateway.backend->receive())
@@ -94,8 +94,8 @@ void prop_gateway_send(const struct dn_frame *frame)
 	prop_trace("master:", frame->id, frame->data, frame->size);
 	prop_wire_to_node(frame);
 	gateway.node_us = prop_earlier(gateway.node_us,
-	                               dn_node_receive(gateway.station->node, frame, prop.now_us));
-	if (station_is_stirred(gateway.station) || gateway.check.size > 0)
+	                               dn_node_receive(gateway.station->slave, frame, prop.now_us));
+	if (node_is_stirred(gateway.station) || gateway.check.size > 0)
 		run_station();
 	run_backend();
 }
@@ -105,14 +105,14 @@ void prop_gateway_bus(enum dn_bus_state bus)
 	prop_note("bus: down, up or off", bus);
 	if (bus != DN_BUS_UP)
 		prop_wire_cut(bus == DN_BUS_OFF ? TALLY_STOP_BUS_OFF : TALLY_STOP_LINK_DOWN);
-	dn_node_bus_changed(gateway.station->node, bus, prop.now_us);
+	dn_node_bus_changed(gateway.station->slave, bus, prop.now_us);
 	run_station();
 	run_backend();
 }
 
 enum dn_state prop_gateway_state(void)
 {
-	return dn_node_status(gateway.station->node).state;
+	return dn_node_status(gateway.station->slave).state;
 }
 
 /* Reading a map takes longer than an episode, so each configuration is kept. */
@@ -156,9 +156,9 @@ void prop_gateway_begin(const struct prop_dialect *dialect, struct prop_policy p
 	struct node_config *config = &gateway.config;
 
 	free(gateway.station);
-	gateway = (struct gateway){ .config = *configuration(dialect, is_mx),
-		                    .backend = backend,
-		                    .disk_us = PROP_NEVER };
+	gateway = (struct prop_gateway){ .config = *configuration(dialect, is_mx),
+		                         .backend = backend,
+		                         .disk_us = PROP_NEVER };
 	config->policy.on_timeout = actions[policy.on_timeout];
 	config->policy.on_idle = policy.idle_holds ? STARTER_ACTION_NONE : STARTER_ACTION_STOP;
 	config->policy.restart_on_held_run = policy.restarts;
@@ -169,7 +169,7 @@ void prop_gateway_begin(const struct prop_dialect *dialect, struct prop_policy p
 
 	prop_wire_begin(dialect, MAC_ID, widths[format][0], widths[format][1]);
 	prop_rules_begin(dialect, policy, backend->lifetime_us, backend->exact);
-	gateway.station = station_new(config, &host, NULL, false, prop.now_us);
+	gateway.station = preview_new_node(config, &host, NULL, prop.now_us);
 	backend->attach(&gateway.station->starter, config->modbus.map, is_mx);
 	prop_gateway_bus(DN_BUS_UP);
 }
@@ -178,7 +178,7 @@ void prop_gateway_end(void)
 {
 	prop_note("daemon: shuts down", 0);
 	prop_wire_cut(TALLY_STOP_SHUTDOWN);
-	dn_node_shut_down(gateway.station->node, prop.now_us);
+	dn_node_shut_down(gateway.station->slave, prop.now_us);
 	run_station();
 	run_backend();
 	prop_gateway_wait(DRAIN_US);

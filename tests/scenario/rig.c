@@ -66,7 +66,7 @@ static bool settle_once(void)
 void rig_run(void)
 {
 	do
-		rig.deadline_us = rig.station ? station_run(rig.station, rig.now_us)
+		rig.deadline_us = rig.station ? node_run(rig.station, rig.now_us)
 		                              : dn_node_run(rig.node, rig.now_us);
 	while (settle_once());
 	assert_true(rig.deadline_us > rig.now_us);
@@ -147,9 +147,9 @@ void rig_start_node(const char *keys)
 		fail_msg("%s", problem.text);
 		return;
 	}
-	rig.station = station_new(&rig.config->nodes[0], &host, &rig.saved, false, rig.now_us);
+	rig.station = preview_new_node(&rig.config->nodes[0], &host, &rig.saved, rig.now_us);
 	assert_non_null(rig.station);
-	rig.node = rig.station->node;
+	rig.node = rig.station->slave;
 	rig_bus(DN_BUS_UP);
 }
 
@@ -192,7 +192,7 @@ static void send_frame(const struct dn_frame *frame)
 
 	if (deadline_us < rig.deadline_us)
 		rig.deadline_us = deadline_us;
-	if ((rig.station && station_is_stirred(rig.station)) || rig.saving ||
+	if ((rig.station && node_is_stirred(rig.station)) || rig.saving ||
 	    dn_node_status(rig.node).state == DN_CHECKING)
 		rig_run();
 }

@@ -12,7 +12,7 @@
 
 #include <cmocka.h>
 
-#include "devicenetd/station.h"
+#include "devicenetd/offline/preview.h"
 
 #define RIG_QUEUE 512
 #define RIG_TEXT 1024
@@ -31,7 +31,7 @@ struct rig {
 	uint64_t now_us;
 	uint64_t deadline_us;
 	struct dn_node *node;
-	struct station *station; /* NULL for a bare device */
+	struct node *station; /* NULL for a bare device */
 	struct config *config;
 
 	bool unacknowledged; /* nobody else is on the bus, so no frame is ever confirmed */

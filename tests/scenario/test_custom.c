@@ -287,7 +287,7 @@ static void only_status_is_a_change_of_state(void **state)
 	(void)state;
 	begin(SIMULATED, RUN_BIT INPUT(3, "{ bit = 3; point = 'running'; },"
 	                                  "{ byte = 1; type = 'uint'; point = 'current'; }"));
-	assert_memory_equal(rig.station->config->profile->device.assemblies[1].change_mask,
+	assert_memory_equal(rig.station->spec.profile->device.assemblies[1].change_mask,
 	                    "\x08\x00\x00", 3);
 }
 

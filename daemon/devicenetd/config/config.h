@@ -9,11 +9,11 @@
 #include "devicenetd/config/modbus.h"
 #include "devicenetd/description/description.h"
 #include "devicenetd/indication/leds.h"
-#include "profiles/profile.h"
+#include "gateway/gateway.h"
 
-#define CONFIG_MAX_NODES 63 /* the 64th address is the master's */
+#define CONFIG_MAX_NODES GATEWAY_MAX_SPECS
 #define CONFIG_MAX_PARAMETERS 255
-#define CONFIG_NAME_SIZE 33
+#define CONFIG_NAME_SIZE NODE_NAME_SIZE
 #define CONFIG_SOCKET_SIZE 108 /* of an AF_UNIX address */
 #define CONFIG_DEFAULT_STATE_DIRECTORY "/var/lib/devicenetd"
 
@@ -32,7 +32,7 @@ struct node_config {
 	char *text;                   /* its group, as settings_text() gives it */
 	const char *description_text; /* likewise, if its description is a file */
 	const struct profile *profile;
-	struct dn_config node; /* but for the pointers, which are the station's to set */
+	struct dn_config node; /* but for the pointers */
 	bool has_change_mask;
 	uint8_t change_mask[CIP_MAX_DATA];
 	struct starter_policy policy;
@@ -70,6 +70,9 @@ struct config *config_hold(struct config *config);
 
 /* Takes NULL. */
 void config_free(struct config *config);
+
+/* The spec points into `node`, which is also its origin. */
+struct node_spec config_node_spec(const struct node_config *node);
 
 /* In bit/s. */
 uint32_t config_bit_rate(enum dn_baud baud);

@@ -21,6 +21,7 @@ static const char *const link_names[] = { "uart", "can", NULL };
 #define UNIT_MAX 247
 #define TIMEOUT_MIN_MS 10
 #define TIMEOUT_MAX_MS 5000
+#define GAP_MAX_MS 2000
 #define RETRIES_MAX 5
 #define CONFIG struct modbus_backend_config
 
@@ -34,7 +35,7 @@ static const struct setting_key uart_keys[] = {
 	{ "baud", SETTING_INTEGER(CONFIG, serial.baud, 1200, 230400) },
 	{ "parity", SETTING_CHOICE(CONFIG, serial.parity, serial_parity_names) },
 	{ "stop_bits", SETTING_INTEGER(CONFIG, serial.stop_bits, 1, 2) },
-	{ "gap_ms", SETTING_INTEGER(CONFIG, gap_ms, 0, 200) },
+	{ "gap_ms", SETTING_INTEGER(CONFIG, gap_ms, 0, GAP_MAX_MS) },
 	{ "echo", SETTING_BOOL(CONFIG, echo) },
 	{ "rs485", SETTING_BOOL(CONFIG, serial.rs485) },
 	{ 0 },

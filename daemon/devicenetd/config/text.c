@@ -54,16 +54,9 @@ static bool is_same(const char *a, const char *b)
 	return a && b ? strcmp(a, b) == 0 : a == b;
 }
 
-const struct node_config *config_text_find_twin(const struct config *config,
-                                                const struct node_config *node)
+bool config_text_is_twin(const struct node_config *a, const struct node_config *b)
 {
-	for (size_t i = 0; i < config->node_count; i++) {
-		const struct node_config *other = &config->nodes[i];
-
-		if (is_same(other->name, node->name) && is_same(other->text, node->text) &&
-		    is_same(other->modbus.map_text, node->modbus.map_text) &&
-		    is_same(other->description_text, node->description_text))
-			return other;
-	}
-	return NULL;
+	return is_same(a->name, b->name) && is_same(a->text, b->text) &&
+	       is_same(a->modbus.map_text, b->modbus.map_text) &&
+	       is_same(a->description_text, b->description_text);
 }

@@ -9,8 +9,7 @@ bool config_text_record(struct config *config, const config_setting_t *root,
                         struct problem *problem);
 void config_text_free(struct config *config);
 
-/* The node of `config` that is just what `node`, of another configuration, is, or NULL. */
-const struct node_config *config_text_find_twin(const struct config *config,
-                                                const struct node_config *node);
+/* True if the two, each of its own configuration, are alike in every way. */
+bool config_text_is_twin(const struct node_config *a, const struct node_config *b);
 
 #endif

@@ -16,16 +16,16 @@ json_t *control_result(enum control_result result, const struct problem *words)
 }
 
 /* A name goes before a MAC ID, and the address that a node has before the one that it was given. */
-static int match(const struct member *member, const char *word)
+static int match(const struct node *node, const char *word)
 {
 	const bool is_number = word[strspn(word, "0123456789")] == '\0';
 	const long mac_id = is_number ? strtol(word, NULL, 10) : -1;
 
-	if (strcmp(member->station->config->name, word) == 0)
+	if (strcmp(node->spec.name, word) == 0)
 		return 3;
-	if (dn_node_status(member->station->node).mac_id != mac_id)
+	if (dn_node_status(node->slave).mac_id != mac_id)
 		return 0;
-	return member->station->config->node.mac_id == mac_id ? 2 : 1;
+	return node->spec.slave.mac_id == mac_id ? 2 : 1;
 }
 
 static bool find_node(struct control_answer *answer, struct problem *problem)
@@ -33,16 +33,16 @@ static bool find_node(struct control_answer *answer, struct problem *problem)
 	struct suggestion suggestion = { .typed = answer->request.node };
 	int best = 0;
 
-	for (unsigned slot = 0; slot < CONFIG_MAX_NODES; slot++) {
-		const struct member *member = gateway_member(answer->gateway, slot);
+	for (unsigned slot = 0; slot < GATEWAY_SLOTS; slot++) {
+		const struct node *node = answer->host->gateway.nodes[slot];
 
-		if (!member)
+		if (!node)
 			continue;
-		suggest_consider(&suggestion, member->station->config->name);
-		if (match(member, suggestion.typed) > best) {
-			best = match(member, suggestion.typed);
+		suggest_consider(&suggestion, node->spec.name);
+		if (match(node, suggestion.typed) > best) {
+			best = match(node, suggestion.typed);
 			answer->slot = slot;
-			answer->serial = member->serial;
+			answer->serial = host_node_of(node)->serial;
 		}
 	}
 	if (best > 0)
@@ -53,38 +53,37 @@ static bool find_node(struct control_answer *answer, struct problem *problem)
 
 /* Each of these three gives the next record of a list, or NULL at its end. */
 
-static json_t *next_of_status(struct control_answer *answer, const struct member *only,
+static json_t *next_of_status(struct control_answer *answer, const struct node *only,
                               uint64_t now_us)
 {
 	if (answer->cursor == 0) {
 		answer->cursor++;
-		return control_record_bus(answer->gateway, now_us);
+		return control_record_bus(answer->host, now_us);
 	}
-	while (answer->cursor <= CONFIG_MAX_NODES) {
-		struct member *member =
-			gateway_member(answer->gateway, (unsigned)answer->cursor++ - 1);
+	while (answer->cursor <= GATEWAY_SLOTS) {
+		struct node *node = answer->host->gateway.nodes[answer->cursor++ - 1];
 
-		if (member && (!only || member == only))
-			return control_record_node(member, now_us);
+		if (node && (!only || node == only))
+			return control_record_node(node, now_us);
 	}
 	return NULL;
 }
 
-static json_t *next_event(struct control_answer *answer, const struct member *only)
+static json_t *next_event(struct control_answer *answer, const struct node *only)
 {
 	for (const struct logbook_event *event; (event = logbook_next(&answer->cursor));)
-		if (!only || strcmp(event->node, only->station->config->name) == 0)
+		if (!only || strcmp(event->node, only->spec.name) == 0)
 			return control_record_event(event);
 	return NULL;
 }
 
-static json_t *next_point(struct control_answer *answer, struct member *member, uint64_t now_us)
+static json_t *next_point(struct control_answer *answer, struct node *node, uint64_t now_us)
 {
 	while (answer->cursor < POINT_COUNT) {
 		const enum starter_point point = (enum starter_point)answer->cursor++;
 		int32_t value;
 
-		if (operator_peek(&member->station->starter, point, &value, now_us))
+		if (operator_peek(&node->starter, point, &value, now_us))
 			return control_record_point(point, value);
 	}
 	return NULL;
@@ -117,15 +116,15 @@ static enum control_step await_reload(struct control_answer *answer, json_t **re
 	                &outcome->words, record);
 }
 
-static enum control_step operate(struct control_answer *answer, struct member *member,
-                                 json_t **record, uint64_t now_us)
+static enum control_step operate(struct control_answer *answer, struct node *node, json_t **record,
+                                 uint64_t now_us)
 {
 	struct operator_task *task = &answer->task;
 	const enum control_verb verb = answer->request.verb;
 	struct problem words = { 0 };
 	enum operator_outcome outcome;
 
-	outcome = operator_act(answer->gateway, member, &answer->request, task, &words, now_us);
+	outcome = operator_act(node, &answer->request, task, &words, now_us);
 	if (outcome == OPERATOR_PENDING)
 		return CONTROL_STEP_WAIT;
 	*record = control_result(
@@ -141,25 +140,25 @@ enum control_step control_answer_step(struct control_answer *answer, json_t **re
                                       uint64_t now_us)
 {
 	const enum control_verb verb = answer->request.verb;
-	struct member *member = NULL;
+	struct node *node = NULL;
 	struct problem problem;
 
 	if (answer->request.node[0] != '\0') {
 		if (answer->serial == 0 && !find_node(answer, &problem))
 			return conclude(CONTROL_RESULT_USAGE, &problem, record);
-		member = gateway_member(answer->gateway, answer->slot);
-		if (!member || member->serial != answer->serial) {
+		node = answer->host->gateway.nodes[answer->slot];
+		if (!node || host_node_of(node)->serial != answer->serial) {
 			problem_set(&problem, "a reload has just replaced or removed that node");
 			return conclude(CONTROL_RESULT_FAILED, &problem, record);
 		}
 	}
 	if (verb == CONTROL_STATUS)
-		return list(next_of_status(answer, member, now_us), record);
+		return list(next_of_status(answer, node, now_us), record);
 	if (verb == CONTROL_EVENTS)
-		return list(next_event(answer, member), record);
-	if (!member) /* the one other verb that needs no node */
+		return list(next_event(answer, node), record);
+	if (!node) /* the one other verb that needs no node */
 		return await_reload(answer, record);
 	if (verb == CONTROL_LIST)
-		return list(next_point(answer, member, now_us), record);
-	return operate(answer, member, record, now_us);
+		return list(next_point(answer, node, now_us), record);
+	return operate(answer, node, record, now_us);
 }

@@ -21,12 +21,12 @@ enum control_result {
 
 struct control_answer {
 	/* The caller sets these, and zeroes the rest. */
-	struct gateway *gateway;
+	struct host *host;
 	struct reload *reload;
 	struct control_request request;
 
 	unsigned slot;   /* of the node that the request names */
-	uint64_t serial; /* of its member, which a reload may replace; 0 if it names none */
+	uint64_t serial; /* of that node, which a reload may replace; 0 if it names none */
 	uint64_t cursor; /* how far the answer has come, in the verb's own terms */
 	struct operator_task task;
 };

@@ -30,7 +30,7 @@ struct client {
 
 struct control {
 	sd_event *loop;
-	struct gateway *gateway;
+	struct host *host;
 	struct reload *reload;
 	struct listener listener;
 	struct client clients[MOST_CLIENTS];
@@ -133,7 +133,7 @@ static void on_connection(void *context, int fd)
 		return;
 	}
 	*client = (struct client){
-		.answer = { .gateway = control->gateway, .reload = control->reload },
+		.answer = { .host = control->host, .reload = control->reload },
 	};
 	if (!timer_init(&client->timer, control->loop, on_timer, client) ||
 	    sd_event_add_io(control->loop, &client->source, fd, EPOLLIN, on_ready, client) < 0) {
@@ -163,9 +163,9 @@ static void listen_at_default(struct control *control, const char *state_directo
 		            problem.text);
 }
 
-struct control *control_open(sd_event *loop, const struct config *config, struct gateway *gateway,
-                             struct reload *reload, struct problem *problem)
+struct control *control_open(struct host *host, struct reload *reload, struct problem *problem)
 {
+	const struct config *config = host->config;
 	struct control *control = calloc(1, sizeof(*control));
 
 	if (!control) {
@@ -173,14 +173,14 @@ struct control *control_open(sd_event *loop, const struct config *config, struct
 		return NULL;
 	}
 	json_object_seed(0); /* now, and not while a poll waits: it reads a device */
-	control->loop = loop;
-	control->gateway = gateway;
+	control->loop = host->loop;
+	control->host = host;
 	control->reload = reload;
 	control->listener =
 		(struct listener){ .accepted = on_connection, .context = control, .mode = 0660 };
 	if (config->control_socket[0] == '\0') {
 		listen_at_default(control, config->state_directory);
-	} else if (!listener_open(&control->listener, loop, LABEL, config->control_socket,
+	} else if (!listener_open(&control->listener, host->loop, LABEL, config->control_socket,
 	                          problem)) {
 		control_close(control);
 		return NULL;

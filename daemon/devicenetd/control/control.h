@@ -10,8 +10,7 @@
 struct control;
 
 /* NULL on a problem. A default path that is unusable only gets a warning. */
-struct control *control_open(sd_event *loop, const struct config *config, struct gateway *gateway,
-                             struct reload *reload, struct problem *problem);
+struct control *control_open(struct host *host, struct reload *reload, struct problem *problem);
 
 /* Takes NULL. */
 void control_close(struct control *control);

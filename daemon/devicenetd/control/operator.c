@@ -8,7 +8,7 @@
 
 /* One call of operator_act(). */
 struct act {
-	struct member *member;
+	struct node *node;
 	struct starter *starter;
 	const char *name;
 	struct operator_task *task;
@@ -142,14 +142,14 @@ static enum operator_outcome transfer(const struct act *act, enum starter_point 
 	const struct starter_ask ask = { STARTER_CLIENT_OPERATOR, task->has_turn, 0, act->now_us };
 	enum starter_result result;
 
-	if (!task->has_turn && act->member->operator_is_asking)
+	if (!task->has_turn && host_node_of(act->node)->operator_is_asking)
 		return is_overdue(act, CONFIRM_LIMIT_US)
 		               ? say(act, OPERATOR_FAILED,
 		                     "the starter is busy with other requests")
 		               : OPERATOR_PENDING;
 	result = write ? starter_write(act->starter, point, task->value, ask)
 	               : starter_read(act->starter, point, &task->value, ask);
-	task->has_turn = act->member->operator_is_asking = result == STARTER_PENDING;
+	task->has_turn = host_node_of(act->node)->operator_is_asking = result == STARTER_PENDING;
 	return explain(act, point, result);
 }
 
@@ -170,7 +170,7 @@ static enum operator_outcome get(const struct act *act, enum starter_point point
 static enum operator_outcome set(const struct act *act, enum starter_point point, int32_t value)
 {
 	const struct starter_point_info *info = &starter_points[point];
-	const char *objection = why_not_set(act->member->station->config, point);
+	const char *objection = why_not_set(act->node->spec.origin, point);
 	enum operator_outcome outcome;
 
 	if (objection)
@@ -179,7 +179,7 @@ static enum operator_outcome set(const struct act *act, enum starter_point point
 	outcome = transfer(act, point, true);
 	if (outcome != OPERATOR_DONE)
 		return outcome;
-	report_operator(act->member->station, "set %s to %.*f%s%s", info->name, info->decimals,
+	report_operator(act->node, "set %s to %.*f%s%s", info->name, info->decimals,
 	                control_value_in_units(point, value), info->unit[0] ? " " : "", info->unit);
 	if (point == POINT_SIM_TRIP || point == POINT_SIM_TRIP_CODE || point == POINT_SIM_KEY)
 		return say(act, OPERATOR_DONE, "the simulated starter has taken it");
@@ -200,8 +200,7 @@ static enum operator_outcome switch_to(const struct act *act, enum starter_point
 	outcome = transfer(act, place, true);
 	if (outcome != OPERATOR_DONE)
 		return outcome;
-	report_operator(act->member->station, "switched the starter to %s",
-	                starter_points[place].name);
+	report_operator(act->node, "switched the starter to %s", starter_points[place].name);
 	return say(act, OPERATOR_DONE, is_local ? "switched to local" : "switched to remote");
 }
 
@@ -210,7 +209,7 @@ static enum operator_outcome stop(const struct act *act)
 	if (!starter_offers(act->starter, POINT_STOP))
 		return explain(act, POINT_STOP, STARTER_UNSUPPORTED);
 	if (act->is_first) {
-		report_operator(act->member->station, "stopped the motor");
+		report_operator(act->node, "stopped the motor");
 		starter_halt(act->starter, act->now_us);
 	}
 	if (starter_jobs_busy(&act->starter->jobs, SLOT_STOP))
@@ -233,18 +232,18 @@ static bool is_silenced(enum dn_state state)
 	return state == DN_DUPLICATE_MAC || state == DN_BUS_OFF_FAULT;
 }
 
-static void begin_reset(const struct act *act, struct gateway *gateway)
+static void begin_reset(const struct act *act)
 {
-	const enum dn_state state = dn_node_status(act->member->station->node).state;
+	const enum dn_state state = dn_node_status(act->node->slave).state;
 	struct operator_task *task = act->task;
 
 	task->revives = is_silenced(state) || state == DN_NO_BUS;
 	task->resets = starter_status(act->starter, act->now_us)->tripped &&
 	               !starter_is_silent(act->starter);
 	if (task->revives || task->resets)
-		report_operator(act->member->station, "asked for a reset");
+		report_operator(act->node, "asked for a reset");
 	if (task->revives)
-		gateway_revive(gateway, act->member, act->now_us);
+		gateway_revive(act->node->gateway, act->node, act->now_us);
 	if (task->resets)
 		starter_reset_trip(act->starter, act->now_us);
 }
@@ -261,7 +260,7 @@ static const char *rejoining_in_words(enum dn_state state)
 static enum operator_outcome reset(const struct act *act)
 {
 	const struct starter_status *status = starter_status(act->starter, act->now_us);
-	const enum dn_state state = dn_node_status(act->member->station->node).state;
+	const enum dn_state state = dn_node_status(act->node->slave).state;
 	const struct operator_task *task = act->task;
 	const bool is_out = task->revives && state != DN_ON_LINE;
 
@@ -282,8 +281,7 @@ static enum operator_outcome reset(const struct act *act)
 	return is_out || status->tripped ? OPERATOR_FAILED : OPERATOR_DONE;
 }
 
-static enum operator_outcome dispatch(const struct act *act, struct gateway *gateway,
-                                      const struct control_request *request)
+static enum operator_outcome dispatch(const struct act *act, const struct control_request *request)
 {
 	switch (request->verb) {
 	case CONTROL_GET:
@@ -294,22 +292,21 @@ static enum operator_outcome dispatch(const struct act *act, struct gateway *gat
 		return switch_to(act, request->point);
 	case CONTROL_RESET:
 		if (act->is_first)
-			begin_reset(act, gateway);
+			begin_reset(act);
 		return reset(act);
 	default:
 		return stop(act);
 	}
 }
 
-enum operator_outcome operator_act(struct gateway *gateway, struct member *member,
-                                   const struct control_request *request,
+enum operator_outcome operator_act(struct node *node, const struct control_request *request,
                                    struct operator_task *task, struct problem *words,
                                    uint64_t now_us)
 {
 	const struct act act = {
-		.member = member,
-		.starter = &member->station->starter,
-		.name = member->station->config->name,
+		.node = node,
+		.starter = &node->starter,
+		.name = node->spec.name,
 		.task = task,
 		.words = words,
 		.is_first = task->began_us == 0,
@@ -319,7 +316,7 @@ enum operator_outcome operator_act(struct gateway *gateway, struct member *membe
 
 	if (act.is_first)
 		task->began_us = now_us;
-	outcome = dispatch(&act, gateway, request);
-	member_run(member, now_us);
+	outcome = dispatch(&act, request);
+	gateway_run_node(node->gateway, node, now_us);
 	return outcome;
 }

@@ -3,7 +3,7 @@
 #define DEVICENETD_CONTROL_OPERATOR_H
 
 #include "common/control_request.h"
-#include "devicenetd/gateway.h"
+#include "devicenetd/host_node.h"
 
 enum operator_outcome {
 	OPERATOR_PENDING, /* call again soon, until it is something else */
@@ -23,8 +23,7 @@ struct operator_task {
  * For the verbs from CONTROL_GET on. `words` comes empty, and tells the outcome unless the value
  * does.
  */
-enum operator_outcome operator_act(struct gateway *gateway, struct member *member,
-                                   const struct control_request *request,
+enum operator_outcome operator_act(struct node *node, const struct control_request *request,
                                    struct operator_task *task, struct problem *words,
                                    uint64_t now_us);
 

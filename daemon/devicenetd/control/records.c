@@ -3,7 +3,6 @@
 #include "common/control_request.h"
 #include "devicenet/protocol.h"
 #include "devicenetd/bus/bus.h"
-#include "devicenetd/modbus_port.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -50,14 +49,14 @@ static json_t *drops_record(const struct bus_counters *counters)
 	                 COUNT(counters, client_overflows));
 }
 
-json_t *control_record_bus(struct gateway *gateway, uint64_t now_us)
+json_t *control_record_bus(struct host *host, uint64_t now_us)
 {
 	static const char *const states[] = {
 		[BUS_DOWN] = "down",
 		[BUS_UP] = "up",
 		[BUS_OFF] = "bus_off",
 	};
-	struct bus *bus = gateway_bus(gateway);
+	struct bus *bus = host->bus;
 	const struct bus_survey survey = bus_survey(bus);
 	const struct bus_counters *counters = bus_counters(bus);
 
@@ -66,7 +65,7 @@ json_t *control_record_bus(struct gateway *gateway, uint64_t now_us)
 	                 survey.is_stalled ? "unacknowledged" : states[survey.state], "description",
 	                 control_record_text(bus_describe(bus)), "healthy",
 	                 survey.state == BUS_UP && !survey.is_stalled, "bit_rate",
-	                 (int)config_bit_rate(gateway_baud(gateway)), COUNT(counters, received),
+	                 (int)config_bit_rate(host->gateway.bus.baud), COUNT(counters, received),
 	                 COUNT(counters, sent), COUNT(counters, transmit_errors),
 	                 COUNT(counters, receive_errors), COUNT(counters, bus_offs), "drops",
 	                 drops_record(counters), "bits", (json_int_t)survey.bits, "load_source",
@@ -126,25 +125,24 @@ static json_t *starter_record(struct starter *starter, uint64_t now_us)
 	                                 : json_null());
 }
 
-static json_t *backend_record(const struct member *member)
+static json_t *backend_record(const struct node *node)
 {
 	static const char *const types[] = {
 		[BACKEND_SIM] = "sim",
 		[BACKEND_UART] = "uart",
 		[BACKEND_CAN] = "can",
 	};
-	const struct station *station = member->station;
-	const struct node_config *config = station->config;
+	const struct node_config *config = node->spec.origin;
 	char text[MODBUS_CONFIG_TEXT_SIZE] = "simulated";
 	uint64_t slowest_us = 0;
 
 	if (config->backend != BACKEND_SIM) {
 		modbus_config_describe(&config->modbus, text);
-		slowest_us = modbus_port_slowest_reply_us(member->port, &station->starter);
+		slowest_us = node->unit.slowest_reply_us;
 	}
 	return json_pack("{ss ss so sI}", "type", types[config->backend], "health",
-	                 starter_is_silent(&station->starter) ? "silent" : "answering",
-	                 "description", control_record_text(text), "slowest_reply_ms",
+	                 starter_is_silent(&node->starter) ? "silent" : "answering", "description",
+	                 control_record_text(text), "slowest_reply_ms",
 	                 (json_int_t)((slowest_us + 999) / 1000));
 }
 
@@ -179,24 +177,23 @@ static const char *trouble_of(const struct dn_status *status, const struct start
 	return status->module_led == DN_LED_GREEN ? NULL : "its stored settings have been lost";
 }
 
-json_t *control_record_node(struct member *member, uint64_t now_us)
+json_t *control_record_node(struct node *node, uint64_t now_us)
 {
-	struct station *station = member->station;
-	json_t *starter = starter_record(&station->starter, now_us);
-	const struct dn_status status = dn_node_status(station->node);
-	const char *trouble = trouble_of(&status, &station->starter);
+	json_t *starter = starter_record(&node->starter, now_us);
+	const struct dn_status status = dn_node_status(node->slave);
+	const char *trouble = trouble_of(&status, &node->starter);
 
-	return json_pack("{s{ss si so sb ss? ss ss ss so so so so sI so}}", "node", "name",
-	                 station->config->name, "mac_id", status.mac_id, "profile",
-	                 control_record_text(station->config->profile->name), "healthy", !trouble,
-	                 "trouble", trouble, "state", state_names[status.state], "network_led",
-	                 led_names[status.network_led], "module_led", led_names[status.module_led],
-	                 "master",
-	                 status.master_mac_id == DN_NO_MASTER ? json_null()
-	                                                      : json_integer(status.master_mac_id),
-	                 "connections", connections_record(station->node), "starter", starter,
-	                 "backend", backend_record(member), COUNT(&member->report, losses),
-	                 "last_loss", loss_record(&member->report));
+	return json_pack(
+		"{s{ss si so sb ss? ss ss ss so so so so sI so}}", "node", "name", node->spec.name,
+		"mac_id", status.mac_id, "profile", control_record_text(node->spec.profile->name),
+		"healthy", !trouble, "trouble", trouble, "state", state_names[status.state],
+		"network_led", led_names[status.network_led], "module_led",
+		led_names[status.module_led], "master",
+		status.master_mac_id == DN_NO_MASTER ? json_null()
+						     : json_integer(status.master_mac_id),
+		"connections", connections_record(node->slave), "starter", starter, "backend",
+		backend_record(node), COUNT(&host_node_of(node)->report, losses), "last_loss",
+		loss_record(&host_node_of(node)->report));
 }
 
 json_t *control_record_event(const struct logbook_event *event)

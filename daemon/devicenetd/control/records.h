@@ -4,14 +4,14 @@
 
 #include <jansson.h>
 
-#include "devicenetd/gateway.h"
+#include "devicenetd/host_node.h"
 
 /* A string of any bytes, made valid UTF-8 and safe for a terminal. */
 json_t *control_record_text(const char *text);
 
 /* Each is an object with one key, which says what it is. */
-json_t *control_record_bus(struct gateway *gateway, uint64_t now_us);
-json_t *control_record_node(struct member *member, uint64_t now_us);
+json_t *control_record_bus(struct host *host, uint64_t now_us);
+json_t *control_record_node(struct node *node, uint64_t now_us);
 json_t *control_record_event(const struct logbook_event *event);
 json_t *control_record_point(enum starter_point point, int32_t value);
 

@@ -3,7 +3,6 @@
 #include "common/clock.h"
 #include "common/log.h"
 #include "devicenet/protocol.h"
-#include "devicenetd/indication/complaints.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -21,19 +20,19 @@ static void log_profile_warning(const void *node_name, const char *subject, cons
 	          text);
 }
 
-void report_profile(const struct station *station)
+void report_profile(const struct node *node)
 {
-	const struct node_config *config = station->config;
+	const struct node_config *config = node->spec.origin;
 
 	if (config->profile->warn)
-		config->profile->warn(&station->binding, log_profile_warning, config->name);
+		config->profile->warn(&node->binding, log_profile_warning, config->name);
 }
 
-void report_start(const struct station *station)
+void report_start(const struct node *node)
 {
-	const struct node_config *config = station->config;
+	const struct node_config *config = node->spec.origin;
 	const struct cip_identity *identity = &config->node.identity;
-	const struct dn_status status = dn_node_status(station->node);
+	const struct dn_status status = dn_node_status(node->slave);
 
 	log_event(LOG_LEVEL_INFO, "identity",
 	          "%s: %s, vendor %u, type %u, product %u, revision %u.%u, serial 0x%08X",
@@ -48,10 +47,10 @@ void report_start(const struct station *station)
 		log_event(LOG_LEVEL_INFO, "override",
 		          "%s: %u bit/s, set from the network, overrides baud = %u", config->name,
 		          config_bit_rate(status.baud), config_bit_rate(config->node.baud));
-	if (station->starter.policy.on_timeout != config->policy.on_timeout)
+	if (node->starter.policy.on_timeout != config->policy.on_timeout)
 		log_event(LOG_LEVEL_WARNING, "override",
 		          "%s: the network has overridden on_timeout", config->name);
-	report_profile(station);
+	report_profile(node);
 	if (config->backend != BACKEND_SIM)
 		modbus_config_warn(&config->modbus, config->name);
 }
@@ -118,12 +117,12 @@ static void follow_losses(struct report *report, enum dn_state state, enum dn_ev
 		report->loss_reason = reasons[state];
 }
 
-void report_event(struct report *report, const struct station *station, enum dn_event event,
+void report_event(struct report *report, const struct node *node, enum dn_event event,
                   unsigned instance)
 {
-	const struct dn_status status = dn_node_status(station->node);
+	const struct dn_status status = dn_node_status(node->slave);
 	const char *connection = connection_names[instance];
-	const char *name = station->config->name;
+	const char *name = node->spec.name;
 
 	follow_losses(report, status.state, event, instance);
 	switch (event) {
@@ -223,24 +222,22 @@ const char *report_starter_state(const struct starter *starter)
 	return state_of(starter)->word;
 }
 
-void report_starter(struct report *report, struct station *station)
+void report_starter(struct report *report, const struct node *node)
 {
-	const struct starter_status *status = &station->starter.shown;
-	const bool warns = status->warning && station->starter.reported.warning;
-	const char *state = state_of(&station->starter)->logged;
-	const char *name = station->config->name;
+	const struct starter_status *status = &node->starter.shown;
+	const bool warns = status->warning && node->starter.reported.warning;
+	const char *state = state_of(&node->starter)->logged;
+	const char *name = node->spec.name;
 
-	if (station->starter.notices & STARTER_NOTICE_CONTROL_LOST)
+	if (node->starter.notices & STARTER_NOTICE_CONTROL_LOST)
 		note_loss(report, "the controlling connection ended");
-	if (report->starter_answers && starter_is_silent(&station->starter))
+	if (report->starter_answers && starter_is_silent(&node->starter))
 		note_loss(report, "the starter fell silent");
-	report->starter_answers = !starter_is_silent(&station->starter);
+	report->starter_answers = !starter_is_silent(&node->starter);
 	report->loss_is_fresh = false;
-	report_notices(name, &station->starter);
-	complaints_log_notices(name, &station->starter, station->config->modbus.map);
-	station->starter.notices = 0;
+	report_notices(name, &node->starter);
 	/* The backend reports silence itself, since it knows why. */
-	if (status->tripped && !starter_is_silent(&station->starter) &&
+	if (status->tripped && !starter_is_silent(&node->starter) &&
 	    (status->fault.cause != report->fault.cause ||
 	     status->fault.code != report->fault.code))
 		log_event(LOG_LEVEL_WARNING, "tripped", "%s: starter tripped: %s, own code %u",
@@ -255,7 +252,7 @@ void report_starter(struct report *report, struct station *station)
 	report->warning = warns;
 }
 
-void report_operator(const struct station *station, const char *format, ...)
+void report_operator(const struct node *node, const char *format, ...)
 {
 	char deed[LOG_LONGEST_MESSAGE];
 	va_list arguments;
@@ -263,6 +260,5 @@ void report_operator(const struct station *station, const char *format, ...)
 	va_start(arguments, format);
 	vsnprintf(deed, sizeof(deed), format, arguments);
 	va_end(arguments);
-	log_event(LOG_LEVEL_INFO, "operator", "%s: the operator has %s", station->config->name,
-	          deed);
+	log_event(LOG_LEVEL_INFO, "operator", "%s: the operator has %s", node->spec.name, deed);
 }

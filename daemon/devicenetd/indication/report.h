@@ -1,8 +1,8 @@
-/* What the log says about a station: once for each change, never for each frame. */
+/* What the log says about a node: once for each change, never for each frame. */
 #ifndef DEVICENETD_INDICATION_REPORT_H
 #define DEVICENETD_INDICATION_REPORT_H
 
-#include "devicenetd/station.h"
+#include "devicenetd/config/config.h"
 
 /* What has been said and seen so far. Starts as { 0 }. */
 struct report {
@@ -21,17 +21,16 @@ struct report {
 };
 
 /* The profile's warnings, which report_start() includes. */
-void report_profile(const struct station *station);
+void report_profile(const struct node *node);
 
-void report_start(const struct station *station);
-void report_event(struct report *report, const struct station *station, enum dn_event event,
+void report_start(const struct node *node);
+void report_event(struct report *report, const struct node *node, enum dn_event event,
                   unsigned instance);
 
-/* Also clears the starter's notices. */
-void report_starter(struct report *report, struct station *station);
+void report_starter(struct report *report, const struct node *node);
 
 /* The format continues "the operator has ". */
-__attribute__((format(printf, 2, 3))) void report_operator(const struct station *station,
+__attribute__((format(printf, 2, 3))) void report_operator(const struct node *node,
                                                            const char *format, ...);
 
 /* One word, such as "at_speed". */

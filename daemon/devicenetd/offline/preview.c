@@ -2,19 +2,34 @@
 
 #include <stdlib.h>
 
+struct node *preview_new_node(const struct node_config *config, const struct dn_host *host,
+                              const struct cip_image *saved, uint64_t now_us)
+{
+	const struct node_spec spec = config_node_spec(config);
+	struct node *node = calloc(1, node_size(&spec));
+	struct node_saved stored = { 0 };
+
+	if (saved)
+		stored.image = *saved;
+	if (node && node_init(node, &spec, host, &stored, now_us))
+		return node;
+	free(node);
+	return NULL;
+}
+
 bool preview_open(struct preview *preview, const struct node_config *config)
 {
 	const struct dn_host never_called = { 0 };
 
-	preview->station = station_new(config, &never_called, NULL, false, 0);
-	if (!preview->station)
+	preview->node = preview_new_node(config, &never_called, NULL, 0);
+	if (!preview->node)
 		return false;
-	cip_server_init(&preview->server, &config->profile->device, &preview->station->binding,
+	cip_server_init(&preview->server, &config->profile->device, &preview->node->binding,
 	                &config->node.identity);
 	return true;
 }
 
 void preview_close(struct preview *preview)
 {
-	free(preview->station);
+	free(preview->node);
 }

@@ -100,7 +100,7 @@ static bool print_node(FILE *out, const struct node_config *node)
 			print_lacking(out, &call);
 	}
 	fflush(out);
-	report_profile(preview.station);
+	report_profile(preview.node);
 	preview_close(&preview);
 	if (node->backend != BACKEND_SIM)
 		modbus_config_warn(&node->modbus, node->name);

@@ -4,6 +4,7 @@
 #include "common/log.h"
 #include "common/problem.h"
 #include "devicenetd/state/format.h"
+#include "devicenetd/state/replace.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -41,18 +42,11 @@ static struct file_name name_of(const struct state_file *file, const char *suffi
 	return name;
 }
 
-static int open_directory(const char *path)
-{
-	if (mkdir(path, 0750) < 0 && errno != EEXIST)
-		return -1;
-	return open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-}
-
 bool state_directory_open(struct state_directory *directory, const char *path,
                           struct problem *problem)
 {
 	snprintf(directory->path, sizeof(directory->path), "%s", path);
-	directory->lock = open_directory(path);
+	directory->lock = replace_open_directory(path);
 	if (directory->lock < 0) {
 		log_warning(
 			"state_directory %s: %s; settings that the network wants stored will be "
@@ -99,21 +93,6 @@ static void set_aside(struct state_file *file)
 	          file->is_in_the_way ? strerror(errno) : aside.text);
 }
 
-static ssize_t read_file(int directory, const char *name, char *text, size_t capacity)
-{
-	const int fd = openat(directory, name, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-	ssize_t length;
-	int error;
-
-	if (fd < 0)
-		return -1;
-	length = read(fd, text, capacity);
-	error = errno;
-	close(fd);
-	errno = error;
-	return length;
-}
-
 static bool load(struct state_file *file, struct cip_image *image, struct problem *problem)
 {
 	const struct state_directory *directory = file->directory;
@@ -125,7 +104,7 @@ static bool load(struct state_file *file, struct cip_image *image, struct proble
 	image->size = 0;
 	if (directory->lock < 0)
 		return true;
-	length = read_file(directory->lock, name.text, text, sizeof(text));
+	length = replace_read(directory->lock, name.text, text, sizeof(text));
 	if (length < 0)
 		return errno == ENOENT || problem_set(problem, "%s/%s: %s", directory->path,
 		                                      name.text, strerror(errno));
@@ -191,33 +170,13 @@ static int make_way(const struct state_file *file, int directory)
 	/* Shared, since the other nodes' writers need it too. */
 	if (flock(directory, LOCK_SH | LOCK_NB) < 0 && errno == EWOULDBLOCK)
 		return DIRECTORY_IS_TAKEN;
-	length = read_file(directory, name.text, text, sizeof(text));
+	length = replace_read(directory, name.text, text, sizeof(text));
 	if (length < 0)
 		return errno == ENOENT ? 0 : errno;
 	if (state_parse(text, (size_t)length, &image) != STATE_GOOD ||
 	    crc32_update(0, image.bytes, image.size) != file->kept_crc)
 		return FILE_IS_UNKNOWN;
 	return 0;
-}
-
-static int replace_file(const struct state_file *file, int directory, const char *text,
-                        size_t length)
-{
-	const struct file_name name = name_of(file, "");
-	const struct file_name draft = name_of(file, ".new");
-	const int fd =
-		openat(directory, draft.text, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW, 0640);
-	int error;
-
-	if (fd < 0)
-		return errno;
-	errno = ENOSPC; /* the meaning of a short write */
-	if (write(fd, text, length) == (ssize_t)length && fsync(fd) == 0 &&
-	    renameat(directory, draft.text, directory, name.text) == 0 && fsync(directory) == 0)
-		return 0;
-	error = errno;
-	unlinkat(directory, draft.text, 0);
-	return error;
 }
 
 static int run_writer(const struct state_file *file, const uint8_t *image, size_t size)
@@ -232,10 +191,11 @@ static int run_writer(const struct state_file *file, const uint8_t *image, size_
 		close_range(0, (unsigned)lock - 1, 0);
 	close_range((unsigned)(lock + 1), ~0U, 0);
 	/* By its path, which is where the next start will look. */
-	directory = open_directory(file->directory->path);
+	directory = replace_open_directory(file->directory->path);
 	failure = directory < 0 ? errno : make_way(file, directory);
 	return failure ? failure
-	               : replace_file(file, directory, text, state_format(image, size, text));
+	               : replace_file(directory, name_of(file, "").text, text,
+	                              state_format(image, size, text));
 }
 
 static const char *failure_in_words(int failure)

@@ -1,15 +1,12 @@
 #include "devicenetd/state/format.h"
 
-#include "common/crc32.h"
+#include "devicenetd/state/seal.h"
 
-#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
-/* Every version begins and ends like this, so that any release can tell new from damaged. */
+/* Every version begins like this and is sealed, so that any release can tell new from damaged. */
 #define HEADER "devicenetd state "
-#define TRAILER "crc32 %08" PRIX32 "\n"
-#define TRAILER_LENGTH (sizeof("crc32 01234567\n") - 1)
 
 #define TEXT(number) #number
 #define FIRST_LINE(version) HEADER TEXT(version) "\n"
@@ -25,7 +22,7 @@ static void write_hex(struct cip_writer *text, unsigned value, int digits, const
 size_t state_format(const uint8_t *image, size_t size, char text[STATE_TEXT_SIZE])
 {
 	struct cip_writer writer = { .data = (uint8_t *)text,
-		                     .capacity = STATE_TEXT_SIZE - TRAILER_LENGTH - 1 };
+		                     .capacity = STATE_TEXT_SIZE - SEAL_LENGTH - 1 };
 	struct cip_reader reader = { .next = image, .left = size };
 	const char first_line[] = FIRST_LINE(STATE_FORMAT_VERSION);
 	struct cip_record record;
@@ -39,9 +36,7 @@ size_t state_format(const uint8_t *image, size_t size, char text[STATE_TEXT_SIZE
 			write_hex(&writer, record.data[i], 2, "");
 		cip_write_u8(&writer, '\n');
 	}
-	snprintf(text + writer.size, TRAILER_LENGTH + 1, TRAILER,
-	         crc32_update(0, text, writer.size));
-	return writer.size + TRAILER_LENGTH;
+	return seal_append(text, writer.size);
 }
 
 /* These mark the reader as overrun on any other text than they expect. */
@@ -90,15 +85,13 @@ enum state_verdict state_parse(const char *text, size_t length, struct cip_image
 	struct cip_writer writer = { .data = image->bytes, .capacity = sizeof(image->bytes) };
 	struct cip_reader body = { .next = (const uint8_t *)text };
 	struct cip_reader header;
-	char trailer[TRAILER_LENGTH + 1];
 
 	image->size = 0;
-	if (length < TRAILER_LENGTH)
+	if (!seal_is_intact(text, length))
 		return STATE_DAMAGED;
-	body.left = length - TRAILER_LENGTH;
+	body.left = length - SEAL_LENGTH;
 	header = body;
-	snprintf(trailer, sizeof(trailer), TRAILER, crc32_update(0, text, body.left));
-	if (memcmp(text + body.left, trailer, TRAILER_LENGTH) != 0 || !skip(&header, HEADER))
+	if (!skip(&header, HEADER))
 		return STATE_DAMAGED;
 	if (!skip(&body, FIRST_LINE(STATE_FORMAT_VERSION)))
 		return STATE_TOO_NEW;
