@@ -1,5 +1,7 @@
 """devicenetd --check and --eds, on good files and bad."""
 
+import re
+
 import pytest
 
 pytestmark = pytest.mark.bus_independent
@@ -31,6 +33,35 @@ def test_check_prints_the_identity_and_the_sizes(load):
                  'serial 0xFFFFFFFF, "Pümpe"', "1 byte to the scanner, assembly 52",
                  "1 byte from the scanner, assembly 100", "explicit, poll\n"):
         assert text in printed
+
+
+def line_of(count, keys=""):
+    return "}, {".join(f'mac_id = {unit}; profile = "benshaw-micro2"; backend = {{ type = "uart"; '
+                       f'device = "/no/port"; unit = {unit}; map = "aucom-legacy"; {keys} }};'
+                       for unit in range(1, count + 1))
+
+
+@pytest.mark.parametrize("count, keys, advice", [
+    (4, "", None),
+    (12, "timeout_ms = 40;", None),
+    (12, "", "Lower timeout_ms"),
+    (32, "baud = 2400;", "Raise baud"),
+    (1, "gap_ms = 2000;", "lower gap_ms"),
+])
+def test_check_warns_of_a_line_that_could_trip_a_serial_timeout(load, count, keys, advice):
+    check = load(line_of(count, keys))
+    assert f"line /no/port: {count} starter" in check.stdout
+    assert ("serial timeout of 2 s could trip" in check.stderr) == bool(advice)
+    assert not advice or advice in check.stderr
+
+
+def test_the_times_of_check_cover_the_wire_and_the_timeouts(load):
+    age, worst_age, stop, all_stops, worst_stop, _ = map(
+        int, re.findall(r"(\d+) ms", load(line_of(10)).stdout))
+    # At 19200 baud with its gaps, a read of two registers takes 13.8 ms, and a write 13.2 ms.
+    assert 10 * 13.8 <= age <= 2 * 10 * 13.8
+    assert 200 + 13.2 <= stop <= 250 and 200 + 10 * 13.2 <= all_stops <= 400
+    assert 9 * 200 <= worst_stop <= 9 * 250 and worst_age >= 9 * 200
 
 
 @pytest.mark.parametrize("keys, wanted", [

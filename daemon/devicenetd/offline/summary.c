@@ -5,6 +5,7 @@
 #include "common/log.h"
 #include "common/utf8.h"
 #include "devicenetd/indication/report.h"
+#include "devicenetd/offline/lines.h"
 #include "devicenetd/offline/preview.h"
 
 #include <string.h>
@@ -115,5 +116,5 @@ bool summary_print(FILE *out, const struct config *config)
 	for (size_t i = 0; i < config->node_count; i++)
 		if (!print_node(out, &config->nodes[i]))
 			return false;
-	return true;
+	return lines_print(out, config);
 }

@@ -1,0 +1,98 @@
+#include "devicenetd/offline/lines.h"
+
+#include "common/log.h"
+#include "modbus/bounds.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The longest that the manual advises for a starter's own serial timeout. */
+#define SERIAL_TIMEOUT_US 2000000
+
+struct seat {
+	struct modbus_unit unit;
+	struct starter starter;
+};
+
+static void print_time(FILE *out, const char *label, uint64_t time_us, const char *when)
+{
+	fprintf(out, "  %-13s%5" PRIu64 " ms %s\n", label, (time_us + 999) / 1000, when);
+}
+
+static void print_bounds(FILE *out, const struct modbus_bounds *bounds, unsigned count)
+{
+	print_time(out, "status age", bounds->status_us, "at worst");
+	if (count > 1)
+		print_time(out, "", bounds->worst_status_us,
+		           "if all the other starters stop answering");
+	print_time(out, "stop time", bounds->stop_us, "at worst");
+	if (count > 1) {
+		print_time(out, "", bounds->all_stops_us, "if all are stopped together");
+		print_time(out, "", bounds->worst_stop_us,
+		           "if the others stop answering at that moment");
+	}
+	print_time(out, "", bounds->rescue_us, "after a dropout of a running starter");
+}
+
+static void warn(const char *port, const struct modbus_bounds *bounds)
+{
+	const bool always = bounds->status_us >= SERIAL_TIMEOUT_US;
+
+	if (bounds->worst_status_us < SERIAL_TIMEOUT_US)
+		return;
+	log_warning("%s: a starter's serial timeout of 2 s could trip: %sit may hear nothing for "
+	            "%.1f s. %s, or put fewer starters on this line; see devicenet-line(7)",
+	            port, always ? "" : "if the other starters stop answering together, ",
+	            (double)(always ? bounds->status_us : bounds->worst_status_us) / 1e6,
+	            always ? "Raise baud, lower gap_ms" : "Lower timeout_ms");
+}
+
+/* The line of node `first`. Returns a bit for each node that is on it. */
+static uint64_t print_line(FILE *out, const struct config *config, size_t first, struct seat *seats)
+{
+	const struct modbus_backend_config *modbus = &config->nodes[first].modbus;
+	const struct port_spec port = config_node_spec(&config->nodes[first]).port;
+	char name[4 * sizeof(port.name) + 1];
+	struct modbus_bounds bounds;
+	struct modbus_line line;
+	uint64_t nodes = 0;
+	unsigned count = 0;
+
+	modbus_line_init(&line, &port.wire);
+	for (size_t i = first; i < config->node_count; i++) {
+		const struct node_spec spec = config_node_spec(&config->nodes[i]);
+
+		if (!node_spec_is_real(&spec) ||
+		    (i != first && !modbus_config_shares_port(modbus, &config->nodes[i].modbus)))
+			continue;
+		starter_init(&seats[i].starter, &spec.policy);
+		modbus_line_add(&line, &seats[i].unit, &spec.unit, &seats[i].starter);
+		nodes |= UINT64_C(1) << i;
+		count++;
+	}
+	bounds = modbus_line_bounds(&line);
+	fprintf(out, "\nline %s: ", log_escape(name, sizeof(name), port.name, strlen(port.name)));
+	if (port.channel)
+		fprintf(out, "unit %u, by itself\n", port.channel);
+	else
+		fprintf(out, "%u starter%s at %u baud\n", count, count == 1 ? "" : "s", port.baud);
+	print_bounds(out, &bounds, count);
+	fflush(out);
+	warn(port.name, &bounds);
+	return nodes;
+}
+
+bool lines_print(FILE *out, const struct config *config)
+{
+	struct seat *seats = calloc(config->node_count, sizeof(*seats));
+	uint64_t printed = 0;
+
+	if (!seats)
+		return false;
+	for (size_t i = 0; i < config->node_count; i++)
+		if (config->nodes[i].backend != BACKEND_SIM && !(printed >> i & 1))
+			printed |= print_line(out, config, i, seats);
+	free(seats);
+	return true;
+}
