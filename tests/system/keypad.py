@@ -24,8 +24,8 @@ def uart(line, unit=1, map="sim"):
     return f'type = "uart"; device = "{line}"; unit = {unit}; map = "{map}";'
 
 
-def until(condition):
-    deadline = time.monotonic() + TIMEOUT
+def until(condition, timeout=TIMEOUT):
+    deadline = time.monotonic() + timeout
     while not (result := condition()):
         if time.monotonic() > deadline:
             pytest.fail("the condition never came true")
