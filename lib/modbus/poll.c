@@ -3,6 +3,8 @@
 #include <string.h>
 
 #define LEAST_ATTEMPTS 3
+/* How long points are read one by one: after one rejection, and after another that soon follows. */
+#define FIRST_ALONE_US 1000000
 #define ALONE_US 60000000
 /* Of this many background reads, one is of parameters. */
 #define PARAMETER_SHARE 4
@@ -238,10 +240,11 @@ static bool reject(struct modbus_poll *poll, const struct modbus_map *map, struc
                    const struct modbus_span *span, uint64_t now_us)
 {
 	const bool was_merged = span->count > map->entries[poll->first].field.span.count;
+	const bool is_again = poll->merge_again_us && now_us < poll->merge_again_us + ALONE_US;
 	bool is_bearable = true;
 
 	if (was_merged)
-		poll->merge_again_us = now_us + ALONE_US;
+		poll->merge_again_us = now_us + (is_again ? ALONE_US : FIRST_ALONE_US);
 	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
 		struct modbus_poll_point *state = &poll->points[point];
 

@@ -1,12 +1,9 @@
 #include "modbus/unit.h"
 
 #include "modbus/probe.h"
+#include "modbus/unit_job.h"
 
-/* For the event loop to come round to a write, once the word has been read and the gap kept. */
-#define WORD_GRACE_US 20000
 #define LEAST_PATIENCE_US 1000000
-/* For a value that has been acknowledged to show in its register. */
-#define SETTLE_US 200000
 #define GARBLED_QUIET_US 60000000
 /* A start may wait for a poll, and then take five transactions. */
 #define SLACK_GAPS 6
@@ -29,145 +26,9 @@ void modbus_unit_init(struct modbus_unit *unit, const struct modbus_unit_setting
 	modbus_poll_init(&unit->poll, map, settings->retries);
 	modbus_map_offer(map, starter);
 	starter_allow(starter,
-	              map->start_within_ms ? map->start_within_ms * UINT64_C(1000)
-	                                   : STARTER_START_WITHIN_US,
+	              (map->start_within_ms ? map->start_within_ms : STARTER_START_WITHIN_MS) *
+	                      UINT64_C(1000),
 	              (uint64_t)SLACK_GAPS * client->configured_gap_us);
-}
-
-static bool is_stopping(const struct modbus_unit *unit)
-{
-	return unit->holds == MODBUS_MODEL_JOB && starter_point_stops(unit->job.request.point);
-}
-
-static bool job_has_mailbox(const struct modbus_unit *unit)
-{
-	return unit->holds == MODBUS_MODEL_JOB &&
-	       unit->job.field.span.table == MODBUS_TABLE_MAILBOX;
-}
-
-/* A value that is as before has not been kept, unless the starter is known to limit it to that. */
-static void explain_other_value(struct modbus_unit *unit, uint64_t now_us)
-{
-	struct modbus_job *job = &unit->job;
-	const enum starter_point point = job->request.point;
-
-	if (starter_points[point].max == 1 ||
-	    (!job->is_altered && unit->knows_before && unit->before == job->value &&
-	     unit->failures.told[point][true].kind != MODBUS_FAILURE_ALTERED)) {
-		job->failure.kind = MODBUS_FAILURE_NOT_KEPT;
-		job->result = STARTER_REFUSED;
-	}
-	job->failure.held = job->value;
-	starter_report(unit->starter, point, job->value, now_us);
-}
-
-static void note_outcome(struct modbus_unit *unit, uint64_t now_us)
-{
-	struct modbus_job *job = &unit->job;
-	struct modbus_failure *failure = &job->failure;
-
-	if (job->result == STARTER_BAD_VALUE && failure->kind == MODBUS_FAILURE_ALTERED)
-		explain_other_value(unit, now_us);
-	else if (failure->kind == MODBUS_FAILURE_ALTERED)
-		failure->kind = MODBUS_NO_FAILURE; /* it had time left to settle */
-	/* Where silence is the cause, that is what is told. */
-	if (job->result == STARTER_PENDING || (job->result != STARTER_DONE && !failure->kind) ||
-	    (failure->kind == MODBUS_FAILURE_NO_REPLY && unit->health == MODBUS_SILENT))
-		return;
-	if (job->result == STARTER_DONE)
-		failure->kind = MODBUS_NO_FAILURE;
-	failure->point = job->request.point;
-	failure->number = job->request.number;
-	failure->is_write = job->request.write;
-	failure->wanted = job->request.value;
-	modbus_failures_note(&unit->failures, failure);
-	unit->told = true;
-}
-
-/* A job that has not ended is handed back, to be done later. */
-static void release_job(struct modbus_unit *unit, uint64_t now_us)
-{
-	const struct modbus_job *job = &unit->job;
-
-	note_outcome(unit, now_us);
-	if (unit->holds == MODBUS_MODEL_JOB) {
-		starter_finish(unit->starter, &job->request, job->result, job->value, now_us);
-		unit->told = true;
-	} else if (job->result != STARTER_PENDING && unit->health != MODBUS_SILENT) {
-		unit->image.left_high = POINT_COUNT;
-	}
-	unit->holds = MODBUS_NO_JOB;
-	unit->job_due_us = 0;
-	unit->waiting_since_us = STARTER_NEVER;
-	if (job->request.write)
-		modbus_poll_written(&unit->poll, unit->image.map, job->request.point);
-}
-
-void modbus_unit_drop_job(struct modbus_unit *unit, uint64_t now_us)
-{
-	if (unit->holds == MODBUS_NO_JOB)
-		return;
-	/* A stop that has not been written yet has not been tried. */
-	if (!is_stopping(unit) || unit->job.has_written)
-		unit->job.result = STARTER_NO_ANSWER;
-	release_job(unit, now_us);
-}
-
-static bool owes_lowering(const struct modbus_unit *unit)
-{
-	return unit->image.left_high != POINT_COUNT && unit->health != MODBUS_SILENT;
-}
-
-enum starter_urgency modbus_unit_urgency(struct modbus_unit *unit, uint64_t now_us)
-{
-	enum starter_urgency urgency;
-
-	if (unit->holds == MODBUS_MODEL_JOB &&
-	    !starter_wants(unit->starter, &unit->job.request, now_us)) {
-		modbus_job_give_up(&unit->job);
-		release_job(unit, now_us);
-	}
-	urgency = starter_urgency(unit->starter, now_us);
-	if (unit->holds != MODBUS_NO_JOB && urgency >= STARTER_URGENCY_STOP_AGAIN)
-		release_job(unit, now_us);
-	/* What waits behind the job in hand lends it its urgency. */
-	if (unit->holds != MODBUS_NO_JOB && urgency < unit->job_urgency)
-		urgency = unit->job_urgency;
-	if (owes_lowering(unit) && urgency < STARTER_URGENCY_COMMAND)
-		urgency = STARTER_URGENCY_COMMAND;
-	unit->waiting_since_us = urgency == STARTER_NO_WORK
-	                                 ? STARTER_NEVER
-	                                 : starter_earlier(unit->waiting_since_us, now_us);
-	return urgency;
-}
-
-static bool take_job(struct modbus_unit *unit, uint64_t now_us)
-{
-	struct starter_request request;
-
-	/* Looking can reveal an outage, and so give a stop in place of what was waiting. */
-	starter_status(unit->starter, now_us);
-	unit->job_misses = 0;
-	unit->job_stalled_us = STARTER_NEVER;
-	unit->stop_doubted = false;
-	unit->job_urgency = modbus_unit_urgency(unit, now_us);
-	if (owes_lowering(unit) && unit->job_urgency < STARTER_URGENCY_STOP_AGAIN) {
-		unit->holds = MODBUS_LOWERING_JOB;
-		modbus_job_begin_lowering(&unit->job, &unit->image);
-		return true;
-	}
-	if (!starter_take(unit->starter, &request, now_us))
-		return false;
-	unit->holds = MODBUS_MODEL_JOB;
-	unit->knows_before = request.point != POINT_NUMBERED &&
-	                     starter_peek(unit->starter, request.point, &unit->before);
-	modbus_job_begin(&unit->job, &unit->image, &request);
-	if (job_has_mailbox(unit))
-		unit->mailbox = (struct modbus_mailbox){ 0 };
-	if (unit->job.result == STARTER_PENDING)
-		return true;
-	release_job(unit, now_us);
-	return false;
 }
 
 static bool next_of(struct modbus_unit *unit, enum modbus_work work, struct modbus_request *request,
@@ -176,18 +37,13 @@ static bool next_of(struct modbus_unit *unit, enum modbus_work work, struct modb
 	*request = (struct modbus_request){ 0 };
 	if (work == MODBUS_WORK_BACKGROUND)
 		return modbus_poll_background(&unit->poll, unit->image.map, &request->span) &&
-		       !(request->span.table == MODBUS_TABLE_MAILBOX && job_has_mailbox(unit));
+		       !(request->span.table == MODBUS_TABLE_MAILBOX &&
+		         modbus_unit_job_has_mailbox(unit));
 	if (work == MODBUS_WORK_STATUS) {
 		request->span = modbus_poll_status(&unit->poll, unit->image.map, now_us);
 		return true;
 	}
-	if (unit->holds == MODBUS_NO_JOB && !take_job(unit, now_us))
-		return false;
-	if (unit->holds == MODBUS_MODEL_JOB &&
-	    !starter_wants(unit->starter, &unit->job.request, now_us))
-		return false;
-	*request = modbus_job_next(&unit->job, &unit->image, now_us);
-	return true;
+	return modbus_unit_next_of_job(unit, request, now_us);
 }
 
 bool modbus_unit_next(struct modbus_unit *unit, enum modbus_work work,
@@ -201,7 +57,7 @@ bool modbus_unit_next(struct modbus_unit *unit, enum modbus_work work,
 		*request = modbus_mailbox_next(&unit->mailbox, unit->image.map, request);
 	/* A stop's first duty is to arrive. Whether its reply can be believed comes second. */
 	unit->probing = modbus_doubts_cover(&unit->doubts, request, now_us) &&
-	                !(request->write && is_stopping(unit) && !unit->stop_doubted);
+	                !(request->write && modbus_unit_is_stopping(unit) && !unit->stop_doubted);
 	if (!unit->probing)
 		return true;
 	/* A dead unit is sent the same probe throughout, which saves the others for its return. */
@@ -229,49 +85,6 @@ void modbus_unit_lose(struct modbus_unit *unit, uint64_t now_us)
 	silence(unit, MODBUS_TROUBLE_LINE_LOST, now_us);
 }
 
-/* True once a wait that began at `*since_us`, or begins now, has lasted for `limit_us`. */
-static bool has_lasted(uint64_t *since_us, uint64_t limit_us, uint64_t now_us)
-{
-	*since_us = starter_earlier(*since_us, now_us);
-	return now_us - *since_us >= limit_us;
-}
-
-static void pause_job(struct modbus_unit *unit, uint64_t limit_us, uint64_t now_us)
-{
-	if (has_lasted(&unit->job_stalled_us, limit_us, now_us))
-		modbus_job_give_up(&unit->job);
-	unit->job_due_us = now_us + MODBUS_BUSY_PAUSE_US;
-	/* It has had its answer, and must not keep the other starters' stops waiting. */
-	if (unit->job_urgency == STARTER_URGENCY_STOP)
-		unit->job_urgency = STARTER_URGENCY_STOP_AGAIN;
-}
-
-static void job_reply(struct modbus_unit *unit, const struct modbus_client *client,
-                      const struct modbus_request *request, const struct modbus_reply *reply,
-                      uint64_t now_us)
-{
-	struct modbus_job *job = &unit->job;
-	const uint8_t step = job->step;
-	enum modbus_progress progress = MODBUS_JOB_GOES_ON;
-
-	if (!unit->probing)
-		progress =
-			modbus_job_reply(job, &unit->image, request, reply,
-		                         client->deadline_us + client->wire.gap_us + WORD_GRACE_US);
-	else if (is_stopping(unit) && modbus_reply_is_lost(reply))
-		progress = MODBUS_JOB_MISSED; /* it gives up soon, and is then sent afresh */
-	unit->stop_doubted = is_stopping(unit) && reply->outcome == MODBUS_DOUBTFUL;
-	if (job->step > step)
-		unit->job_misses = 0;
-	if (progress == MODBUS_JOB_MISSED && unit->job_misses++ >= unit->settings.retries &&
-	    (job->has_written || !is_stopping(unit)))
-		modbus_job_give_up(job);
-	else if (progress == MODBUS_JOB_BUSY)
-		pause_job(unit, unit->patience_us, now_us);
-	else if (progress == MODBUS_JOB_UNSETTLED)
-		pause_job(unit, job->is_slow ? unit->patience_us : SETTLE_US, now_us);
-}
-
 static enum modbus_turn poll_reply(struct modbus_unit *unit, const struct modbus_client *client,
                                    const struct modbus_request *request,
                                    const struct modbus_reply *reply, uint64_t now_us)
@@ -279,7 +92,7 @@ static enum modbus_turn poll_reply(struct modbus_unit *unit, const struct modbus
 	enum modbus_poll_news news;
 
 	if (unit->work == MODBUS_WORK_STATUS && modbus_reply_is_busy(reply) &&
-	    !has_lasted(&unit->status_stalled_us, unit->patience_us, now_us))
+	    !modbus_has_lasted(&unit->status_stalled_us, unit->patience_us, now_us))
 		return MODBUS_TURN_BUSY;
 	news = modbus_poll_reply(&unit->poll, &unit->image, unit->starter, &request->span, reply,
 	                         now_us);
@@ -349,27 +162,32 @@ enum modbus_turn modbus_unit_reply(struct modbus_unit *unit, const struct modbus
 {
 	const bool is_task = unit->in_mailbox && !unit->probing;
 	const struct modbus_request *request = is_task ? &unit->mailbox.request : &client->request;
-	const bool is_miss = reply->outcome == MODBUS_TIMED_OUT;
+	bool is_miss;
 	enum modbus_turn turn = MODBUS_TURN_PLAIN;
 
 	modbus_doubts_judge(&unit->doubts, &client->request, reply, now_us);
 	modbus_reply_accept_acknowledge(&client->request, reply);
+	/* A converter in front of a dead unit has waited for it in our place. */
+	is_miss = modbus_reply_is_lost(reply) && reply->outcome != MODBUS_DOUBTFUL;
 	if (is_miss)
 		note_miss(unit, client, now_us);
 	else
 		note_reply(unit, client, reply, now_us);
+	/* Whichever request it answers, the unit is busy. Only a start must not be sent again. */
+	if (reply->outcome == MODBUS_DOUBTFUL && reply->exception == MODBUS_DEVICE_BUSY &&
+	    !(client->request.write && starter_point_moves(unit->job.request.point)))
+		reply->outcome = MODBUS_REJECTED;
 
 	/* A long task counts as it goes, so that the measurements get their turns meanwhile. */
 	if (is_task && !modbus_mailbox_reply(&unit->mailbox, reply, now_us))
 		unit->poll.background_count += unit->work == MODBUS_WORK_BACKGROUND;
 	else if (unit->work == MODBUS_WORK_JOB)
-		job_reply(unit, client, request, reply, now_us);
+		modbus_unit_job_reply(unit, client, request, reply, now_us);
 	else if (!unit->probing)
 		turn = poll_reply(unit, client, request, reply, now_us);
 
 	if (is_miss && unit->timeouts > unit->settings.retries)
 		silence(unit, client->trouble, now_us);
-	if (unit->holds != MODBUS_NO_JOB && unit->job.result != STARTER_PENDING)
-		release_job(unit, now_us);
+	modbus_unit_release_ended_job(unit, now_us);
 	return is_miss ? MODBUS_TURN_MISSED : turn;
 }

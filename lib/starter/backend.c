@@ -85,8 +85,10 @@ static void end_command(struct starter *starter, enum starter_slot slot, enum st
 {
 	const struct starter_job *job = &starter->jobs.slots[slot];
 
-	starter->debt.failed &= ~(1U << slot);
-	starter->debt.failed |= (unsigned)starter_is_failure(result) << slot;
+	if (result == STARTER_DONE)
+		starter->debt.failed &= ~(1U << slot);
+	else
+		starter_note_failure(starter, slot, now_us);
 	if (bars_the_start(starter, job)) {
 		starter_jobs_end(&starter->jobs, SLOT_START, result);
 		starter_motor_start_ended(starter, STARTER_REFUSED, now_us);
@@ -161,7 +163,8 @@ static void watch_effect(struct starter *starter, uint64_t sampled_us)
 		starter->notices |=
 			is_reset ? STARTER_NOTICE_RESET_IGNORED : STARTER_NOTICE_REMOTE_IGNORED;
 		/* A trip that stays is unhealthy enough, and may end at the keypad. */
-		debt->failed |= is_reset ? 0 : 1U << SLOT_REMOTE;
+		if (!is_reset)
+			starter_note_failure(starter, SLOT_REMOTE, sampled_us);
 	}
 	debt->watched = SLOT_COUNT;
 }
@@ -203,6 +206,7 @@ uint64_t starter_advance(struct starter *starter, uint64_t now_us)
 		end(starter, slot, STARTER_NO_ANSWER, now_us);
 	deadline_us = starter_control_advance(starter, now_us);
 	deadline_us = starter_earlier(deadline_us, starter_motor_advance(starter, now_us));
+	deadline_us = starter_earlier(deadline_us, starter_failures_advance(starter, now_us));
 	starter_show_status(starter);
 	return starter_earlier(starter_earlier(deadline_us, starter->status_expires_us),
 	                       starter_jobs_deadline_us(&starter->jobs, now_us));

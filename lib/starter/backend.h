@@ -14,7 +14,7 @@
 #define STARTER_NEVER UINT64_MAX
 
 /* A start that has had no effect by then is withdrawn, unless the backend allows longer. */
-#define STARTER_START_WITHIN_US 2000000
+#define STARTER_START_WITHIN_MS 2000
 
 /* The family of a simulated starter, whose own fault codes are those of whichever profile asks. */
 #define STARTER_ANY_FAMILY "any"

@@ -96,7 +96,7 @@ unsigned starter_queue_start(struct starter *starter, unsigned motion, uint64_t 
 	unsigned slot = 0;
 
 	/* A reference that the drive has not taken goes first, and decides the start's fate. */
-	starter_output_hurry(starter, POINT_SPEED_REFERENCE, now_us);
+	starter_jobs_hurry(&starter->jobs, starter_output_slot(POINT_SPEED_REFERENCE), now_us);
 	if (starter_may_start(starter, motion, starter->control.levels))
 		slot = starter_motor_start(starter, motion, point_of_motion(starter, motion),
 		                           now_us);

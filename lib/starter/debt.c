@@ -1,7 +1,31 @@
-/* The debt as a whole: how it stands, and how it is handed on. */
+/* The debt as a whole: how it stands, what has failed, and how it is handed on. */
 #include "starter/debt.h"
 
 #define OUTPUT_SLOTS ((1U << SLOT_START) - (1U << SLOT_OUTPUTS))
+
+/* A PLC that waits for a fault to end must not wait for ever, nor monitoring miss the fault. */
+#define FAILURE_SHOWN_US 60000000
+
+void starter_note_failure(struct starter *starter, enum starter_slot slot, uint64_t now_us)
+{
+	starter->debt.failed |= 1U << slot;
+	if (!starter_slot_is_output(slot))
+		starter->debt.failed_us = now_us;
+}
+
+/* An output is tried until it works. Nothing tries the others again, so their failures lapse. */
+uint64_t starter_failures_advance(struct starter *starter, uint64_t now_us)
+{
+	struct starter_debt *debt = &starter->debt;
+
+	if (!(debt->failed & ~OUTPUT_SLOTS))
+		return STARTER_NEVER;
+	if (now_us < debt->failed_us + FAILURE_SHOWN_US)
+		return debt->failed_us + FAILURE_SHOWN_US;
+	if (!(starter->control.levels & STARTER_MOTIONS))
+		debt->failed &= OUTPUT_SLOTS;
+	return STARTER_NEVER;
+}
 
 bool starter_is_in_debt(const struct starter *starter)
 {

@@ -26,6 +26,10 @@ static inline unsigned starter_command(struct starter *starter, enum starter_slo
 	return starter_jobs_queue(&starter->jobs, slot, request, now_us, starter->slack_us);
 }
 
+/* debt.c: the commands that have failed. */
+void starter_note_failure(struct starter *starter, enum starter_slot slot, uint64_t now_us);
+uint64_t starter_failures_advance(struct starter *starter, uint64_t now_us);
+
 /* motor.c: the stop and the motion. */
 unsigned starter_motor_stop(struct starter *starter, bool quick, uint64_t now_us);
 unsigned starter_motor_start(struct starter *starter, unsigned motion, enum starter_point point,
@@ -46,8 +50,6 @@ unsigned starter_output_give(struct starter *starter, enum starter_point output,
 void starter_output_ended(struct starter *starter, enum starter_point output,
                           enum starter_result result, uint64_t now_us);
 void starter_output_seen(struct starter *starter, enum starter_point output, uint64_t now_us);
-/* An output that has failed is tried again now, and not after its pause. */
-void starter_output_hurry(struct starter *starter, enum starter_point output, uint64_t now_us);
 void starter_outputs_give_again(struct starter *starter, uint64_t now_us);
 
 #endif

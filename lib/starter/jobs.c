@@ -40,6 +40,11 @@ void starter_jobs_repeat(struct starter_jobs *jobs, enum starter_slot slot, uint
 	jobs->busy |= 1U << slot;
 }
 
+void starter_jobs_hurry(struct starter_jobs *jobs, enum starter_slot slot, uint64_t now_us)
+{
+	jobs->slots[slot].due_us = starter_earlier(jobs->slots[slot].due_us, now_us);
+}
+
 void starter_jobs_end(struct starter_jobs *jobs, enum starter_slot slot, enum starter_result result)
 {
 	if (!starter_jobs_busy(jobs, slot))

@@ -55,6 +55,9 @@ unsigned starter_jobs_queue(struct starter_jobs *jobs, enum starter_slot slot,
 /* Queues the slot's last request again. Its last result stays, for whoever waits. */
 void starter_jobs_repeat(struct starter_jobs *jobs, enum starter_slot slot, uint64_t due_us);
 
+/* Ends the pause before a repeat. */
+void starter_jobs_hurry(struct starter_jobs *jobs, enum starter_slot slot, uint64_t now_us);
+
 /* Does nothing to a slot that is empty. */
 void starter_jobs_end(struct starter_jobs *jobs, enum starter_slot slot,
                       enum starter_result result);

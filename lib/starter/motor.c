@@ -134,7 +134,7 @@ void starter_motor_start_ended(struct starter *starter, enum starter_result resu
 
 	if (!may_have_arrived) {
 		starter->notices |= STARTER_NOTICE_START_FAILED;
-		starter->debt.failed |= 1U << SLOT_START;
+		starter_note_failure(starter, SLOT_START, now_us);
 	}
 	end_start(starter, may_have_arrived, now_us);
 }
@@ -149,6 +149,8 @@ void starter_motor_drop_start(struct starter *starter, enum starter_result why, 
 
 void starter_motor_interrupted(struct starter *starter, uint64_t now_us)
 {
+	/* A stop that is owed does not wait out its pause. */
+	starter_jobs_hurry(&starter->jobs, SLOT_STOP, now_us);
 	starter->debt.motor.stop_answered = false;
 	dispatch(starter, MOTOR_INTERRUPTED, now_us);
 }
@@ -194,7 +196,7 @@ static void watch_start(struct starter *starter, uint64_t sampled_us, uint64_t n
 	           sampled_us >= motor->since_us + starter->start_within_us) {
 		starter->notices |= starter->reported.in_local ? STARTER_NOTICE_IN_LOCAL
 		                                               : STARTER_NOTICE_START_IGNORED;
-		starter->debt.failed |= 1U << SLOT_START;
+		starter_note_failure(starter, SLOT_START, now_us);
 		dispatch(starter, MOTOR_START_FAILED, now_us);
 	}
 }

@@ -15,14 +15,15 @@ static unsigned queue(struct starter *starter, enum starter_point output, uint64
 	const enum starter_slot slot = starter_output_slot(output);
 	struct starter_job *job = &starter->jobs.slots[slot];
 	const int32_t wanted = level_of(starter, output)->wanted;
+	const bool is_switched = starter_points[output].max == 1 && job->request.value != wanted;
 
-	if (!starter_jobs_busy(&starter->jobs, slot) || starter_is_silent(starter))
+	if (!starter_jobs_busy(&starter->jobs, slot) || starter_is_silent(starter) || is_switched)
 		return starter_command(starter, slot, output, wanted, now_us);
 	/* A reference that keeps changing must neither lose its place nor spoil its own write. */
 	if (!job->taken)
 		job->request.value = wanted;
 	job->result = STARTER_PENDING;
-	starter_output_hurry(starter, output, now_us);
+	starter_jobs_hurry(&starter->jobs, slot, now_us);
 	return 1U << slot;
 }
 
@@ -36,13 +37,6 @@ unsigned starter_output_give(struct starter *starter, enum starter_point output,
 	level->has_slipped = false;
 	level->may_be_on |= value != 0 && !starter_is_silent(starter);
 	return queue(starter, output, now_us);
-}
-
-void starter_output_hurry(struct starter *starter, enum starter_point output, uint64_t now_us)
-{
-	struct starter_job *job = &starter->jobs.slots[starter_output_slot(output)];
-
-	job->due_us = starter_earlier(job->due_us, now_us);
 }
 
 void starter_output_ended(struct starter *starter, enum starter_point output,
@@ -79,7 +73,7 @@ void starter_output_seen(struct starter *starter, enum starter_point output, uin
 	queue(starter, output, now_us);
 	if (level->has_slipped) {
 		starter->jobs.slots[slot].due_us += REFUSED_PAUSE_US;
-		starter->debt.failed |= 1U << slot;
+		starter_note_failure(starter, slot, now_us);
 		return;
 	}
 	level->has_slipped = true;

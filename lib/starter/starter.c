@@ -8,7 +8,7 @@ void starter_init(struct starter *starter, const struct starter_policy *policy)
 	*starter = (struct starter){ .policy = *policy,
 		                     .debt.watched = SLOT_COUNT,
 		                     .jobs.silent = true,
-		                     .start_within_us = STARTER_START_WITHIN_US,
+		                     .start_within_us = STARTER_START_WITHIN_MS * UINT64_C(1000),
 		                     .status_expires_us = STARTER_NEVER };
 	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
 		starter->read_us[point] = STARTER_NEVER;

@@ -146,6 +146,7 @@ struct starter_debt {
 	} levels[STARTER_OUTPUT_COUNT];
 
 	unsigned failed;           /* a bit for each command's slot whose last attempt has failed */
+	uint64_t failed_us;        /* when a start, a reset or a switch last failed */
 	enum starter_slot watched; /* a reset or switch whose effect is awaited, or SLOT_COUNT */
 	uint64_t watched_us;
 };

@@ -97,6 +97,23 @@ static void a_start_without_effect_is_withdrawn_in_the_time_that_the_map_allows(
 	}
 }
 
+static void a_failed_start_is_shown_for_a_minute_and_while_run_is_on(void **state)
+{
+	(void)state;
+	for (unsigned levels = 0; levels <= STARTER_RUN; levels++) {
+		struct rig_device *mx = modbus_rig_connect(DRIVE, 1);
+
+		show(mx, MX_READY);
+		modbus_rig_output(mx, STARTER_RUN);
+		modbus_rig_run(3000);
+		modbus_rig_output(mx, levels);
+		modbus_rig_run(58000);
+		assert_trouble(mx, STARTER_TROUBLE_COMMAND);
+		modbus_rig_run(2000);
+		assert_trouble(mx, levels ? STARTER_TROUBLE_COMMAND : STARTER_TROUBLE_NONE);
+	}
+}
+
 static void no_run_bit_waits_in_a_starter_that_goes_to_local(void **state)
 {
 	(void)state;
@@ -321,6 +338,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(
 			a_start_without_effect_is_withdrawn_in_the_time_that_the_map_allows),
+		cmocka_unit_test(a_failed_start_is_shown_for_a_minute_and_while_run_is_on),
 		cmocka_unit_test(no_run_bit_waits_in_a_starter_that_goes_to_local),
 		cmocka_unit_test(the_run_bit_is_taken_back_after_a_stop_at_the_starter),
 		cmocka_unit_test(a_stop_that_is_ignored_is_an_alarm_after_a_second),

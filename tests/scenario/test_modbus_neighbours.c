@@ -106,6 +106,21 @@ static void dying_neighbours_stop_no_healthy_motor(void **state)
 	}
 }
 
+static void a_converter_that_answers_for_dead_units_changes_nothing(void **state)
+{
+	struct rig_device *mx = full_line(0);
+
+	(void)state;
+	set_neighbours(false, 0x0B);
+	for (size_t i = 0; i < LAST; i++) {
+		mx[i].delay_us = RIG_TIMEOUT_US / 2;
+		modbus_rig_output(&mx[i], 0);
+	}
+	modbus_rig_run(60000);
+	assert_true(runs(&mx[LAST]));
+	assert_true(longest_pause_us(RIG_UNITS) <= modbus_line_bounds(&rig->line).worst_status_us);
+}
+
 static void lose_one_reply(struct rig_device *device, const struct rig_message *message)
 {
 	(void)message;
@@ -188,6 +203,7 @@ int main(void)
 		cmocka_unit_test(a_running_motor_has_the_first_of_all_stops),
 		cmocka_unit_test(neighbours_that_refuse_their_stops_hold_up_no_other),
 		cmocka_unit_test(dying_neighbours_stop_no_healthy_motor),
+		cmocka_unit_test(a_converter_that_answers_for_dead_units_changes_nothing),
 		cmocka_unit_test(nor_one_that_loses_a_frame_just_then),
 		cmocka_unit_test(a_motor_is_stopped_within_a_second_of_its_return),
 		cmocka_unit_test(absent_units_that_a_reload_adds_keep_no_running_one_waiting),

@@ -404,7 +404,7 @@ static void a_value_that_comes_during_silence_is_not_shown(void **state)
 /* As after a restart of the daemon, with three-wire outputs. */
 static void find_motor(struct starter_status status, unsigned levels, bool heard_first)
 {
-	connect(NULL);
+	assert_int_equal(connect(NULL), 0);
 	starter_restart_control(&starter, now_us);
 	starter_report_silence(&starter, now_us);
 	if (heard_first)
@@ -478,6 +478,17 @@ static void an_heir_pays_what_was_owed(void **state)
 	assert_false(starter_is_in_debt(&starter) || starter_may_run(&starter));
 }
 
+static void a_relay_is_not_switched_on_after_its_off(void **state)
+{
+	(void)state;
+	starter_set_outputs(&starter, STARTER_RELAY_1, STARTER_RELAY_1, false, now_us);
+	TAKE(RELAY_1);
+	starter_set_outputs(&starter, STARTER_RELAY_1, 0, false, now_us);
+	assert_false(starter_wants(&starter, &request, now_us));
+	TAKE(RELAY_1);
+	assert_int_equal(request.value, 0);
+}
+
 static void a_reset_that_changes_nothing_is_noticed(void **state)
 {
 	(void)state;
@@ -518,6 +529,7 @@ int main(void)
 		STARTER_TEST(a_held_motion_ends_with_its_bit_whoever_started_it),
 		STARTER_TEST(a_pending_trip_becomes_a_stop_when_the_node_goes_or_is_reset),
 		STARTER_TEST(an_heir_pays_what_was_owed),
+		STARTER_TEST(a_relay_is_not_switched_on_after_its_off),
 		STARTER_TEST(a_reset_that_changes_nothing_is_noticed),
 	};
 
