@@ -4,7 +4,7 @@
 /*
  * Closes a port without waiting for what it has yet to send. Even with O_NONBLOCK, close() gives
  * an ISO-TP peer a second for its flow control, and a stalled UART half a minute. Only a signal
- * ends those waits, so this takes over SIGALRM and its timer.
+ * ends those waits, so this takes over SIGALRM. Any thread may call it.
  */
 void close_at_once(int fd);
 

@@ -21,7 +21,8 @@ enum isotp_link_end {
 
 /*
  * A non-blocking descriptor for close_at_once(), or -1. A read gives a whole frame. ENETDOWN,
- * ENODEV and ENXIO mean that the link is lost; any other error costs only the frame.
+ * ENODEV and ENXIO mean that the link is lost. A write fails with EAGAIN for up to a second, while
+ * the last one waits for its flow control. Any other error tells of an earlier frame.
  */
 int isotp_link_open(const char *interface, uint8_t unit, enum isotp_link_end end,
                     struct problem *problem);

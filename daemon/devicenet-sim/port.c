@@ -1,6 +1,7 @@
 #include "devicenet-sim/port.h"
 
 #include "common/clock.h"
+#include "common/close_at_once.h"
 #include "common/isotp_link.h"
 #include "common/log.h"
 #include "common/problem.h"
@@ -22,12 +23,30 @@ void sim_port_wake(struct sim_port *port)
 	advance(port, clock_now_us());
 }
 
+/* An ISO-TP socket that waits for flow control refuses all writes for a second. A new one does not.
+ */
+static bool renew_socket(const struct sim_port *port, sd_event_source *source, unsigned unit)
+{
+	const int old = sd_event_source_get_io_fd(source);
+	struct problem problem;
+	const int fd =
+		isotp_link_open(port->options->port, (uint8_t)unit, ISOTP_LINK_STARTER, &problem);
+	const bool is_renewed = fd >= 0 && sd_event_source_set_io_fd(source, fd) >= 0;
+
+	if (fd >= 0)
+		close_at_once(is_renewed ? old : fd);
+	return is_renewed;
+}
+
 static void send_bytes(void *context, unsigned channel, const uint8_t *bytes, size_t size)
 {
 	struct sim_port *port = context;
 	sd_event_source *source = port->channels[port->line->framed ? channel : 0].source;
-	const ssize_t sent = write(sd_event_source_get_io_fd(source), bytes, size);
+	ssize_t sent = write(sd_event_source_get_io_fd(source), bytes, size);
 
+	if (sent < 0 && errno == EAGAIN && port->line->framed &&
+	    renew_socket(port, source, channel))
+		sent = write(sd_event_source_get_io_fd(source), bytes, size);
 	/* As on a wire, what nobody takes is lost. A lost port shows itself to the reader. */
 	(void)sent;
 }

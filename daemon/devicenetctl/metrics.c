@@ -57,6 +57,12 @@ static const struct metric node_metrics[] = {
 	{ "starter_state", "The state of the starter", "starter.state", SHAPE_WORD, "state" },
 	{ "starter_running", "1 if the starter drives the motor", "starter.running", NUMBER },
 	{ "starter_warning", "1 if the starter has a warning", "starter.warning", NUMBER },
+	{ "starter_stop_owed", "1 from a stop until the starter has confirmed it",
+	  "starter.stop_owed", NUMBER },
+	{ "starter_stop_unconfirmed", "1 if a stop has been owed for too long",
+	  "starter.stop_unconfirmed", NUMBER },
+	{ "starter_commands_failing", "1 if a start, reset or output has not got through",
+	  "starter.commands_failing", NUMBER },
 	{ "starter_fault", "The starter's fault", "starter.fault.cause", SHAPE_WORD, "cause" },
 	{ "starter_current_amperes", "The motor's current", "starter.current", NUMBER },
 	{ 0 },
@@ -65,7 +71,8 @@ static const struct metric node_metrics[] = {
 struct series {
 	const struct metric *metric;
 	const char *interface;
-	const char *node; /* NULL for the bus */
+	const char *node;        /* NULL for the bus */
+	const char *lingers_for; /* NULL, or what tells an old node from its successor */
 };
 
 static void print_label(const char *before, const char *name, const char *value)
@@ -82,6 +89,8 @@ static void print_sample(const struct series *series, const char *word, double v
 	print_label("{", "interface", series->interface);
 	if (series->node)
 		print_label(",", "node", series->node);
+	if (series->lingers_for)
+		print_label(",", "lingering", series->lingers_for);
 	if (word)
 		print_label(",", series->metric->label, word);
 	printf("} %.15g\n", value);
@@ -143,8 +152,13 @@ void metrics_print(const json_t *status)
 	for (series.metric = node_metrics; series.metric->name; series.metric++) {
 		print_heading(series.metric);
 		for (size_t i = 0; i < json_array_size(nodes); i++) {
-			series.node = client_text(json_array_get(nodes, i), "name");
-			print_series(&series, json_array_get(nodes, i));
+			const json_t *node = json_array_get(nodes, i);
+
+			series.node = client_text(node, "name");
+			series.lingers_for = json_is_true(client_find(node, "lingering"))
+			                             ? client_text(node, "backend.description")
+			                             : NULL;
+			print_series(&series, node);
 		}
 	}
 }

@@ -159,7 +159,8 @@ static void print_node(const json_t *node)
 {
 	printf("\n%s: MAC ID %.0f, %s, %s\n", client_text(node, "name"),
 	       client_number(node, "mac_id"), client_text(node, "profile"),
-	       status_word(node, "state").text);
+	       json_is_true(client_find(node, "lingering")) ? "removed by a reload"
+	                                                    : status_word(node, "state").text);
 	if (client_text(node, "trouble")[0])
 		printf("  TROUBLE    %s\n", client_text(node, "trouble"));
 	printf("  LEDs       network %s, module %s\n", status_word(node, "network_led").text,

@@ -150,6 +150,10 @@ static void draw_trend(const struct watch_view *view, const json_t *trend)
 
 static struct status_phrase note_of(const json_t *node)
 {
+	if (json_is_true(client_find(node, "starter.stop_unconfirmed")))
+		return (struct status_phrase){ "stop not confirmed" };
+	if (json_is_true(client_find(node, "lingering")))
+		return (struct status_phrase){ "removed, still owes a command" };
 	if (strcmp(client_text(node, "state"), "on_line") != 0)
 		return status_word(node, "state");
 	if (strcmp(client_text(node, "starter.state"), "tripped") == 0)

@@ -5,8 +5,10 @@
 #include "common/isotp_link.h"
 #include "common/log.h"
 #include "common/serial_port.h"
+#include "devicenetd/work.h"
 
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -17,6 +19,10 @@ static bool is_serial(const struct port *port)
 
 static void close_descriptor(struct port *port)
 {
+	work_abandon(port->renewal);
+	port->renewal = NULL;
+	if (!port->source)
+		return;
 	port->source = sd_event_source_disable_unref(port->source);
 	if (is_serial(port))
 		serial_port_close(port->fd);
@@ -32,16 +38,19 @@ static void log_loss(struct port *port, const struct problem *problem)
 	port->logged_loss = *problem;
 }
 
-/* `error` is from a read or a write, or 0 for a hang-up. Returns what they should. */
-static int fail(struct port *port, int error)
+/* ISO-TP also reports a peer that is silent, which the line finds out for itself. */
+static bool is_fatal(const struct port *port, int error)
+{
+	if (is_serial(port))
+		return error != EAGAIN && error != EINTR;
+	return error == ENETDOWN || error == ENODEV || error == ENXIO;
+}
+
+/* `error` is an errno value, or 0 for a hang-up. */
+static int lose(struct port *port, int error)
 {
 	struct problem problem;
 
-	if (error == EAGAIN || error == EINTR)
-		return 0;
-	/* ISO-TP also reports a peer that is silent, which the line finds out for itself. */
-	if (!is_serial(port) && error != ENETDOWN && error != ENODEV && error != ENXIO)
-		return 0;
 	problem_set(&problem, "%s: port lost: %s", port->line->port.name,
 	            error ? strerror(error) : "hung up");
 	log_loss(port, &problem);
@@ -77,7 +86,7 @@ static bool open_descriptor(struct port *port, struct problem *problem)
 	error = sd_event_add_io(port->loop, &port->source, port->fd, EPOLLIN, on_readable, port);
 	if (error >= 0)
 		return true;
-	close_descriptor(port);
+	close(port->fd);
 	return problem_set(problem, "%s: %s", spec->name, strerror(-error));
 }
 
@@ -100,21 +109,90 @@ bool port_open(struct port *port, sd_event *loop, struct gateway *gateway, struc
 
 void port_close(struct port *port)
 {
-	if (port->source)
-		close_descriptor(port);
+	close_descriptor(port);
 	port->logged_loss.text[0] = '\0';
 }
 
 int port_read(struct port *port, uint8_t *bytes, size_t capacity)
 {
-	const ssize_t size = port->has_hung_up ? 0 : read(port->fd, bytes, capacity);
+	ssize_t size;
+	int error;
 
-	return size > 0 ? (int)size : fail(port, size < 0 ? errno : 0);
+	if (!port->source)
+		return port->renewal ? 0 : GATEWAY_PORT_LOST;
+	size = port->has_hung_up ? 0 : read(port->fd, bytes, capacity);
+	error = size < 0 ? errno : 0;
+	if (size > 0)
+		return (int)size;
+	return is_fatal(port, error) ? lose(port, error) : 0;
+}
+
+static void close_old_socket(void *data)
+{
+	int *fd = data;
+
+	if (*fd >= 0)
+		close_at_once(*fd);
+	*fd = -1;
+}
+
+static void release_old_socket(void *data)
+{
+	close_old_socket(data);
+	free(data);
+}
+
+/* A frame whose transaction has ended meanwhile is not sent: it might be a start. */
+static void finish_renewal(void *context, void *data)
+{
+	struct port *port = context;
+	const struct modbus_client *client = &port->line->modbus.client;
+	struct problem problem;
+
+	(void)data;
+	port->renewal = NULL;
+	if (!open_descriptor(port, &problem))
+		log_loss(port, &problem);
+	else if (client->busy && clock_now_us() < client->deadline_us)
+		port_write(port, port->frame, port->frame_size);
+	gateway_serve_line(port->gateway, port->line, clock_now_us());
+}
+
+/*
+ * A socket whose first frame has had no flow control refuses all writes for a second, and only
+ * closing it ends that. Closing takes the kernel several ticks, so it is done on a thread.
+ */
+static void begin_renewal(struct port *port)
+{
+	static const struct work_ops ops = { close_old_socket, finish_renewal, release_old_socket };
+	int *fd = malloc(sizeof(*fd));
+
+	if (!fd)
+		return;
+	*fd = port->fd;
+	port->source = sd_event_source_disable_unref(port->source);
+	port->renewal = work_start(port->loop, &ops, fd, port);
+}
+
+static int try_write(const struct port *port, const uint8_t *frame, size_t size)
+{
+	return write(port->fd, frame, size) < 0 ? errno : 0;
 }
 
 int port_write(struct port *port, const uint8_t *frame, size_t size)
 {
-	const ssize_t written = write(port->fd, frame, size);
+	int error = port->source ? try_write(port, frame, size) : 0;
 
-	return written >= 0 ? (int)written : fail(port, errno);
+	/* ISO-TP fails one write to tell of an earlier frame's fate. */
+	if (error && error != EAGAIN && !is_fatal(port, error))
+		error = try_write(port, frame, size);
+	if (error && is_fatal(port, error))
+		return lose(port, error);
+	if (error == EAGAIN && !is_serial(port))
+		begin_renewal(port);
+	if (port->renewal) {
+		memmove(port->frame, frame, size);
+		port->frame_size = size;
+	}
+	return port->source || port->renewal ? (int)size : GATEWAY_PORT_LOST;
 }

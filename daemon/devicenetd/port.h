@@ -16,6 +16,11 @@ struct port {
 	int fd;
 	bool has_hung_up;
 	struct problem logged_loss; /* empty while the port works */
+
+	/* While an ISO-TP socket is being replaced: the frame that it has refused. */
+	struct work *renewal;
+	uint8_t frame[MODBUS_REQUEST_LIMIT];
+	size_t frame_size;
 };
 
 /* These are those of struct gateway_ops. None blocks, and each logs a loss once. */

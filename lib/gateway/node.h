@@ -37,7 +37,7 @@ struct node {
 	struct gateway *gateway;
 	unsigned slot;
 	enum node_stage stage;
-	struct line *line; /* NULL if the starter is simulated, and during a clash */
+	struct line *line; /* NULL if the starter is simulated, during a clash, and at the end */
 	enum node_clash clash;
 
 	/* The gateway's own. */

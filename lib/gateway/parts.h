@@ -104,6 +104,7 @@ void ports_place(struct gateway *gateway, struct node *node);
 void ports_remove(struct gateway *gateway, struct node *node);
 void ports_review(struct gateway *gateway);
 void ports_plan_review(struct gateway *gateway);
+/* No node is on a line any more. */
 void ports_close(struct gateway *gateway);
 bool ports_are_same(const struct gateway *gateway, const char *a, const char *b);
 

@@ -90,6 +90,10 @@ void shutdown_do_chores(struct gateway *gateway)
 		return;
 	}
 	gateway->shutdown.has_ended = true;
+	/* So that what is told and kept is the last word. */
+	FOR_EACH_NODE (node, gateway, gateway->slots_in_use)
+		ports_remove(gateway, node);
+	ports_close(gateway);
 	FOR_EACH_NODE (node, gateway, gateway->slots_in_use) {
 		const struct debt debt = debt_of_node(node);
 

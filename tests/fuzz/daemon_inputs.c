@@ -8,6 +8,7 @@
 #include "devicenet-master/eds/sheet.h"
 #include "devicenetd/offline/eds_writer.h"
 #include "devicenetd/offline/summary.h"
+#include "devicenetd/state/debt_format.h"
 #include "devicenetd/state/format.h"
 
 #include <stdlib.h>
@@ -131,6 +132,41 @@ void fuzz_state(struct cip_reader input)
 	fprintf(sealed.file, "crc32 %08X\n", crc32_update(0, input.next, input.left));
 	fclose(sealed.file);
 	check_state(sealed.text, sealed.size, node);
+	free(sealed.text);
+}
+
+/* What is accepted is fit to be sent to a starter, and means the same when it is written again. */
+static void check_debts(const char *text, size_t length)
+{
+	static struct debt_list list, again;
+	static char first[DEBT_TEXT_SIZE], second[DEBT_TEXT_SIZE];
+	bool is_readable;
+
+	if (!debt_parse(text, length, &list)) {
+		assert(list.count == 0 && !list.is_final);
+		return;
+	}
+	for (const struct debt *debt = list.debts; debt < list.debts + list.count; debt++) {
+		assert(debt->unit > 0 && debt->owed.outputs >> STARTER_OUTPUT_COUNT == 0);
+		assert(strlen(debt->node) < sizeof(debt->node) &&
+		       strlen(debt->port) < sizeof(debt->port));
+	}
+	is_readable = debt_parse(first, debt_format(&list, first), &again);
+	assert(is_readable && again.count == list.count);
+	debt_format(&again, second);
+	assert(strcmp(first, second) == 0);
+}
+
+/* It is tried as it is, and with a checksum that fits. */
+void fuzz_debts(struct cip_reader input)
+{
+	struct fuzz_output sealed;
+
+	check_debts((const char *)input.next, input.left);
+	fwrite(input.next, 1, input.left, fuzz_output_open(&sealed));
+	fprintf(sealed.file, "crc32 %08X\n", crc32_update(0, input.next, input.left));
+	fclose(sealed.file);
+	check_debts(sealed.text, sealed.size);
 	free(sealed.text);
 }
 

@@ -20,7 +20,7 @@
 
 struct bench {
 	const struct node_config *config;
-	struct node *station;
+	struct node *node;
 	struct cip_reader events;
 	uint64_t now_us, deadline_us;
 	struct dn_frame unconfirmed[MOST_UNCONFIRMED];
@@ -51,7 +51,7 @@ static void on_send(void *context, const struct dn_frame *frame, uint64_t expire
 {
 	struct bench *bench = context;
 
-	check_frame(frame, dn_node_status(bench->station->slave));
+	check_frame(frame, dn_node_status(bench->node->slave));
 	assert(expires_us > bench->now_us && bench->unconfirmed_count < MOST_UNCONFIRMED);
 	bench->unconfirmed[bench->unconfirmed_count++] = *frame;
 }
@@ -72,13 +72,13 @@ static void end_save(struct bench *bench, bool success)
 	bench->saving = false;
 	if (success)
 		bench->saved = bench->unsaved;
-	dn_node_saved(bench->station->slave, success, bench->now_us);
+	dn_node_saved(bench->node->slave, success, bench->now_us);
 }
 
 static void settle(struct bench *bench)
 {
 	for (;;) {
-		bench->deadline_us = node_run(bench->station, bench->now_us);
+		bench->deadline_us = node_run(bench->node, bench->now_us);
 		if (bench->saving && !bench->disk_is_slow)
 			end_save(bench, true);
 		else if (bench->unconfirmed_count == 0)
@@ -87,7 +87,7 @@ static void settle(struct bench *bench)
 			const struct dn_frame frame =
 				bench->unconfirmed[--bench->unconfirmed_count];
 
-			dn_node_sent(bench->station->slave, &frame, bench->now_us);
+			dn_node_sent(bench->node->slave, &frame, bench->now_us);
 		}
 	}
 	assert(bench->deadline_us > bench->now_us); /* or the daemon would spin */
@@ -108,13 +108,13 @@ static void deliver(struct bench *bench, uint16_t id, const uint8_t *data, size_
 	struct dn_frame frame = { .id = id, .size = (uint8_t)size };
 
 	memcpy(frame.data, data, size);
-	dn_node_receive(bench->station->slave, &frame, bench->now_us);
+	dn_node_receive(bench->node->slave, &frame, bench->now_us);
 	settle(bench);
 }
 
 static uint16_t id_of(const struct bench *bench, enum dn_group2_message message)
 {
-	const uint8_t mac_id = dn_node_status(bench->station->slave).mac_id;
+	const uint8_t mac_id = dn_node_status(bench->node->slave).mac_id;
 
 	return dn_group2_id(message, message == DN_MSG_STROBE_COMMAND ? MASTER : mac_id);
 }
@@ -177,11 +177,11 @@ static void power_up(struct bench *bench)
 {
 	const struct dn_host host = { .send = on_send, .save = on_save, .context = bench };
 
-	free(bench->station);
+	free(bench->node);
 	bench->saving = false;
-	bench->station = preview_new_node(bench->config, &host, &bench->saved, bench->now_us);
-	assert(bench->station);
-	dn_node_bus_changed(bench->station->slave, DN_BUS_UP, bench->now_us);
+	bench->node = preview_new_node(bench->config, &host, &bench->saved, bench->now_us);
+	assert(bench->node);
+	dn_node_bus_changed(bench->node->slave, DN_BUS_UP, bench->now_us);
 	settle(bench);
 	wait_us(bench, UINT64_C(2) * DN_DUPLICATE_MAC_WAIT_US);
 	allocate(bench, DN_CHOICE_EXPLICIT);
@@ -244,7 +244,7 @@ static void take_connection(struct bench *bench, uint8_t detail)
 static void take_accident(struct bench *bench, uint8_t detail)
 {
 	if (detail <= DN_BUS_OFF) {
-		dn_node_bus_changed(bench->station->slave, detail, bench->now_us);
+		dn_node_bus_changed(bench->node->slave, detail, bench->now_us);
 	} else if (detail == DN_BUS_OFF + 1) {
 		power_up(bench);
 	} else if (detail < 8) {
@@ -252,7 +252,7 @@ static void take_accident(struct bench *bench, uint8_t detail)
 		if (bench->saving)
 			end_save(bench, detail & 2);
 	} else if (bench->config->backend == BACKEND_SIM) {
-		sim_write(&bench->station->sim, POINT_SIM_TRIP, take(bench) % STARTER_CAUSE_COUNT);
+		sim_write(&bench->node->sim, POINT_SIM_TRIP, take(bench) % STARTER_CAUSE_COUNT);
 	}
 	settle(bench);
 }
@@ -307,9 +307,9 @@ void fuzz_drive_node(const struct node_config *config, const struct cip_image *s
 	power_up(&bench);
 	while (bench.events.left > 0 && !bench.events.overrun)
 		take_event(&bench);
-	dn_node_shut_down(bench.station->slave, bench.now_us);
+	dn_node_shut_down(bench.node->slave, bench.now_us);
 	take_poll(&bench); /* which must get no answer */
-	free(bench.station);
+	free(bench.node);
 }
 
 /* The first bytes choose an example, and vary it. */

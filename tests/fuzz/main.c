@@ -18,6 +18,7 @@ static const struct target {
 	{ "config", fuzz_config },
 	{ "map", fuzz_map },
 	{ "state", fuzz_state },
+	{ "debts", fuzz_debts },
 	{ "control", fuzz_control },
 	{ "eds", fuzz_eds },
 	{ "script", fuzz_script },

@@ -69,14 +69,14 @@ int io_rig_poll(const uint8_t *output, size_t size, uint8_t *input)
 
 void io_rig_starter(struct starter_status status)
 {
-	starter_attach(&rig.station->starter, "test", STARTER_NEVER / 2);
-	starter_report_status(&rig.station->starter, &status, rig.now_us, rig.now_us);
+	starter_attach(&rig.node->starter, "test", STARTER_NEVER / 2);
+	starter_report_status(&rig.node->starter, &status, rig.now_us, rig.now_us);
 	rig_run();
 }
 
 const struct starter_request *io_rig_request(void)
 {
-	return starter_take(&rig.station->starter, &taken, rig.now_us) ? &taken : NULL;
+	return starter_take(&rig.node->starter, &taken, rig.now_us) ? &taken : NULL;
 }
 
 const char *io_rig_take(void)
@@ -91,7 +91,7 @@ const char *io_rig_take(void)
 
 void io_rig_finish(enum starter_result result, int32_t value)
 {
-	starter_finish(&rig.station->starter, &taken, result, value, rig.now_us);
+	starter_finish(&rig.node->starter, &taken, result, value, rig.now_us);
 	rig_run();
 }
 

@@ -45,7 +45,7 @@ static void end_save(bool success)
 	rig.saving = false;
 	if (success)
 		rig.saved = rig.unsaved;
-	rig.deadline_us = dn_node_saved(rig.node, success, rig.now_us);
+	rig.deadline_us = dn_node_saved(rig.slave, success, rig.now_us);
 }
 
 /* Does what the bus and the disk owe the node. Returns false if that was nothing. */
@@ -58,7 +58,7 @@ static bool settle_once(void)
 	if (rig.confirmed_count == rig.sent_count)
 		return false;
 	if (!rig.unacknowledged)
-		dn_node_sent(rig.node, &rig.sent[rig.confirmed_count % RIG_QUEUE], rig.now_us);
+		dn_node_sent(rig.slave, &rig.sent[rig.confirmed_count % RIG_QUEUE], rig.now_us);
 	rig.confirmed_count++;
 	return true;
 }
@@ -66,12 +66,12 @@ static bool settle_once(void)
 void rig_run(void)
 {
 	do
-		rig.deadline_us = rig.station ? node_run(rig.station, rig.now_us)
-		                              : dn_node_run(rig.node, rig.now_us);
+		rig.deadline_us = rig.node ? node_run(rig.node, rig.now_us)
+		                           : dn_node_run(rig.slave, rig.now_us);
 	while (settle_once());
 	assert_true(rig.deadline_us > rig.now_us);
-	if (rig.station)
-		rig.station->starter.notices = 0;
+	if (rig.node)
+		rig.node->starter.notices = 0;
 }
 
 void rig_finish_save(bool success)
@@ -82,7 +82,7 @@ void rig_finish_save(bool success)
 
 void rig_bus(enum dn_bus_state bus)
 {
-	dn_node_bus_changed(rig.node, bus, rig.now_us);
+	dn_node_bus_changed(rig.slave, bus, rig.now_us);
 	rig_run();
 }
 
@@ -105,7 +105,7 @@ void rig_wait_ms(uint64_t duration_ms)
 
 static void power_off(void)
 {
-	free(rig.station);
+	free(rig.node);
 	config_free(rig.config);
 	rig = (struct rig){
 		.now_us = START_US,
@@ -127,8 +127,8 @@ void rig_start_device(struct dn_config config, const struct cip_device *device, 
 	power_off();
 	config.saved = rig.saved.bytes;
 	config.saved_size = rig.saved.size;
-	rig.node = dn_node_init(node_memory, &config, device, context, &host, rig.now_us);
-	assert_non_null(rig.node);
+	rig.slave = dn_node_init(node_memory, &config, device, context, &host, rig.now_us);
+	assert_non_null(rig.slave);
 	rig_bus(DN_BUS_UP);
 }
 
@@ -147,16 +147,16 @@ void rig_start_node(const char *keys)
 		fail_msg("%s", problem.text);
 		return;
 	}
-	rig.station = preview_new_node(&rig.config->nodes[0], &host, &rig.saved, rig.now_us);
-	assert_non_null(rig.station);
-	rig.node = rig.station->slave;
+	rig.node = preview_new_node(&rig.config->nodes[0], &host, &rig.saved, rig.now_us);
+	assert_non_null(rig.node);
+	rig.slave = rig.node->slave;
 	rig_bus(DN_BUS_UP);
 }
 
 void rig_go_on_line(void)
 {
 	rig_wait_ms(2000);
-	assert_int_equal(dn_node_status(rig.node).state, DN_ON_LINE);
+	assert_int_equal(dn_node_status(rig.slave).state, DN_ON_LINE);
 	rig_drop_frames();
 }
 
@@ -188,12 +188,12 @@ static size_t parse_hex(const char *text, uint8_t *bytes)
 /* As the daemon does it, which skips the run after most polls. */
 static void send_frame(const struct dn_frame *frame)
 {
-	const uint64_t deadline_us = dn_node_receive(rig.node, frame, rig.now_us);
+	const uint64_t deadline_us = dn_node_receive(rig.slave, frame, rig.now_us);
 
 	if (deadline_us < rig.deadline_us)
 		rig.deadline_us = deadline_us;
-	if ((rig.station && node_is_stirred(rig.station)) || rig.saving ||
-	    dn_node_status(rig.node).state == DN_CHECKING)
+	if ((rig.node && node_is_stirred(rig.node)) || rig.saving ||
+	    dn_node_status(rig.slave).state == DN_CHECKING)
 		rig_run();
 }
 

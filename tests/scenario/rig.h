@@ -30,8 +30,8 @@
 struct rig {
 	uint64_t now_us;
 	uint64_t deadline_us;
-	struct dn_node *node;
-	struct node *station; /* NULL for a bare device */
+	struct dn_node *slave;
+	struct node *node; /* NULL for a bare device */
 	struct config *config;
 
 	bool unacknowledged; /* nobody else is on the bus, so no frame is ever confirmed */

@@ -24,8 +24,8 @@ void telegram_start(const char *profile, const char *keys)
 void telegram_start_by_hand(const char *profile, const char *family, const char *keys)
 {
 	start(profile, IO_RIG_BACKEND("sim"), keys);
-	starter_attach(&rig.station->starter, family, STARTER_NEVER / 2);
-	starter_offer(&rig.station->starter, POINT_SIM_TRIP, 0);
+	starter_attach(&rig.node->starter, family, STARTER_NEVER / 2);
+	starter_offer(&rig.node->starter, POINT_SIM_TRIP, 0);
 	telegram_status((struct starter_status){ .ready = true });
 }
 
@@ -99,29 +99,29 @@ void telegram_sim(enum starter_point point, int32_t value)
 {
 	const struct starter_ask ask = { .client = STARTER_CLIENT_OPERATOR, .now_us = rig.now_us };
 
-	assert_int_equal(starter_write(&rig.station->starter, point, value, ask), STARTER_PENDING);
+	assert_int_equal(starter_write(&rig.node->starter, point, value, ask), STARTER_PENDING);
 	rig_run();
 }
 
 int32_t telegram_sim_value(enum starter_point point)
 {
-	return sim_read(&rig.station->sim, point);
+	return sim_read(&rig.node->sim, point);
 }
 
 void telegram_status(struct starter_status status)
 {
-	starter_report_status(&rig.station->starter, &status, rig.now_us, rig.now_us);
+	starter_report_status(&rig.node->starter, &status, rig.now_us, rig.now_us);
 	rig_run();
 }
 
 void telegram_report(enum starter_point point, int32_t value)
 {
-	starter_report(&rig.station->starter, point, value, rig.now_us);
+	starter_report(&rig.node->starter, point, value, rig.now_us);
 }
 
 void telegram_silence(void)
 {
-	starter_report_silence(&rig.station->starter, rig.now_us);
+	starter_report_silence(&rig.node->starter, rig.now_us);
 	rig_run();
 }
 

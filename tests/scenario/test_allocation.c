@@ -35,7 +35,7 @@ static void allocate_errors_come_in_order_and_change_nothing(void **state)
 	EXCHANGE("416#004B03020100", "413#009416FF");
 	EXCHANGE("416#004B01010100", "413#009416FF");
 	EXCHANGE("416#000E010101", "413#00940203");
-	assert_int_equal(dn_node_status(rig.node).allocation, 0);
+	assert_int_equal(dn_node_status(rig.slave).allocation, 0);
 
 	EXCHANGE("416#004B03011100", "413#00CB00");
 	EXCHANGE("416#074B03010007", "413#07940C01"); /* the owner is checked first */
@@ -90,7 +90,7 @@ static void release_ignores_the_bit_for_acks(void **state)
 	(void)state;
 	toy_connect(toy_config, 0x51);
 	EXCHANGE("416#004C030151", "413#00CC");
-	assert_int_equal(dn_node_status(rig.node).master_mac_id, 0xFF);
+	assert_int_equal(dn_node_status(rig.slave).master_mac_id, 0xFF);
 }
 
 static void releasing_explicit_leaves_established_io_and_only_that(void **state)
@@ -170,9 +170,9 @@ static void deferred_delete_ends_with_the_last_io(void **state)
 	defer_delete();
 	rig_wait_ms(10000);
 	EXPECT_TOLD("L");
-	assert_int_equal(dn_node_status(rig.node).network_led, DN_LED_FLASHING_RED);
+	assert_int_equal(dn_node_status(rig.slave).network_led, DN_LED_FLASHING_RED);
 	EXCHANGE("416#004B03010300", "413#00CB00");
-	assert_int_equal(dn_node_status(rig.node).network_led, DN_LED_GREEN);
+	assert_int_equal(dn_node_status(rig.slave).network_led, DN_LED_GREEN);
 }
 
 static void deferred_delete_without_io_deletes(void **state)

@@ -12,12 +12,12 @@
 #define RUN_BIT OUTPUT(1, "{ bit = 0; command = 'run'; }")
 #define STATUS_BITS INPUT(1, "{ bit = 0; point = 'ready'; }, { bit = 1; point = 'running'; }")
 
-#define SIM(point, value)                                           \
-	do {                                                        \
-		sim_write(&rig.station->sim, POINT_##point, value); \
-		rig_run();                                          \
+#define SIM(point, value)                                        \
+	do {                                                     \
+		sim_write(&rig.node->sim, POINT_##point, value); \
+		rig_run();                                       \
 	} while (0)
-#define MOTOR(point) sim_read(&rig.station->sim, POINT_##point)
+#define MOTOR(point) sim_read(&rig.node->sim, POINT_##point)
 
 static void begin(const char *keys, const char *description)
 {
@@ -287,7 +287,7 @@ static void only_status_is_a_change_of_state(void **state)
 	(void)state;
 	begin(SIMULATED, RUN_BIT INPUT(3, "{ bit = 3; point = 'running'; },"
 	                                  "{ byte = 1; type = 'uint'; point = 'current'; }"));
-	assert_memory_equal(rig.station->spec.profile->device.assemblies[1].change_mask,
+	assert_memory_equal(rig.node->spec.profile->device.assemblies[1].change_mask,
 	                    "\x08\x00\x00", 3);
 }
 

@@ -328,7 +328,7 @@ static void lost_settings_are_a_recoverable_fault_until_a_reset(void **state)
 	assert_int_equal(rig_get(1, 1, 8), 4);
 	assert_int_equal(rig_get(1, 1, 5), 0x0401);
 	ASK("05 01 01", "85");
-	assert_int_equal(dn_node_status(rig.node).module_led, DN_LED_GREEN);
+	assert_int_equal(dn_node_status(rig.slave).module_led, DN_LED_GREEN);
 }
 
 int main(void)

@@ -114,7 +114,7 @@ static void the_speed_follows_the_reference(void **state)
 	run_up(SIMULATED);
 	gv3000_poll(NOT_STOP);
 	assert_memory_equal(input + 1, ((uint16_t[]){ 4095, 4095, 4095, 0, 1800, 480, 80 }), 14);
-	assert_int_equal(input[8], (sim_read(&rig.station->sim, POINT_POWER) + 5) / 10);
+	assert_int_equal(input[8], (sim_read(&rig.node->sim, POINT_POWER) + 5) / 10);
 	gv3000_plc.output[1] = 2048;
 	gv3000_poll(NOT_STOP);
 	rig_wait_ms(5000); /* a quarter of the decel time */

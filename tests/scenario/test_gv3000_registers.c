@@ -3,7 +3,7 @@
 
 #define ERROR_FLAG 0x0100
 #define SAVE "10 B9 01 20 00 40"
-#define DRIVE(point) sim_read(&rig.station->sim, POINT_##point)
+#define DRIVE(point) sim_read(&rig.node->sim, POINT_##point)
 
 /* A drive that answers only when told to, and that holds the defaults. */
 static void begin_slow(const char *keys)
@@ -12,7 +12,7 @@ static void begin_slow(const char *keys)
 	io_rig_starter((struct starter_status){ .ready = true });
 	for (enum starter_point point = POINT_DRIVE_ACCEL_TIME; point <= POINT_JOG_FREQUENCY;
 	     point++)
-		starter_report(&rig.station->starter, point, starter_points[point].initial,
+		starter_report(&rig.node->starter, point, starter_points[point].initial,
 		               rig.now_us);
 }
 
@@ -94,8 +94,8 @@ static void preloads_wait_for_the_enable_bit(void **state)
 	assert_int_equal(gv3000_poll(ENABLE), 0);
 	assert_int_equal(DRIVE(DRIVE_DECEL_TIME), 66);
 
-	starter_report(&rig.station->starter, POINT_DRIVE_DECEL_TIME, 30, rig.now_us);
-	sim_write(&rig.station->sim, POINT_DRIVE_DECEL_TIME, 30);
+	starter_report(&rig.node->starter, POINT_DRIVE_DECEL_TIME, 30, rig.now_us);
+	sim_write(&rig.node->sim, POINT_DRIVE_DECEL_TIME, 30);
 	gv3000_poll(ENABLE);
 	assert_int_equal(DRIVE(DRIVE_DECEL_TIME), 66);
 	gv3000_poll(0);
@@ -150,7 +150,7 @@ static void sync_waits_for_the_starter_and_only_changes_are_sent(void **state)
 	assert_int_equal(gv3000_poll(NOT_STOP | ENABLE), READY);
 	assert_string_equal(io_rig_serve(), "");
 
-	starter_report_silence(&rig.station->starter, rig.now_us);
+	starter_report_silence(&rig.node->starter, rig.now_us);
 	assert_int_equal(gv3000_poll(NOT_STOP | ENABLE | SYNC), FAULT);
 	ASK("0E B9 01 07", "94 02 FF");
 }
@@ -230,7 +230,7 @@ static void register_32_saves_and_does_nothing_else(void **state)
 	ASK(SAVE, "94 09 FF");
 	io_rig_starter((struct starter_status){ .running = true });
 	ASK(SAVE, "94 10 FF");
-	starter_report_silence(&rig.station->starter, rig.now_us);
+	starter_report_silence(&rig.node->starter, rig.now_us);
 	ASK(SAVE, "94 02 FF");
 }
 

@@ -122,8 +122,8 @@ static void each_output_assembly_takes_its_own_bits(void **state)
 		assert_int_equal(SUPERVISOR(7), (outputs[i].bits & RUN) != 0);
 	}
 	rig_poll(RM2);
-	assert_int_equal(sim_read(&rig.station->sim, POINT_RELAY_1), 0);
-	assert_int_equal(sim_read(&rig.station->sim, POINT_RELAY_2), 1);
+	assert_int_equal(sim_read(&rig.node->sim, POINT_RELAY_1), 0);
+	assert_int_equal(sim_read(&rig.node->sim, POINT_RELAY_2), 1);
 }
 
 static void an_output_assembly_can_be_set_by_message(void **state)
@@ -180,7 +180,7 @@ static void another_familys_code_is_translated_by_its_cause(void **state)
 	assert_int_equal(code_after(SIM_TRIP, STARTER_CAUSE_SHORTED_SCR_L1), 194);
 	for (int cause = 1; cause < STARTER_CAUSE_COUNT; cause++)
 		assert_memory_equal(rig_ask("4B 0F 1B %02X", code_after(SIM_TRIP, cause)), "CB", 2);
-	rig.station->starter.family = "other";
+	rig.node->starter.family = "other";
 	assert_int_equal(code_after(SIM_TRIP_CODE, 78), 175);
 }
 
@@ -284,7 +284,7 @@ static void type_0_keeps_the_settings_and_type_1_only_those_for_communication(vo
 	rig_set(0x29, 1, 16, 1, 1);
 	rig_set(0x03, 1, 2, 1, 1);
 	reset_and_reconnect("05 01 01 00");
-	assert_int_equal(sim_read(&rig.station->sim, POINT_RELAY_1), 0);
+	assert_int_equal(sim_read(&rig.node->sim, POINT_RELAY_1), 0);
 	assert_int_equal(rig_get(0x2D, 1, 7), 77);
 	assert_int_equal(rig_get(0x2D, 1, 100), 1);
 	assert_int_equal(rig_get(0x28, 1, 7), 460);

@@ -188,14 +188,14 @@ static void values_reach_the_starter_in_its_own_units(void **state)
 	(void)state;
 	rig_start_micro2("");
 	rig_set(SOFTSTART, 1, 13, 1, 15);
-	assert_int_equal(sim_read(&rig.station->sim, POINT_KICK_TIME), 150);
+	assert_int_equal(sim_read(&rig.node->sim, POINT_KICK_TIME), 150);
 	rig_set(SOFTSTART, 1, 4, 1, 12);
-	assert_int_equal(sim_read(&rig.station->sim, POINT_START_MODE), 2);
-	sim_write(&rig.station->sim, POINT_STOP_MODE, 3);
+	assert_int_equal(sim_read(&rig.node->sim, POINT_START_MODE), 2);
+	sim_write(&rig.node->sim, POINT_STOP_MODE, 3);
 	assert_int_equal(rig_get(SOFTSTART, 1, 5), 11);
 	rig_set(RELAY, 2, 3, 1, 1);
-	assert_int_equal(sim_read(&rig.station->sim, POINT_RELAY_1), 0);
-	assert_int_equal(sim_read(&rig.station->sim, POINT_RELAY_2), 1);
+	assert_int_equal(sim_read(&rig.node->sim, POINT_RELAY_1), 0);
+	assert_int_equal(sim_read(&rig.node->sim, POINT_RELAY_2), 1);
 }
 
 static void a_current_beyond_the_type_saturates(void **state)

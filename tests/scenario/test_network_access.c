@@ -7,8 +7,8 @@
 #define RIVAL_REQUEST "417#00010078563412"
 #define RIVAL_RESPONSE "417#80010078563412"
 
-#define EXPECT_STATE(wanted) assert_int_equal(dn_node_status(rig.node).state, wanted)
-#define EXPECT_LED(wanted) assert_int_equal(dn_node_status(rig.node).network_led, wanted)
+#define EXPECT_STATE(wanted) assert_int_equal(dn_node_status(rig.slave).state, wanted)
+#define EXPECT_LED(wanted) assert_int_equal(dn_node_status(rig.slave).network_led, wanted)
 
 static void expect_mute(void)
 {
@@ -45,7 +45,7 @@ static void the_wait_runs_from_the_confirmation(void **state)
 	toy_start(toy_config);
 	rig_wait_ms(700);
 	rig.unacknowledged = false;
-	rig.deadline_us = dn_node_sent(rig.node, &rig.sent[0], rig.now_us);
+	rig.deadline_us = dn_node_sent(rig.slave, &rig.sent[0], rig.now_us);
 	EXPECT(REQUEST);
 	rig_wait_ms(999);
 	EXPECT_NOTHING();
@@ -193,12 +193,12 @@ static void whichever_address_was_changed_last_wins(void **state)
 	toy_connect(toy_config, 0x01);
 	rig_set(3, 1, 1, 1, 9);
 	toy_start(toy_config);
-	assert_int_equal(dn_node_status(rig.node).mac_id, 9);
+	assert_int_equal(dn_node_status(rig.slave).mac_id, 9);
 	moved.mac_id = 3;
 	toy_start(moved);
-	assert_int_equal(dn_node_status(rig.node).mac_id, 3);
+	assert_int_equal(dn_node_status(rig.slave).mac_id, 3);
 	toy_start(toy_config);
-	assert_int_equal(dn_node_status(rig.node).mac_id, 2);
+	assert_int_equal(dn_node_status(rig.slave).mac_id, 2);
 }
 
 static void a_new_baud_rate_waits_for_a_reset(void **state)
@@ -211,9 +211,9 @@ static void a_new_baud_rate_waits_for_a_reset(void **state)
 	rig_set(3, 1, 2, 1, 2);
 	assert_int_equal(rig_get(3, 1, 2), 2);
 	assert_int_equal(rig_get(3, 1, 9), 0);
-	assert_int_equal(dn_node_status(rig.node).baud, DN_BAUD_125K);
+	assert_int_equal(dn_node_status(rig.slave).baud, DN_BAUD_125K);
 	ASK("05 01 01", "85");
-	assert_int_equal(dn_node_status(rig.node).baud, DN_BAUD_500K);
+	assert_int_equal(dn_node_status(rig.slave).baud, DN_BAUD_500K);
 	EXPECT("413#02CE010001000400");
 	rig_wait_ms(5000);
 	EXPECT_NOTHING();
@@ -222,7 +222,7 @@ static void a_new_baud_rate_waits_for_a_reset(void **state)
 
 	shared.baud_is_fixed = true;
 	toy_connect(shared, 0x01);
-	assert_int_equal(dn_node_status(rig.node).baud, DN_BAUD_125K);
+	assert_int_equal(dn_node_status(rig.slave).baud, DN_BAUD_125K);
 	ASK("10 03 01 02 01", "94 0E FF");
 	ASK("10 03 01 02 00", "90");
 }
@@ -254,7 +254,7 @@ static void the_heartbeat_keeps_its_interval_and_tells_changes_once_a_second(voi
 	EXPECT_NOTHING();
 	rig_wait_ms(1);
 	expect_heartbeat("0401");
-	assert_int_equal(dn_node_status(rig.node).module_led, DN_LED_FLASHING_RED);
+	assert_int_equal(dn_node_status(rig.slave).module_led, DN_LED_FLASHING_RED);
 
 	EXCHANGE("415#00", "3C2#0000");
 	rig_set(5, 2, 9, 2, 500);
@@ -270,7 +270,7 @@ static void shutting_down_is_announced_and_final(void **state)
 	(void)state;
 	toy_connect(toy_config, 0x03);
 	rig_set(5, 2, 9, 2, 100);
-	dn_node_shut_down(rig.node, rig.now_us);
+	dn_node_shut_down(rig.slave, rig.now_us);
 	EXPECT("413#02CE000000000002");
 	EXPECT_TOLD("OLX");
 	rig_bus(DN_BUS_DOWN);

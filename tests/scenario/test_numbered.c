@@ -174,7 +174,7 @@ static void what_a_map_makes_void_is_warned_of(void **state)
 	expect_string(note_subject, subject, "ai_3");
 	expect_string(note_subject, subject, "raw_parameters");
 	expect_string(note_subject, subject, "ramp_time");
-	rig.config->nodes[0].profile->warn(&rig.station->binding, note_subject, NULL);
+	rig.config->nodes[0].profile->warn(&rig.node->binding, note_subject, NULL);
 }
 
 static void expect_problem(const char *profile, const char *entries, const char *wanted)

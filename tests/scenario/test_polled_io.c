@@ -73,7 +73,7 @@ static void a_poll_times_out_after_four_periods_to_the_microsecond(void **state)
 	rig_wait_us(1);
 	EXPECT_TOLD("L");
 	EXCHANGE("415#01", "nothing");
-	assert_int_equal(dn_node_status(rig.node).network_led, DN_LED_FLASHING_RED);
+	assert_int_equal(dn_node_status(rig.slave).network_led, DN_LED_FLASHING_RED);
 	rig_set(5, 2, 9, 2, 100);
 	assert_int_equal(POLL_STATE(), 4);
 }
@@ -86,7 +86,7 @@ static void a_timed_out_poll_comes_back_by_reset_or_by_allocation(void **state)
 	ASK("05 05 02", "85");
 	EXCHANGE("415#01", "3C2#0000");
 	EXPECT_TOLD("LOD");
-	assert_int_equal(dn_node_status(rig.node).network_led, DN_LED_GREEN);
+	assert_int_equal(dn_node_status(rig.slave).network_led, DN_LED_GREEN);
 	rig_wait_ms(399);
 	ASK("05 05 02", "85");
 	rig_wait_ms(399);

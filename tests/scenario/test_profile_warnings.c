@@ -35,7 +35,7 @@ static const char *warned_of(const char *keys)
 {
 	subjects[0] = '\0';
 	rig_start_node(keys);
-	rig.config->nodes[0].profile->warn(&rig.station->binding, note, NULL);
+	rig.config->nodes[0].profile->warn(&rig.node->binding, note, NULL);
 	return subjects;
 }
 

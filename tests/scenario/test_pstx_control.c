@@ -148,7 +148,7 @@ static void an_output_that_the_backend_lacks_is_an_event(void **state)
 {
 	(void)state;
 	start("");
-	rig.station->starter.control.offered &= ~(unsigned)STARTER_HEAT;
+	rig.node->starter.control.offered &= ~(unsigned)STARTER_HEAT;
 	assert_int_equal(command("0A 04") & EVENT, EVENT);
 	assert_int_equal(command("0A") & EVENT, 0);
 }
@@ -194,11 +194,11 @@ static void refresh_restarts_the_node_of_a_stopped_motor(void **state)
 	command("0B");
 	command("0B 00 00 10");
 	command("08 00 00 10");
-	assert_int_equal(dn_node_status(rig.node).state, DN_ON_LINE);
+	assert_int_equal(dn_node_status(rig.slave).state, DN_ON_LINE);
 	command("08 00 00 00");
 	rig_send("415#0008000010000000");
 	rig_send("415#81000000");
-	assert_int_equal(dn_node_status(rig.node).state, DN_CHECKING);
+	assert_int_equal(dn_node_status(rig.slave).state, DN_CHECKING);
 }
 
 static void a_cip_reset_needs_its_option(void **state)

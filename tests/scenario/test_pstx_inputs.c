@@ -117,7 +117,7 @@ static void special_analog_values(void **state)
 	start("ai_10", "top_event_code", "");
 	trip(STARTER_CAUSE_UNKNOWN, 1000);
 	assert_int_equal(last_word(), 1000);
-	rig.station->starter.family = "benshaw-mx";
+	rig.node->starter.family = "benshaw-mx";
 	assert_int_equal(last_word(), 0);
 
 	/* The thyristors carry 1 / sqrt(3) of the line's 173.2 A. */

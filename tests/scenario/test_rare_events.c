@@ -20,9 +20,9 @@ static void a_strobe_that_falls_silent_stops_the_motor_that_it_started(void **st
 	EXCHANGE("400#0000000000000000", "382#");
 	EXCHANGE("400#0400000000000000", "382#");
 	rig_wait_ms(3999); /* the watchdog takes four periods */
-	assert_true(rig.station->starter.shown.running && !rig.station->starter.shown.stopping);
+	assert_true(rig.node->starter.shown.running && !rig.node->starter.shown.stopping);
 	rig_wait_ms(1);
-	assert_true(rig.station->starter.shown.stopping);
+	assert_true(rig.node->starter.shown.stopping);
 	rig_wait_ms(21000);
 	assert_int_equal(gv3000_poll(NOT_STOP), READY);
 }
@@ -82,10 +82,10 @@ static void a_frame_that_claims_more_than_eight_bytes_is_ignored(void **state)
 
 	(void)state;
 	toy_connect(toy_config, 0x01);
-	dn_node_receive(rig.node, &frame, rig.now_us);
+	dn_node_receive(rig.slave, &frame, rig.now_us);
 	EXPECT_NOTHING();
 	frame.size = 5;
-	dn_node_receive(rig.node, &frame, rig.now_us);
+	dn_node_receive(rig.slave, &frame, rig.now_us);
 	EXPECT("413#008E2F00");
 }
 

@@ -10,8 +10,8 @@ enum {
 };
 
 #define HELD "restart_on_held_run = true;"
-#define MOTOR_RUNS() assert_true(sim_status(&rig.station->sim).running)
-#define MOTOR_RESTS() assert_false(sim_status(&rig.station->sim).running)
+#define MOTOR_RUNS() assert_true(sim_status(&rig.node->sim).running)
+#define MOTOR_RESTS() assert_false(sim_status(&rig.node->sim).running)
 #define SET_RUN(value, response) ASK("10 29 01 03 0" #value, response)
 
 static void run_by_poll(const char *keys)
@@ -25,8 +25,8 @@ static void run_by_poll(const char *keys)
 
 static void on_the_starter(enum starter_point point, int32_t value)
 {
-	sim_advance(&rig.station->sim, rig.now_us);
-	assert_int_equal(sim_write(&rig.station->sim, point, value), STARTER_DONE);
+	sim_advance(&rig.node->sim, rig.now_us);
+	assert_int_equal(sim_write(&rig.node->sim, point, value), STARTER_DONE);
 	rig_run();
 }
 
@@ -110,7 +110,7 @@ static void shutting_down_stops(void **state)
 {
 	(void)state;
 	run_by_poll("");
-	dn_node_shut_down(rig.node, rig.now_us);
+	dn_node_shut_down(rig.slave, rig.now_us);
 	rig_run();
 	MOTOR_RESTS();
 }
@@ -135,7 +135,7 @@ static void idle_stops_and_drops_the_relays(void **state)
 	rig_poll(RUN | RM1);
 	idle();
 	MOTOR_RESTS();
-	assert_int_equal(sim_read(&rig.station->sim, POINT_RELAY_1), 0);
+	assert_int_equal(sim_read(&rig.node->sim, POINT_RELAY_1), 0);
 	only_a_fresh_run_starts();
 }
 

@@ -9,8 +9,8 @@ static void inputs_and_the_changed_parameter_reach_the_starter(void **state)
 	rig_start_micro2("");
 	rig_set(SIMULATOR, 1, 11, 2, 0x0109);
 	rig_set(SIMULATOR, 1, 12, 2, 24);
-	assert_int_equal(sim_read(&rig.station->sim, POINT_DIGITAL_INPUTS), 0x0109);
-	assert_int_equal(sim_read(&rig.station->sim, POINT_CHANGED_PARAMETER), 24);
+	assert_int_equal(sim_read(&rig.node->sim, POINT_DIGITAL_INPUTS), 0x0109);
+	assert_int_equal(sim_read(&rig.node->sim, POINT_CHANGED_PARAMETER), 24);
 	assert_int_equal(rig_get(SIMULATOR, 1, 11), 0x0109);
 }
 
@@ -26,10 +26,10 @@ static void a_run_given_in_local_is_not_kept_for_remote(void **state)
 	rig_set(SIMULATOR, 1, 13, 1, 0);
 	assert_int_equal(rig_get(SIMULATOR, 1, 13), 0);
 	rig_poll_for(1, 2000);
-	assert_int_equal(sim_read(&rig.station->sim, POINT_STARTS), 0);
+	assert_int_equal(sim_read(&rig.node->sim, POINT_STARTS), 0);
 	rig_poll(0);
 	rig_poll_for(1, 200);
-	assert_int_equal(sim_read(&rig.station->sim, POINT_STARTS), 1);
+	assert_int_equal(sim_read(&rig.node->sim, POINT_STARTS), 1);
 }
 
 int main(void)

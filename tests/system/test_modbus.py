@@ -244,3 +244,34 @@ def test_the_manual_names_every_point_and_cause(root):
     for file in "points.def", "causes.def":
         names = re.findall(r'^\w+\(\w+, "(\w+)"', (root / "lib/starter" / file).read_text(), re.M)
         assert names and set(names) <= words
+
+
+def two_names(line, keys):
+    alias = line.with_name("by-id")
+    alias.symlink_to(line)
+    return ",".join([node(f'type = "uart"; device = "{line}"; map = "sim";'),
+                     node(f'type = "uart"; device = "{alias}"; map = "sim"; {keys}', mac_id=6)])
+
+
+@serial
+def test_two_names_are_one_line_though_the_port_comes_late_and_again(sim, daemon, line):
+    gateway = daemon(two_names(line, "unit = 2;"))
+    for count in 1, 2:
+        simulator = sim("--pty", line, "--unit", "1,2")
+        for unit in 1, 2:
+            gateway.wait_for(re.compile(rf"\(unit {unit} on .*\) answers"), count)
+        simulator.stop()
+    assert not gateway.lines_with("in use")
+
+
+@serial
+@pytest.mark.parametrize("keys, message", [
+    ("", "node-5 already has unit 1"),
+    ("unit = 2; baud = 9600;", "node-5 has other settings"),
+])
+def test_a_clash_that_is_found_late_is_named(sim, daemon, ctl, line, keys, message):
+    gateway = daemon(two_names(line, keys))
+    sim("--pty", line, "--unit", "1,2")
+    gateway.wait_for(message)
+    gateway.wait_for(") answers")
+    assert "clashes with another node" in ctl("status", 6, status=3).stdout

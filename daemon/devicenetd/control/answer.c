@@ -28,6 +28,14 @@ static int match(const struct node *node, const char *word)
 	return node->spec.slave.mac_id == mac_id ? 2 : 1;
 }
 
+/* A node that lingers may share both with its successor, which then goes first. */
+static int rank(const struct node *node, const char *word)
+{
+	const int quality = match(node, word);
+
+	return quality ? 2 * quality + (node->stage != NODE_LINGERING) : 0;
+}
+
 static bool find_node(struct control_answer *answer, struct problem *problem)
 {
 	struct suggestion suggestion = { .typed = answer->request.node };
@@ -39,8 +47,8 @@ static bool find_node(struct control_answer *answer, struct problem *problem)
 		if (!node)
 			continue;
 		suggest_consider(&suggestion, node->spec.name);
-		if (match(node, suggestion.typed) > best) {
-			best = match(node, suggestion.typed);
+		if (rank(node, suggestion.typed) > best) {
+			best = rank(node, suggestion.typed);
 			answer->slot = slot;
 			answer->serial = host_node_of(node)->serial;
 		}
@@ -63,7 +71,7 @@ static json_t *next_of_status(struct control_answer *answer, const struct node *
 	while (answer->cursor <= GATEWAY_SLOTS) {
 		struct node *node = answer->host->gateway.nodes[answer->cursor++ - 1];
 
-		if (node && (!only || node == only))
+		if (node && (!only || strcmp(node->spec.name, only->spec.name) == 0))
 			return control_record_node(node, now_us);
 	}
 	return NULL;

@@ -26,7 +26,7 @@ static enum operator_outcome say(const struct act *act, enum operator_outcome ou
 
 static bool is_overdue(const struct act *act, uint64_t limit_us)
 {
-	return act->now_us - act->task->began_us >= limit_us;
+	return act->now_us - act->task->began_us >= limit_us + act->starter->slack_us;
 }
 
 bool operator_peek(struct starter *starter, enum starter_point point, int32_t *value,
@@ -135,6 +135,29 @@ static enum operator_outcome explain(const struct act *act, enum starter_point p
 	}
 }
 
+/* True, with words, if the starter has taken a write and then holds another value. */
+static bool explain_other_value(const struct act *act, enum starter_point point,
+                                enum starter_result result)
+{
+	const struct starter_point_info *info = &starter_points[point];
+	const unsigned kind = act->node->unit.failures.told[point][true].kind;
+	const bool is_clamped = result == STARTER_BAD_VALUE && kind == MODBUS_FAILURE_ALTERED;
+	const bool is_unkept = result == STARTER_REFUSED && kind == MODBUS_FAILURE_NOT_KEPT;
+	int32_t held;
+
+	if (!(is_clamped || is_unkept) || !starter_peek(act->starter, point, &held))
+		return false;
+	problem_set(act->words,
+	            "%s: the starter has not kept the new value of %s, and %s %.*f%s%s; %s",
+	            act->name, info->name, is_clamped ? "has changed it to" : "still holds",
+	            info->decimals, control_value_in_units(point, held), info->unit[0] ? " " : "",
+	            info->unit,
+	            is_clamped ? "check the range that the starter allows"
+	                       : "check that its parameters are not locked, and that the value is "
+	                         "in range");
+	return true;
+}
+
 /* Writes the task's value, or reads it. */
 static enum operator_outcome transfer(const struct act *act, enum starter_point point, bool write)
 {
@@ -150,6 +173,8 @@ static enum operator_outcome transfer(const struct act *act, enum starter_point 
 	result = write ? starter_write(act->starter, point, task->value, ask)
 	               : starter_read(act->starter, point, &task->value, ask);
 	task->has_turn = host_node_of(act->node)->operator_is_asking = result == STARTER_PENDING;
+	if (write && ask.resumed && explain_other_value(act, point, result))
+		return OPERATOR_FAILED;
 	return explain(act, point, result);
 }
 
@@ -212,7 +237,7 @@ static enum operator_outcome stop(const struct act *act)
 		report_operator(act->node, "stopped the motor");
 		starter_halt(act->starter, act->now_us);
 	}
-	if (starter_jobs_busy(&act->starter->jobs, SLOT_STOP))
+	if (starter_owes_stop(act->starter))
 		return is_overdue(act, CONFIRM_LIMIT_US)
 		               ? say(act, OPERATOR_FAILED,
 		                     "the starter has not confirmed the stop, "
@@ -238,7 +263,8 @@ static void begin_reset(const struct act *act)
 	struct operator_task *task = act->task;
 
 	task->revives = is_silenced(state) || state == DN_NO_BUS;
-	task->resets = starter_status(act->starter, act->now_us)->tripped &&
+	task->resets = (starter_status(act->starter, act->now_us)->tripped ||
+	                starter_trouble(act->starter) == STARTER_TROUBLE_COMMAND) &&
 	               !starter_is_silent(act->starter);
 	if (task->revives || task->resets)
 		report_operator(act->node, "asked for a reset");
@@ -262,10 +288,13 @@ static enum operator_outcome reset(const struct act *act)
 	const struct starter_status *status = starter_status(act->starter, act->now_us);
 	const enum dn_state state = dn_node_status(act->node->slave).state;
 	const struct operator_task *task = act->task;
+	const enum starter_trouble trouble = starter_trouble(act->starter);
 	const bool is_out = task->revives && state != DN_ON_LINE;
 
 	if ((is_out && !is_silenced(state) && !is_overdue(act, REJOIN_LIMIT_US)) ||
-	    (task->resets && status->tripped && !is_overdue(act, CONFIRM_LIMIT_US)))
+	    (task->resets &&
+	     (status->tripped || starter_jobs_busy(&act->starter->jobs, SLOT_RESET)) &&
+	     !is_overdue(act, CONFIRM_LIMIT_US)))
 		return OPERATOR_PENDING;
 	problem_set(act->words, "%s: ", act->name);
 	if (task->revives)
@@ -275,10 +304,14 @@ static enum operator_outcome reset(const struct act *act)
 	else if (status->tripped)
 		problem_append(act->words, "the starter is still tripped: %s",
 		               starter_cause_names[status->fault.cause]);
+	else if (trouble != STARTER_TROUBLE_NONE)
+		problem_append(act->words, "the starter still has not obeyed %s; see the events",
+		               trouble == STARTER_TROUBLE_STOP ? "a stop" : "a command");
 	else
 		problem_append(act->words, "the starter %s",
 		               task->resets ? "has been reset" : "is not tripped");
-	return is_out || status->tripped ? OPERATOR_FAILED : OPERATOR_DONE;
+	return is_out || status->tripped || trouble != STARTER_TROUBLE_NONE ? OPERATOR_FAILED
+	                                                                    : OPERATOR_DONE;
 }
 
 static enum operator_outcome dispatch(const struct act *act, const struct control_request *request)

@@ -112,7 +112,10 @@ static json_t *starter_record(struct starter *starter, uint64_t now_us)
 	const bool is_silent = starter_is_silent(starter);
 	int32_t current;
 
-	return json_pack("{ss so sb sb so so}", "state", report_starter_state(starter), "running",
+	return json_pack("{ss sb sb sb so sb sb so so}", "state", report_starter_state(starter),
+	                 "stop_owed", starter_owes_stop(starter), "stop_unconfirmed",
+	                 starter_trouble(starter) == STARTER_TROUBLE_STOP, "commands_failing",
+	                 starter->debt.failed != 0, "running",
 	                 is_silent ? json_null() : json_boolean(status->running), "local",
 	                 status->in_local, "warning", status->warning, "current",
 	                 starter_peek(starter, POINT_CURRENT, &current)
@@ -155,7 +158,7 @@ static json_t *loss_record(const struct report *report)
 }
 
 /* The first thing to put right, or NULL. A node that waits for a master is healthy. */
-static const char *trouble_of(const struct dn_status *status, const struct starter *starter)
+static const char *trouble_of(const struct node *node, const struct dn_status *status)
 {
 	static const char *const off_line[] = {
 		[DN_NO_BUS] = "it is waiting for the bus",
@@ -165,15 +168,27 @@ static const char *trouble_of(const struct dn_status *status, const struct start
 			"it has gone bus-off; check wiring and bit rate, then reset it",
 		[DN_SHUT_DOWN] = "it is shutting down",
 	};
+	const struct starter *starter = &node->starter;
 
+	if (starter_trouble(starter) == STARTER_TROUBLE_STOP)
+		return starter_is_silent(starter) ? "its starter is silent and owed a stop; the "
+		                                    "motor may still be running"
+		                                  : "its starter has not confirmed a stop; the "
+		                                    "motor may still be running";
+	if (node->stage == NODE_LINGERING)
+		return "a reload has removed it, but its starter is still owed a command";
 	if (status->state != DN_ON_LINE)
 		return off_line[status->state];
+	if (node->clash != NODE_CLASH_NONE)
+		return "it clashes with another node on its port; the events say how";
 	if (starter_is_silent(starter))
 		return "its starter is silent; the events say why";
 	if (status->network_led == DN_LED_FLASHING_RED)
 		return "its I/O connection has timed out";
 	if (starter->shown.tripped)
 		return "its starter has tripped";
+	if (starter_trouble(starter) == STARTER_TROUBLE_COMMAND)
+		return "its starter has not obeyed a command; the events say which";
 	return status->module_led == DN_LED_GREEN ? NULL : "its stored settings have been lost";
 }
 
@@ -181,19 +196,20 @@ json_t *control_record_node(struct node *node, uint64_t now_us)
 {
 	json_t *starter = starter_record(&node->starter, now_us);
 	const struct dn_status status = dn_node_status(node->slave);
-	const char *trouble = trouble_of(&status, &node->starter);
+	const char *trouble = trouble_of(node, &status);
 
-	return json_pack(
-		"{s{ss si so sb ss? ss ss ss so so so so sI so}}", "node", "name", node->spec.name,
-		"mac_id", status.mac_id, "profile", control_record_text(node->spec.profile->name),
-		"healthy", !trouble, "trouble", trouble, "state", state_names[status.state],
-		"network_led", led_names[status.network_led], "module_led",
-		led_names[status.module_led], "master",
-		status.master_mac_id == DN_NO_MASTER ? json_null()
-						     : json_integer(status.master_mac_id),
-		"connections", connections_record(node->slave), "starter", starter, "backend",
-		backend_record(node), COUNT(&host_node_of(node)->report, losses), "last_loss",
-		loss_record(&host_node_of(node)->report));
+	return json_pack("{s{ss si so sb sb ss? ss ss ss so so so so sI so}}", "node", "name",
+	                 node->spec.name, "mac_id", status.mac_id, "profile",
+	                 control_record_text(node->spec.profile->name), "healthy", !trouble,
+	                 "lingering", node->stage == NODE_LINGERING, "trouble", trouble, "state",
+	                 state_names[status.state], "network_led", led_names[status.network_led],
+	                 "module_led", led_names[status.module_led], "master",
+	                 status.master_mac_id == DN_NO_MASTER ? json_null()
+	                                                      : json_integer(status.master_mac_id),
+	                 "connections", connections_record(node->slave), "starter", starter,
+	                 "backend", backend_record(node),
+	                 COUNT(&host_node_of(node)->report, losses), "last_loss",
+	                 loss_record(&host_node_of(node)->report));
 }
 
 json_t *control_record_event(const struct logbook_event *event)

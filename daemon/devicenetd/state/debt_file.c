@@ -164,14 +164,14 @@ void debt_file_close(struct debt_file *file)
 
 bool debt_file_conclude(struct debt_file *file)
 {
+	const bool is_noted = file->path[0] && !file->work && !file->failure;
+
 	gateway_debts(file->gateway, file->book, &file->list);
 	if (file->list.count == 0)
 		return true;
-	log_event(LOG_LEVEL_ERROR, "in_debt", "%zu %s still owed a command; %s %s%s",
+	log_event(LOG_LEVEL_ERROR, "in_debt", "%zu %s still owed a command; that %s in %s, %s",
 	          file->list.count, file->list.count == 1 ? "starter is" : "starters are",
-	          file->work || file->failure ? "that could not be noted in" : "that is noted in",
-	          file->path,
-	          file->work || file->failure ? ", so check by hand"
-	                                      : ", for --stop-starters and the next daemon");
+	          is_noted ? "is noted" : "could not be noted", file->path,
+	          is_noted ? "for --stop-starters and the next daemon" : "so check by hand");
 	return false;
 }
