@@ -19,19 +19,31 @@ uint64_t modbus_rescue_period_us(uint64_t lost_us, unsigned count)
 	return greater(RESCUE_PERIOD_US / (count ? count : 1), 2 * lost_us);
 }
 
-/* Each of a unit's tries may wait for a round of timeouts, with rescues and jobs in between. */
+/* A status that is read point by point has a read for each, and one for the word of the stop. */
+static unsigned most_status_reads(const struct modbus_map *map)
+{
+	unsigned count = 1;
+
+	for (enum starter_point point = POINT_READY; point <= POINT_FAULT_CODE; point++)
+		count += map->entries[point].access != 0;
+	return count;
+}
+
+/*
+ * Each of a unit's tries may wait for a round of timeouts, and each read of a status for a
+ * background read. Jobs and rescues make all that up to four times as long.
+ */
 uint64_t modbus_line_status_lifetime_us(const struct modbus_line *line)
 {
-	uint64_t round_us = 0;
-	uint64_t tries = 0;
-	uint64_t patience_us = 0;
+	uint64_t round_us = 0, reads_us = 0, patience_us = 0, tries = 0;
 
 	for (const struct modbus_unit *unit = line->units; unit; unit = unit->next) {
 		round_us += miss_us(line, unit);
+		reads_us += miss_us(line, unit) * 2 * most_status_reads(unit->settings.map);
 		tries = greater(tries, unit->settings.retries + 2U);
 		patience_us = greater(patience_us, unit->patience_us);
 	}
-	return 4 * tries * round_us + patience_us;
+	return 4 * (tries * round_us + reads_us) + patience_us;
 }
 
 /* The status of a tripped starter, which takes the most reads. */

@@ -54,6 +54,8 @@ void modbus_line_add(struct modbus_line *line, struct modbus_unit *unit,
 	struct modbus_unit **last = &line->units;
 
 	modbus_unit_init(unit, settings, starter, &line->client);
+	if (settings->address == line->parted_address)
+		unit->doubts = line->parted_doubts;
 	while (*last)
 		last = &(*last)->next;
 	*last = unit;
@@ -67,6 +69,12 @@ void modbus_line_remove(struct modbus_line *line, struct modbus_unit *unit)
 	while (*link != unit)
 		link = &(*link)->next;
 	*link = unit->next;
+	if (line->current == unit && line->client.busy)
+		modbus_doubts_judge(&unit->doubts, &line->client.request,
+		                    &(struct modbus_reply){ .outcome = MODBUS_TIMED_OUT },
+		                    line->began_us);
+	line->parted_address = unit->settings.address;
+	line->parted_doubts = unit->doubts;
 	if (line->current == unit)
 		line->current = NULL;
 	line->background = NULL;

@@ -30,6 +30,10 @@ struct modbus_line {
 	uint64_t rescue_due_us;
 	uint64_t searched_us;   /* the missing units' place among the polls */
 	uint64_t search_due_us; /* for those of them that are silent */
+
+	/* Of the last unit that was removed: its heir must not believe the replies that it left. */
+	uint8_t parted_address;
+	struct modbus_doubts parted_doubts;
 };
 
 void modbus_line_init(struct modbus_line *line, const struct modbus_wire *wire);

@@ -74,7 +74,9 @@ static void silence(struct modbus_unit *unit, enum modbus_trouble trouble, uint6
 	unit->told = true;
 	unit->mailbox = (struct modbus_mailbox){ 0 };
 	modbus_poll_restart(&unit->poll);
-	modbus_unit_drop_job(unit, now_us);
+	/* A stop that waits for its next try would lose its place to a poll that has failed. */
+	if (!modbus_unit_is_stopping(unit) || unit->work == MODBUS_WORK_JOB)
+		modbus_unit_drop_job(unit, now_us);
 	starter_report_silence(unit->starter, now_us);
 }
 
@@ -83,6 +85,7 @@ void modbus_unit_lose(struct modbus_unit *unit, uint64_t now_us)
 	unit->presence = MODBUS_UNASKED;
 	unit->status_due_us = 0;
 	silence(unit, MODBUS_TROUBLE_LINE_LOST, now_us);
+	modbus_unit_drop_job(unit, now_us);
 }
 
 static enum modbus_turn poll_reply(struct modbus_unit *unit, const struct modbus_client *client,

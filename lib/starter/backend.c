@@ -178,7 +178,7 @@ void starter_report_status(struct starter *starter, const struct starter_status 
 
 	/* A gap in which nobody looked, such as a paused process, is an outage too. */
 	starter_status(starter, now_us);
-	if (expires_us <= now_us)
+	if (expires_us <= now_us || sampled_us < starter->silenced_us)
 		return;
 	was_silent = starter_is_silent(starter);
 	starter->status_expires_us = expires_us;

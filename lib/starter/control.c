@@ -86,6 +86,7 @@ void starter_control_interrupted(struct starter *starter, uint64_t now_us)
 
 void starter_report_silence(struct starter *starter, uint64_t now_us)
 {
+	starter->silenced_us = now_us;
 	if (starter_is_silent(starter))
 		return;
 	starter->status_expires_us = STARTER_NEVER;

@@ -181,6 +181,7 @@ struct starter {
 	uint64_t slack_us;
 	uint64_t status_lifetime_us;
 	uint64_t status_expires_us; /* STARTER_NEVER while the starter is silent */
+	uint64_t silenced_us; /* a status that was asked for earlier does not end the silence */
 	struct starter_status reported;
 	struct starter_status shown; /* with silence, trouble and our own trip folded in */
 	struct starter_fault last_fault;

@@ -489,6 +489,14 @@ static void a_relay_is_not_switched_on_after_its_off(void **state)
 	assert_int_equal(request.value, 0);
 }
 
+static void a_status_from_before_a_silence_does_not_end_it(void **state)
+{
+	(void)state;
+	starter_report_silence(&starter, now_us);
+	starter_report_status(&starter, &running, now_us - 1, now_us);
+	assert_true(starter_is_silent(&starter));
+}
+
 static void a_reset_that_changes_nothing_is_noticed(void **state)
 {
 	(void)state;
@@ -530,6 +538,7 @@ int main(void)
 		STARTER_TEST(a_pending_trip_becomes_a_stop_when_the_node_goes_or_is_reset),
 		STARTER_TEST(an_heir_pays_what_was_owed),
 		STARTER_TEST(a_relay_is_not_switched_on_after_its_off),
+		STARTER_TEST(a_status_from_before_a_silence_does_not_end_it),
 		STARTER_TEST(a_reset_that_changes_nothing_is_noticed),
 	};
 
