@@ -51,6 +51,7 @@ COMMON := $(BUILD)/obj/common.a
 TESTABLE := $(BUILD)/obj/testable.a
 TEST_SOURCES := $(wildcard tests/unit/test_*.c tests/scenario/test_*.c)
 TESTS := $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
+SIMULATION := $(BUILD)/tests/simulation/test_simulation
 C_SOURCES := $(call sources,lib daemon tests conf/examples)
 C_HEADERS := $(sort $(shell find include lib daemon tests -name '*.h' 2>/dev/null))
 
@@ -67,7 +68,8 @@ $(BUILD)/obj/%.o: %.c Makefile
 
 $(LIBRARY): $(call objects,$(call sources,lib))
 $(COMMON): $(call objects,$(call sources,daemon/common))
-$(TESTABLE): $(call objects,$(filter-out %/main.c $(TEST_SOURCES),$(call sources,daemon tests)))
+$(TESTABLE): $(call objects,$(filter-out %/main.c $(TEST_SOURCES) tests/simulation/%, \
+	$(call sources,daemon tests)))
 $(LIBRARY) $(COMMON) $(TESTABLE):
 	@mkdir -p $(@D)
 	rm -f $@ && $(AR) qcs $@ $^
@@ -82,11 +84,15 @@ $(TESTS): $(BUILD)/%: $(BUILD)/obj/%.o $(TESTABLE) $(LIBRARY)
 	@mkdir -p $(@D)
 	$(call link,cmocka $(HOST_PACKAGES))
 
+$(SIMULATION): $(call objects,$(call sources,tests/simulation)) $(TESTABLE) $(LIBRARY)
+	@mkdir -p $(@D)
+	$(call link,cmocka $(HOST_PACKAGES))
+
 $(BUILD)/tests/bench/bench: $(BUILD)/obj/tests/bench/main.o $(TESTABLE) $(LIBRARY)
 	@mkdir -p $(@D)
 	$(call link,$(HOST_PACKAGES))
 
-check: $(TESTS)
+check: $(TESTS) $(SIMULATION)
 	@failed=; for test in $^; do $(EMULATOR) $$test || failed="$$failed $$test"; done; \
 	test -z "$$failed" || { echo "failed:$$failed" >&2; exit 1; }
 

@@ -1,4 +1,4 @@
-#include "scenario/prop_dialect.h"
+#include "simulation/dialect.h"
 
 /* clang-format off */
 #define ASSEMBLY(instance, size, ...) { { 0x04, instance, 3 }, size, { __VA_ARGS__ } }
@@ -7,7 +7,7 @@
 #define OFF(signal, bit) { SIGNAL_##signal, bit, true }
 #define END { .size = 0 }
 
-static const struct prop_layout micro2_outputs[] = {
+static const struct layout micro2_outputs[] = {
 	ASSEMBLY(100, 1, ON(RUN, 0), ON(RESET, 2), ON(RELAY_1, 3), ON(RELAY_2, 4)),
 	ASSEMBLY(1, 1, ON(RUN, 0)),
 	ASSEMBLY(2, 1, ON(RESET, 2)),
@@ -18,55 +18,55 @@ static const struct prop_layout micro2_outputs[] = {
 	ATTRIBUTE(0x09, 2, 3, RELAY_2),
 	END,
 };
-static const struct prop_layout micro2_inputs[] = {
-	ASSEMBLY(61, 1, ON(FAULTED, 0), ON(RUNNING, 2), ON(READY, 4)),
+static const struct layout micro2_inputs[] = {
+	ASSEMBLY(61, 1, ON(FAULTED, 0), ON(WARNING, 1), ON(RUNNING, 2), ON(READY, 4)),
 	ASSEMBLY(50, 1, ON(FAULTED, 0)),
-	ASSEMBLY(51, 1, ON(FAULTED, 0)),
+	ASSEMBLY(51, 1, ON(FAULTED, 0), ON(WARNING, 1)),
 	ASSEMBLY(52, 1, ON(FAULTED, 0), ON(RUNNING, 2)),
-	ASSEMBLY(53, 1, ON(FAULTED, 0), ON(RUNNING, 2), ON(READY, 4)),
+	ASSEMBLY(53, 1, ON(FAULTED, 0), ON(WARNING, 1), ON(RUNNING, 2), ON(READY, 4)),
 	ASSEMBLY(60, 1, ON(FAULTED, 0), ON(RUNNING, 2)),
 	END,
 };
 
-static const struct prop_layout pstx_outputs[] = {
+static const struct layout pstx_outputs[] = {
 	ASSEMBLY(100, 10, ON(RUN, 0), OFF(STOP, 1), ON(RESET, 2), OFF(MONITOR, 3),
 	         ON(JOG_REVERSE, 4), ON(JOG_FORWARD, 5), ON(MOTOR_1, 7), ON(MOTOR_2, 8),
 	         ON(MOTOR_3, 9), ON(HEAT, 10), ON(HOLD, 11), ON(REVERSE, 12), ON(USER_TRIP, 16),
 	         ON(CLEAN_AUTO, 18), ON(CLEAN_FORWARD, 19), ON(CLEAN_REVERSE, 20), ON(RELAY_1, 21),
-	         ON(RELAY_2, 22)),
+	         ON(RELAY_2, 22), ON(EMERGENCY, 14), ON(REMOTE, 17)),
 	END,
 };
-static const struct prop_layout pstx_inputs[] = {
+static const struct layout pstx_inputs[] = {
 	ASSEMBLY(150, 24, ON(FAULTED, 1), ON(READY, 2), ON(RUNNING, 6), ON(CURRENT, 32)),
 	END,
 };
 
 #define AUCOM_OUTPUTS ON(RUN, 8), ON(RESET, 11), ON(SET_1, 2), ON(SET_2, 3), ON(QUICK, 4)
-#define AUCOM_INPUTS ON(READY, 8), ON(RUNNING, 9), ON(FAULTED, 10)
-static const struct prop_layout aucom_outputs[] = {
+#define AUCOM_INPUTS ON(READY, 8), ON(RUNNING, 9), ON(FAULTED, 10), ON(WARNING, 11)
+static const struct layout aucom_outputs[] = {
 	ASSEMBLY(100, 2, AUCOM_OUTPUTS),
 	ASSEMBLY(101, 3, AUCOM_OUTPUTS),
 	ASSEMBLY(102, 7, AUCOM_OUTPUTS),
 	END,
 };
-static const struct prop_layout aucom_inputs[] = {
+static const struct layout aucom_inputs[] = {
 	ASSEMBLY(150, 2, AUCOM_INPUTS),
 	ASSEMBLY(151, 6, AUCOM_INPUTS),
 	ASSEMBLY(152, 10, AUCOM_INPUTS),
 	END,
 };
-static const struct prop_layout wsiq_outputs[] = { ASSEMBLY(100, 6, AUCOM_OUTPUTS), END };
-static const struct prop_layout wsiq_inputs[] = {
+static const struct layout wsiq_outputs[] = { ASSEMBLY(100, 6, AUCOM_OUTPUTS), END };
+static const struct layout wsiq_inputs[] = {
 	ASSEMBLY(150, 64, AUCOM_INPUTS, ON(CURRENT, 48)),
 	END,
 };
 
-static const struct prop_layout gv3000_outputs[] = {
+static const struct layout gv3000_outputs[] = {
 	ASSEMBLY(100, 6, ON(RUN, 0), OFF(STOP, 1), ON(RESET, 2)),
 	ASSEMBLY(101, 46, ON(RUN, 0), OFF(STOP, 1), ON(RESET, 2)),
 	END,
 };
-static const struct prop_layout gv3000_inputs[] = {
+static const struct layout gv3000_inputs[] = {
 	ASSEMBLY(150, 18, ON(READY, 0), ON(RUNNING, 1), ON(FAULTED, 2)),
 	ASSEMBLY(151, 30, ON(READY, 0), ON(RUNNING, 1), ON(FAULTED, 2)),
 	END,
@@ -92,7 +92,7 @@ static const char custom_keys[] =
 	"    { id = 1; type = 'bool'; command = 'run'; },"
 	"    { id = 2; type = 'bool'; command = 'jog_forward'; },"
 	"    { id = 3; type = 'bool'; command = 'fault_reset'; }); }); };";
-static const struct prop_layout custom_outputs[] = {
+static const struct layout custom_outputs[] = {
 	ASSEMBLY(100, 1, ON(RUN, 0), ON(RESET, 1), ON(REVERSE, 2), ON(JOG_FORWARD, 3),
 	         ON(RELAY_1, 4), ON(QUICK, 5)),
 	ASSEMBLY(101, 9, ON(RUN, 64), OFF(STOP, 65), ON(RESET, 0), ON(MONITOR, 1),
@@ -103,74 +103,75 @@ static const struct prop_layout custom_outputs[] = {
 	ATTRIBUTE(0x64, 1, 3, RESET),
 	END,
 };
-static const struct prop_layout custom_inputs[] = {
+static const struct layout custom_inputs[] = {
 	ASSEMBLY(150, 2, ON(READY, 0), ON(RUNNING, 1), OFF(FAULTED, 7), ON(CURRENT, 8)),
 	END,
 };
 
-const struct prop_dialect prop_dialects[] = {
+const struct dialect dialects[] = {
 	{ "benshaw-micro2", "", micro2_outputs, micro2_inputs,
 	  .stop_service = { 0x29, 1, 0 }, .fault_mode = { 0x29, 1, 16 },
-	  .fault_mode_parameter = 28 },
+	  .fault_mode_parameter = 28, .rated_current = { 0x28, 1, 6 } },
 	{ "abb-pstx", "options = { allow_cip_reset = true; };", pstx_outputs, pstx_inputs,
-	  .trips_on_loss = true, .trip_after_ms = 100 },
+	  .trip_after_ms = 100 },
 	{ "aucom", "options = { communication_timeout = 3; };", aucom_outputs, aucom_inputs,
-	  .trips_on_loss = true, .trip_after_ms = 3000,
+	  .trip_after_ms = 3000,
 	  .freeze = { 0xC5, 1, 3 }, .sync = { 0xC5, 1, 4 }, .clear = { 0xC5, 1, 5 } },
-	{ "wsiq", "", wsiq_outputs, wsiq_inputs, .trips_on_loss = false },
+	{ "wsiq", "", wsiq_outputs, wsiq_inputs, .trip_after_ms = 0 },
 	{ "reliance-gv3000",
 	  "options = { fault_reset_bit = 2; ignored_control_bits = 0x3FF8; fixed_speed = true; };",
 	  gv3000_outputs, gv3000_inputs, .strobe_runs = true, .io_only = true,
-	  .trips_on_loss = true, .trip_after_ms = 1, /* if register 62 says so */
+	  .trip_after_ms = 1, .trip_is_optional = true, /* by register 62 */
+	  .reference_at = 2,
 	  .stop_service = { 0xB9, 1, 0 } },
-	{ "custom", custom_keys, custom_outputs, custom_inputs, .trips_on_loss = false },
+	{ "custom", custom_keys, custom_outputs, custom_inputs, .trip_after_ms = 0 },
 	{ .profile = NULL },
 };
 /* clang-format on */
 
-bool prop_same_path(struct prop_path a, struct prop_path b)
+bool same_path(struct path a, struct path b)
 {
 	return a.class_id != 0 && a.class_id == b.class_id && a.instance == b.instance &&
 	       a.attribute == b.attribute;
 }
 
-const struct prop_layout *prop_find_layout(const struct prop_layout *layouts, struct prop_path path)
+const struct layout *layout_at(const struct layout *layouts, struct path path)
 {
 	for (; layouts->size > 0; layouts++)
-		if (prop_same_path(layouts->path, path))
+		if (same_path(layouts->path, path))
 			return layouts;
 	return NULL;
 }
 
-unsigned prop_carried(const struct prop_layout *layout)
+unsigned layout_signals(const struct layout *layout)
 {
 	unsigned signals = 0;
 
 	for (size_t i = 0; layout && layout->fields[i].signal; i++)
-		signals |= PROP_BIT(layout->fields[i].signal);
+		signals |= BIT(layout->fields[i].signal);
 	return signals;
 }
 
-unsigned prop_decode(const struct prop_layout *layout, const uint8_t *data)
+unsigned layout_decode(const struct layout *layout, const uint8_t *data)
 {
 	unsigned signals = 0;
 
-	for (const struct prop_field *field = layout->fields; field->signal; field++) {
+	for (const struct field *field = layout->fields; field->signal; field++) {
 		const unsigned mask = field->signal == SIGNAL_CURRENT ? 0xFF : 1U << field->bit % 8;
 
 		if (((data[field->bit / 8] & mask) != 0) != field->inverted)
-			signals |= PROP_BIT(field->signal);
+			signals |= BIT(field->signal);
 	}
 	return signals;
 }
 
-void prop_encode(const struct prop_layout *layout, unsigned signals, uint8_t *data)
+void layout_encode(const struct layout *layout, unsigned signals, uint8_t *data)
 {
-	for (const struct prop_field *field = layout->fields; field->signal; field++) {
+	for (const struct field *field = layout->fields; field->signal; field++) {
 		const uint8_t mask = (uint8_t)(1U << field->bit % 8);
 
 		data[field->bit / 8] &= (uint8_t)~mask;
-		if (((signals & PROP_BIT(field->signal)) != 0) != field->inverted)
+		if (((signals & BIT(field->signal)) != 0) != field->inverted)
 			data[field->bit / 8] |= mask;
 	}
 }

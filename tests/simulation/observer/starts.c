@@ -1,0 +1,191 @@
+/* Rule 1 at the terminals: each start has a permit of its own, and no run bit is left behind. */
+#include "simulation/observer/watch.h"
+
+bool permit_is_good(const struct permit *permit)
+{
+	return permit->moment && run.now_us <= permit->expires_us;
+}
+
+unsigned permits_held(const struct watch *watch)
+{
+	unsigned motions = 0;
+
+	for (enum signal motion = SIGNAL_RUN; motion < SIGNAL_STOP; motion++)
+		if (permit_is_good(&watch->ledger.permits[motion]))
+			motions |= BIT(motion);
+	return motions;
+}
+
+bool permits_revoke(struct watch *watch, unsigned motions)
+{
+	struct ledger *ledger = &watch->ledger;
+	bool any = false;
+
+	for (unsigned left = motions; left; left &= left - 1) {
+		struct permit *permit = &ledger->permits[first_signal(left)];
+
+		any |= permit_is_good(permit);
+		permit->moment = 0;
+	}
+	if (HAS(motions, RUN)) {
+		ledger->parked.moment = 0;
+		ledger->start_due_us = NEVER;
+	}
+	return any;
+}
+
+void permits_disarm(struct watch *watch)
+{
+	watch->ledger.sources[SOURCE_POLL].seen_low = 0;
+	watch->ledger.sources[SOURCE_STROBE].seen_low = 0;
+	permits_revoke(watch, MOTIONS);
+	stop_excuse(watch);
+}
+
+static void check_start(const struct watch *watch, unsigned motions)
+{
+	const struct permit *permit = &watch->ledger.permits[first_signal(motions)];
+
+	if (motions & (motions - 1))
+		run_fail(watch->place, "rule 1: one write starts two motions");
+	if (!permit->moment)
+		run_fail(watch->place, "rule 1: a start without a fresh command");
+	if (!permit_is_good(permit))
+		run_fail(watch->place, "rule 1: a start has gone out after its 2 s");
+	if (watch->panel.flags & FLAG_LOCAL)
+		run_fail(watch->place, "rule 1: a start has gone to a starter in local");
+	if (watch->stop.owed && !watch->stop.tried)
+		run_fail(watch->place, "rule 4: a start has overtaken a stop");
+}
+
+void starts_exchange(struct watch *watch, const struct exchange *exchange)
+{
+	struct ledger *ledger = &watch->ledger;
+	const enum signal motion = first_signal(exchange->effect.starts);
+	struct permit *permit = &ledger->permits[motion];
+	const struct permit used = *permit;
+	const bool is_refused = exchange->exception && exchange->exception != EXCEPTION_ACKNOWLEDGE;
+
+	check_start(watch, exchange->effect.starts);
+	ledger->start_due_us = NEVER;
+	count(watch, TALLY_START_BUSY, exchange->exception == EXCEPTION_BUSY);
+	count(watch, TALLY_START_UNANSWERED, exchange->reply != REPLY_IN_TIME);
+	/* Only "busy" says that it has not been carried out, and may be sent again. */
+	if (exchange->exception != EXCEPTION_BUSY || exchange->reply == REPLY_NONE)
+		permit->moment = 0;
+	if (is_refused)
+		return;
+
+	count(watch, used.kind, true);
+	count(watch, watch->device->model->start_tally, true);
+	count(watch, TALLY_START_OTHER_MOTION, motion != SIGNAL_RUN);
+	stop_forget(watch);
+	watch->stop.tried = watch->stop.answered = false;
+	watch->stop.due_us = 0;
+	watch->stop.is_excused = watch->stop.excuse_moment > used.moment;
+	watch->stop.may_run = watch->stop.runs = true;
+	watch->stop.runs_since_us = run.now_us;
+	watch->stop.unsettled = line_clock(watch->line);
+	if (ledger->run.motion != motion || ledger->run.seen)
+		ledger->run.first_sent_us = run.now_us;
+	ledger->run.motion = motion;
+	ledger->run.permit_moment = used.moment;
+	ledger->run.sent_us = run.now_us;
+	ledger->run.ends_us = exchange->ends_us;
+	ledger->run.was_accepted = exchange->reply == REPLY_IN_TIME;
+	ledger->run.served = ledger->run.believed = ledger->run.seen = false;
+	ledger->run.ignored_moment = 0;
+	ledger->run.by_explicit = used.source == SOURCE_EXPLICIT && ledger->explicit_may_control;
+}
+
+static bool shows(unsigned flags, enum signal motion)
+{
+	if (motion == SIGNAL_HEAT || motion == SIGNAL_HOLD)
+		return flags & (motion == SIGNAL_HEAT ? FLAG_HEATING : FLAG_HOLDING);
+	return flags & FLAG_RUNNING && !(flags & FLAG_STOPPING);
+}
+
+/* A start that a status does not show after 2 s is withdrawn. */
+void starts_status_served(struct watch *watch, unsigned flags, bool is_sure)
+{
+	struct ledger *ledger = &watch->ledger;
+	const uint64_t due_us = ledger->run.sent_us + START_LIFETIME_US;
+	bool is_only_cause;
+
+	if (!ledger->run.motion)
+		return;
+	ledger->run.served |= shows(flags, ledger->run.motion);
+	ledger->run.believed |= shows(flags, ledger->run.motion) && is_sure;
+	if (ledger->run.seen || shows(flags, ledger->run.motion))
+		return;
+	if (run.now_us < ledger->run.first_sent_us + START_LIFETIME_US && !(flags & FLAG_LOCAL))
+		return;
+	is_only_cause = watch->stop.excuse_moment < ledger->run.permit_moment ||
+	                watch->stop.excuse_moment == ledger->run.ignored_moment;
+	stop_excuse(watch);
+	/* The gateway counts from the end of the start's transaction. */
+	if (run.now_us >= due_us + watch->line->slack_us + watch->line->transaction_us &&
+	    !ledger->run.served && is_sure && !device_is_driven(watch->device) &&
+	    flags & FLAG_READY) {
+		count(watch, TALLY_START_IGNORED, !watch->stop.owed);
+		stop_expect(watch, TALLY_RUN_BIT_WITHDRAWN);
+	}
+	if (is_only_cause && !ledger->run.served && flags & FLAG_READY && !permits_held(watch))
+		ledger->run.ignored_moment = watch->stop.excuse_moment;
+}
+
+void starts_failure_told(struct watch *watch)
+{
+	const struct ledger *ledger = &watch->ledger;
+
+	if (ledger->run.motion && ledger->run.was_accepted && !watch->stop.is_excused &&
+	    ledger->permit_moment == ledger->run.permit_moment && !watch->panel.silent)
+		run_fail(watch->place,
+		         "rule 7: a start that the starter has accepted is called failed");
+	stop_excuse(watch);
+}
+
+/* It is a local stop unless it may be the gateway's, and a newer command outlasts it. */
+static void end_run(struct watch *watch)
+{
+	struct ledger *ledger = &watch->ledger;
+	const enum signal motion = ledger->run.motion;
+	const bool local = watch->stop.excuse_moment < ledger->run.permit_moment &&
+	                   !permit_is_good(&ledger->permits[motion]);
+
+	TRACE(watch->place, "observer: the run has ended%s", local ? " at the starter" : "");
+	for (enum source which = SOURCE_POLL; local && which <= SOURCE_STROBE; which++)
+		ledger->sources[which].seen_low &= ~(ledger->sources[which].last & BIT(motion));
+	ledger->run.motion = SIGNAL_NONE;
+	/* An automatic cleaning rests between its steps. */
+	if (motion != SIGNAL_CLEAN_AUTO && !device_is_driven(watch->device))
+		stop_expect(watch, TALLY_RUN_BIT_WITHDRAWN);
+}
+
+void starts_status_shown(struct watch *watch, unsigned before)
+{
+	struct ledger *ledger = &watch->ledger;
+	const unsigned flags = watch->panel.flags;
+
+	if (flags & FLAGS_ENERGISED)
+		ledger->start_due_us = NEVER;
+	ledger->run.seen |= ledger->run.believed && shows(flags, ledger->run.motion);
+	if (ledger->run.motion && ledger->run.seen && !(flags & FLAGS_ENERGISED))
+		end_run(watch);
+	/* The gateway may have taken the run over, and then withdraws its run bit. */
+	if (before & ~flags & FLAGS_ENERGISED)
+		stop_excuse(watch);
+}
+
+/* The gateway finds out that a start has expired when the line comes round to it. */
+void starts_check(struct watch *watch)
+{
+	uint64_t *due_us = &watch->ledger.start_due_us;
+
+	if (*due_us == NEVER)
+		return;
+	if (watch->hearing.misses)
+		*due_us = most(*due_us, run.now_us);
+	if (run.now_us > *due_us + watch->line->transaction_us + watch->line->round_us)
+		run_fail(watch->place, "rule 7: a start has been dropped without a word");
+}
