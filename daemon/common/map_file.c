@@ -135,7 +135,7 @@ static bool read_layer(const struct settings *settings, struct modbus_map *map,
                        struct problem *problem)
 {
 	static const struct setting_key keys[] = {
-		{ "points", SETTING_GROUP, .required = true },
+		{ "points", SETTING_GROUP },
 		{ "control_enable", SETTING_GROUP },
 		{ "start_within_ms", SETTING_INTEGER(struct modbus_map, start_within_ms,
 		                                     STARTER_START_WITHIN_MS, LONGEST_START_MS) },
@@ -155,6 +155,8 @@ static bool read_layer(const struct settings *settings, struct modbus_map *map,
 	const config_setting_t *faults = settings_member(root, "faults");
 
 	return settings_read(root, keys, map, problem) &&
+	       (settings_member(root, "points") || settings_member(root, "base") ||
+	        settings_fail(root, problem, "points is missing")) &&
 	       map_file_read_points(root, map, problem) &&
 	       read_blocks(settings_member(root, "blocks"), map, problem) &&
 	       settings_read(faults, fault_keys, map, problem) &&

@@ -204,6 +204,7 @@ bool map_file_read_points(const config_setting_t *root, struct modbus_map *map,
 	const config_setting_t *points = settings_member(root, "points");
 	const config_setting_t *enable = settings_member(root, "control_enable");
 	const config_setting_t *mailbox = settings_member(root, "mailbox");
+	const config_setting_t *blamed = points ? points : root;
 
 	/* All go first, so that an entry may move to where the base had another. */
 	for (enum starter_point point = 0; point < POINT_COUNT; point++)
@@ -212,9 +213,9 @@ bool map_file_read_points(const config_setting_t *root, struct modbus_map *map,
 	for (unsigned i = 0; i < settings_count(points); i++)
 		if (!read_point(settings_at(points, i), map, problem))
 			return false;
-	return check_whole(points, map, problem) &&
+	return check_whole(blamed, map, problem) &&
 	       (!enable || map_file_read_switch(enable, &map->control_enable, problem)) &&
-	       check_free(points, "control_enable", &map->control_enable, map, problem) &&
+	       check_free(blamed, "control_enable", &map->control_enable, map, problem) &&
 	       (!mailbox || read_mailbox(mailbox, &map->mailbox, problem)) &&
-	       check_mailbox(points, map, problem);
+	       check_mailbox(blamed, map, problem);
 }

@@ -29,13 +29,18 @@ bool ledger_is_heir(const struct gateway *gateway, const struct node_spec *spec,
 	       ports_are_same(gateway, spec->port.name, debt->port);
 }
 
-/* Its port or unit may have been put right since, or the adapter may have a new name. */
+/*
+ * A mere precaution follows the node's name, whose port or unit may have been put right since. A
+ * pressing debt does so only if all that has changed is the name of an adapter.
+ */
 static bool is_namesake(const struct gateway *gateway, const struct node_spec *spec,
                         const struct debt *debt)
 {
-	(void)gateway;
+	const bool is_renamed = spec->unit.address == debt->unit &&
+	                        !gateway->ops->locate(gateway->host, debt->port);
+
 	return can_pay(spec, debt) && debt_is_due(&debt->owed) && !debt->is_retired &&
-	       strcmp(spec->name, debt->node) == 0;
+	       strcmp(spec->name, debt->node) == 0 && (is_renamed || !debt->owed.pressing);
 }
 
 static void tell_debt(struct gateway *gateway, enum gateway_news_kind kind, struct node *node,

@@ -64,7 +64,7 @@ static bool is_worth_waiting_for(struct gateway *gateway, const struct node *nod
 	struct gateway_shutdown *shutdown = &gateway->shutdown;
 	const bool is_in_debt = starter_is_in_debt(&node->starter);
 
-	if (node->line && node->line->is_open && starter_stop_is_untried(&node->starter))
+	if (node->line && node->line->is_open && starter_stop_is_undecided(&node->starter))
 		shutdown->untried_us = gateway->now_us;
 	if (is_in_debt && gateway->now_us - shutdown->untried_us < CONFIRM_US)
 		return true;

@@ -104,7 +104,7 @@ struct modbus_bounds modbus_line_bounds(const struct modbus_line *line)
 	bounds.stop_us = in_flight_us + own_stop_us;
 	bounds.all_stops_us += in_flight_us;
 	bounds.worst_stop_us = greater(bounds.all_stops_us, dying_us + longest_us + own_stop_us);
-	bounds.rescue_us = modbus_rescue_period_us(one_miss_us, 1) + bounds.stop_us;
+	bounds.rescue_us = modbus_rescue_period_us(one_miss_us, 1) + longest_us + bounds.stop_us;
 	/* Each neighbour costs one timeout, and a rescue may come before and after each. */
 	bounds.worst_status_us = greater(bounds.status_us,
 	                                 2 * (dying_us + own_status_us + longest_us) + one_miss_us);

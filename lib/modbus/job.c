@@ -129,6 +129,10 @@ static enum modbus_progress take_value(struct modbus_job *job, const uint16_t *w
 		job->result = STARTER_DONE;
 		return MODBUS_JOB_GOES_ON;
 	}
+	if (job->is_refused) {
+		modbus_job_give_up(job);
+		return MODBUS_JOB_GOES_ON;
+	}
 	note_other_value(job, step->entry);
 	job->step = job->read_back;
 	return MODBUS_JOB_UNSETTLED;
@@ -245,12 +249,26 @@ static void take_acknowledgement(struct modbus_job *job, const struct modbus_rep
 	}
 }
 
+static void take_refusal(struct modbus_job *job, const struct modbus_request *request)
+{
+	job->is_refused = request->write && job->read_back &&
+	                  starter_points[job->request.point].kind == STARTER_KIND_OUTPUT;
+	if (job->is_refused)
+		job->step = job->read_back;
+	else
+		modbus_job_give_up(job);
+}
+
 static enum modbus_progress take_failure(struct modbus_job *job, struct modbus_image *image,
                                          const struct modbus_request *request,
                                          const struct modbus_reply *reply)
 {
 	const bool is_lost = modbus_reply_is_lost(reply);
 
+	if (job->is_refused) {
+		modbus_job_give_up(job);
+		return MODBUS_JOB_GOES_ON;
+	}
 	job->failure = modbus_failure_of(request, reply);
 	/* The start may have been carried out, and the motor stopped again by hand since. */
 	if (is_lost && request->write && starter_point_moves(job->request.point) &&
@@ -264,7 +282,7 @@ static enum modbus_progress take_failure(struct modbus_job *job, struct modbus_i
 	else if (is_lost)
 		return MODBUS_JOB_MISSED;
 	else
-		modbus_job_give_up(job);
+		take_refusal(job, request);
 	return MODBUS_JOB_GOES_ON;
 }
 
@@ -315,7 +333,8 @@ static enum starter_result result_of_exception(uint8_t exception, bool is_write)
 void modbus_job_give_up(struct modbus_job *job)
 {
 	const struct modbus_failure *failure = &job->failure;
-	const bool is_reading_back = job->read_back && job->step >= job->read_back;
+	const bool is_reading_back =
+		job->read_back && job->step >= job->read_back && !job->is_refused;
 
 	if (is_reading_back && (job->is_altered || !is_as_expected(job)))
 		note_other_value(job, job->steps[job->step].entry);

@@ -43,6 +43,7 @@ struct modbus_job {
 	bool has_written;
 	bool is_slow;      /* a write has been answered with exception 5 */
 	bool is_altered;   /* or with another value */
+	bool is_refused;   /* an output's write has been: the starter may hold the level anyway */
 	uint8_t read_back; /* the first step that does so, or 0 */
 	int32_t expected;
 };

@@ -94,11 +94,11 @@ static bool needs_rescue(const struct modbus_unit *unit)
 }
 
 /* A unit that has only just gone missing is most likely to be back, and so is tried first. */
-static uint64_t rank_of_absent(const struct modbus_unit *unit, uint64_t tried_us)
+static uint64_t rank_of_absent(const struct modbus_unit *unit)
 {
 	const uint64_t misses = unit->health == MODBUS_SILENT ? UINT8_MAX : unit->timeouts;
 
-	return misses << 56 | tried_us;
+	return misses << 56 | unit->status_due_us;
 }
 
 static struct claim claim_for_job(const struct modbus_line *line, struct modbus_unit *unit,
@@ -111,7 +111,7 @@ static struct claim claim_for_job(const struct modbus_line *line, struct modbus_
 	if (needs_rescue(unit) && urgency >= STARTER_URGENCY_STOP_AGAIN)
 		return (struct claim){ .class = CLASS_RESCUE,
 			               .due_us = line->rescue_due_us,
-			               .place = rank_of_absent(unit, unit->rescued_us) };
+			               .place = unit->rescued_us };
 	if (unit->presence == MODBUS_MISSING)
 		return (struct claim){ .class = CLASS_NONE };
 	/* Every starter gets its stop before any has the rest of its bits put right. */
@@ -122,6 +122,9 @@ static struct claim claim_for_job(const struct modbus_line *line, struct modbus_
 			.place = has_word ? 0
 			                  : 1U + (unit->holds != MODBUS_NO_JOB && unit->job.step),
 		};
+	/* Repeats of a stop that has arrived must not crowd out the status that would end them. */
+	if (urgency == STARTER_URGENCY_STOP_AGAIN && unit->stop_awaits_status)
+		return (struct claim){ .class = CLASS_NONE };
 	if (has_word)
 		return (struct claim){ .class = CLASS_WRITE_BACK };
 	return (struct claim){
@@ -152,7 +155,7 @@ static struct claim claim_for_poll(const struct modbus_line *line, const struct 
 		.class = CLASS_POLL,
 		.due_us = later(unit->status_due_us, can_wait ? line->search_due_us : 0),
 		.place = line->searched_us,
-		.rank = rank_of_absent(unit, unit->status_due_us),
+		.rank = rank_of_absent(unit),
 		.work = stops ? MODBUS_WORK_JOB : MODBUS_WORK_STATUS,
 	};
 }

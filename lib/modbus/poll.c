@@ -30,6 +30,8 @@ static enum modbus_round round_of(const struct modbus_map *map, enum starter_poi
 {
 	if (!map->entries[point].access)
 		return MODBUS_ROUND_COUNT;
+	if (starter_point_moves(point))
+		return modbus_map_is_bit(map, point) ? MODBUS_ROUND_STATUS : MODBUS_ROUND_COUNT;
 	switch (starter_points[point].kind) {
 	case STARTER_KIND_STATUS:
 		return MODBUS_ROUND_STATUS;
@@ -58,7 +60,7 @@ void modbus_poll_restart(struct modbus_poll *poll)
 		poll->points[point].due = false;
 	memset(poll->attempts, 0, sizeof(poll->attempts));
 	poll->background_count = 0;
-	poll->swept = false;
+	poll->swept = poll->has_had_status = false;
 	poll->enabled = POINT_COUNT;
 }
 
@@ -96,6 +98,17 @@ static enum starter_point lowest_due(const struct modbus_poll *poll, const struc
 	return lowest;
 }
 
+/* The motions' bits are read at first contact, and later only where that costs nothing. */
+static bool is_wanted(const struct modbus_poll *poll, const struct modbus_map *map,
+                      enum starter_point point)
+{
+	if (!starter_point_moves(point))
+		return poll->wants_details || !is_detail(point);
+	return !poll->has_had_status || (poll->points[POINT_STOP].round == MODBUS_ROUND_STATUS &&
+	                                 modbus_span_contains(&map->entries[POINT_STOP].field.span,
+	                                                      &map->entries[point].field.span));
+}
+
 /* Goes on with a round, or begins it. True if it has begun. */
 static bool enter(struct modbus_poll *poll, const struct modbus_map *map, enum modbus_round round)
 {
@@ -105,7 +118,7 @@ static bool enter(struct modbus_poll *poll, const struct modbus_map *map, enum m
 		return false;
 	for (enum starter_point point = 0; point < POINT_COUNT; point++)
 		if (poll->points[point].round == round)
-			poll->points[point].due = poll->wants_details || !is_detail(point);
+			poll->points[point].due = is_wanted(poll, map, point);
 	poll->first = lowest_due(poll, map);
 	return true;
 }
@@ -150,6 +163,7 @@ struct modbus_span modbus_poll_status(struct modbus_poll *poll, const struct mod
 		return plan_read(poll, map);
 	poll->sampled_us = now_us;
 	/* So that a point that goes unread is false, even if it is active low. */
+	memset(poll->raw, 0, POINT_STOP * sizeof(poll->raw[0]));
 	modbus_map_encode_status(map, &(struct starter_status){ 0 }, poll->raw);
 	if (now_us >= poll->merge_again_us)
 		for (enum starter_point point = 0; point < POINT_COUNT; point++)
@@ -192,7 +206,7 @@ size_t modbus_poll_status_reads(const struct modbus_map *map,
 	size_t count = 0;
 
 	modbus_poll_init(&poll, map, 0);
-	poll.wants_details = true;
+	poll.wants_details = poll.has_had_status = true;
 	do {
 		reads[count].span = modbus_poll_status(&poll, map, 0);
 		for (enum starter_point point = 0; point < POINT_COUNT; point++)
@@ -275,6 +289,9 @@ static bool conclude_status(struct modbus_poll *poll, struct modbus_image *image
 			poll->points[point].due = true;
 	if (lowest_due(poll, image->map) != POINT_COUNT)
 		return false;
+	for (enum starter_point point = 0; starter_point_moves(point); point++)
+		status.high_bits |= poll->raw[point] << point;
+	poll->has_had_status = true;
 	modbus_image_take_status(image, &status);
 	return true;
 }

@@ -42,6 +42,7 @@ struct modbus_poll {
 	uint32_t raw[POINT_COUNT]; /* of the status being gathered */
 	uint64_t sampled_us;
 	bool wants_details;
+	bool has_had_status; /* since contact was made */
 
 	unsigned background_count;
 	bool swept;                 /* every parameter has been asked for since contact was made */

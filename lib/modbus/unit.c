@@ -71,6 +71,7 @@ static void silence(struct modbus_unit *unit, enum modbus_trouble trouble, uint6
 {
 	unit->health = MODBUS_SILENT;
 	unit->trouble = trouble;
+	unit->stop_awaits_status = false;
 	unit->told = true;
 	unit->mailbox = (struct modbus_mailbox){ 0 };
 	modbus_poll_restart(&unit->poll);
@@ -119,6 +120,7 @@ static enum modbus_turn poll_reply(struct modbus_unit *unit, const struct modbus
 	if (news != MODBUS_POLL_STATUS)
 		return MODBUS_TURN_PLAIN;
 	unit->health = MODBUS_ANSWERING;
+	unit->stop_awaits_status = false;
 	unit->status_stalled_us = STARTER_NEVER;
 	return MODBUS_TURN_STATUS;
 }
@@ -180,6 +182,10 @@ enum modbus_turn modbus_unit_reply(struct modbus_unit *unit, const struct modbus
 	if (reply->outcome == MODBUS_DOUBTFUL && reply->exception == MODBUS_DEVICE_BUSY &&
 	    !(client->request.write && starter_point_moves(unit->job.request.point)))
 		reply->outcome = MODBUS_REJECTED;
+	if (is_miss || modbus_reply_is_busy(reply)) {
+		starter_report_miss(unit->starter);
+		unit->told = true;
+	}
 
 	/* A long task counts as it goes, so that the measurements get their turns meanwhile. */
 	if (is_task && !modbus_mailbox_reply(&unit->mailbox, reply, now_us))

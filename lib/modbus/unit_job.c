@@ -63,6 +63,8 @@ static void release_job(struct modbus_unit *unit, uint64_t now_us)
 	note_outcome(unit, now_us);
 	if (unit->holds == MODBUS_MODEL_JOB) {
 		starter_finish(unit->starter, &job->request, job->result, job->value, now_us);
+		unit->stop_awaits_status |=
+			modbus_unit_is_stopping(unit) && job->result == STARTER_DONE;
 		unit->told = true;
 	} else if (job->result != STARTER_PENDING && unit->health != MODBUS_SILENT) {
 		unit->image.left_high = POINT_COUNT;

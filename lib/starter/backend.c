@@ -42,7 +42,8 @@ enum starter_urgency starter_urgency(const struct starter *starter, uint64_t now
 		                                         : STARTER_URGENCY_STOP;
 	if (slot == SLOT_COUNT)
 		return STARTER_NO_WORK;
-	return slot < SLOT_CLIENTS ? STARTER_URGENCY_COMMAND : STARTER_URGENCY_ACCESS;
+	return slot < SLOT_CLIENTS && !starter->jobs.slots[slot].can_wait ? STARTER_URGENCY_COMMAND
+	                                                                  : STARTER_URGENCY_ACCESS;
 }
 
 bool starter_take(struct starter *starter, struct starter_request *request, uint64_t now_us)
@@ -91,7 +92,7 @@ static void end_command(struct starter *starter, enum starter_slot slot, enum st
 		starter_note_failure(starter, slot, now_us);
 	if (bars_the_start(starter, job)) {
 		starter_jobs_end(&starter->jobs, SLOT_START, result);
-		starter_motor_start_ended(starter, STARTER_REFUSED, now_us);
+		starter_motor_fail_start(starter, STARTER_NOTICE_START_LACKS_SPEED, now_us);
 	}
 	if (starter_slot_is_output(slot)) {
 		starter_output_ended(starter, job->request.point, result, now_us);
@@ -144,6 +145,11 @@ void starter_report(struct starter *starter, enum starter_point point, int32_t v
 		starter_output_seen(starter, point, now_us);
 }
 
+void starter_report_miss(struct starter *starter)
+{
+	starter->debt.motor.stop_falters = true;
+}
+
 void starter_forget(struct starter *starter, enum starter_point point)
 {
 	starter->read_us[point] = STARTER_NEVER;
@@ -187,6 +193,8 @@ void starter_report_status(struct starter *starter, const struct starter_status 
 	if (newly_tripped)
 		starter_control_interrupted(starter, now_us);
 	starter_motor_seen(starter, sampled_us, now_us);
+	if (was_silent)
+		starter_motor_found(starter, now_us);
 	watch_effect(starter, sampled_us);
 	starter_show_status(starter);
 	if (was_silent) {

@@ -74,6 +74,9 @@ struct starter_status {
 	bool heating; /* these two energise a motor that is not running */
 	bool holding;
 	struct starter_fault fault; /* ignored unless tripped */
+	/* 1 << point, for each motion whose bit is high. Only the first status is sure to have
+	 * them. */
+	unsigned high_bits;
 };
 
 static inline uint64_t starter_earlier(uint64_t a_us, uint64_t b_us)
@@ -137,6 +140,9 @@ void starter_forget(struct starter *starter, enum starter_point point);
  */
 void starter_report_status(struct starter *starter, const struct starter_status *status,
                            uint64_t sampled_us, uint64_t now_us);
+
+/* A request has gone unanswered, or met a busy starter. That is no silence yet. */
+void starter_report_miss(struct starter *starter);
 
 /* The starter has stopped answering, or its line is gone. The next status ends the silence. */
 void starter_report_silence(struct starter *starter, uint64_t now_us);

@@ -38,6 +38,16 @@ static unsigned bit_of_output(enum starter_point output)
 	return (unsigned)STARTER_RELAY_1 << (output - POINT_RELAY_1);
 }
 
+unsigned starter_motions_of_bits(unsigned high_bits)
+{
+	unsigned motions = 0;
+
+	for (enum starter_point point = 0; starter_point_moves(point); point++)
+		if (high_bits >> point & 1)
+			motions |= starter_levels_of_point(point);
+	return motions & STARTER_MOTIONS;
+}
+
 unsigned starter_levels_of_point(enum starter_point point)
 {
 	unsigned levels = 0;
@@ -124,6 +134,13 @@ void starter_reset_trip(struct starter *starter, uint64_t now_us)
 	starter_queue_reset(starter, true, now_us);
 }
 
+void starter_let_go_of_levels(struct starter *starter, unsigned levels)
+{
+	for (enum starter_point output = POINT_RELAY_1; output <= POINT_SPEED_REFERENCE; output++)
+		if (output > POINT_EMERGENCY_MODE || levels & bit_of_output(output))
+			starter_output_let_go(starter, output);
+}
+
 unsigned starter_queue_levels(struct starter *starter, unsigned changed, uint64_t now_us)
 {
 	const unsigned levels = starter->control.levels;
@@ -144,9 +161,12 @@ void starter_set_analog(struct starter *starter, enum starter_point output, int3
 	const struct starter_point_info *info = &starter_points[output];
 	const struct starter_level before = starter->debt.levels[output - POINT_RELAY_1];
 
-	if (value < info->min || value > info->max)
-		value = value < info->min ? info->min : info->max;
-	if (before.is_given && value == before.wanted)
+	/* A drive runs at its minimum if it is given less, so a map's minimum is no failure. */
+	if (value < starter->limits[output].min)
+		value = starter->limits[output].min;
+	if (value > info->max)
+		value = info->max;
+	if (before.is_watched && value == before.wanted)
 		return;
 	if (!starter_output_give(starter, output, value, now_us) && value != 0 &&
 	    before.wanted == 0)

@@ -10,6 +10,9 @@
 /* The levels that a starter with this point can carry out, as enum starter_output. */
 unsigned starter_levels_of_point(enum starter_point point);
 
+/* The same for starter_status.high_bits. */
+unsigned starter_motions_of_bits(unsigned high_bits);
+
 bool starter_may_start(const struct starter *starter, unsigned motion, unsigned levels);
 /* Leaves the notice that says why not. */
 void starter_refuse_start(struct starter *starter);
@@ -18,5 +21,7 @@ unsigned starter_queue_start(struct starter *starter, unsigned motion, uint64_t 
 unsigned starter_queue_reset(struct starter *starter, bool any_cause, uint64_t now_us);
 /* Sends the relays, the emergency mode and the switch to remote among `changed`. */
 unsigned starter_queue_levels(struct starter *starter, unsigned changed, uint64_t now_us);
+/* The connection that gave these levels, and any analog output, has ended. */
+void starter_let_go_of_levels(struct starter *starter, unsigned levels);
 
 #endif

@@ -29,9 +29,12 @@ void starter_control_init(struct starter *starter)
 
 void starter_leave(struct starter *starter, uint64_t now_us)
 {
-	starter_motor_drop_start(starter, STARTER_REFUSED, now_us);
-	if (starter->control.trip_due_us != STARTER_NEVER)
-		starter_motor_stop(starter, false, now_us);
+	starter_motor_leave(starter, now_us);
+	if (starter->control.trip_due_us == STARTER_NEVER)
+		return;
+	if (!starter_owes_stop(starter))
+		starter->notices |= STARTER_NOTICE_TRIP_CUT_SHORT;
+	starter_motor_stop(starter, false, now_us);
 	starter->control.trip_due_us = STARTER_NEVER;
 }
 
@@ -117,7 +120,8 @@ static unsigned held_motions(unsigned outputs)
 static bool has_unwanted_motion(const struct starter *starter, unsigned low)
 {
 	const struct starter_status *status = &starter->shown;
-	const unsigned shown = (status->jogging ? SLOW_MOTIONS : 0) |
+	const unsigned shown = starter_motions_of_bits(starter->debt.motor.found_bits) |
+	                       (status->jogging ? SLOW_MOTIONS : 0) |
 	                       (status->heating ? STARTER_HEAT : 0U) |
 	                       (status->holding ? STARTER_HOLD : 0U);
 
@@ -289,6 +293,7 @@ void starter_io_idle(struct starter *starter, uint64_t now_us)
 void starter_io_lost(struct starter *starter, uint64_t now_us)
 {
 	io_pauses(starter, false, now_us);
+	starter_let_go_of_levels(starter, starter->control.io.owned);
 	starter->control.io.owned = 0;
 }
 

@@ -27,9 +27,25 @@ uint64_t starter_failures_advance(struct starter *starter, uint64_t now_us)
 	return STARTER_NEVER;
 }
 
+/* starter.values keeps what was last seen, even through a silence. */
+static unsigned outputs_to_lower(const struct starter *starter)
+{
+	const unsigned busy = (starter->jobs.busy & OUTPUT_SLOTS) >> SLOT_OUTPUTS;
+	unsigned outputs = 0;
+
+	for (unsigned i = 0; busy >> i; i++) {
+		const struct starter_level *level = &starter->debt.levels[i];
+
+		if (!level->is_refused &&
+		    (level->wanted == 0 || level->wanted < starter->values[POINT_RELAY_1 + i]))
+			outputs |= 1U << i;
+	}
+	return outputs & busy;
+}
+
 bool starter_is_in_debt(const struct starter *starter)
 {
-	return starter->jobs.busy & (1U << SLOT_STOP | OUTPUT_SLOTS);
+	return starter_owes_stop(starter) || outputs_to_lower(starter);
 }
 
 struct starter_owed starter_owed(const struct starter *starter)
@@ -38,7 +54,7 @@ struct starter_owed starter_owed(const struct starter *starter)
 		.stop = starter_owes_stop(starter),
 		.quick = starter->debt.motor.quick,
 		.may_run = starter_may_run(starter),
-		.outputs = (starter->jobs.busy & OUTPUT_SLOTS) >> SLOT_OUTPUTS,
+		.outputs = outputs_to_lower(starter),
 	};
 
 	owed.pressing = owed.stop && owed.may_run;
@@ -57,11 +73,16 @@ void starter_inherit(struct starter *starter, const struct starter_owed *owed, u
 	if (owed->stop)
 		starter_motor_stop(starter, owed->quick, now_us);
 	for (unsigned i = 0; i < STARTER_OUTPUT_COUNT; i++) {
+		const enum starter_point output = (enum starter_point)(POINT_RELAY_1 + i);
+
 		if (!(owed->outputs >> i & 1))
 			continue;
-		starter_output_give(starter, (enum starter_point)(POINT_RELAY_1 + i),
-		                    owed->levels[i], now_us);
 		starter->debt.levels[i].may_be_on |= owed->pressing;
+		/* All that is known of it is that it was higher. */
+		if (starter->read_us[output] == STARTER_NEVER)
+			starter->values[output] = starter_points[output].max;
+		starter_output_give(starter, output, owed->levels[i], now_us);
+		starter_output_let_go(starter, output);
 	}
 }
 

@@ -36,6 +36,12 @@ unsigned starter_motor_start(struct starter *starter, unsigned motion, enum star
                              uint64_t now_us);
 /* A start that has not been carried out yet never will be. */
 void starter_motor_drop_start(struct starter *starter, enum starter_result why, uint64_t now_us);
+/* The same, for a start that has failed; `why` is the notice that tells of it. */
+void starter_motor_fail_start(struct starter *starter, enum starter_notice why, uint64_t now_us);
+/* Nobody will watch the motor any more, so a start that has not shown yet is withdrawn. */
+void starter_motor_leave(struct starter *starter, uint64_t now_us);
+/* starter.reported is the first status after a silence. */
+void starter_motor_found(struct starter *starter, uint64_t now_us);
 void starter_motor_interrupted(struct starter *starter, uint64_t now_us);
 void starter_motor_start_taken(struct starter *starter, uint64_t now_us);
 void starter_motor_start_ended(struct starter *starter, enum starter_result result,
@@ -50,6 +56,8 @@ unsigned starter_output_give(struct starter *starter, enum starter_point output,
 void starter_output_ended(struct starter *starter, enum starter_point output,
                           enum starter_result result, uint64_t now_us);
 void starter_output_seen(struct starter *starter, enum starter_point output, uint64_t now_us);
+/* Once the starter holds it, it is no longer written again if someone else changes it. */
+void starter_output_let_go(struct starter *starter, enum starter_point output);
 void starter_outputs_give_again(struct starter *starter, uint64_t now_us);
 
 #endif

@@ -2,6 +2,8 @@
 
 /* How much younger than a read or a write a command may be, and still go first. */
 #define COMMAND_LEAD_US 100000
+/* Likewise, any work than a job that can wait. */
+#define LONGEST_WAIT_US 10000000
 
 /* These state how things shall be, not an action, so they do not go stale. */
 static bool is_lasting(enum starter_slot slot)
@@ -77,8 +79,10 @@ enum starter_slot starter_jobs_next(const struct starter_jobs *jobs, uint64_t no
 	if (is_due(jobs, SLOT_STOP, now_us))
 		return SLOT_STOP;
 	for (enum starter_slot slot = SLOT_STOP; jobs->busy >> slot; slot++) {
-		const uint64_t turn_us =
-			jobs->slots[slot].due_us + (slot >= SLOT_CLIENTS ? COMMAND_LEAD_US : 0);
+		const struct starter_job *job = &jobs->slots[slot];
+		const uint64_t turn_us = job->due_us +
+		                         (slot >= SLOT_CLIENTS ? COMMAND_LEAD_US : 0) +
+		                         (job->can_wait ? LONGEST_WAIT_US : 0);
 
 		if (is_due(jobs, slot, now_us) && turn_us < next_us) {
 			next = slot;
@@ -91,9 +95,9 @@ enum starter_slot starter_jobs_next(const struct starter_jobs *jobs, uint64_t no
 enum starter_slot starter_jobs_most_urgent(const struct starter_jobs *jobs, uint64_t now_us)
 {
 	for (enum starter_slot slot = SLOT_STOP; jobs->busy >> slot; slot++)
-		if (is_due(jobs, slot, now_us))
+		if (is_due(jobs, slot, now_us) && !jobs->slots[slot].can_wait)
 			return slot;
-	return SLOT_COUNT;
+	return starter_jobs_next(jobs, now_us);
 }
 
 enum starter_slot starter_jobs_find(const struct starter_jobs *jobs,

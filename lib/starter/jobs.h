@@ -33,7 +33,8 @@ enum starter_slot {
 };
 
 struct starter_job {
-	bool taken; /* by the backend */
+	bool taken;    /* by the backend */
+	bool can_wait; /* it most likely changes nothing, so all other work goes first */
 	struct starter_request request;
 	uint64_t due_us;
 	uint64_t expires_us;
@@ -65,7 +66,7 @@ void starter_jobs_end(struct starter_jobs *jobs, enum starter_slot slot,
 /* The slot to serve now, or SLOT_COUNT. */
 enum starter_slot starter_jobs_next(const struct starter_jobs *jobs, uint64_t now_us);
 
-/* The lowest slot that is due, or SLOT_COUNT. */
+/* The most urgent slot that is due, or SLOT_COUNT. */
 enum starter_slot starter_jobs_most_urgent(const struct starter_jobs *jobs, uint64_t now_us);
 
 /* The slot that a taken request came from, or SLOT_COUNT if it has been dropped since. */

@@ -8,7 +8,7 @@
 
 /*
  * Every change there is; the first row that fits applies. A stop that is owed ends in only two
- * ways: the motor is seen to obey it, or it is acknowledged and a fresh start follows. A start
+ * ways: the motor is seen stopped, or the stop is acknowledged and a fresh start follows. A start
  * ends only in a stop, which takes its run bit back.
  */
 static const struct transition {
@@ -21,6 +21,7 @@ static const struct transition {
 	{ MOTOR_SEEN_SLOWING, IN(STOP_SENT), MOTOR_SLOWING },
 	{ MOTOR_SEEN_AT_REST, IN(STOP_SENT) | IN(SLOWING), MOTOR_FREE },
 	{ MOTOR_SEEN_DRIVEN, IN(SLOWING), MOTOR_STOP_DUE },
+	{ MOTOR_SEEN_IDLE, IN(STOP_DUE), MOTOR_FREE },
 
 	{ MOTOR_START, IN(STOP_DUE) | IN(START_BEHIND_STOP), MOTOR_START_BEHIND_STOP },
 	{ MOTOR_START, IN_ANY_STATE, MOTOR_START_DUE },
@@ -28,6 +29,7 @@ static const struct transition {
 	{ MOTOR_START_UNDER_WAY, IN(STOP_SENT) | IN(SLOWING), MOTOR_START_DUE },
 	{ MOTOR_START_UNDER_WAY, IN(FREE), MOTOR_RUNNING },
 	{ MOTOR_STOP_ACKNOWLEDGED, IN(START_BEHIND_STOP), MOTOR_START_DUE },
+	{ MOTOR_SEEN_IDLE, IN(START_BEHIND_STOP), MOTOR_START_DUE },
 	{ MOTOR_START_TAKEN, IN(START_DUE) | IN(RUNNING), MOTOR_START_SENT },
 	{ MOTOR_SEEN_DRIVEN, IN(START_SENT), MOTOR_RUNNING },
 

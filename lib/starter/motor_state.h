@@ -34,6 +34,7 @@ enum motor_event {
 	MOTOR_SEEN_DRIVEN,
 	MOTOR_SEEN_SLOWING,
 	MOTOR_SEEN_AT_REST,
+	MOTOR_SEEN_IDLE, /* at rest, with no start of ours or of anyone else left to take back */
 };
 
 enum motor_state motor_next_state(enum motor_state state, enum motor_event event);

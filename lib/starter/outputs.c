@@ -4,6 +4,8 @@
 /* The pauses before an output is written again. A value that is clamped is not likely to change. */
 #define REFUSED_PAUSE_US 1000000
 #define BAD_VALUE_PAUSE_US 5000000
+/* An output that has slipped is trusted again once it has held for this long. */
+#define TRUST_US 10000000
 
 static struct starter_level *level_of(struct starter *starter, enum starter_point output)
 {
@@ -27,16 +29,28 @@ static unsigned queue(struct starter *starter, enum starter_point output, uint64
 	return 1U << slot;
 }
 
+/* A master's first data sets every output to 0, which must not keep its first start waiting. */
 unsigned starter_output_give(struct starter *starter, enum starter_point output, int32_t value,
                              uint64_t now_us)
 {
 	struct starter_level *level = level_of(starter, output);
+	unsigned slot;
 
 	level->wanted = value;
-	level->is_given = true;
-	level->has_slipped = false;
+	level->is_given = level->is_watched = true;
+	level->is_refused = false;
+	level->slips = 0;
 	level->may_be_on |= value != 0 && !starter_is_silent(starter);
-	return queue(starter, output, now_us);
+	slot = queue(starter, output, now_us);
+	starter->jobs.slots[starter_output_slot(output)].can_wait =
+		value == 0 && !level->may_be_on && output != POINT_EMERGENCY_MODE &&
+		output != POINT_SPEED_REFERENCE;
+	return slot;
+}
+
+void starter_output_let_go(struct starter *starter, enum starter_point output)
+{
+	level_of(starter, output)->is_watched = false;
 }
 
 void starter_output_ended(struct starter *starter, enum starter_point output,
@@ -50,6 +64,10 @@ void starter_output_ended(struct starter *starter, enum starter_point output,
 		level->held = starter->jobs.slots[slot].answer;
 		level->may_be_on = level->held != 0 || level->wanted != 0;
 	}
+	if (level->slips > 1)
+		starter_note_failure(starter, slot, now_us);
+	level->is_refused = result == STARTER_BAD_VALUE && written == level->wanted &&
+	                    starter_points[output].max > 1;
 	if (written != level->wanted)
 		queue(starter, output, now_us);
 	else if (result == STARTER_NO_ANSWER)
@@ -67,24 +85,36 @@ void starter_output_seen(struct starter *starter, enum starter_point output, uin
 	struct starter_level *level = level_of(starter, output);
 
 	level->may_be_on |= starter->values[output] != 0;
-	if (!level->is_given || starter_jobs_busy(&starter->jobs, slot) ||
-	    starter->values[output] == level->held)
+	if (starter_jobs_busy(&starter->jobs, slot))
 		return;
-	queue(starter, output, now_us);
-	if (level->has_slipped) {
-		starter->jobs.slots[slot].due_us += REFUSED_PAUSE_US;
-		starter_note_failure(starter, slot, now_us);
+	/* In local, the operator may set it at the keypad. */
+	if (!level->is_watched || starter->reported.in_local ||
+	    starter->values[output] == level->held) {
+		if (level->slips && now_us >= level->slipped_us + TRUST_US) {
+			level->slips = 0;
+			starter->debt.failed &= ~(1U << slot);
+		}
 		return;
 	}
-	level->has_slipped = true;
-	starter->notices |= STARTER_NOTICE_OUTPUT_SLIPPED;
-	starter->slipped |= 1U << (output - POINT_RELAY_1);
+	queue(starter, output, now_us);
+	level->slipped_us = now_us;
+	if (level->slips++ == 0) {
+		starter->notices |= STARTER_NOTICE_OUTPUT_SLIPPED;
+		starter->slipped |= 1U << (output - POINT_RELAY_1);
+	} else {
+		starter->jobs.slots[slot].due_us += BAD_VALUE_PAUSE_US;
+		starter_note_failure(starter, slot, now_us);
+	}
 }
 
 void starter_outputs_give_again(struct starter *starter, uint64_t now_us)
 {
-	for (enum starter_point output = POINT_RELAY_1; output <= POINT_SPEED_REFERENCE; output++)
-		if (level_of(starter, output)->is_given)
-			starter_output_give(starter, output, level_of(starter, output)->wanted,
-			                    now_us);
+	for (enum starter_point output = POINT_RELAY_1; output <= POINT_SPEED_REFERENCE; output++) {
+		struct starter_level *level = level_of(starter, output);
+		const bool is_watched = level->is_watched;
+
+		if (level->is_given)
+			starter_output_give(starter, output, level->wanted, now_us);
+		level->is_watched = is_watched;
+	}
 }

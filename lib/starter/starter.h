@@ -77,7 +77,7 @@ struct starter_policy {
 enum starter_notice {
 	STARTER_NOTICE_HELD_RUN = 1 << 0,       /* run was high, but not freshly so */
 	STARTER_NOTICE_NOT_READY = 1 << 1,      /* a fresh run met a starter that cannot start */
-	STARTER_NOTICE_START_FAILED = 1 << 2,   /* a start was refused, or could not be sent */
+	STARTER_NOTICE_START_FAILED = 1 << 2,   /* the starter refused a start */
 	STARTER_NOTICE_CONTROL_LOST = 1 << 3,   /* on_timeout was applied */
 	STARTER_NOTICE_IDLE = 1 << 4,           /* on_idle was applied */
 	STARTER_NOTICE_OUTPUT_LACKING = 1 << 5, /* an output was set that the backend lacks */
@@ -90,11 +90,16 @@ enum starter_notice {
 	STARTER_NOTICE_RESET_IGNORED = 1 << 12,
 	STARTER_NOTICE_REMOTE_IGNORED = 1 << 13,
 	STARTER_NOTICE_EXPIRED = 1 << 14, /* a reset or an access found no time on the line */
+	STARTER_NOTICE_TRIP_CUT_SHORT = 1 << 15, /* a pending trip has become a stop */
+	/* A start was never sent, because of: */
+	STARTER_NOTICE_START_EXPIRED = 1 << 16,
+	STARTER_NOTICE_START_BEHIND_STOP = 1 << 17,
+	STARTER_NOTICE_START_LACKS_SPEED = 1 << 18,
 };
 
 enum starter_trouble {
 	STARTER_TROUBLE_NONE,
-	STARTER_TROUBLE_STOP,    /* a stop is still unconfirmed after 1 s */
+	STARTER_TROUBLE_STOP,    /* the starter has not obeyed a stop within 1 s */
 	STARTER_TROUBLE_COMMAND, /* the last start, reset or output did not get through */
 };
 
@@ -129,9 +134,14 @@ struct starter_debt {
 		unsigned motion;   /* of the latest start */
 		bool may_run; /* it has had a start, and has not been seen to obey a stop since */
 
+		uint64_t start_may_act_us; /* until then, a start that has not shown may still come
+		                            */
+		unsigned found_bits; /* the high_bits of a motor that ran when it was first heard */
+
 		/* Of the stop that is owed. */
 		bool quick;
 		bool stop_tried, stop_answered;
+		bool stop_falters; /* the starter has missed, refused or ignored it */
 		bool was_at_speed;
 		bool is_overdue;
 		uint64_t alarm_us;
@@ -141,8 +151,11 @@ struct starter_debt {
 		int32_t wanted;
 		int32_t held; /* what the starter made of it, after rounding */
 		bool is_given;
+		bool is_watched; /* its connection has not ended */
 		bool may_be_on;
-		bool has_slipped; /* the starter took this level, and later held another */
+		bool is_refused; /* for its value, so no later try is likely to do better */
+		unsigned slips;  /* how often the starter has taken it, and then held another */
+		uint64_t slipped_us;
 	} levels[STARTER_OUTPUT_COUNT];
 
 	unsigned failed;           /* a bit for each command's slot whose last attempt has failed */
@@ -323,6 +336,14 @@ static inline bool starter_stop_is_untried(const struct starter *starter)
 	return starter_owes_stop(starter) && !starter->debt.motor.stop_tried;
 }
 
+/* Nor has it had the time to find out whether the starter obeys. */
+static inline bool starter_stop_is_undecided(const struct starter *starter)
+{
+	return starter_stop_is_untried(starter) ||
+	       (starter_owes_stop(starter) && !starter->debt.motor.is_overdue &&
+	        !starter_is_silent(starter));
+}
+
 static inline enum starter_trouble starter_trouble(const struct starter *starter)
 {
 	if (starter->debt.motor.is_overdue)
@@ -330,9 +351,11 @@ static inline enum starter_trouble starter_trouble(const struct starter *starter
 	return starter->debt.failed ? STARTER_TROUBLE_COMMAND : STARTER_TROUBLE_NONE;
 }
 
-/* True while a stop or an output has yet to be confirmed. */
+/*
+ * What must still be done when the network is gone: a stop, and the outputs that are to be switched
+ * off or lowered. Nothing is switched on or raised for a master that may no longer want it.
+ */
 bool starter_is_in_debt(const struct starter *starter);
-
 struct starter_owed starter_owed(const struct starter *starter);
 
 /* Call it once the backend has offered its points. */

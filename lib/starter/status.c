@@ -4,7 +4,10 @@
 
 void starter_show_status(struct starter *starter)
 {
-	const enum motor_state state = starter->debt.motor.state;
+	const struct starter_motor *motor = &starter->debt.motor;
+	const bool is_stop_taken =
+		motor->state == MOTOR_STOP_SENT || motor->state == MOTOR_SLOWING ||
+		(motor->state == MOTOR_STOP_DUE && motor->stop_answered && !motor->stop_falters);
 	struct starter_status *shown = &starter->shown;
 
 	if (starter_is_silent(starter)) {
@@ -15,8 +18,8 @@ void starter_show_status(struct starter *starter)
 	*shown = starter->reported;
 	shown->warning |= starter_trouble(starter) != STARTER_TROUBLE_NONE;
 	if (!starter_offers(starter, POINT_STOPPING))
-		shown->stopping = shown->running && !shown->at_speed &&
-		                  (state == MOTOR_STOP_SENT || state == MOTOR_SLOWING);
+		shown->stopping =
+			shown->running && !shown->at_speed && !shown->high_bits && is_stop_taken;
 	if (!shown->tripped && starter->control.own_trip != STARTER_CAUSE_NONE) {
 		shown->tripped = true;
 		shown->fault.cause = starter->control.own_trip;

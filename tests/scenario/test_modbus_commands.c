@@ -18,6 +18,13 @@ static const char *writes_for(struct rig_device *device, unsigned levels)
 	return modbus_rig_writes();
 }
 
+/* For a device that never shows a start: its stop is repeated for as long as it still might. */
+static void outwait_the_start(void)
+{
+	modbus_rig_run(2000);
+	modbus_rig.log_size = 0;
+}
+
 static void reboot(struct rig_device *device)
 {
 	HOLDING(device, MX_CONTROL) = 0;
@@ -232,6 +239,7 @@ static void commands_of_other_forms(void **state)
 
 		assert_string_equal(writes_for(device, STARTER_RUN), forms[i].start);
 		assert_string_equal(writes_for(device, 0), forms[i].stop);
+		outwait_the_start();
 		assert_string_equal(writes_for(device, STARTER_RESET), forms[i].reset);
 	}
 }
@@ -345,6 +353,7 @@ static void an_aucom_has_a_value_for_each_command(void **state)
 	modbus_rig_run(100);
 	assert_string_equal(writes_for(aucom, STARTER_RUN), "6:1=1");
 	assert_string_equal(writes_for(aucom, 0), "6:1=2");
+	outwait_the_start();
 	assert_string_equal(writes_for(aucom, STARTER_RESET), "6:1=3");
 	assert_string_equal(writes_for(aucom, STARTER_RUN | STARTER_SET_1), "6:1=6");
 	assert_string_equal(writes_for(aucom, STARTER_QUICK), "6:1=4");

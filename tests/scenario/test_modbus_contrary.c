@@ -69,6 +69,12 @@ static void show(struct rig_device *device, uint16_t status)
 	device->script = hold_status;
 }
 
+static void refuse_writes(struct rig_device *device, const struct rig_message *message)
+{
+	device->bad_register = message->write ? 40001U + message->address : 0;
+	device->exception = 1;
+}
+
 static void a_start_without_effect_is_withdrawn_in_the_time_that_the_map_allows(void **state)
 {
 	static const struct {
@@ -151,7 +157,7 @@ static void a_stop_that_is_ignored_is_an_alarm_after_a_second(void **state)
 	modbus_rig_output(mx, 0);
 	modbus_rig_run(990);
 	assert_trouble(mx, STARTER_TROUBLE_NONE);
-	modbus_rig_run(20);
+	modbus_rig_run(50);
 	assert_trouble(mx, STARTER_TROUBLE_STOP);
 	assert_int_equal(writes_to(MX_CONTROL), 4);
 	show(mx, MX_READY);
@@ -175,6 +181,87 @@ static void a_soft_stop_is_no_alarm_but_is_watched(void **state)
 	show(mx, MX_RUNNING | MX_AT_SPEED);
 	modbus_rig_run(1100);
 	assert_trouble(mx, STARTER_TROUBLE_STOP);
+}
+
+static void keep_running_in_a_dip(struct rig_device *device, const struct rig_message *message)
+{
+	(void)message;
+	HOLDING(device, MX_CONTROL) = MX_RUN;
+	HOLDING(device, MX_STATUS) = MX_RUNNING;
+}
+
+static void a_dip_in_speed_is_no_soft_stop_while_the_run_bit_is_high(void **state)
+{
+	struct rig_device *mx = running(DRIVE);
+
+	(void)state;
+	mx->script = keep_running_in_a_dip;
+	modbus_rig_output(mx, 0);
+	modbus_rig_run(1100);
+	assert_trouble(mx, STARTER_TROUBLE_STOP);
+	assert_false(modbus_rig_status(mx)->stopping);
+}
+
+static void an_idle_starter_that_refuses_all_writes_is_owed_nothing(void **state)
+{
+	struct rig_device *mx = modbus_rig_connect(DRIVE, 1);
+
+	(void)state;
+	mx->script = refuse_writes;
+	starter_halt(&mx->starter, rig->now_us);
+	starter_set_analog(&mx->starter, POINT_SPEED_REFERENCE, 0, rig->now_us);
+	modbus_rig_run(5000);
+	assert_string_equal(modbus_rig_writes(), "6:19=0 6:29=0");
+	assert_trouble(mx, STARTER_TROUBLE_NONE);
+	assert_false(starter_is_in_debt(&mx->starter));
+}
+
+static void bits_that_an_earlier_daemon_left_high_are_found(void **state)
+{
+	struct rig_device *mx = modbus_rig_begin(DRIVE, 1);
+
+	(void)state;
+	HOLDING(mx, MX_CONTROL) = MX_RUN;
+	modbus_rig_run(500);
+	assert_string_equal(modbus_rig_writes(), "6:19=0");
+
+	/* This map has no flag for jogging. */
+	mx = modbus_rig_begin(DRIVE, 1);
+	mx->coils[4] = 1;
+	HOLDING(mx, MX_STATUS) = MX_RUNNING;
+	modbus_rig_run(500);
+	assert_true(mx->coils[4]);
+	starter_io_opened(&mx->starter, STARTER_RUN | STARTER_HALT | STARTER_JOG_FORWARD);
+	modbus_rig_output(mx, 0);
+	modbus_rig_run(200);
+	assert_false(mx->coils[4]);
+}
+
+static void a_reference_is_left_alone_once_its_connection_has_ended(void **state)
+{
+	struct rig_device *mx = modbus_rig_connect(DRIVE, 1);
+
+	(void)state;
+	starter_set_analog(&mx->starter, POINT_SPEED_REFERENCE, 5000, rig->now_us);
+	starter_io_lost(&mx->starter, rig->now_us);
+	modbus_rig_run(500);
+	HOLDING(mx, REFERENCE) = 1000;
+	modbus_rig_run(5000);
+	assert_int_equal(HOLDING(mx, REFERENCE), 1000);
+	starter_set_analog(&mx->starter, POINT_SPEED_REFERENCE, 5000, rig->now_us);
+	modbus_rig_run(200);
+	assert_int_equal(HOLDING(mx, REFERENCE), 5000);
+}
+
+static void a_drive_is_given_at_least_the_minimum_of_its_map(void **state)
+{
+	struct rig_device *mx = modbus_rig_connect(MAP("", "", "min = 20;"), 1);
+
+	(void)state;
+	starter_set_analog(&mx->starter, POINT_SPEED_REFERENCE, 0, rig->now_us);
+	modbus_rig_output(mx, STARTER_RUN);
+	modbus_rig_run(500);
+	assert_string_equal(modbus_rig_writes(), "6:29=7D0 6:19=1");
 }
 
 static void a_word_that_was_never_read_is_written_as_the_map_says(void **state)
@@ -285,6 +372,17 @@ static void an_output_that_is_lost_between_two_polls_is_given_again(void **state
 	modbus_rig_run(500);
 	assert_int_equal(HOLDING(mx, RELAYS), 1);
 	assert_int_equal(mx->starter.notices, STARTER_NOTICE_OUTPUT_SLIPPED);
+	assert_trouble(mx, STARTER_TROUBLE_NONE);
+
+	/* One that keeps slipping is trouble, and must not chatter. */
+	HOLDING(mx, RELAYS) = 0;
+	modbus_rig_run(4000);
+	assert_int_equal(HOLDING(mx, RELAYS), 0);
+	modbus_rig_run(2000);
+	assert_int_equal(HOLDING(mx, RELAYS), 1);
+	assert_trouble(mx, STARTER_TROUBLE_COMMAND);
+	modbus_rig_run(5000);
+	assert_trouble(mx, STARTER_TROUBLE_NONE);
 }
 
 static void a_status_may_be_busy_for_a_second(void **state)
@@ -343,6 +441,11 @@ int main(void)
 		cmocka_unit_test(the_run_bit_is_taken_back_after_a_stop_at_the_starter),
 		cmocka_unit_test(a_stop_that_is_ignored_is_an_alarm_after_a_second),
 		cmocka_unit_test(a_soft_stop_is_no_alarm_but_is_watched),
+		cmocka_unit_test(a_dip_in_speed_is_no_soft_stop_while_the_run_bit_is_high),
+		cmocka_unit_test(an_idle_starter_that_refuses_all_writes_is_owed_nothing),
+		cmocka_unit_test(bits_that_an_earlier_daemon_left_high_are_found),
+		cmocka_unit_test(a_reference_is_left_alone_once_its_connection_has_ended),
+		cmocka_unit_test(a_drive_is_given_at_least_the_minimum_of_its_map),
 		cmocka_unit_test(a_word_that_was_never_read_is_written_as_the_map_says),
 		cmocka_unit_test(a_mute_starter_has_the_coil_of_its_motion_lowered),
 		cmocka_unit_test(a_refused_output_stays_owed_and_is_told_once),

@@ -121,6 +121,22 @@ static void a_converter_that_answers_for_dead_units_changes_nothing(void **state
 	assert_true(longest_pause_us(RIG_UNITS) <= modbus_line_bounds(&rig->line).worst_status_us);
 }
 
+static void a_stop_whose_status_waits_behind_the_dying_is_no_alarm(void **state)
+{
+	struct rig_device *mx = full_line(LAST);
+
+	(void)state;
+	while (modbus_rig_step()->unit != RIG_UNITS)
+		continue;
+	set_neighbours(true, 0);
+	modbus_rig_output(&mx[LAST], 0);
+	modbus_rig_run(2000);
+	assert_true(starter_owes_stop(&mx[LAST].starter));
+	modbus_rig_run(5000);
+	assert_false(starter_owes_stop(&mx[LAST].starter));
+	assert_int_equal(mx[LAST].starter.notices, 0);
+}
+
 static void lose_one_reply(struct rig_device *device, const struct rig_message *message)
 {
 	(void)message;
@@ -195,6 +211,10 @@ static void a_sound_line_keeps_its_bounds(void **state)
 	modbus_rig_run((unsigned)(bounds.all_stops_us / 1000));
 	for (size_t i = 0; i < RIG_UNITS; i++)
 		assert_false(runs(&mx[i]));
+	modbus_rig_run((unsigned)(bounds.status_us / 1000));
+	for (size_t i = 0; i < RIG_UNITS; i++)
+		assert_false(starter_is_in_debt(&mx[i].starter) ||
+		             mx[i].starter.notices & STARTER_NOTICE_STOP_UNCONFIRMED);
 }
 
 int main(void)
@@ -204,6 +224,7 @@ int main(void)
 		cmocka_unit_test(neighbours_that_refuse_their_stops_hold_up_no_other),
 		cmocka_unit_test(dying_neighbours_stop_no_healthy_motor),
 		cmocka_unit_test(a_converter_that_answers_for_dead_units_changes_nothing),
+		cmocka_unit_test(a_stop_whose_status_waits_behind_the_dying_is_no_alarm),
 		cmocka_unit_test(nor_one_that_loses_a_frame_just_then),
 		cmocka_unit_test(a_motor_is_stopped_within_a_second_of_its_return),
 		cmocka_unit_test(absent_units_that_a_reload_adds_keep_no_running_one_waiting),

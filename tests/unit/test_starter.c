@@ -171,7 +171,7 @@ static void a_start_that_cannot_go_out_in_time_never_does(void **state)
 	}
 	NO_WORK();
 	starter_advance(&starter, now_us);
-	assert_true(starter.notices & STARTER_NOTICE_START_FAILED);
+	assert_true(starter.notices & STARTER_NOTICE_START_EXPIRED);
 }
 
 static void an_outage_withdraws_a_start_and_replays_none(void **state)
@@ -497,6 +497,70 @@ static void a_status_from_before_a_silence_does_not_end_it(void **state)
 	assert_true(starter_is_silent(&starter));
 }
 
+static void a_stop_outlasts_a_start_that_has_yet_to_show(void **state)
+{
+	(void)state;
+	output(STARTER_RUN);
+	TAKE(START);
+	finish(STARTER_DONE);
+	output(0);
+	TAKE(STOP);
+	finish(STARTER_DONE);
+	for (unsigned i = 0; i < 3; i++) {
+		now_us += 600000;
+		report(ready);
+		starter_advance(&starter, now_us);
+		assert_true(starter_is_in_debt(&starter));
+	}
+	report(running);
+	starter_advance(&starter, now_us);
+	assert_int_equal(starter_trouble(&starter), STARTER_TROUBLE_NONE);
+	TAKE(STOP);
+	finish(STARTER_DONE);
+	report(ready);
+	assert_false(starter_is_in_debt(&starter));
+}
+
+static void a_start_that_has_yet_to_show_is_withdrawn_at_the_end(void **state)
+{
+	(void)state;
+	starter.policy.on_timeout = STARTER_ACTION_NONE;
+	output(STARTER_RUN);
+	TAKE(START);
+	finish(STARTER_DONE);
+	starter_io_lost(&starter, now_us);
+	NO_WORK();
+	starter_leave(&starter, now_us);
+	TAKE(STOP);
+}
+
+static void a_quick_stop_that_is_ignored_takes_turns_with_a_plain_one(void **state)
+{
+	(void)state;
+	starter_offer(&starter, POINT_QUICK_STOP, STARTER_WRITABLE);
+	run();
+	starter_quick_halt(&starter, now_us);
+	for (unsigned i = 0; i < 3; i++) {
+		assert_int_equal(take(), i % 2 ? POINT_STOP : POINT_QUICK_STOP);
+		finish(STARTER_DONE);
+		now_us += STARTER_REPEAT_US;
+		report(running);
+	}
+}
+
+static void nothing_is_left_to_be_switched_on_or_raised(void **state)
+{
+	(void)state;
+	starter_offer(&starter, POINT_SPEED_REFERENCE, STARTER_WRITABLE);
+	starter_report(&starter, POINT_SPEED_REFERENCE, 5000, now_us);
+	starter_set_outputs(&starter, STARTER_RELAY_1, STARTER_RELAY_1, false, now_us);
+	starter_set_analog(&starter, POINT_SPEED_REFERENCE, 5001, now_us);
+	assert_int_equal(starter_owed(&starter).outputs, 0);
+	starter_set_analog(&starter, POINT_SPEED_REFERENCE, 4999, now_us);
+	assert_int_equal(starter_owed(&starter).outputs,
+	                 1U << (POINT_SPEED_REFERENCE - POINT_RELAY_1));
+}
+
 static void a_reset_that_changes_nothing_is_noticed(void **state)
 {
 	(void)state;
@@ -539,6 +603,10 @@ int main(void)
 		STARTER_TEST(an_heir_pays_what_was_owed),
 		STARTER_TEST(a_relay_is_not_switched_on_after_its_off),
 		STARTER_TEST(a_status_from_before_a_silence_does_not_end_it),
+		STARTER_TEST(a_stop_outlasts_a_start_that_has_yet_to_show),
+		STARTER_TEST(a_start_that_has_yet_to_show_is_withdrawn_at_the_end),
+		STARTER_TEST(a_quick_stop_that_is_ignored_takes_turns_with_a_plain_one),
+		STARTER_TEST(nothing_is_left_to_be_switched_on_or_raised),
 		STARTER_TEST(a_reset_that_changes_nothing_is_noticed),
 	};
 

@@ -170,6 +170,8 @@ static const char *trouble_of(const struct node *node, const struct dn_status *s
 	};
 	const struct starter *starter = &node->starter;
 
+	if (starter_trouble(starter) == STARTER_TROUBLE_STOP && !starter_may_run(starter))
+		return "its starter has not confirmed a stop; the events say why";
 	if (starter_trouble(starter) == STARTER_TROUBLE_STOP)
 		return starter_is_silent(starter) ? "its starter is silent and owed a stop; the "
 		                                    "motor may still be running"

@@ -226,11 +226,27 @@ void complaints_log_notices(const char *node, struct starter *starter, const str
 		{ STARTER_NOTICE_IN_LOCAL, SLOT_COUNT, LOG_LEVEL_WARNING, "start_refused",
 		  "not starting: the starter is in local. ",
 		  "Switch it to remote; then Run must go off and on again" },
+		{ STARTER_NOTICE_START_FAILED, SLOT_COUNT, LOG_LEVEL_WARNING, "start_failed",
+		  "the starter did not take a start; ", "it will not be repeated" },
+		{ STARTER_NOTICE_START_EXPIRED, SLOT_START, LOG_LEVEL_WARNING, "start_failed",
+		  "not starting: the line had no time within 2 s for ",
+		  ". Start fewer motors at the same moment, look for silent starters on the line, "
+		  "or use a higher baud rate" },
+		{ STARTER_NOTICE_START_BEHIND_STOP, SLOT_STOP, LOG_LEVEL_WARNING, "start_failed",
+		  "not starting: the starter has not yet acknowledged the last ",
+		  ". Check that the starter takes commands from its serial port" },
+		{ STARTER_NOTICE_START_LACKS_SPEED, SLOT_COUNT, LOG_LEVEL_WARNING, "start_failed",
+		  "not starting: the drive has not taken its speed reference, and could run too "
+		  "fast. ",
+		  "If the drive has a minimum speed, give that as min of speed_reference in the "
+		  "map" },
 		{ STARTER_NOTICE_START_IGNORED, SLOT_START, LOG_LEVEL_WARNING, "start_failed",
 		  "the starter has ignored ",
 		  ": the motor does not run, so the start is withdrawn. Check that the starter "
 		  "takes commands from its serial port. If it has a start delay, set "
 		  "start_within_ms" },
+		{ STARTER_NOTICE_TRIP_CUT_SHORT, SLOT_COUNT, LOG_LEVEL_INFO, "control_lost",
+		  "stopping the motor after all: ", "the profile was about to trip for this loss" },
 		{ STARTER_NOTICE_RUN_ENDED, SLOT_COUNT, LOG_LEVEL_INFO, "run_ended",
 		  "the motor has stopped without a command from the gateway. ",
 		  "Run must go off and on again to start it" },

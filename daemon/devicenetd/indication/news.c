@@ -63,8 +63,9 @@ static void log_debt(const struct gateway_news *news)
 		log_event(LOG_LEVEL_ERROR, "stop_unconfirmed",
 		          "%s: the starter (unit %u on %s) has not confirmed %s; %s", debt->node,
 		          debt->unit, debt->port, what,
-		          debt->owed.stop ? "the motor may still be running"
-		                          : "it may still hold the old level");
+		          !debt->owed.stop     ? "it may still hold the old level"
+		          : debt->owed.may_run ? "the motor may still be running"
+		                               : "it was not seen running, but check the motor");
 }
 
 static void log_clash(const struct node *node, const struct node_spec *rival)

@@ -186,9 +186,6 @@ static void report_notices(const char *name, const struct starter *starter)
 			LOG_LEVEL_WARNING, "start_refused",
 			"%s: not starting: the starter is not ready; Run must go off and on again",
 			name);
-	if (notices & STARTER_NOTICE_START_FAILED)
-		log_event(LOG_LEVEL_WARNING, "start_failed",
-		          "%s: the starter did not take a start; it will not be repeated", name);
 	if (notices & STARTER_NOTICE_OUTPUT_LACKING)
 		log_event(LOG_LEVEL_WARNING, "output_lacking",
 		          "%s: the master has set an output that the starter's map lacks", name);

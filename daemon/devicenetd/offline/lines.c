@@ -32,7 +32,7 @@ static void print_bounds(FILE *out, const struct modbus_bounds *bounds, unsigned
 		print_time(out, "", bounds->worst_stop_us,
 		           "if the others stop answering at that moment");
 	}
-	print_time(out, "", bounds->rescue_us, "after a dropout of a running starter");
+	print_time(out, "", bounds->rescue_us, "after a dropout of one running starter");
 }
 
 static void warn(const char *port, const struct modbus_bounds *bounds)
