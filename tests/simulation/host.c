@@ -96,6 +96,16 @@ static void wake_at(void *context, uint64_t deadline_us)
 	host.wake_us = deadline_us;
 }
 
+static void follow_debt(const struct node *heir, const struct debt *debt)
+{
+	const int line = line_of_port(debt->port);
+	const struct bay *owner = &site.bays[site.cables[line].devices[debt->unit]->place.bay];
+
+	if (owner != bay_of(heir))
+		observe_debt_moved(owner->watch, bay_of(heir)->watch, debt->owed.pressing,
+		                   run.now_us < host.ports[line].returns_us);
+}
+
 static void tell(void *context, const struct gateway_news *news)
 {
 	(void)context;
@@ -110,6 +120,8 @@ static void tell(void *context, const struct gateway_news *news)
 	} else if (news->kind == NEWS_RELOADED) {
 		TRACE(EVERYWHERE, "daemon:   has reloaded");
 		host.process = PROCESS_SERVING;
+	} else if (news->kind == NEWS_DEBT_INHERITED) {
+		follow_debt(news->node, news->debt);
 	} else if (news->kind == NEWS_PAUSED) {
 		host.is_paused = true;
 

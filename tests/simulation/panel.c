@@ -120,9 +120,13 @@ struct panel panel_of(struct node *node)
 		.voltage = reading(starter, POINT_VOLTAGE),
 		.trip_code = shown->fault.code,
 		.start_refused =
-			starter->notices & (STARTER_NOTICE_NOT_READY | STARTER_NOTICE_IN_LOCAL),
+			starter->notices & (STARTER_NOTICE_NOT_READY | STARTER_NOTICE_IN_LOCAL |
+		                            STARTER_NOTICE_HELD_RUN),
 		.start_ignored = starter->notices & STARTER_NOTICE_START_IGNORED,
-		.start_failed = starter->notices & STARTER_NOTICE_START_FAILED,
+		.start_failed =
+			starter->notices &
+			(STARTER_NOTICE_START_FAILED | STARTER_NOTICE_START_EXPIRED |
+		         STARTER_NOTICE_START_BEHIND_STOP | STARTER_NOTICE_START_LACKS_SPEED),
 	};
 
 	if (shown->tripped && !panel.silent) {

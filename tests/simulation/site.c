@@ -65,7 +65,8 @@ static void build_bay(int line, uint8_t unit)
 		                         .recovers_us = NEVER } };
 	bay->uses_alias = chance(10);
 	device->think_us = PICK(thinks_ms) * 1000;
-	device->lag_us = chance(30) ? below(300 * MS) : 0;
+	device->lag_us = chance(30) ? below(chance(50) ? 300 * MS : 1500 * MS) : 0;
+	device->is_deaf_while_lagging = chance(50);
 	device->ramp_us = 1 + below(SECOND);
 	device->deceleration_us = chance(50) ? 1 + below(3 * SECOND) : 0;
 	site.cables[line].devices[unit] = device;
@@ -183,7 +184,7 @@ static enum tally edit(struct configuration *configuration)
 		add_node(configuration, bay);
 		return TALLY_RELOAD_ADD;
 	}
-	if (!configuration->groups[other] && chance(60)) {
+	if (!configuration->groups[other] && chance(80)) {
 		configuration->groups[other] = copy_group(*group, &site.bays[other]);
 		*group = NULL;
 		return TALLY_RELOAD_MOVE;
@@ -275,15 +276,15 @@ static void cut_supply(void)
 	}
 }
 
-/* A node that was moved in a reload that never ended would get its old starter's debt by name. */
+static bool may_edit(void)
+{
+	return episode.group_count < MAX_GROUPS - 4 * MAX_BAYS;
+}
+
 static void start_daemon(void)
 {
-	for (size_t i = 0; i < site.bay_count; i++) {
-		const struct group **group = &episode.on_disk.groups[i];
-
-		if (*group && *group != episode.in_force.groups[i])
-			*group = rename_group(copy_group(*group, &site.bays[i]));
-	}
+	while (may_edit() && chance(40))
+		edit(&episode.on_disk);
 	episode.in_force = episode.on_disk;
 	if (node_count(&episode.in_force) == MAX_NODES)
 		tally(TALLY_FULL_BUS);
@@ -313,9 +314,11 @@ static void befall(void)
 		host_pull_port((int)below(site.cable_count), 1 + below(5 * SECOND));
 	} else if (luck < 50) {
 		cut_supply();
+		if (process == PROCESS_SERVING && chance(25))
+			host_shut_down();
 	} else if (luck < 58 && process == PROCESS_SERVING) {
 		pause_daemon();
-	} else if (process == PROCESS_SERVING && episode.group_count < MAX_GROUPS - 4 * MAX_BAYS) {
+	} else if (process == PROCESS_SERVING && may_edit()) {
 		reload();
 	}
 }
@@ -376,7 +379,7 @@ struct span site_run(uint64_t seed)
 	episode.event_us = episode.deadlines_us = run.now_us;
 	build();
 	for (size_t i = 0; i < site.bay_count && i < MAX_NODES; i++)
-		if (i == 0 || site.bay_count == MAX_BAYS || chance(85))
+		if (i == 0 || site.bay_count == MAX_BAYS || chance(80))
 			add_node(&episode.on_disk, i);
 	episode.in_force = episode.on_disk;
 

@@ -234,6 +234,7 @@ void judge_idle(struct watch *watch, enum source which)
 
 	if (source->said == SAID_IDLE)
 		return;
+	starts_note_local_stop(watch);
 	note_news(watch);
 	master_is_back(&watch->ledger, which == SOURCE_POLL);
 	interrupt(watch, which);
@@ -301,13 +302,17 @@ uint64_t judge_time(struct watch *watch)
 	return least(ledger->must_trip_us, ledger->may_trip_us);
 }
 
-/* Nobody will be there to trip it later. */
+/* Nobody will be there to trip it later, or to withdraw a start that has not shown. */
 void judge_leaving(struct watch *watch)
 {
 	links_cut(watch, TALLY_STOP_SHUTDOWN);
 	if (watch->ledger.must_trip_us != NEVER)
 		stop_demand(watch, TALLY_STOP_PENDING_TRIP);
-	if (start_is_under_way(watch) || watch->ledger.may_trip_us != NEVER)
+	if (watch->ledger.run.motion && !watch->ledger.run.served &&
+	    !(watch->panel.flags & FLAGS_ENERGISED))
+		stop_demand(watch, TALLY_RUN_BIT_WITHDRAWN);
+	if (start_is_under_way(watch) || watch->ledger.run.unseen ||
+	    watch->ledger.may_trip_us != NEVER)
 		stop_excuse(watch);
 	permits_revoke(watch, MOTIONS);
 	master_is_back(&watch->ledger, true);
@@ -342,6 +347,7 @@ void judge_lost(struct watch *watch, enum source which, enum tally cause)
 		lose_explicit(watch, cause);
 		return;
 	}
+	starts_note_local_stop(watch);
 	if (controls(source) && !source->monitors)
 		lose_control(watch, surely_controls(ledger, source), cause);
 	else
@@ -354,6 +360,8 @@ void judge_lost(struct watch *watch, enum source which, enum tally cause)
 		drop_outputs(watch, source->carried);
 	else if (ledger->loss_may_stop)
 		outputs_release(watch, source->carried, 0);
+	if (which == SOURCE_POLL)
+		outputs_let_go(watch, source->carried);
 	if (which == SOURCE_POLL && source->carried)
 		ledger->sync = ledger->freeze = false;
 	source->open = false;

@@ -6,7 +6,7 @@
 
 /* From devicenetd(8). */
 #define BUSY_PAUSE_US (50 * MS)
-#define REFUSED_PAUSE_US SECOND
+
 #define SILENT_BACKOFF 4
 /* The most that a stop takes after its first write: other bits to lower, and control to take. */
 #define STOP_FOLLOW_UPS 8
@@ -104,7 +104,7 @@ static void check_pace(struct watch *watch, const struct exchange *exchange)
 		pause_us = BUSY_PAUSE_US / 2;
 	else if (serves_a_stop(watch, exchange))
 		pause_us = STOP_REPEAT_US / 2;
-	else if (exchange->address == model->relays)
+	else if (model == &model_sim && exchange->address == model->outputs[OUTPUT_RELAY_1])
 		pause_us = REFUSED_PAUSE_US / 8; /* eight outputs share the word */
 	else if (model == &model_pstx &&
 	         (exchange->address == 0x300 || exchange->address == COIL(0x10F)))
@@ -219,7 +219,8 @@ static void note_fate(struct watch *watch, const struct exchange *exchange)
 		hearing->refusals |= 1U << exchange->exception;
 	if (exchange->writes && exchange->address == watch->device->model->rated_current)
 		hearing->has_clamped = exchange->is_clamped;
-	if (exchange->exception || exchange->reply != REPLY_IN_TIME || is_doubted(watch))
+	if (exchange->exception || exchange->reply != REPLY_IN_TIME || exchange->effect.stops ||
+	    is_doubted(watch))
 		hearing->has_clamped = false;
 	hearing->misses = exchange->reply == REPLY_IN_TIME ? 0 : hearing->misses + 1;
 	hearing->sure_misses = exchange->reply == REPLY_NONE ? hearing->sure_misses + 1 : 0;
@@ -230,7 +231,10 @@ static void note_fate(struct watch *watch, const struct exchange *exchange)
 	if (is_split(watch, exchange))
 		hearing->split_until_us =
 			most(hearing->split_until_us, run.now_us + 2 * watch->line->round_us);
-	if (was_missing != (hearing->misses > 0))
+	/* A stop that has been acknowledged waits for a status, for as long as "busy" is borne. */
+	if (was_missing != (hearing->misses > 0) ||
+	    (exchange->reads_status && exchange->exception == EXCEPTION_BUSY &&
+	     watch->stop.acknowledged))
 		watch->stop.waits = now;
 	if (exchange->reads_status) {
 		hearing->polled = now;
@@ -256,6 +260,9 @@ void line_exchange(struct watch *watch, const struct exchange *exchange)
 		starts_exchange(watch, exchange);
 	else if (exchange->effect.stops)
 		stops_exchange(watch, exchange);
+	if (!exchange->writes && !exchange->exception && exchange->reply == REPLY_IN_TIME &&
+	    !is_doubted(watch))
+		outputs_read(watch, exchange);
 	status_exchange(watch, exchange);
 	note_fate(watch, exchange);
 	spend_time(watch, exchange, is_urgent);

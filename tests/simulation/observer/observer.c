@@ -130,6 +130,7 @@ static void interrupt(struct line_watch *line)
 		struct hearing *hearing = &line->watches[i]->hearing;
 
 		hearing->has_cause_for_silence = true;
+		hearing->has_clamped = false;
 		hearing->clean_statuses = hearing->refusals = 0;
 		hearing->doubted_until_us = most(run.now_us, line->resumes_us) + DOUBT_US;
 	}
@@ -175,7 +176,10 @@ void observe_pause(uint64_t duration_us)
 			watch->hearing.status_count = 0;
 		}
 		watch->stop.alarm_us += duration_us;
+		watch->stop.due_us +=
+			watch->stop.due_us > run.now_us ? duration_us + STOP_REPEAT_US : 0;
 		watch->ledger.start_due_us = NEVER;
+		watch->hearing.has_clamped = false;
 	}
 }
 
@@ -213,6 +217,7 @@ void observe_node_added(struct watch *watch, const struct node_settings *setting
 	watch->stop.first_reads = 0;
 	watch->stop.due_us = run.now_us;
 	watch->stop.alarm_us = stop_alarm_us(watch);
+	watch->stop.was_refused = false;
 	watch->stop.waits = watch->stop.last_sent = now;
 }
 
@@ -223,13 +228,14 @@ static bool owes_stop(const struct watch *watch)
 	       !(watch->stop.was_slowing && watch->stop.answered);
 }
 
+/* Only what is to be switched off outlasts a node. */
 static bool owes_output(const struct watch *watch, bool pressing_only)
 {
-	for (enum output output = 0; output < OUTPUT_COUNT; output++) {
+	for (enum output output = 0; output <= OUTPUT_EMERGENCY; output++) {
 		const struct level *level = &watch->levels[output];
 
-		if (level->state == LEVEL_OWED &&
-		    (!pressing_only || (level->actual && level->was_switched_on)))
+		if (level->state == LEVEL_OWED && level->wanted == 0 &&
+		    (!pressing_only || level->was_switched_on))
 			return true;
 	}
 	return false;
@@ -243,9 +249,11 @@ static void end_node(struct watch *watch, bool keeps_stop, bool keeps_outputs)
 	for (enum output output = 0; output < OUTPUT_COUNT; output++) {
 		struct level *level = &watch->levels[output];
 
-		if (!keeps_outputs || level->state == LEVEL_KEPT)
+		if (!keeps_outputs || level->state == LEVEL_KEPT || level->wanted != 0 ||
+		    output == OUTPUT_REFERENCE)
 			level->state = LEVEL_FREE;
-		level->is_inherited = true;
+		level->is_let_go = true;
+		level->may_rise = false;
 		level->was_switched_on = level->is_given = false;
 	}
 	/* The next node knows that the motor runs only if that comes with a debt. */
@@ -303,6 +311,17 @@ void observe_sweep(struct watch *watch)
 	}
 }
 
+void observe_debt_moved(struct watch *from, struct watch *to, bool is_pressing, bool port_is_gone)
+{
+	if (is_pressing && !(port_is_gone && from->device->unit == to->device->unit))
+		run_fail(from->place, "rule 4: a pressing debt has gone to another starter");
+	count(to, TALLY_DEBT_TO_NAMESAKE, true);
+	stop_excuse(to);
+	stop_forget(from);
+	for (enum output output = 0; output < OUTPUT_COUNT; output++)
+		from->levels[output].state = LEVEL_FREE;
+}
+
 static void check_legacy(const struct watch *watch, struct legacy legacy)
 {
 	if (legacy.stop && !watch->stop.is_excused &&
@@ -349,9 +368,7 @@ void observe_crash(struct watch *watch, struct legacy legacy)
 	if (owes_stop(watch) && run.now_us > watch->stop.alarm_us + SAVING_US && !legacy.stop)
 		run_fail(watch->place, "rule 4: a crash has lost a stop that was overdue");
 	count(watch, TALLY_CRASH_IN_DEBT, owes_stop(watch) && legacy.stop);
-	/* What is on the disk may be a level that has been replaced since. */
-	for (enum output output = 0; output < OUTPUT_COUNT; output++)
-		watch->levels[output].may_rise |= legacy.outputs;
+	/* What is on the disk may be of an earlier moment. */
 	legacy.outputs = false;
 	end_process(watch, legacy);
 }

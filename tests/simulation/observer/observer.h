@@ -135,6 +135,8 @@ void observe_reload(struct watch *watch, bool has_heir);
 void observe_shutdown(struct watch *watch);
 /* --stop-starters has the node, and applies its on_timeout. */
 void observe_sweep(struct watch *watch);
+/* The log says that a saved debt has gone to another starter, whose node has the same name. */
+void observe_debt_moved(struct watch *from, struct watch *to, bool is_pressing, bool port_is_gone);
 /* These end a process. `began_us` is when it began to stop. */
 void observe_exit(struct watch *watch, uint64_t began_us, bool is_clean, struct legacy legacy);
 void observe_crash(struct watch *watch, struct legacy legacy);

@@ -1,20 +1,20 @@
 /* Rules 4 and 7 for relays, the emergency mode, the speed reference and a setting. */
 #include "simulation/observer/watch.h"
 
-/* From devicenetd(8): the longest pause before an output is written again. */
-#define RETRY_US (5 * SECOND)
+/* The longest pause before an output is written again. */
+#define CLAMPED_PAUSE_US (5 * SECOND)
 /* In rounds of the line. Each of a node's eleven outputs takes three transactions. */
-#define POLLS_FOR_ALL_OUTPUTS 6
+#define ROUNDS_FOR_ALL_OUTPUTS 6
 /* The outputs are one read among all those that the background has. */
-#define POLLS_FOR_BACKGROUND 30
+#define ROUNDS_FOR_BACKGROUND 30
+/* The "off" for an output that the node has not switched on yields to all other work. */
+#define YIELD_US (10 * SECOND)
 
 static const char *const names[] = { "relay 1", "relay 2", "the emergency mode", "the reference" };
 
 static bool has_output(const struct watch *watch, enum output output)
 {
-	const struct model *model = watch->device->model;
-
-	return model->output && (output != OUTPUT_REFERENCE || model->reference);
+	return watch->device->model->outputs[output] != 0;
 }
 
 /* Within 1 % is rounding. */
@@ -34,7 +34,7 @@ void outputs_want(struct watch *watch, enum output output, unsigned wanted)
 
 	bool is_known;
 
-	level->is_raising = level->is_inherited = false;
+	level->is_raising = level->is_let_go = false;
 	if (!has_output(watch, output) || (level->state != LEVEL_FREE && level->wanted == wanted))
 		return;
 	TRACE(watch->place, "observer: %s should be %u", names[output], wanted);
@@ -42,6 +42,7 @@ void outputs_want(struct watch *watch, enum output output, unsigned wanted)
 	level->may_rise = wanted != 0;
 	is_known = level->is_given && level->wanted == wanted;
 	level->is_given = true;
+	level->is_noticed = false;
 	level->wanted = wanted;
 	level->state = is_known || is_held(level, output) ? LEVEL_KEPT : LEVEL_OWED;
 	note_news(watch);
@@ -65,6 +66,19 @@ void outputs_release(struct watch *watch, unsigned carried, unsigned signals)
 		level->state = LEVEL_FREE;
 		level->is_raising = signals & BIT(SIGNAL_RELAY_1 + output);
 		level->may_rise |= level->is_raising;
+	}
+}
+
+void outputs_let_go(struct watch *watch, unsigned carried)
+{
+	for (enum output output = 0; output < OUTPUT_COUNT; output++) {
+		struct level *level = &watch->levels[output];
+
+		if (output != OUTPUT_REFERENCE && !(carried & BIT(SIGNAL_RELAY_1 + output)))
+			continue;
+		level->is_let_go = true;
+		if (level->state == LEVEL_KEPT)
+			level->state = LEVEL_FREE;
 	}
 }
 
@@ -115,6 +129,7 @@ void outputs_terminals(struct watch *watch)
 		if (run.now_us != watch->hearing.began_us)
 			level->slipped_us = run.now_us;
 		level->actual = actual;
+		level->is_noticed = false;
 		level->was_switched_on = actual != 0;
 		if (level->state == LEVEL_FREE || !is_held(level, output)) {
 			level->waits = line_clock(watch->line);
@@ -125,29 +140,57 @@ void outputs_terminals(struct watch *watch)
 		      : output == OUTPUT_REFERENCE ? TALLY_REFERENCE_HELD
 		                                   : TALLY_OUTPUT_HELD,
 		      true);
-		/* A node that has inherited a level pays it, and need not keep it up. */
-		level->state = level->is_inherited ? LEVEL_FREE : LEVEL_KEPT;
+
+		level->state = level->is_let_go ? LEVEL_FREE : LEVEL_KEPT;
+	}
+}
+
+void outputs_read(struct watch *watch, const struct exchange *exchange)
+{
+	const uint32_t *addresses = watch->device->model->outputs;
+
+	/* A read that belongs to a command tells the gateway nothing of the other outputs. */
+	if (exchange->reads_status || exchange->address >= COIL(0) ||
+	    waited_us(watch, later(watch->asked, watch->hearing.worked)) <
+	            REFUSED_PAUSE_US + watch->line->round_us)
+		return;
+	for (enum output output = 0; output < OUTPUT_COUNT && has_output(watch, output); output++) {
+		struct level *level = &watch->levels[output];
+
+		if (level->is_noticed || is_held(level, output) ||
+		    addresses[output] - exchange->address >= exchange->count)
+			continue;
+		level->is_noticed = true;
+		level->waits = line_clock(watch->line);
 	}
 }
 
 static void check_level(struct watch *watch, enum output output)
 {
 	struct level *level = &watch->levels[output];
-	const uint64_t poll_us = watch->line->round_us;
-	const unsigned polls =
-		level->state == LEVEL_KEPT ? POLLS_FOR_BACKGROUND : POLLS_FOR_ALL_OUTPUTS;
+	const bool is_known = level->state == LEVEL_OWED || level->is_noticed;
+	const uint64_t work_us = (is_known ? ROUNDS_FOR_ALL_OUTPUTS : ROUNDS_FOR_BACKGROUND) *
+	                                 watch->line->round_us +
+	                         (level->wanted == 0 && !level->was_switched_on ? YIELD_US : 0);
 	struct stamp since;
 
-	if (watch->panel.silent || watch->hearing.misses)
+	if (watch->panel.silent || watch->hearing.misses ||
+	    (level->state == LEVEL_KEPT &&
+	     (watch->device->local || watch->panel.flags & FLAG_LOCAL)))
 		level->waits = line_clock(watch->line);
+	if (watch->panel.trouble != TROUBLE_NONE)
+		level->told = line_clock(watch->line);
 	since = later(level->waits, watch->asked);
-	if (waited_us(watch, later(since, watch->hearing.ailed)) > RETRY_US + polls * poll_us)
+	if (waited_us(watch, since) >
+	            (level->state == LEVEL_KEPT ? CLAMPED_PAUSE_US : REFUSED_PAUSE_US) + work_us &&
+	    waited_us(watch, watch->hearing.ailed) > CLAMPED_PAUSE_US + work_us)
 		run_fail(watch->place, "rule 4: %s is still %u, and should be %u", names[output],
 		         level->actual, level->wanted);
-	if (level->state != LEVEL_OWED || waited_us(watch, since) <= 2 * SECOND + polls * poll_us)
+	if (level->state != LEVEL_OWED)
 		return;
-	count(watch, TALLY_OUTPUT_FAILING, true);
-	if (watch->panel.trouble == TROUBLE_NONE)
+	count(watch, TALLY_OUTPUT_FAILING,
+	      waited_us(watch, since) > busy_tolerance_us(watch) + work_us);
+	if (waited_us(watch, later(since, level->told)) > busy_tolerance_us(watch) + work_us)
 		run_fail(watch->place, "rule 7: %s does not get through, and the node is healthy",
 		         names[output]);
 }

@@ -86,8 +86,9 @@ void starts_exchange(struct watch *watch, const struct exchange *exchange)
 	watch->stop.may_run = watch->stop.runs = true;
 	watch->stop.runs_since_us = run.now_us;
 	watch->stop.unsettled = line_clock(watch->line);
-	if (ledger->run.motion != motion || ledger->run.seen)
-		ledger->run.first_sent_us = run.now_us;
+	if (ledger->run.unseen != motion)
+		ledger->run.unseen_us = run.now_us;
+	ledger->run.unseen = motion;
 	ledger->run.motion = motion;
 	ledger->run.permit_moment = used.moment;
 	ledger->run.sent_us = run.now_us;
@@ -112,13 +113,17 @@ void starts_status_served(struct watch *watch, unsigned flags, bool is_sure)
 	const uint64_t due_us = ledger->run.sent_us + START_LIFETIME_US;
 	bool is_only_cause;
 
+	/* A later start has lowered the bit of the first, and has not gone out yet. */
+	if (!ledger->run.motion && ledger->run.unseen && !shows(flags, ledger->run.unseen) &&
+	    run.now_us >= ledger->run.unseen_us + START_LIFETIME_US)
+		stop_excuse(watch);
 	if (!ledger->run.motion)
 		return;
 	ledger->run.served |= shows(flags, ledger->run.motion);
 	ledger->run.believed |= shows(flags, ledger->run.motion) && is_sure;
 	if (ledger->run.seen || shows(flags, ledger->run.motion))
 		return;
-	if (run.now_us < ledger->run.first_sent_us + START_LIFETIME_US && !(flags & FLAG_LOCAL))
+	if (run.now_us < ledger->run.unseen_us + START_LIFETIME_US && !(flags & FLAG_LOCAL))
 		return;
 	is_only_cause = watch->stop.excuse_moment < ledger->run.permit_moment ||
 	                watch->stop.excuse_moment == ledger->run.ignored_moment;
@@ -146,23 +151,42 @@ void starts_failure_told(struct watch *watch)
 }
 
 /* It is a local stop unless it may be the gateway's, and a newer command outlasts it. */
+void starts_note_local_stop(struct watch *watch)
+{
+	struct ledger *ledger = &watch->ledger;
+	const enum signal motion = ledger->run.motion;
+
+	if (!motion || !ledger->run.seen || motor_runs(watch) ||
+	    watch->stop.excuse_moment > ledger->run.permit_moment ||
+	    permit_is_good(&ledger->permits[motion]))
+		return;
+	TRACE(watch->place, "observer: the motor has been stopped at the starter");
+	for (enum source which = SOURCE_POLL; which <= SOURCE_STROBE; which++)
+		ledger->sources[which].seen_low &= ~(ledger->sources[which].last & BIT(motion));
+}
+
 static void end_run(struct watch *watch)
 {
 	struct ledger *ledger = &watch->ledger;
 	const enum signal motion = ledger->run.motion;
-	const bool local = watch->stop.excuse_moment < ledger->run.permit_moment &&
-	                   !permit_is_good(&ledger->permits[motion]);
 
-	TRACE(watch->place, "observer: the run has ended%s", local ? " at the starter" : "");
-	for (enum source which = SOURCE_POLL; local && which <= SOURCE_STROBE; which++)
-		ledger->sources[which].seen_low &= ~(ledger->sources[which].last & BIT(motion));
+	starts_note_local_stop(watch);
 	ledger->run.motion = SIGNAL_NONE;
 	/* An automatic cleaning rests between its steps. */
 	if (motion != SIGNAL_CLEAN_AUTO && !device_is_driven(watch->device))
 		stop_expect(watch, TALLY_RUN_BIT_WITHDRAWN);
 }
 
-void starts_status_shown(struct watch *watch, unsigned before)
+/* The first status after a silence shows the bits that another daemon may have left high. */
+static void find_run_bit(struct watch *watch)
+{
+	stop_excuse(watch);
+	if (watch->device->phase == MOTOR_AT_REST && run.now_us >= watch->hearing.split_until_us &&
+	    !watch->device->ailment)
+		stop_expect(watch, TALLY_RUN_BIT_FOUND);
+}
+
+void starts_status_shown(struct watch *watch, unsigned before, bool was_silent)
 {
 	struct ledger *ledger = &watch->ledger;
 	const unsigned flags = watch->panel.flags;
@@ -170,8 +194,12 @@ void starts_status_shown(struct watch *watch, unsigned before)
 	if (flags & FLAGS_ENERGISED)
 		ledger->start_due_us = NEVER;
 	ledger->run.seen |= ledger->run.believed && shows(flags, ledger->run.motion);
+	if (ledger->run.seen)
+		ledger->run.unseen = SIGNAL_NONE;
 	if (ledger->run.motion && ledger->run.seen && !(flags & FLAGS_ENERGISED))
 		end_run(watch);
+	if (was_silent && !(flags & FLAGS_ENERGISED) && watch->device->control)
+		find_run_bit(watch);
 	/* The gateway may have taken the run over, and then withdraws its run bit. */
 	if (before & ~flags & FLAGS_ENERGISED)
 		stop_excuse(watch);

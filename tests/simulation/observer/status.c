@@ -8,11 +8,6 @@ static const char *const flag_names[FLAG_COUNT] = { "ready",    "running", "at s
 	                                            "stopping", "tripped", "in local",
 	                                            "jogging",  "heating", "holding" };
 
-static uint64_t busy_tolerance_us(const struct watch *watch)
-{
-	return most(SECOND, (watch->settings.retries + 1U) * MS * watch->line->cable->timeout_ms);
-}
-
 static void note_cause_for_silence(struct watch *watch, const struct exchange *exchange)
 {
 	struct hearing *hearing = &watch->hearing;
@@ -155,7 +150,7 @@ static void take_status(struct watch *watch, const struct panel *before)
 		watch->ledger.run.motion = SIGNAL_NONE;
 	}
 	watch->stop.was_slowing = flags & FLAG_STOPPING;
-	starts_status_shown(watch, before->flags);
+	starts_status_shown(watch, before->flags, before->silent);
 }
 
 void observe_panel(struct watch *watch, const struct panel *panel)

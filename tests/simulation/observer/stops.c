@@ -14,7 +14,7 @@ void stop_excuse(struct watch *watch)
 	stop->excuse_moment = ++watch->moment;
 	stop->excused_us = run.now_us;
 	stop->first_reads = 0;
-	stop->unsettled = line_clock(watch->line);
+	stop->unproven = stop->unsettled = line_clock(watch->line);
 }
 
 static bool has_anything_to_stop(const struct watch *watch)
@@ -36,10 +36,13 @@ static void owe(struct watch *watch, enum tally cause)
 	if (!has_anything_to_stop(watch))
 		return;
 	TRACE(watch->place, "observer: a stop is owed");
-	count(watch, cause, device_is_driven(watch->device) || cause == TALLY_RUN_BIT_WITHDRAWN);
+	count(watch, cause,
+	      device_is_driven(watch->device) || cause == TALLY_RUN_BIT_WITHDRAWN ||
+	              cause == TALLY_RUN_BIT_FOUND);
 	stop->owed = true;
 
-	stop->is_inherited = stop->is_watched = stop->is_known = stop->was_slowing = false;
+	stop->is_inherited = stop->is_watched = stop->is_known = stop->was_slowing =
+		stop->was_refused = false;
 	stop->due_us = most(stop->due_us, run.now_us);
 	stop->alarm_us = stop_alarm_us(watch);
 	stop->waits = stop->last_sent = line_clock(watch->line);
@@ -54,6 +57,7 @@ void stop_demand(struct watch *watch, enum tally cause)
 	watch->stop.superseded = false;
 	watch->stop.is_known = true;
 	watch->ledger.offered = 0;
+	watch->ledger.run.unseen = SIGNAL_NONE;
 	watch->ledger.run.motion = SIGNAL_NONE;
 }
 
@@ -98,7 +102,8 @@ static uint64_t stop_limit_us(struct watch *watch)
 {
 	const struct line_watch *line = watch->line;
 	struct debt *stop = &watch->stop;
-	const uint64_t repeat_us = STOP_REPEAT_US + line->round_us;
+	/* One that has been acknowledged is repeated only after a new status. */
+	const uint64_t repeat_us = STOP_REPEAT_US + 2 * line->round_us;
 	uint64_t turn_us;
 
 	if (watch->hearing.misses == 0)
@@ -172,6 +177,8 @@ void stops_exchange(struct watch *watch, const struct exchange *exchange)
 	}
 	stop->tried = stop->is_known = true;
 	stop->sent_us = run.now_us;
+	stop->was_refused = exchange->reply == REPLY_IN_TIME && exchange->exception &&
+	                    exchange->exception != EXCEPTION_ACKNOWLEDGE;
 	stop->due_us = exchange->ends_us + STOP_REPEAT_US;
 	stop->first_reads = 0;
 	stop->rivals = 0;
@@ -187,6 +194,8 @@ void stops_exchange(struct watch *watch, const struct exchange *exchange)
 	}
 	watch->ledger.run.motion = SIGNAL_NONE;
 	watch->ledger.run.ignored_moment = 0;
+	if (!permits_held(watch))
+		watch->ledger.run.unseen = SIGNAL_NONE;
 }
 
 void stops_status_served(struct watch *watch, unsigned flags)
@@ -198,8 +207,13 @@ void stops_status_served(struct watch *watch, unsigned flags)
 		return;
 	}
 	stop->runs = false;
-	/* The starter is seen stopped, whatever it is about to do. */
-	if (stop->owed && stop->acknowledged)
+	if (!stop->owed || !stop->acknowledged)
+		return;
+	/* Only the node that gave a start knows that it may still act. */
+	if (run.now_us < watch->ledger.run.sent_us + START_LIFETIME_US &&
+	    device_is_driven(watch->device))
+		count(watch, TALLY_START_LANDED_LATE, true);
+	else
 		pay(watch);
 }
 
@@ -208,6 +222,31 @@ static bool has_settled(const struct watch *watch)
 {
 	return waited_us(watch, later(watch->stop.unsettled, watch->hearing.ailed)) >
 	       START_LIFETIME_US + 2 * watch->line->round_us;
+}
+
+/*
+ * A stop that only waits its turn is no alarm. A silent starter that ran is one at once, and so is
+ * a refusal. Otherwise the gateway needs a stop and then a status to know that it is not obeyed.
+ */
+static void check_alarm(struct watch *watch)
+{
+	struct debt *stop = &watch->stop;
+	const bool is_plain = watch->panel.silent ? stop->runs
+	                                          : stop->was_refused && motor_runs(watch) &&
+	                                                    run.now_us > watch->hearing.ends_us;
+
+	if (watch->device->phase == MOTOR_ABOUT_TO_START)
+		stop->alarm_us = stop_alarm_us(watch);
+	if (run.now_us <= stop->alarm_us || watch->panel.silent || watch->hearing.misses ||
+	    !motor_runs(watch))
+		stop->unproven = line_clock(watch->line);
+	if (run.now_us <= stop->alarm_us ||
+	    (!is_plain &&
+	     waited_us(watch, stop->unproven) <= STOP_REPEAT_US + 3 * watch->line->round_us))
+		return;
+	count(watch, TALLY_STOP_OVERDUE, true);
+	if (watch->panel.trouble != TROUBLE_STOP)
+		run_fail(watch->place, "rule 7: a stop is overdue, and nothing says so");
 }
 
 void stops_check(struct watch *watch)
@@ -225,11 +264,8 @@ void stops_check(struct watch *watch)
 		stop_expect(watch, TALLY_STOP_PICKED_UP);
 	if (stop->owed)
 		check_debt(watch);
-	if (stop->owed && !stop->superseded && run.now_us > stop->alarm_us) {
-		count(watch, TALLY_STOP_OVERDUE, true);
-		if (panel->trouble != TROUBLE_STOP)
-			run_fail(watch->place, "rule 7: a stop is overdue, and nothing says so");
-	}
+	if (stop->owed && !stop->superseded)
+		check_alarm(watch);
 	count(watch, TALLY_KEY_RUN_SPARED,
 	      motor_runs(watch) && !stop->is_excused && !watch->ledger.run.motion);
 	if (watch->device->phase != MOTOR_AT_REST || watch->ledger.run.motion ||

@@ -17,6 +17,7 @@
 #define START_LIFETIME_US (2 * SECOND)
 #define STOP_REPEAT_US (250 * MS)
 #define STOP_ALARM_US SECOND
+#define REFUSED_PAUSE_US SECOND
 #define DOUBT_US (10 * SECOND)
 
 #define SLACK_GAPS 6
@@ -113,7 +114,9 @@ struct ledger {
 	struct {
 		enum signal motion; /* that the node has started, and that may still run */
 		uint64_t permit_moment, sent_us, ends_us;
-		uint64_t first_sent_us; /* of the starts that no status has shown yet */
+		/* The first of the starts that no status has shown yet. */
+		enum signal unseen;
+		uint64_t unseen_us;
 		bool was_accepted;
 		bool served, believed, seen; /* in any status, in one beyond doubt, on the panel */
 		bool by_explicit;
@@ -157,7 +160,7 @@ struct debt {
 	bool superseded; /* by a fresh command, so that it need not be repeated */
 	bool is_watched; /* the motor has obeyed, and is decelerating */
 	bool is_known;   /* to the gateway, for sure */
-	bool was_slowing;
+	bool was_slowing, was_refused;
 	bool is_inherited;
 	uint64_t sent_us, due_us, alarm_us;
 	struct stamp waits, last_sent;
@@ -169,7 +172,7 @@ struct debt {
 
 	bool is_excused;
 	uint64_t excuse_moment, answer_moment, excused_us;
-	struct stamp unsettled;
+	struct stamp unproven, unsettled;
 	unsigned first_reads, follow_ups;
 };
 
@@ -180,9 +183,11 @@ struct level {
 		LEVEL_KEPT /* it has been held, and the node must restore it */
 	} state;
 	unsigned wanted, actual;
-	bool may_rise, is_raising, was_switched_on, is_inherited, is_given;
-	struct stamp waits;
-	uint64_t slipped_us; /* when the starter last changed it by itself */
+	bool may_rise, is_raising, was_switched_on, is_given;
+	bool is_let_go;  /* its connection or its node has ended, so once held it is left alone */
+	bool is_noticed; /* the gateway has read that it has slipped */
+	struct stamp waits, told; /* the latter: when the node last showed trouble */
+	uint64_t slipped_us;      /* when the starter last changed it by itself */
 };
 
 struct watch {
@@ -225,6 +230,11 @@ static inline uint64_t start_lifetime_us(const struct watch *watch)
 static inline uint64_t stop_alarm_us(const struct watch *watch)
 {
 	return run.now_us + STOP_ALARM_US + watch->line->slack_us;
+}
+
+static inline uint64_t busy_tolerance_us(const struct watch *watch)
+{
+	return most(SECOND, (watch->settings.retries + 1U) * MS * watch->line->cable->timeout_ms);
 }
 
 static inline struct stamp line_clock(const struct line_watch *line)
@@ -294,8 +304,10 @@ bool permits_revoke(struct watch *watch, unsigned motions);
 void permits_disarm(struct watch *watch);
 void starts_exchange(struct watch *watch, const struct exchange *exchange);
 void starts_status_served(struct watch *watch, unsigned flags, bool is_sure);
+/* A held Run does not undo a stop at the starter. */
+void starts_note_local_stop(struct watch *watch);
 void starts_failure_told(struct watch *watch);
-void starts_status_shown(struct watch *watch, unsigned before);
+void starts_status_shown(struct watch *watch, unsigned before, bool was_silent);
 void starts_check(struct watch *watch);
 
 /* stops.c */
@@ -315,9 +327,11 @@ void outputs_want(struct watch *watch, enum output output, unsigned wanted);
 void outputs_want_signals(struct watch *watch, unsigned carried, unsigned signals);
 /* The gateway may drop them, or raise those in `signals`. */
 void outputs_release(struct watch *watch, unsigned carried, unsigned signals);
+void outputs_let_go(struct watch *watch, unsigned carried);
 void outputs_written(struct watch *watch, unsigned signals);
 void outputs_setting_accepted(struct watch *watch, unsigned deciamperes);
 void outputs_setting_failed(struct watch *watch, uint8_t status);
+void outputs_read(struct watch *watch, const struct exchange *exchange);
 void outputs_terminals(struct watch *watch);
 void outputs_check(struct watch *watch);
 

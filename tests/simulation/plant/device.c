@@ -75,8 +75,9 @@ static void leave_local(struct device *device)
 /* The relays, the analog outputs and the reference are neighbours. */
 static void drop_outputs(struct device *device)
 {
-	if (device->model->reference)
-		memset(&device->settings[device->model->relays], 0, 4 * sizeof(uint16_t));
+	if (device->model->outputs[OUTPUT_REFERENCE])
+		memset(&device->settings[device->model->outputs[OUTPUT_RELAY_1]], 0,
+		       4 * sizeof(uint16_t));
 }
 
 static void recover(struct device *device)
@@ -131,7 +132,8 @@ static void obey(struct device *device, const struct effect *effect, enum ailmen
 		leave_local(device);
 	if (device->local)
 		return;
-	if (effect->stops)
+	if (effect->stops &&
+	    !(device->is_deaf_while_lagging && device->phase == MOTOR_ABOUT_TO_START))
 		stop(device, effect->quickly);
 	if (effect->resets)
 		device->tripped = false;
@@ -188,7 +190,8 @@ static size_t serve_write(struct device *device, const uint8_t *request, uint8_t
 {
 	const struct model *model = device->model;
 	const uint32_t address = exchange->address;
-	const uint16_t limit = address == model->reference ? CLAMPED_REFERENCE : CLAMPED_SETTING;
+	const uint16_t limit =
+		address == model->outputs[OUTPUT_REFERENCE] ? CLAMPED_REFERENCE : CLAMPED_SETTING;
 	const bool is_kept = exchange->ailment != AILMENT_DEAD &&
 	                     exchange->ailment != AILMENT_FORGETFUL &&
 	                     (!exchange->exception || exchange->exception == EXCEPTION_ACKNOWLEDGE);
@@ -202,7 +205,7 @@ static size_t serve_write(struct device *device, const uint8_t *request, uint8_t
 			obey(device, &exchange->effect, exchange->ailment);
 		return 5;
 	}
-	if (exchange->ailment == AILMENT_CLAMPING && address != model->relays &&
+	if (exchange->ailment == AILMENT_CLAMPING && address != model->outputs[OUTPUT_RELAY_1] &&
 	    address < DEVICE_SETTINGS && value > limit) {
 		value = limit;
 		exchange->is_clamped = device->settings[address] != limit;

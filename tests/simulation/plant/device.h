@@ -79,8 +79,8 @@ struct model {
 	const char *map;
 	unsigned flags; /* those that it can show */
 	enum tally start_tally;
-	uint32_t control, status, relays, reference,
-		rated_current;       /* addresses; the last three may be 0 */
+	/* Addresses. Those that it lacks are 0. */
+	uint32_t control, status, outputs[OUTPUT_COUNT], rated_current;
 	unsigned rated_current_step; /* in 0.1 A */
 
 	/* False if there is no such address. */
@@ -90,7 +90,7 @@ struct model {
 	                  struct effect *effect);
 	/* The motions whose bits are high, and which a turn of the key would therefore start. */
 	unsigned (*primed)(uint32_t control);
-	/* NULL if it has none. */
+
 	unsigned (*output)(const struct device *device, enum output output);
 };
 
@@ -100,7 +100,8 @@ struct device {
 	const struct model *model;
 	struct place place;
 	uint8_t unit;
-	uint16_t amperes, thermal; /* no neighbour and no other register has these values */
+	uint16_t amperes, thermal;  /* no neighbour and no other register has these values */
+	bool is_deaf_while_lagging; /* a stop does not cancel a start that has yet to act */
 	uint32_t think_us, lag_us, ramp_us, deceleration_us;
 
 	enum signal motion;

@@ -229,8 +229,7 @@ const struct model model_sim = {
 	.start_tally = TALLY_START_SIM,
 	.control = 0,
 	.status = 1,
-	.relays = SIM_RELAYS,
-	.reference = SIM_REFERENCE,
+	.outputs = { SIM_RELAYS, SIM_RELAYS, SIM_RELAYS, SIM_REFERENCE },
 	.rated_current = 200,
 	.rated_current_step = 1,
 	.read = sim_registers,
@@ -326,7 +325,7 @@ static bool pstx_interpret(const struct device *device, uint32_t address, uint16
 
 static unsigned pstx_output(const struct device *device, enum output output)
 {
-	return bit(device->control, output == OUTPUT_EMERGENCY ? PSTX_EMERGENCY : PSTX_K4 + output);
+	return bit(device->control, device->model->outputs[output] - PSTX_TELEGRAM);
 }
 
 const struct model model_pstx = {
@@ -335,6 +334,8 @@ const struct model model_pstx = {
 	.start_tally = TALLY_START_PSTX,
 	.control = PSTX_TELEGRAM,
 	.status = COIL(6),
+	.outputs = { PSTX_TELEGRAM + PSTX_K4, PSTX_TELEGRAM + PSTX_K4 + 1,
+	             PSTX_TELEGRAM + PSTX_EMERGENCY },
 	.read = pstx_read,
 	.interpret = pstx_interpret,
 	.primed = pstx_primed,
