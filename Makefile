@@ -43,7 +43,7 @@ devicenetctl_PACKAGES := jansson ncursesw
 devicenet-sim_PACKAGES := libconfig libsystemd libmodbus
 devicenet-master_PACKAGES := libsystemd
 
-PROFILES := $(patsubst lib/profiles/%/,%,$(wildcard lib/profiles/*/))
+PROFILES := $(filter-out common,$(patsubst lib/profiles/%/,%,$(wildcard lib/profiles/*/)))
 
 LIBRARY := $(BUILD)/libdevicenet.a
 COMMON := $(BUILD)/obj/common.a

@@ -6,8 +6,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "common/log.h"
-#include "common/suggest.h"
+#include "common/message/log.h"
+#include "common/message/suggest.h"
 #include "devicenet-master/commands/command.h"
 
 #define DEFAULT_TIMEOUT_US 2000000

@@ -1,6 +1,6 @@
 #include "devicenet-sim/answer.h"
 
-#include "devicenet-sim/mailbox.h"
+#include "devicenet-sim/fieldbus_task.h"
 
 struct exchange {
 	struct sim_unit *unit;
@@ -63,22 +63,22 @@ static int carry_out_write(struct exchange *exchange)
 	struct sim_registers *registers = &exchange->unit->registers;
 	struct sim_request *request = &exchange->request;
 	const int exception =
-		sim_mailbox_write(registers, &request->span, request->words, request->multiple);
+		sim_tasks_write(registers, &request->span, request->words, request->multiple);
 
 	if (exception)
 		return exception;
 	if (meets(exchange, SIM_QUIRK_FORGET)) {
-		/* The mailbox still reports its task as done. */
-		const struct sim_mailbox mailbox = registers->mailbox;
+		/* A fieldbus task is still reported as done. */
+		const struct sim_tasks tasks = registers->tasks;
 
 		*registers = exchange->before;
-		registers->mailbox = mailbox;
+		registers->tasks = tasks;
 	} else if (meets(exchange, SIM_QUIRK_IGNORE)) {
 		registers->sim = exchange->before.sim;
 	}
 	clamp(exchange, SIM_QUIRK_CLAMP);
 	if (clamp(exchange, SIM_QUIRK_CLAMP_OPENLY) && !request->multiple)
-		sim_mailbox_read(registers, &request->span, request->words);
+		sim_tasks_read(registers, &request->span, request->words);
 	return meets(exchange, SIM_QUIRK_ACKNOWLEDGE) ? MODBUS_EXCEPTION_ACKNOWLEDGE : 0;
 }
 
@@ -95,7 +95,7 @@ static int carry_out(struct exchange *exchange)
 		return refusal ? refusal : request->exception;
 	if (request->writes)
 		return carry_out_write(exchange);
-	return sim_mailbox_read(&exchange->unit->registers, &request->span, request->words);
+	return sim_tasks_read(&exchange->unit->registers, &request->span, request->words);
 }
 
 struct sim_answer sim_answer(struct sim_server *server, struct sim_unit *unit,

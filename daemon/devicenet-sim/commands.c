@@ -1,8 +1,8 @@
 #include "devicenet-sim/commands.h"
 
-#include "common/log.h"
-#include "common/problem.h"
-#include "common/suggest.h"
+#include "common/message/log.h"
+#include "common/message/problem.h"
+#include "common/message/suggest.h"
 #include "devicenet-sim/quirk_words.h"
 #include "devicenet-sim/words.h"
 

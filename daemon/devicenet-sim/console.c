@@ -1,6 +1,6 @@
 #include "devicenet-sim/console.h"
 
-#include "common/clock.h"
+#include "common/time/clock.h"
 
 #include <errno.h>
 #include <signal.h>

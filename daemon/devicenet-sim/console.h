@@ -2,7 +2,7 @@
 #ifndef DEVICENET_SIM_CONSOLE_H
 #define DEVICENET_SIM_CONSOLE_H
 
-#include "common/timer.h"
+#include "common/time/timer.h"
 
 #include <stddef.h>
 

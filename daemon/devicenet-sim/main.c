@@ -1,8 +1,8 @@
 /* devicenet-sim: simulated starters as a Modbus RTU server. */
-#include "common/clock.h"
-#include "common/log.h"
-#include "common/map_file.h"
-#include "common/problem.h"
+#include "common/map/map_file.h"
+#include "common/message/log.h"
+#include "common/message/problem.h"
+#include "common/time/clock.h"
 #include "devicenet-sim/commands.h"
 #include "devicenet-sim/console.h"
 #include "devicenet-sim/port.h"

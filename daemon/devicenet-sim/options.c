@@ -1,6 +1,6 @@
 #include "devicenet-sim/options.h"
 
-#include "common/problem.h"
+#include "common/message/problem.h"
 #include "devicenet-sim/commands.h"
 #include "devicenet-sim/words.h"
 

@@ -2,9 +2,9 @@
 #ifndef DEVICENET_SIM_OPTIONS_H
 #define DEVICENET_SIM_OPTIONS_H
 
-#include "common/serial_port.h"
+#include "common/device/serial_port.h"
 #include "devicenet-sim/server.h"
-#include "starter/sim.h"
+#include "sim/sim.h"
 
 #define SIM_MAX_FIRST_COMMANDS 256
 

@@ -1,10 +1,10 @@
 #include "devicenet-sim/port.h"
 
-#include "common/clock.h"
-#include "common/close_at_once.h"
-#include "common/isotp_link.h"
-#include "common/log.h"
-#include "common/problem.h"
+#include "common/device/close_at_once.h"
+#include "common/device/isotp_link.h"
+#include "common/message/log.h"
+#include "common/message/problem.h"
+#include "common/time/clock.h"
 
 #include <errno.h>
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #ifndef DEVICENET_SIM_PORT_H
 #define DEVICENET_SIM_PORT_H
 
-#include "common/timer.h"
+#include "common/time/timer.h"
 #include "devicenet-sim/line.h"
 #include "devicenet-sim/options.h"
 #include "devicenet-sim/pty.h"

@@ -1,6 +1,6 @@
 #include "devicenet-sim/pty.h"
 
-#include "common/problem.h"
+#include "common/message/problem.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,7 +1,7 @@
 #include "devicenet-sim/quirk_words.h"
 
-#include "common/problem.h"
-#include "common/suggest.h"
+#include "common/message/problem.h"
+#include "common/message/suggest.h"
 #include "devicenet-sim/words.h"
 
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "devicenet-sim/quirks.h"
 
-#include "devicenet-sim/mailbox.h"
+#include "devicenet-sim/fieldbus_task.h"
 
 #include <string.h>
 
@@ -85,7 +85,7 @@ static bool concerns(const struct sim_registers *registers, const struct sim_req
 {
 	const struct modbus_entry *entry = &registers->map->entries[point];
 	const struct modbus_span span =
-		request->writes ? sim_mailbox_subject(registers, &request->span) : request->span;
+		request->writes ? sim_tasks_subject(registers, &request->span) : request->span;
 
 	/* Commands share registers, so only the value tells which of them is meant. */
 	if (starter_points[point].kind == STARTER_KIND_COMMAND)

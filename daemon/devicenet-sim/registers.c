@@ -417,5 +417,5 @@ void sim_registers_lose_power(struct sim_registers *registers)
 	sim_write(sim, POINT_FAULT_RESET, 1);
 	memset(registers->written, 0, sizeof(registers->written));
 	registers->control_word = 0;
-	registers->mailbox = (struct sim_mailbox){ 0 };
+	registers->tasks = (struct sim_tasks){ 0 };
 }

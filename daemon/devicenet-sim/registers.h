@@ -3,17 +3,17 @@
 #define DEVICENET_SIM_REGISTERS_H
 
 #include "modbus/map.h"
-#include "starter/sim.h"
+#include "sim/sim.h"
 
-struct sim_mailbox {
-	uint16_t task[MODBUS_MAILBOX_TASK_WORDS], toggle;
-	uint16_t response[MODBUS_MAILBOX_RESPONSE_BITS], result;
+struct sim_tasks {
+	uint16_t task[MODBUS_TASK_WORDS], toggle;
+	uint16_t response[MODBUS_TASKS_RESPONSE_BITS], result;
 };
 
 struct sim_registers {
 	const struct modbus_map *map;
 	struct sim sim;
-	struct sim_mailbox mailbox;
+	struct sim_tasks tasks;
 	/* By point: the word last written to its register, for bits that the starter only holds. */
 	uint16_t written[POINT_COUNT];
 	uint16_t control_word; /* the same for the map's control_enable */

@@ -1,6 +1,6 @@
 #include "devicenet-sim/server.h"
 
-#include "common/problem.h"
+#include "common/message/problem.h"
 
 #include <errno.h>
 #include <string.h>

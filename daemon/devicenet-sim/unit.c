@@ -1,6 +1,6 @@
 #include "devicenet-sim/unit.h"
 
-#include "common/log.h"
+#include "common/message/log.h"
 
 #include <stdarg.h>
 #include <stdio.h>

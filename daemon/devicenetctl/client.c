@@ -1,7 +1,7 @@
 #include "devicenetctl/client.h"
 
-#include "common/control_request.h"
-#include "common/problem.h"
+#include "common/control/request.h"
+#include "common/message/problem.h"
 
 #include <errno.h>
 #include <stdio.h>

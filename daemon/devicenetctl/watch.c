@@ -1,7 +1,7 @@
 #include "devicenetctl/watch.h"
 
-#include "common/clock.h"
-#include "common/problem.h"
+#include "common/message/problem.h"
+#include "common/time/clock.h"
 #include "devicenetctl/client.h"
 #include "devicenetctl/status.h"
 #include "devicenetctl/watch_view.h"

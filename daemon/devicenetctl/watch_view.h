@@ -4,7 +4,7 @@
 
 #include <jansson.h>
 
-#include "common/problem.h"
+#include "common/message/problem.h"
 
 #define WATCH_TREND_LENGTH 12
 

@@ -1,6 +1,6 @@
 #include "devicenetd/host.h"
 
-#include "common/clock.h"
+#include "common/time/clock.h"
 #include "devicenetd/bus/bus.h"
 #include "devicenetd/config/text.h"
 #include "devicenetd/host_node.h"

@@ -1,6 +1,6 @@
 #include "devicenetd/host_node.h"
 
-#include "common/clock.h"
+#include "common/time/clock.h"
 #include "devicenetd/config/loaded_copy.h"
 
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "devicenetd/listener.h"
 
-#include "common/can_socket.h"
-#include "common/problem.h"
+#include "common/device/can_socket.h"
+#include "common/message/problem.h"
 
 #include <errno.h>
 #include <string.h>

@@ -1,5 +1,5 @@
-#include "common/log.h"
-#include "common/problem.h"
+#include "common/message/log.h"
+#include "common/message/problem.h"
 #include "devicenetd/offline/eds_writer.h"
 #include "devicenetd/offline/summary.h"
 #include "devicenetd/service.h"

@@ -1,10 +1,10 @@
 #include "devicenetd/port.h"
 
-#include "common/clock.h"
-#include "common/close_at_once.h"
-#include "common/isotp_link.h"
-#include "common/log.h"
-#include "common/serial_port.h"
+#include "common/device/close_at_once.h"
+#include "common/device/isotp_link.h"
+#include "common/device/serial_port.h"
+#include "common/message/log.h"
+#include "common/time/clock.h"
 #include "devicenetd/work.h"
 
 #include <errno.h>

@@ -2,7 +2,7 @@
 #ifndef DEVICENETD_PORT_H
 #define DEVICENETD_PORT_H
 
-#include "common/problem.h"
+#include "common/message/problem.h"
 #include "gateway/gateway.h"
 
 #include <systemd/sd-event.h>

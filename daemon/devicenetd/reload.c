@@ -1,7 +1,7 @@
 #include "devicenetd/reload.h"
 
-#include "common/clock.h"
-#include "common/log.h"
+#include "common/message/log.h"
+#include "common/time/clock.h"
 #include "devicenetd/config/loaded_copy.h"
 #include "devicenetd/work.h"
 

@@ -2,7 +2,7 @@
 #ifndef DEVICENETD_RELOAD_H
 #define DEVICENETD_RELOAD_H
 
-#include "common/problem.h"
+#include "common/message/problem.h"
 #include "devicenetd/host.h"
 
 struct reload;

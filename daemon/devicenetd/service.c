@@ -1,7 +1,7 @@
 #include "devicenetd/service.h"
 
-#include "common/clock.h"
-#include "common/log.h"
+#include "common/message/log.h"
+#include "common/time/clock.h"
 #include "devicenetd/config/loaded_copy.h"
 #include "devicenetd/control/control.h"
 #include "devicenetd/indication/logbook.h"

@@ -1,7 +1,7 @@
 #include "devicenetd/stop_starters.h"
 
-#include "common/log.h"
-#include "common/runtime_path.h"
+#include "common/file/runtime_path.h"
+#include "common/message/log.h"
 #include "devicenetd/config/loaded_copy.h"
 #include "devicenetd/host.h"
 

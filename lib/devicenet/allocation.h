@@ -1,6 +1,6 @@
 /* Allocate and Release: the two services by which a master takes and leaves a node. */
-#ifndef DN_ALLOCATION_H
-#define DN_ALLOCATION_H
+#ifndef DEVICENET_ALLOCATION_H
+#define DEVICENET_ALLOCATION_H
 
 #include "devicenet/state.h"
 

@@ -1,6 +1,6 @@
 /* What a node tells the network unasked: its heartbeat, and that it is going off line. */
-#ifndef DN_ANNOUNCE_H
-#define DN_ANNOUNCE_H
+#ifndef DEVICENET_ANNOUNCE_H
+#define DEVICENET_ANNOUNCE_H
 
 #include "devicenet/state.h"
 

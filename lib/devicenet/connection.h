@@ -1,6 +1,6 @@
 /* The life of a connection: creation, the watchdog, and what ends with it. */
-#ifndef DN_CONNECTION_H
-#define DN_CONNECTION_H
+#ifndef DEVICENET_CONNECTION_H
+#define DEVICENET_CONNECTION_H
 
 #include "devicenet/state.h"
 

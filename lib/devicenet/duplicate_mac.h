@@ -1,6 +1,6 @@
 /* The duplicate MAC ID check: claiming an address, and defending it. */
-#ifndef DN_DUPLICATE_MAC_H
-#define DN_DUPLICATE_MAC_H
+#ifndef DEVICENET_DUPLICATE_MAC_H
+#define DEVICENET_DUPLICATE_MAC_H
 
 #include "devicenet/state.h"
 

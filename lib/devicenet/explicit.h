@@ -1,6 +1,6 @@
 /* Explicit messages: the unconnected port, and the connection with its acknowledged fragments. */
-#ifndef DN_EXPLICIT_H
-#define DN_EXPLICIT_H
+#ifndef DEVICENET_EXPLICIT_H
+#define DEVICENET_EXPLICIT_H
 
 #include "devicenet/state.h"
 

@@ -2,8 +2,8 @@
  * Splitting and joining messages that do not fit a frame. A fragment here is the type/count
  * byte and the data behind it, so the same code serves explicit and I/O messages.
  */
-#ifndef DN_FRAGMENT_H
-#define DN_FRAGMENT_H
+#ifndef DEVICENET_FRAGMENT_H
+#define DEVICENET_FRAGMENT_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,6 +1,6 @@
 /* I/O messages that the master begins: polls, bit-strobes, and its change-of-state outputs. */
-#ifndef DN_IO_H
-#define DN_IO_H
+#ifndef DEVICENET_IO_H
+#define DEVICENET_IO_H
 
 #include "devicenet/state.h"
 

@@ -1,6 +1,6 @@
 /* The CIP objects of the network itself. Their context is the struct dn_node. */
-#ifndef DN_OBJECTS_H
-#define DN_OBJECTS_H
+#ifndef DEVICENET_OBJECTS_H
+#define DEVICENET_OBJECTS_H
 
 #include "devicenet/state.h"
 

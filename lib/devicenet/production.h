@@ -1,6 +1,6 @@
 /* I/O messages that the node begins: change of state and cyclic, with their acknowledgements. */
-#ifndef DN_PRODUCTION_H
-#define DN_PRODUCTION_H
+#ifndef DEVICENET_PRODUCTION_H
+#define DEVICENET_PRODUCTION_H
 
 #include "devicenet/state.h"
 

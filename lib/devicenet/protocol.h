@@ -1,6 +1,6 @@
 /* DeviceNet's identifiers and message fields, for both ends of the predefined connection set. */
-#ifndef DN_PROTOCOL_H
-#define DN_PROTOCOL_H
+#ifndef DEVICENET_PROTOCOL_H
+#define DEVICENET_PROTOCOL_H
 
 #include <devicenet/frame.h>
 

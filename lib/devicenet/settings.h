@@ -1,6 +1,6 @@
 /* The settings that have a switch in struct dn_config, and that the network may override. */
-#ifndef DN_SETTINGS_H
-#define DN_SETTINGS_H
+#ifndef DEVICENET_SETTINGS_H
+#define DEVICENET_SETTINGS_H
 
 #include "devicenet/state.h"
 

@@ -1,6 +1,6 @@
 /* All that a node remembers. Private to lib/devicenet. */
-#ifndef DN_STATE_H
-#define DN_STATE_H
+#ifndef DEVICENET_STATE_H
+#define DEVICENET_STATE_H
 
 #include <devicenet/node.h>
 

@@ -1,6 +1,6 @@
 #include "gateway/node.h"
 
-#include "starter/sim_backend.h"
+#include "sim/backend.h"
 
 #include <string.h>
 

@@ -7,7 +7,7 @@
 
 #include "cip/store.h"
 #include "gateway/spec.h"
-#include "starter/sim.h"
+#include "sim/sim.h"
 
 /* What a node has stored. */
 struct node_saved {

@@ -18,7 +18,7 @@ struct modbus_failure {
 	uint16_t number; /* with POINT_NUMBERED */
 	bool is_write;   /* the point was to be written, even if it is a read that has failed */
 	struct modbus_span span;
-	uint8_t function; /* 0 for the mailbox, whose exceptions stand for its errors */
+	uint8_t function; /* 0 for a fieldbus task, whose exceptions stand for its errors */
 	uint8_t exception;
 	int32_t wanted, held;
 };

@@ -22,18 +22,18 @@
 #define MODBUS_MAP_MAX_FAULTS 256
 #define MODBUS_MAP_FAMILY_SIZE 32
 
-#define MODBUS_MAILBOX_TASK_WORDS 3
-#define MODBUS_MAILBOX_RESPONSE_BITS 3
-#define MODBUS_MAILBOX_LAST_NUMBER 2047
-#define MODBUS_MAILBOX_CLOCK (MODBUS_MAILBOX_LAST_NUMBER + 1)
+#define MODBUS_TASK_WORDS 3
+#define MODBUS_TASKS_RESPONSE_BITS 3
+#define MODBUS_TASKS_LAST_NUMBER 2047
+#define MODBUS_TASKS_CLOCK (MODBUS_TASKS_LAST_NUMBER + 1)
 
 enum modbus_table {
 	MODBUS_TABLE_COIL,
 	MODBUS_TABLE_DISCRETE,
 	MODBUS_TABLE_INPUT,
 	MODBUS_TABLE_HOLDING,
-	/* Not on the wire: see mailbox.h. Number n has its low word at 2n, its high word next. */
-	MODBUS_TABLE_MAILBOX,
+	/* Not on the wire: see fieldbus_task.h. Number n is at 2n, with its low word first. */
+	MODBUS_TABLE_TASKS,
 };
 
 struct modbus_span {
@@ -93,10 +93,10 @@ struct modbus_map {
 		uint16_t first, last, stride;
 	} numbers;
 
-	/* All are empty if the starter has no mailbox. */
-	struct modbus_mailbox_layout {
+	/* All are empty if the starter has no fieldbus tasks. */
+	struct modbus_tasks_layout {
 		struct modbus_span task, toggle, response, result;
-	} mailbox;
+	} tasks;
 
 	/* One request may read any part of one block. All else is read field by field. */
 	struct modbus_span blocks[MODBUS_MAP_MAX_BLOCKS];

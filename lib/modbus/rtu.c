@@ -32,7 +32,7 @@ uint8_t modbus_rtu_function(const struct modbus_request *request)
 		[MODBUS_TABLE_INPUT] = 4,
 	};
 
-	if (request->span.table == MODBUS_TABLE_MAILBOX)
+	if (request->span.table == MODBUS_TABLE_TASKS)
 		return 0;
 	if (!request->write)
 		return reads[request->span.table];

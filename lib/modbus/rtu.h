@@ -7,7 +7,7 @@
 /* Far below the protocol's 125: a stop, and the next status, wait for the read in flight. */
 #define MODBUS_READ_LIMIT 12
 #define MODBUS_BIT_READ_LIMIT 32
-#define MODBUS_WRITE_LIMIT MODBUS_MAILBOX_TASK_WORDS
+#define MODBUS_WRITE_LIMIT MODBUS_TASK_WORDS
 #define MODBUS_REQUEST_LIMIT (9 + 2 * MODBUS_WRITE_LIMIT)
 #define MODBUS_REPLY_LIMIT (5 + 2 * MODBUS_READ_LIMIT)
 
@@ -64,7 +64,7 @@ static inline struct modbus_request modbus_rtu_write_of(const struct modbus_entr
 	return (struct modbus_request){ field->span, true, entry->write_multiple, { 0 } };
 }
 
-/* 0 for the mailbox. */
+/* 0 for a fieldbus task. */
 uint8_t modbus_rtu_function(const struct modbus_request *request);
 
 /* Returns the frame's size. */

@@ -37,8 +37,8 @@ static bool next_of(struct modbus_unit *unit, enum modbus_work work, struct modb
 	*request = (struct modbus_request){ 0 };
 	if (work == MODBUS_WORK_BACKGROUND)
 		return modbus_poll_background(&unit->poll, unit->image.map, &request->span) &&
-		       !(request->span.table == MODBUS_TABLE_MAILBOX &&
-		         modbus_unit_job_has_mailbox(unit));
+		       !(request->span.table == MODBUS_TABLE_TASKS &&
+		         modbus_unit_job_has_tasks(unit));
 	if (work == MODBUS_WORK_STATUS) {
 		request->span = modbus_poll_status(&unit->poll, unit->image.map, now_us);
 		return true;
@@ -52,9 +52,9 @@ bool modbus_unit_next(struct modbus_unit *unit, enum modbus_work work,
 	if (!next_of(unit, work, request, now_us))
 		return false;
 	unit->work = work;
-	unit->in_mailbox = request->span.table == MODBUS_TABLE_MAILBOX;
-	if (unit->in_mailbox)
-		*request = modbus_mailbox_next(&unit->mailbox, unit->image.map, request);
+	unit->in_tasks = request->span.table == MODBUS_TABLE_TASKS;
+	if (unit->in_tasks)
+		*request = modbus_tasks_next(&unit->tasks, unit->image.map, request);
 	/* A stop's first duty is to arrive. Whether its reply can be believed comes second. */
 	unit->probing = modbus_doubts_cover(&unit->doubts, request, now_us) &&
 	                !(request->write && modbus_unit_is_stopping(unit) && !unit->stop_doubted);
@@ -73,7 +73,7 @@ static void silence(struct modbus_unit *unit, enum modbus_trouble trouble, uint6
 	unit->trouble = trouble;
 	unit->stop_awaits_status = false;
 	unit->told = true;
-	unit->mailbox = (struct modbus_mailbox){ 0 };
+	unit->tasks = (struct modbus_tasks){ 0 };
 	modbus_poll_restart(&unit->poll);
 	/* A stop that waits for its next try would lose its place to a poll that has failed. */
 	if (!modbus_unit_is_stopping(unit) || unit->work == MODBUS_WORK_JOB)
@@ -165,8 +165,8 @@ static void note_reply(struct modbus_unit *unit, const struct modbus_client *cli
 enum modbus_turn modbus_unit_reply(struct modbus_unit *unit, const struct modbus_client *client,
                                    struct modbus_reply *reply, uint64_t now_us)
 {
-	const bool is_task = unit->in_mailbox && !unit->probing;
-	const struct modbus_request *request = is_task ? &unit->mailbox.request : &client->request;
+	const bool is_task = unit->in_tasks && !unit->probing;
+	const struct modbus_request *request = is_task ? &unit->tasks.request : &client->request;
 	bool is_miss;
 	enum modbus_turn turn = MODBUS_TURN_PLAIN;
 
@@ -188,7 +188,7 @@ enum modbus_turn modbus_unit_reply(struct modbus_unit *unit, const struct modbus
 	}
 
 	/* A long task counts as it goes, so that the measurements get their turns meanwhile. */
-	if (is_task && !modbus_mailbox_reply(&unit->mailbox, reply, now_us))
+	if (is_task && !modbus_tasks_reply(&unit->tasks, reply, now_us))
 		unit->poll.background_count += unit->work == MODBUS_WORK_BACKGROUND;
 	else if (unit->work == MODBUS_WORK_JOB)
 		modbus_unit_job_reply(unit, client, request, reply, now_us);

@@ -4,8 +4,8 @@
 
 #include "modbus/client.h"
 #include "modbus/doubts.h"
+#include "modbus/fieldbus_task.h"
 #include "modbus/job.h"
-#include "modbus/mailbox.h"
 #include "modbus/poll.h"
 #include "starter/starter.h"
 
@@ -66,7 +66,7 @@ struct modbus_unit {
 	struct modbus_image image;
 	struct modbus_poll poll;
 	struct modbus_doubts doubts;
-	struct modbus_mailbox mailbox;
+	struct modbus_tasks tasks;
 
 	enum {
 		MODBUS_NO_JOB,
@@ -85,7 +85,7 @@ struct modbus_unit {
 	bool stop_awaits_status;   /* it has been acknowledged */
 
 	enum modbus_work work; /* in flight, or waiting for the probe that is */
-	bool in_mailbox;       /* it is a part of the request that the mailbox has in hand */
+	bool in_tasks;         /* it is a part of the request that `tasks` has in hand */
 	bool probing;
 	struct modbus_request probe;
 	bool probe_unanswered;

@@ -10,10 +10,9 @@ bool modbus_unit_is_stopping(const struct modbus_unit *unit)
 	return unit->holds == MODBUS_MODEL_JOB && starter_point_stops(unit->job.request.point);
 }
 
-bool modbus_unit_job_has_mailbox(const struct modbus_unit *unit)
+bool modbus_unit_job_has_tasks(const struct modbus_unit *unit)
 {
-	return unit->holds == MODBUS_MODEL_JOB &&
-	       unit->job.field.span.table == MODBUS_TABLE_MAILBOX;
+	return unit->holds == MODBUS_MODEL_JOB && unit->job.field.span.table == MODBUS_TABLE_TASKS;
 }
 
 /* A value that is as before has not been kept, unless the starter is known to limit it to that. */
@@ -135,8 +134,8 @@ static bool take_job(struct modbus_unit *unit, uint64_t now_us)
 	unit->knows_before = request.point != POINT_NUMBERED &&
 	                     starter_peek(unit->starter, request.point, &unit->before);
 	modbus_job_begin(&unit->job, &unit->image, &request);
-	if (modbus_unit_job_has_mailbox(unit))
-		unit->mailbox = (struct modbus_mailbox){ 0 };
+	if (modbus_unit_job_has_tasks(unit))
+		unit->tasks = (struct modbus_tasks){ 0 };
 	if (unit->job.result == STARTER_PENDING)
 		return true;
 	release_job(unit, now_us);

@@ -1,7 +1,7 @@
 #include "bench/bench.h"
 
-#include "common/can_socket.h"
-#include "common/problem.h"
+#include "common/device/can_socket.h"
+#include "common/message/problem.h"
 #include "devicenet/protocol.h"
 
 #include <fcntl.h>

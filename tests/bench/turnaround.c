@@ -1,8 +1,8 @@
 /* The time from a poll to its answer, beside the least that any process could take. */
 #include "bench/bench.h"
 
-#include "common/can_socket.h"
-#include "common/problem.h"
+#include "common/device/can_socket.h"
+#include "common/message/problem.h"
 #include "devicenet/protocol.h"
 
 #include <fcntl.h>

@@ -1,8 +1,8 @@
 /* What several targets share. */
 #include "fuzz/fuzz.h"
 
-#include "common/text_file.h"
-#include "common/utf8.h"
+#include "common/file/text_file.h"
+#include "common/message/utf8.h"
 
 #include <string.h>
 

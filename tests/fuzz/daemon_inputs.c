@@ -1,10 +1,10 @@
 /* The files and the commands that devicenetd reads. Whatever it accepts is then put to use. */
 #include "fuzz/fuzz.h"
 
-#include "common/control_request.h"
-#include "common/crc32.h"
-#include "common/map_file.h"
-#include "common/settings_text.h"
+#include "common/control/request.h"
+#include "common/file/crc32.h"
+#include "common/map/map_file.h"
+#include "common/settings/text.h"
 #include "devicenet-master/eds/sheet.h"
 #include "devicenetd/offline/eds_writer.h"
 #include "devicenetd/offline/summary.h"

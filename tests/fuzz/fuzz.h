@@ -10,7 +10,7 @@
 #include <stdio.h>
 
 #include "cip/store.h"
-#include "common/problem.h"
+#include "common/message/problem.h"
 #include "devicenetd/config/config.h"
 
 /* What the input is called in problems. */

@@ -4,8 +4,8 @@
  */
 #include "fuzz/fuzz.h"
 
-#include "common/map_file.h"
-#include "common/text_file.h"
+#include "common/file/text_file.h"
+#include "common/map/map_file.h"
 #include "devicenet-master/eds/sheet.h"
 
 #include <glob.h>

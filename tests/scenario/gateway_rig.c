@@ -1,8 +1,8 @@
 #include "scenario/gateway_rig.h"
 
-#include "common/map_file.h"
-#include "common/problem.h"
-#include "common/settings.h"
+#include "common/map/map_file.h"
+#include "common/message/problem.h"
+#include "common/settings/settings.h"
 #include "devicenet/protocol.h"
 #include "profiles/benshaw-micro2/micro2.h"
 

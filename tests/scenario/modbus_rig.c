@@ -3,9 +3,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "common/map_file.h"
-#include "common/problem.h"
-#include "common/settings.h"
+#include "common/map/map_file.h"
+#include "common/message/problem.h"
+#include "common/settings/settings.h"
 
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 

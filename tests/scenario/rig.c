@@ -1,6 +1,6 @@
 #include "scenario/rig.h"
 
-#include "common/problem.h"
+#include "common/message/problem.h"
 
 #include <stdio.h>
 #include <stdlib.h>

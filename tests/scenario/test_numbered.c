@@ -1,7 +1,7 @@
 /* Parameters by number: what a number means, and the mailbox of AuCom's family. */
 #include "scenario/telegram_rig.h"
 
-#include "common/problem.h"
+#include "common/message/problem.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "simulation/panel.h"
 
-#include "common/problem.h"
+#include "common/message/problem.h"
 #include "devicenetd/config/config.h"
 
 #include <stdio.h>

@@ -102,7 +102,8 @@ def test_a_bad_top_level_does_too(load, top, wanted):
 
 
 def test_no_shipped_eds_is_stale(programs, root):
-    profiles = [path.name for path in (root / "lib/profiles").iterdir() if path.is_dir()]
+    profiles = [path.name for path in (root / "lib/profiles").iterdir()
+                if path.is_dir() and path.name != "common"]
     assert sorted(path.stem for path in root.glob("eds/*.eds")) == sorted(profiles)
     for profile in profiles:
         fresh = programs.run("devicenetd", "-c", root / f"conf/examples/{profile}.conf",

@@ -199,7 +199,8 @@ def test_every_profile_keeps_the_safety_rules(backend, daemon, peer):
 
 @pytest.mark.bus_independent
 def test_no_profile_is_left_out(root):
-    folders = {path.name for path in (root / "lib/profiles").iterdir() if path.is_dir()}
+    folders = {path.name for path in (root / "lib/profiles").iterdir()
+               if path.is_dir() and path.name != "common"}
     assert folders == set(PROFILES)
     for name in folders:
         for file in f"conf/examples/{name}.dns", f"eds/{name}.eds", f"man/devicenet-{name}.7":

@@ -9,7 +9,7 @@
 
 #include <cmocka.h>
 
-#include "starter/sim.h"
+#include "sim/sim.h"
 
 #define HOUR_MS UINT64_C(3600000)
 

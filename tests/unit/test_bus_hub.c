@@ -1,7 +1,7 @@
 /* The `unix:` bus and its clients, on a real event loop. */
-#include "common/can_socket.h"
-#include "common/problem.h"
-#include "common/timer.h"
+#include "common/device/can_socket.h"
+#include "common/message/problem.h"
+#include "common/time/timer.h"
 #include "devicenetd/bus/bus.h"
 
 #include <setjmp.h>

@@ -10,7 +10,7 @@
 #include <sys/time.h>
 #include <unistd.h>
 
-#include "common/close_at_once.h"
+#include "common/device/close_at_once.h"
 
 /* A socket that lingers waits in close() as ISO-TP and a UART do, and needs no hardware. */
 static void data_that_cannot_leave_is_not_waited_for(void **state)

@@ -6,7 +6,7 @@
 
 #include <cmocka.h>
 
-#include "common/problem.h"
+#include "common/message/problem.h"
 #include "devicenetd/config/config.h"
 
 #include <stdio.h>

@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "common/problem.h"
+#include "common/message/problem.h"
 #include "devicenetd/config/modbus.h"
 
 #define UART(keys) "{ type = \"uart\"; device = \"/dev/null\"; map = \"sim\"; " keys " }"

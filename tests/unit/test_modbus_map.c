@@ -7,9 +7,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "common/map_file.h"
-#include "common/problem.h"
-#include "common/settings.h"
+#include "common/map/map_file.h"
+#include "common/message/problem.h"
+#include "common/settings/settings.h"
 
 #define STATUS \
 	"running = { register = '30001'; bit = 0; }; tripped = { register = '30001'; bit = 1; };"

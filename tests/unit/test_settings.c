@@ -1,6 +1,6 @@
-#include "common/data_path.h"
-#include "common/problem.h"
-#include "common/settings.h"
+#include "common/file/data_path.h"
+#include "common/message/problem.h"
+#include "common/settings/settings.h"
 
 #include <setjmp.h>
 #include <stdarg.h>

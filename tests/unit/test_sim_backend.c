@@ -1,5 +1,5 @@
 /* The simulated starter behind the starter model. */
-#include "starter/sim_backend.h"
+#include "sim/backend.h"
 #include "starter/starter.h"
 #include "unit/sim_bench.h"
 

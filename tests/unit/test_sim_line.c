@@ -8,9 +8,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/map_file.h"
-#include "common/problem.h"
-#include "common/settings.h"
+#include "common/map/map_file.h"
+#include "common/message/problem.h"
+#include "common/settings/settings.h"
 #include "devicenet-sim/commands.h"
 
 static const char map_text[] =

@@ -6,9 +6,9 @@
 
 #include <cmocka.h>
 
-#include "common/map_file.h"
-#include "common/problem.h"
-#include "devicenet-sim/mailbox.h"
+#include "common/map/map_file.h"
+#include "common/message/problem.h"
+#include "devicenet-sim/fieldbus_task.h"
 
 static struct modbus_map map;
 static struct sim_registers registers;
@@ -28,13 +28,13 @@ static uint16_t get(enum modbus_table table, uint16_t address)
 	uint16_t word = 0;
 
 	assert_int_equal(
-		sim_mailbox_read(&registers, &(struct modbus_span){ table, address, 1 }, &word), 0);
+		sim_tasks_read(&registers, &(struct modbus_span){ table, address, 1 }, &word), 0);
 	return word;
 }
 
 static void put(struct modbus_span span, const uint16_t *words, bool multiple)
 {
-	assert_int_equal(sim_mailbox_write(&registers, &span, words, multiple), 0);
+	assert_int_equal(sim_tasks_write(&registers, &span, words, multiple), 0);
 }
 
 static void put_holding(unsigned number, uint16_t word)
@@ -84,9 +84,9 @@ static void numbered_parameters_have_their_registers(void **state)
 	assert_int_equal(value, 600);
 	assert_int_equal(get(MODBUS_TABLE_HOLDING, 40013 - 40001), 600);
 	assert_int_not_equal(
-		sim_mailbox_read(&registers,
-	                         &(struct modbus_span){ MODBUS_TABLE_HOLDING, 40008 - 40001, 2 },
-	                         words),
+		sim_tasks_read(&registers,
+	                       &(struct modbus_span){ MODBUS_TABLE_HOLDING, 40008 - 40001, 2 },
+	                       words),
 		0);
 }
 

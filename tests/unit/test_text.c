@@ -1,8 +1,8 @@
 /* Text on its way in from a user's file, and on its way out to a log. */
-#include "common/log.h"
-#include "common/problem.h"
-#include "common/suggest.h"
-#include "common/text_file.h"
+#include "common/file/text_file.h"
+#include "common/message/log.h"
+#include "common/message/problem.h"
+#include "common/message/suggest.h"
 
 #include <errno.h>
 #include <fcntl.h>

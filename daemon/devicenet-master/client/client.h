@@ -5,15 +5,16 @@
  * A call on a set of nodes works on all of them at once, and returns those where it succeeded.
  * For the others, client_failure() says why. Once the client has halted, every call fails at once.
  */
-#ifndef MASTER_CLIENT_H
-#define MASTER_CLIENT_H
+#ifndef DEVICENET_MASTER_CLIENT_CLIENT_H
+#define DEVICENET_MASTER_CLIENT_CLIENT_H
 
 #include <stdio.h>
 
-#include "common/problem.h"
+#include "common/message/problem.h"
 #include "devicenet-master/client/port.h"
+#include "devicenet-master/data/names.h"
 #include "devicenet-master/decode/decoder.h"
-#include "devicenet-master/engine/master.h"
+#include "master/master.h"
 
 struct client {
 	struct master master;

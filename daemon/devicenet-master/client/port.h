@@ -1,8 +1,8 @@
 /* All that the master needs of the world. Tests put a simulated bus and clock behind it. */
-#ifndef MASTER_PORT_H
-#define MASTER_PORT_H
+#ifndef DEVICENET_MASTER_CLIENT_PORT_H
+#define DEVICENET_MASTER_CLIENT_PORT_H
 
-#include "common/can_socket.h"
+#include "common/device/can_socket.h"
 
 struct master_port {
 	uint64_t (*now_us)(struct master_port *port);

@@ -7,8 +7,8 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
-#include "common/clock.h"
-#include "common/problem.h"
+#include "common/message/problem.h"
+#include "common/time/clock.h"
 #include "devicenet-master/client/port.h"
 
 #define LONGEST_WAIT_US 60000000

@@ -1,6 +1,6 @@
 /* A node's settings in a file that people can read and edit. */
-#ifndef MASTER_BACKUP_H
-#define MASTER_BACKUP_H
+#ifndef DEVICENET_MASTER_COMMANDS_BACKUP_H
+#define DEVICENET_MASTER_COMMANDS_BACKUP_H
 
 #include "devicenet-master/commands/identity.h"
 

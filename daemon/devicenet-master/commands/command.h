@@ -1,6 +1,6 @@
 /* What main() hands to a command. A command returns the exit status. */
-#ifndef MASTER_COMMAND_H
-#define MASTER_COMMAND_H
+#ifndef DEVICENET_MASTER_COMMANDS_COMMAND_H
+#define DEVICENET_MASTER_COMMANDS_COMMAND_H
 
 #include "devicenet-master/script/script.h"
 

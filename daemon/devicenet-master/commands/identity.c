@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "cip/codes.h"
-#include "common/log.h"
+#include "common/message/log.h"
 
 static void store(struct identity *identity, uint8_t attribute, const struct value *value)
 {

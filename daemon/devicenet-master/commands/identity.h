@@ -1,6 +1,6 @@
 /* Who a node says it is. */
-#ifndef MASTER_IDENTITY_H
-#define MASTER_IDENTITY_H
+#ifndef DEVICENET_MASTER_COMMANDS_IDENTITY_H
+#define DEVICENET_MASTER_COMMANDS_IDENTITY_H
 
 #include "devicenet-master/client/client.h"
 #include "devicenet-master/eds/sheet.h"

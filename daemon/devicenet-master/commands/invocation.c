@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "common/log.h"
+#include "common/message/log.h"
 #include "devicenet-master/commands/command.h"
 
 enum exit_status invocation_connect(struct invocation *invocation)

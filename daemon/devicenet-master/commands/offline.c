@@ -2,7 +2,7 @@
 #include <errno.h>
 #include <string.h>
 
-#include "common/log.h"
+#include "common/message/log.h"
 #include "devicenet-master/commands/command.h"
 #include "devicenet-master/commands/identity.h"
 #include "devicenet-master/decode/log_reader.h"

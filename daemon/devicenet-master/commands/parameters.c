@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/text_file.h"
+#include "common/file/text_file.h"
 #include "devicenet-master/commands/backup.h"
 #include "devicenet-master/commands/command.h"
 #include "devicenet-master/commands/replace_file.h"

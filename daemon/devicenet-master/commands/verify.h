@@ -1,6 +1,6 @@
 /* Compares a live node with its EDS. */
-#ifndef MASTER_VERIFY_H
-#define MASTER_VERIFY_H
+#ifndef DEVICENET_MASTER_COMMANDS_VERIFY_H
+#define DEVICENET_MASTER_COMMANDS_VERIFY_H
 
 #include "devicenet-master/commands/identity.h"
 

@@ -1,6 +1,6 @@
 /* Numbers in users' text. */
-#ifndef MASTER_DIGITS_H
-#define MASTER_DIGITS_H
+#ifndef DEVICENET_MASTER_DATA_DIGITS_H
+#define DEVICENET_MASTER_DATA_DIGITS_H
 
 #include <stdbool.h>
 #include <stddef.h>

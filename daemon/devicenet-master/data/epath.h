@@ -1,6 +1,6 @@
 /* The path to an attribute, in the logical segments of connections and EDS files. */
-#ifndef MASTER_EPATH_H
-#define MASTER_EPATH_H
+#ifndef DEVICENET_MASTER_DATA_EPATH_H
+#define DEVICENET_MASTER_DATA_EPATH_H
 
 #include "devicenet-master/data/names.h"
 

@@ -1,42 +1,14 @@
 /* The words for CIP's standard numbers. Scripts read them, and the decoder writes them. */
-#ifndef MASTER_NAMES_H
-#define MASTER_NAMES_H
+#ifndef DEVICENET_MASTER_DATA_NAMES_H
+#define DEVICENET_MASTER_DATA_NAMES_H
 
 #include "devicenet-master/data/value.h"
+#include "master/attributes.h"
 
 struct attribute_path {
 	uint16_t class_id;
 	uint16_t instance;
 	uint8_t attribute;
-};
-
-/* The standard attributes that the master itself uses. */
-enum {
-	ATTRIBUTE_VENDOR_ID = 1,
-	ATTRIBUTE_DEVICE_TYPE = 2,
-	ATTRIBUTE_PRODUCT_CODE = 3,
-	ATTRIBUTE_REVISION = 4,
-	ATTRIBUTE_SERIAL_NUMBER = 6,
-	ATTRIBUTE_PRODUCT_NAME = 7,
-	ATTRIBUTE_STATE = 8,
-
-	ATTRIBUTE_MAC_ID = 1,
-
-	ATTRIBUTE_ASSEMBLY_SIZE = 4,
-
-	ATTRIBUTE_PRODUCED_SIZE = 7,
-	ATTRIBUTE_CONSUMED_SIZE = 8,
-	ATTRIBUTE_EPR = 9,
-	ATTRIBUTE_PRODUCED_PATH = 14,
-	ATTRIBUTE_CONSUMED_PATH = 16,
-	ATTRIBUTE_INHIBIT_TIME = 17,
-
-	ATTRIBUTE_DESCRIPTOR = 4,
-	ATTRIBUTE_MINIMUM = 10,
-	ATTRIBUTE_MAXIMUM = 11,
-
-	ATTRIBUTE_RUNNING = 7,
-	ATTRIBUTE_RUNNING_REVERSE = 8,
 };
 
 struct named_attribute {

@@ -1,6 +1,6 @@
 /* A line of text under construction. What does not fit is cut off. */
-#ifndef MASTER_PHRASE_H
-#define MASTER_PHRASE_H
+#ifndef DEVICENET_MASTER_DATA_PHRASE_H
+#define DEVICENET_MASTER_DATA_PHRASE_H
 
 #include <stddef.h>
 #include <stdint.h>

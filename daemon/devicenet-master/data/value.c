@@ -56,15 +56,6 @@ bool value_is_bits(uint8_t type)
 	return type == CIP_BYTE || type == CIP_WORD || type == CIP_DWORD;
 }
 
-struct value value_of_bytes(const uint8_t *bytes, size_t size)
-{
-	struct value value = { .size = size < VALUE_CAPACITY ? size : VALUE_CAPACITY };
-
-	if (size > 0)
-		memcpy(value.bytes, bytes, value.size);
-	return value;
-}
-
 struct value value_of_number(uint8_t type, double raw)
 {
 	struct value value = { .size = value_width(type) };

@@ -2,19 +2,14 @@
  * Values as they are on the wire, and as people read them.
  * A "raw" number is the one on the wire; a double holds every 32-bit one exactly.
  */
-#ifndef MASTER_VALUE_H
-#define MASTER_VALUE_H
+#ifndef DEVICENET_MASTER_DATA_VALUE_H
+#define DEVICENET_MASTER_DATA_VALUE_H
 
 #include "cip/type.h"
 #include "devicenet-master/data/phrase.h"
+#include "master/value.h"
 
-#define VALUE_CAPACITY 512
 #define VALUE_REAL 0xCA /* a type beside those of enum cip_type */
-
-struct value {
-	size_t size;
-	uint8_t bytes[VALUE_CAPACITY];
-};
 
 /* Zeroed, it shows bytes. */
 struct value_format {
@@ -40,7 +35,6 @@ size_t value_width(uint8_t type);
 struct value_range value_type_range(uint8_t type);
 bool value_is_bits(uint8_t type);
 
-struct value value_of_bytes(const uint8_t *bytes, size_t size);
 struct value value_of_number(uint8_t type, double raw);
 bool value_equal(const struct value *a, const struct value *b);
 /* Whether the value has the size that its type demands. */

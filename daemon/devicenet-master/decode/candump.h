@@ -1,6 +1,6 @@
 /* Frames as can-utils writes them. */
-#ifndef MASTER_CANDUMP_H
-#define MASTER_CANDUMP_H
+#ifndef DEVICENET_MASTER_DECODE_CANDUMP_H
+#define DEVICENET_MASTER_DECODE_CANDUMP_H
 
 #include <linux/can.h>
 

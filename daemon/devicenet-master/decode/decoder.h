@@ -1,14 +1,14 @@
 /* Puts DeviceNet traffic into words. It follows each node's conversation, so order matters. */
-#ifndef MASTER_DECODER_H
-#define MASTER_DECODER_H
+#ifndef DEVICENET_MASTER_DECODE_DECODER_H
+#define DEVICENET_MASTER_DECODE_DECODER_H
 
 #include <linux/can.h>
 #include <stdio.h>
 
-#include "devicenet-master/data/body.h"
 #include "devicenet-master/data/names.h"
 #include "devicenet/fragment.h"
 #include "devicenet/protocol.h"
+#include "master/body.h"
 
 struct decoder_fragments {
 	struct dn_reassembly reassembly;

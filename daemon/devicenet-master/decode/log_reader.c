@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/log.h"
+#include "common/message/log.h"
 #include "devicenet-master/decode/candump.h"
 #include "devicenet-master/decode/decoder.h"
 

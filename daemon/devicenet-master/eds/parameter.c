@@ -2,7 +2,7 @@
 #include <strings.h>
 
 #include "cip/codes.h"
-#include "common/suggest.h"
+#include "common/message/suggest.h"
 #include "devicenet-master/data/digits.h"
 #include "devicenet-master/eds/sheet.h"
 

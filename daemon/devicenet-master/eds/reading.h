@@ -1,6 +1,6 @@
 /* Shared by the files that give an EDS's entries their meaning. The first error sticks. */
-#ifndef MASTER_EDS_READING_H
-#define MASTER_EDS_READING_H
+#ifndef DEVICENET_MASTER_EDS_READING_H
+#define DEVICENET_MASTER_EDS_READING_H
 
 #include "devicenet-master/eds/sheet.h"
 

@@ -2,8 +2,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/text_file.h"
-#include "common/utf8.h"
+#include "common/file/text_file.h"
+#include "common/message/utf8.h"
 #include "devicenet-master/eds/reading.h"
 
 static const struct {

@@ -1,6 +1,6 @@
 /* What an EDS says about a device. */
-#ifndef MASTER_EDS_SHEET_H
-#define MASTER_EDS_SHEET_H
+#ifndef DEVICENET_MASTER_EDS_SHEET_H
+#define DEVICENET_MASTER_EDS_SHEET_H
 
 #include "devicenet-master/data/names.h"
 #include "devicenet-master/eds/syntax.h"

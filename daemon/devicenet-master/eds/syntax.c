@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/utf8.h"
+#include "common/message/utf8.h"
 #include "devicenet-master/data/digits.h"
 
 #define DOS_END_OF_FILE '\x1A'

@@ -1,11 +1,11 @@
 /* An EDS as sections, entries and fields, before any of them has a meaning. */
-#ifndef MASTER_EDS_SYNTAX_H
-#define MASTER_EDS_SYNTAX_H
+#ifndef DEVICENET_MASTER_EDS_SYNTAX_H
+#define DEVICENET_MASTER_EDS_SYNTAX_H
 
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "common/problem.h"
+#include "common/message/problem.h"
 
 struct eds_field {
 	const char *text; /* "" if the field is empty. Control characters have become spaces. */

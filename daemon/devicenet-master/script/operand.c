@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "common/suggest.h"
+#include "common/message/suggest.h"
 #include "devicenet-master/data/digits.h"
 
 #define ROUNDING_ERROR 1e-6

@@ -1,6 +1,6 @@
 /* What statements are about: attributes, parts of I/O data, values and conditions. */
-#ifndef MASTER_OPERAND_H
-#define MASTER_OPERAND_H
+#ifndef DEVICENET_MASTER_SCRIPT_OPERAND_H
+#define DEVICENET_MASTER_SCRIPT_OPERAND_H
 
 #include "devicenet-master/eds/sheet.h"
 #include "devicenet-master/script/words.h"

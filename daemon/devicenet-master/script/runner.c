@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "common/log.h"
+#include "common/message/log.h"
 
 #define MOST_COMPLAINTS 8
 

@@ -1,6 +1,6 @@
 /* Shared by the files that run steps. A step returns false once it has reported its failure. */
-#ifndef MASTER_RUNNER_H
-#define MASTER_RUNNER_H
+#ifndef DEVICENET_MASTER_SCRIPT_RUNNER_H
+#define DEVICENET_MASTER_SCRIPT_RUNNER_H
 
 #include "devicenet-master/script/script.h"
 

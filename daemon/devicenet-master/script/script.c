@@ -2,8 +2,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/suggest.h"
-#include "common/text_file.h"
+#include "common/file/text_file.h"
+#include "common/message/suggest.h"
 #include "devicenet-master/script/statements.h"
 
 #define STEPS_AT_ONCE 256

@@ -1,6 +1,6 @@
 /* A script, checked as a whole and ready to run. devicenet-script(5) defines the language. */
-#ifndef MASTER_SCRIPT_H
-#define MASTER_SCRIPT_H
+#ifndef DEVICENET_MASTER_SCRIPT_SCRIPT_H
+#define DEVICENET_MASTER_SCRIPT_SCRIPT_H
 
 #include "devicenet-master/client/client.h"
 #include "devicenet-master/script/operand.h"

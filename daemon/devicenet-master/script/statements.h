@@ -1,6 +1,6 @@
 /* Each of these fills a step from the words behind its statement's keyword. */
-#ifndef MASTER_STATEMENTS_H
-#define MASTER_STATEMENTS_H
+#ifndef DEVICENET_MASTER_SCRIPT_STATEMENTS_H
+#define DEVICENET_MASTER_SCRIPT_STATEMENTS_H
 
 #include "devicenet-master/script/script.h"
 

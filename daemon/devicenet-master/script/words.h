@@ -2,10 +2,10 @@
  * A line of a script or a command line, taken word by word.
  * A function that returns false for bad input has set the problem, without file and line.
  */
-#ifndef MASTER_WORDS_H
-#define MASTER_WORDS_H
+#ifndef DEVICENET_MASTER_SCRIPT_WORDS_H
+#define DEVICENET_MASTER_SCRIPT_WORDS_H
 
-#include "common/problem.h"
+#include "common/message/problem.h"
 #include "devicenet-master/data/value.h"
 
 #define WORDS_LIMIT 300

@@ -1,9 +1,9 @@
 /* What both transports share: the state, the filter, and the pace of transmission. */
 #include "devicenetd/bus/bus.h"
 
-#include "common/clock.h"
-#include "common/log.h"
-#include "common/problem.h"
+#include "common/message/log.h"
+#include "common/message/problem.h"
+#include "common/time/clock.h"
 #include "devicenet/protocol.h"
 #include "devicenetd/bus/transport.h"
 

@@ -6,8 +6,8 @@
  * Handlers are called only from the event loop, never from inside a bus_*() call, and may call
  * any function here but bus_close().
  */
-#ifndef DEVICENETD_BUS_H
-#define DEVICENETD_BUS_H
+#ifndef DEVICENETD_BUS_BUS_H
+#define DEVICENETD_BUS_BUS_H
 
 #include <devicenet/frame.h>
 

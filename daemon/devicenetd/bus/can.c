@@ -1,7 +1,7 @@
 /* The SocketCAN transport: one raw socket, which is open while the link is up or bus-off. */
-#include "common/clock.h"
-#include "common/log.h"
-#include "common/problem.h"
+#include "common/message/log.h"
+#include "common/message/problem.h"
+#include "common/time/clock.h"
 #include "devicenet/protocol.h"
 #include "devicenetd/bus/link.h"
 #include "devicenetd/bus/netlink.h"

@@ -1,7 +1,7 @@
 /* The `unix:` transport, on which the daemon is the wire between its clients. */
-#include "common/clock.h"
-#include "common/log.h"
-#include "common/problem.h"
+#include "common/message/log.h"
+#include "common/message/problem.h"
+#include "common/time/clock.h"
 #include "devicenetd/bus/reader.h"
 #include "devicenetd/bus/transport.h"
 #include "devicenetd/listener.h"

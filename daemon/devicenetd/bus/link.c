@@ -1,7 +1,7 @@
 #include "devicenetd/bus/link.h"
 
-#include "common/clock.h"
-#include "common/problem.h"
+#include "common/message/problem.h"
+#include "common/time/clock.h"
 #include "devicenetd/bus/netlink.h"
 #include "devicenetd/bus/transport.h"
 

@@ -6,7 +6,7 @@
 #ifndef DEVICENETD_BUS_LINK_H
 #define DEVICENETD_BUS_LINK_H
 
-#include "common/timer.h"
+#include "common/time/timer.h"
 #include "devicenetd/bus/bus.h"
 
 #include <net/if.h>

@@ -2,8 +2,8 @@
 #ifndef DEVICENETD_BUS_TRANSPORT_H
 #define DEVICENETD_BUS_TRANSPORT_H
 
-#include "common/can_socket.h"
-#include "common/timer.h"
+#include "common/device/can_socket.h"
+#include "common/time/timer.h"
 #include "devicenetd/bus/bus.h"
 #include "devicenetd/bus/queue.h"
 

@@ -1,7 +1,7 @@
 /* The top level of the configuration, and what the nodes must agree on. */
 #include "devicenetd/config/config.h"
 
-#include "common/problem.h"
+#include "common/message/problem.h"
 #include "devicenetd/config/text.h"
 
 #include <net/if.h>
@@ -178,6 +178,6 @@ void config_free(struct config *config)
 		return;
 	config_text_free(config);
 	modbus_maps_free(&config->maps);
-	description_free_all(config->descriptions);
+	custom_file_free_all(config->custom_files);
 	free(config);
 }

@@ -1,13 +1,13 @@
 /* The daemon's configuration file. devicenetd.conf(5) describes it. */
-#ifndef DEVICENETD_CONFIG_H
-#define DEVICENETD_CONFIG_H
+#ifndef DEVICENETD_CONFIG_CONFIG_H
+#define DEVICENETD_CONFIG_CONFIG_H
 
 #include <devicenet/node.h>
 
 #include <limits.h>
 
 #include "devicenetd/config/modbus.h"
-#include "devicenetd/description/description.h"
+#include "devicenetd/custom/custom_file.h"
 #include "devicenetd/indication/leds.h"
 #include "gateway/gateway.h"
 
@@ -19,7 +19,7 @@
 
 /* What config.text calls a node's files, after the node's name. */
 #define CONFIG_MAP_SUFFIX ".map"
-#define CONFIG_DESCRIPTION_SUFFIX ".description"
+#define CONFIG_CUSTOM_FILE_SUFFIX ".description"
 
 enum backend_type {
 	BACKEND_SIM,
@@ -30,7 +30,7 @@ enum backend_type {
 struct node_config {
 	char name[CONFIG_NAME_SIZE];  /* in the log, and of the state file */
 	char *text;                   /* its group, as settings_text() gives it */
-	const char *description_text; /* likewise, if its description is a file */
+	const char *custom_file_text; /* likewise, if its description is a file */
 	const struct profile *profile;
 	struct dn_config node; /* but for the pointers */
 	bool has_change_mask;
@@ -53,7 +53,7 @@ struct config {
 	char state_directory[PATH_MAX];
 	char control_socket[CONFIG_SOCKET_SIZE];
 	struct modbus_maps maps;
-	struct description *descriptions;
+	struct custom_file *custom_files;
 	char *text;       /* the whole file, likewise */
 	unsigned holders; /* besides whoever loaded it */
 	size_t node_count;

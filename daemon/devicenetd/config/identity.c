@@ -1,7 +1,7 @@
 #include "devicenetd/config/identity.h"
 
-#include "common/crc32.h"
-#include "common/utf8.h"
+#include "common/file/crc32.h"
+#include "common/message/utf8.h"
 
 #include <string.h>
 #include <systemd/sd-id128.h>

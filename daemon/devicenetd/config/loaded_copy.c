@@ -1,7 +1,7 @@
 #include "devicenetd/config/loaded_copy.h"
 
-#include "common/log.h"
-#include "common/runtime_path.h"
+#include "common/file/runtime_path.h"
+#include "common/message/log.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -43,7 +43,7 @@ static void save_file_of(const struct node_config *node, const char *suffix, con
 void loaded_copy_save_files(const struct node_config *node)
 {
 	save_file_of(node, CONFIG_MAP_SUFFIX, node->modbus.map_text);
-	save_file_of(node, CONFIG_DESCRIPTION_SUFFIX, node->description_text);
+	save_file_of(node, CONFIG_CUSTOM_FILE_SUFFIX, node->custom_file_text);
 }
 
 void loaded_copy_save(const struct config *config)

@@ -1,9 +1,9 @@
 #include "devicenetd/config/modbus.h"
 
-#include "common/log.h"
-#include "common/map_file.h"
-#include "common/problem.h"
-#include "common/settings_text.h"
+#include "common/map/map_file.h"
+#include "common/message/log.h"
+#include "common/message/problem.h"
+#include "common/settings/text.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -4,8 +4,8 @@
 
 #include <net/if.h>
 
-#include "common/serial_port.h"
-#include "common/settings.h"
+#include "common/device/serial_port.h"
+#include "common/settings/settings.h"
 #include "modbus/map.h"
 
 #define MODBUS_CONFIG_NAME_SIZE 256

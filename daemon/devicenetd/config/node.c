@@ -2,7 +2,7 @@
 #include "devicenetd/config/config.h"
 
 #include "cip/assembly.h"
-#include "common/problem.h"
+#include "common/message/problem.h"
 #include "devicenetd/config/identity.h"
 #include "devicenetd/config/parameters.h"
 
@@ -61,7 +61,7 @@ static const struct setting_key sim_keys[] = {
 static bool read_profile(const config_setting_t *group, const char *path, struct config *config,
                          struct node_config *node, struct problem *problem)
 {
-	const config_setting_t *description = settings_member(group, "description");
+	const config_setting_t *custom_file = settings_member(group, "description");
 	const char *names[MAX_PROFILES + 2] = { NULL };
 	size_t count = 0;
 	unsigned index;
@@ -71,14 +71,14 @@ static bool read_profile(const config_setting_t *group, const char *path, struct
 	names[count] = custom_template.name;
 	if (!settings_get_choice(settings_member(group, "profile"), names, &index, problem))
 		return false;
-	if (index < count && description)
-		return settings_fail(description, problem,
+	if (index < count && custom_file)
+		return settings_fail(custom_file, problem,
 		                     "allowed only with profile = \"custom\"");
-	if (index == count && !description)
+	if (index == count && !custom_file)
 		return settings_fail(group, problem,
 		                     "description is missing; see devicenet-custom(7)");
-	node->profile = description ? description_read(description, path, node->node.body_format,
-	                                               &config->descriptions, problem)
+	node->profile = custom_file ? custom_file_read(custom_file, path, node->node.body_format,
+	                                               &config->custom_files, problem)
 	                            : profiles[index];
 	if (!node->profile)
 		return false;

@@ -1,7 +1,7 @@
 /* A node's `parameters`: which points stand behind the original's parameter numbers. */
 #include "devicenetd/config/parameters.h"
 
-#include "common/suggest.h"
+#include "common/message/suggest.h"
 
 #include <math.h>
 #include <strings.h>

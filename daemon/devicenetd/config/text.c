@@ -1,7 +1,7 @@
 #include "devicenetd/config/text.h"
 
-#include "common/problem.h"
-#include "common/settings_text.h"
+#include "common/message/problem.h"
+#include "common/settings/text.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -21,7 +21,7 @@ static bool redirect_file(FILE *out, const config_setting_t *setting, const void
 	    !is_named(node->parent, "nodes"))
 		return false;
 	fprintf(out, "\"%s%s\"", config->nodes[config_setting_index(node)].name,
-	        is_map ? CONFIG_MAP_SUFFIX : CONFIG_DESCRIPTION_SUFFIX);
+	        is_map ? CONFIG_MAP_SUFFIX : CONFIG_CUSTOM_FILE_SUFFIX);
 	return true;
 }
 
@@ -35,8 +35,8 @@ bool config_text_record(struct config *config, const config_setting_t *root,
 	complete = config->text != NULL;
 	for (unsigned i = 0; i < config->node_count; i++) {
 		config->nodes[i].text = settings_text(settings_at(nodes, i), NULL, NULL);
-		config->nodes[i].description_text =
-			description_text(config->descriptions, config->nodes[i].profile);
+		config->nodes[i].custom_file_text =
+			custom_file_text(config->custom_files, config->nodes[i].profile);
 		complete &= config->nodes[i].text != NULL;
 	}
 	return complete || problem_set(problem, "out of memory");
@@ -58,5 +58,5 @@ bool config_text_is_twin(const struct node_config *a, const struct node_config *
 {
 	return is_same(a->name, b->name) && is_same(a->text, b->text) &&
 	       is_same(a->modbus.map_text, b->modbus.map_text) &&
-	       is_same(a->description_text, b->description_text);
+	       is_same(a->custom_file_text, b->custom_file_text);
 }

@@ -1,6 +1,6 @@
 #include "devicenetd/control/answer.h"
 
-#include "common/suggest.h"
+#include "common/message/suggest.h"
 #include "devicenetd/control/records.h"
 
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 #include "devicenetd/control/control.h"
 
-#include "common/clock.h"
-#include "common/log.h"
-#include "common/runtime_path.h"
+#include "common/file/runtime_path.h"
+#include "common/message/log.h"
+#include "common/time/clock.h"
 #include "devicenetd/control/answer.h"
 #include "devicenetd/listener.h"
 

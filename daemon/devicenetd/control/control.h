@@ -2,8 +2,8 @@
  * The control socket; common/control_request.h has its protocol. A client gets one record in each
  * turn of the loop, after any frame that waits, and one that is stuck is dropped.
  */
-#ifndef DEVICENETD_CONTROL_H
-#define DEVICENETD_CONTROL_H
+#ifndef DEVICENETD_CONTROL_CONTROL_H
+#define DEVICENETD_CONTROL_CONTROL_H
 
 #include "devicenetd/reload.h"
 

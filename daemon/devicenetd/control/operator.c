@@ -1,6 +1,6 @@
 #include "devicenetd/control/operator.h"
 
-#include "common/problem.h"
+#include "common/message/problem.h"
 
 #define CONFIRM_LIMIT_US 3000000
 /* The pause before a controller is restarted, and the address check. */

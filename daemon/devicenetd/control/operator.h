@@ -2,7 +2,7 @@
 #ifndef DEVICENETD_CONTROL_OPERATOR_H
 #define DEVICENETD_CONTROL_OPERATOR_H
 
-#include "common/control_request.h"
+#include "common/control/request.h"
 #include "devicenetd/host_node.h"
 
 enum operator_outcome {

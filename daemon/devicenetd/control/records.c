@@ -1,6 +1,6 @@
 #include "devicenetd/control/records.h"
 
-#include "common/control_request.h"
+#include "common/control/request.h"
 #include "devicenet/protocol.h"
 #include "devicenetd/bus/bus.h"
 

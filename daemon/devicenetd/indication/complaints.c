@@ -1,9 +1,9 @@
 #include "devicenetd/indication/complaints.h"
 
-#include "common/control_request.h"
-#include "common/log.h"
-#include "common/map_file_register.h"
-#include "common/problem.h"
+#include "common/control/request.h"
+#include "common/map/register.h"
+#include "common/message/log.h"
+#include "common/message/problem.h"
 
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 
@@ -70,7 +70,7 @@ static void append_cause(struct problem *text, const struct modbus_failure *fail
 
 	switch (failure->kind) {
 	case MODBUS_FAILURE_EXCEPTION:
-		if (failure->span.table == MODBUS_TABLE_MAILBOX)
+		if (failure->span.table == MODBUS_TABLE_TASKS)
 			problem_append(text, "its fieldbus task has failed (%s); %s", words.name,
 			               words.advice);
 		else

@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "common/log.h"
+#include "common/message/log.h"
 
 /* -1 unless stderr is the journal. */
 int journal_open(void);

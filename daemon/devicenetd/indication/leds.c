@@ -1,8 +1,8 @@
 #include "devicenetd/indication/leds.h"
 
-#include "common/clock.h"
-#include "common/log.h"
-#include "common/timer.h"
+#include "common/message/log.h"
+#include "common/time/clock.h"
+#include "common/time/timer.h"
 #include "devicenetd/work.h"
 
 #include <errno.h>

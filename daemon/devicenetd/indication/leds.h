@@ -9,7 +9,7 @@
 
 #include <systemd/sd-event.h>
 
-#include "common/settings.h"
+#include "common/settings/settings.h"
 
 #define LEDS_NAME_SIZE 128
 

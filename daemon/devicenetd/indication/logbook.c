@@ -1,7 +1,7 @@
 #include "devicenetd/indication/logbook.h"
 
-#include "common/clock.h"
-#include "common/timer.h"
+#include "common/time/clock.h"
+#include "common/time/timer.h"
 #include "devicenetd/indication/journal.h"
 
 #include <stdio.h>

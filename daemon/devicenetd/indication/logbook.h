@@ -8,7 +8,7 @@
 
 #include <systemd/sd-event.h>
 
-#include "common/log.h"
+#include "common/message/log.h"
 #include "devicenetd/config/config.h"
 
 #define LOGBOOK_KINDS 32

@@ -1,7 +1,7 @@
 #include "devicenetd/indication/news.h"
 
-#include "common/log.h"
-#include "common/problem.h"
+#include "common/message/log.h"
+#include "common/message/problem.h"
 #include "gateway/gateway.h"
 
 #include <string.h>

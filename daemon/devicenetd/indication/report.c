@@ -1,7 +1,7 @@
 #include "devicenetd/indication/report.h"
 
-#include "common/clock.h"
-#include "common/log.h"
+#include "common/message/log.h"
+#include "common/time/clock.h"
 #include "devicenet/protocol.h"
 
 #include <stdarg.h>

@@ -1,6 +1,6 @@
 #include "devicenetd/offline/lines.h"
 
-#include "common/log.h"
+#include "common/message/log.h"
 #include "modbus/bounds.h"
 
 #include <inttypes.h>

@@ -2,8 +2,8 @@
 
 #include "cip/assembly.h"
 #include "cip/attribute.h"
-#include "common/log.h"
-#include "common/utf8.h"
+#include "common/message/log.h"
+#include "common/message/utf8.h"
 #include "devicenetd/indication/report.h"
 #include "devicenetd/offline/lines.h"
 #include "devicenetd/offline/preview.h"

@@ -1,8 +1,8 @@
 #include "devicenetd/state/debt_file.h"
 
-#include "common/clock.h"
-#include "common/log.h"
-#include "common/runtime_path.h"
+#include "common/file/runtime_path.h"
+#include "common/message/log.h"
+#include "common/time/clock.h"
 #include "devicenetd/state/debt_format.h"
 #include "devicenetd/state/replace.h"
 #include "devicenetd/work.h"

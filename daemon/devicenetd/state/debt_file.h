@@ -6,7 +6,7 @@
 #ifndef DEVICENETD_STATE_DEBT_FILE_H
 #define DEVICENETD_STATE_DEBT_FILE_H
 
-#include "common/timer.h"
+#include "common/time/timer.h"
 #include "gateway/gateway.h"
 
 #include <limits.h>

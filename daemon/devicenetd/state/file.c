@@ -1,8 +1,8 @@
 #include "devicenetd/state/file.h"
 
-#include "common/crc32.h"
-#include "common/log.h"
-#include "common/problem.h"
+#include "common/file/crc32.h"
+#include "common/message/log.h"
+#include "common/message/problem.h"
 #include "devicenetd/state/format.h"
 #include "devicenetd/state/replace.h"
 

@@ -1,6 +1,6 @@
 #include "devicenetd/state/seal.h"
 
-#include "common/crc32.h"
+#include "common/file/crc32.h"
 
 #include <inttypes.h>
 #include <stdio.h>

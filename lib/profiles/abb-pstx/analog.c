@@ -1,7 +1,7 @@
 /* The programmable analog inputs (section 1.4 of the manual). */
 #include "profiles/abb-pstx/parts.h"
 
-#include "profiles/meters.h"
+#include "profiles/common/meters.h"
 
 #define NO_POINT POINT_COUNT
 #define NO_OVERLOAD 65535

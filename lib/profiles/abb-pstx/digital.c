@@ -1,7 +1,7 @@
 /* The digital input telegram (sections 1.1 and 1.2 of the manual). */
 #include "profiles/abb-pstx/parts.h"
 
-#include "profiles/meters.h"
+#include "profiles/common/meters.h"
 
 #define SEQUENCE_CBA 2
 

@@ -1,9 +1,9 @@
 /* The parts of the PSTX profile. */
-#ifndef PROFILES_PSTX_PARTS_H
-#define PROFILES_PSTX_PARTS_H
+#ifndef PROFILES_ABB_PSTX_PARTS_H
+#define PROFILES_ABB_PSTX_PARTS_H
 
-#include "profiles/binding.h"
-#include "profiles/numbered.h"
+#include "profiles/common/binding.h"
+#include "profiles/common/numbered.h"
 
 #define PSTX_FAMILY "abb-pstx"
 #define PSTX_OUTPUT_SIZE 10

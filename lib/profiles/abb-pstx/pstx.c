@@ -2,8 +2,8 @@
 
 #include "cip/codes.h"
 #include "profiles/abb-pstx/parts.h"
-#include "profiles/simulator.h"
-#include "profiles/starter_object.h"
+#include "profiles/common/simulator.h"
+#include "profiles/common/starter_object.h"
 
 #define FAILURE_DELAY_US 100000
 

@@ -1,8 +1,8 @@
 #include "profiles/aucom/aucom.h"
 
 #include "profiles/aucom/parts.h"
-#include "profiles/simulator.h"
-#include "profiles/starter_object.h"
+#include "profiles/common/simulator.h"
+#include "profiles/common/starter_object.h"
 
 #include <string.h>
 
@@ -47,7 +47,7 @@ static void started(const struct cip_call *call)
 
 	memset(aucom->outputs, 0, sizeof(aucom->outputs));
 	aucom->frozen = aucom->synced = false;
-	aucom->mailbox.list = (struct numbered_list){
+	aucom->requests.list = (struct numbered_list){
 		.family = AUCOM_FAMILY,
 		.open_to = binding->options[AUCOM_MODEL] == AUCOM_CSX ? 0 : UINT8_MAX,
 		.raw = binding->options[AUCOM_RAW_PARAMETERS],
@@ -62,7 +62,7 @@ static void warn(const struct profile_binding *binding, profile_listener *listen
 {
 	const struct aucom_state *aucom = binding->state;
 
-	numbered_warn(binding, &aucom->mailbox.list, listener, context);
+	numbered_warn(binding, &aucom->requests.list, listener, context);
 }
 
 const struct profile aucom_profile = {

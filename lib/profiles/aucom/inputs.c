@@ -1,7 +1,7 @@
 /* What the starter sends: sections 7.1 to 7.3 of the manual. Values go high byte first. */
 #include "profiles/aucom/parts.h"
 
-#include "profiles/meters.h"
+#include "profiles/common/meters.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -118,7 +118,7 @@ static void write_high_first(struct cip_writer *writer, uint16_t value)
 void aucom_inputs(const struct profile_binding *binding, uint8_t *data, uint64_t now_us)
 {
 	const struct aucom_state *aucom = binding->state;
-	const struct aucom_answer *answer = &aucom->mailbox.answer;
+	const struct aucom_answer *answer = &aucom->requests.answer;
 	const uint8_t request = aucom->outputs[AUCOM_DATA_REQUEST];
 	const bool local = starter_status(binding->starter, now_us)->in_local;
 	struct cip_writer writer = { .data = data, .capacity = AUCOM_INPUT_SIZE };

@@ -2,8 +2,8 @@
 #ifndef PROFILES_AUCOM_PARTS_H
 #define PROFILES_AUCOM_PARTS_H
 
-#include "profiles/aucom_family.h"
-#include "profiles/binding.h"
+#include "profiles/common/aucom_family.h"
+#include "profiles/common/binding.h"
 
 #define AUCOM_OUTPUT_SIZE 7
 #define AUCOM_INPUT_SIZE 10
@@ -33,7 +33,7 @@ enum aucom_model {
 struct aucom_state {
 	uint8_t outputs[AUCOM_OUTPUT_SIZE]; /* those in force */
 	bool has_started;
-	struct aucom_mailbox mailbox;
+	struct aucom_requests requests;
 	uint8_t seen_change; /* the changed parameter, once the master has read or written it */
 
 	bool frozen;

@@ -4,7 +4,7 @@
  */
 #include "profiles/aucom/parts.h"
 
-#include "profiles/meters.h"
+#include "profiles/common/meters.h"
 
 #define TELEGRAM_SIZE 3
 
@@ -92,10 +92,10 @@ void aucom_event(void *context, enum cip_event event, const struct cip_assembly 
 uint64_t aucom_run(struct profile_binding *binding, uint64_t now_us)
 {
 	struct aucom_state *aucom = binding->state;
-	struct aucom_mailbox *mailbox = &aucom->mailbox;
-	const bool was_asking = mailbox->request.stage == NUMBERED_SENT;
+	struct aucom_requests *requests = &aucom->requests;
+	const bool was_asking = requests->request.stage == NUMBERED_SENT;
 	const uint8_t changed = changed_parameter(binding->starter);
-	const uint8_t asked = mailbox->served.number;
+	const uint8_t asked = requests->served.number;
 
 	aucom->has_started |= starter_status(binding->starter, now_us)->running;
 	/* What was frozen before a silence must not come back after it. */
@@ -104,9 +104,9 @@ uint64_t aucom_run(struct profile_binding *binding, uint64_t now_us)
 	else if (changed != aucom->seen_change)
 		aucom->seen_change = 0;
 
-	aucom_mailbox_run(mailbox, binding, now_us);
-	if (was_asking && asked == changed && mailbox->answer.number == changed &&
-	    !mailbox->answer.errors)
+	aucom_requests_run(requests, binding, now_us);
+	if (was_asking && asked == changed && requests->answer.number == changed &&
+	    !requests->answer.errors)
 		aucom->seen_change = changed;
 	return STARTER_NEVER;
 }

@@ -1,7 +1,7 @@
 /* The ten assemblies, one byte each (tables 7 and 8 of the manual). */
 #include "profiles/benshaw-micro2/objects.h"
 
-#include "profiles/meters.h"
+#include "profiles/common/meters.h"
 
 enum {
 	RUN = 1 << 0,

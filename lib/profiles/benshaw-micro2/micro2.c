@@ -2,7 +2,7 @@
 
 #include "cip/codes.h"
 #include "profiles/benshaw-micro2/objects.h"
-#include "profiles/simulator.h"
+#include "profiles/common/simulator.h"
 
 #define RELAY(number)                                                                          \
 	{                                                                                      \

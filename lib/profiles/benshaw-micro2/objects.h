@@ -2,10 +2,10 @@
  * The parts of the Micro II profile. Parameter numbers are a promise to users' saved files: give a
  * new attribute the next free one. A command never gets one, so no download can start a motor.
  */
-#ifndef PROFILES_MICRO2_OBJECTS_H
-#define PROFILES_MICRO2_OBJECTS_H
+#ifndef PROFILES_BENSHAW_MICRO2_OBJECTS_H
+#define PROFILES_BENSHAW_MICRO2_OBJECTS_H
 
-#include "profiles/binding.h"
+#include "profiles/common/binding.h"
 
 #define MICRO2_OVERLOAD_WARNING_PERCENT 90
 

@@ -2,8 +2,8 @@
  * A device that a user has described; devicenet-custom(7). Someone else builds and checks the
  * tables, and this interprets them. Commands reach the motor only as the starter model's levels.
  */
-#ifndef PROFILES_CUSTOM_H
-#define PROFILES_CUSTOM_H
+#ifndef PROFILES_CUSTOM_CUSTOM_H
+#define PROFILES_CUSTOM_CUSTOM_H
 
 #include "profiles/profile.h"
 

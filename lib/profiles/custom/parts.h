@@ -2,9 +2,9 @@
 #ifndef PROFILES_CUSTOM_PARTS_H
 #define PROFILES_CUSTOM_PARTS_H
 
-#include "profiles/binding.h"
+#include "profiles/common/binding.h"
+#include "profiles/common/speed.h"
 #include "profiles/custom/custom.h"
-#include "profiles/speed.h"
 
 static inline const struct custom_profile *custom_of(const struct profile_binding *binding)
 {

@@ -1,7 +1,7 @@
 /* What a binding is worth now. */
 #include "profiles/custom/parts.h"
 
-#include "profiles/meters.h"
+#include "profiles/common/meters.h"
 
 int32_t custom_to_counts(const struct custom_value *value, int32_t steps)
 {

@@ -2,11 +2,11 @@
  * The parts of the GV3000 profile. The network writes the card's registers, and a transfer takes
  * them to the drive: to the starter where it has the point, and else no further than `taken`.
  */
-#ifndef PROFILES_GV3000_CARD_H
-#define PROFILES_GV3000_CARD_H
+#ifndef PROFILES_RELIANCE_GV3000_CARD_H
+#define PROFILES_RELIANCE_GV3000_CARD_H
 
-#include "profiles/binding.h"
-#include "profiles/speed.h"
+#include "profiles/common/binding.h"
+#include "profiles/common/speed.h"
 
 #define GV3000_CLASS 0xB9
 #define GV3000_FULL_SPEED 4095

@@ -1,8 +1,8 @@
 #include "profiles/reliance-gv3000/gv3000.h"
 
 #include "cip/codes.h"
+#include "profiles/common/simulator.h"
 #include "profiles/reliance-gv3000/card.h"
-#include "profiles/simulator.h"
 
 static const char *const sources[] = { "local", "remote", "option", NULL };
 static const char *const register_sets[] = { "basic", "extended", NULL };

@@ -1,7 +1,7 @@
 /* What the drive reports in registers 0 to 31. What no source confirms stays zero. */
 #include "profiles/reliance-gv3000/card.h"
 
-#include "profiles/meters.h"
+#include "profiles/common/meters.h"
 
 #define PARAMETER_ERROR (1 << 8)
 #define WATTS_PER_COUNT 10

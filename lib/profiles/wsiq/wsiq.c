@@ -1,9 +1,9 @@
 #include "profiles/wsiq/wsiq.h"
 
-#include "profiles/aucom_family.h"
-#include "profiles/meters.h"
-#include "profiles/simulator.h"
-#include "profiles/starter_object.h"
+#include "profiles/common/aucom_family.h"
+#include "profiles/common/meters.h"
+#include "profiles/common/simulator.h"
+#include "profiles/common/starter_object.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -31,7 +31,7 @@ enum option {
 struct wsiq_state {
 	uint8_t outputs[OUTPUT_SIZE];
 	bool has_started;
-	struct aucom_mailbox mailbox;
+	struct aucom_requests requests;
 };
 
 /* The manual gives the stop mode's number for the WSB only. */
@@ -126,7 +126,7 @@ static void produce(void *context, const struct cip_assembly *assembly, uint8_t 
 {
 	const struct profile_binding *binding = context;
 	const struct wsiq_state *wsiq = binding->state;
-	const struct aucom_answer *answer = &wsiq->mailbox.answer;
+	const struct aucom_answer *answer = &wsiq->requests.answer;
 	/* The card has no bit for a denied write. */
 	const unsigned errors = answer->errors == AUCOM_DENIED ? AUCOM_BAD_VALUE : answer->errors;
 
@@ -162,7 +162,7 @@ static void take_request(struct profile_binding *binding, const uint8_t *data, b
 	request.value = cip_read_u16(&reader);
 	binding->stirred |= memcmp(wsiq->outputs, data, OUTPUT_SIZE) != 0;
 	memcpy(wsiq->outputs, data, OUTPUT_SIZE);
-	aucom_mailbox_post(&wsiq->mailbox, binding, request, from_io, now_us);
+	aucom_requests_post(&wsiq->requests, binding, request, from_io, now_us);
 }
 
 static void consume(void *context, const struct cip_assembly *assembly, const uint8_t *data,
@@ -194,7 +194,7 @@ static void started(const struct cip_call *call)
 	struct wsiq_state *wsiq = binding->state;
 
 	memset(wsiq->outputs, 0, OUTPUT_SIZE);
-	wsiq->mailbox.list =
+	wsiq->requests.list =
 		(struct numbered_list){ AUCOM_FAMILY, known, model->known_count,
 		                        model->parameter_count, binding->options[RAW_PARAMETERS] };
 	binding->starter->policy.trip_after_us = (uint32_t)binding->options[TIMEOUT] * 1000000;
@@ -206,7 +206,7 @@ static uint64_t run(struct profile_binding *binding, uint64_t now_us)
 	struct wsiq_state *wsiq = binding->state;
 
 	wsiq->has_started |= starter_status(binding->starter, now_us)->running;
-	aucom_mailbox_run(&wsiq->mailbox, binding, now_us);
+	aucom_requests_run(&wsiq->requests, binding, now_us);
 	return STARTER_NEVER;
 }
 
@@ -215,7 +215,7 @@ static void warn(const struct profile_binding *binding, profile_listener *listen
 {
 	const struct wsiq_state *wsiq = binding->state;
 
-	numbered_warn(binding, &wsiq->mailbox.list, listener, context);
+	numbered_warn(binding, &wsiq->requests.list, listener, context);
 }
 
 const struct profile wsiq_profile = {

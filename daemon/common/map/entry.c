@@ -1,0 +1,443 @@
+#include "common/map/entry.h"
+
+#include "common/map/register.h"
+
+#include <math.h>
+
+#define WORD_BITS 16
+#define FINEST_SCALE 1000000
+/* The end of 2063: 64 years, of which 16 are leap years. */
+#define TASK_LAST_SECOND ((64 * 365 + 16) * 86400 - 1)
+
+enum type {
+	TYPE_U16,
+	TYPE_S16,
+	TYPE_U32,
+	TYPE_S32
+};
+
+static const char *const type_names[] = { "u16", "s16", "u32", "s32", NULL };
+static const char *const order_names[] = { "high-first", "low-first", NULL };
+
+/* What an entry is for decides which keys it may have. */
+enum role {
+	COMMAND = 1 << 0,
+	OUTPUT = 1 << 1,
+	FLAG = 1 << 2,
+	FAULT = 1 << 3,
+	METER = 1 << 4,
+	SETTING = 1 << 5,
+	NUMBERED = 1 << 6,
+	THE_STOP = 1 << 7, /* beside COMMAND */
+
+	NUMBER = METER | SETTING,
+	WRITTEN = COMMAND | OUTPUT | SETTING | NUMBERED,
+	ANY = WRITTEN | FLAG | FAULT | METER,
+};
+
+/* An entry as it is typed. */
+struct form {
+	enum type type;
+	unsigned word_order, function;
+	uint8_t bit;
+	uint16_t value, set_mask, clear_mask, stride, blind;
+	double scale, min, max;
+	bool read_only, read_back, unconfirmed;
+};
+
+static const struct {
+	struct setting_key key;
+	unsigned roles;
+} keys[] = {
+	{ { "register", SETTING_OTHER, .required = true }, ANY },
+	{ { "bit", SETTING_INTEGER(struct form, bit, 0, WORD_BITS - 1) },
+	  ANY & ~(FAULT | NUMBERED) },
+	{ { "bits", SETTING_LIST }, FLAG | FAULT | NUMBER },
+	{ { "type", SETTING_CHOICE(struct form, type, type_names) }, NUMBER | NUMBERED },
+	{ { "word_order", SETTING_CHOICE(struct form, word_order, order_names) },
+	  NUMBER | NUMBERED },
+	{ { "scale", SETTING_NUMBER(struct form, scale, 1.0 / FINEST_SCALE, FINEST_SCALE) },
+	  NUMBER },
+	{ { "min", SETTING_NUMBER(struct form, min, INT32_MIN, INT32_MAX) }, SETTING },
+	{ { "max", SETTING_NUMBER(struct form, max, INT32_MIN, INT32_MAX) }, SETTING },
+	{ { "enable", SETTING_OTHER }, SETTING },
+	{ { "read_only", SETTING_BOOL(struct form, read_only) }, SETTING | NUMBERED },
+	{ { "read_back", SETTING_BOOL(struct form, read_back) }, WRITTEN & ~COMMAND },
+	{ { "numbers", SETTING_LIST, .required = true }, NUMBERED },
+	{ { "stride", SETTING_INTEGER(struct form, stride, 1, UINT16_MAX) }, NUMBERED },
+	{ { "value", SETTING_INTEGER(struct form, value, 0, UINT16_MAX) }, COMMAND },
+	{ { "blind", SETTING_INTEGER(struct form, blind, 0, UINT16_MAX) }, THE_STOP },
+	{ { "values", SETTING_LIST }, FLAG | METER },
+	{ { "function", SETTING_INTEGER(struct form, function, 5, 16) }, WRITTEN },
+	{ { "set_mask", SETTING_INTEGER(struct form, set_mask, 0, UINT16_MAX) }, WRITTEN },
+	{ { "clear_mask", SETTING_INTEGER(struct form, clear_mask, 0, UINT16_MAX) }, WRITTEN },
+	{ { "unconfirmed", SETTING_BOOL(struct form, unconfirmed) }, ANY },
+};
+
+#define KEY_COUNT (sizeof(keys) / sizeof(keys[0]))
+
+struct reader {
+	const config_setting_t *group;
+	enum starter_point point;
+	enum role role;
+	struct form form;
+	struct modbus_map *map;
+	struct modbus_entry *entry;
+	struct problem *problem;
+};
+
+static enum role role_of(enum starter_point point)
+{
+	switch (starter_points[point].kind) {
+	case STARTER_KIND_COMMAND:
+		return COMMAND;
+	case STARTER_KIND_OUTPUT:
+		return starter_points[point].max == 1 ? OUTPUT : SETTING;
+	case STARTER_KIND_STATUS:
+		return starter_points[point].max == 1 ? FLAG : FAULT;
+	case STARTER_KIND_MEASUREMENT:
+		return METER;
+	case STARTER_KIND_NUMBERED:
+		return NUMBERED;
+	default:
+		return SETTING;
+	}
+}
+
+static const config_setting_t *member(const struct reader *reader, const char *key)
+{
+	return settings_member(reader->group, key);
+}
+
+/* Blames the key, or the entry if the key is absent. */
+static bool refuse(const struct reader *reader, const char *key, const char *why)
+{
+	const config_setting_t *setting = member(reader, key);
+
+	return settings_fail(setting ? setting : reader->group, reader->problem, "%s", why);
+}
+
+static bool read_form(struct reader *reader)
+{
+	struct setting_key allowed[KEY_COUNT + 1] = { 0 };
+	const unsigned roles = reader->role | (reader->point == POINT_STOP ? THE_STOP : 0);
+	size_t count = 0;
+
+	for (size_t i = 0; i < KEY_COUNT; i++)
+		if (keys[i].roles & roles)
+			allowed[count++] = keys[i].key;
+	return settings_read(reader->group, allowed, &reader->form, reader->problem);
+}
+
+/* [LOWEST, HIGHEST] */
+static bool read_pair(const struct reader *reader, const char *key, int64_t limit, int64_t pair[2])
+{
+	const config_setting_t *list = member(reader, key);
+
+	if (settings_count(list) != 2)
+		return refuse(reader, key, "expected [LOWEST, HIGHEST]");
+	return settings_get_integer(settings_at(list, 0), 0, limit, &pair[0], reader->problem) &&
+	       settings_get_integer(settings_at(list, 1), pair[0], limit, &pair[1],
+	                            reader->problem);
+}
+
+static bool read_bits(const struct reader *reader, struct modbus_field *field)
+{
+	int64_t bits[2] = { 0 };
+
+	if (member(reader, "bit"))
+		return refuse(reader, "bits", "expected either bit or bits");
+	if (!read_pair(reader, "bits", WORD_BITS - 1, bits))
+		return false;
+	field->shift = (uint8_t)bits[0];
+	field->width = (uint8_t)(bits[1] - bits[0] + 1);
+	return true;
+}
+
+/* An entry whose form is fixed has no other keys for it. */
+static bool refuse_form(const struct reader *reader, const char *why)
+{
+	static const char *const names[] = { "bit",    "bits",   "type",     "word_order",
+		                             "values", "enable", "function", "stride" };
+
+	for (size_t i = 0; i < sizeof(names) / sizeof(names[0]); i++)
+		if (member(reader, names[i]))
+			return refuse(reader, names[i], why);
+	return true;
+}
+
+static bool read_task(const struct reader *reader)
+{
+	const enum starter_point_kind kind = starter_points[reader->point].kind;
+	struct modbus_entry *entry = reader->entry;
+	struct modbus_field *field = &entry->field;
+
+	*field = (struct modbus_field){ .width = 2 * WORD_BITS,
+		                        .is_signed = true,
+		                        .low_word_first = true };
+	if (!map_file_get_task(member(reader, "register"), &field->span, reader->problem))
+		return false;
+	if (field->span.address == 2 * MODBUS_TASKS_CLOCK
+	            ? kind != STARTER_KIND_CLOCK
+	            : kind != STARTER_KIND_PARAMETER && kind != STARTER_KIND_NUMBERED)
+		return refuse(reader, "register",
+		              "the mailbox has parameters by number, and the clock by name");
+	if (kind == STARTER_KIND_CLOCK) {
+		entry->access = 0; /* no task reads it */
+		entry->max = TASK_LAST_SECOND;
+	}
+	return refuse_form(reader, "not for the mailbox, whose values all have 32 bits and a sign");
+}
+
+static bool read_either_bit(const struct reader *reader)
+{
+	struct modbus_field *field = &reader->entry->field;
+
+	field->width = 2 * WORD_BITS;
+	if (!map_file_get_range(member(reader, "register"), &field->span, reader->problem))
+		return false;
+	if (!modbus_table_holds_bits(field->span.table) || field->span.count != 2)
+		return refuse(reader, "register", "a range must be two coils or discrete inputs");
+	return refuse_form(reader, "not for a range");
+}
+
+static bool read_field(const struct reader *reader)
+{
+	struct modbus_field *field = &reader->entry->field;
+	const enum type type = reader->form.type;
+	const bool is_pair = type == TYPE_U32 || type == TYPE_S32;
+	const bool is_part = member(reader, "bit") || member(reader, "bits");
+
+	if (map_file_is_task(member(reader, "register")))
+		return read_task(reader);
+	if (reader->role == FLAG && map_file_is_range(member(reader, "register")))
+		return read_either_bit(reader);
+	if (!map_file_get_register(member(reader, "register"), &field->span, reader->problem))
+		return false;
+	if (is_pair != (member(reader, "word_order") != NULL))
+		return refuse(
+			reader, "word_order",
+			"word_order, \"high-first\" or \"low-first\", goes with every type of "
+			"32 bits and with no other");
+	field->is_signed = type == TYPE_S16 || type == TYPE_S32;
+	field->low_word_first = reader->form.word_order;
+	field->shift = reader->form.bit;
+	field->width = is_part ? 1 : WORD_BITS;
+	if (modbus_table_holds_bits(field->span.table)) {
+		field->width = 1;
+		return (!is_part && !member(reader, "type")) ||
+		       refuse(reader, "register", "a coil or discrete input has no bit or type");
+	}
+	if (!is_pair)
+		return !member(reader, "bits") || read_bits(reader, field);
+	if (is_part || field->span.address == UINT16_MAX)
+		return refuse(reader, "type", "32 bits take two whole registers");
+	field->span.count = 2;
+	field->width = 2 * WORD_BITS;
+	return true;
+}
+
+static bool is_writable(enum modbus_table table)
+{
+	return table != MODBUS_TABLE_DISCRETE && table != MODBUS_TABLE_INPUT;
+}
+
+static bool read_writing(const struct reader *reader)
+{
+	const struct form *form = &reader->form;
+	struct modbus_entry *entry = reader->entry;
+	const struct modbus_field *field = &entry->field;
+	const bool is_coil = field->span.table == MODBUS_TABLE_COIL;
+	const uint16_t masks = form->set_mask | form->clear_mask;
+
+	if (!is_writable(field->span.table))
+		return refuse(reader, "register",
+		              reader->role & (SETTING | NUMBERED)
+		                      ? "this table cannot be written; add read_only = true"
+		                      : "this table cannot be written; "
+		                        "expected a holding register or a coil");
+	entry->write_multiple = form->function == (is_coil ? 15 : 16) || field->span.count > 1;
+	if (form->function && form->function != (is_coil ? 5U : 6U) + 10 * entry->write_multiple)
+		return refuse(
+			reader, "function",
+			"expected 5 or 15 for a coil, 6 or 16 for a register, 16 for 32 bits");
+	if (masks && !modbus_field_is_partial(field))
+		return refuse(reader, form->set_mask ? "set_mask" : "clear_mask",
+		              "only a part of a register can have a mask");
+	if (form->set_mask & form->clear_mask || (masks && modbus_field_get(field, &masks)))
+		return refuse(reader, "set_mask",
+		              "the masks overlap each other or the entry's bits");
+	entry->set_mask = form->set_mask;
+	entry->clear_mask = form->clear_mask;
+	entry->no_read_back = !form->read_back;
+	entry->access |= STARTER_WRITABLE;
+	return true;
+}
+
+static bool read_command(const struct reader *reader)
+{
+	struct modbus_entry *entry = reader->entry;
+	const bool has_value = member(reader, "value");
+
+	entry->access = STARTER_WRITABLE;
+	entry->command = has_value ? reader->form.value : 1;
+	entry->blind = reader->form.blind;
+	if (member(reader, "blind") && !modbus_field_is_partial(&entry->field))
+		return refuse(reader, "blind",
+		              "only a stop that is a bit of a register needs a blind word");
+	if (entry->field.width > 1)
+		return has_value || refuse(reader, "value", "a command needs a bit or a value");
+	if (reader->point == POINT_LOCAL)
+		return entry->command <= 1 || refuse(reader, "value", "expected 0 or 1");
+	if (starter_point_stops(reader->point))
+		return (has_value && entry->command <= 1) ||
+		       refuse(reader, "value", "say which level stops: value = 0 or value = 1");
+	return entry->command == 1 || refuse(reader, "value", "this bit acts as it rises to 1");
+}
+
+static bool read_states(const struct reader *reader)
+{
+	const config_setting_t *values = member(reader, "values");
+	struct modbus_entry *entry = reader->entry;
+	const int64_t highest = ((INT64_C(1) << entry->field.width) - 1) & UINT16_MAX;
+
+	if (!values)
+		return true;
+	if (settings_count(values) < 1 || settings_count(values) > MODBUS_MAP_MAX_STATES)
+		return settings_fail(values, reader->problem, "expected 1 to %d values",
+		                     MODBUS_MAP_MAX_STATES);
+	for (unsigned i = 0; i < settings_count(values); i++) {
+		int64_t value = 0;
+
+		if (!settings_get_integer(settings_at(values, i), 0, highest, &value,
+		                          reader->problem))
+			return false;
+		entry->states[entry->state_count++] = (uint16_t)value;
+	}
+	return true;
+}
+
+static double in_point_steps(const struct reader *reader, double quantity)
+{
+	return quantity * pow(10, starter_points[reader->point].decimals);
+}
+
+static bool read_scale(const struct reader *reader)
+{
+	const double steps = in_point_steps(reader, reader->form.scale);
+
+	for (int32_t divisor = 1; divisor <= FINEST_SCALE; divisor *= 10) {
+		const double multiplier = round(steps * divisor);
+
+		/* The tolerance is for decimals that a double holds only nearly. */
+		if (multiplier <= INT32_MAX &&
+		    fabs(steps * divisor - multiplier) < multiplier * 1e-12) {
+			reader->entry->multiplier = (int32_t)multiplier;
+			reader->entry->divisor = divisor;
+			return true;
+		}
+	}
+	return refuse(reader, "scale", "too many digits; expected at most six decimals");
+}
+
+/* A starter may take more than the model lets anyone write, so the limits only narrow. */
+static bool read_limits(const struct reader *reader)
+{
+	struct modbus_entry *entry = reader->entry;
+	const double min = fmax(round(in_point_steps(reader, reader->form.min)), entry->min);
+	const double max = fmin(round(in_point_steps(reader, reader->form.max)), entry->max);
+	const double step = 1 / in_point_steps(reader, 1);
+
+	if (min > max)
+		return settings_fail(reader->group, reader->problem,
+		                     "min and max leave no value; the point goes from %g to %g",
+		                     entry->min * step, entry->max * step);
+	entry->min = (int32_t)min;
+	entry->max = (int32_t)max;
+	return true;
+}
+
+static bool read_enable(const struct reader *reader)
+{
+	const config_setting_t *setting = member(reader, "enable");
+	struct modbus_entry *entry = reader->entry;
+	struct modbus_span *span = &entry->enable.span;
+
+	if (!setting)
+		return true;
+	if (!map_file_get_register(setting, span, reader->problem))
+		return false;
+	if (starter_points[reader->point].min != 0)
+		return refuse(reader, "enable", "only a point that starts at 0 can be off");
+	if (entry->access & STARTER_WRITABLE && !is_writable(span->table))
+		return refuse(reader, "enable", "this table cannot be written");
+	if (modbus_span_overlaps(span, &entry->field.span))
+		return refuse(reader, "enable", "expected a register of its own");
+	entry->has_enable = true;
+	entry->enable.width = modbus_table_holds_bits(span->table) ? 1 : WORD_BITS;
+	return true;
+}
+
+static bool read_numbers(const struct reader *reader)
+{
+	const struct modbus_span *span = &reader->entry->field.span;
+	const uint16_t stride = reader->form.stride ? reader->form.stride : span->count;
+	const int64_t end =
+		span->table == MODBUS_TABLE_TASKS ? 2 * MODBUS_TASKS_CLOCK : UINT16_MAX + 1;
+	int64_t numbers[2] = { 0 };
+
+	if (!read_pair(reader, "numbers", UINT16_MAX, numbers))
+		return false;
+	if (stride < span->count)
+		return refuse(reader, "stride", "32 bits take two registers");
+	if (span->address + (numbers[1] - numbers[0]) * stride + span->count > end)
+		return refuse(reader, "numbers", "the last lies beyond the end of its table");
+	reader->map->numbers =
+		(struct modbus_numbers){ (uint16_t)numbers[0], (uint16_t)numbers[1], stride };
+	return true;
+}
+
+static bool read_entry(struct reader *reader)
+{
+	const struct starter_point_info *info = &starter_points[reader->point];
+
+	reader->role = role_of(reader->point);
+	reader->form =
+		(struct form){ .scale = 1, .min = INT32_MIN, .max = INT32_MAX, .read_back = true };
+	*reader->entry = (struct modbus_entry){ .access = STARTER_READABLE,
+		                                .min = info->min,
+		                                .max = info->max };
+	if (!read_form(reader) || !read_field(reader))
+		return false;
+	reader->entry->unconfirmed = reader->form.unconfirmed;
+	if (reader->role & WRITTEN && !reader->form.read_only && !read_writing(reader))
+		return false;
+	if ((reader->role == COMMAND && !read_command(reader)) ||
+	    (reader->role == NUMBERED && !read_numbers(reader)))
+		return false;
+	return read_states(reader) && read_scale(reader) && read_limits(reader) &&
+	       read_enable(reader);
+}
+
+bool map_file_read_entry(const config_setting_t *group, enum starter_point point,
+                         struct modbus_map *map, struct problem *problem)
+{
+	return read_entry(&(struct reader){ .group = group,
+	                                    .point = point,
+	                                    .map = map,
+	                                    .entry = &map->entries[point],
+	                                    .problem = problem });
+}
+
+bool map_file_read_switch(const config_setting_t *group, struct modbus_entry *entry,
+                          struct problem *problem)
+{
+	struct reader reader = {
+		.group = group, .point = POINT_RELAY_1, .entry = entry, .problem = problem
+	};
+
+	if (!read_entry(&reader))
+		return false;
+	entry->command = 1;
+	return entry->field.width == 1 || refuse(&reader, "register", "expected a coil, or a bit");
+}

@@ -1,0 +1,16 @@
+/* One entry of a map file. */
+#ifndef COMMON_MAP_ENTRY_H
+#define COMMON_MAP_ENTRY_H
+
+#include "common/settings/settings.h"
+#include "modbus/map.h"
+
+/* Reads one point's group, and checks all that does not depend on other points. */
+bool map_file_read_entry(const config_setting_t *group, enum starter_point point,
+                         struct modbus_map *map, struct problem *problem);
+
+/* A bit that is no point, typed as a relay's is. */
+bool map_file_read_switch(const config_setting_t *group, struct modbus_entry *entry,
+                          struct problem *problem);
+
+#endif

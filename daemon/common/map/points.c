@@ -1,0 +1,221 @@
+#include "common/map/points.h"
+
+#include "common/map/entry.h"
+#include "common/map/register.h"
+#include "common/message/suggest.h"
+
+#include <string.h>
+
+/* The bits that a field takes of each of its registers. */
+static uint16_t bits_of(const struct modbus_field *field)
+{
+	uint16_t words[MODBUS_FIELD_MAX_WORDS] = { 0 };
+
+	modbus_field_put(field, words, UINT32_MAX);
+	return words[0];
+}
+
+/* Whether a write of `a` changes what `b` holds. */
+static bool disturbs(const struct modbus_entry *a, const struct modbus_entry *b)
+{
+	if (a->has_enable && modbus_span_overlaps(&a->enable.span, &b->field.span))
+		return true;
+	return modbus_span_overlaps(&a->field.span, &b->field.span) &&
+	       (bits_of(&a->field) | a->set_mask | a->clear_mask) & bits_of(&b->field);
+}
+
+static bool collide(const struct modbus_entry *a, const struct modbus_entry *b)
+{
+	return a->access & b->access & STARTER_WRITABLE && (disturbs(a, b) || disturbs(b, a));
+}
+
+/* Two commands may have the same bits if each has its own value or mask. `a` is the lower. */
+static bool are_alternatives(const struct modbus_map *map, enum starter_point a,
+                             enum starter_point b)
+{
+	const struct modbus_entry *first = &map->entries[a];
+	const struct modbus_entry *second = &map->entries[b];
+
+	if (starter_points[b].kind != STARTER_KIND_COMMAND ||
+	    bits_of(&first->field) != bits_of(&second->field))
+		return false;
+	if (first->command == second->command)
+		return starter_point_moves(b) && (first->set_mask & second->clear_mask ||
+		                                  first->clear_mask & second->set_mask);
+	return first->field.width > 1 || (starter_point_moves(a) && b == POINT_STOP) ||
+	       (a == POINT_REMOTE && b == POINT_LOCAL);
+}
+
+/* The numbered parameters may include those that have names, but nothing else that is written. */
+static bool numbers_reach(const struct modbus_map *map, const struct modbus_entry *entry)
+{
+	struct modbus_entry numbered = map->entries[POINT_NUMBERED];
+
+	for (unsigned number = map->numbers.first; number <= map->numbers.last; number++)
+		if (modbus_map_numbered(map, (uint16_t)number, &numbered.field) &&
+		    collide(&numbered, entry))
+			return true;
+	return false;
+}
+
+static bool points_collide(const struct modbus_map *map, enum starter_point a, enum starter_point b)
+{
+	const enum starter_point other = a == POINT_NUMBERED ? b : a;
+
+	if (a == POINT_NUMBERED || b == POINT_NUMBERED)
+		return starter_points[other].kind != STARTER_KIND_PARAMETER &&
+		       numbers_reach(map, &map->entries[other]);
+	return collide(&map->entries[a], &map->entries[b]) &&
+	       !are_alternatives(map, a < b ? a : b, a < b ? b : a);
+}
+
+/* A slip of the pen must not let some other write start the motor. */
+static bool check_overlap(const config_setting_t *group, const struct modbus_map *map,
+                          enum starter_point point, struct problem *problem)
+{
+	for (enum starter_point other = 0; other < POINT_COUNT; other++)
+		if (other != point && points_collide(map, point, other))
+			return settings_fail(group, problem, "writes the same bits as %s",
+			                     starter_points[other].name);
+	return true;
+}
+
+static bool find_point(const config_setting_t *group, enum starter_point *point,
+                       struct problem *problem)
+{
+	struct suggestion suggestion = { .typed = config_setting_name(group) };
+
+	for (*point = 0; *point < POINT_COUNT; ++*point)
+		if (strcmp(suggestion.typed, starter_points[*point].name) == 0)
+			return true;
+	for (*point = 0; *point < POINT_COUNT; ++*point) {
+		suggest_consider(&suggestion, starter_points[*point].name);
+	}
+	settings_fail(group, problem, "not a point of devicenet-map(5)");
+	suggest_append(&suggestion, problem);
+	return false;
+}
+
+static bool read_point(const config_setting_t *group, struct modbus_map *map,
+                       struct problem *problem)
+{
+	enum starter_point point;
+
+	if (!find_point(group, &point, problem))
+		return false;
+	if (config_setting_type(group) == CONFIG_TYPE_BOOL && !config_setting_get_bool(group))
+		return true;
+	return map_file_read_entry(group, point, map, problem) &&
+	       check_overlap(group, map, point, problem);
+}
+
+static bool check_whole(const config_setting_t *points, const struct modbus_map *map,
+                        struct problem *problem)
+{
+	const struct modbus_entry *entries = map->entries;
+	const struct modbus_field *quick = &entries[POINT_QUICK_STOP].field;
+
+	if (!entries[POINT_RUNNING].access || !entries[POINT_TRIPPED].access)
+		return settings_fail(points, problem, "every map needs running and tripped");
+	for (enum starter_point point = 0; point <= POINT_QUICK_STOP; point++)
+		if (entries[point].access && !entries[POINT_STOP].access)
+			return settings_fail(points, problem, "a map with %s needs stop",
+			                     starter_points[point].name);
+	/* Only that word is kept known, so that a stop need not wait for a read. */
+	if (modbus_field_is_partial(quick) &&
+	    !modbus_span_overlaps(&quick->span, &entries[POINT_STOP].field.span))
+		return settings_fail(points, problem,
+		                     "the bit of quick_stop must be in the register of stop");
+	if (modbus_map_has_own_bit(map, POINT_LOCAL) && !entries[POINT_LOCAL].command)
+		return settings_fail(points, problem, "local can be 0 only in the bit of remote");
+	return true;
+}
+
+static bool check_free(const config_setting_t *setting, const char *name,
+                       const struct modbus_entry *entry, const struct modbus_map *map,
+                       struct problem *problem)
+{
+	for (enum starter_point point = 0; point < POINT_COUNT; point++)
+		if (point == POINT_NUMBERED ? numbers_reach(map, entry)
+		                            : collide(entry, &map->entries[point]))
+			return settings_fail(setting, problem, "%s writes the same bits as %s",
+			                     name, starter_points[point].name);
+	return true;
+}
+
+/* Reads where `count` words or bits begin. `tables` has a bit for each that will do. */
+static bool read_place(const config_setting_t *setting, unsigned tables, uint16_t count,
+                       struct modbus_span *span, struct problem *problem)
+{
+	if (!map_file_get_register(setting, span, problem))
+		return false;
+	span->count = count;
+	return (tables & 1U << span->table && span->address + count <= UINT16_MAX + 1) ||
+	       settings_fail(setting, problem,
+	                     "task is three holding registers, toggle a coil, response three "
+	                     "coils or discrete inputs, and result a register");
+}
+
+static bool read_tasks(const config_setting_t *group, struct modbus_tasks_layout *tasks,
+                       struct problem *problem)
+{
+	static const struct setting_key keys[] = {
+		{ "task", SETTING_OTHER, .required = true },
+		{ "toggle", SETTING_OTHER, .required = true },
+		{ "response", SETTING_OTHER, .required = true },
+		{ "result", SETTING_OTHER, .required = true },
+		{ 0 },
+	};
+	const unsigned bits = 1U << MODBUS_TABLE_COIL | 1U << MODBUS_TABLE_DISCRETE;
+
+	return settings_read(group, keys, NULL, problem) &&
+	       read_place(settings_member(group, "task"), 1U << MODBUS_TABLE_HOLDING,
+	                  MODBUS_TASK_WORDS, &tasks->task, problem) &&
+	       read_place(settings_member(group, "toggle"), 1U << MODBUS_TABLE_COIL, 1,
+	                  &tasks->toggle, problem) &&
+	       read_place(settings_member(group, "response"), bits, MODBUS_TASKS_RESPONSE_BITS,
+	                  &tasks->response, problem) &&
+	       read_place(settings_member(group, "result"), ~bits, 1, &tasks->result, problem);
+}
+
+static bool check_tasks(const config_setting_t *points, const struct modbus_map *map,
+                        struct problem *problem)
+{
+	const struct modbus_entry task = { STARTER_WRITABLE,
+		                           .field = { map->tasks.task, .width = 32 } };
+	const struct modbus_entry toggle = { STARTER_WRITABLE,
+		                             .field = { map->tasks.toggle, .width = 1 } };
+
+	for (enum starter_point point = 0; point < POINT_COUNT; point++)
+		if (map->entries[point].field.span.table == MODBUS_TABLE_TASKS &&
+		    !task.field.span.count)
+			return settings_fail(points, problem, "%s needs the key mailbox",
+			                     starter_points[point].name);
+	if (collide(&task, &map->control_enable) || collide(&toggle, &map->control_enable))
+		return settings_fail(points, problem,
+		                     "mailbox writes the same bits as control_enable");
+	return check_free(points, "mailbox", &task, map, problem) &&
+	       check_free(points, "mailbox", &toggle, map, problem);
+}
+
+bool map_file_read_points(const config_setting_t *root, struct modbus_map *map,
+                          struct problem *problem)
+{
+	const config_setting_t *points = settings_member(root, "points");
+	const config_setting_t *enable = settings_member(root, "control_enable");
+	const config_setting_t *tasks = settings_member(root, "mailbox");
+	const config_setting_t *blamed = points ? points : root;
+
+	/* All go first, so that an entry may move to where the base had another. */
+	for (enum starter_point point = 0; point < POINT_COUNT; point++)
+		if (settings_member(points, starter_points[point].name))
+			map->entries[point] = (struct modbus_entry){ 0 };
+	for (unsigned i = 0; i < settings_count(points); i++)
+		if (!read_point(settings_at(points, i), map, problem))
+			return false;
+	return check_whole(blamed, map, problem) &&
+	       (!enable || map_file_read_switch(enable, &map->control_enable, problem)) &&
+	       check_free(blamed, "control_enable", &map->control_enable, map, problem) &&
+	       (!tasks || read_tasks(tasks, &map->tasks, problem)) &&
+	       check_tasks(blamed, map, problem);
+}

@@ -1,0 +1,274 @@
+/* One attribute of a described object. */
+#include "devicenetd/custom/parts.h"
+
+#include "cip/attribute.h"
+#include "cip/type.h"
+
+#include <math.h>
+
+#define MAX_DECIMALS 4 /* the Parameter object's divisor is a UINT */
+#define MAX_CHOICES 256
+#define UNITS_LIMIT 8
+#define HELP_LIMIT 64
+#define STRING_LIMIT 64
+
+#define ATTRIBUTE struct cip_attribute
+
+static const struct setting_key keys[] = {
+	{ "id", SETTING_INTEGER(ATTRIBUTE, id, 1, UINT8_MAX), .required = true },
+	{ "type", SETTING_CHOICE(ATTRIBUTE, type, custom_file_type_names), .required = true },
+	CUSTOM_FILE_VALUE_KEYS,
+	{ "record", SETTING_OTHER },
+	{ "access", SETTING_OTHER },
+	{ "parameter", SETTING_INTEGER(ATTRIBUTE, parameter, 1, CUSTOM_FILE_MAX_PARAMETER) },
+	{ "name", SETTING_OTHER },
+	{ "units", SETTING_OTHER },
+	{ "help", SETTING_OTHER },
+	{ "decimals", SETTING_INTEGER(ATTRIBUTE, decimals, 0, MAX_DECIMALS) },
+	{ "min", SETTING_OTHER },
+	{ "max", SETTING_OTHER },
+	{ "choices", SETTING_LIST },
+	{ 0 },
+};
+
+static const char *const bindings[] = { "point", "command", "constant", "record", NULL };
+static const char *const accesses[] = { "read-only", "read-write", NULL };
+
+/* Fails on the first of `names`, which end with NULL, that the group has. */
+static bool forbid(struct describing *in, const config_setting_t *group, const char *const *names,
+                   const char *reason)
+{
+	for (; *names; names++)
+		if (settings_member(group, *names))
+			return settings_fail(settings_member(group, *names), in->problem, "%s",
+			                     reason);
+	return true;
+}
+
+/* A number in the attribute's units becomes counts. A NULL setting leaves them alone. */
+static bool read_counts(struct describing *in, const config_setting_t *setting, unsigned decimals,
+                        struct cip_range range, int64_t *counts)
+{
+	const double per_unit = pow(10, decimals);
+	double number;
+
+	if (!setting)
+		return true;
+	if (!settings_get_number(setting, (double)range.min / per_unit,
+	                         (double)range.max / per_unit, &number, in->problem))
+		return false;
+	*counts = llround(number * per_unit);
+	return fabs(number * per_unit - (double)*counts) < 1e-4 ||
+	       settings_fail(setting, in->problem, "%.10g is too fine; allowed: steps of %g",
+	                     number, 1 / per_unit);
+}
+
+static bool read_limits(struct describing *in, const config_setting_t *group,
+                        struct cip_attribute *attribute)
+{
+	struct cip_range range = cip_type_range(attribute->type);
+
+	attribute->min = range.min;
+	attribute->max = range.max;
+	range.max--;
+	if (!read_counts(in, settings_member(group, "min"), attribute->decimals, range,
+	                 &attribute->min))
+		return false;
+	range = (struct cip_range){ attribute->min + 1, attribute->max };
+	return read_counts(in, settings_member(group, "max"), attribute->decimals, range,
+	                   &attribute->max);
+}
+
+/* (value, "text"), and for a point perhaps its own value too. */
+static bool read_choice(struct describing *in, const config_setting_t *list,
+                        const struct cip_attribute *attribute, const struct custom_value *value,
+                        struct cip_choice *choice, int32_t *meaning)
+{
+	const bool is_point = value->source == CUSTOM_POINT;
+	const struct starter_point_info *info = &starter_points[is_point ? value->point : 0];
+	const unsigned count = config_setting_is_list(list) ? settings_count(list) : 0;
+	int64_t number = 0;
+
+	if (count != 2 && !(count == 3 && is_point))
+		return settings_fail(list, in->problem, "expected (value, \"text\")%s",
+		                     is_point ? " or (value, \"text\", the point's value)" : "");
+	if (!settings_get_integer(settings_at(list, 0), attribute->min,
+	                          attribute->max < INT32_MAX ? attribute->max : INT32_MAX, &number,
+	                          in->problem))
+		return false;
+	if (cip_choice_text(attribute, number))
+		return settings_fail(list, in->problem,
+		                     "an earlier choice is %d too; each needs its own",
+		                     (int)number);
+	choice->value = (int32_t)number;
+	if (is_point && !read_counts(in, settings_at(list, count == 3 ? 2 : 0), info->decimals,
+	                             (struct cip_range){ info->min, info->max }, &number))
+		return false;
+	*meaning = (int32_t)number;
+	return custom_file_read_text(in, settings_at(list, 1), CUSTOM_FILE_NAME_LIMIT,
+	                             &choice->text);
+}
+
+static bool read_choices(struct describing *in, const config_setting_t *group,
+                         struct cip_attribute *attribute, struct custom_value *value)
+{
+	const config_setting_t *list = settings_member(group, "choices");
+	const unsigned count = settings_count(list);
+	struct cip_range range = { INT32_MAX, INT32_MIN };
+	struct cip_choice *choices;
+	int32_t *meanings;
+
+	if (!list)
+		return true;
+	if (!custom_file_check_count(in, list, 2, MAX_CHOICES) ||
+	    !forbid(in, group, (const char *const[]){ "min", "max", "decimals", "scale", NULL },
+	            "has no meaning beside choices"))
+		return false;
+	attribute->choices = choices = custom_file_allocate(in, list, count + 1, sizeof(*choices));
+	value->meanings = meanings = custom_file_allocate(in, list, count, sizeof(*meanings));
+	if (!choices || !meanings)
+		return false;
+	for (unsigned i = 0; i < count; i++) {
+		if (!read_choice(in, settings_at(list, i), attribute, value, &choices[i],
+		                 &meanings[i]))
+			return false;
+		range.min = choices[i].value < range.min ? choices[i].value : range.min;
+		range.max = choices[i].value > range.max ? choices[i].value : range.max;
+	}
+	attribute->min = range.min;
+	attribute->max = range.max;
+	return true;
+}
+
+/* A constant, a record's first value, or else the default that the EDS shows. */
+static bool read_initial(struct describing *in, const config_setting_t *binding,
+                         struct cip_attribute *attribute, struct custom_value *value)
+{
+	const struct cip_range range = { attribute->min, attribute->max };
+
+	if (value->source != CUSTOM_CONSTANT) {
+		if (attribute->choices)
+			attribute->initial = attribute->choices[0].value;
+		else if (value->source == CUSTOM_POINT)
+			attribute->initial =
+				custom_to_counts(value, starter_points[value->point].initial);
+		return true;
+	}
+	if (!read_counts(in, binding, attribute->decimals, range, &attribute->initial))
+		return false;
+	value->constant = attribute->initial;
+	return !attribute->choices || cip_choice_text(attribute, attribute->initial) ||
+	       settings_fail(binding, in->problem, "is none of its choices");
+}
+
+static bool read_string(struct describing *in, const config_setting_t *group,
+                        const config_setting_t *binding, struct cip_attribute *attribute,
+                        struct custom_value *value)
+{
+	const char *text = config_setting_get_string(binding);
+
+	if (value->source != CUSTOM_CONSTANT)
+		return settings_fail(binding, in->problem,
+		                     "is no text; allowed for a string: constant, record");
+	if (!forbid(in, group, (const char *const[]){ "min", "decimals", "choices", NULL },
+	            "has no meaning for a string"))
+		return false;
+	attribute->max = attribute->flags & CIP_STORED ? CUSTOM_FILE_NAME_LIMIT : STRING_LIMIT;
+	if (!read_counts(in, settings_member(group, "max"), 0,
+	                 (struct cip_range){ 1, STRING_LIMIT }, &attribute->max))
+		return false;
+	if (!(attribute->flags & CIP_STORED))
+		return custom_file_read_text(in, binding, (size_t)attribute->max, &value->text);
+	return (text && *text == '\0') ||
+	       settings_fail(binding, in->problem, "a string begins empty; allowed: \"\"");
+}
+
+static bool can_be_set(const struct cip_attribute *attribute, const struct custom_value *value)
+{
+	if (value->source == CUSTOM_POINT)
+		return starter_points[value->point].kind != STARTER_KIND_MEASUREMENT;
+	return value->source == CUSTOM_LEVEL || attribute->flags & CIP_STORED;
+}
+
+static bool read_access(struct describing *in, const config_setting_t *setting,
+                        struct cip_attribute *attribute, const struct custom_value *value)
+{
+	const bool is_setting = value->source == CUSTOM_POINT &&
+	                        starter_points[value->point].kind == STARTER_KIND_PARAMETER;
+	unsigned settable = can_be_set(attribute, value);
+
+	if (setting && !settings_get_choice(setting, accesses, &settable, in->problem))
+		return false;
+	if (settable && !can_be_set(attribute, value))
+		return settings_fail(setting, in->problem,
+		                     "what it is bound to cannot be set; allowed: \"read-only\"");
+	if (settable)
+		attribute->flags |= CIP_SETTABLE;
+	if (!is_setting && value->source != CUSTOM_CONSTANT)
+		attribute->flags |= CIP_MONITOR;
+	return true;
+}
+
+static bool check_command(struct describing *in, const config_setting_t *group,
+                          const struct cip_attribute *attribute, const struct custom_value *value)
+{
+	const config_setting_t *command = settings_member(group, "command");
+
+	if (!command)
+		return true;
+	if (attribute->parameter)
+		return settings_fail(settings_member(group, "parameter"), in->problem,
+		                     "a download of parameters must command nothing; allowed: only "
+		                     "without command");
+	if (value->level && attribute->type != CIP_BOOL)
+		return settings_fail(settings_member(group, "type"), in->problem,
+		                     "the command is on or off; allowed: \"bool\"");
+	/* Written alone, an attribute could latch no start, and would bar others' for good. */
+	if (attribute->flags & CIP_SETTABLE && (value->level & (STARTER_HALT | STARTER_MONITOR) ||
+	                                        custom_file_is_command(command, "start")))
+		return settings_fail(
+			command, in->problem,
+			"can be given only in an assembly; an attribute starts and stops "
+			"with \"run\"");
+	return true;
+}
+
+static bool read_texts(struct describing *in, const config_setting_t *group,
+                       struct cip_attribute *attribute, const struct custom_value *value)
+{
+	if (value->source == CUSTOM_POINT) {
+		attribute->name = starter_points[value->point].name;
+		if (!settings_member(group, "scale"))
+			attribute->units = starter_points[value->point].unit;
+	}
+	if (attribute->parameter && !attribute->name && !settings_member(group, "name"))
+		return settings_fail(group, in->problem,
+		                     "name is missing, which a parameter needs");
+	return custom_file_read_text(in, settings_member(group, "name"), CUSTOM_FILE_NAME_LIMIT,
+	                             &attribute->name) &&
+	       custom_file_read_text(in, settings_member(group, "units"), UNITS_LIMIT,
+	                             &attribute->units) &&
+	       custom_file_read_text(in, settings_member(group, "help"), HELP_LIMIT,
+	                             &attribute->help);
+}
+
+bool custom_file_read_attribute(struct describing *in, const config_setting_t *group,
+                                struct cip_attribute *attribute, struct custom_value *value)
+{
+	const config_setting_t *binding;
+
+	if (!settings_read(group, keys, attribute, in->problem))
+		return false;
+	attribute->type = custom_file_types[attribute->type];
+	attribute->flags = settings_member(group, "record") ? CIP_STORED : 0;
+	binding = custom_file_find_binding(in, group, bindings);
+	if (!binding || !custom_file_read_value(in, group, pow(10, -attribute->decimals), value) ||
+	    !read_access(in, settings_member(group, "access"), attribute, value) ||
+	    !check_command(in, group, attribute, value) || !read_texts(in, group, attribute, value))
+		return false;
+	if (attribute->type == CIP_SHORT_STRING)
+		return read_string(in, group, binding, attribute, value);
+	return read_limits(in, group, attribute) && read_choices(in, group, attribute, value) &&
+	       read_initial(in, binding, attribute, value) &&
+	       custom_file_check_fit(in, group, value, cip_type_range(attribute->type));
+}

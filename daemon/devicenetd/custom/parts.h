@@ -1,0 +1,77 @@
+/* What the readers of a description share. */
+#ifndef DEVICENETD_CUSTOM_PARTS_H
+#define DEVICENETD_CUSTOM_PARTS_H
+
+#include "common/message/problem.h"
+#include "devicenetd/custom/custom_file.h"
+
+#define CUSTOM_FILE_NAME_LIMIT 32
+#define CUSTOM_FILE_MAX_PARAMETER 1000
+
+struct custom_file {
+	struct custom_profile custom;
+	struct custom_file *next;
+	char *text; /* of its file, as settings_text() gives it */
+	struct custom_file_block *blocks;
+	uint16_t highest_class, highest_instance;
+	char path[]; /* canonical; empty for a group in the configuration */
+};
+
+/* The state of reading one. */
+struct describing {
+	struct custom_file *custom_file;
+	const config_setting_t *root;
+	bool big_endian;
+	struct problem *problem;
+};
+
+/* description.c. These last as long as the description. `setting` is blamed if memory is short. */
+void *custom_file_allocate(struct describing *in, const config_setting_t *setting, size_t count,
+                           size_t size);
+/* In Latin-1. A NULL setting leaves `text` alone. */
+bool custom_file_read_text(struct describing *in, const config_setting_t *setting, size_t limit,
+                           const char **text);
+/* Fails unless the list has from `least` to `most` elements. */
+bool custom_file_check_count(struct describing *in, const config_setting_t *list, unsigned least,
+                             unsigned most);
+
+static inline void custom_file_raise(uint16_t *highest, uint16_t number)
+{
+	if (number > *highest)
+		*highest = number;
+}
+
+/* value.c */
+
+/* The rows that a field's keys and an attribute's have in common. */
+/* clang-format off */
+#define CUSTOM_FILE_VALUE_KEYS                                       \
+	{ "point", SETTING_OTHER }, { "unless", SETTING_OTHER },     \
+	{ "command", SETTING_OTHER }, { "constant", SETTING_OTHER }, \
+	{ "scale", SETTING_OTHER }, { "invert", SETTING_OTHER }
+/* clang-format on */
+
+extern const char *const custom_file_byte_orders[];
+extern const char *const custom_file_type_names[];
+extern const enum cip_type custom_file_types[];
+
+/* The one of `keys`, which end with NULL, that the group has. NULL on a problem. */
+const config_setting_t *custom_file_find_binding(struct describing *in,
+                                                 const config_setting_t *group,
+                                                 const char *const *keys);
+/* Reads `point`, `unless`, `command`, `scale` and `invert`. Any other binding is a constant 0. */
+bool custom_file_read_value(struct describing *in, const config_setting_t *group,
+                            double default_scale, struct custom_value *value);
+/* Whether `setting`, a `command` that has been read, is this one. */
+bool custom_file_is_command(const config_setting_t *setting, const char *name);
+/* Fails if one of the value's fault or state codes lies outside the range. */
+bool custom_file_check_fit(struct describing *in, const config_setting_t *group,
+                           const struct custom_value *value, struct cip_range range);
+
+/* assembly.c, object.c and attribute.c */
+bool custom_file_read_assemblies(struct describing *in);
+bool custom_file_read_objects(struct describing *in);
+bool custom_file_read_attribute(struct describing *in, const config_setting_t *group,
+                                struct cip_attribute *attribute, struct custom_value *value);
+
+#endif

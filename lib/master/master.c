@@ -1,0 +1,90 @@
+/* Going on line, the transmit queue, and handing frames and time to the nodes. */
+#include "master/master.h"
+
+#include <string.h>
+
+#define QUICK_WAIT_US 50000 /* long enough for a node that is on line to object */
+#define NO_VENDOR 0
+
+void master_start(struct master *master, const struct master_settings *settings)
+{
+	memset(master, 0, sizeof(*master));
+	master->settings = *settings;
+	master->checks_left = settings->quick ? 1 : 2;
+}
+
+void master_send(struct master *master, const struct dn_frame *frame)
+{
+	if (master->queued - master->sent == MASTER_QUEUE)
+		master->state = MASTER_JAMMED;
+	else
+		master->queue[master->queued++ % MASTER_QUEUE] = *frame;
+}
+
+const struct dn_frame *master_next_frame(const struct master *master)
+{
+	if (master->sent == master->queued || master->state == MASTER_DUPLICATE)
+		return NULL;
+	return &master->queue[master->sent % MASTER_QUEUE];
+}
+
+static void send_duplicate_check(struct master *master, uint8_t flag)
+{
+	struct dn_frame frame = { .id = dn_group2_id(DN_MSG_DUPLICATE_MAC, master->settings.mac_id),
+		                  .size = DN_DUPLICATE_MAC_SIZE };
+	struct cip_writer writer = { .data = frame.data, .capacity = frame.size };
+
+	cip_write_u8(&writer, flag);
+	cip_write_u16(&writer, NO_VENDOR);
+	cip_write_uint(&writer, master->settings.serial_number, 4);
+	master_send(master, &frame);
+}
+
+bool master_receive(struct master *master, const struct dn_frame *frame, uint64_t now_us)
+{
+	const struct cip_reader data = { .next = frame->data, .left = frame->size };
+
+	if (frame->id == dn_group2_id(DN_MSG_DUPLICATE_MAC, master->settings.mac_id) &&
+	    frame->size == DN_DUPLICATE_MAC_SIZE) {
+		if (master->state == MASTER_ON_LINE &&
+		    !(frame->data[0] & DN_DUPLICATE_MAC_RESPONSE))
+			send_duplicate_check(master, DN_DUPLICATE_MAC_RESPONSE);
+		else
+			master->state = MASTER_DUPLICATE;
+	}
+	if (master->state != MASTER_ON_LINE)
+		return false;
+	if (dn_is_group2(frame->id) && dn_group2_message(frame->id) == DN_MSG_EXPLICIT_RESPONSE)
+		return master_explicit_receive(master, dn_group2_mac_id(frame->id), data, now_us);
+	master_io_receive(master, frame, now_us);
+	return false;
+}
+
+static uint64_t run_check(struct master *master, uint64_t now_us)
+{
+	if (now_us < master->check_deadline_us)
+		return master->check_deadline_us;
+	if (master->checks_left == 0) {
+		master->state = MASTER_ON_LINE;
+		return now_us;
+	}
+	master->checks_left--;
+	send_duplicate_check(master, 0);
+	master->check_deadline_us =
+		now_us + (master->settings.quick ? QUICK_WAIT_US : DN_DUPLICATE_MAC_WAIT_US);
+	return master->check_deadline_us;
+}
+
+uint64_t master_run(struct master *master, uint64_t now_us)
+{
+	uint64_t next_us;
+
+	if (master->state == MASTER_CHECKING)
+		return run_check(master, now_us);
+	if (master->state != MASTER_ON_LINE)
+		return MASTER_NEVER;
+	next_us = master_io_run(master, now_us);
+	for (uint8_t mac_id = 0; mac_id < MASTER_NODES; mac_id++)
+		next_us = master_earlier(next_us, master_explicit_run(master, mac_id, now_us));
+	return next_us;
+}

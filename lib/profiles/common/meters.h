@@ -1,0 +1,47 @@
+/* The process image, for inputs that carry measurements. None of this waits for the starter. */
+#ifndef PROFILES_COMMON_METERS_H
+#define PROFILES_COMMON_METERS_H
+
+#include "starter/starter.h"
+
+/* 0 if the backend lacks the point, or the starter is silent. */
+static inline int32_t meter_value(const struct starter *starter, enum starter_point point)
+{
+	int32_t value = 0;
+
+	starter_peek(starter, point, &value);
+	return value;
+}
+
+/* Saturates a value for an unsigned field. */
+static inline uint16_t meter_fit(int32_t value, uint16_t max)
+{
+	if (value < 0)
+		return 0;
+	return value > max ? max : (uint16_t)value;
+}
+
+/* The current, where `full_load` stands for motor_fla. 0 unless both are known. */
+static inline int32_t meter_load(const struct starter *starter, int32_t full_load)
+{
+	const int32_t rated = meter_value(starter, POINT_MOTOR_FLA);
+
+	return rated > 0 ? starter_scale(meter_value(starter, POINT_CURRENT), full_load, rated) : 0;
+}
+
+/* A poll cannot be refused, so this is also how a PLC learns that the backend lacks an output. */
+static inline bool meter_warns(const struct starter *starter)
+{
+	const unsigned levels = starter->control.levels;
+
+	return starter->shown.warning ||
+	       (levels & ~starter->control.offered && !(levels & STARTER_MONITOR));
+}
+
+/* For inputs that have no warning bit: a command that does not get through must show somewhere. */
+static inline bool meter_shows_fault(const struct starter *starter)
+{
+	return starter->shown.tripped || starter_trouble(starter) != STARTER_TROUBLE_NONE;
+}
+
+#endif

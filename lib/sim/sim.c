@@ -1,0 +1,104 @@
+/* The simulated starter's time, status and protection. */
+#include "sim/parts.h"
+
+#define PHASE_ORDER_CBA 2
+#define IMBALANCE_TRIP_PERCENT 25
+#define GROUND_TRIP_PERCENT_OF_FLA 50
+
+#define CHANGING_PERIOD_US 20000
+#define STEADY_PERIOD_US 100000
+#define OFF_PERIOD_US 1000000
+
+/* These are watched only while the starter gives the motor current. */
+static enum starter_cause line_fault(const struct sim *sim)
+{
+	const int32_t *values = sim->values;
+
+	if (sim->phase == SIM_OFF)
+		return STARTER_CAUSE_NONE;
+	if (!values[POINT_SIM_MAINS])
+		return STARTER_CAUSE_MAINS_LOSS;
+	if (values[POINT_PHASE_ORDER] == PHASE_ORDER_CBA)
+		return STARTER_CAUSE_PHASE_ORDER;
+	if (values[POINT_SIM_GROUND_CURRENT] * 100 >
+	    values[POINT_MOTOR_FLA] * GROUND_TRIP_PERCENT_OF_FLA)
+		return STARTER_CAUSE_GROUND_FAULT;
+	if (values[POINT_SIM_IMBALANCE] > IMBALANCE_TRIP_PERCENT)
+		return STARTER_CAUSE_CURRENT_IMBALANCE;
+	return STARTER_CAUSE_NONE;
+}
+
+struct starter_status sim_status(const struct sim *sim)
+{
+	const bool tripped = sim->fault.cause != STARTER_CAUSE_NONE;
+	const bool running = sim_is_running(sim);
+
+	return (struct starter_status){
+		.ready = !tripped && sim->values[POINT_SIM_MAINS],
+		.running = running,
+		.at_speed = sim->phase == SIM_AT_SPEED || sim_drive_at_speed(sim),
+		.stopping = sim_is_stopping(sim),
+		.tripped = tripped,
+		/* A line fault lasts only while emergency mode overrides it. */
+		.warning = sim->values[POINT_SIM_WARNING] || sim_thermal_warns(sim) ||
+		           line_fault(sim) != STARTER_CAUSE_NONE,
+		.overload_lockout = sim->lockout,
+		.in_local = sim->in_local,
+		.reversing = running && sim->reversed,
+		.jogging = running && sim->motion->kind == SIM_MOTION_JOG,
+		.heating = sim->phase == SIM_HEAT,
+		.holding = sim->phase == SIM_HOLD,
+		.fault = sim->fault,
+	};
+}
+
+static const struct sim_feed *feed(const struct sim *sim)
+{
+	if (sim_drives(sim))
+		return &sim_drive_feed;
+	return sim_is_running(sim) && sim->phase != SIM_SLOW ? &sim_sequence_feed : &sim_slow_feed;
+}
+
+void sim_settle(struct sim *sim)
+{
+	enum starter_cause cause;
+
+	if (sim->is_drive && sim_is_running(sim) && !sim_drives(sim))
+		sim_drive_catch(sim);
+	sim_motion_settle(sim);
+	cause = sim_thermal_settle(sim) ? STARTER_CAUSE_OVERLOAD : line_fault(sim);
+	if (cause != STARTER_CAUSE_NONE)
+		sim_motion_trip(sim, cause, 0);
+	feed(sim)->settle(sim);
+}
+
+void sim_advance(struct sim *sim, uint64_t now_us)
+{
+	const uint64_t last_step = now_us / SIM_STEP_US;
+
+	while (sim->step < last_step) {
+		/* The bound keeps power times steps within 64 bits. */
+		const int64_t left = sim_min((int64_t)(last_step - sim->step), INT32_MAX);
+		const bool steady = feed(sim)->is_steady(sim);
+		const int64_t steps = steady ? sim_min(left, sim_min(sim_thermal_steps_to_full(sim),
+		                                                     sim_motion_steps_left(sim)))
+		                             : 1;
+
+		sim_thermal_run(sim, steps);
+		sim_meters_run(sim, steps);
+		if (!steady)
+			feed(sim)->step(sim);
+		sim->phase_steps += steps;
+		sim->step += (uint64_t)steps;
+		sim_settle(sim);
+	}
+}
+
+uint64_t sim_deadline_us(const struct sim *sim)
+{
+	uint64_t period_us = CHANGING_PERIOD_US;
+
+	if (feed(sim)->is_steady(sim))
+		period_us = sim->phase == SIM_OFF ? OFF_PERIOD_US : STEADY_PERIOD_US;
+	return (sim->step * SIM_STEP_US / period_us + 1) * period_us;
+}
