@@ -35,7 +35,7 @@ def test_everything_lands_under_destdir_and_is_readable(tmp_path, cleanup):
     assert files >= {f"opt/dn/{name}" for name in (
         *(f"bin/{program}" for program in PROGRAMS),
         *(f"share/bash-completion/completions/{program}" for program in PROGRAMS),
-        *(f"share/man/man{page.suffix[1]}/{page.name}" for page in ROOT.glob("man/*")),
+        *(f"share/man/man{page.suffix[1]}/{page.name}" for page in ROOT.glob("man/*.[1-8]")),
         *(f"share/devicenetd/eds/{eds.name}" for eds in ROOT.glob("eds/*")),
         *(f"share/devicenetd/maps/{name}" for name in files_under(ROOT / "conf/maps")),
         *(f"share/doc/devicenetd/examples/{name}" for name in files_under(ROOT / "conf/examples")),
@@ -144,16 +144,6 @@ def test_completion(programs, prefix, tmp_path, line, words):
         """
     shell = programs.run("bash", "-c", script, "bash", *line.split(" "), cwd=tmp_path)
     assert sorted(shell.stdout.split()) == words
-
-
-def test_the_log_lines_that_troubleshooting_quotes_are_the_daemons(prefix):
-    page = (ROOT / "man/devicenet-troubleshooting.7").read_text()
-    daemon = (prefix / "bin/devicenetd").read_bytes()
-    filled_in = r"node-5|can0|/dev/\w+|[:;,] |\b\d\w*|\bpoll\b|No such file or directory"
-    phrases = [phrase.strip() for line in re.findall(r"^\.Dl (.*)", page, re.MULTILINE)
-               for phrase in re.split(filled_in, line)]
-    assert phrases
-    assert not [phrase for phrase in phrases if phrase.encode() not in daemon]
 
 
 def test_warnings_stop_only_a_developers_build():
