@@ -13,12 +13,43 @@ def test_each_script_passes_and_each_eds_verifies(programs, root, tmp_path):
     run_examples(programs, root / "conf/examples", root / "eds", tmp_path)
 
 
+def examples_of(page):
+    return re.findall(r"^\.Bd.*?\n(.*?)^\.Ed", page.read_text(), re.S | re.M)
+
+
+def nodes_of(configuration):
+    return re.search(r"nodes = \((.*)\);", configuration, re.S)[1]
+
+
+# The bytes are those that each page gives for a start, and for the answer at speed.
+@pytest.mark.parametrize("profile, ready, start, running", [
+    ("benshaw-micro2", "00", "01", "94"),
+    ("abb-pstx", "byte 0x0A", "byte 0x0B", "bit 7 on"),
+    ("aucom", "00 00", "00 01", "byte at 1 0x03"),
+    ("wsiq", "word 0", "byte at 1 0x01", "byte at 2 & 0x0F == 3"),
+    ("reliance-gv3000", "02 00 00 08 00 00", "word 0x0003", "bit 1 on"),
+])
+def test_the_first_configuration_of_a_profiles_page_runs_a_motor(programs, daemon, bus, root,
+                                                                 tmp_path, profile, ready, start,
+                                                                 running):
+    nodes = nodes_of(examples_of(root / f"man/devicenet-{profile}.7")[0])
+    map_name = re.search(r'map = "(.*?)"', nodes)
+    if map_name:
+        programs.start("devicenet-sim", "--pty", tmp_path / "line", "--map", map_name[1],
+                       "--set", "ramp_time=0").wait_for("ready on")
+    gateway = daemon(nodes.replace("/dev/ttyUSB0", str(tmp_path / "line")))
+    if map_name:
+        gateway.wait_for(") answers")
+    (tmp_path / "try.dns").write_text(f"node 5\npoll\noutput {ready}\nwait 200ms\n"
+                                      f"output {start}\nexpect input {running} within 9s\n")
+    programs.run("devicenet-master", "-i", bus, "--quick", "run", tmp_path / "try.dns")
+
+
 def test_the_worked_example_of_a_description(programs, daemon, bus, root, tmp_path):
-    page = (root / "man/devicenet-custom.7").read_text().split(".Sh EXAMPLES")[1]
-    description, nodes, script = re.findall(r"^\.Bd.*?\n(.*?)^\.Ed", page, re.S | re.M)
+    description, configuration, script = examples_of(root / "man/devicenet-custom.7")[:3]
     (tmp_path / "conveyor.conf").write_text(description)
     (tmp_path / "try.dns").write_text(script)
-    gateway = daemon(nodes)
+    gateway = daemon(nodes_of(configuration))
     programs.run("devicenet-master", "-i", bus, "--quick", "run", tmp_path / "try.dns")
 
     (tmp_path / "conveyor.conf").write_text(description.replace("bit = 8", "bit = 1"))
