@@ -15,6 +15,10 @@ def starter(mac_id, settings=""):
             f"quick_connect = true; {settings} }}")
 
 
+def cells(line):
+    return re.split(" {2,}", line.strip())
+
+
 class Master:
     def __init__(self, programs, bus, directory):
         self.programs = programs
@@ -213,6 +217,31 @@ def test_parameters_by_name_saved_and_restored(eds, master):
     assert "Ramp Time 1: 3.0 s -> 2.5 s\n" in master("-e", eds, "restore", 5, "saved").stdout
     assert master("-e", eds, "list", 5).lines_with(
         re.compile(r"Ramp Time 1 +2\.5 s +0\.0 to 120\.0 s"))
+
+
+@pytest.mark.bus_independent
+def test_list_gives_paths_that_work_and_the_sizes_of_assemblies(eds, master):
+    master("-e", eds, "set", 5, "Ramp Time 1", "2.5")
+    parameters, assemblies = master("-e", eds, "list", 5).stdout.split("\n\n")
+    rows = {row[1]: row[2:] for row in map(cells, parameters.splitlines())}
+    assert rows["NAME"] == ["VALUE", "ALLOWED", "PATH", "TYPE"]
+    assert rows["Ramp Time 1"] == ["2.5 s", "0.0 to 120.0 s", "0x2D/1/7", "uint"]
+    assert master("get", 5, *rows["Ramp Time 1"][2:]).stdout == "25\n"
+
+    rows = {row[2]: (row[1], row[3]) for row in map(cells, assemblies.splitlines())}
+    assert rows["0x04/61/3"] == ("1", "poll, strobe, cos, cyclic")
+    assert rows["0x04/60/3"] == ("1", "-")
+
+
+@pytest.mark.bus_independent
+def test_list_needs_no_bus(programs, root):
+    """The PSTX has 24 bytes in and 10 out. A strobe's 8 bytes are no assembly of their own."""
+    listed = programs.run("devicenet-master", "-e", root / "eds/abb-pstx.eds", "list", env={})
+    assert [cells(line)[:4] for line in listed.stdout.split("\n\n")[1].splitlines()] == [
+        ["ASSEMBLY", "BYTES", "PATH", "DEFAULT FOR"],
+        ["Input1", "24", "0x04/150/3", "poll, cos, cyclic"],
+        ["Input2", "8", "-", "strobe"],
+        ["Output1", "10", "0x04/100/3", "poll, cos, cyclic"]]
 
 
 @pytest.mark.bus_independent

@@ -86,7 +86,14 @@ static bool listed_value(struct client *client, uint8_t mac_id,
 	return true;
 }
 
-static bool list(struct client *client, uint8_t mac_id, const struct sheet *sheet)
+/* In numbers, which a PLC's message needs, and which get and set also take. */
+static struct phrase listed_path(struct attribute_path path)
+{
+	return phrase_of("0x%02X/%u/%u", path.class_id, path.instance, path.attribute);
+}
+
+/* Users' scripts read the columns by position, so a new one goes at the end. */
+static bool list_parameters(struct client *client, uint8_t mac_id, const struct sheet *sheet)
 {
 	int width = (int)strlen("NAME");
 	bool complete = true;
@@ -96,7 +103,8 @@ static bool list(struct client *client, uint8_t mac_id, const struct sheet *shee
 
 		width = length > width ? length : width;
 	}
-	printf("PARAM  %-*s  %-26s  ALLOWED\n", width, "NAME", client ? "VALUE" : "DEFAULT");
+	printf("PARAM  %-*s  %-26s  %-22s  %-11s  TYPE\n", width, "NAME",
+	       client ? "VALUE" : "DEFAULT", "ALLOWED", "PATH");
 	for (size_t i = 0; i < sheet->parameter_count; i++) {
 		const struct sheet_parameter *parameter = &sheet->parameters[i];
 		struct phrase value;
@@ -104,14 +112,42 @@ static bool list(struct client *client, uint8_t mac_id, const struct sheet *shee
 		complete &= listed_value(client, mac_id, parameter, &value);
 		if (client && client->halt)
 			break;
-		printf("%5u  %-*s  %-26s  %s\n", parameter->number, width, parameter->name,
-		       value.text,
+		printf("%5u  %-*s  %-26s  %-22s  %-11s  %s\n", parameter->number, width,
+		       parameter->name, value.text,
 		       sheet_is_writable(parameter) ? sheet_allowed_text(parameter).text
-		                                    : "read-only");
+		                                    : "read-only",
+		       listed_path(parameter->path).text, value_type_name(parameter->format.type));
 		if (client && client_reply(client, mac_id)->outcome == MASTER_NO_ANSWER)
 			break;
 	}
 	return complete;
+}
+
+/* The connection types whose default is this assembly: "poll, cos", or "-". */
+static struct phrase default_for(const struct sheet *sheet, const struct sheet_assembly *assembly)
+{
+	struct phrase types = { 0 };
+
+	for (size_t i = 0; i < SHEET_CONNECTION_TYPES; i++) {
+		const struct sheet_connection *connection = &sheet->connections[i];
+
+		if (connection->input == assembly || connection->output == assembly)
+			phrase_add(&types, "%s%s", types.length ? ", " : "", connection->name);
+	}
+	return types.length ? types : phrase_of("-");
+}
+
+static void list_assemblies(const struct sheet *sheet)
+{
+	if (sheet->assembly_count > 0)
+		printf("\nASSEMBLY  BYTES  %-11s  %-25s  NAME\n", "PATH", "DEFAULT FOR");
+	for (size_t i = 0; i < sheet->assembly_count; i++) {
+		const struct sheet_assembly *assembly = &sheet->assemblies[i];
+
+		printf("%-8s  %5u  %-11s  %-25s  %s\n", assembly->keyword, assembly->size,
+		       assembly->has_path ? listed_path(assembly->path).text : "-",
+		       default_for(sheet, assembly).text, assembly->name);
+	}
 }
 
 enum exit_status command_list(struct invocation *invocation)
@@ -125,10 +161,14 @@ enum exit_status command_list(struct invocation *invocation)
 			return STATUS_BAD_INPUT;
 		status = connect_to_product(invocation, identities);
 	}
-	if (status != STATUS_SUCCESS || list(invocation->client, mac_id, invocation->sheet))
+	if (status != STATUS_SUCCESS)
 		return status;
-	problem_set(&invocation->problem, "node %u did not give every parameter", mac_id);
-	return STATUS_FAILURE;
+	if (!list_parameters(invocation->client, mac_id, invocation->sheet)) {
+		problem_set(&invocation->problem, "node %u did not give every parameter", mac_id);
+		return STATUS_FAILURE;
+	}
+	list_assemblies(invocation->sheet);
+	return STATUS_SUCCESS;
 }
 
 /* The whole text is at hand before the file is touched. */
