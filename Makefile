@@ -47,9 +47,9 @@ PROFILES := $(filter-out common,$(patsubst lib/profiles/%/,%,$(wildcard lib/prof
 
 LIBRARY := $(BUILD)/libdevicenet.a
 COMMON := $(BUILD)/obj/common.a
-# Every program's code but its main(), and the tests' own helpers.
+# Every program's code but its main(), and the tests' rigs.
 TESTABLE := $(BUILD)/obj/testable.a
-TEST_SOURCES := $(wildcard tests/unit/test_*.c tests/scenario/test_*.c)
+TEST_SOURCES := $(call sources,tests/lib tests/daemon)
 TESTS := $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
 SIMULATION := $(BUILD)/tests/simulation/test_simulation
 C_SOURCES := $(call sources,lib daemon tests conf/examples)
