@@ -19,31 +19,33 @@ static const char usage[] =
 	"  scan [NODES]                    list the nodes that answer\n"
 	"  get NODES ATTRIBUTE [TYPE]      read an attribute, or with --eds a parameter\n"
 	"  set NODES ATTRIBUTE [TYPE] VALUE\n"
+	"                                  write an attribute or a parameter\n"
 	"  service NODES CODE CLASS/INSTANCE [TYPE VALUE]...\n"
+	"                                  send any service, and print the reply\n"
 	"  poll NODES [BYTES [then BYTES]...]\n"
-	"                                  send outputs, or idle, and print the inputs\n"
-	"  run SCRIPT                      see devicenet-script(5)\n"
+	"                                  send outputs (or idle), and print the inputs\n"
+	"  run SCRIPT                      run a test script; see devicenet-script(5)\n"
 	"With --eds:\n"
-	"  list [MAC]                      list parameters, with a node's values\n"
+	"  list [MAC]                      list parameters, their paths, and assemblies\n"
 	"  save MAC FILE                   write a node's settings to a file\n"
-	"  restore MAC FILE                and back to a node\n"
+	"  restore MAC FILE                write the settings in a file to a node\n"
 	"  verify MAC                      compare a node with the EDS\n"
 	"Without a bus:\n"
-	"  decode [FILE]                   put a candump log or pipe into words\n"
+	"  decode [FILE]                   explain the frames of a candump log or pipe\n"
 	"  check FILE...                   check scripts and *.eds files\n"
 	"  names                           list the names of attributes and errors\n"
 	"\n"
-	"  -i, --interface NAME  can0 or unix:PATH; otherwise $DEVICENET_INTERFACE\n"
-	"  -m, --mac MAC         the master's own MAC ID (0)\n"
-	"  -t, --timeout TIME    how long a node may take to answer (2s)\n"
+	"  -i, --interface NAME  can0 or unix:PATH (default: $DEVICENET_INTERFACE)\n"
+	"  -m, --mac MAC         the master's own MAC ID (default: 0)\n"
+	"  -t, --timeout TIME    how long a node may take to answer (default: 2s)\n"
 	"  -q, --quick           shorten the 2 s duplicate MAC check, for test networks\n"
-	"  -e, --eds FILE        the nodes' EDS\n"
+	"  -e, --eds FILE        the nodes' EDS, which describes their parameters\n"
 	"      --force           use the EDS even if it describes another product\n"
-	"      --trace           print the traffic in words\n"
+	"      --trace           print and explain each frame\n"
 	"  -c, --changes         hide I/O messages and reads that only repeat\n"
-	"      --every TIME      poll: the period (50ms)\n"
-	"  -n, --count N         poll: end after N responses\n"
-	"      --write           verify: test access and limits by writing, then put all back\n"
+	"      --every TIME      for poll: the time between polls (default: 50ms)\n"
+	"  -n, --count N         for poll: end after N responses\n"
+	"      --write           for verify: also write test values, and undo them\n"
 	"  -h, --help, --version\n"
 	"\n"
 	"Examples:\n"
@@ -144,7 +146,10 @@ static bool take_option(int option, struct options *options, struct problem *pro
 	return true;
 }
 
-/* Options may come anywhere, and a negative number is none. Operands gather at argv[1] on. */
+/*
+ * Options may come anywhere. A negative number is an operand, not an option. The operands are moved
+ * to argv[1] and up.
+ */
 static bool take_arguments(struct invocation *invocation, int argc, char **argv)
 {
 	size_t count = 0;
@@ -220,7 +225,9 @@ int main(int argc, char **argv)
 		.options.settings.timeout_us = DEFAULT_TIMEOUT_US,
 	};
 
-	/* The bus would get a closed stream's descriptor, and with it our text. */
+	/*
+	 * If a stream is closed, the bus socket gets its descriptor, and we would print to the bus.
+	 */
 	if (fcntl(STDOUT_FILENO, F_GETFD) < 0 || fcntl(STDERR_FILENO, F_GETFD) < 0) {
 		log_error("standard output is closed");
 		return STATUS_FAILURE;

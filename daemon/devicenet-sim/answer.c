@@ -4,7 +4,7 @@
 
 struct exchange {
 	struct sim_unit *unit;
-	/* As the request found them. Whether a write is a start depends on the word before it. */
+	/* The registers before the request. Whether a write is a start depends on the old value. */
 	struct sim_registers before;
 	struct sim_request request;
 };

@@ -6,7 +6,7 @@
 
 struct sim_answer {
 	struct sim_frame reply; /* empty for none */
-	/* What the line is to do to it. */
+	/* How the line must delay or damage the reply. */
 	int32_t noise_percent, delay_ms;
 };
 

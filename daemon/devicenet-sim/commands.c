@@ -54,7 +54,7 @@ static bool read_parameter_number(const struct call *call, int32_t *number)
 
 static bool get_numbered(const struct call *call)
 {
-	/* A copy, since only the serial port's look at it may clear changed_parameter. */
+	/* Read from a copy, because only a read over Modbus may clear changed_parameter. */
 	struct sim sim = call->unit->registers.sim;
 	int32_t number, value;
 
@@ -67,8 +67,8 @@ static bool get_numbered(const struct call *call)
 
 static bool set_numbered(const struct call *call)
 {
-	static const struct sim_quantity values = { "a numbered parameter", "", 0, INT32_MIN,
-		                                    INT32_MAX };
+	static const struct sim_quantity values = { "a numbered parameter's value", "", 0,
+		                                    INT32_MIN, INT32_MAX };
 	int32_t number, value;
 
 	if (!read_parameter_number(call, &number) ||
@@ -185,18 +185,18 @@ static const struct command {
 	{ "status", "", "show state, current, speed and thermal content", .run = run_status },
 	{ "get", " POINT", "show a point, or a parameter by its number", run_get,
 	  .argument_count = 1 },
-	{ "set", " POINT VALUE", "set one of those, in its own unit", run_set,
+	{ "set", " POINT VALUE", "set a point or a parameter, in its own unit", run_set,
 	  .argument_count = 2 },
 	{ "trip", " CAUSE|CODE", "trip the starter", run_trip, .argument_count = 1 },
 	{ "start", "", "press the start key", run_key, .key = SIM_KEY_START },
 	{ "stop", "", "press the stop key", run_key, .key = SIM_KEY_STOP },
 	{ "reset", "", "press the fault reset key", run_key, .key = SIM_KEY_RESET },
-	{ "emergency-reset", "", "empty the thermal model", run_key,
+	{ "emergency-reset", "", "set the thermal content to 0", run_key,
 	  .key = SIM_KEY_EMERGENCY_RESET },
-	{ "local", "", "refuse the serial port's starts", .run = run_local },
-	{ "remote", "", "take them again", .run = run_remote },
+	{ "local", "", "switch to local: refuse starts over Modbus", .run = run_local },
+	{ "remote", "", "switch to remote: accept starts over Modbus", .run = run_remote },
 	{ "behave", "", "end all contrary behaviours", .run = run_behave },
-	{ "echo", " on|off", "send back all that is heard", run_echo, .argument_count = 1,
+	{ "echo", " on|off", "send back every byte that is received", run_echo, .argument_count = 1,
 	  .whole_line = true },
 	{ "help", "", "list these commands", run_help, .whole_line = true },
 };
@@ -236,7 +236,7 @@ static bool choose_units(struct sim_line *line, const char *list, bool *chosen,
 	return true;
 }
 
-/* One unit's refusal does not spare the others. `chosen` is NULL for all of them. */
+/* If one unit refuses, the others still get the command. A NULL `chosen` means all units. */
 static bool run_on_units(bool (*run)(const struct call *call), struct call *call,
                          const bool *chosen)
 {

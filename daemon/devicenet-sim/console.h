@@ -1,4 +1,4 @@
-/* Lines from standard input, be it a terminal, a pipe or a file. Its end ends nothing else. */
+/* Reads commands from a terminal, a pipe or a file. The program outlives the input's end. */
 #ifndef DEVICENET_SIM_CONSOLE_H
 #define DEVICENET_SIM_CONSOLE_H
 

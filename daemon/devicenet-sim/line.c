@@ -90,15 +90,14 @@ static void serve(struct sim_line *line, const struct sim_frame *request, uint64
 	sim_unit_advance(unit, now_us);
 	answer = sim_answer(&line->server, unit, request,
 	                    start_us - earlier(start_us, wire_us(line, request->size)), now_us);
-	/* The log comes first, so whoever has a reply can count on its line being there. */
+	/* Log before replying, so that a client that has the reply also finds the log line. */
 	sim_unit_advance(unit, now_us);
 	if (answer.reply.size < 2)
 		return;
 	if (answer.noise_percent && random_below(line, 100) < (size_t)answer.noise_percent)
 		damage(line, &answer.reply);
 
-	/* A prompt reply follows the one before it. A slow one comes when it comes, and may
-	 * collide. */
+	/* A prompt reply waits for the previous one. A delayed reply does not, and may collide. */
 	if (!answer.delay_ms)
 		start_us = later(start_us, line->reply_end_us);
 	if (line->paced)
@@ -195,7 +194,7 @@ uint64_t sim_line_advance(struct sim_line *line, uint64_t now_us)
 
 	if (now_us >= input_expires_us)
 		find_requests(line, true, now_us);
-	/* A byte that is due waits for no starter. */
+	/* Send first, so that simulating the starters does not make a byte late. */
 	deadline_us = send_what_is_due(line, now_us);
 	if (line->input.size)
 		deadline_us = earlier(deadline_us, input_expires_us);

@@ -14,7 +14,7 @@
 /* Bytes on their way out. */
 struct sim_burst {
 	struct sim_frame frame;
-	size_t sent; /* the place is free once all are */
+	size_t sent; /* the slot is free once all bytes are sent */
 	uint64_t start_us;
 	unsigned channel;
 };

@@ -125,7 +125,10 @@ static int serve(struct program *program)
 	return status;
 }
 
-/* Or a port could take the place of one that is closed, and be read as commands or logged to. */
+/*
+ * If a standard stream stayed closed, a port could get its descriptor. We would then read commands
+ * from the port, or log to it.
+ */
 static void fill_standard_streams(void)
 {
 	int fd;

@@ -35,22 +35,22 @@ void sim_options_help(void)
 	fputs("Usage: devicenet-sim --pty LINK | --device PATH | --can INTERFACE [OPTION]...\n"
 	      "Simulated soft starters and drives, as a Modbus RTU server.\n"
 	      "\n"
-	      "  --pty LINK           make a pseudo-terminal, and LINK as a symlink to it\n"
-	      "  --device PATH        serve on a serial port\n"
-	      "  --can INTERFACE      serve on the CAN loopback\n"
+	      "  --pty LINK           make a virtual serial port with the name LINK\n"
+	      "  --device PATH        use a real serial port\n"
+	      "  --can INTERFACE      carry Modbus over CAN (the CAN loopback)\n"
 	      "  --baud RATE          default 19200\n"
 	      "  --parity PARITY      none, even (the default) or odd\n"
 	      "  --stop-bits COUNT    1 (the default) or 2\n"
-	      "  --map NAME|FILE      the registers to serve; default sim\n"
-	      "  --unit LIST          a starter for each, as in 1-8,12; default 1\n"
-	      "  --set POINT=VALUE    a first value, in the point's own unit; may be repeated\n"
+	      "  --map NAME|FILE      the starter's register map; default sim\n"
+	      "  --unit LIST          the starters' addresses, such as 1-8,12; default 1\n"
+	      "  --set POINT=VALUE    set a point, in its own unit; may be repeated\n"
 	      "  --timeout SECONDS    trip an energised motor when no request comes\n"
-	      "  --pace               take as long as a wire would at the baud rate\n"
-	      "  --delay MS           answer this much later\n"
+	      "  --pace               be as slow as a real cable at the baud rate\n"
+	      "  --delay MS           reply this much later\n"
 	      "  --noise PERCENT      damage this share of replies\n"
-	      "  --seed NUMBER        for the noise; default 1\n"
-	      "  --echo               send back all that is heard\n"
-	      "  --do COMMAND         carry out a command before serving; may be repeated\n"
+	      "  --seed NUMBER        the same seed gives the same noise; default 1\n"
+	      "  --echo               send back every byte that is received\n"
+	      "  --do COMMAND         carry out a command at the start; may be repeated\n"
 	      "  -h, --help           show this text\n"
 	      "  --version            show the version\n"
 	      "\n"
@@ -118,8 +118,9 @@ static bool read_setting(struct sim *sim, const char *text, struct problem *prob
 	if (!sim_words_setting(name, equals + 1, &point, &value, problem))
 		return false;
 	if (sim_write(sim, point, value) != STARTER_DONE)
-		return problem_set(problem, "--set %s is refused after the settings before it",
-		                   text);
+		return problem_set(
+			problem, "the starter refuses --set %s; check the --set options before it",
+			text);
 	return true;
 }
 

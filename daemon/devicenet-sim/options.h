@@ -25,7 +25,7 @@ struct sim_options {
 	const char *commands[SIM_MAX_FIRST_COMMANDS]; /* to carry out before it serves */
 	size_t command_count;
 	bool pace, echo;
-	bool help, version; /* with either, the rest may be missing */
+	bool help, version; /* with either, no port is needed */
 };
 
 bool sim_options_read(struct sim_options *options, int argc, char **argv, uint64_t now_us,

@@ -47,7 +47,7 @@ static void send_bytes(void *context, unsigned channel, const uint8_t *bytes, si
 	if (sent < 0 && errno == EAGAIN && port->line->framed &&
 	    renew_socket(port, source, channel))
 		sent = write(sd_event_source_get_io_fd(source), bytes, size);
-	/* As on a wire, what nobody takes is lost. A lost port shows itself to the reader. */
+	/* As on a wire, bytes that nobody takes are lost. A lost port is detected when reading. */
 	(void)sent;
 }
 

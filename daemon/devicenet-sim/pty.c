@@ -95,7 +95,10 @@ void sim_pty_tidy(struct sim_pty *pty)
 
 	while (read(pty->visits, &event, sizeof(event)) == sizeof(event))
 		last_closed = event.mask & IN_CLOSE_WRITE;
-	/* A real port forgets both when it is closed. Ours is never quite closed. */
+	/*
+	 * Closing a real port drops unread bytes and the exclusive lock. We hold the pty open, so
+	 * we must drop them ourselves.
+	 */
 	tcflush(pty->slave, TCIFLUSH);
 	if (last_closed)
 		ioctl(pty->slave, TIOCNXCL);

@@ -24,35 +24,37 @@ static const struct kind {
 	enum scope scope;
 	const struct sim_quantity *quantity; /* NULL if it takes no number */
 } kinds[SIM_QUIRK_KIND_COUNT] = {
-	[SIM_QUIRK_DEAD] = { "dead", " on|off", "be switched off, and lose motor and outputs",
+	[SIM_QUIRK_DEAD] = { "dead", " on|off", "switch the starter off; the motor coasts",
 	                     WHOLE_STARTER, NULL },
-	[SIM_QUIRK_SILENT] = { "silent", " on|off", "neither hear nor answer", ANY_REQUEST, NULL },
-	[SIM_QUIRK_GAP] = { "gap", " MS", "hear nothing for this long after a reply", ANY_REQUEST,
+	[SIM_QUIRK_SILENT] = { "silent", " on|off", "do not receive or reply, as with a cut cable",
+	                       ANY_REQUEST, NULL },
+	[SIM_QUIRK_GAP] = { "gap", " MS", "miss requests for this long after a reply", ANY_REQUEST,
 	                    &gaps },
-	[SIM_QUIRK_BUSY] = { "busy", " on|off", "do nothing, and answer exception 6", ANY_REQUEST,
-	                     NULL },
-	[SIM_QUIRK_REFUSE] = { "refuse", " EXCEPTION", "do nothing, and answer this exception",
+	[SIM_QUIRK_BUSY] = { "busy", " on|off", "do nothing, and reply with exception 6",
+	                     ANY_REQUEST, NULL },
+	[SIM_QUIRK_REFUSE] = { "refuse", " EXCEPTION", "do nothing, and reply with this exception",
 	                       ANY_REQUEST, &exceptions },
-	[SIM_QUIRK_FORGET] = { "forget", " on|off", "accept a write, but keep nothing of it",
-	                       ANY_WRITE, NULL },
-	[SIM_QUIRK_IGNORE] = { "ignore", " on|off",
-	                       "accept a command and hold its bit, but not obey", ANY_WRITE, NULL },
-	[SIM_QUIRK_CLAMP] = { "clamp", " POINT MAX", "accept a higher value, but keep MAX",
+	[SIM_QUIRK_FORGET] = { "forget", " on|off", "accept a write, but store nothing", ANY_WRITE,
+	                       NULL },
+	[SIM_QUIRK_IGNORE] = { "ignore", " on|off", "accept a write, but do not obey it", ANY_WRITE,
+	                       NULL },
+	[SIM_QUIRK_CLAMP] = { "clamp", " POINT MAX", "accept a higher value, but store MAX",
 	                      ONE_SETTING, NULL },
 	[SIM_QUIRK_CLAMP_OPENLY] = { "clamp-openly", " POINT MAX",
-	                             "the same, and show MAX in the reply", ONE_SETTING, NULL },
+	                             "like clamp, but show MAX in the reply", ONE_SETTING, NULL },
 	[SIM_QUIRK_ACKNOWLEDGE] = { "acknowledge", " on|off",
-	                            "carry out a write, but answer exception 5", ANY_WRITE, NULL },
-	[SIM_QUIRK_MUTE] = { "mute", " on|off", "hear and obey, but do not answer", ANY_REQUEST,
-	                     NULL },
-	[SIM_QUIRK_GARBLE] = { "garble", " on|off", "answer with the wrong function code",
+	                            "carry out a write, but reply with exception 5", ANY_WRITE,
+	                            NULL },
+	[SIM_QUIRK_MUTE] = { "mute", " on|off", "obey, but do not reply", ANY_REQUEST, NULL },
+	[SIM_QUIRK_GARBLE] = { "garble", " on|off", "reply with the wrong function code",
 	                       ANY_REQUEST, NULL },
 	[SIM_QUIRK_NOISE] = { "noise", " PERCENT", "damage this share of replies", ANY_REQUEST,
 	                      &sim_noise_quantity },
-	[SIM_QUIRK_DELAY] = { "delay", " MS", "answer this much later", ANY_REQUEST,
+	[SIM_QUIRK_DELAY] = { "delay", " MS", "reply this much later", ANY_REQUEST,
 	                      &sim_delay_quantity },
-	[SIM_QUIRK_LATCH] = { "latch", " on|off", "obey a high run bit on the change to remote",
-	                      WHOLE_STARTER, NULL },
+	[SIM_QUIRK_LATCH] = { "latch", " on|off",
+	                      "start on the change to remote if the run bit is 1", WHOLE_STARTER,
+	                      NULL },
 };
 
 static const struct group {
@@ -144,7 +146,8 @@ static bool read_limit(struct reading *reading)
 		return false;
 	if (starter_points[point].kind != STARTER_KIND_PARAMETER &&
 	    starter_points[point].kind != STARTER_KIND_OUTPUT)
-		return problem_set(reading->problem, "%s is neither a parameter nor an output",
+		return problem_set(reading->problem,
+		                   "cannot clamp %s: it is neither a parameter nor an output",
 		                   starter_points[point].name);
 	return aim_at(reading, point, &reading->quirk.target);
 }
@@ -222,8 +225,8 @@ static bool narrow_target(struct reading *reading)
 
 static bool read_qualifier(struct reading *reading)
 {
-	static const struct sim_quantity times = { "for", "s", 3, 1, 86400000 };
-	static const struct sim_quantity counts = { "next", "", 0, 1, 1000000 };
+	static const struct sim_quantity times = { "the time after \"for\"", "s", 3, 1, 86400000 };
+	static const struct sim_quantity counts = { "the count after \"next\"", "", 0, 1, 1000000 };
 	struct sim_quirk *quirk = &reading->quirk;
 	int32_t time_ms = 0;
 

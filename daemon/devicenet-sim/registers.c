@@ -37,7 +37,7 @@ static int number_at(const struct modbus_map *map, const struct modbus_span *wor
 	if (number > UINT16_MAX || !modbus_map_numbered(map, (uint16_t)number, field) ||
 	    !modbus_span_contains(&field->span, word))
 		return -1;
-	/* One that the map also has by name is that point. */
+	/* If the map also gives this register to a named point, that point wins. */
 	for (enum starter_point point = 0; point < POINT_COUNT; point++)
 		if (point != POINT_NUMBERED &&
 		    modbus_span_overlaps(&map->entries[point].field.span, word))
@@ -298,7 +298,7 @@ static bool is_unlisted(const struct sim_registers *registers, enum starter_poin
 	return true;
 }
 
-/* A stop wins over a motion in the same write, and one with a bit of its own while it lasts. */
+/* A stop wins over a motion in the same write. A separate stop bit wins for as long as it is on. */
 static bool is_barred(const struct sim_registers *registers, const struct write *write)
 {
 	const struct modbus_map *map = registers->map;
@@ -410,7 +410,7 @@ void sim_registers_lose_power(struct sim_registers *registers)
 
 	sim_write(sim, POINT_QUICK_STOP, 1);
 	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
-		/* Not all of them, since any write of the reference makes it a drive. */
+		/* Skip outputs that are 0: writing speed_reference would make this a drive. */
 		if (starter_points[point].kind == STARTER_KIND_OUTPUT && sim_read(sim, point))
 			sim_write(sim, point, 0);
 	}

@@ -41,7 +41,7 @@ bool sim_server_open(struct sim_server *server, struct problem *problem)
 	modbus_set_socket(server->modbus, ends[0]);
 	server->far_end = ends[1];
 
-	/* All that it will get is there already. The shortest wait it takes is 1 us. */
+	/* The whole frame is already in the socket, so use libmodbus's shortest timeout, 1 us. */
 	modbus_set_indication_timeout(server->modbus, 0, 1);
 	modbus_set_byte_timeout(server->modbus, 0, 1);
 	modbus_set_response_timeout(server->modbus, 0, 1);
@@ -71,7 +71,7 @@ enum sim_parsed sim_server_parse(struct sim_server *server, const struct sim_fra
 	bool incomplete;
 	int size;
 
-	/* A context serves one unit, so it becomes whichever the frame names. */
+	/* A libmodbus context serves one unit, so switch it to the unit that the frame names. */
 	if (modbus_set_slave(server->modbus, input->bytes[0]) < 0 ||
 	    write(server->far_end, input->bytes, input->size) < 0)
 		return SIM_PARSED_INVALID;
@@ -86,7 +86,7 @@ enum sim_parsed sim_server_parse(struct sim_server *server, const struct sim_fra
 	return SIM_PARSED_REQUEST;
 }
 
-/* Has libmodbus reply from the request's words, or write into them. It is shown no others. */
+/* Lets libmodbus read or write the request's words. It sees no other registers. */
 static void reply_through(struct sim_server *server, struct sim_request *request,
                           struct sim_frame *reply)
 {

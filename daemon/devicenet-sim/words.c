@@ -49,7 +49,8 @@ bool sim_words_number(const char *text, const struct sim_quantity *quantity, int
 		*value = (int32_t)number;
 		return true;
 	}
-	return problem_set(problem, "%s takes %s to %s%s%s in steps of %s, not \"%s\"",
+	return problem_set(problem,
+	                   "%s must be a number from %s to %s%s%s in steps of %s, not \"%s\"",
 	                   quantity->name, sim_words_format(min, quantity->min, quantity->decimals),
 	                   sim_words_format(max, quantity->max, quantity->decimals),
 	                   *quantity->unit ? " " : "", quantity->unit,
@@ -79,9 +80,10 @@ bool sim_words_units(const char *text, bool chosen[SIM_MAX_UNIT + 1], struct pro
 			last = read_unit(&rest);
 		}
 		if (!unit || last < unit || (*rest != ',' && *rest != '\0'))
-			return problem_set(problem,
-			                   "units are 1 to %d, listed as in 1-8,12, not \"%s\"",
-			                   SIM_MAX_UNIT, text);
+			return problem_set(
+				problem,
+				"\"%s\" is not a list of units from 1 to %d, such as 1-8,12", text,
+				SIM_MAX_UNIT);
 		while (unit <= last)
 			chosen[unit++] = true;
 		if (*rest == '\0')
@@ -103,7 +105,7 @@ bool sim_words_point(const char *name, enum starter_point *point, struct problem
 	if (strcasecmp(name, starter_points[POINT_NUMBERED].name) == 0)
 		return problem_set(
 			problem,
-			"a numbered parameter goes by its number, as in the command \"set 12 1\"");
+			"give the parameter's number instead, as in the command \"set 12 1\"");
 	problem_set(problem, "unknown point \"%s\"", name);
 	return suggest_append(&suggestion, problem);
 }

@@ -130,7 +130,7 @@ static void note_allocation(struct master_node *node, uint64_t now_us)
 	}
 }
 
-/* What a successful request means for the connections. */
+/* Updates the record of the node's connections after a request has succeeded. */
 static void note_success(struct master_node *node, uint8_t mac_id, uint64_t now_us)
 {
 	const struct master_request *request = &node->request;

@@ -95,14 +95,14 @@ struct master_input {
 struct master_producer {
 	uint64_t period_us; /* 0 while it is stopped */
 	uint64_t next_us;
-	uint64_t queue_mark; /* the latest message has left once this many frames have */
+	uint64_t queue_mark; /* master.sent reaches this when the latest message is out */
 	bool changed;        /* since it was last sent */
 	bool awaits_answer;
 };
 
 struct master_node {
 	uint8_t held;        /* enum dn_choice: what the master has allocated */
-	uint8_t configuring; /* those of them that were never opened */
+	uint8_t configuring; /* those held, but never opened */
 	bool doubtful;       /* a request went unanswered, so the connection may be gone */
 	bool silent;
 	enum dn_body_format format;
@@ -128,7 +128,7 @@ struct master {
 	} state;
 	unsigned checks_left;
 	uint64_t check_deadline_us;
-	uint64_t queued, sent; /* frames, ever */
+	uint64_t queued, sent; /* frames since the start */
 	struct dn_frame queue[MASTER_QUEUE];
 	struct master_producer strobe;
 	struct master_node nodes[MASTER_NODES];
@@ -136,7 +136,7 @@ struct master {
 
 /* Begins the duplicate MAC ID check. */
 void master_start(struct master *master, const struct master_settings *settings);
-/* Returns true if the frame answered a keep-alive, and so is no news to anyone. */
+/* Returns true if the frame only answered a keep-alive, so that the caller can ignore it. */
 bool master_receive(struct master *master, const struct dn_frame *frame, uint64_t now_us);
 /* Does what is due. Returns when to call again, if nothing else happens before. */
 uint64_t master_run(struct master *master, uint64_t now_us);
@@ -147,7 +147,7 @@ const struct dn_frame *master_next_frame(const struct master *master);
 
 /*
  * Starts a request in place of any earlier one. The node's reply is MASTER_PENDING until it ends.
- * Allocate and Release choose their own way, and keep `held` up to date.
+ * For Allocate and Release, the engine chooses the message ID and updates `held`.
  */
 void master_ask(struct master *master, uint8_t mac_id, const struct master_request *request,
                 uint64_t now_us);

@@ -1,6 +1,6 @@
 #include "sim/backend.h"
 
-/* With no line to lose, its status never grows old. */
+/* There is no Modbus line that could fail, so the status never expires. */
 #define STATUS_LIFETIME_US (STARTER_NEVER / 2)
 
 static void report_status(const struct sim *sim, struct starter *starter, uint64_t now_us)

@@ -8,7 +8,7 @@
 #define NHZ_PER_DECIHERTZ INT64_C(100000000)
 #define NHZ_PER_MILLIHERTZ 1000000
 
-/* So that the speed at which the current limit holds it is reached, not only approached. */
+/* Without a minimum, the motor would approach its current-limited speed but never reach it. */
 #define LEAST_SPARE_PU 100
 
 static int64_t setting_nhz(const struct sim *sim, enum starter_point frequency)
@@ -44,7 +44,7 @@ static int64_t load_pu(const struct sim *sim)
 	       10;
 }
 
-/* Where that load takes all the current that is allowed. */
+/* The speed at which that load takes all the current that is allowed. */
 static int64_t limit_nhz(const struct sim *sim)
 {
 	const int64_t full_pu = sim_setting_pu(sim, POINT_SIM_LOAD);

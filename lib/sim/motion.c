@@ -111,7 +111,7 @@ int64_t sim_motion_steps_left(const struct sim *sim)
 
 void sim_motion_settle(struct sim *sim)
 {
-	/* At slow speed it turns round at once, so a long stride can pass over many strokes. */
+	/* At slow speed the motor reverses at once, so one long advance can skip many reversals. */
 	if (is_under_way(sim) && sim->motion->alternates)
 		sim->reversed = sim->phase_steps / STROKE_STEPS % 2 == 0;
 	if (sim_motion_steps_left(sim) <= 0)

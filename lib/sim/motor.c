@@ -28,7 +28,7 @@ int32_t sim_square_root(int64_t value)
 	return (int32_t)root;
 }
 
-/* The rotor as the stator sees it. What this resistance takes is the torque. */
+/* The rotor's resistance as the stator sees it. The power in it gives the torque. */
 static int64_t rotor_pu(const struct sim *sim)
 {
 	return (int64_t)ROTOR_RESISTANCE_PU * SYNCHRONOUS_PPM / (SYNCHRONOUS_PPM - sim->speed_ppm);

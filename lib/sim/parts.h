@@ -128,7 +128,7 @@ void sim_motor_step(struct sim *sim, int32_t torque_pu);
 void sim_thermal_run(struct sim *sim, int64_t steps);
 /* How long the present current takes to fill it; SIM_FOREVER if it is full or will not fill. */
 int64_t sim_thermal_steps_to_full(const struct sim *sim);
-/* Follows the content and the settings with the lockout. True when that begins. */
+/* Updates the lockout from the thermal content and the settings. True when a lockout begins. */
 bool sim_thermal_settle(struct sim *sim);
 void sim_thermal_set(struct sim *sim, int32_t percent);
 void sim_thermal_empty(struct sim *sim);
@@ -175,7 +175,7 @@ int32_t sim_drive_millihertz(const struct sim *sim);
 int32_t sim_meters_read(const struct sim *sim, enum starter_point point);
 void sim_meters_run(struct sim *sim, int64_t steps);
 
-/* sim.c: draws the consequences of a step or a write. */
+/* sim.c: applies the trips and phase changes that follow from a step or a write. */
 void sim_settle(struct sim *sim);
 
 #endif

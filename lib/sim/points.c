@@ -71,7 +71,7 @@ int32_t sim_read(const struct sim *sim, enum starter_point point)
 	}
 }
 
-/* The motor's heat, a trip and the surroundings are no settings, so they stay. */
+/* The motor's heat, a trip and the simulation points are not settings, so they stay. */
 static enum starter_result factory_reset(struct sim *sim)
 {
 	if (sim->phase != SIM_OFF)

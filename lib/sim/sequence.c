@@ -64,7 +64,7 @@ static const struct parameter_set *set_of(const struct sim *sim)
 	return sim->motion->second_set ? &second_set : &first_set;
 }
 
-/* Where a straight line that began with the phase has got to. It stays at its end. */
+/* The present value of a linear ramp that began with the phase. It stays at its end value. */
 static int32_t along(const struct sim *sim, int32_t from, int32_t to, enum starter_point time)
 {
 	if (sim_elapsed(sim, time))
@@ -99,7 +99,7 @@ static int32_t ramp_current(const struct sim *sim)
 	case START_BY_POWER:
 		return sim_motor_current_for_power(sim, effort_pu);
 	case START_BY_SPEED:
-		/* Just past the mark, so that the motor crosses it as the ramp ends. */
+		/* Aim just above the threshold, so that the motor crosses it as the ramp ends. */
 		return sim_motor_current_for_speed(sim,
 		                                   along(sim, 0, SIM_UP_TO_SPEED_PPM + 100, time));
 	default:
@@ -183,7 +183,7 @@ static void settle(struct sim *sim)
 	while (next_phase(sim) != sim->phase)
 		sim_enter(sim, next_phase(sim));
 	if (has_stalled(sim)) {
-		/* Where the trip is overridden, full voltage is all that is left to try. */
+		/* If emergency mode overrides the trip, try full voltage. */
 		sim_enter(sim, SIM_AT_SPEED);
 		sim_motion_trip(sim, STARTER_CAUSE_START_TIME, 0);
 	}

@@ -52,7 +52,7 @@ static uint64_t get_size(struct client *client, uint64_t nodes, struct attribute
 	return nodes;
 }
 
-/* One that was allocated just so, and never opened, serves as it is. */
+/* Reuses a connection that was allocated with the same choice and has never been opened. */
 static uint64_t allocate_io(struct client *client, uint64_t nodes, uint8_t choice)
 {
 	const uint8_t kind = choice & MASTER_CHANGE ? MASTER_CHANGE | DN_CHOICE_NO_ACKS : choice;
@@ -122,7 +122,7 @@ static uint64_t establish_change(struct client *client, uint64_t nodes, const st
 			unpolled |= NODE_BIT(mac_id);
 	nodes &= ~unpolled | set_time(client, unpolled,
 	                              of_connection(DN_INSTANCE_POLL, ATTRIBUTE_EPR), plan->epr_us);
-	/* The first message follows hard on the response, so listen before asking. */
+	/* The first input comes right after the response, so listen before sending the request. */
 	open_inputs(client, nodes, plan, sizes);
 	nodes = set_time(client, nodes, of_connection(DN_INSTANCE_CHANGE, ATTRIBUTE_EPR),
 	                 plan->period_us);

@@ -117,7 +117,7 @@ static void check_health(struct client *client)
 	if (master->state == MASTER_JAMMED)
 		halt(client, CLIENT_OFF_BUS,
 		     phrase_of(
-			     "the bus takes no frames; is another node on it, at this baud rate?"));
+			     "cannot send on the bus; is another node on it, at this baud rate?"));
 	if (client->port->interruption)
 		halt(client, CLIENT_INTERRUPTED, phrase_of("%s", client->port->interruption));
 	FOR_EACH_NODE (mac_id, ~client->loss_expected)
@@ -129,7 +129,9 @@ bool client_step(struct client *client, uint64_t deadline_us)
 {
 	if (client->halt)
 		return false;
-	/* What has arrived counts before any timer does, unless it never stops arriving. */
+	/*
+	 * Handle received frames before timers, but do not let a flood of frames starve the timers.
+	 */
 	if (++client->burst > LONGEST_BURST || !receive(client, 0)) {
 		const uint64_t now_us = client_now_us(client);
 

@@ -1,4 +1,4 @@
-/* All that the master needs of the world. Tests put a simulated bus and clock behind it. */
+/* The master's access to the bus and the clock. Tests replace it with simulated ones. */
 #ifndef DEVICENET_MASTER_CLIENT_PORT_H
 #define DEVICENET_MASTER_CLIENT_PORT_H
 

@@ -79,7 +79,10 @@ static uint64_t holding(const struct client *client, uint64_t nodes, uint8_t cho
 	return found;
 }
 
-/* A Release fails as a whole if one of its connections is gone. Explicit goes last. */
+/*
+ * A Release fails as a whole if one of its connections is gone, so release them one at a time. The
+ * explicit connection goes last.
+ */
 static uint64_t release_singly(struct client *client, uint64_t nodes, uint8_t choice,
                                bool only_held)
 {
@@ -103,7 +106,7 @@ uint64_t client_allocate(struct client *client, uint64_t nodes, uint8_t choice)
 {
 	const struct master_request request = client_allocation(client, DN_ALLOCATE, choice);
 	const uint64_t done = client_ask(client, nodes, &request);
-	/* Another master's node gives a different error, so these are ours to release. */
+	/* These nodes are already allocated to us: another owner would give a different error. */
 	const uint64_t ours = already_in_state(client, nodes);
 
 	FOR_EACH_NODE (mac_id, ours) {
@@ -124,7 +127,7 @@ uint64_t client_connect(struct client *client, uint64_t nodes)
 	FOR_EACH_NODE (mac_id, held)
 		if (client->master.nodes[mac_id].doubtful)
 			doubtful |= NODE_BIT(mac_id);
-	/* If it is still there, it stays: releasing it could stop a motor that it runs. */
+	/* Keep a connection that still exists: releasing it could stop a motor that it runs. */
 	held &= client_ask(client, doubtful, &request) | ~doubtful;
 	doubtful = already_in_state(client, doubtful);
 	FOR_EACH_NODE (mac_id, doubtful) {
@@ -142,7 +145,10 @@ uint64_t client_release(struct client *client, uint64_t nodes, uint8_t choice)
 
 	FOR_EACH_NODE (mac_id, nodes)
 		master_close_io(&client->master.nodes[mac_id], choice);
-	/* Anyone may release unconnected, even what has passed to another master meanwhile. */
+	/*
+	 * Connect first. A node obeys an unconnected Release from anyone, so that could take it
+	 * from a master that has allocated it meanwhile.
+	 */
 	asked = client_connect(client, wanted);
 	FOR_EACH_NODE (mac_id, asked)
 		start(client, mac_id,
@@ -232,11 +238,13 @@ struct phrase client_failure(const struct client *client, uint8_t mac_id)
 		                         .text,
 		                 request.text);
 	case MASTER_UNADDRESSABLE:
-		return phrase_of("no way to %s in the node's body format %zu/%zu", request.text,
-		                 8 * body_class_width(node->format),
+		return phrase_of("no way to %s: the class or instance is too large for the node's "
+		                 "body format %zu/%zu",
+		                 request.text, 8 * body_class_width(node->format),
 		                 8 * body_instance_width(node->format));
 	case MASTER_TOO_LONG:
-		return phrase_of("a message too long for its receiver in %s", request.text);
+		return phrase_of("a message that was too long for its receiver, during %s",
+		                 request.text);
 	default:
 		return phrase_of("no answer to %s", request.text);
 	}

@@ -17,7 +17,10 @@ static bool reads_back(const struct sheet_parameter *parameter, const struct phr
 	       value_equal(&read, value);
 }
 
-/* The most readable form that means this value, for texts may repeat or look like numbers. */
+/*
+ * The most readable text that reads back as this value. The name of a choice may not do, because
+ * names may repeat or look like numbers.
+ */
 static struct phrase saved_value(const struct sheet_parameter *parameter, const struct value *value)
 {
 	const struct value_format *format = &parameter->format;
@@ -129,7 +132,9 @@ static bool take_line(void *context, struct words *words, unsigned line)
 	    !operand_check_setting(entry.parameter, &entry.value, words->problem))
 		return false;
 	if (!sheet_is_setting(entry.parameter))
-		return problem_set(words->problem, "\"%s\" is a command or the node's address",
+		return problem_set(words->problem,
+		                   "cannot restore \"%s\": it is a command or the node's address, "
+		                   "not a setting",
 		                   entry.parameter->name);
 	backup->entries[backup->entry_count++] = entry;
 	return true;

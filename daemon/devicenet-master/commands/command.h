@@ -22,7 +22,10 @@ struct invocation {
 	const char *command;
 	struct options options;
 	struct words operands;
-	/* main() shows it if the command fails. It is empty if the command has had its say. */
+	/*
+	 * main() shows it if the command fails. It is empty if the command has printed its own
+	 * error.
+	 */
 	struct problem problem;
 	struct sheet *sheet; /* that of --eds, or NULL */
 	struct script script;
@@ -44,7 +47,7 @@ enum exit_status command_list(struct invocation *invocation);
 enum exit_status command_save(struct invocation *invocation);
 enum exit_status command_restore(struct invocation *invocation);
 enum exit_status command_verify(struct invocation *invocation);
-/* Whether the chosen nodes are the product of the EDS, or --force says not to mind. */
+/* True if the chosen nodes are the product of the EDS, or if --force is given. */
 struct identity;
 bool command_match_product(struct invocation *invocation, struct identity *identities);
 

@@ -12,7 +12,7 @@ struct identity {
 	uint8_t name[CIP_MAX_DATA];
 };
 
-/* Returns the nodes that gave all of it. The others' failures are the client's. */
+/* Returns the nodes that gave their whole identity. For the others, see client_failure(). */
 uint64_t identity_read(struct client *client, uint64_t nodes,
                        struct identity identities[MASTER_NODES]);
 

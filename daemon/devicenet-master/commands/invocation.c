@@ -26,11 +26,11 @@ enum exit_status invocation_connect(struct invocation *invocation)
 		return STATUS_FAILURE;
 	}
 	invocation->client = client;
-	/* Looking up a parameter may have left a problem that turned out to be none. */
+	/* A word that was first tried as a parameter's name may have left a stale error. */
 	invocation->problem = (struct problem){ 0 };
 	client->trace = options->trace ? stdout : NULL;
 	client->decoder.hide_repeats = options->changes;
-	/* Two masters that sent identical checks at once would not hear each other. */
+	/* Use a unique serial number: identical MAC ID checks sent at once merge on the bus. */
 	options->settings.serial_number = (uint32_t)getpid();
 	client_start(client, &invocation->port.port, &options->settings);
 	return client->halt ? STATUS_FAILURE : STATUS_SUCCESS;

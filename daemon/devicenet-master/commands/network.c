@@ -1,4 +1,4 @@
-/* scan, get, set, service, poll and run. All but the first are scripts, however short. */
+/* The commands scan, get, set, service, poll and run. All but scan are run as scripts. */
 #include "devicenet-master/commands/command.h"
 #include "devicenet-master/commands/identity.h"
 
@@ -32,7 +32,7 @@ static enum exit_status run_script(struct invocation *invocation)
 
 	if (status != STATUS_SUCCESS)
 		return status;
-	/* In another product, a parameter's path may lead anywhere. */
+	/* In another product, a parameter's path could lead to an unrelated attribute. */
 	if (!script->name && script->steps[0].operand.parameter &&
 	    !command_match_product(invocation, identities))
 		return STATUS_FAILURE;

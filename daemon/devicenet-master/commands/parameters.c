@@ -67,7 +67,7 @@ static enum exit_status connect_to_product(struct invocation *invocation,
 	return command_match_product(invocation, identities) ? STATUS_SUCCESS : STATUS_FAILURE;
 }
 
-/* The node's value, or without a client the default. False if the node gave neither. */
+/* The node's value, or the default if `client` is NULL. False if the node failed to give it. */
 static bool listed_value(struct client *client, uint8_t mac_id,
                          const struct sheet_parameter *parameter, struct phrase *text)
 {

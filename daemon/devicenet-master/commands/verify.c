@@ -55,7 +55,7 @@ static void compare_size(struct verifier *verifier, const char *what, size_t wan
 		differ(verifier, phrase_of("%s of %zu", what, wanted), phrase_of("%zu", got));
 }
 
-/* False for another product, of which the EDS says nothing. */
+/* False if the node is another product, which the rest of the EDS does not describe. */
 static bool verify_identity(struct verifier *verifier, const struct identity *identity)
 {
 	const struct sheet *sheet = verifier->sheet;
@@ -193,7 +193,9 @@ static void verify_by_writing(struct verifier *verifier, const struct sheet_para
 	const struct value_range limits = parameter->limits;
 	const uint8_t type = parameter->format.type;
 
-	/* The present value first: if that is refused, no other could be undone. */
+	/*
+	 * Write the present value first. If the node refuses that, we could not undo another write.
+	 */
 	if (!sheet_is_writable(parameter)) {
 		set(verifier, parameter->path, present);
 		/* An object with nothing to set has no Set service at all. */
@@ -235,7 +237,9 @@ static void verify_parameter(struct verifier *verifier, const struct sheet_param
 	if (type != CIP_SHORT_STRING)
 		compare_size(verifier, "a size", parameter->size, present.size);
 	allowed = sheet_allows(parameter, &present);
-	/* A counter that a write can only clear has limits that its reading leaves. */
+	/*
+	 * A counter that can only be cleared has limits for the write, so it may read outside them.
+	 */
 	if (!allowed && !(monitor && sheet_is_writable(parameter)))
 		differ(verifier, sheet_allowed_text(parameter),
 		       value_text(&parameter->format, &present));
@@ -245,7 +249,10 @@ static void verify_parameter(struct verifier *verifier, const struct sheet_param
 		verify_by_writing(verifier, parameter, &present);
 }
 
-/* A node without a Control Supervisor is no starter. Any other failure leaves it in doubt. */
+/*
+ * A node without a Control Supervisor is not a starter. After any other failure, assume that the
+ * motor may be running.
+ */
 static bool may_be_running(struct verifier *verifier, uint8_t attribute)
 {
 	const struct attribute_path path = { CIP_CLASS_CONTROL_SUPERVISOR, 1, attribute };

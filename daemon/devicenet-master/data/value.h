@@ -11,12 +11,12 @@
 
 #define VALUE_REAL 0xCA /* a type beside those of enum cip_type */
 
-/* Zeroed, it shows bytes. */
+/* A zeroed format shows the value as bytes. */
 struct value_format {
 	uint8_t type;
 	const struct cip_choice *choices; /* for BYTE, WORD and DWORD, the names of bits */
 	const char *units;
-	/* Shown is (raw + offset) x factor. A factor of 0 means no scaling. */
+	/* The value shown is (raw + offset) x factor. A factor of 0 means no scaling. */
 	double offset, factor;
 	int decimals;
 };

@@ -15,7 +15,7 @@ static bool parse_id(const char *digits, size_t count, struct can_frame *frame)
 	frame->can_id = (canid_t)id;
 	if (count == 8 && !(frame->can_id & CAN_ERR_FLAG))
 		frame->can_id |= CAN_EFF_FLAG;
-	/* Any higher bit would pass for one of SocketCAN's flags. */
+	/* A higher bit would be mistaken for one of SocketCAN's flags. */
 	return id >= 0 && id <= (count == 8 ? CAN_ERR_FLAG | CAN_EFF_MASK : CAN_SFF_MASK);
 }
 

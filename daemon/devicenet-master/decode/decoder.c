@@ -9,7 +9,7 @@
 #define GROUP3_FIRST_ID 0x600
 #define GROUP4_FIRST_ID 0x7C0
 #define FIRST_INVALID_ID 0x7F0
-#define UCMM_RESPONSE 5 /* and 6 is the request */
+#define UCMM_RESPONSE 5 /* a message ID; the request has ID 6 */
 
 static const struct cip_choice error_classes[] = {
 	{ CAN_ERR_TX_TIMEOUT, "transmit timeout" },
@@ -171,7 +171,10 @@ static struct phrase describe_group2(struct decoder *decoder, uint16_t id, struc
 	}
 }
 
-/* The identifier names the sender and the header the receiver. The service says who serves. */
+/*
+ * The identifier names the sender, and the header names the receiver. The service's response bit
+ * says which of them is the server.
+ */
 static struct phrase describe_group3(struct decoder *decoder, uint16_t id, struct cip_reader data)
 {
 	const unsigned sender = id & DN_MAX_MAC_ID;

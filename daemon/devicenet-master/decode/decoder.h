@@ -53,7 +53,7 @@ struct decoder_node {
 	struct decoder_stream streams[STREAM_KINDS];
 };
 
-/* Zeroed, it knows nothing. */
+/* Zero it before the first frame. */
 struct decoder {
 	bool hide_repeats; /* of I/O messages, and of a Get and its answer */
 	struct decoder_node nodes[DN_MAX_MAC_ID + 1];
@@ -70,7 +70,7 @@ void decoder_print(struct decoder *decoder, FILE *out, const char *time,
 struct phrase decoder_message(struct decoder_node *node, struct cip_reader body, bool unconnected,
                               bool hide_repeats);
 struct phrase decoder_ucmm(struct decoder_node *node, struct cip_reader body);
-/* And for an I/O frame. */
+/* For decoder.c: the words for an I/O frame. */
 struct phrase decoder_io(struct decoder_node *node, enum decoder_stream_kind kind,
                          struct cip_reader data, bool hide_repeats);
 

@@ -55,8 +55,9 @@ static void add_data(struct phrase *text, enum decoder_stream_kind kind, const s
 }
 
 /*
- * Only a connection's size says whether its frames are fragments. Where the log lacks it, a run
- * of counts does; but two full frames may as well be two messages of eight bytes.
+ * Only a connection's size says for sure whether its frames are fragments. If the log lacks the
+ * size, we look for a run of fragment counts. Two full frames are not enough, because they could be
+ * two messages of eight bytes.
  */
 static bool proves_fragments(const struct dn_reassembly *reassembly)
 {

@@ -90,7 +90,7 @@ bool log_reader_decode(FILE *in, const char *name, FILE *out, bool hide_repeats,
 		return problem_set(problem, "%s:%u: the line is longer than %d bytes", name,
 		                   line.number, LINE_LIMIT - 1);
 	if (bad_in_a_row == MOST_BAD_LINES)
-		return problem_set(problem, "%s:%u: giving up; this is no candump log", name,
+		return problem_set(problem, "%s:%u: giving up; this is not a candump log", name,
 		                   line.number);
 	return bad == 0 ||
 	       problem_set(problem, "%s: skipped %u line%s", name, bad, bad > 1 ? "s" : "");

@@ -127,7 +127,10 @@ static void learn_size(struct decoder_node *node, struct cip_reader body)
 	node->streams[kind].framing = size > DN_FRAME_DATA ? FRAMING_FRAGMENTS : FRAMING_WHOLE;
 }
 
-/* A new connection starts afresh: its size may differ, and its first message is news. */
+/*
+ * Forget the old connection: the new one's size may differ, and its first message must not be
+ * hidden as a repeat.
+ */
 static void learn_allocation(struct decoder_node *node)
 {
 	const uint8_t change = DN_CHOICE_COS | DN_CHOICE_CYCLIC;

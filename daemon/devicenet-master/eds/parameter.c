@@ -8,7 +8,7 @@
 
 #define NUMBER_PREFIX "Param"
 
-/* Vendors list these among their parameters. */
+/* Vendors list these as parameters, but writing one is a command and not a setting. */
 static const struct {
 	uint16_t class_id;
 	uint8_t attribute;

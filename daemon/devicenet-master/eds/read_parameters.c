@@ -32,7 +32,7 @@ enum class_descriptor {
 
 #define MAX_DECIMALS 15
 
-/* Old devices have small codes of their own. A type that is not known here is just bytes. */
+/* Old devices use their own small type codes. An unknown type is treated as bytes. */
 static uint8_t known_type(uint8_t code)
 {
 	static const uint8_t old_types[] = {
@@ -51,9 +51,10 @@ static void read_path(struct reading *reading, const struct eds_entry *entry,
 
 	parameter->path = (struct attribute_path){ CIP_CLASS_PARAMETER, parameter->number, 1 };
 	if (!epath_decode(&path, &parameter->path) && !reading->sheet->has_parameter_objects)
-		reading_flaw(reading, reading_field(entry, FIELD_PATH_SIZE).line,
-		             "%s has no path to an attribute, and the device no Parameter object",
-		             entry->keyword);
+		reading_flaw(
+			reading, reading_field(entry, FIELD_PATH_SIZE).line,
+			"%s has no path to an attribute, and the device has no Parameter object",
+			entry->keyword);
 }
 
 static void read_limits(struct reading *reading, const struct eds_entry *entry,

@@ -1,4 +1,4 @@
-/* Shared by the files that give an EDS's entries their meaning. The first error sticks. */
+/* Shared by the files that interpret an EDS's entries. Only the first error is kept. */
 #ifndef DEVICENET_MASTER_EDS_READING_H
 #define DEVICENET_MASTER_EDS_READING_H
 
@@ -11,10 +11,10 @@ struct reading {
 	struct cip_choice *next_choice;
 };
 
-/* The file cannot be used. */
+/* Records a mistake that makes the file unusable. */
 __attribute__((format(printf, 3, 4))) void reading_fail(struct reading *reading, unsigned line,
                                                         const char *format, ...);
-/* It can, but this is wrong. */
+/* Records a mistake that still leaves the file usable. */
 __attribute__((format(printf, 3, 4))) void reading_flaw(struct reading *reading, unsigned line,
                                                         const char *format, ...);
 
@@ -23,7 +23,7 @@ uint16_t reading_index(const struct eds_entry *entry, const char *section, const
 const struct eds_entry *reading_find(const struct reading *reading, const char *section,
                                      const char *prefix, uint32_t index);
 
-/* Fields count from 1, as in the format's description. One past the end is empty. */
+/* Fields count from 1, as in the format's description. A field past the end reads as empty. */
 struct eds_field reading_field(const struct eds_entry *entry, size_t position);
 double reading_number(struct reading *reading, const struct eds_entry *entry, size_t position,
                       double if_empty);

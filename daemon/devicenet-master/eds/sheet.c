@@ -14,7 +14,7 @@ static const struct {
 	{ "Device", "ProdName" },
 };
 
-/* Where a missing entry belongs. */
+/* The line at which to report an entry that is missing from this section. */
 static unsigned first_line(const struct eds_syntax *syntax, const char *section)
 {
 	unsigned line = 0;
@@ -57,7 +57,7 @@ static void read_device(struct reading *reading)
 			             wanted_texts[i].keyword);
 }
 
-/* Nobody can tell which of two entries is meant. */
+/* A duplicate entry makes the file unusable, because we cannot tell which one is meant. */
 static void refuse_duplicates(struct reading *reading)
 {
 	const struct eds_syntax *syntax = &reading->sheet->syntax;

@@ -188,7 +188,10 @@ bool eds_syntax_parse(struct eds_syntax *syntax, const char *name, const char *t
 {
 	struct scanner scanner = { name, text, text, .line = 1, .problem = problem };
 
-	/* Each string's terminator takes the place of a delimiter, but for the very last. */
+	/*
+	 * Each copied string's NUL replaces a delimiter, so only the last string needs an extra
+	 * byte.
+	 */
 	*syntax = (struct eds_syntax){
 		.entries = calloc(count_of(text, ";") + 1, sizeof(*syntax->entries)),
 		.fields = calloc(count_of(text, "=,") + 1, sizeof(*syntax->fields)),

@@ -29,7 +29,7 @@ static bool is_equality(const struct condition *condition)
 	return condition->comparison <= COMPARE_NOT_EQUAL;
 }
 
-/* Each end in turn stands in for the word, so that units may follow the range. */
+/* Parses each end in place of the whole word, so that a unit may follow the range. */
 static bool take_range(struct words *words, const struct value_format *format,
                        struct condition *condition)
 {
@@ -51,7 +51,8 @@ static bool take_range(struct words *words, const struct value_format *format,
 	taken = taken && operand_take_number(words, format, false, &condition->upper);
 	words->list[position] = whole;
 	if (taken && condition->number > condition->upper)
-		return problem_set(words->problem, "the range %s is empty", whole.text);
+		return problem_set(words->problem,
+		                   "the range %s is empty; write the lower end first", whole.text);
 	return taken;
 }
 
@@ -59,7 +60,8 @@ static bool take_numeric(struct words *words, const struct value_format *format,
                          struct condition *condition)
 {
 	if (condition->masked && (format->type == VALUE_REAL || format->factor > 0))
-		return problem_set(words->problem, "a mask needs an unscaled integer");
+		return problem_set(words->problem,
+		                   "a mask works only on a whole number that is not scaled");
 	if (condition->masked && !words_integer(words, "a mask", UINT32_MAX, &condition->mask))
 		return false;
 	condition->comparison = take_comparison(words);
@@ -83,9 +85,10 @@ static bool take_bytes(struct words *words, const struct value_format *format,
 		return false;
 	condition->comparison = take_comparison(words);
 	if (!is_equality(condition))
-		return problem_set(words->problem,
-		                   "%s compare only with == or !=; name a type such as uint",
-		                   format->type == CIP_BYTES ? "bytes" : "strings");
+		return problem_set(
+			words->problem,
+			"%s compare only with == or !=; for a number, give a type such as uint",
+			format->type == CIP_BYTES ? "bytes" : "strings");
 	if (!operand_take_value(words, format, &condition->bytes))
 		return false;
 	if (condition->masked && mask->size != condition->bytes.size)

@@ -31,7 +31,7 @@ static bool find_class(const char *text, uint16_t *class_id, struct problem *pro
 			return true;
 		suggest_consider(&suggestion, named->name);
 	}
-	problem_set(problem, "\"%s\" is no class, by name or from 0 to 0xFFFF", text);
+	problem_set(problem, "unknown class \"%s\"; give a name, or a number up to 0xFFFF", text);
 	return suggest_append(&suggestion, problem);
 }
 
@@ -42,7 +42,9 @@ static bool find_object(char *const parts[], struct attribute_path *path, struct
 	if (!find_class(parts[0], &path->class_id, problem))
 		return false;
 	if (!digits_integer(parts[1], UINT16_MAX, &instance))
-		return problem_set(problem, "\"%s\" is no instance from 0 to 65535", parts[1]);
+		return problem_set(problem,
+		                   "the instance must be a number from 0 to 65535, not \"%s\"",
+		                   parts[1]);
 	path->instance = (uint16_t)instance;
 	return true;
 }
@@ -63,8 +65,8 @@ static bool find_attribute(const char *text, struct attribute_path *path, struct
 			return true;
 		suggest_consider(&suggestion, named->attributes[i].name);
 	}
-	problem_set(problem, "\"%s\" is no attribute of %s, by name or from 0 to 255", text,
-	            names_object_text(path->class_id, path->instance).text);
+	problem_set(problem, "unknown attribute \"%s\" of %s; give a name, or a number up to 255",
+	            text, names_object_text(path->class_id, path->instance).text);
 	return suggest_append(&suggestion, problem);
 }
 
@@ -94,9 +96,10 @@ bool operand_take_attribute(struct words *words, const struct sheet *sheet, stru
 		return true;
 	}
 	if (!split_path(copy.text, parts, 3))
-		return word && sheet ? false
-		                     : words_wanted(words, "CLASS/INSTANCE/ATTRIBUTE such as "
-		                                           "0x29/1/6, or with an EDS a parameter");
+		return word && sheet
+		               ? false
+		               : words_wanted(words, "CLASS/INSTANCE/ATTRIBUTE such as "
+		                                     "0x29/1/6 (a parameter's name needs an EDS)");
 	if (!find_object(parts, &operand->path, words->problem) ||
 	    !find_attribute(parts[2], &operand->path, words->problem))
 		return false;
@@ -139,13 +142,14 @@ bool operand_find_code(const char *text, const struct cip_choice *names, const c
 		*code = (uint8_t)number;
 		return true;
 	}
-	for (; names->text; names++) {
-		*code = (uint8_t)names->value;
-		if (strcasecmp(names->text, text) == 0)
+	for (const struct cip_choice *name = names; name->text; name++) {
+		*code = (uint8_t)name->value;
+		if (strcasecmp(name->text, text) == 0)
 			return true;
-		suggest_consider(&suggestion, names->text);
+		suggest_consider(&suggestion, name->text);
 	}
-	problem_set(problem, "\"%s\" is no %s, by name or from 0 to 0xFF", text, what);
+	problem_set(problem, "unknown %s \"%s\"; give %sa number up to 0xFF", what, text,
+	            names->text ? "a name, or " : "");
 	return suggest_append(&suggestion, problem);
 }
 
@@ -167,7 +171,7 @@ static bool wanted_number(struct words *words, const struct value_format *format
 	struct phrase what = phrase_of(format->type == CIP_BOOL ? "on, off, 1 or 0" : "a number");
 
 	if (format->units && format->units[0])
-		phrase_add(&what, " of %s", format->units);
+		phrase_add(&what, " (the unit is %s)", format->units);
 	if (!value_is_bits(format->type))
 		for (size_t i = 0; format->choices && format->choices[i].text; i++)
 			phrase_add(&what, "%s\"%s\"", i ? ", " : " or one of ",
@@ -175,7 +179,10 @@ static bool wanted_number(struct words *words, const struct value_format *format
 	return words_wanted(words, what.text);
 }
 
-/* A scaled value is one of the type's if it is how that one is shown. */
+/*
+ * Converts to a raw number. A value typed exactly as we would show a whole raw number means that
+ * one.
+ */
 static double snap(const struct value_format *format, double shown)
 {
 	const double raw = value_to_raw(format, shown);
@@ -200,10 +207,11 @@ static bool check_exact(struct words *words, const struct value_format *format, 
 		                                     value_digits(format, range.max).text)
 		                                   .text);
 	if (format->type != VALUE_REAL && raw != floor(raw))
-		return words_wanted(words, phrase_of("a whole step, such as %s or %s",
-		                                     value_digits(format, floor(raw)).text,
-		                                     value_digits(format, ceil(raw)).text)
-		                                   .text);
+		return words_wanted(words,
+		                    phrase_of("a value that the node can store, such as %s or %s",
+		                              value_digits(format, floor(raw)).text,
+		                              value_digits(format, ceil(raw)).text)
+		                            .text);
 	return true;
 }
 

@@ -1,4 +1,4 @@
-/* The steps that open I/O connections, feed them and starve them. */
+/* The steps that open I/O connections, set their outputs and silence them. */
 #include <string.h>
 
 #include "devicenet-master/script/runner.h"
@@ -36,7 +36,7 @@ static void size_outputs(struct runner *runner, uint8_t mac_id, size_t size)
 
 	if (preset.size > size || (preset.whole && preset.size != size))
 		wrong_output_size(runner, mac_id, preset.size, size);
-	/* Outputs that were meant for another assembly mean nothing in this one. */
+	/* Drop outputs that were set for another assembly, whose bits mean something else. */
 	if (outputs->size != size && outputs->size > 0 && !preset.whole)
 		*outputs = (struct value){ 0 };
 	outputs->size = size;
@@ -167,13 +167,15 @@ bool runner_expect_lost(struct runner *runner, const struct step *step)
 	const uint64_t time_us = step->within_us ? step->within_us : DEFAULT_LOSS_US;
 	uint64_t alive;
 
-	/* Only a master that speaks can tell that nobody answers. */
+	/* Resume sending: we can notice missing answers only if we poll. */
 	runner_silence(runner, step);
 	alive = wait_for(runner, step, time_us, is_all_lost);
 	FOR_EACH_NODE (mac_id, alive)
 		runner_mismatch(runner, mac_id,
-		                phrase_of("its I/O lost within %s", phrase_time(time_us).text).text,
-		                "inputs still");
+		                phrase_of("the I/O connection to be lost within %s",
+		                          phrase_time(time_us).text)
+		                        .text,
+		                "inputs until the end of that time");
 	FOR_EACH_NODE (mac_id, step->nodes)
 		master_close_io(&runner->client->master.nodes[mac_id], UINT8_MAX);
 	return !alive;

@@ -32,7 +32,7 @@ static void report(struct runner *runner, const char *complaint)
 
 bool runner_complain(struct runner *runner, struct phrase complaint)
 {
-	/* After a halt everything fails, and only its reason is news. */
+	/* After a halt every call fails, so report only the reason for the halt. */
 	if (!runner->client->halt)
 		report(runner, complaint.text);
 	return false;

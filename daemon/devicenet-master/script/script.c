@@ -102,7 +102,9 @@ static bool follow_connections(struct script *script, const struct step *step,
 
 		if ((step->kind == STEP_EXPECT_INPUT || step->kind == STEP_EXPECT_LOST) &&
 		    !(*opened & chosen))
-			return problem_set(problem, "node %u has no %s connection open here",
+			return problem_set(problem,
+			                   "node %u has no %s connection open here; open it first "
+			                   "with poll, strobe, cos or cyclic",
 			                   mac_id, step->choice ? "such" : "I/O");
 		if (step->kind == STEP_OPEN && step->choice & MASTER_CHANGE)
 			*opened &= (uint8_t)~MASTER_CHANGE;

@@ -206,13 +206,16 @@ static void checks_a_saved_file_as_a_whole(void **state)
 {
 	static const char *const cases[][2] = {
 		{ "Ramp = 120.1", "s:3: \"Ramp\" cannot be 120.1 s; allowed: 0.0 to 120.0 s" },
-		{ "Ramp = 2.55", "s:3: wanted a whole step, such as 2.5 or 2.6, got \"2.55\"" },
+		{ "Ramp = 2.55",
+		  "s:3: wanted a value that the node can store, such as 2.5 or 2.6, got \"2.55\"" },
 		{ "Ramp = 2 ms", "s:3: wanted nothing more, got \"ms\"" },
 		{ "Rampe = 2", "s:3: t.eds has no parameter \"Rampe\"; did you mean \"Ramp\"?" },
 		{ "Old = 8", "s:3: \"Old\" cannot be 8; allowed: 7 (a), 9 (c)" },
 		{ "Mode = Off", "s:3: \"Mode\" is already set on line 2" },
 		{ "Bits = 1", "s:3: \"Bits\" is read-only" },
-		{ "Run = 1", "s:3: \"Run\" is a command or the node's address" },
+		{ "Run = 1", "s:3: cannot restore \"Run\": it is a command or the node's address, "
+		             "not a setting" },
+		{ "Ramp = fast", "s:3: wanted a number (the unit is s), got \"fast\"" },
 	};
 
 	for (size_t i = 0; i < COUNT(cases); i++) {

@@ -70,7 +70,7 @@ static void reports_a_bus_that_takes_no_frames(void **state)
 	bench->jammed = true;
 	assert_false(master_bench_run(bench, "node 5\nallocate\n"));
 	assert_string_equal(master_bench_output(bench),
-	                    "t.dns:2: allocate\n  the bus takes no frames; is another node on it, "
+	                    "t.dns:2: allocate\n  cannot send on the bus; is another node on it, "
 	                    "at this baud rate?\n");
 }
 
@@ -85,7 +85,8 @@ static void uses_the_body_format_that_the_node_announces(void **state)
 	assert_false(master_bench_run(bench, "node 3\nget 1/256/1\n"));
 	assert_string_equal(master_bench_output(bench),
 	                    "t.dns:2: get 1/256/1\n  node 3: wanted success, got no way to get "
-	                    "identity/256/vendor-id in the node's body format 16/8\n");
+	                    "identity/256/vendor-id: the class or instance is too large for the "
+	                    "node's body format 16/8\n");
 }
 
 static void ignores_what_is_not_its_response(void **state)
