@@ -7,7 +7,8 @@
 # SANITIZE=1       any of these under ASan and UBSan, in build/sanitize/
 # scripts/test     all of it, and the system tests
 
-VERSION := 0.1.0
+version_part = $(shell sed -n 's/^.define DN_VERSION_$(1) //p' include/devicenet/version.h)
+VERSION := $(call version_part,MAJOR).$(call version_part,MINOR).$(call version_part,PATCH)
 PREFIX ?= /usr/local
 DATADIR := $(PREFIX)/share/devicenetd
 PKG_CONFIG ?= pkg-config
@@ -24,14 +25,15 @@ BUILD ?= build
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
 	-Wformat=2 -Wundef -Wvla $(WERROR)
 
-sources = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
+# tests/release/ is frozen, so it is neither formatted nor linted.
+sources = $(filter-out tests/release/%,$(sort $(shell find $(1) -name '*.c' 2>/dev/null)))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 libs = $(shell $(PKG_CONFIG) --libs $(1))
 
 # lib/ is plain C11: it sees neither Linux's extensions nor any other library's headers.
 LIB_CPPFLAGS := -std=c11 -Iinclude -Ilib
 HOST_CPPFLAGS = $(LIB_CPPFLAGS) -Idaemon -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 \
-	-DDEVICENET_VERSION='"$(VERSION)"' -DDEVICENET_DATADIR='"$(DATADIR)"' \
+	-DDEVICENET_DATADIR='"$(DATADIR)"' \
 	$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(HOST_PACKAGES)))
 HOST_PACKAGES := libconfig libsystemd libsocketcan libmodbus jansson ncursesw
 cppflags = $(if $(filter lib/%,$(1)),$(LIB_CPPFLAGS),$(HOST_CPPFLAGS)) \
@@ -52,7 +54,7 @@ TESTABLE := $(BUILD)/obj/testable.a
 TEST_SOURCES := $(call sources,tests/lib tests/daemon)
 TESTS := $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
 SIMULATION := $(BUILD)/tests/simulation/test_simulation
-C_SOURCES := $(call sources,lib daemon tests conf/examples)
+C_SOURCES := $(call sources,lib daemon tests)
 C_HEADERS := $(sort $(shell find include lib daemon tests -name '*.h' 2>/dev/null))
 
 .PHONY: all check eds lint format clean
@@ -68,7 +70,7 @@ $(BUILD)/obj/%.o: %.c Makefile
 
 $(LIBRARY): $(call objects,$(call sources,lib))
 $(COMMON): $(call objects,$(call sources,daemon/common))
-$(TESTABLE): $(call objects,$(filter-out %/main.c $(TEST_SOURCES) tests/simulation/%, \
+$(TESTABLE): $(call objects,$(filter-out %/main.c %/slave.c $(TEST_SOURCES) tests/simulation/%, \
 	$(call sources,daemon tests)))
 $(LIBRARY) $(COMMON) $(TESTABLE):
 	@mkdir -p $(@D)

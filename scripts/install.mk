@@ -18,7 +18,7 @@ PUBLIC_LIBRARY := $(BUILD)/obj/public/libdevicenet.a
 
 all: $(PUBLIC_LIBRARY)
 
-$(PUBLIC_LIBRARY): $(call objects,$(call sources,lib/cip lib/devicenet))
+$(PUBLIC_LIBRARY): $(call objects,$(call sources,lib/cip lib/devicenet lib/eds))
 	@mkdir -p $(@D)
 	rm -f $@ && $(AR) qcs $@ $^
 
@@ -50,6 +50,7 @@ $(call $(1),$(DATADIR)/maps,$(wildcard conf/maps/*.conf))
 $(call $(1),$(DATADIR)/eds,$(wildcard eds/*.eds))
 $(call $(1),$(DOCDIR),README.md)
 $(call $(1),$(DOCDIR)/examples,conf/devicenetd.conf $(wildcard conf/examples/*.* systemd/examples/*))
+$(call $(1),$(DOCDIR)/examples,daemon/library-example/slave.c)
 $(foreach section,$(subst .,,$(sort $(suffix $(wildcard man/*.[1-8])))), \
 	$(call $(1),$(PREFIX)/share/man/man$(section),$(wildcard man/*.$(section)))$(newline))
 $(foreach program,$(PROGRAMS), \

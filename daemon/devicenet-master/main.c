@@ -1,4 +1,6 @@
 /* devicenet-master: a DeviceNet master for commissioning and for tests. */
+#include <devicenet/version.h>
+
 #include <ctype.h>
 #include <fcntl.h>
 #include <getopt.h>
@@ -127,7 +129,7 @@ static bool take_numeric_option(int option, struct options *options, struct prob
 static bool take_option(int option, struct options *options, struct problem *problem)
 {
 	if (option == 'h' || option == OPTION_VERSION) {
-		fputs(option == 'h' ? usage : "devicenet-master " DEVICENET_VERSION "\n", stdout);
+		fputs(option == 'h' ? usage : "devicenet-master " DN_VERSION "\n", stdout);
 		exit(STATUS_SUCCESS);
 	}
 	if (option == '?')

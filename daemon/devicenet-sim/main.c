@@ -1,4 +1,6 @@
 /* devicenet-sim: simulated starters as a Modbus RTU server. */
+#include <devicenet/version.h>
+
 #include "common/map/map_file.h"
 #include "common/message/log.h"
 #include "common/message/problem.h"
@@ -157,7 +159,7 @@ int main(int argc, char **argv)
 		return EXIT_SUCCESS;
 	}
 	if (program.options.version) {
-		puts("devicenet-sim " DEVICENET_VERSION);
+		puts("devicenet-sim " DN_VERSION);
 		return EXIT_SUCCESS;
 	}
 	if (!map_file_find(program.options.map, NULL, path, &problem) ||

@@ -1,3 +1,5 @@
+#include <devicenet/version.h>
+
 #include "common/control/request.h"
 #include "common/file/runtime_path.h"
 #include "common/message/log.h"
@@ -92,8 +94,7 @@ static int parse_options(int argc, char **argv, struct options *options)
 		} else if (option == 'j') {
 			options->json = true;
 		} else if (option == 'h' || option == 'v') {
-			fputs(option == 'h' ? usage : "devicenetctl " DEVICENET_VERSION "\n",
-			      stdout);
+			fputs(option == 'h' ? usage : "devicenetctl " DN_VERSION "\n", stdout);
 			return EXIT_SUCCESS;
 		} else if (option != -1) {
 			return usage_error(NULL);

@@ -1,3 +1,5 @@
+#include <devicenet/version.h>
+
 #include "common/message/log.h"
 #include "common/message/problem.h"
 #include "devicenetd/offline/eds_writer.h"
@@ -75,7 +77,7 @@ static int parse_options(int argc, char **argv, struct options *options)
 			break;
 		case 'h':
 		case 'v':
-			fputs(option == 'h' ? usage : "devicenetd " DEVICENET_VERSION "\n", stdout);
+			fputs(option == 'h' ? usage : "devicenetd " DN_VERSION "\n", stdout);
 			return EXIT_SUCCESS;
 		default:
 			return usage_error(NULL);

@@ -13,6 +13,10 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 enum cip_status {
 	CIP_OK = 0x00,
 	CIP_RESOURCE_UNAVAILABLE = 0x02,
@@ -30,10 +34,10 @@ enum cip_status {
 	CIP_STORE_FAILED = 0x19,
 	CIP_INVALID_PARAMETER = 0x20,
 	/*
-	 * No answer yet; never sent. The callback is called again with the same arguments and
-	 * cip_call.resumed set, each time the node runs, until it returns something else or the
-	 * master abandons the request. A node has one request at a time, so a call without
-	 * `resumed` means that any earlier one is void.
+	 * The callback has no answer yet. This code is never sent. Each time the node runs, it
+	 * calls again with the same arguments and with cip_call.resumed set, until the callback
+	 * returns another code or the master gives up. A node serves one request at a time, so a
+	 * call without `resumed` means that any earlier request has ended.
 	 */
 	CIP_PENDING = 0x100,
 };
@@ -71,8 +75,8 @@ struct cip_choice {
 
 enum cip_attribute_flag {
 	CIP_SETTABLE = 1 << 0,
-	CIP_MONITOR = 1 << 1, /* changes by itself */
-	CIP_STORED = 1 << 2,  /* only a record: the node keeps it, and calls no accessor */
+	CIP_MONITOR = 1 << 1, /* the value changes by itself, as a measurement does */
+	CIP_STORED = 1 << 2,  /* the node keeps the value itself, and never calls get or set */
 };
 
 struct cip_attribute {
@@ -81,13 +85,13 @@ struct cip_attribute {
 	uint8_t decimals;   /* 1 means that the value counts tenths of `units` */
 	uint16_t parameter; /* its number in the Parameter object and the EDS; 0 for none */
 	enum cip_type type;
-	int key; /* for the object's accessors to tell rows apart */
+	int key; /* yours to use, so that get and set can tell the rows apart */
 	const char *name;
 	const char *units;
 	const char *help;
-	/* What a Set may write; lengths for a string. Both 0 means the type's whole range. */
+	/* The limits of a Set; for a string, of its length. Both 0 means the type's whole range. */
 	int64_t min, max;
-	int64_t initial;
+	int64_t initial;                  /* the default value */
 	const struct cip_choice *choices; /* if given, a Set may write only these */
 };
 
@@ -131,7 +135,7 @@ struct cip_object {
 	/* Optional: any other service. Its reply carries no data. */
 	enum cip_status (*service)(const struct cip_call *call, uint8_t service,
 	                           const uint8_t *data, size_t size);
-	/* Optional, for a device that has less than its tables list. `range` may be narrowed. */
+	/* Optional: to hide the object or a row, to make a row read-only, or to narrow `range`. */
 	bool (*exists)(const struct cip_call *call);
 	enum cip_access (*access)(const struct cip_call *call,
 	                          const struct cip_attribute *attribute, struct cip_range *range);
@@ -142,10 +146,19 @@ struct cip_assembly {
 	uint16_t instance;
 	bool is_output;
 	uint8_t size;
-	int key; /* for the application to tell assemblies apart */
+	int key; /* yours to use, so that the callbacks can tell the assemblies apart */
 	const char *name;
-	/* Inputs: `size` bytes with a 1 in each bit whose change is news. NULL means all bits. */
+	/* Inputs: `size` bytes. Only its 1 bits trigger change of state. NULL means all bits. */
 	const uint8_t *change_mask;
+};
+
+/* The kinds of I/O connection. The values are their bits in an Allocate request. */
+enum dn_io_type {
+	DN_IO_POLL = 0x02,
+	DN_IO_STROBE = 0x04,
+	DN_IO_COS = 0x10,
+	DN_IO_CYCLIC = 0x20,
+	DN_IO_ALL = DN_IO_POLL | DN_IO_STROBE | DN_IO_COS | DN_IO_CYCLIC,
 };
 
 enum cip_event {
@@ -165,16 +178,17 @@ struct cip_identity {
 	char product_name[CIP_MAX_PRODUCT_NAME + 1];
 };
 
-/* A device without assemblies needs no callback. The last six are always optional. */
+/* Assemblies need `produce`, and outputs also need `consume`. The other callbacks are optional. */
 struct cip_device {
 	const struct cip_object *objects;
 	size_t object_count;
 	const struct cip_assembly *assemblies;
 	size_t assembly_count;
 	/*
-	 * Optional: a one-byte output that takes this node's bit of a bit-strobe command, and an
-	 * input of 0 to 8 bytes that answers it in place of the node's. One that only a strobe may
-	 * use has instance 0, and is not among `assemblies`.
+	 * Optional. strobe_assembly is an output of one byte that receives this node's bit of a
+	 * bit-strobe command. strobe_response is an input of 0 to 8 bytes that answers the command
+	 * in place of the node's input assembly. If one of them is only for the strobe, give it
+	 * instance 0 and leave it out of `assemblies`.
 	 */
 	const struct cip_assembly *strobe_assembly;
 	const struct cip_assembly *strobe_response;
@@ -195,7 +209,7 @@ struct cip_device {
 	void (*started)(const struct cip_call *call);
 	/* What the node stores has been loaded, or has changed. */
 	void (*stored)(const struct cip_call *call);
-	/* Asked before a Reset or a new MAC ID, as call->object tells. All but CIP_OK refuses. */
+	/* Return CIP_OK to allow a Reset or a new MAC ID. call->object tells which it is. */
 	enum cip_status (*may_restart)(const struct cip_call *call);
 	/* Identity Reset type 1. The node itself then forgets the CIP_STORED attributes. */
 	enum cip_status (*restore_defaults)(const struct cip_call *call);
@@ -204,5 +218,9 @@ struct cip_device {
 	/* A checksum of the settings that the application keeps itself. */
 	uint16_t (*settings_checksum)(void *context);
 };
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

@@ -1,4 +1,4 @@
-/* A CAN frame as DeviceNet uses it. Extended, remote and FD frames are none of its business. */
+/* A CAN frame as DeviceNet uses it. DeviceNet has no extended, remote or FD frames. */
 #ifndef DEVICENET_FRAME_H
 #define DEVICENET_FRAME_H
 

@@ -3,13 +3,19 @@
  *
  * A node makes no system call, reads no clock and allocates nothing, and nodes share nothing.
  * Frames and the time go in; frames and the next deadline come out. Time is in microseconds from
- * any monotonic clock. A function that returns a time wants dn_node_run() called by then.
+ * any monotonic clock. If a function returns a time, call dn_node_run() no later than that.
  */
 #ifndef DEVICENET_NODE_H
 #define DEVICENET_NODE_H
 
 #include <devicenet/cip.h>
+#include <devicenet/error.h>
 #include <devicenet/frame.h>
+#include <devicenet/version.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
 
 #define DN_NEVER UINT64_MAX
 
@@ -32,19 +38,10 @@ enum dn_body_format {
 	DN_BODY_16_8,
 };
 
-/* Their bits in an Allocate request. */
-enum dn_io_type {
-	DN_IO_POLL = 0x02,
-	DN_IO_STROBE = 0x04,
-	DN_IO_COS = 0x10,
-	DN_IO_CYCLIC = 0x20,
-	DN_IO_ALL = DN_IO_POLL | DN_IO_STROBE | DN_IO_COS | DN_IO_CYCLIC,
-};
-
 struct dn_config {
 	struct cip_identity identity;
 
-	/* The "switches". What the network sets instead holds until the switch is changed. */
+	/* Like switches: a master may set another value, which holds until you change this one. */
 	uint8_t mac_id;
 	enum dn_baud baud;
 	bool recover_from_bus_off;
@@ -54,23 +51,23 @@ struct dn_config {
 	enum dn_body_format body_format;
 	uint16_t ack_timeout_ms; /* for a fragment of an explicit response; 0 means 1000 */
 
-	unsigned io_types;        /* enum dn_io_type; any of them needs an input assembly */
-	uint16_t input_assembly;  /* what a new connection produces */
-	uint16_t output_assembly; /* and consumes; 0 for nothing */
+	unsigned io_types;        /* bits of enum dn_io_type; 0 means that the node has no I/O */
+	uint16_t input_assembly;  /* what a new I/O connection sends to the master */
+	uint16_t output_assembly; /* what it receives from the master; 0 for nothing */
 	/* Optional: replaces input_assembly's change_mask. It must outlive the node. */
 	const uint8_t *change_mask;
 
-	/* What dn_host.save was last given; copied. */
+	/* The bytes that dn_host.save was last given, or NULL. The node copies them. */
 	const uint8_t *saved;
 	size_t saved_size;
-	bool saved_was_lost; /* shown as a recoverable fault until the node is reset */
+	bool saved_was_lost; /* the node then shows a recoverable fault until it is reset */
 };
 
 enum dn_state {
 	DN_NO_BUS,   /* in bus-off, this means that the node wants the controller restarted */
-	DN_CHECKING, /* that nobody else has its MAC ID */
+	DN_CHECKING, /* the node is checking that no other node has its MAC ID */
 	DN_ON_LINE,
-	DN_DUPLICATE_MAC, /* the two faults last until the bus has been down */
+	DN_DUPLICATE_MAC, /* this fault and the next last until DN_BUS_DOWN is reported */
 	DN_BUS_OFF_FAULT,
 	DN_SHUT_DOWN,
 };
@@ -85,13 +82,13 @@ enum dn_event {
 	DN_EVENT_UNACKNOWLEDGED, /* change-of-state or cyclic data ran out of retries */
 };
 
-/* What a node needs from its surroundings. None may call the node, but for dn_node_status(). */
+/* What a node needs from you. These callbacks may call dn_node_status(), and no other function. */
 struct dn_host {
 	/* The frame is not worth sending after `expires_us`. */
 	void (*send)(void *context, const struct dn_frame *frame, uint64_t expires_us);
 	/*
-	 * Optional: begins to put the node's settings in lasting storage; dn_node_saved() ends it.
-	 * The bytes stay valid until then. Without it, settings last as long as the node.
+	 * Optional: begins to write the node's settings to flash or disk. Call dn_node_saved() when
+	 * that is done; the bytes stay valid until then. Without it, settings are kept only in RAM.
 	 */
 	void (*save)(void *context, const uint8_t *bytes, size_t size);
 	/* Optional. `instance` is that of the connection concerned, or 0. */
@@ -118,7 +115,7 @@ struct dn_status {
 	uint8_t mac_id;
 	enum dn_baud baud;     /* when it changes, the node waits for DN_BUS_UP at the new rate */
 	uint8_t allocation;    /* the choice byte; 0 while no master owns the node */
-	uint8_t master_mac_id; /* 0xFF likewise */
+	uint8_t master_mac_id; /* 0xFF while no master owns the node */
 	enum dn_led network_led;
 	enum dn_led module_led;
 };
@@ -137,9 +134,14 @@ struct dn_connection_status {
 	uint16_t packet_rate_ms;
 };
 
+/* Tells why dn_node_init() refuses this configuration, or returns DN_CONFIG_OK. */
+enum dn_config_error dn_config_check(const struct dn_config *config,
+                                     const struct cip_device *device);
+
 /*
- * Makes a node in `memory`, waiting for DN_BUS_UP. `device` and `context`, which its callbacks are
- * given, must outlive it. NULL if the configuration does not suit the device.
+ * Makes a node in `memory`. The node then waits for DN_BUS_UP. The device's callbacks are given
+ * `context`. `device` and `context` must outlive the node, while `config` and `host` are copied.
+ * Returns NULL if dn_config_check() finds an error.
  */
 struct dn_node *dn_node_init(void *memory, const struct dn_config *config,
                              const struct cip_device *device, void *context,
@@ -151,10 +153,10 @@ struct dn_node *dn_node_init(void *memory, const struct dn_config *config,
  */
 uint64_t dn_node_run(struct dn_node *node, uint64_t now_us);
 
-/* Any frame but the node's own. */
+/* Takes a frame from the bus. Do not pass it the node's own frames. */
 uint64_t dn_node_receive(struct dn_node *node, const struct dn_frame *frame, uint64_t now_us);
 
-/* One of its frames has really been on the wire. The duplicate MAC ID check is timed from this. */
+/* Reports that one of the node's frames has been on the wire. It cannot go on line without this. */
 uint64_t dn_node_sent(struct dn_node *node, const struct dn_frame *frame, uint64_t now_us);
 
 uint64_t dn_node_bus_changed(struct dn_node *node, enum dn_bus_state bus, uint64_t now_us);
@@ -166,12 +168,16 @@ uint64_t dn_node_restart(struct dn_node *node, uint64_t now_us);
 /* Ends all connections, tells the network, and stays silent for good. */
 void dn_node_shut_down(struct dn_node *node, uint64_t now_us);
 
-/* Changes dn_config.baud_is_fixed, when the node gains or loses company on its controller. */
+/* Changes dn_config.baud_is_fixed, when other nodes begin or cease to share the controller. */
 void dn_node_fix_baud(struct dn_node *node, bool is_fixed);
 
 struct dn_status dn_node_status(const struct dn_node *node);
 
 /* Instance 1 is explicit, 2 poll, 3 bit-strobe, 4 change of state or cyclic. No other exists. */
 struct dn_connection_status dn_node_connection(const struct dn_node *node, unsigned instance);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

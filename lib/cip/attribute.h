@@ -9,14 +9,14 @@
 /* NULL if the object has no such row. */
 const struct cip_attribute *cip_find_attribute(const struct cip_object *object, unsigned id);
 
-/* CIP_AS_LISTED only for an attribute that can be set. */
+/* Returns CIP_AS_LISTED only for an attribute that can be set. */
 enum cip_access cip_attribute_access(const struct cip_call *call,
                                      const struct cip_attribute *attribute);
 
 struct cip_range cip_attribute_range(const struct cip_call *call,
                                      const struct cip_attribute *attribute);
 
-/* Always within that range. */
+/* The row's initial value, moved into the attribute's range if it lies outside. */
 int64_t cip_attribute_default(const struct cip_call *call, const struct cip_attribute *attribute);
 
 /* The text of an enumeration's value, or NULL. */

@@ -116,7 +116,7 @@ static bool is_stored_in(const struct cip_object *object, struct cip_key key)
 	       attribute->flags & CIP_STORED;
 }
 
-/* Overrides are communication settings, which a reset to defaults leaves alone. */
+/* A reset to defaults forgets CIP_STORED attributes, but keeps the MAC ID and other overrides. */
 static bool is_plain_record(const struct cip_call *call, struct cip_key key)
 {
 	const struct cip_server *server = call->context;

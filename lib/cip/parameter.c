@@ -35,7 +35,7 @@ enum instance_attribute {
 	MULTIPLIER,
 	DIVISOR,
 	BASE,
-	OFFSET, /* and after it, a link for each of the last four */
+	OFFSET, /* attributes 17 to 20 are the links of these four scaling factors */
 	DECIMALS = 21,
 };
 

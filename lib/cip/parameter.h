@@ -4,7 +4,7 @@
 
 #include "cip/server.h"
 
-/* It has instances, with full attributes, and they need no command to be saved. */
+/* Says that the class has instances with full attributes, and saves them without a command. */
 #define CIP_PARAMETER_CLASS_DESCRIPTOR 0x0B
 
 struct cip_parameter {
@@ -25,7 +25,7 @@ struct cip_key cip_parameter_link(const struct cip_parameter *parameter);
 uint16_t cip_parameter_descriptor(const struct cip_parameter *parameter);
 uint16_t cip_parameter_divisor(const struct cip_parameter *parameter);
 
-/* A string's is that of one character. */
+/* In bytes. For a string, it is the size of one character. */
 uint8_t cip_parameter_size(const struct cip_parameter *parameter);
 
 enum cip_status cip_serve_parameter(struct cip_server *server, const struct cip_call *call,

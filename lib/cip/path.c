@@ -31,7 +31,7 @@ void cip_write_path(struct cip_writer *writer, struct cip_key key)
 	write_segment(writer, SEGMENT_ATTRIBUTE, key.attribute);
 }
 
-/* The readers give -1 for something else than they expect. */
+/* These readers return -1 if the path does not hold what they expect. */
 static int32_t read_segment(struct cip_reader *path, enum segment segment)
 {
 	const uint8_t type = cip_read_u8(path);

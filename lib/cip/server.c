@@ -25,7 +25,7 @@ void cip_server_init(struct cip_server *server, const struct cip_device *device,
 	cip_server_add(server, device->objects, device->object_count, context);
 }
 
-/* Finds the lowest class from `class_id` on, and in it `instance` or else any other. */
+/* Finds the lowest class that is at least `class_id`. In that class, it prefers `instance`. */
 static bool find_object(struct cip_server *server, unsigned class_id, uint16_t instance,
                         struct cip_call *found)
 {

@@ -46,7 +46,7 @@ struct cip_server {
 	struct cip_object_set sets[CIP_MAX_OBJECT_SETS];
 	size_t set_count;
 
-	/* Kept up by the network. */
+	/* The DeviceNet layer keeps these up to date. */
 	uint16_t connection_limit;
 	unsigned connections; /* bit n for instance n */
 };
@@ -68,7 +68,7 @@ enum cip_status cip_serve_object(const struct cip_call *call, const struct cip_r
 struct cip_call cip_device_call(struct cip_server *server, const struct cip_object *object,
                                 uint64_t now_us);
 
-/* The same for passing on a call that a common object has received. */
+/* A copy of a call that a common object has received, for passing on to the application. */
 struct cip_call cip_forward_call(struct cip_server *server, const struct cip_object *object,
                                  const struct cip_call *call);
 

@@ -46,7 +46,7 @@ struct cip_store {
 bool cip_read_record(struct cip_reader *reader, struct cip_record *record);
 void cip_write_record(struct cip_writer *writer, const struct cip_record *record);
 
-/* False, and an empty store, if the bytes are no image. */
+/* Returns false, and leaves the store empty, if the bytes are not a valid image. */
 bool cip_store_load(struct cip_store *store, const uint8_t *image, size_t size);
 
 /* The image that the host should save now, or NULL. */
@@ -71,10 +71,10 @@ enum cip_status cip_store_forget(const struct cip_call *call,
 uint8_t cip_override_get(const struct cip_store *store, struct cip_key key, uint8_t configured);
 enum cip_status cip_override_put(const struct cip_call *call, struct cip_key key,
                                  uint8_t configured, uint8_t value);
-/* At start-up: removes a lapsed override, so that it cannot come back to life. */
+/* Removes a lapsed override at start-up. Otherwise, turning the switch back would restore it. */
 void cip_override_prune(struct cip_store *store, struct cip_key key, uint8_t configured);
 
-/* Independent of the records' order. Those of class `except` do not count. */
+/* The order of the records does not matter. Records of the class `except` are left out. */
 uint16_t cip_store_checksum(const struct cip_store *store, uint16_t except);
 
 #endif

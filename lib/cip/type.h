@@ -9,7 +9,7 @@
 /* Bytes on the wire; 0 for CIP_SHORT_STRING and CIP_BYTES, whose size varies. */
 size_t cip_type_width(enum cip_type type);
 
-/* For those two, the range of lengths. */
+/* For CIP_SHORT_STRING and CIP_BYTES, it is the range of lengths. */
 struct cip_range cip_type_range(enum cip_type type);
 
 /* Saturates a number that the type cannot hold. */
@@ -18,7 +18,7 @@ void cip_encode(struct cip_writer *writer, enum cip_type type, const struct cip_
 /* Takes all that is left in the reader: CIP_OK, CIP_NOT_ENOUGH_DATA or CIP_TOO_MUCH_DATA. */
 enum cip_status cip_decode(struct cip_reader *reader, enum cip_type type, struct cip_value *value);
 
-/* The same three answers, for a request whose fields have all been read. */
+/* Call it after the last field: it tells whether the request was too short or too long. */
 enum cip_status cip_read_end(const struct cip_reader *reader);
 
 #endif

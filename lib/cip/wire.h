@@ -1,6 +1,6 @@
 /*
  * The only way in and out of wire bytes: a bounded reader and writer, little endian.
- * The first overrun sticks, so a caller decodes everything and checks once.
+ * The overrun flag stays set, so a caller decodes everything and checks once.
  */
 #ifndef CIP_WIRE_H
 #define CIP_WIRE_H

@@ -12,7 +12,7 @@ static bool is_supported(const struct dn_node *node, unsigned choice)
 	return !(choice & ~(node->config.io_types | DN_CHOICE_EXPLICIT | DN_CHOICE_NO_ACKS));
 }
 
-/* What is allocated, less what has timed out and so may be allocated afresh. */
+/* The allocated connections, without those that have timed out and may be allocated again. */
 static unsigned in_use(struct dn_node *node)
 {
 	unsigned choice = node->allocation & ~(unsigned)DN_CHOICE_NO_ACKS;
@@ -40,7 +40,7 @@ static enum cip_status check_allocation(struct dn_node *node, unsigned choice)
 
 static void create_connections(struct dn_node *node, uint8_t choice, uint64_t now_us)
 {
-	/* Poll and change of state share instance 2: the later one finds it as it is. */
+	/* Poll and change of state share instance 2. If one has it already, it is not reset. */
 	const bool shares_outputs = in_use(node) & dn_connection_choice(DN_INSTANCE_POLL);
 
 	if (choice & DN_CHOICE_CHANGE)

@@ -31,7 +31,7 @@ uint16_t dn_connection_limit(unsigned io_types)
 	return limit;
 }
 
-/* Without poll, instances 2 and 4 are the two directions of one connection, and share its fate. */
+/* Without poll, instances 2 and 4 are the two directions of one connection, and end together. */
 static struct dn_connection *other_half(struct dn_node *node, const struct dn_connection *half)
 {
 	if (!(node->allocation & DN_CHOICE_CHANGE) || node->allocation & DN_CHOICE_POLL)
@@ -198,7 +198,7 @@ static void delete_timed_out(struct dn_node *node, enum dn_instance instance, ui
 {
 	const bool with_poll = node->allocation & DN_CHOICE_POLL;
 
-	/* Change-of-state outputs travel on instance 2, so that cannot go alone. */
+	/* Change-of-state outputs travel on instance 2, so the two are deleted together. */
 	if (instance == DN_INSTANCE_POLL)
 		dn_connection_delete(node, DN_INSTANCE_CHANGE, now_us);
 	if (instance == DN_INSTANCE_CHANGE && !with_poll)

@@ -9,7 +9,7 @@
 /* How many connections a node with these I/O types can have at once. */
 uint16_t dn_connection_limit(unsigned io_types);
 
-/* The bits of the allocation choice that bring the instance into being. */
+/* The bits of the allocation choice that create this instance. */
 uint8_t dn_connection_choice(enum dn_instance instance);
 
 /* Replaces any connection of that instance. */
@@ -23,14 +23,14 @@ void dn_connection_set_packet_rate(struct dn_node *node, struct dn_connection *c
 /* Restarts the watchdog, and brings back a connection that has timed out. */
 void dn_connection_reset(struct dn_node *node, struct dn_connection *connection, uint64_t now_us);
 
-/* Tells the application of a loss, though the connection goes on. Its next message re-engages. */
+/* Reports the connection as lost but keeps it. Its next message reports it as opened again. */
 void dn_connection_interrupt(struct dn_node *node, struct dn_connection *connection,
                              uint64_t now_us);
 
-/* Tells the application that it may count on the connection. */
+/* Tells the application that the connection is open. */
 void dn_connection_engage(struct dn_node *node, struct dn_connection *connection, uint64_t now_us);
 
-/* Tells the application about an I/O connection, if that consumes anything. */
+/* Tells the application about an I/O connection, if it carries outputs. */
 void dn_connection_tell(const struct dn_node *node, const struct dn_connection *connection,
                         enum cip_event event, uint64_t now_us);
 

@@ -76,7 +76,7 @@ void dn_explicit_receive_unconnected(struct dn_node *node, const struct dn_frame
 		reply.additional_status = DN_ERROR_NOT_UNCONNECTED;
 		end_reply(&reply, CIP_RESOURCE_UNAVAILABLE);
 	} else if (request.data.left > 0 && request.data.next[0] != CIP_CLASS_DEVICENET) {
-		/* The same codes mean something else to other classes. */
+		/* In other classes, the codes of Allocate and Release are other services. */
 		end_reply(&reply, CIP_OBJECT_DOES_NOT_EXIST);
 	} else {
 		end_reply(&reply, route(node, &request, DN_BODY_8_8, &reply));

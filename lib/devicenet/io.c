@@ -2,7 +2,7 @@
 
 #include "devicenet/connection.h"
 
-/* By then a scanner has asked again, or given up. */
+/* An older response is useless, because the scanner has asked again or given up. */
 #define IO_LIFETIME_US (250 * DN_US_PER_MS)
 
 size_t dn_io_produced_size(const struct dn_node *node, const struct dn_connection *connection)
@@ -90,7 +90,7 @@ static bool reassemble(struct dn_node *node, const struct dn_frame *frame, size_
 	const enum dn_reassembly_result result =
 		dn_reassemble(reassembly, node->output, sizeof(node->output), fragment);
 
-	/* Nothing is acknowledged here, so nothing is rightly repeated. */
+	/* I/O fragments are not acknowledged, so a repeated one is an error. */
 	if (result != DN_FRAGMENT_STORED)
 		reassembly->state = DN_REASSEMBLY_EMPTY;
 	*size = frame->size == 0 ? 0 : reassembly->size;

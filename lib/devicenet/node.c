@@ -1,7 +1,7 @@
 /* A node's life cycle, and the dispatch of frames and time to its parts. */
 #include "devicenet/state.h"
 
-#include "cip/assembly.h"
+#include "cip/check.h"
 #include "cip/identity.h"
 #include "cip/table.h"
 #include "devicenet/announce.h"
@@ -74,20 +74,17 @@ void dn_restart(struct dn_node *node, uint16_t cause_class, uint64_t now_us)
 	dn_enter_state(node, node->baud == baud ? DN_CHECKING : DN_NO_BUS, now_us);
 }
 
-static bool has_assembly(const struct cip_device *device, uint16_t instance, bool is_output)
+enum dn_config_error dn_config_check(const struct dn_config *config,
+                                     const struct cip_device *device)
 {
-	const struct cip_assembly *assembly = cip_find_assembly(device, instance);
-
-	return assembly && assembly->is_output == is_output;
-}
-
-static bool is_valid(const struct dn_config *config, const struct cip_device *device)
-{
-	return config->mac_id <= DN_MAX_MAC_ID && config->baud <= DN_BAUD_500K &&
-	       config->body_format <= DN_BODY_16_8 && !(config->io_types & ~(unsigned)DN_IO_ALL) &&
-	       memchr(config->identity.product_name, '\0', CIP_MAX_PRODUCT_NAME + 1) &&
-	       (!config->io_types || has_assembly(device, config->input_assembly, false)) &&
-	       (!config->output_assembly || has_assembly(device, config->output_assembly, true));
+	if (config->mac_id > DN_MAX_MAC_ID)
+		return DN_CONFIG_BAD_MAC_ID;
+	if (config->baud > DN_BAUD_500K)
+		return DN_CONFIG_BAD_BAUD;
+	if (config->body_format > DN_BODY_16_8)
+		return DN_CONFIG_BAD_BODY_FORMAT;
+	return cip_check_device(device, &config->identity, config->io_types, config->input_assembly,
+	                        config->output_assembly);
 }
 
 struct dn_node *dn_node_init(void *memory, const struct dn_config *config,
@@ -97,7 +94,7 @@ struct dn_node *dn_node_init(void *memory, const struct dn_config *config,
 	struct dn_node *node = memory;
 	struct cip_server *server = &node->server;
 
-	if (!is_valid(config, device))
+	if (dn_config_check(config, device) != DN_CONFIG_OK)
 		return NULL;
 	memset(node, 0, sizeof(*node));
 	node->config = *config;

@@ -7,7 +7,7 @@
 /* Gives the Acknowledge Handler its defaults. */
 void dn_production_init(struct dn_node *node);
 
-/* The next run produces, whatever has changed. */
+/* Makes the next run send the inputs, even if they have not changed. */
 void dn_production_begin(struct dn_node *node, uint64_t now_us);
 
 void dn_production_receive_ack(struct dn_node *node, const struct dn_frame *frame, uint64_t now_us);

@@ -14,7 +14,7 @@ enum dn_group1_message {
 	DN_MSG_POLL_RESPONSE = 0xF,
 };
 
-/* So do group 2 messages, but for the bit-strobe command, which carries the master's. */
+/* Group 2 messages also carry the slave's MAC ID. Only a bit-strobe command has the master's. */
 enum dn_group2_message {
 	DN_MSG_STROBE_COMMAND = 0,
 	DN_MSG_MULTICAST_COMMAND = 1,

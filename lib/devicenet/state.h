@@ -29,7 +29,7 @@ struct dn_connection {
 	uint16_t packet_rate_ms;
 	uint16_t inhibit_ms;
 	bool heard;   /* it has consumed a message, so the watchdog's first long period is over */
-	bool engaged; /* the application counts on it, and must be told when it ends */
+	bool engaged; /* the application knows that it is open, and must be told when it ends */
 	uint64_t watchdog_us;
 	const struct cip_assembly *produced;
 	const struct cip_assembly *consumed;

@@ -1,0 +1,28 @@
+#include <devicenet/error.h>
+
+const char *dn_config_error_text(enum dn_config_error error)
+{
+	switch (error) {
+	case DN_CONFIG_OK:
+		return "no error";
+	case DN_CONFIG_BAD_MAC_ID:
+		return "mac_id must be 0 to 63";
+	case DN_CONFIG_BAD_BAUD:
+		return "baud must be DN_BAUD_125K, DN_BAUD_250K or DN_BAUD_500K";
+	case DN_CONFIG_BAD_BODY_FORMAT:
+		return "body_format must be one of the DN_BODY_ values";
+	case DN_CONFIG_BAD_PRODUCT_NAME:
+		return "product_name must have at most 32 characters";
+	case DN_CONFIG_BAD_IO_TYPES:
+		return "io_types may hold only the DN_IO_ bits";
+	case DN_CONFIG_BAD_INPUT_ASSEMBLY:
+		return "input_assembly must be one of the device's input assemblies";
+	case DN_CONFIG_BAD_OUTPUT_ASSEMBLY:
+		return "output_assembly must be 0 or one of the device's output assemblies";
+	case DN_CONFIG_BAD_EDS_DATE:
+		return "date must be a day of the calendar, with a year of four digits";
+	case DN_CONFIG_BAD_EDS_REVISION:
+		return "revision must be higher than 0.0";
+	}
+	return "unknown error";
+}
