@@ -1,6 +1,7 @@
 #include "devicenet-sim/line.h"
 
 #include "devicenet-sim/answer.h"
+#include "time/compare.h"
 
 #include <string.h>
 #include <sys/param.h>
@@ -13,16 +14,6 @@
 
 #define MOST_STRAY_BYTES 4
 
-static uint64_t earlier(uint64_t a, uint64_t b)
-{
-	return a < b ? a : b;
-}
-
-static uint64_t later(uint64_t a, uint64_t b)
-{
-	return a > b ? a : b;
-}
-
 static uint64_t wire_us(const struct sim_line *line, size_t size)
 {
 	return line->paced ? (uint64_t)line->character_us * size : 0;
@@ -30,7 +21,7 @@ static uint64_t wire_us(const struct sim_line *line, size_t size)
 
 static uint64_t gap_us(const struct sim_line *line)
 {
-	return later((uint64_t)line->character_us * 35 / 10, SHORTEST_GAP_US);
+	return time_later((uint64_t)line->character_us * 35 / 10, SHORTEST_GAP_US);
 }
 
 /* Our own generator, so that a seed gives the same noise on every system. */
@@ -82,14 +73,15 @@ struct sim_unit *sim_line_unit(struct sim_line *line, unsigned address)
 static void serve(struct sim_line *line, const struct sim_frame *request, uint64_t now_us)
 {
 	struct sim_unit *unit = sim_line_unit(line, request->bytes[0]);
-	uint64_t start_us = later(line->input_end_us, now_us);
+	uint64_t start_us = time_later(line->input_end_us, now_us);
 	struct sim_answer answer;
 
 	if (!unit)
 		return;
 	sim_unit_advance(unit, now_us);
-	answer = sim_answer(&line->server, unit, request,
-	                    start_us - earlier(start_us, wire_us(line, request->size)), now_us);
+	answer =
+		sim_answer(&line->server, unit, request,
+	                   start_us - time_earlier(start_us, wire_us(line, request->size)), now_us);
 	/* Log before replying, so that a client that has the reply also finds the log line. */
 	sim_unit_advance(unit, now_us);
 	if (answer.reply.size < 2)
@@ -99,7 +91,7 @@ static void serve(struct sim_line *line, const struct sim_frame *request, uint64
 
 	/* A prompt reply waits for the previous one. A delayed reply does not, and may collide. */
 	if (!answer.delay_ms)
-		start_us = later(start_us, line->reply_end_us);
+		start_us = time_later(start_us, line->reply_end_us);
 	if (line->paced)
 		start_us += gap_us(line);
 	start_us += (uint64_t)answer.delay_ms * 1000;
@@ -136,7 +128,7 @@ static void find_requests(struct sim_line *line, bool ended, uint64_t now_us)
 void sim_line_receive(struct sim_line *line, unsigned channel, const struct sim_frame *bytes,
                       uint64_t now_us)
 {
-	const uint64_t start_us = later(line->input_end_us, now_us);
+	const uint64_t start_us = time_later(line->input_end_us, now_us);
 	struct sim_frame *input = &line->input;
 
 	line->input_end_us = start_us + wire_us(line, bytes->size);
@@ -197,11 +189,11 @@ uint64_t sim_line_advance(struct sim_line *line, uint64_t now_us)
 	/* Send first, so that simulating the starters does not make a byte late. */
 	deadline_us = send_what_is_due(line, now_us);
 	if (line->input.size)
-		deadline_us = earlier(deadline_us, input_expires_us);
+		deadline_us = time_earlier(deadline_us, input_expires_us);
 	for (struct sim_unit *unit = line->units; unit < line->units + line->unit_count; unit++) {
 		if (unit->due_us <= now_us)
 			sim_unit_advance(unit, now_us);
-		deadline_us = earlier(deadline_us, unit->due_us);
+		deadline_us = time_earlier(deadline_us, unit->due_us);
 	}
 	return deadline_us;
 }

@@ -1,11 +1,11 @@
 #include "devicenet-sim/unit.h"
 
 #include "common/message/log.h"
+#include "time/compare.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/param.h>
 
 static const char *activity(const struct sim *sim, const struct starter_status *status)
 {
@@ -126,7 +126,7 @@ void sim_unit_advance(struct sim_unit *unit, uint64_t now_us)
 		log_info("unit %u: %s", unit->address, state);
 		memcpy(unit->state, state, sizeof(state));
 	}
-	unit->due_us = MIN(sim_deadline_us(sim), sim_quirks_deadline_us(&unit->quirks));
+	unit->due_us = time_earlier(sim_deadline_us(sim), sim_quirks_deadline_us(&unit->quirks));
 	if (timeout_us > now_us)
-		unit->due_us = MIN(unit->due_us, timeout_us);
+		unit->due_us = time_earlier(unit->due_us, timeout_us);
 }

@@ -4,6 +4,7 @@
 #include "cip/table.h"
 #include "devicenet/explicit.h"
 #include "devicenet/production.h"
+#include "time/compare.h"
 
 #define EXPLICIT_PACKET_RATE_MS 2500
 #define FIRST_WATCHDOG_US (10 * DN_US_PER_S)
@@ -246,6 +247,6 @@ uint64_t dn_connections_deadline(const struct dn_node *node)
 
 	for (size_t i = 0; i < CIP_COUNT(node->connections); i++)
 		if (node->connections[i].state == DN_ESTABLISHED)
-			deadline_us = dn_earlier(deadline_us, node->connections[i].watchdog_us);
+			deadline_us = time_earlier(deadline_us, node->connections[i].watchdog_us);
 	return deadline_us;
 }

@@ -3,6 +3,7 @@
 #define DEVICENET_CONNECTION_H
 
 #include "devicenet/state.h"
+#include "time/compare.h"
 
 #define DN_WATCHDOG_PERIODS 4
 
@@ -42,7 +43,7 @@ static inline void dn_connection_heard(struct dn_node *node, struct dn_connectio
 	if (connection->packet_rate_ms != 0) {
 		connection->watchdog_us =
 			now_us + DN_WATCHDOG_PERIODS * DN_US_PER_MS * connection->packet_rate_ms;
-		node->deadline_us = dn_earlier(node->deadline_us, connection->watchdog_us);
+		node->deadline_us = time_earlier(node->deadline_us, connection->watchdog_us);
 	}
 	if (!connection->engaged)
 		dn_connection_engage(node, connection, now_us);

@@ -12,6 +12,7 @@
 #include "devicenet/objects.h"
 #include "devicenet/production.h"
 #include "devicenet/settings.h"
+#include "time/compare.h"
 
 #include <string.h>
 
@@ -141,10 +142,10 @@ uint64_t dn_node_run(struct dn_node *node, uint64_t now_us)
 	do
 		deadline_us = dn_explicit_run(node, now_us);
 	while (begin_save(node, now_us));
-	deadline_us = dn_earlier(deadline_us, dn_check_run(node, now_us));
-	deadline_us = dn_earlier(deadline_us, dn_production_run(node, now_us));
-	deadline_us = dn_earlier(deadline_us, dn_heartbeat_run(node, now_us));
-	node->deadline_us = dn_earlier(deadline_us, dn_connections_deadline(node));
+	deadline_us = time_earlier(deadline_us, dn_check_run(node, now_us));
+	deadline_us = time_earlier(deadline_us, dn_production_run(node, now_us));
+	deadline_us = time_earlier(deadline_us, dn_heartbeat_run(node, now_us));
+	node->deadline_us = time_earlier(deadline_us, dn_connections_deadline(node));
 	return node->deadline_us;
 }
 

@@ -2,6 +2,7 @@
 
 #include "devicenet/connection.h"
 #include "devicenet/io.h"
+#include "time/compare.h"
 
 #include <string.h>
 
@@ -109,6 +110,6 @@ uint64_t dn_production_run(struct dn_node *node, uint64_t now_us)
 	} else if (now_us >= production->ack_deadline_us) {
 		retry(node, assembly, now_us);
 	}
-	return dn_earlier(held_until_us,
-	                  dn_earlier(production->due_us, production->ack_deadline_us));
+	return time_earlier(held_until_us,
+	                    time_earlier(production->due_us, production->ack_deadline_us));
 }

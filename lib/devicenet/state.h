@@ -104,11 +104,6 @@ static inline struct dn_connection *dn_connection(struct dn_node *node, enum dn_
 	return &node->connections[instance - 1];
 }
 
-static inline uint64_t dn_earlier(uint64_t a_us, uint64_t b_us)
-{
-	return a_us < b_us ? a_us : b_us;
-}
-
 static inline void dn_notify(const struct dn_node *node, enum dn_event event, unsigned instance)
 {
 	if (node->host.notify)

@@ -1,5 +1,6 @@
 /* Starting, and the turn of each part. */
 #include "gateway/parts.h"
+#include "time/compare.h"
 
 #include <string.h>
 
@@ -69,13 +70,13 @@ static bool take_turn(const struct gateway *gateway, uint64_t *deadline_us)
 
 static uint64_t next_deadline_us(const struct gateway *gateway)
 {
-	uint64_t next_us = starter_earlier(
-		gateway->chores_us, starter_earlier(gateway->review_us, gateway->pause.tick_us));
+	uint64_t next_us = time_earlier(gateway->chores_us,
+	                                time_earlier(gateway->review_us, gateway->pause.tick_us));
 
 	for (uint64_t rest = gateway->slots_in_use; rest; rest &= rest - 1)
-		next_us = starter_earlier(next_us, gateway->node_deadlines_us[lowest(rest)]);
+		next_us = time_earlier(next_us, gateway->node_deadlines_us[lowest(rest)]);
 	for (uint64_t rest = gateway->lines_in_use; rest; rest &= rest - 1)
-		next_us = starter_earlier(next_us, gateway->lines[lowest(rest)].deadline_us);
+		next_us = time_earlier(next_us, gateway->lines[lowest(rest)].deadline_us);
 	return next_us;
 }
 

@@ -1,5 +1,6 @@
 /* I/O: sending outputs on time, taking inputs, and noticing when they stop. */
 #include "master/master.h"
+#include "time/compare.h"
 
 static bool is_open(const struct master_node *node, enum master_input_kind kind)
 {
@@ -198,7 +199,7 @@ static uint64_t watch_inputs(struct master_node *node, uint64_t now_us)
 			stop_unneeded_outputs(node);
 			next_us = now_us;
 		} else if (input->state == INPUT_OPEN) {
-			next_us = master_earlier(next_us, input->deadline_us);
+			next_us = time_earlier(next_us, input->deadline_us);
 		}
 	}
 	return next_us;
@@ -213,12 +214,12 @@ uint64_t master_io_run(struct master *master, uint64_t now_us)
 
 		if (node->silent)
 			continue;
-		next_us = master_earlier(next_us, watch_inputs(node, now_us));
+		next_us = time_earlier(next_us, watch_inputs(node, now_us));
 		if (!node->producer.period_us)
 			continue;
 		if (take_turn(master, &node->producer, now_us))
 			send_outputs(master, mac_id);
-		next_us = master_earlier(next_us, node->producer.next_us);
+		next_us = time_earlier(next_us, node->producer.next_us);
 	}
 	return next_us;
 }

@@ -1,5 +1,6 @@
 /* Going on line, the transmit queue, and handing frames and time to the nodes. */
 #include "master/master.h"
+#include "time/compare.h"
 
 #include <string.h>
 
@@ -85,6 +86,6 @@ uint64_t master_run(struct master *master, uint64_t now_us)
 		return MASTER_NEVER;
 	next_us = master_io_run(master, now_us);
 	for (uint8_t mac_id = 0; mac_id < MASTER_NODES; mac_id++)
-		next_us = master_earlier(next_us, master_explicit_run(master, mac_id, now_us));
+		next_us = time_earlier(next_us, master_explicit_run(master, mac_id, now_us));
 	return next_us;
 }

@@ -171,9 +171,4 @@ uint64_t master_explicit_run(struct master *master, uint8_t mac_id, uint64_t now
 void master_io_receive(struct master *master, const struct dn_frame *frame, uint64_t now_us);
 uint64_t master_io_run(struct master *master, uint64_t now_us);
 
-static inline uint64_t master_earlier(uint64_t a_us, uint64_t b_us)
-{
-	return a_us < b_us ? a_us : b_us;
-}
-
 #endif

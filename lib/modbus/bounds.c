@@ -1,12 +1,8 @@
 #include "modbus/bounds.h"
+#include "time/compare.h"
 
 /* With the default timeout, this leaves time within 1 s for a neighbour's timeout in flight. */
 #define RESCUE_PERIOD_US 600000
-
-static uint64_t greater(uint64_t a_us, uint64_t b_us)
-{
-	return a_us > b_us ? a_us : b_us;
-}
 
 static uint64_t miss_us(const struct modbus_line *line, const struct modbus_unit *unit)
 {
@@ -16,7 +12,7 @@ static uint64_t miss_us(const struct modbus_line *line, const struct modbus_unit
 uint64_t modbus_rescue_period_us(uint64_t lost_us, unsigned count)
 {
 	/* The units that answer keep at least half of the line. */
-	return greater(RESCUE_PERIOD_US / (count ? count : 1), 2 * lost_us);
+	return time_later(RESCUE_PERIOD_US / (count ? count : 1), 2 * lost_us);
 }
 
 /* A status that is read point by point has a read for each, and one for the word of the stop. */
@@ -40,8 +36,8 @@ uint64_t modbus_line_status_lifetime_us(const struct modbus_line *line)
 	for (const struct modbus_unit *unit = line->units; unit; unit = unit->next) {
 		round_us += miss_us(line, unit);
 		reads_us += miss_us(line, unit) * 2 * most_status_reads(unit->settings.map);
-		tries = greater(tries, unit->settings.retries + 2U);
-		patience_us = greater(patience_us, unit->patience_us);
+		tries = time_later(tries, unit->settings.retries + 2U);
+		patience_us = time_later(patience_us, unit->patience_us);
 	}
 	return 4 * (tries * round_us + reads_us) + patience_us;
 }
@@ -86,15 +82,15 @@ struct modbus_bounds modbus_line_bounds(const struct modbus_line *line)
 		const uint64_t stop = stop_us(line, unit);
 		/* It may answer all but the last read of its status. */
 		const uint64_t miss =
-			greater(miss_us(line, unit), unit->settings.timeout_us + status);
+			time_later(miss_us(line, unit), unit->settings.timeout_us + status);
 
 		bounds.status_us += status;
 		bounds.all_stops_us += stop;
 		dying_us += miss;
-		own_status_us = greater(own_status_us, status);
-		own_stop_us = greater(own_stop_us, stop);
-		one_miss_us = greater(one_miss_us, miss);
-		least_miss_us = starter_earlier(least_miss_us, miss);
+		own_status_us = time_later(own_status_us, status);
+		own_stop_us = time_later(own_stop_us, stop);
+		one_miss_us = time_later(one_miss_us, miss);
+		least_miss_us = time_earlier(least_miss_us, miss);
 	}
 	/* A status is as old as its first read, and stays until the last read of the next. */
 	bounds.status_us +=
@@ -103,11 +99,11 @@ struct modbus_bounds modbus_line_bounds(const struct modbus_line *line)
 	dying_us -= count ? least_miss_us : 0;
 	bounds.stop_us = in_flight_us + own_stop_us;
 	bounds.all_stops_us += in_flight_us;
-	bounds.worst_stop_us = greater(bounds.all_stops_us, dying_us + longest_us + own_stop_us);
+	bounds.worst_stop_us = time_later(bounds.all_stops_us, dying_us + longest_us + own_stop_us);
 	bounds.rescue_us = modbus_rescue_period_us(one_miss_us, 1) + longest_us + bounds.stop_us;
 	/* Each neighbour costs one timeout, and a rescue may come before and after each. */
-	bounds.worst_status_us = greater(bounds.status_us,
-	                                 2 * (dying_us + own_status_us + longest_us) + one_miss_us);
+	bounds.worst_status_us = time_later(
+		bounds.status_us, 2 * (dying_us + own_status_us + longest_us) + one_miss_us);
 	if (count == 1)
 		bounds.worst_status_us = bounds.status_us;
 	return bounds;

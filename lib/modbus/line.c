@@ -1,6 +1,7 @@
 #include "modbus/line.h"
 
 #include "modbus/bounds.h"
+#include "time/compare.h"
 
 /* Between the starts of a unit's status rounds. Only a line faster than 19200 baud meets it. */
 #define STATUS_FLOOR_US 10000
@@ -82,11 +83,6 @@ void modbus_line_remove(struct modbus_line *line, struct modbus_unit *unit)
 	set_lifetimes(line);
 }
 
-static uint64_t later(uint64_t a_us, uint64_t b_us)
-{
-	return a_us > b_us ? a_us : b_us;
-}
-
 static bool needs_rescue(const struct modbus_unit *unit)
 {
 	return unit->presence == MODBUS_MISSING && starter_owes_stop(unit->starter) &&
@@ -130,7 +126,7 @@ static struct claim claim_for_job(const struct modbus_line *line, struct modbus_
 	return (struct claim){
 		.class = CLASS_JOB,
 		.due_us = unit->job_due_us,
-		.place = later(unit->waiting_since_us, unit->job_due_us) +
+		.place = time_later(unit->waiting_since_us, unit->job_due_us) +
 		         (urgency == STARTER_URGENCY_ACCESS ? COMMAND_LEAD_US : 0),
 	};
 }
@@ -153,7 +149,7 @@ static struct claim claim_for_poll(const struct modbus_line *line, const struct 
 			               .work = MODBUS_WORK_STATUS };
 	return (struct claim){
 		.class = CLASS_POLL,
-		.due_us = later(unit->status_due_us, can_wait ? line->search_due_us : 0),
+		.due_us = time_later(unit->status_due_us, can_wait ? line->search_due_us : 0),
 		.place = line->searched_us,
 		.rank = rank_of_absent(unit),
 		.work = stops ? MODBUS_WORK_JOB : MODBUS_WORK_STATUS,
@@ -166,7 +162,7 @@ static void consider(struct modbus_line *line, struct claim *best, struct claim 
 	if (claim.class == CLASS_NONE)
 		return;
 	if (claim.due_us > now_us) {
-		line->deadline_us = starter_earlier(line->deadline_us, claim.due_us);
+		line->deadline_us = time_earlier(line->deadline_us, claim.due_us);
 	} else if (claim.class != best->class   ? claim.class < best->class
 	           : claim.place != best->place ? claim.place < best->place
 	                                        : claim.rank < best->rank) {

@@ -2,6 +2,7 @@
 
 #include "modbus/probe.h"
 #include "modbus/unit_job.h"
+#include "time/compare.h"
 
 #define LEAST_PATIENCE_US 1000000
 #define GARBLED_QUIET_US 60000000
@@ -18,7 +19,7 @@ void modbus_unit_init(struct modbus_unit *unit, const struct modbus_unit_setting
 	*unit = (struct modbus_unit){
 		.settings = *settings,
 		.starter = starter,
-		.patience_us = silence_us > LEAST_PATIENCE_US ? silence_us : LEAST_PATIENCE_US,
+		.patience_us = time_later(silence_us, LEAST_PATIENCE_US),
 		.image = { .map = map, .left_high = POINT_COUNT, .last_motion = POINT_COUNT },
 		.waiting_since_us = STARTER_NEVER,
 		.status_stalled_us = STARTER_NEVER,

@@ -1,4 +1,5 @@
 #include "modbus/unit_job.h"
+#include "time/compare.h"
 
 /* For the event loop to come round to a write, once the word has been read and the gap kept. */
 #define WORD_GRACE_US 20000
@@ -109,7 +110,7 @@ enum starter_urgency modbus_unit_urgency(struct modbus_unit *unit, uint64_t now_
 		urgency = STARTER_URGENCY_COMMAND;
 	unit->waiting_since_us = urgency == STARTER_NO_WORK
 	                                 ? STARTER_NEVER
-	                                 : starter_earlier(unit->waiting_since_us, now_us);
+	                                 : time_earlier(unit->waiting_since_us, now_us);
 	return urgency;
 }
 

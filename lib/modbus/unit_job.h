@@ -6,11 +6,12 @@
 #define MODBUS_UNIT_JOB_H
 
 #include "modbus/unit.h"
+#include "time/compare.h"
 
 /* True once a wait that began at `*since_us`, or begins now, has lasted for `limit_us`. */
 static inline bool modbus_has_lasted(uint64_t *since_us, uint64_t limit_us, uint64_t now_us)
 {
-	*since_us = starter_earlier(*since_us, now_us);
+	*since_us = time_earlier(*since_us, now_us);
 	return now_us - *since_us >= limit_us;
 }
 

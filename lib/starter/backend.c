@@ -3,6 +3,7 @@
 #include "starter/control.h"
 #include "starter/debt.h"
 #include "starter/status.h"
+#include "time/compare.h"
 
 /* How long a starter may take to act on a reset, or on the switch to remote. */
 #define EFFECT_LIMIT_US 2000000
@@ -213,9 +214,9 @@ uint64_t starter_advance(struct starter *starter, uint64_t now_us)
 	     (slot = starter_jobs_expired(&starter->jobs, now_us)) != SLOT_COUNT;)
 		end(starter, slot, STARTER_NO_ANSWER, now_us);
 	deadline_us = starter_control_advance(starter, now_us);
-	deadline_us = starter_earlier(deadline_us, starter_motor_advance(starter, now_us));
-	deadline_us = starter_earlier(deadline_us, starter_failures_advance(starter, now_us));
+	deadline_us = time_earlier(deadline_us, starter_motor_advance(starter, now_us));
+	deadline_us = time_earlier(deadline_us, starter_failures_advance(starter, now_us));
 	starter_show_status(starter);
-	return starter_earlier(starter_earlier(deadline_us, starter->status_expires_us),
-	                       starter_jobs_deadline_us(&starter->jobs, now_us));
+	return time_earlier(time_earlier(deadline_us, starter->status_expires_us),
+	                    starter_jobs_deadline_us(&starter->jobs, now_us));
 }

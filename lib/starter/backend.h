@@ -79,11 +79,6 @@ struct starter_status {
 	unsigned high_bits;
 };
 
-static inline uint64_t starter_earlier(uint64_t a_us, uint64_t b_us)
-{
-	return a_us < b_us ? a_us : b_us;
-}
-
 static inline bool starter_status_is_energised(const struct starter_status *status)
 {
 	return status->running || status->jogging || status->heating || status->holding;

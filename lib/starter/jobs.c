@@ -1,4 +1,5 @@
 #include "starter/jobs.h"
+#include "time/compare.h"
 
 /* How much younger than a read or a write a command may be, and still go first. */
 #define COMMAND_LEAD_US 100000
@@ -44,7 +45,7 @@ void starter_jobs_repeat(struct starter_jobs *jobs, enum starter_slot slot, uint
 
 void starter_jobs_hurry(struct starter_jobs *jobs, enum starter_slot slot, uint64_t now_us)
 {
-	jobs->slots[slot].due_us = starter_earlier(jobs->slots[slot].due_us, now_us);
+	jobs->slots[slot].due_us = time_earlier(jobs->slots[slot].due_us, now_us);
 }
 
 void starter_jobs_end(struct starter_jobs *jobs, enum starter_slot slot, enum starter_result result)
@@ -134,7 +135,7 @@ uint64_t starter_jobs_deadline_us(const struct starter_jobs *jobs, uint64_t now_
 		const struct starter_job *job = &jobs->slots[slot];
 
 		if (is_waiting(jobs, slot))
-			deadline_us = starter_earlier(
+			deadline_us = time_earlier(
 				deadline_us, job->due_us > now_us ? job->due_us : job->expires_us);
 	}
 	return deadline_us;

@@ -1,5 +1,6 @@
 /* Runs the state machine of motor_state.h: finds its events, and does what its states ask. */
 #include "starter/debt.h"
+#include "time/compare.h"
 
 /* A stop that has not been seen to work by then is an alarm. */
 #define STOP_ALARM_US 1000000
@@ -130,7 +131,7 @@ static void end_start(struct starter *starter, bool may_have_arrived, uint64_t n
 
 	if (motor->state == MOTOR_START_SENT &&
 	    (may_have_arrived || shows(&starter->reported, motor->motion)))
-		motor->since_us = starter_earlier(motor->since_us, now_us);
+		motor->since_us = time_earlier(motor->since_us, now_us);
 	else
 		dispatch(starter, MOTOR_START_FAILED, now_us);
 }

@@ -9,6 +9,7 @@
 #include "devicenet/fragment.h"
 #include "devicenet/protocol.h"
 #include "devicenetd/offline/preview.h"
+#include "time/compare.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -98,7 +99,7 @@ static void wait_us(struct bench *bench, uint64_t duration_us)
 	const uint64_t until_us = bench->now_us + duration_us;
 
 	for (int i = 0; i < MOST_WAKE_UPS && bench->now_us < until_us; i++) {
-		bench->now_us = MIN(bench->deadline_us, until_us);
+		bench->now_us = time_earlier(bench->deadline_us, until_us);
 		settle(bench);
 	}
 }

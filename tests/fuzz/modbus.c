@@ -2,9 +2,9 @@
 #include "fuzz/fuzz.h"
 
 #include "modbus/line.h"
+#include "time/compare.h"
 
 #include <string.h>
-#include <sys/param.h>
 
 #define UNITS 2
 #define MOST_WAKE_UPS 50 /* in one wait, which then ends early */
@@ -73,7 +73,7 @@ static void wait_us(struct bench *bench, uint64_t duration_us, bool until_reques
 	for (int i = 0; i < MOST_WAKE_UPS && bench->now_us < until_us; i++) {
 		if (until_request && bench->unanswered)
 			return;
-		bench->now_us = MIN(bench->line.deadline_us, until_us);
+		bench->now_us = time_earlier(bench->line.deadline_us, until_us);
 		settle(bench);
 	}
 }

@@ -1,4 +1,5 @@
 #include "rigs/master_bench.h"
+#include "time/compare.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
@@ -73,8 +74,8 @@ static enum can_received bench_receive(struct master_port *port, struct dn_frame
 
 		for (size_t i = 0; i < MASTER_NODES; i++)
 			if (bench->nodes[i])
-				next_us = master_earlier(
-					next_us, dn_node_run(bench->nodes[i], bench->now_us));
+				next_us = time_earlier(next_us,
+				                       dn_node_run(bench->nodes[i], bench->now_us));
 		if (!port->interruption && bench->now_us >= bench->interrupt_us) {
 			port->interruption = "interrupted";
 			return CAN_RECEIVED_NOTHING;
@@ -84,9 +85,9 @@ static enum can_received bench_receive(struct master_port *port, struct dn_frame
 		if (bench->now_us >= deadline_us)
 			return CAN_RECEIVED_NOTHING;
 		if (bench->inbox_count > 0)
-			next_us = master_earlier(next_us, bench->inbox[0].time_us);
+			next_us = time_earlier(next_us, bench->inbox[0].time_us);
 		if (!port->interruption)
-			next_us = master_earlier(next_us, bench->interrupt_us);
+			next_us = time_earlier(next_us, bench->interrupt_us);
 		assert_true(next_us != MASTER_NEVER);
 		bench->now_us = next_us;
 	}

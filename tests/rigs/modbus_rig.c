@@ -6,6 +6,7 @@
 #include "common/map/map_file.h"
 #include "common/message/problem.h"
 #include "common/settings/settings.h"
+#include "time/compare.h"
 
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 
@@ -171,11 +172,6 @@ static void transmit(const uint8_t *frame, size_t frame_size)
 	queue(reply, size, device->busy_until_us);
 }
 
-static uint64_t earlier(uint64_t a, uint64_t b)
-{
-	return a < b ? a : b;
-}
-
 /* Does all that is due, and returns when something next is. */
 static uint64_t settle(void)
 {
@@ -197,12 +193,13 @@ static uint64_t settle(void)
 	if (size)
 		transmit(frame, size);
 	for (size_t i = 0; i < rig->device_count; i++)
-		next_us = earlier(next_us, starter_advance(&rig->devices[i].starter, rig->now_us));
+		next_us = time_earlier(next_us,
+		                       starter_advance(&rig->devices[i].starter, rig->now_us));
 	for (size_t i = 0; i < rig->delivery_count; i++)
-		next_us = earlier(next_us, rig->deliveries[i].at_us);
+		next_us = time_earlier(next_us, rig->deliveries[i].at_us);
 	/* The line neither spins nor falls asleep. */
 	assert_in_range(rig->line.deadline_us, rig->now_us + 1, rig->now_us + 1000000);
-	return earlier(next_us, rig->line.deadline_us);
+	return time_earlier(next_us, rig->line.deadline_us);
 }
 
 void modbus_rig_run(unsigned milliseconds)
@@ -210,7 +207,7 @@ void modbus_rig_run(unsigned milliseconds)
 	const uint64_t end_us = rig->now_us + milliseconds * UINT64_C(1000);
 
 	while (rig->now_us < end_us)
-		rig->now_us = earlier(settle(), end_us);
+		rig->now_us = time_earlier(settle(), end_us);
 }
 
 const struct rig_message *modbus_rig_step(void)

@@ -2,6 +2,7 @@
 #include "cip/codes.h"
 #include "devicenet-master/client/client.h"
 #include "devicenet-master/data/epath.h"
+#include "time/compare.h"
 
 enum master_input_kind client_input_kind(uint8_t choice)
 {
@@ -127,8 +128,7 @@ static uint64_t establish_change(struct client *client, uint64_t nodes, const st
 	nodes = set_time(client, nodes, of_connection(DN_INSTANCE_CHANGE, ATTRIBUTE_EPR),
 	                 plan->period_us);
 	start_outputs(client, nodes & unpolled,
-	              plan->epr_us ? master_earlier(plan->period_us, plan->epr_us)
-	                           : plan->period_us);
+	              plan->epr_us ? time_earlier(plan->period_us, plan->epr_us) : plan->period_us);
 	return nodes;
 }
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "devicenet-master/client/client.h"
+#include "time/compare.h"
 
 #define RETRY_SEND_US 1000
 #define LONGEST_BURST 256
@@ -57,7 +58,7 @@ static void transmit(struct client *client)
 		halt(client, CLIENT_OFF_BUS, phrase_of("lost the bus: %s", strerror(errno)));
 	if (result != CAN_SENT_BUSY)
 		return;
-	client->blocked_since_us = master_earlier(client->blocked_since_us, now_us);
+	client->blocked_since_us = time_earlier(client->blocked_since_us, now_us);
 	if (now_us - client->blocked_since_us >= master->settings.timeout_us / 2)
 		master->state = MASTER_JAMMED;
 }
@@ -136,11 +137,11 @@ bool client_step(struct client *client, uint64_t deadline_us)
 		const uint64_t now_us = client_now_us(client);
 
 		client->burst = 0;
-		deadline_us = master_earlier(deadline_us, master_run(&client->master, now_us));
+		deadline_us = time_earlier(deadline_us, master_run(&client->master, now_us));
 		if (master_next_frame(&client->master)) {
 			transmit(client);
 			deadline_us = master_next_frame(&client->master)
-			                      ? master_earlier(deadline_us, now_us + RETRY_SEND_US)
+			                      ? time_earlier(deadline_us, now_us + RETRY_SEND_US)
 			                      : now_us;
 		}
 		receive(client, client->port->interruption && !client->tidying ? 0 : deadline_us);

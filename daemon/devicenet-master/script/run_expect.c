@@ -1,5 +1,6 @@
 /* Conditions on attributes and on inputs: now, within a time, and for a time. */
 #include "devicenet-master/script/runner.h"
+#include "time/compare.h"
 
 #define READ_PERIOD_US 20000
 
@@ -94,7 +95,7 @@ static bool look_again(struct client *client, const struct step *step, uint64_t 
 		return false;
 	if (step->kind == STEP_EXPECT_INPUT)
 		return client_step(client, deadline_us);
-	return client_wait_until(client, master_earlier(deadline_us, now_us + READ_PERIOD_US));
+	return client_wait_until(client, time_earlier(deadline_us, now_us + READ_PERIOD_US));
 }
 
 bool runner_expect(struct runner *runner, const struct step *step)

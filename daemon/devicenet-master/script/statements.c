@@ -4,6 +4,7 @@
 
 #include "cip/codes.h"
 #include "devicenet-master/data/digits.h"
+#include "time/compare.h"
 
 #define POLL_PERIOD_US 50000
 #define CHANGE_PERIOD_US 250000
@@ -150,7 +151,7 @@ struct io_plan script_io_plan(uint8_t choice, uint64_t period_us)
 	return (struct io_plan){
 		.choice = choice,
 		.period_us = period_us,
-		.epr_us = period_us > LEAST_DEFAULT_EPR_US ? period_us : LEAST_DEFAULT_EPR_US,
+		.epr_us = time_later(period_us, LEAST_DEFAULT_EPR_US),
 	};
 }
 

@@ -6,6 +6,7 @@
 #include "common/time/clock.h"
 #include "devicenet/protocol.h"
 #include "devicenetd/bus/transport.h"
+#include "time/compare.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -51,7 +52,7 @@ static bool transmit(struct bus *bus, const struct dn_frame *frame, void *sender
 		return true;
 	case CAN_SENT_BUSY:
 		timer_set(&bus->retry, clock_now_us() + bus->retry_pause_us);
-		bus->retry_pause_us = MIN(2 * bus->retry_pause_us, LONGEST_RETRY_US);
+		bus->retry_pause_us = time_earlier(2 * bus->retry_pause_us, LONGEST_RETRY_US);
 		return false;
 	default:
 		bus->counters.link_down++;

@@ -4,6 +4,7 @@
 #include "common/time/clock.h"
 #include "devicenetd/bus/netlink.h"
 #include "devicenetd/bus/transport.h"
+#include "time/compare.h"
 
 #include <errno.h>
 #include <libsocketcan.h>
@@ -12,7 +13,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/param.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -87,7 +87,7 @@ static void set_up(struct bus_link *link, const struct bus_link_status *status, 
 		link->set_up_error = 0;
 
 	link->next_set_up_us = now_us + link->set_up_pause_us;
-	link->set_up_pause_us = MIN(2 * link->set_up_pause_us, LONGEST_RETRY_US);
+	link->set_up_pause_us = time_earlier(2 * link->set_up_pause_us, LONGEST_RETRY_US);
 }
 
 static void tell_unpermitted(struct bus_link *link, const struct bus_link_status *status)

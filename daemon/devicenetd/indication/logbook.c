@@ -3,10 +3,10 @@
 #include "common/time/clock.h"
 #include "common/time/timer.h"
 #include "devicenetd/indication/journal.h"
+#include "time/compare.h"
 
 #include <stdio.h>
 #include <string.h>
-#include <sys/param.h>
 
 #define REMEMBERED 1024
 /* Each source may say each kind of thing this often at once, and then once in each period. */
@@ -44,7 +44,7 @@ static bool may_say(struct logbook_source *source, const void *kind, uint64_t no
 		*ration = (struct logbook_ration){ kind, now_us };
 	if (ration->full_us > now_us + (BURST - 1) * PERIOD_US)
 		return false;
-	ration->full_us = MAX(ration->full_us, now_us) + PERIOD_US;
+	ration->full_us = time_later(ration->full_us, now_us) + PERIOD_US;
 	return true;
 }
 
