@@ -39,7 +39,10 @@ static int connect_to(const char *path, int patience_ms, struct problem *problem
 	return -1;
 }
 
-/* A daemon that refuses a client closes without reading, and its words follow the reset. */
+/*
+ * A daemon that refuses a client closes without reading. The client then gets ECONNRESET first, and
+ * the reason after it.
+ */
 static json_t *receive(int fd, const char *path, struct problem *problem)
 {
 	char text[CONTROL_RECORD_LIMIT];

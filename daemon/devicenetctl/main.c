@@ -40,7 +40,7 @@ static const char usage[] =
 	"  events [NODE]          the latest lines of the log\n"
 	"  get NODE [POINT]       a value from the starter, or all that are known\n"
 	"  set NODE POINT VALUE   a parameter, in its own unit\n"
-	"  stop NODE              stop the motor; the PLC then needs a fresh run\n"
+	"  stop NODE              stop the motor, until Run goes off and on again\n"
 	"  reset NODE             clear a trip, a duplicate MAC ID or a bus-off\n"
 	"  local|remote NODE      give control to the starter's keypad, or to the network\n"
 	"  trip NODE CAUSE|CODE   trip a simulated starter\n"
@@ -67,7 +67,9 @@ static int usage_error(const struct problem *problem)
 	return EXIT_USAGE;
 }
 
-/* Returns an exit status, or -1 to go on. Options may follow the command, and a value be negative.
+/*
+ * Returns an exit status, or -1 to go on. Options may follow the command, and a value may be
+ * negative.
  */
 static int parse_options(int argc, char **argv, struct options *options)
 {

@@ -13,7 +13,7 @@ static json_t *load_percent(const json_t *bus, const json_t *earlier)
 	const double seconds =
 		(client_number(bus, "monotonic_us") - client_number(earlier, "monotonic_us")) / 1e6;
 
-	/* The count begins again with the interface, or with the daemon. */
+	/* The count restarts from zero when the interface or the daemon does. */
 	if (!earlier || bits < 0 || seconds <= 0)
 		return json_null();
 	return json_real(round(1000 * bits / seconds / client_number(bus, "bit_rate")) / 10);

@@ -42,7 +42,7 @@ static json_t *extend_trends(const json_t *trends, const json_t *status)
 	return extended;
 }
 
-/* What the daemon said before it went away is never shown as if it were still so. */
+/* If the daemon does not answer, the old status is dropped: it may no longer be true. */
 static void sample(struct watch_view *view, const char *socket_path, json_t **earlier)
 {
 	json_t *answer = client_ask(socket_path, "status", PATIENCE_MS, &view->problem);

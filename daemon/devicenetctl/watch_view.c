@@ -107,7 +107,7 @@ static void lay_out(const json_t *nodes, int widths[COLUMN_COUNT])
 		widths[COLUMN_NOTE] += room;
 }
 
-/* The colour is spelled out too, for a terminal or an eye that lacks it. */
+/* The colour is also written as a word, for monochrome terminals and colour-blind users. */
 static void draw_led(const struct watch_view *view, const char *state)
 {
 	const bool flashes = strncmp(state, "flashing_", strlen("flashing_")) == 0;

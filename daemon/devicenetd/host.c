@@ -217,7 +217,7 @@ struct host *host_new(sd_event *loop, struct config *config)
 		                          .context = host };
 	host->hints = host->debts;
 	host->hints.book = GATEWAY_HINTS;
-	/* The turn of `catch_up` comes once every socket is empty. */
+	/* `catch_up` runs only when no socket has anything left to read. */
 	if (debt_file_open(&host->debts, loop, config->state_directory) &&
 	    debt_file_open(&host->hints, loop, config->state_directory) &&
 	    timer_init(&host->wake, loop, run, host) &&

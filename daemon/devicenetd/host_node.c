@@ -18,7 +18,7 @@ static void peek_at_state(const struct host_node *own, struct node_saved *saved)
 	struct problem problem;
 
 	if (!state_file_peek(own->whole->state_directory, name, &saved->image, &problem))
-		log_warning("%s: going by the configured on_timeout: %s", name, problem.text);
+		log_warning("%s: using on_timeout from the configuration: %s", name, problem.text);
 }
 
 static bool open_files(struct host_node *own, struct node_saved *saved)
@@ -35,7 +35,10 @@ static bool open_files(struct host_node *own, struct node_saved *saved)
 	if (!state_file_load(&own->state_file, &saved->image, &host->failure))
 		return false;
 	saved->was_lost = own->state_file.was_damaged;
-	/* At start-up the copy is made later, once it is sure that this daemon has the starters. */
+	/*
+	 * At start-up the copy is made later, when this daemon is sure to be in control of the
+	 * starters.
+	 */
 	if (host->bus)
 		loaded_copy_save_files(config);
 	if (!leds_are_fitted(&config->leds))
@@ -118,7 +121,7 @@ void host_node_hear(struct host_node *own, const struct gateway_news *news)
 	} else if (news->kind == NEWS_NODE_OPENED) {
 		report_start(node);
 	} else if (news->kind == NEWS_NODE_LINGERS) {
-		/* They may be its successor's now. */
+		/* The node that replaces this one may be using the same LEDs by now. */
 		leds_free(own->leds);
 		own->leds = NULL;
 	}

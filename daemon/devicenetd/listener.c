@@ -50,7 +50,7 @@ static bool clear_path(const struct sockaddr_un *address, struct problem *proble
 	       problem_set(problem, "cannot remove the old socket: %s", strerror(errno));
 }
 
-/* Nobody can connect before listen(), so the mode is never too wide. */
+/* The mode is set before listen(), so no client can connect while it is still too open. */
 static bool bind_and_listen(struct listener *listener, int fd)
 {
 	const char *path = listener->address.sun_path;
@@ -74,7 +74,7 @@ static bool start_listening(struct listener *listener, sd_event *loop, struct pr
 		return problem_set(problem, "cannot listen: %s", strerror(-result));
 	}
 	sd_event_source_set_io_fd_own(listener->source, true);
-	/* Out of descriptors, the socket would stay readable for ever. */
+	/* Without this limit the loop would spin when accept() runs out of descriptors. */
 	sd_event_source_set_ratelimit(listener->source, ACCEPT_PERIOD_US, ACCEPTS_PER_PERIOD);
 	return true;
 }

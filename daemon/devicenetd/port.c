@@ -38,7 +38,7 @@ static void log_loss(struct port *port, const struct problem *problem)
 	port->logged_loss = *problem;
 }
 
-/* ISO-TP also reports a peer that is silent, which the line finds out for itself. */
+/* ISO-TP also reports a silent peer as an error. The Modbus timeout handles that case. */
 static bool is_fatal(const struct port *port, int error)
 {
 	if (is_serial(port))
@@ -183,7 +183,7 @@ int port_write(struct port *port, const uint8_t *frame, size_t size)
 {
 	int error = port->source ? try_write(port, frame, size) : 0;
 
-	/* ISO-TP fails one write to tell of an earlier frame's fate. */
+	/* ISO-TP reports the failure of an earlier frame by failing the next write. */
 	if (error && error != EAGAIN && !is_fatal(port, error))
 		error = try_write(port, frame, size);
 	if (error && is_fatal(port, error))

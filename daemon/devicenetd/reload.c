@@ -134,7 +134,8 @@ static void nodes_replaced(void *context, bool was_abandoned)
 	else if (done->lacks_a_node)
 		problem_set(&words, "reloaded, but a node is missing: %s",
 		            host->failure.text[0] ? host->failure.text
-		                                  : "old nodes that are in debt take up its room");
+		                                  : "there is no room for it until the starters "
+		                                    "of removed nodes have confirmed");
 	else
 		problem_set(&words, "reloaded: %u added, %u changed, %u removed, %zu undisturbed",
 		            done->added, done->changed, done->removed,
@@ -142,7 +143,10 @@ static void nodes_replaced(void *context, bool was_abandoned)
 	end(reload, !was_abandoned && !done->lacks_a_node, &words);
 }
 
-/* The state files too: one that its node cannot start with refuses all; the rest are cached. */
+/*
+ * Also reads the state files. If one would keep its node from starting, the whole reload is
+ * refused. Reading the others puts them in the page cache.
+ */
 static void read_files(void *data)
 {
 	struct reading *reading = data;

@@ -78,7 +78,7 @@ static bool open_loop(struct service *service, struct problem *problem)
 	int result = sd_event_new(&service->loop);
 	sigset_t blocked;
 
-	/* nohup(1) asks to outlive the terminal. */
+	/* Under nohup(1), SIGHUP is ignored at start: the daemon must then outlive its terminal. */
 	service->had_terminal = signal(SIGHUP, SIG_DFL) != SIG_IGN && has_terminal();
 	sigemptyset(&blocked);
 	sigaddset(&blocked, SIGCHLD);
@@ -130,7 +130,7 @@ static void close_parts(struct service *service)
 	sd_event_unref(service->loop);
 }
 
-/* After an exit in debt the copy of the configuration stays, for --stop-starters. */
+/* If the daemon exits with debts, the copy of the configuration stays for --stop-starters. */
 static bool run_loop(struct service *service)
 {
 	int result;

@@ -16,7 +16,7 @@ static bool has_value(const char *variable, const char *value)
 	return actual && strcmp(actual, value) == 0;
 }
 
-/* NULL unless systemd's variables show that the daemon has left no on_timeout to apply. */
+/* Returns why on_timeout need not be applied, if systemd's variables show that. Otherwise NULL. */
 static const char *why_orderly(void)
 {
 	char path[PATH_MAX];
@@ -24,7 +24,7 @@ static const char *why_orderly(void)
 	if (has_value("SERVICE_RESULT", "success"))
 		return "the daemon has applied on_timeout itself";
 	if (has_value("EXIT_CODE", "exited") && runtime_path("", path) && !loaded_copy_find(path))
-		return "the daemon never had the starters";
+		return "the daemon ended before it took control of the starters";
 	return NULL;
 }
 
@@ -46,7 +46,7 @@ static struct config *load_config(const char *path, struct problem *problem)
 
 		if (config)
 			return config;
-		log_warning("%s; going by %s instead", problem->text, path);
+		log_warning("%s; using %s instead", problem->text, path);
 	}
 	return config_load(path, problem);
 }
@@ -98,13 +98,12 @@ static bool stop_unless_in_use(struct host *host)
 	const enum gateway_past past = judge_past();
 	struct problem problem;
 
-	/* systemd knows that its daemon is dead, though a writer that is stuck may hold the lock.
-	 */
+	/* Under systemd the daemon is dead, so go on even if its stuck child has the lock. */
 	if ((getenv("SERVICE_RESULT") && past != GATEWAY_PAST_ORDERLY) ||
 	    state_directory_open(&host->state_directory, host->config->state_directory, &problem))
 		return stop_all(host, past);
 	if (past == GATEWAY_PAST_ORDERLY) {
-		log_info("%s; leaving the starters to that", problem.text);
+		log_info("%s; that daemon now controls the starters", problem.text);
 		return true;
 	}
 	log_error("%s; use 'devicenetctl stop'", problem.text);

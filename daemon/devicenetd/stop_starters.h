@@ -1,5 +1,4 @@
-/* devicenetd --stop-starters: what a daemon that has crashed, hung or ended in debt could not do.
- */
+/* devicenetd --stop-starters: sends the stops that a daemon could not send before it ended. */
 #ifndef DEVICENETD_STOP_STARTERS_H
 #define DEVICENETD_STOP_STARTERS_H
 

@@ -34,7 +34,10 @@ static void *run_thread(void *context)
 {
 	struct work *work = context;
 
-	/* At the loop's own real-time priority, it would keep the loop off a single core. */
+	/*
+	 * At the loop's real-time priority, this thread would keep the loop from running on a
+	 * single core.
+	 */
 	if (sched_getscheduler(0) != SCHED_OTHER)
 		sched_setscheduler(0, SCHED_OTHER, &(struct sched_param){ 0 });
 	work->ops->run(work->data);
@@ -55,7 +58,7 @@ static int on_ended(sd_event_source *source, int fd, uint32_t events, void *cont
 	return 0;
 }
 
-/* Returns an errno value. Signals are the loop's, so the thread starts with all blocked. */
+/* Returns an errno value. Only the loop handles signals, so the thread starts with all blocked. */
 static int start_thread(struct work *work)
 {
 	sigset_t all, before;

@@ -11,7 +11,7 @@ struct work_ops {
 	void (*run)(void *data);
 	/* From the loop; the work is then over. */
 	void (*done)(void *context, void *data);
-	/* Last, on either. */
+	/* Called last, on the thread or on the loop. */
 	void (*release)(void *data);
 };
 

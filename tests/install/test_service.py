@@ -208,7 +208,7 @@ def test_with_the_networkd_example_it_needs_no_capability(service, programs, cle
     service.drop_in("[Service]\nAmbientCapabilities=\nCapabilityBoundingSet=\n")
     service.configure(node(device=None))
     service.systemctl("start")
-    service.journal.wait_for("without CAP_NET_ADMIN we can only wait")
+    service.journal.wait_for("the daemon lacks CAP_NET_ADMIN to set it up")
 
     shutil.copy(EXAMPLES / "80-devicenet.network", "/etc/systemd/network")
     cleanup.callback(subprocess.run, ["systemctl", "stop", "systemd-networkd*"], check=True)

@@ -19,7 +19,7 @@ FILLED_IN = re.compile(
 def test_the_daemon_has_each_log_line_that_troubleshooting_quotes(programs, root):
     page = (root / "man/devicenet-troubleshooting.7").read_text()
     daemon = programs.path("devicenetd").read_bytes()
-    lines = re.findall(r"^\.Dl (.*)", page, re.M)
+    lines = re.findall(r"^\.Dl (.*)", page.replace("\\&", ""), re.M)
     assert len(lines) > 30
     assert not [phrase for line in lines for phrase in FILLED_IN.split(line)
                 if phrase.strip().encode() not in daemon]

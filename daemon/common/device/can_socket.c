@@ -152,7 +152,7 @@ enum can_received can_socket_receive_raw(int fd, struct can_frame *raw, uint32_t
 
 	ssize_t size = recvmsg(fd, &message, 0);
 
-	/* A peer that left frames unread is reported ahead of the last ones that it sent. */
+	/* If the peer closed with frames unread, ECONNRESET comes before its last frames. */
 	if (size < 0 && errno == ECONNRESET)
 		size = recvmsg(fd, &message, 0);
 	if (size < 0)

@@ -47,7 +47,10 @@ enum can_received can_socket_receive(int fd, struct dn_frame *frame, uint32_t *o
 
 enum can_sent can_socket_send(int fd, const struct dn_frame *frame);
 
-/* The parts of those two, for a relay. Extended and remote frames are data, but do not decode. */
+/*
+ * For the hub, which passes on every frame. Extended and remote frames count as data here, but
+ * decoding refuses them.
+ */
 enum can_received can_socket_receive_raw(int fd, struct can_frame *raw, uint32_t *overflows);
 bool can_socket_decode(const struct can_frame *raw, struct dn_frame *frame);
 struct can_frame can_socket_encode(const struct dn_frame *frame);

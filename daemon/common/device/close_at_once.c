@@ -17,7 +17,7 @@ static void interrupt(int number)
 	(void)number;
 }
 
-/* It repeats, in case the first comes before the wait has begun. */
+/* The alarm repeats, because the first one may come before close() has begun to wait. */
 static bool start_alarms(timer_t *timer)
 {
 	const struct itimerspec alarms = { .it_value.tv_nsec = PATIENCE_NS,

@@ -104,7 +104,7 @@ static bool claim(int fd, struct problem *problem)
 {
 	if (!isatty(fd))
 		return problem_set(problem, "not a serial port");
-	/* TIOCEXCL does not hold root back, and flock() only those who ask. */
+	/* Both are needed: root ignores TIOCEXCL, and flock() binds only those who call it. */
 	if (flock(fd, LOCK_EX | LOCK_NB) < 0 || ioctl(fd, TIOCEXCL) < 0)
 		return problem_set(problem, "%s",
 		                   errno == EWOULDBLOCK ? "in use by another program"

@@ -35,7 +35,7 @@ static const uint16_t windows_1252[32] = {
 	0x2013, 0x2014, 0x02DC, 0x2122, 0x0161, 0x203A, 0x0153, 0x009D, 0x017E, 0x0178,
 };
 
-/* Without a mark, UTF-16 shows by the zero halves of its first two characters. */
+/* UTF-16 without a byte-order mark has a zero byte in each of its first two characters. */
 static enum encoding detect_encoding(const uint8_t *in, size_t size)
 {
 	if (size >= 2 && in[0] == 0xFF && in[1] == 0xFE)

@@ -342,7 +342,10 @@ static bool scan_all(struct scanner *s)
 
 char *settings_scan(const char *name, const char *text, struct problem *problem)
 {
-	/* A token gains an L and a comma at most, and hex grows by less than a fifth. */
+	/*
+	 * The copy is at most three times as long: a token gains only an L and a comma, and a
+	 * hexadecimal number grows by less than a fifth in decimal.
+	 */
 	char *copy = malloc(3 * strlen(text) + 1);
 	struct scanner s = { .name = name,
 		             .text = text,

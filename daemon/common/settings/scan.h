@@ -1,7 +1,7 @@
 /*
- * What stands between a user's text and libconfig 1.5, which wraps large numbers, ignores all
+ * Checks a user's text before libconfig 1.5 reads it. That library wraps large numbers, ignores all
  * that follows an unclosed comment or string, joins strings where a comma is missing, exits on a
- * bad @include, and says no more of other mistakes than "syntax error".
+ * bad @include, and reports any other mistake only as "syntax error".
  */
 #ifndef COMMON_SETTINGS_SCAN_H
 #define COMMON_SETTINGS_SCAN_H

@@ -280,7 +280,7 @@ bool settings_read(const config_setting_t *group, const struct setting_key *keys
 		return true;
 	if (!settings_expect_group(group, problem))
 		return false;
-	/* Unknown keys first: a misspelt one explains a missing one. */
+	/* Report unknown keys first: a misspelt key is often why another one is missing. */
 	for (unsigned i = 0; i < settings_count(group); i++)
 		if (!check_known(settings_at(group, i), keys, problem))
 			return false;

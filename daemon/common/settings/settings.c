@@ -113,7 +113,7 @@ bool settings_fail(const config_setting_t *setting, struct problem *problem, con
 	vsnprintf(cause, sizeof(cause), format, arguments);
 	va_end(arguments);
 
-	/* An element goes by the name of its list. */
+	/* An element of a list has no name, so use the name of the list. */
 	while (setting && !config_setting_name(setting))
 		setting = config_setting_parent(setting);
 	if (!setting)

@@ -32,7 +32,7 @@ struct settings *settings_load(const char *path, struct problem *problem);
 struct settings *settings_parse(const char *name, const void *bytes, size_t size,
                                 struct problem *problem);
 
-/* Ends the life of the file's settings and of their strings. Takes NULL. */
+/* Frees the file's settings and their strings. `settings` may be NULL. */
 void settings_free(struct settings *settings);
 
 const config_setting_t *settings_root(const struct settings *settings);
@@ -44,7 +44,7 @@ const config_setting_t *settings_at(const config_setting_t *parent, unsigned ind
 /* NULL if `group` is NULL, is no group, or lacks the key. */
 const config_setting_t *settings_member(const config_setting_t *group, const char *key);
 
-/* Raises the caller's own problem against a setting. Returns false. */
+/* Sets `problem` to the caller's message, with the setting's file, line and key. Returns false. */
 __attribute__((format(printf, 3, 4))) bool
 settings_fail(const config_setting_t *setting, struct problem *problem, const char *format, ...);
 

@@ -32,7 +32,10 @@ static bool has_room(const struct bus *bus)
 	return bus->in_flight_count < bus->window && bus->retry.deadline_us == TIMER_NEVER;
 }
 
-/* Not moved for each frame: under traffic it expires once a period, and is then armed again. */
+/*
+ * The timer is not moved for each frame. Under traffic it expires once a period, and is then armed
+ * again.
+ */
 static void start_watch(struct bus *bus)
 {
 	if (bus->watch.deadline_us != TIMER_NEVER)
@@ -132,7 +135,7 @@ void bus_report_sent(struct bus *bus, const struct dn_frame *frame, uint64_t now
 	bus->counters.unconfirmed += place;
 	bus->counters.sent++;
 	forget_oldest(bus, place + 1);
-	/* After probes too, each confirmation makes room for a frame. */
+	/* Each confirmation makes room for one frame, even if probes have overfilled the window. */
 	bus->window = MAX(BUS_WINDOW, bus->in_flight_count + 1);
 	transmit_waiting(bus, now_us);
 	if (!flight.cancelled)
@@ -146,8 +149,8 @@ void bus_report_overflow(struct bus *bus, uint64_t now_us)
 }
 
 /*
- * Either nobody acknowledges, and the frames are confirmed when somebody does, or their
- * confirmations are lost. One more frame finds out which, without feeding a dead link.
+ * No confirmation has come. Either no device acknowledges our frames, or the kernel has lost the
+ * confirmations. Sending one more frame tells which, without filling the queue of a dead link.
  */
 static void probe(struct bus *bus, uint64_t now_us)
 {

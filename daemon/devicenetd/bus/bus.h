@@ -30,7 +30,10 @@ struct bus_counters {
 	/* Frames of ours that were not sent, by cause. */
 	uint64_t expired, queue_full, cancelled, link_down;
 	uint64_t unconfirmed; /* handed to the kernel, and never heard of again */
-	/* Frames that did not reach us or, for the last, a client of the `unix:` bus. */
+	/*
+	 * Frames that were lost on their way to us. The last counts those lost on the way to a
+	 * client of the `unix:` bus.
+	 */
 	uint64_t controller_overruns, socket_overflows, client_overflows;
 	uint64_t bus_offs;
 	uint8_t transmit_errors, receive_errors; /* the controller's, when last heard of */

@@ -107,7 +107,7 @@ static enum bus_read read_frame(void *context)
 	case CAN_RECEIVED_NOTHING:
 		return BUS_READ_NONE;
 	}
-	/* Without a wire, a frame's confirmation is waiting by the time that it has been sent. */
+	/* On a virtual interface, the confirmation arrives as soon as the frame is sent. */
 	if (can->bus->in_flight_count > 0 && !can->link.is_controller)
 		return BUS_READ_EXPECT_MORE;
 	return BUS_READ_ONE;

@@ -72,7 +72,7 @@ static void allow_set_up(struct bus_link *link)
 	link->set_up_error = 0;
 }
 
-/* Down and up also ends a bus-off, and unlike can_do_restart() it does so with every driver. */
+/* Down and up also ends a bus-off. Unlike can_do_restart(), it works with every driver. */
 static void set_up(struct bus_link *link, const struct bus_link_status *status, uint64_t now_us)
 {
 	if (status->is_up)
@@ -97,7 +97,7 @@ static void tell_unpermitted(struct bus_link *link, const struct bus_link_status
 	if (status->is_controller)
 		snprintf(rate, sizeof(rate), " type can bitrate %u", link->baud);
 	tell(link, status->is_bus_off ? BUS_OFF : BUS_DOWN,
-	     "%s %s, and without CAP_NET_ADMIN we can only wait; as root, run: "
+	     "%s %s, and the daemon lacks CAP_NET_ADMIN to set it up; as root, run: "
 	     "ip link set %s down && ip link set %s up%s",
 	     link->name,
 	     !status->is_up       ? "is down"
@@ -111,7 +111,7 @@ static void tell_up(struct bus_link *link, const struct bus_link_status *status)
 	if (!status->is_controller)
 		tell(link, BUS_UP, "%s is up", link->name);
 	else if (status->baud == 0)
-		tell(link, BUS_UP, "%s is up, at a bit rate that it does not tell", link->name);
+		tell(link, BUS_UP, "%s is up, but does not report its bit rate", link->name);
 	else
 		tell(link, BUS_UP, "%s is up at %u bit/s, with restart-ms %u", link->name,
 		     status->baud, status->restart_ms);
@@ -146,7 +146,8 @@ static bool look(struct bus_link *link, struct bus_link_status *status, uint64_t
 	int error = bus_netlink_query(link->name, status);
 
 	if (error && error != ENODEV) {
-		tell(link, BUS_DOWN, "cannot ask about %s: %s", link->name, strerror(error));
+		tell(link, BUS_DOWN, "cannot read the state of %s: %s", link->name,
+		     strerror(error));
 		bus_link_check_at(link, now_us + SHORTEST_RETRY_US);
 		return false;
 	}

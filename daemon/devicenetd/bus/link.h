@@ -1,7 +1,7 @@
 /*
- * Follows a CAN interface through its life, and sets it up when that is our business: at start,
- * when it is plugged in, for a new bit rate, and to recover from bus-off. Once it has been right,
- * whoever changes it has a reason, and it is only awaited.
+ * Watches a CAN interface. It sets the interface up at start, when it is plugged in, for a new bit
+ * rate, and to recover from bus-off. If someone changes an interface that was right, it assumes
+ * that they mean to, and only waits.
  */
 #ifndef DEVICENETD_BUS_LINK_H
 #define DEVICENETD_BUS_LINK_H
@@ -37,7 +37,7 @@ bool bus_link_open(struct bus_link *link, sd_event *loop, const char *name, uint
                    bus_link_handler *report, void *context, struct problem *problem);
 void bus_link_close(struct bus_link *link);
 
-/* These report later. The first is true if the link is up at another rate. */
+/* These two call the handler later. The first returns true if the link is up at another rate. */
 bool bus_link_set_baud(struct bus_link *link, uint32_t baud);
 void bus_link_recover(struct bus_link *link);
 void bus_link_check_at(struct bus_link *link, uint64_t when_us);

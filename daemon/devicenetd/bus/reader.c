@@ -3,7 +3,10 @@
 #include <unistd.h>
 
 #define LONGEST_BATCH 256
-/* Reading until the socket is empty shows a flood, but costs a system call; so it is rare. */
+/*
+ * Reading until the socket is empty detects a flood. That costs one more system call, so it is done
+ * only now and then.
+ */
 #define WAKEUPS_PER_DRAIN 32
 
 static int on_readable(sd_event_source *source, int fd, uint32_t events, void *context)

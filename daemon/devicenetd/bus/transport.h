@@ -9,7 +9,7 @@
 
 /* How many frames may be unconfirmed. The kernel's queue holds 10 by default. */
 #define BUS_WINDOW 8
-/* With the probes that follow them when no confirmation comes. */
+/* The window, plus the probe frames that are sent when no confirmation comes. */
 #define BUS_MOST_IN_FLIGHT 32
 #define BUS_DESCRIPTION_SIZE 256
 
@@ -51,7 +51,7 @@ struct bus {
 	uint64_t traffic_frames, traffic_bytes; /* everyone's */
 
 	struct bus_filter filter;
-	/* Wider while the confirmations of frames from a former MAC ID are due. */
+	/* Also lets a former MAC ID through, while frames sent from it are still unconfirmed. */
 	struct bus_filter transport_filter;
 
 	struct bus_flight in_flight[BUS_MOST_IN_FLIGHT]; /* oldest first */

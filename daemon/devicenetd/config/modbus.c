@@ -51,7 +51,7 @@ static const struct setting_key can_keys[] = {
 	{ 0 },
 };
 
-/* Gives a problem that has no place yet the place of `key`. */
+/* Adds the file and line of `key` to a problem that has none yet. */
 static bool blame(const config_setting_t *group, const char *key, struct problem *problem)
 {
 	const struct problem cause = *problem;
@@ -211,7 +211,7 @@ const char *modbus_config_describe(const struct modbus_backend_config *config,
 	return text;
 }
 
-/* Those that move the motor or its relays, and those that confirm a stop. */
+/* True for the points that move the motor or the relays, and for those that confirm a stop. */
 static bool bears_a_command(enum starter_point point)
 {
 	return starter_points[point].kind == STARTER_KIND_COMMAND ||

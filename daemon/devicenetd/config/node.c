@@ -87,7 +87,7 @@ static bool read_profile(const config_setting_t *group, const char *path, struct
 	return true;
 }
 
-/* The name is also a file's, so it is kept plain. */
+/* The name is also used as a file name, so only plain characters are allowed. */
 static bool read_name(const config_setting_t *setting, struct node_config *node,
                       struct problem *problem)
 {
@@ -232,7 +232,7 @@ static bool read_sim(const config_setting_t *backend, struct node_config *node,
 	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
 		const enum starter_point_kind kind = starter_points[point].kind;
 
-		/* Not the keys: even a simulated motor does not start because the daemon does. */
+		/* sim_key is left out, so that starting the daemon cannot start a motor. */
 		if (kind == STARTER_KIND_PARAMETER ||
 		    (kind == STARTER_KIND_SIMULATION && point != POINT_SIM_KEY)) {
 			keys[count].name = starter_points[point].name;
@@ -273,7 +273,7 @@ bool config_read_node(const config_setting_t *group, const char *path, struct co
 	    !settings_read(group, node_keys, node, problem) ||
 	    !read_profile(group, path, config, node, problem))
 		return false;
-	/* "hold" is the second of its names, but the third action. */
+	/* "hold" has index 1 among the names of on_idle, but it means STARTER_ACTION_NONE. */
 	if (node->policy.on_idle != STARTER_ACTION_STOP)
 		node->policy.on_idle = STARTER_ACTION_NONE;
 	node->node.baud = config->baud;

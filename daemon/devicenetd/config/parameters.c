@@ -1,4 +1,4 @@
-/* A node's `parameters`: which points stand behind the original's parameter numbers. */
+/* A node's `parameters`: the point that each parameter number of the old device stands for. */
 #include "devicenetd/config/parameters.h"
 
 #include "common/message/suggest.h"
@@ -40,7 +40,7 @@ static bool read_point(const config_setting_t *setting, enum starter_point *poin
 	return suggest_append(&suggestion, problem);
 }
 
-/* A limit lies within the one read before it, so `max` cannot be below `min`. */
+/* Each limit must lie in the range that is known so far, so `max` cannot be below `min`. */
 static bool read_limit(const config_setting_t *setting, const struct profile_parameter *parameter,
                        int32_t *limit, struct problem *problem)
 {
@@ -107,7 +107,7 @@ bool config_read_parameters(const config_setting_t *list, struct node_config *no
 		for (unsigned earlier = 0; earlier < i; earlier++)
 			if (node->parameters[earlier].number == node->parameters[i].number)
 				return settings_fail(settings_member(group, "number"), problem,
-				                     "%u is that of an earlier entry",
+				                     "an earlier entry has the number %u too",
 				                     node->parameters[i].number);
 	}
 	return true;

@@ -1,4 +1,4 @@
-/* A configuration as text, which tells whether a node has changed whatever its struct points to. */
+/* Keeps a configuration as text. A reload compares the texts, because the structs hold pointers. */
 #ifndef DEVICENETD_CONFIG_TEXT_H
 #define DEVICENETD_CONFIG_TEXT_H
 

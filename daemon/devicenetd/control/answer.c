@@ -15,7 +15,7 @@ json_t *control_result(enum control_result result, const struct problem *words)
 	                 control_record_text(words->quote));
 }
 
-/* A name goes before a MAC ID, and the address that a node has before the one that it was given. */
+/* A name is the best match, then the MAC ID that the node has now, then the configured MAC ID. */
 static int match(const struct node *node, const char *word)
 {
 	const bool is_number = word[strspn(word, "0123456789")] == '\0';
@@ -28,7 +28,7 @@ static int match(const struct node *node, const char *word)
 	return node->spec.slave.mac_id == mac_id ? 2 : 1;
 }
 
-/* A node that lingers may share both with its successor, which then goes first. */
+/* A lingering node may have the same name and MAC ID as a new node. The new node wins. */
 static int rank(const struct node *node, const char *word)
 {
 	const int quality = match(node, word);

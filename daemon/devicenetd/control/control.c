@@ -145,7 +145,10 @@ static void on_connection(void *context, int fd)
 	timer_set(&client->timer, clock_now_us() + PATIENCE_US);
 }
 
-/* A daemon with a state directory of its own is not the machine's, and leaves that one's path. */
+/*
+ * A daemon with its own state directory is not the system's service, so it must not take the
+ * service's socket path.
+ */
 static void listen_at_default(struct control *control, const char *state_directory)
 {
 	char path[PATH_MAX + sizeof(CONTROL_DEFAULT_NAME)];

@@ -59,7 +59,7 @@ bool operator_peek(struct starter *starter, enum starter_point point, int32_t *v
 	return true;
 }
 
-/* A write of a register rewrites all of it, a run bit that was left high included. */
+/* A write rewrites the whole register, so it would also repeat a run bit that was left on. */
 static bool shares_a_start(const struct modbus_map *map, enum starter_point point)
 {
 	const struct modbus_entry *entry = &map->entries[point];
@@ -86,14 +86,15 @@ static const char *why_not_set(const struct node_config *node, enum starter_poin
 		return "can only be read";
 	case STARTER_KIND_SIMULATION:
 		if (is_real && (point == POINT_SIM_KEY || point == POINT_SIM_INPUTS))
-			return "could start a motor behind a map, which devicenetctl never does";
+			return "cannot be set on a Modbus starter, because that could start a "
+			       "motor";
 		break;
 	case STARTER_KIND_PARAMETER:
 	case STARTER_KIND_COUNTER:
 	case STARTER_KIND_CLOCK:
 		break;
 	default:
-		return "is no setting: devicenetctl sends nothing that could start a motor";
+		return "is not a setting; devicenetctl sends nothing that could start a motor";
 	}
 	return is_real && shares_a_start(node->modbus.map, point)
 	               ? "shares its register with a start, which devicenetctl never writes"
@@ -121,7 +122,7 @@ static enum operator_outcome explain(const struct act *act, enum starter_point p
 		return refuse_point(act, point,
 		                    starter_points[point].kind == STARTER_KIND_SIMULATION
 		                            ? "is only for a simulated starter"
-		                            : "is not something that this starter's map gives");
+		                            : "is not in this starter's map");
 	case STARTER_READ_ONLY:
 		return refuse_point(act, point, "can only be read");
 	case STARTER_BAD_VALUE:
@@ -135,7 +136,7 @@ static enum operator_outcome explain(const struct act *act, enum starter_point p
 	}
 }
 
-/* True, with words, if the starter has taken a write and then holds another value. */
+/* Returns true, and writes the message, if the starter accepted a write but holds another value. */
 static bool explain_other_value(const struct act *act, enum starter_point point,
                                 enum starter_result result)
 {
@@ -207,7 +208,7 @@ static enum operator_outcome set(const struct act *act, enum starter_point point
 	report_operator(act->node, "set %s to %.*f%s%s", info->name, info->decimals,
 	                control_value_in_units(point, value), info->unit[0] ? " " : "", info->unit);
 	if (point == POINT_SIM_TRIP || point == POINT_SIM_TRIP_CODE || point == POINT_SIM_KEY)
-		return say(act, OPERATOR_DONE, "the simulated starter has taken it");
+		return say(act, OPERATOR_DONE, "the simulated starter has accepted the command");
 	starter_peek(act->starter, point, &act->task->value); /* as the starter has rounded it */
 	return OPERATOR_DONE;
 }
@@ -217,7 +218,10 @@ static enum operator_outcome switch_to(const struct act *act, enum starter_point
 	const bool is_local = place == POINT_LOCAL;
 	enum operator_outcome outcome;
 
-	/* A starter that acts on levels may still hold our run, and would obey it again. */
+	/*
+	 * A starter that acts on levels may still have our run bit on, and would obey it again when
+	 * it is back in remote.
+	 */
 	if (act->is_first && starter_own_motion(act->starter) &&
 	    starter_is_stopped(act->starter, act->now_us))
 		starter_halt(act->starter, act->now_us);
@@ -305,7 +309,7 @@ static enum operator_outcome reset(const struct act *act)
 		problem_append(act->words, "the starter is still tripped: %s",
 		               starter_cause_names[status->fault.cause]);
 	else if (trouble != STARTER_TROUBLE_NONE)
-		problem_append(act->words, "the starter still has not obeyed %s; see the events",
+		problem_append(act->words, "the starter still has not obeyed %s; see the log",
 		               trouble == STARTER_TROUBLE_STOP ? "a stop" : "a command");
 	else
 		problem_append(act->words, "the starter %s",

@@ -171,7 +171,7 @@ static const char *trouble_of(const struct node *node, const struct dn_status *s
 	const struct starter *starter = &node->starter;
 
 	if (starter_trouble(starter) == STARTER_TROUBLE_STOP && !starter_may_run(starter))
-		return "its starter has not confirmed a stop; the events say why";
+		return "its starter has not confirmed a stop; the log says why";
 	if (starter_trouble(starter) == STARTER_TROUBLE_STOP)
 		return starter_is_silent(starter) ? "its starter is silent and owed a stop; the "
 		                                    "motor may still be running"
@@ -182,15 +182,15 @@ static const char *trouble_of(const struct node *node, const struct dn_status *s
 	if (status->state != DN_ON_LINE)
 		return off_line[status->state];
 	if (node->clash != NODE_CLASH_NONE)
-		return "it clashes with another node on its port; the events say how";
+		return "it clashes with another node on its port; the log says how";
 	if (starter_is_silent(starter))
-		return "its starter is silent; the events say why";
+		return "its starter is silent; the log says why";
 	if (status->network_led == DN_LED_FLASHING_RED)
 		return "its I/O connection has timed out";
 	if (starter->shown.tripped)
 		return "its starter has tripped";
 	if (starter_trouble(starter) == STARTER_TROUBLE_COMMAND)
-		return "its starter has not obeyed a command; the events say which";
+		return "its starter has not obeyed a command; the log says which";
 	return status->module_led == DN_LED_GREEN ? NULL : "its stored settings have been lost";
 }
 

@@ -216,7 +216,7 @@ static void log_slips(const char *node, struct starter *starter, const struct mo
 
 void complaints_log_notices(const char *node, struct starter *starter, const struct modbus_map *map)
 {
-	/* A line is its `before`, the slot's last command with its register, and its `after`. */
+	/* A log line is `before`, the slot's last command and its register, then `after`. */
 	static const struct {
 		enum starter_notice notice;
 		enum starter_slot slot; /* SLOT_COUNT for none */
@@ -246,7 +246,8 @@ void complaints_log_notices(const char *node, struct starter *starter, const str
 		  "takes commands from its serial port. If it has a start delay, set "
 		  "start_within_ms" },
 		{ STARTER_NOTICE_TRIP_CUT_SHORT, SLOT_COUNT, LOG_LEVEL_INFO, "control_lost",
-		  "stopping the motor after all: ", "the profile was about to trip for this loss" },
+		  "stopping the motor now: ",
+		  "the node is ending before its delayed trip for the lost connection" },
 		{ STARTER_NOTICE_RUN_ENDED, SLOT_COUNT, LOG_LEVEL_INFO, "run_ended",
 		  "the motor has stopped without a command from the gateway. ",
 		  "Run must go off and on again to start it" },

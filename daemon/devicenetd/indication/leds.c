@@ -119,20 +119,23 @@ static void light(const char *name, struct lamp *lamp)
 		return;
 	}
 	if (flashes) {
-		/* These files are new, and may not be ours. Their default is the same. */
+		/*
+		 * The trigger has just created these files, so we may lack permission to write
+		 * them. Their default is the same time.
+		 */
 		put(name, "delay_on", FLASH_MS);
 		put(name, "delay_off", FLASH_MS);
 	} else if (!light_steadily(name, lamp->wanted == LIGHT_ON)) {
 		lamp->error = errno;
 		return;
 	}
-	/* While the whole LED was missing, so was its trigger. */
+	/* If the LED itself was missing, that does not show that it lacks the timer trigger. */
 	lamp->lacks_timer &= !lamp->error;
 	lamp->error = 0;
 	lamp->shown = lamp->wanted;
 }
 
-/* What goes dark is first, so that a two-colour LED is never amber. */
+/* Switch lamps off before switching others on, so that a two-colour LED never shows amber. */
 static void light_all(void *data)
 {
 	struct panel *panel = data;

@@ -9,11 +9,11 @@
 #include <string.h>
 
 #define REMEMBERED 1024
-/* Each source may say each kind of thing this often at once, and then once in each period. */
+/* Each source may log this many lines of one kind in a burst, and then one in each period. */
 #define BURST 30
 #define PERIOD_US UINT64_C(10000000)
 
-/* As much the process's own as stderr is. */
+/* Global, because a process has one log, as it has one stderr. */
 static struct {
 	int journal;
 	struct logbook_source daemon; /* and, after it, the nodes */

@@ -4,7 +4,7 @@
 
 #include "gateway/host.h"
 
-/* Says nothing of what report.h words. */
+/* Ignores the kinds of news that report.h logs. */
 void news_log(const struct gateway_news *news);
 
 #endif

@@ -92,7 +92,10 @@ static void note_loss(struct report *report, const char *reason)
 	report->loss_is_fresh = true;
 }
 
-/* A node's connections are deleted first, and only then does its new state tell why. */
+/*
+ * A node deletes its connections before it changes state, so the reason for a loss is corrected
+ * when the new state arrives.
+ */
 static void follow_losses(struct report *report, enum dn_state state, enum dn_event event,
                           unsigned instance)
 {

@@ -171,7 +171,8 @@ bool debt_file_conclude(struct debt_file *file)
 		return true;
 	log_event(LOG_LEVEL_ERROR, "in_debt", "%zu %s still owed a command; that %s in %s, %s",
 	          file->list.count, file->list.count == 1 ? "starter is" : "starters are",
-	          is_noted ? "is noted" : "could not be noted", file->path,
-	          is_noted ? "for --stop-starters and the next daemon" : "so check by hand");
+	          is_noted ? "is recorded" : "could not be recorded", file->path,
+	          is_noted ? "for --stop-starters and the next daemon"
+	                   : "so check the starters by hand");
 	return false;
 }

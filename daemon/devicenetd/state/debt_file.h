@@ -1,7 +1,7 @@
 /*
- * One of the gateway's books as a file: its debts in the state directory, or its hints in the
- * runtime directory, if there is one. The file is replaced atomically, on a thread, and is absent
- * while the book is empty.
+ * Saves one of the gateway's two lists (books): its debts in the state directory, or its hints in
+ * the runtime directory, if there is one. A thread replaces the file atomically. While the list is
+ * empty, there is no file.
  */
 #ifndef DEVICENETD_STATE_DEBT_FILE_H
 #define DEVICENETD_STATE_DEBT_FILE_H

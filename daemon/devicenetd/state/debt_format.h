@@ -4,7 +4,7 @@
 
 #include "gateway/debt.h"
 
-/* A port's name may triple, and no word is longer than 40. */
+/* Escaping can make a port's name three times as long. No other word is longer than 40 bytes. */
 #define DEBT_LINE_SIZE (NODE_NAME_SIZE + 3 * PORT_NAME_SIZE + 40 * (STARTER_OUTPUT_COUNT + 2))
 #define DEBT_TEXT_SIZE ((size_t)(DEBT_LIST_SIZE + 1) * DEBT_LINE_SIZE)
 

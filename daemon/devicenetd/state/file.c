@@ -17,7 +17,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-/* The writer of a daemon that has just been killed holds the lock until the disk lets it die. */
+/* The child that writes for a killed daemon keeps the lock until its disk write has ended. */
 #define LOCK_ATTEMPTS 100
 #define LOCK_PAUSE_US 20000
 
@@ -190,7 +190,7 @@ static int run_writer(const struct state_file *file, const uint8_t *image, size_
 	if (lock > 0)
 		close_range(0, (unsigned)lock - 1, 0);
 	close_range((unsigned)(lock + 1), ~0U, 0);
-	/* By its path, which is where the next start will look. */
+	/* Open the directory again by its path, because the next start will look there. */
 	directory = replace_open_directory(file->directory->path);
 	failure = directory < 0 ? errno : make_way(file, directory);
 	return failure ? failure
@@ -207,7 +207,7 @@ static const char *failure_in_words(int failure)
 	return failure < 0 ? strsignal(-failure) : strerror(failure);
 }
 
-/* Logs only news, since a PLC may repeat a refused Set for ever. True for a success. */
+/* Logs only a change, because a PLC may repeat a refused Set for ever. True on success. */
 static bool conclude(struct state_file *file, int failure)
 {
 	if (failure && failure != file->failure)

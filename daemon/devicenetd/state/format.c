@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
-/* Every version begins like this and is sealed, so that any release can tell new from damaged. */
+/* All versions have this header and a CRC, so a newer file is never taken for a damaged one. */
 #define HEADER "devicenetd state "
 
 #define TEXT(number) #number

@@ -51,7 +51,7 @@ int replace_file(int directory, const char *name, const char *text, size_t lengt
 
 int replace_with_nothing(int directory, const char *name)
 {
-	/* A disk that is read-only would refuse to remove even what it does not have. */
+	/* Check first: on a read-only disk, removing fails even if the file does not exist. */
 	if (faccessat(directory, name, F_OK, AT_SYMLINK_NOFOLLOW) < 0 && errno == ENOENT)
 		return 0;
 	return unlinkat(directory, name, 0) == 0 && fsync(directory) == 0 ? 0 : errno;
