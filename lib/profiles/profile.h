@@ -23,7 +23,7 @@ struct profile_option {
 	const char *const *choices; /* ends with NULL; the value is a position in it */
 };
 
-/* Takes a warning: what it is about, such as an option or a point, and what is amiss. */
+/* Receives a warning: its subject, such as an option or a point, and what is wrong. */
 typedef void profile_listener(const void *context, const char *subject, const char *text);
 
 /* What stands behind one of the original's parameter numbers. */
@@ -44,14 +44,14 @@ struct profile {
 	const char *name;
 	const char *vendor_name;
 	const char *type_name;
-	struct cip_identity identity; /* but for the serial number */
+	struct cip_identity identity; /* without the serial number */
 	uint16_t input_assembly;
 	uint16_t output_assembly;
 	struct cip_device device;
 
 	const struct profile_option *options;
 	size_t option_count;
-	uint16_t highest_number; /* that its I/O data can name a parameter by; 0 if it cannot */
+	uint16_t highest_number; /* of a parameter in its I/O data; 0 if there are none */
 
 	size_t state_size; /* of the zeroed memory behind profile_binding.state */
 	/* Optional: called whenever the starter model may have changed. Returns a deadline. */
@@ -72,7 +72,7 @@ struct profile_binding {
 	const struct profile_parameter *parameters; /* the configuration's */
 	size_t parameter_count;
 	void *state;
-	bool wants_restart; /* of its node, once the poll that asks for it has been answered */
+	bool wants_restart; /* restart the node after this poll has been answered */
 	bool stirred;       /* a poll has changed the inputs without giving the starter work */
 };
 

@@ -28,14 +28,14 @@ enum role {
 	METER = 1 << 4,
 	SETTING = 1 << 5,
 	NUMBERED = 1 << 6,
-	THE_STOP = 1 << 7, /* beside COMMAND */
+	THE_STOP = 1 << 7, /* in addition to COMMAND */
 
 	NUMBER = METER | SETTING,
 	WRITTEN = COMMAND | OUTPUT | SETTING | NUMBERED,
 	ANY = WRITTEN | FLAG | FAULT | METER,
 };
 
-/* An entry as it is typed. */
+/* The keys of an entry, as the user has written them. */
 struct form {
 	enum type type;
 	unsigned word_order, function;
@@ -154,7 +154,7 @@ static bool read_bits(const struct reader *reader, struct modbus_field *field)
 	return true;
 }
 
-/* An entry whose form is fixed has no other keys for it. */
+/* Refuses the keys that describe a layout, for an entry whose layout is fixed. */
 static bool refuse_form(const struct reader *reader, const char *why)
 {
 	static const char *const names[] = { "bit",    "bits",   "type",     "word_order",
@@ -181,12 +181,15 @@ static bool read_task(const struct reader *reader)
 	            ? kind != STARTER_KIND_CLOCK
 	            : kind != STARTER_KIND_PARAMETER && kind != STARTER_KIND_NUMBERED)
 		return refuse(reader, "register",
-		              "the mailbox has parameters by number, and the clock by name");
+		              "only a parameter or numbered can be \"mailbox N\", and only clock "
+		              "can be \"mailbox clock\"");
 	if (kind == STARTER_KIND_CLOCK) {
 		entry->access = 0; /* no task reads it */
 		entry->max = TASK_LAST_SECOND;
 	}
-	return refuse_form(reader, "not for the mailbox, whose values all have 32 bits and a sign");
+	return refuse_form(
+		reader,
+		"remove this key; a value in a fieldbus task is always a signed 32-bit number");
 }
 
 static bool read_either_bit(const struct reader *reader)
@@ -198,7 +201,8 @@ static bool read_either_bit(const struct reader *reader)
 		return false;
 	if (!modbus_table_holds_bits(field->span.table) || field->span.count != 2)
 		return refuse(reader, "register", "a range must be two coils or discrete inputs");
-	return refuse_form(reader, "not for a range");
+	return refuse_form(reader,
+	                   "remove this key; a flag that is a range of two bits cannot have it");
 }
 
 static bool read_field(const struct reader *reader)
@@ -215,10 +219,9 @@ static bool read_field(const struct reader *reader)
 	if (!map_file_get_register(member(reader, "register"), &field->span, reader->problem))
 		return false;
 	if (is_pair != (member(reader, "word_order") != NULL))
-		return refuse(
-			reader, "word_order",
-			"word_order, \"high-first\" or \"low-first\", goes with every type of "
-			"32 bits and with no other");
+		return refuse(reader, "word_order",
+		              "a 32-bit type needs word_order = \"high-first\" or \"low-first\", "
+		              "and no other type may have word_order");
 	field->is_signed = type == TYPE_S16 || type == TYPE_S32;
 	field->low_word_first = reader->form.word_order;
 	field->shift = reader->form.bit;
@@ -226,12 +229,16 @@ static bool read_field(const struct reader *reader)
 	if (modbus_table_holds_bits(field->span.table)) {
 		field->width = 1;
 		return (!is_part && !member(reader, "type")) ||
-		       refuse(reader, "register", "a coil or discrete input has no bit or type");
+		       refuse(reader, "register",
+		              "a coil or discrete input is a single bit; remove bit, bits and "
+		              "type");
 	}
 	if (!is_pair)
 		return !member(reader, "bits") || read_bits(reader, field);
 	if (is_part || field->span.address == UINT16_MAX)
-		return refuse(reader, "type", "32 bits take two whole registers");
+		return refuse(reader, "type",
+		              "a 32-bit type needs two whole registers, so it cannot have bit or "
+		              "bits, or be at address 65535");
 	field->span.count = 2;
 	field->width = 2 * WORD_BITS;
 	return true;
@@ -253,8 +260,9 @@ static bool read_writing(const struct reader *reader)
 	if (!is_writable(field->span.table))
 		return refuse(reader, "register",
 		              reader->role & (SETTING | NUMBERED)
-		                      ? "this table cannot be written; add read_only = true"
-		                      : "this table cannot be written; "
+		                      ? "an input register or discrete input cannot be written; "
+		                        "add read_only = true"
+		                      : "an input register or discrete input cannot be written; "
 		                        "expected a holding register or a coil");
 	entry->write_multiple = form->function == (is_coil ? 15 : 16) || field->span.count > 1;
 	if (form->function && form->function != (is_coil ? 5U : 6U) + 10 * entry->write_multiple)
@@ -263,7 +271,7 @@ static bool read_writing(const struct reader *reader)
 			"expected 5 or 15 for a coil, 6 or 16 for a register, 16 for 32 bits");
 	if (masks && !modbus_field_is_partial(field))
 		return refuse(reader, form->set_mask ? "set_mask" : "clear_mask",
-		              "only a part of a register can have a mask");
+		              "only an entry with bit or bits can have a mask");
 	if (form->set_mask & form->clear_mask || (masks && modbus_field_get(field, &masks)))
 		return refuse(reader, "set_mask",
 		              "the masks overlap each other or the entry's bits");
@@ -284,7 +292,7 @@ static bool read_command(const struct reader *reader)
 	entry->blind = reader->form.blind;
 	if (member(reader, "blind") && !modbus_field_is_partial(&entry->field))
 		return refuse(reader, "blind",
-		              "only a stop that is a bit of a register needs a blind word");
+		              "only a stop that is one bit of a register can have this key");
 	if (entry->field.width > 1)
 		return has_value || refuse(reader, "value", "a command needs a bit or a value");
 	if (reader->point == POINT_LOCAL)
@@ -292,7 +300,9 @@ static bool read_command(const struct reader *reader)
 	if (starter_point_stops(reader->point))
 		return (has_value && entry->command <= 1) ||
 		       refuse(reader, "value", "say which level stops: value = 0 or value = 1");
-	return entry->command == 1 || refuse(reader, "value", "this bit acts as it rises to 1");
+	return entry->command == 1 ||
+	       refuse(reader, "value",
+	              "this command acts when its bit rises to 1; remove value, or set it to 1");
 }
 
 static bool read_states(const struct reader *reader)
@@ -340,7 +350,7 @@ static bool read_scale(const struct reader *reader)
 	return refuse(reader, "scale", "too many digits; expected at most six decimals");
 }
 
-/* A starter may take more than the model lets anyone write, so the limits only narrow. */
+/* min and max can only narrow the point's own range, even if the starter takes more. */
 static bool read_limits(const struct reader *reader)
 {
 	struct modbus_entry *entry = reader->entry;
@@ -349,9 +359,10 @@ static bool read_limits(const struct reader *reader)
 	const double step = 1 / in_point_steps(reader, 1);
 
 	if (min > max)
-		return settings_fail(reader->group, reader->problem,
-		                     "min and max leave no value; the point goes from %g to %g",
-		                     entry->min * step, entry->max * step);
+		return settings_fail(
+			reader->group, reader->problem,
+			"min is above max, or they lie outside the point's range of %g to %g",
+			entry->min * step, entry->max * step);
 	entry->min = (int32_t)min;
 	entry->max = (int32_t)max;
 	return true;
@@ -368,11 +379,13 @@ static bool read_enable(const struct reader *reader)
 	if (!map_file_get_register(setting, span, reader->problem))
 		return false;
 	if (starter_points[reader->point].min != 0)
-		return refuse(reader, "enable", "only a point that starts at 0 can be off");
+		return refuse(reader, "enable",
+		              "only a point whose range starts at 0 can have this key");
 	if (entry->access & STARTER_WRITABLE && !is_writable(span->table))
-		return refuse(reader, "enable", "this table cannot be written");
+		return refuse(reader, "enable",
+		              "an input register or discrete input cannot be written");
 	if (modbus_span_overlaps(span, &entry->field.span))
-		return refuse(reader, "enable", "expected a register of its own");
+		return refuse(reader, "enable", "must not be the register that holds the value");
 	entry->has_enable = true;
 	entry->enable.width = modbus_table_holds_bits(span->table) ? 1 : WORD_BITS;
 	return true;
@@ -389,9 +402,11 @@ static bool read_numbers(const struct reader *reader)
 	if (!read_pair(reader, "numbers", UINT16_MAX, numbers))
 		return false;
 	if (stride < span->count)
-		return refuse(reader, "stride", "32 bits take two registers");
+		return refuse(reader, "stride",
+		              "must be at least 2, because a 32-bit value takes two registers");
 	if (span->address + (numbers[1] - numbers[0]) * stride + span->count > end)
-		return refuse(reader, "numbers", "the last lies beyond the end of its table");
+		return refuse(reader, "numbers",
+		              "the highest number would lie beyond the last register address");
 	reader->map->numbers =
 		(struct modbus_numbers){ (uint16_t)numbers[0], (uint16_t)numbers[1], stride };
 	return true;

@@ -9,7 +9,7 @@
 bool map_file_read_entry(const config_setting_t *group, enum starter_point point,
                          struct modbus_map *map, struct problem *problem);
 
-/* A bit that is no point, typed as a relay's is. */
+/* Reads a bit that is not a point, such as control_enable. It has the keys of a relay. */
 bool map_file_read_switch(const config_setting_t *group, struct modbus_entry *entry,
                           struct problem *problem);
 

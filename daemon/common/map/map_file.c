@@ -17,7 +17,7 @@
 #define NAME_LIMIT 64
 #define LONGEST_START_MS 600000
 
-/* True if there are any. */
+/* Appends the names of the shipped maps. True if there are any. */
 static bool append_shipped(struct problem *problem)
 {
 	char folder[PATH_MAX];
@@ -70,7 +70,8 @@ static bool read_blocks(const config_setting_t *blocks, struct modbus_map *map,
                         struct problem *problem)
 {
 	if (settings_count(blocks) > MODBUS_MAP_MAX_BLOCKS)
-		return settings_fail(blocks, problem, "more than %d", MODBUS_MAP_MAX_BLOCKS);
+		return settings_fail(blocks, problem, "lists more than %d blocks",
+		                     MODBUS_MAP_MAX_BLOCKS);
 	if (blocks)
 		map->block_count = 0;
 	for (unsigned i = 0; i < settings_count(blocks); i++) {
@@ -94,7 +95,9 @@ static bool add_fault(const config_setting_t *setting, enum starter_cause cause,
 	if (!settings_get_integer(setting, 0, UINT16_MAX, &code, problem))
 		return false;
 	if (code == map->no_trip)
-		return settings_fail(setting, problem, "%d is the no_trip value", map->no_trip);
+		return settings_fail(setting, problem,
+		                     "%d means no fault here, because it is the value of no_trip",
+		                     map->no_trip);
 	for (size_t i = 0; i < map->fault_count; i++)
 		if (map->faults[i].code == code)
 			return settings_fail(setting, problem, "%d is already listed for %s",
@@ -116,7 +119,8 @@ static bool read_codes(const config_setting_t *codes, struct modbus_map *map,
 	if (!settings_read(codes, keys, NULL, problem))
 		return false;
 	if (codes && !map->entries[POINT_FAULT_CODE].access)
-		return settings_fail(codes, problem, "of no use without the point fault_code");
+		return settings_fail(codes, problem,
+		                     "the map has no point fault_code to read these codes from");
 	if (codes)
 		map->fault_count = 0;
 	for (enum starter_cause cause = STARTER_CAUSE_UNKNOWN; cause < STARTER_CAUSE_COUNT;
@@ -130,7 +134,7 @@ static bool read_codes(const config_setting_t *codes, struct modbus_map *map,
 	return true;
 }
 
-/* Over whatever its base has put in `map`. */
+/* Reads one map file on top of what its base has already put in `map`. */
 static bool read_layer(const struct settings *settings, struct modbus_map *map,
                        struct problem *problem)
 {

@@ -29,7 +29,7 @@ static bool collide(const struct modbus_entry *a, const struct modbus_entry *b)
 	return a->access & b->access & STARTER_WRITABLE && (disturbs(a, b) || disturbs(b, a));
 }
 
-/* Two commands may have the same bits if each has its own value or mask. `a` is the lower. */
+/* Two commands may share bits if their values or masks differ. `a` comes before `b`. */
 static bool are_alternatives(const struct modbus_map *map, enum starter_point a,
                              enum starter_point b)
 {
@@ -69,7 +69,7 @@ static bool points_collide(const struct modbus_map *map, enum starter_point a, e
 	       !are_alternatives(map, a < b ? a : b, a < b ? b : a);
 }
 
-/* A slip of the pen must not let some other write start the motor. */
+/* A typing mistake must not let the write of another point start the motor. */
 static bool check_overlap(const config_setting_t *group, const struct modbus_map *map,
                           enum starter_point point, struct problem *problem)
 {
@@ -121,13 +121,15 @@ static bool check_whole(const config_setting_t *points, const struct modbus_map 
 		if (entries[point].access && !entries[POINT_STOP].access)
 			return settings_fail(points, problem, "a map with %s needs stop",
 			                     starter_points[point].name);
-	/* Only that word is kept known, so that a stop need not wait for a read. */
+	/* The gateway remembers only the register of stop, so that a stop needs no read. */
 	if (modbus_field_is_partial(quick) &&
 	    !modbus_span_overlaps(&quick->span, &entries[POINT_STOP].field.span))
 		return settings_fail(points, problem,
 		                     "the bit of quick_stop must be in the register of stop");
 	if (modbus_map_has_own_bit(map, POINT_LOCAL) && !entries[POINT_LOCAL].command)
-		return settings_fail(points, problem, "local can be 0 only in the bit of remote");
+		return settings_fail(
+			points, problem,
+			"local can have value = 0 only if it shares its bit with remote");
 	return true;
 }
 
@@ -143,7 +145,7 @@ static bool check_free(const config_setting_t *setting, const char *name,
 	return true;
 }
 
-/* Reads where `count` words or bits begin. `tables` has a bit for each that will do. */
+/* Reads the first of `count` registers or bits. `tables` has a bit for each allowed table. */
 static bool read_place(const config_setting_t *setting, unsigned tables, uint16_t count,
                        struct modbus_span *span, struct problem *problem)
 {
@@ -152,8 +154,9 @@ static bool read_place(const config_setting_t *setting, unsigned tables, uint16_
 	span->count = count;
 	return (tables & 1U << span->table && span->address + count <= UINT16_MAX + 1) ||
 	       settings_fail(setting, problem,
-	                     "task is three holding registers, toggle a coil, response three "
-	                     "coils or discrete inputs, and result a register");
+	                     "wrong kind of register; task must be the first of three holding "
+	                     "registers, toggle a coil, response the first of three coils or "
+	                     "discrete inputs, and result an input or holding register");
 }
 
 static bool read_tasks(const config_setting_t *group, struct modbus_tasks_layout *tasks,
@@ -206,7 +209,7 @@ bool map_file_read_points(const config_setting_t *root, struct modbus_map *map,
 	const config_setting_t *tasks = settings_member(root, "mailbox");
 	const config_setting_t *blamed = points ? points : root;
 
-	/* All go first, so that an entry may move to where the base had another. */
+	/* Remove the replaced entries first, so that one may move to where the base had another. */
 	for (enum starter_point point = 0; point < POINT_COUNT; point++)
 		if (settings_member(points, starter_points[point].name))
 			map->entries[point] = (struct modbus_entry){ 0 };

@@ -5,7 +5,7 @@
 #include "common/settings/settings.h"
 #include "modbus/map.h"
 
-/* Reads `points`, `control_enable` and `mailbox`, over whatever `map` already has. */
+/* Reads `points`, `control_enable` and `mailbox`, on top of what `map` already has. */
 bool map_file_read_points(const config_setting_t *root, struct modbus_map *map,
                           struct problem *problem);
 

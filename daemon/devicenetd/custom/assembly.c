@@ -1,4 +1,4 @@
-/* A description's `outputs` and `inputs`. */
+/* A custom profile's `outputs` and `inputs`. */
 #include "devicenetd/custom/parts.h"
 
 #include "cip/assembly.h"
@@ -42,16 +42,18 @@ static bool read_place(struct describing *in, const config_setting_t *group,
 	    !settings_get_choice(type_name, custom_file_type_names, &index, in->problem))
 		return false;
 	if (!type_name && !bit)
-		return settings_fail(group, in->problem,
-		                     "has no place; expected bit, type or both");
+		return settings_fail(
+			group, in->problem,
+			"this field does not say where it lies; give it bit, type or both");
 	field->size = (uint8_t)cip_type_width(custom_file_types[index]);
 	field->is_signed = cip_type_range(custom_file_types[index]).min < 0;
 	if (field->size == 0)
 		return settings_fail(type_name, in->problem, "allowed only for an attribute");
 	if (field->byte + field->size > assembly->size)
-		return settings_fail(group, in->problem,
-		                     "reaches byte %u, but the assembly's size is %u",
-		                     field->byte + field->size - 1U, assembly->size);
+		return settings_fail(
+			group, in->problem,
+			"this field reaches byte %u, counted from 0, but the assembly's size is %u",
+			field->byte + field->size - 1U, assembly->size);
 	if (!bit && custom_file_types[index] != CIP_BOOL)
 		count = INT64_C(8) * field->size;
 	if ((bit && !settings_get_integer(bit, 0, 8 * field->size - 1, &first, in->problem)) ||
@@ -79,7 +81,8 @@ static bool read_field(struct describing *in, const config_setting_t *group,
 	if (!binding)
 		return false;
 	if (assembly->is_output && binding != settings_member(group, "command"))
-		return settings_fail(binding, in->problem, "is for inputs; allowed here: command");
+		return settings_fail(binding, in->problem,
+		                     "a field of an output assembly can have only the key command");
 	if (!custom_file_read_value(in, group, 1, value))
 		return false;
 
@@ -91,7 +94,7 @@ static bool read_field(struct describing *in, const config_setting_t *group,
 		return settings_fail(binding, in->problem, "allowed only for an attribute");
 	if (assembly->is_output && value->source == CUSTOM_LEVEL && field->bits > 1)
 		return settings_fail(binding, in->problem,
-		                     "is on or off; allowed: a field of one bit");
+		                     "this command is on or off, so its field must be one bit");
 	return custom_file_check_fit(in, group, value, range);
 }
 
@@ -115,7 +118,7 @@ static bool claim_bits(struct describing *in, const config_setting_t *group,
 	return true;
 }
 
-/* A quantity is noisy, and waits for the heartbeat. */
+/* Whether a change makes a change-of-state connection send. Quantities are too noisy. */
 static bool is_news(const struct custom_value *value)
 {
 	if (value->source == CUSTOM_POINT)
@@ -123,23 +126,21 @@ static bool is_news(const struct custom_value *value)
 	return value->source != CUSTOM_ANALOG && value->source != CUSTOM_CONSTANT;
 }
 
-/* The model takes the motions for pulses if it is given a stop, so the user must mean that too. */
+/* With a stop bit, the model ignores a falling run bit. The user must say so, with "start". */
 static bool check_stopping(struct describing *in, const config_setting_t *command, unsigned levels)
 {
 	if (custom_file_is_command(command, "start") && !(levels & STARTER_HALT))
-		return settings_fail(
-			command, in->problem,
-			"nothing would stop the motor; allowed: \"start\" with a field for "
-			"\"stop\", or \"run\", which stops as it falls");
+		return settings_fail(command, in->problem,
+		                     "nothing would stop the motor; add a field for \"stop\", or "
+		                     "use \"run\", which stops the motor when it is 0");
 	if (custom_file_is_command(command, "run") && levels & STARTER_HALT)
-		return settings_fail(
-			command, in->problem,
-			"beside \"stop\" it would not stop the motor as it falls; allowed: "
-			"\"start\", or \"run\" without \"stop\"");
+		return settings_fail(command, in->problem,
+		                     "an assembly cannot have both \"run\" and \"stop\"; use "
+		                     "\"start\" with \"stop\", or \"run\" alone");
 	return true;
 }
 
-/* Gathers the levels that an output assembly carries, which are its key. */
+/* Stores the commands that an output assembly carries in its `key`. */
 static bool read_commands(struct describing *in, const config_setting_t *list,
                           const struct custom_layout *layout, struct cip_assembly *assembly)
 {
@@ -150,10 +151,9 @@ static bool read_commands(struct describing *in, const config_setting_t *list,
 		const struct custom_value *value = &layout->fields[i].value;
 
 		if (value->level ? levels & value->level : analogs[value->point])
-			return settings_fail(settings_member(settings_at(list, i), "command"),
-			                     in->problem,
-			                     "an earlier field gives this command; "
-			                     "allowed: once in an assembly");
+			return settings_fail(
+				settings_member(settings_at(list, i), "command"), in->problem,
+				"an earlier field of this assembly already has this command");
 		levels |= value->level;
 		if (!value->level)
 			analogs[value->point] = true;
@@ -199,11 +199,11 @@ static bool read_assembly(struct describing *in, const config_setting_t *group,
 		return false;
 	if (cip_find_assembly(&in->custom_file->custom.profile.device, assembly->instance))
 		return settings_fail(settings_member(group, "instance"), in->problem,
-		                     "an earlier assembly is %u too; each needs its own",
+		                     "an earlier assembly already has instance %u",
 		                     assembly->instance);
 	if (!assembly->is_output && assembly->size == 0)
 		return settings_fail(settings_member(group, "size"), in->problem,
-		                     "is 0; allowed for an input: 1 to %d", CIP_MAX_DATA);
+		                     "an input assembly must have 1 to %d bytes", CIP_MAX_DATA);
 	custom_file_raise(&in->custom_file->highest_instance, assembly->instance);
 	assembly->name = assembly->is_output ? "Outputs" : "Inputs";
 	return custom_file_read_text(in, settings_member(group, "name"), CUSTOM_FILE_NAME_LIMIT,
@@ -239,7 +239,7 @@ bool custom_file_read_assemblies(struct describing *in)
 			return false;
 		device->assembly_count++;
 	}
-	/* That level bars the start of a starter that cannot take the reference. */
+	/* STARTER_QUICK is how a start is blocked if the starter has no speed reference. */
 	for (unsigned i = 0; i < output_count && custom->has_speed_reference; i++)
 		if ((unsigned)assemblies[i].key & CUSTOM_MOTIONS)
 			assemblies[i].key |= STARTER_QUICK;

@@ -1,4 +1,4 @@
-/* One attribute of a described object. */
+/* One attribute of an object in a custom profile. */
 #include "devicenetd/custom/parts.h"
 
 #include "cip/attribute.h"
@@ -45,7 +45,7 @@ static bool forbid(struct describing *in, const config_setting_t *group, const c
 	return true;
 }
 
-/* A number in the attribute's units becomes counts. A NULL setting leaves them alone. */
+/* Converts a number in the attribute's units to counts. A NULL setting leaves `counts` alone. */
 static bool read_counts(struct describing *in, const config_setting_t *setting, unsigned decimals,
                         struct cip_range range, int64_t *counts)
 {
@@ -59,8 +59,9 @@ static bool read_counts(struct describing *in, const config_setting_t *setting, 
 		return false;
 	*counts = llround(number * per_unit);
 	return fabs(number * per_unit - (double)*counts) < 1e-4 ||
-	       settings_fail(setting, in->problem, "%.10g is too fine; allowed: steps of %g",
-	                     number, 1 / per_unit);
+	       settings_fail(setting, in->problem,
+	                     "%.10g has too many decimals; expected steps of %g", number,
+	                     1 / per_unit);
 }
 
 static bool read_limits(struct describing *in, const config_setting_t *group,
@@ -79,7 +80,7 @@ static bool read_limits(struct describing *in, const config_setting_t *group,
 	                   &attribute->max);
 }
 
-/* (value, "text"), and for a point perhaps its own value too. */
+/* Reads (value, "text"). For a point, a third element may give the point's own value. */
 static bool read_choice(struct describing *in, const config_setting_t *list,
                         const struct cip_attribute *attribute, const struct custom_value *value,
                         struct cip_choice *choice, int32_t *meaning)
@@ -98,8 +99,7 @@ static bool read_choice(struct describing *in, const config_setting_t *list,
 		return false;
 	if (cip_choice_text(attribute, number))
 		return settings_fail(list, in->problem,
-		                     "an earlier choice is %d too; each needs its own",
-		                     (int)number);
+		                     "an earlier choice already has the value %d", (int)number);
 	choice->value = (int32_t)number;
 	if (is_point && !read_counts(in, settings_at(list, count == 3 ? 2 : 0), info->decimals,
 	                             (struct cip_range){ info->min, info->max }, &number))
@@ -122,7 +122,7 @@ static bool read_choices(struct describing *in, const config_setting_t *group,
 		return true;
 	if (!custom_file_check_count(in, list, 2, MAX_CHOICES) ||
 	    !forbid(in, group, (const char *const[]){ "min", "max", "decimals", "scale", NULL },
-	            "has no meaning beside choices"))
+	            "an attribute with choices cannot have this key"))
 		return false;
 	attribute->choices = choices = custom_file_allocate(in, list, count + 1, sizeof(*choices));
 	value->meanings = meanings = custom_file_allocate(in, list, count, sizeof(*meanings));
@@ -158,7 +158,8 @@ static bool read_initial(struct describing *in, const config_setting_t *binding,
 		return false;
 	value->constant = attribute->initial;
 	return !attribute->choices || cip_choice_text(attribute, attribute->initial) ||
-	       settings_fail(binding, in->problem, "is none of its choices");
+	       settings_fail(binding, in->problem,
+	                     "this value is not one of the attribute's choices");
 }
 
 static bool read_string(struct describing *in, const config_setting_t *group,
@@ -169,7 +170,7 @@ static bool read_string(struct describing *in, const config_setting_t *group,
 
 	if (value->source != CUSTOM_CONSTANT)
 		return settings_fail(binding, in->problem,
-		                     "is no text; allowed for a string: constant, record");
+		                     "a string attribute must be a constant or a record");
 	if (!forbid(in, group, (const char *const[]){ "min", "decimals", "choices", NULL },
 	            "has no meaning for a string"))
 		return false;
@@ -180,7 +181,8 @@ static bool read_string(struct describing *in, const config_setting_t *group,
 	if (!(attribute->flags & CIP_STORED))
 		return custom_file_read_text(in, binding, (size_t)attribute->max, &value->text);
 	return (text && *text == '\0') ||
-	       settings_fail(binding, in->problem, "a string begins empty; allowed: \"\"");
+	       settings_fail(binding, in->problem,
+	                     "a string record always starts empty; write record = \"\"");
 }
 
 static bool can_be_set(const struct cip_attribute *attribute, const struct custom_value *value)
@@ -201,7 +203,7 @@ static bool read_access(struct describing *in, const config_setting_t *setting,
 		return false;
 	if (settable && !can_be_set(attribute, value))
 		return settings_fail(setting, in->problem,
-		                     "what it is bound to cannot be set; allowed: \"read-only\"");
+		                     "this value cannot be written; use \"read-only\"");
 	if (settable)
 		attribute->flags |= CIP_SETTABLE;
 	if (!is_setting && value->source != CUSTOM_CONSTANT)
@@ -218,18 +220,20 @@ static bool check_command(struct describing *in, const config_setting_t *group,
 		return true;
 	if (attribute->parameter)
 		return settings_fail(settings_member(group, "parameter"), in->problem,
-		                     "a download of parameters must command nothing; allowed: only "
-		                     "without command");
+		                     "a command cannot be a parameter, because a download could "
+		                     "then start the motor; remove this key");
 	if (value->level && attribute->type != CIP_BOOL)
 		return settings_fail(settings_member(group, "type"), in->problem,
-		                     "the command is on or off; allowed: \"bool\"");
-	/* Written alone, an attribute could latch no start, and would bar others' for good. */
+		                     "the command is on or off, so the type must be \"bool\"");
+	/*
+	 * An attribute is written alone: "start" would have no stop, and "stop" would block every
+	 * start.
+	 */
 	if (attribute->flags & CIP_SETTABLE && (value->level & (STARTER_HALT | STARTER_MONITOR) ||
 	                                        custom_file_is_command(command, "start")))
-		return settings_fail(
-			command, in->problem,
-			"can be given only in an assembly; an attribute starts and stops "
-			"with \"run\"");
+		return settings_fail(command, in->problem,
+		                     "only an assembly can give this command; to start and stop "
+		                     "with an attribute, use \"run\"");
 	return true;
 }
 

@@ -1,4 +1,4 @@
-/* The top level of a description, and its memory. */
+/* The top level of a custom profile, and its memory. */
 #include "devicenetd/custom/parts.h"
 
 #include "common/map/map_file.h"
@@ -62,7 +62,8 @@ bool custom_file_check_count(struct describing *in, const config_setting_t *list
 	const unsigned count = settings_count(list);
 
 	return (count >= least && count <= most) ||
-	       settings_fail(list, in->problem, "lists %u; allowed: %u to %u", count, least, most);
+	       settings_fail(list, in->problem, "the list has %u entries; expected %u to %u", count,
+	                     least, most);
 }
 
 /* `required` has a bit for each name that must be there. */
@@ -96,9 +97,10 @@ static bool read_fault_codes(struct describing *in)
 		if (!setting)
 			codes[cause] = codes[STARTER_CAUSE_UNKNOWN];
 		else if (codes[cause] == codes[STARTER_CAUSE_NONE])
-			return settings_fail(setting, in->problem,
-			                     "%u is the code of \"none\"; allowed: any other",
-			                     codes[cause]);
+			return settings_fail(
+				setting, in->problem,
+				"%u is already the code of \"none\", which means no fault",
+				codes[cause]);
 	}
 	return true;
 }
@@ -111,7 +113,8 @@ static bool read_identity(struct describing *in)
 
 	if (serial)
 		return settings_fail(serial, in->problem,
-		                     "is each node's own; allowed: in the node's identity");
+		                     "each node needs its own serial number; put this key in the "
+		                     "node's identity");
 	return config_read_identity_keys(group, &profile->identity, in->problem) &&
 	       custom_file_read_text(in, settings_member(in->root, "vendor_name"),
 	                             CUSTOM_FILE_NAME_LIMIT, &profile->vendor_name) &&
@@ -199,10 +202,9 @@ const struct profile *custom_file_read(const config_setting_t *setting, const ch
 	if ((custom_file->highest_class <= UINT8_MAX || wide_class) &&
 	    (custom_file->highest_instance <= UINT8_MAX || wide_instance))
 		return &custom_file->custom.profile;
-	settings_fail(
-		setting, problem,
-		"has a class, an instance or a parameter above 255 that no request could name; "
-		"allowed: with body_format = \"16/16\" in the node");
+	settings_fail(setting, problem,
+	              "the custom profile has a class, an instance or a parameter above 255; add "
+	              "body_format = \"16/16\" to the node");
 	return NULL;
 }
 

@@ -1,4 +1,4 @@
-/* Descriptions of devices, which become custom profiles: devicenet-custom(7). */
+/* Reads the files of custom profiles: devicenet-custom(7). */
 #ifndef DEVICENETD_CUSTOM_CUSTOM_FILE_H
 #define DEVICENETD_CUSTOM_CUSTOM_FILE_H
 
@@ -7,7 +7,7 @@
 #include "common/settings/settings.h"
 #include "profiles/custom/custom.h"
 
-/* One of a list, which begins as NULL. */
+/* One element of a list of custom profiles. An empty list is NULL. */
 struct custom_file;
 
 /*

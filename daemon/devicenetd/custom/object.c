@@ -1,4 +1,4 @@
-/* A description's `objects`: what must hold between attributes, and between objects. */
+/* A custom profile's `objects`: what must hold between attributes, and between objects. */
 #include "devicenetd/custom/parts.h"
 
 #include "cip/codes.h"
@@ -10,7 +10,7 @@
 #define MAX_ATTRIBUTES 255
 #define MAX_CLASS 0x4FF
 
-/* A record's key and size, and what is left once the node's own settings have their room. */
+/* A stored record also has a key and a size. 128 bytes are kept for the node's own settings. */
 #define RECORD_OVERHEAD 6
 #define RECORD_ROOM (CIP_STORE_CAPACITY - 128)
 
@@ -45,7 +45,7 @@ static bool count_attribute(struct describing *in, const config_setting_t *group
 
 	if (attribute->parameter && tally->parameters[attribute->parameter])
 		return settings_fail(settings_member(group, "parameter"), in->problem,
-		                     "an earlier attribute is parameter %u too; each needs its own",
+		                     "an earlier attribute is already parameter %u",
 		                     attribute->parameter);
 	tally->parameters[attribute->parameter] = true;
 	custom_file_raise(&in->custom_file->highest_instance, attribute->parameter);
@@ -54,8 +54,8 @@ static bool count_attribute(struct describing *in, const config_setting_t *group
 			RECORD_OVERHEAD + (width ? width : 1 + (size_t)attribute->max);
 	return tally->record_bytes <= RECORD_ROOM ||
 	       settings_fail(settings_member(group, "record"), in->problem,
-	                     "makes %zu bytes of records; "
-	                     "allowed: %d, of which each takes %d and its size",
+	                     "the records need %zu bytes, but there is room for %d; each takes %d "
+	                     "bytes plus its size",
 	                     tally->record_bytes, RECORD_ROOM, RECORD_OVERHEAD);
 }
 
@@ -80,15 +80,16 @@ static bool read_attributes(struct describing *in, const config_setting_t *list,
 		    !count_attribute(in, group, attribute, tally))
 			return false;
 		if (ids[attribute->id])
-			return settings_fail(settings_member(group, "id"), in->problem,
-			                     "an earlier attribute is %u too; each needs its own",
-			                     attribute->id);
+			return settings_fail(
+				settings_member(group, "id"), in->problem,
+				"an earlier attribute of this object already has id %u",
+				attribute->id);
 		ids[attribute->id] = true;
 	}
 	return true;
 }
 
-/* All but its attributes. The objects before it are those read so far. */
+/* Reads an object without its attributes. The objects before it must have been read. */
 static bool read_object(struct describing *in, const config_setting_t *group,
                         struct cip_object *object)
 {
@@ -100,16 +101,15 @@ static bool read_object(struct describing *in, const config_setting_t *group,
 	if (!settings_read(group, keys, object, in->problem))
 		return false;
 	if (is_common(object->class_id))
-		return settings_fail(
-			settings_member(group, "class"), in->problem,
-			"0x%02X is the gateway's own; allowed: any up to 0x%X but 0x01 to "
-			"0x05, 0x0F, 0x2B and 0xC7",
-			object->class_id, MAX_CLASS);
+		return settings_fail(settings_member(group, "class"), in->problem,
+		                     "the gateway itself uses class 0x%02X; choose any up to 0x%X "
+		                     "except 0x01 to 0x05, 0x0F, 0x2B and 0xC7",
+		                     object->class_id, MAX_CLASS);
 	for (; earlier < object; earlier++)
 		if (earlier->class_id == object->class_id && earlier->instance == object->instance)
 			return settings_fail(
 				group, in->problem,
-				"an earlier object is 0x%02X/%u too; each needs its own instance",
+				"an earlier object already has class 0x%02X and instance %u",
 				object->class_id, object->instance);
 	custom_file_raise(&in->custom_file->highest_class, object->class_id);
 	custom_file_raise(&in->custom_file->highest_instance, object->instance);

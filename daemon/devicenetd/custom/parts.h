@@ -1,4 +1,4 @@
-/* What the readers of a description share. */
+/* What the readers of a custom profile's file share. */
 #ifndef DEVICENETD_CUSTOM_PARTS_H
 #define DEVICENETD_CUSTOM_PARTS_H
 
@@ -17,7 +17,7 @@ struct custom_file {
 	char path[]; /* canonical; empty for a group in the configuration */
 };
 
-/* The state of reading one. */
+/* The state while one custom profile is read. */
 struct describing {
 	struct custom_file *custom_file;
 	const config_setting_t *root;
@@ -25,7 +25,7 @@ struct describing {
 	struct problem *problem;
 };
 
-/* description.c. These last as long as the description. `setting` is blamed if memory is short. */
+/* custom_file.c. The memory lasts as long as the profile. A failure is reported at `setting`. */
 void *custom_file_allocate(struct describing *in, const config_setting_t *setting, size_t count,
                            size_t size);
 /* In Latin-1. A NULL setting leaves `text` alone. */

@@ -10,7 +10,7 @@
 #define LEAST_SCALE 1e-6
 #define MOST_SCALE 1e6
 
-/* A PLC that sends only zeros, as most do at first, must not be giving one of these. */
+/* Most PLCs send only zeros at first, and that must not give one of these commands. */
 #define NEVER_INVERTED (CUSTOM_MOTIONS | STARTER_EMERGENCY)
 
 const char *const custom_file_byte_orders[] = { "little", "big", NULL };
@@ -47,8 +47,9 @@ const config_setting_t *custom_file_find_binding(struct describing *in,
 	}
 	if (count == 1)
 		return found;
-	settings_fail(found ? found : group, in->problem, "%s; expected one of ",
-	              found ? "is a second binding" : "is bound to nothing");
+	settings_fail(found ? found : group, in->problem, "%s; give it exactly one of these keys: ",
+	              found ? "this field or attribute has more than one meaning"
+	                    : "this field or attribute does not say what it means");
 	for (size_t i = 0; keys[i]; i++)
 		problem_append(in->problem, "%s%s", i == 0 ? "" : ", ", keys[i]);
 	return NULL;
@@ -88,18 +89,17 @@ static bool bind_point(struct describing *in, const config_setting_t *setting,
 	switch (starter_points[point].kind) {
 	case STARTER_KIND_COMMAND:
 	case STARTER_KIND_OUTPUT:
-		return settings_fail(
-			setting, in->problem,
-			"is a command, and must pass the safety rules; use the key command");
+		return settings_fail(setting, in->problem,
+		                     "this is a command; use the key command in place of point");
 	case STARTER_KIND_STATUS:
-		return settings_fail(
-			setting, in->problem,
-			"differs from starter to starter; use \"fault\" or \"last_fault\"");
+		return settings_fail(setting, in->problem,
+		                     "this number differs from starter to starter; use \"fault\" "
+		                     "or \"last_fault\"");
 	case STARTER_KIND_NUMBERED:
 	case STARTER_KIND_SIMULATION:
 		return settings_fail(setting, in->problem,
-		                     "could get round the safety rules; allowed: a status, a "
-		                     "measurement, a counter, a parameter or the clock");
+		                     "this point could bypass the safety rules; use a status flag, "
+		                     "a measurement, a counter, a parameter or the clock");
 	default:
 		value->source = CUSTOM_POINT;
 		value->point = point;
@@ -124,8 +124,8 @@ static bool read_point(struct describing *in, const config_setting_t *setting,
 			continue;
 		value->source = derived->source;
 		return settings_member(in->root, derived->table) ||
-		       settings_fail(setting, in->problem, "needs %s in the description",
-		                     derived->table);
+		       settings_fail(setting, in->problem,
+		                     "this point needs %s in the custom profile", derived->table);
 	}
 	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
 		suggest_consider(&suggestion, starter_points[point].name);
@@ -168,8 +168,9 @@ static bool read_scale(struct describing *in, const config_setting_t *setting, d
 	double steps;
 
 	if (value->source != CUSTOM_POINT && value->source != CUSTOM_ANALOG)
-		return !setting || settings_fail(setting, in->problem,
-		                                 "has no meaning here; allowed: with a quantity");
+		return !setting ||
+		       settings_fail(setting, in->problem,
+		                     "only a quantity, such as a current, can have a scale");
 	if (setting && !settings_get_number(setting, LEAST_SCALE, MOST_SCALE, &scale, in->problem))
 		return false;
 	steps = scale * pow(10, starter_points[value->point].decimals);
@@ -186,13 +187,13 @@ static bool read_invert(struct describing *in, const config_setting_t *setting,
 		return true;
 	if (value->source != CUSTOM_FLAGS && value->source != CUSTOM_LEVEL)
 		return settings_fail(setting, in->problem,
-		                     "has no meaning here; "
-		                     "allowed: with a status flag or an on/off command");
+		                     "only a status flag or an on/off command can be inverted");
 	if (!settings_get_bool(setting, &value->invert, in->problem))
 		return false;
 	return !(value->invert && value->level & NEVER_INVERTED) ||
 	       settings_fail(setting, in->problem,
-	                     "a PLC that sends only zeros would give this command; allowed: false");
+	                     "this command cannot be inverted, because a PLC that sends only zeros "
+	                     "would give it");
 }
 
 bool custom_file_read_value(struct describing *in, const config_setting_t *group,
@@ -206,8 +207,7 @@ bool custom_file_read_value(struct describing *in, const config_setting_t *group
 	    (command && !read_command(in, command, value)))
 		return false;
 	if (unless && value->source != CUSTOM_FLAGS)
-		return settings_fail(unless, in->problem,
-		                     "has no meaning here; allowed: with a status flag");
+		return settings_fail(unless, in->problem, "only a status flag can have this key");
 	return (!unless || read_flags(in, unless, &value->unless)) &&
 	       read_scale(in, settings_member(group, "scale"), default_scale, value) &&
 	       read_invert(in, settings_member(group, "invert"), value);
@@ -225,9 +225,9 @@ bool custom_file_check_fit(struct describing *in, const config_setting_t *group,
 		return true;
 	for (size_t i = 0; i < count; i++)
 		if (codes[i] > range.max)
-			return settings_fail(
-				settings_member(group, "point"), in->problem,
-				"its code %u does not fit; allowed here: 0 to %" PRId64, codes[i],
-				range.max);
+			return settings_fail(settings_member(group, "point"), in->problem,
+			                     "code %u does not fit in this field or attribute, "
+			                     "which holds 0 to %" PRId64,
+			                     codes[i], range.max);
 	return true;
 }

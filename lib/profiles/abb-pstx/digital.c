@@ -16,9 +16,9 @@ enum {
 
 static const struct function {
 	enum {
-		ECHO, /* of these bits of the output telegram */
+		ECHO, /* repeats these bits of the output telegram */
 		EMERGENCY,
-		RUN, /* of this motor of a sequence, or with 0 of any */
+		RUN, /* for this motor of a sequence; 0 means any motor */
 		TOP_OF_RAMP,
 		REVERSE,
 		DELTA,
@@ -44,7 +44,7 @@ const char *const pstx_digital_names[] = {
 	NULL,
 };
 
-/* As against a fault of the starter or its supply. */
+/* A protection guards the motor. Any other trip is a fault of the starter or its supply. */
 static bool is_protection(enum starter_cause cause)
 {
 	switch (cause) {

@@ -72,7 +72,7 @@ enum {
 
 struct pstx_task {
 	bool toggle;
-	bool is_stale; /* it stood in the first data of a connection, or after idle */
+	bool is_stale; /* it came in a connection's first data, or after idle */
 	uint16_t control;
 	uint16_t arguments[2];
 };
@@ -89,8 +89,8 @@ struct pstx_tasks {
 struct pstx_state {
 	uint8_t outputs[PSTX_OUTPUT_SIZE];
 	uint32_t digital; /* enum pstx_output */
-	unsigned levels;  /* what they mean to the starter */
-	bool in_step;     /* the last thing heard was I/O data */
+	unsigned levels;  /* `digital` as enum starter_output */
+	bool in_step;     /* the last event was I/O data, not idle or a loss */
 	struct pstx_tasks tasks;
 };
 

@@ -94,7 +94,8 @@ static void warn(const struct profile_binding *binding, profile_listener *listen
 	for (unsigned i = PSTX_AI_1; i < PSTX_AI_1 + PSTX_PROGRAMMABLE; i++)
 		if (!pstx_analog_is_served(binding->starter,
 		                           (enum pstx_analog_function)binding->options[i]))
-			listener(context, options[i].name, "the map lacks its function's point");
+			listener(context, options[i].name,
+			         "the starter's map lacks the value that this analog input shows");
 	numbered_warn(binding, &list, listener, context);
 }
 

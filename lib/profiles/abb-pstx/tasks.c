@@ -31,7 +31,7 @@ enum error {
 		.number = (number_), .point = POINT_NUMBERED, .min = (min_), .max = (max_) \
 	}
 #define EVENT_GROUPS(number) RAW(number, 0, 127)
-/* The codes of its choices, or its range, are not known. */
+/* A parameter whose range or choices are not known. */
 #define UNCHECKED(number) RAW(number, INT32_MIN, INT32_MAX)
 
 /* From section 2.9, and one page of the list in ABB's manual 1SFC132081M0201. */
@@ -81,7 +81,7 @@ static int32_t days_in_month(int32_t year, int32_t month)
 	return days[month - 1] + (month == 2 && year % 4 == 0);
 }
 
-/* Section 2.7.1. NO_ERROR if it is a time. */
+/* Section 2.7.1. Returns NO_ERROR if the arguments are a valid date and time. */
 static enum error decode_time(const struct pstx_task *task, int32_t *seconds)
 {
 	const int32_t date = task->arguments[0];

@@ -37,7 +37,7 @@ static const struct {
 	{ PSTX_CLEAN_REVERSE, STARTER_CLEAN_REVERSE },
 };
 
-/* Without fieldbus control, not even the relays are the network's. */
+/* Without fieldbus control, the network commands nothing, not even the relays. */
 static unsigned outputs_of(const struct profile_binding *binding)
 {
 	return binding->options[PSTX_FIELDBUS_CONTROL] ? OUTPUTS : STARTER_MONITOR;
@@ -63,7 +63,7 @@ static unsigned levels_of(const struct profile_binding *binding, const uint8_t *
 	return levels;
 }
 
-/* Records the outputs, and acts on all but their levels. */
+/* Stores the outputs, and handles the task, the analog outputs and Refresh parameters. */
 static void take(struct profile_binding *binding, const uint8_t *data, bool is_stale,
                  uint64_t now_us)
 {

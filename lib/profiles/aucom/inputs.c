@@ -50,7 +50,7 @@ static const uint8_t type_codes[] = {
 	[AUCOM_MVX] = 10, [AUCOM_MVS_FOUR_LINE] = 11,
 };
 
-/* In the finest of 10 W, 100 W, 1 kW and 10 kW that leaves 12 bits. */
+/* Uses the smallest of 10 W, 100 W, 1 kW and 10 kW in which the value fits 12 bits. */
 static int32_t scaled_power(int32_t watts)
 {
 	int32_t unit = 10;

@@ -8,7 +8,7 @@ static unsigned levels_of(const uint8_t *data)
 	return aucom_read_levels(&(struct cip_reader){ .next = data, .left = 2 });
 }
 
-/* All but the control word's effect. */
+/* Stores the outputs and posts the parameter request. The caller applies the control word. */
 static void take_requests(struct profile_binding *binding, const uint8_t *data, size_t size,
                           bool from_io, uint64_t now_us)
 {
@@ -42,8 +42,9 @@ static bool could_start(struct starter *starter, unsigned levels, uint64_t now_u
 }
 
 /*
- * A stop never waits for a Sync, though a reset does. A run that could not start the motor now is
- * passed on barred: the model must use up its edge, or a later Sync would offer it as fresh.
+ * A stop never waits for a Sync, but a reset does. If Run cannot start the motor now, it goes to
+ * the model with STARTER_QUICK, which blocks the start. That uses up the rising edge, so a later
+ * Sync cannot start the motor with it.
  */
 static void pass_what_cannot_wait(struct starter *starter, unsigned levels, bool may_hold,
                                   uint64_t now_us)

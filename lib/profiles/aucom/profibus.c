@@ -79,7 +79,7 @@ void aucom_event(void *context, enum cip_event event, const struct cip_assembly 
 {
 	struct aucom_state *aucom = ((struct profile_binding *)context)->state;
 
-	/* Or the model would take this for more of the idle before. */
+	/* Without data in between, the model would take this idle as part of the previous one. */
 	if (event == CIP_IO_IDLE)
 		aucom_spend_held(context, now_us);
 	if (event != CIP_EXPLICIT_LOST)
@@ -98,7 +98,7 @@ uint64_t aucom_run(struct profile_binding *binding, uint64_t now_us)
 	const uint8_t asked = requests->served.number;
 
 	aucom->has_started |= starter_status(binding->starter, now_us)->running;
-	/* What was frozen before a silence must not come back after it. */
+	/* Inputs that were frozen before the starter fell silent must not be shown again. */
 	if (starter_is_silent(binding->starter))
 		aucom_inputs(binding, aucom->frozen_inputs, now_us);
 	else if (changed != aucom->seen_change)

@@ -45,7 +45,7 @@ static inline bool warns(const struct starter *starter, const struct starter_sta
 {
 	int32_t thermal;
 
-	/* A poll cannot be refused, so this is how a PLC learns that its relay has not moved. */
+	/* A poll has no error reply, so the warning tells the PLC that its relay has not moved. */
 	if (status->warning || starter->control.levels & ~starter->control.offered)
 		return true;
 	return !status->tripped && starter_peek(starter, POINT_THERMAL, &thermal) &&

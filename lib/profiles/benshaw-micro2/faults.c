@@ -3,13 +3,13 @@
 
 #include "profiles/benshaw-micro2/micro2.h"
 
-/* A keypad code without a standard DeviceNet code is shown this much higher. */
+/* A keypad code that has no standard DeviceNet code is reported with this added. */
 #define VENDOR_OFFSET 100
 
 /* For a cause that the table has no code for. */
 #define EXTERNAL_TRIP 175
 
-/* Not in the table, since the original had no serial link to lose: the standard code for one. */
+/* The standard code for a lost link. The table lacks it: the original had no serial link. */
 #define LINK_FAULT 63
 
 const struct cip_choice micro2_fault_names[] = {
@@ -68,7 +68,7 @@ const struct cip_choice micro2_fault_names[] = {
 	{ 0, NULL },
 };
 
-/* The keypad codes that do have one. */
+/* The keypad codes that have a standard DeviceNet code. */
 static const struct {
 	uint8_t first, last, code;
 } standard_codes[] = {

@@ -1,5 +1,5 @@
 /*
- * The parts of the Micro II profile. Parameter numbers are a promise to users' saved files: give a
+ * The parts of the Micro II profile. Users' saved files depend on the parameter numbers, so give a
  * new attribute the next free one. A command never gets one, so no download can start a motor.
  */
 #ifndef PROFILES_BENSHAW_MICRO2_OBJECTS_H

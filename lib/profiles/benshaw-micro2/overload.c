@@ -30,7 +30,7 @@ static const struct cip_choice states[] = {
 	PROFILE_ROW(id, parameter, type, POINT_##point, name, units, decimals), .flags = CIP_MONITOR
 
 const struct cip_attribute micro2_overload_attributes[] = {
-	/* The Motor Data object's FLA again, which is the parameter. */
+	/* The same value as the Motor Data object's FLA, which has the parameter number. */
 	{ PROFILE_ROW(3, 0, INT, POINT_MOTOR_FLA, "Overload FLA", "A", 1),
 	  PROFILE_SETTABLE(1, INT16_MAX, 100) },
 	{ PROFILE_ROW(4, 8, USINT, POINT_OVERLOAD_CLASS, "Overload Class", "s", 0),

@@ -43,7 +43,7 @@ const struct cip_attribute micro2_softstart_attributes[] = {
 	{ SETTING(16, 37, UINT, DECEL_TIME, "Decel Ramp Time", "s", 1, 0, 600, 150) },
 	{ PROFILE_ROW(100, 38, UINT, POINT_STARTS, "Number of Starts", "", 0),
 	  .flags = CIP_MONITOR },
-	/* No parameter: only 0 can be set, so a saved value could not be restored. */
+	/* Not a parameter: only 0 can be set, so a saved value could not be restored. */
 	{ PROFILE_ROW(101, 0, UINT, POINT_USER_STARTS, "User Starts", "", 0),
 	  .flags = CIP_SETTABLE | CIP_MONITOR },
 	{ SETTING(102, 39, UINT, INITIAL_CURRENT, "Init Current 1", "%FLA", 0, 50, 400, 100) },

@@ -11,10 +11,10 @@
 #define AUCOM_FAMILY "aucom"
 #define AUCOM_VENDOR_ID 204
 
-/* What the control word carries. */
+/* The commands that the control word carries. */
 #define AUCOM_OUTPUTS (STARTER_RUN | STARTER_RESET | STARTER_QUICK | STARTER_SET_1 | STARTER_SET_2)
 
-/* The bits from `first` to `last`, of a set of trip codes. */
+/* A set of trip codes, as a bit for each code from `first` to `last`. */
 #define AUCOM_TRIPS(first, last) ((UINT64_C(2) << (last)) - (UINT64_C(1) << (first)))
 
 /* The seconds until a lost network trips the starter. */
@@ -23,10 +23,10 @@
 		"communication_timeout", PROFILE_OPTION_INTEGER, .initial = (seconds), .max = 100 \
 	}
 
-/* Of the status word. The two differ in what bit 6 means. */
+/* Bit 6 of the status word: 1 means local for AuCom, but network for the WSIQ. */
 #define AUCOM_STATUS_SOURCE 0x40
 
-/* Of the state byte. */
+/* Bits of the state byte. */
 enum {
 	AUCOM_STATE_NUMBER = 0x0F,
 	AUCOM_STATE_POSITIVE_SEQUENCE = 1 << 4,
@@ -43,10 +43,10 @@ unsigned aucom_read_levels(struct cip_reader *reader);
 /* Byte 0 is the low one. */
 uint16_t aucom_status_word(const struct starter *starter);
 uint8_t aucom_state_byte(const struct starter *starter, bool has_started);
-/* One of `listed`, or 0 for no trip. */
+/* The trip code, which is in the set `listed`, or 0 for no trip. */
 uint8_t aucom_trip_code(const struct starter *starter, uint64_t listed);
 
-/* From the model's tenths of an ampere. A small model reports them as they are. */
+/* Converts tenths of an ampere to amperes. A small model reports the tenths. */
 int32_t aucom_amperes(int32_t tenths, bool is_small_model);
 
 /* Parameter requests in the I/O data. Each is served once, and again only after another. */

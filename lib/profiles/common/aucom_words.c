@@ -74,7 +74,7 @@ unsigned aucom_read_levels(struct cip_reader *reader)
 uint16_t aucom_status_word(const struct starter *starter)
 {
 	const struct starter_status *status = &starter->shown;
-	/* Doubled, since full load is 31.5. */
+	/* The field counts 63 at 200 %, so divide by twice the full-load current. */
 	const int32_t rated = 2 * meter_value(starter, POINT_MOTOR_FLA);
 	unsigned word = meter_warns(starter) ? WARNING : 0;
 

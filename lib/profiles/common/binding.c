@@ -23,7 +23,7 @@ enum cip_access profile_point_access(const struct starter *starter, enum starter
 	return starter->access[point] & STARTER_WRITABLE ? CIP_AS_LISTED : CIP_READ_ONLY;
 }
 
-/* To what the starter takes, if that leaves anything. */
+/* Narrows the range to what the starter accepts, unless that would leave it empty. */
 static void narrow(const struct starter *starter, const struct cip_attribute *attribute,
                    struct cip_range *range)
 {
@@ -139,7 +139,7 @@ enum cip_status profile_restore_defaults(const struct cip_call *call)
 	const enum starter_result result =
 		starter_write(profile_starter(call), POINT_FACTORY_RESET, 1, profile_ask(call));
 
-	/* It is the reset's type that such a starter does not support. */
+	/* The Reset service exists, so the error is about its type parameter. */
 	return result == STARTER_UNSUPPORTED ? CIP_INVALID_PARAMETER : profile_status(result);
 }
 

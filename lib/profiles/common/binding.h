@@ -6,8 +6,9 @@
 #include "profiles/profile.h"
 
 /*
- * A row's key is the point behind it, in the row's own decimals; if the row has choices, the
- * point holds a choice's position. Keys from PROFILE_KEY_OWN on are the profile's business.
+ * The key of an attribute's row is the point that it shows, with the row's own decimals. If the row
+ * has choices, the point holds the position of a choice. The profile itself handles keys from
+ * PROFILE_KEY_OWN on.
  */
 enum {
 	PROFILE_KEY_CONSTANT = POINT_COUNT, /* the row's `initial` */

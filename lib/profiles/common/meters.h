@@ -21,7 +21,7 @@ static inline uint16_t meter_fit(int32_t value, uint16_t max)
 	return value > max ? max : (uint16_t)value;
 }
 
-/* The current, where `full_load` stands for motor_fla. 0 unless both are known. */
+/* The current, scaled so that motor_fla reads as `full_load`. 0 unless both are known. */
 static inline int32_t meter_load(const struct starter *starter, int32_t full_load)
 {
 	const int32_t rated = meter_value(starter, POINT_MOTOR_FLA);
@@ -29,7 +29,7 @@ static inline int32_t meter_load(const struct starter *starter, int32_t full_loa
 	return rated > 0 ? starter_scale(meter_value(starter, POINT_CURRENT), full_load, rated) : 0;
 }
 
-/* A poll cannot be refused, so this is also how a PLC learns that the backend lacks an output. */
+/* A poll has no error reply, so the warning also tells the PLC that an output is missing. */
 static inline bool meter_warns(const struct starter *starter)
 {
 	const unsigned levels = starter->control.levels;

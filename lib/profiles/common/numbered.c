@@ -9,7 +9,7 @@ static const struct profile_parameter *look_up(const struct profile_parameter *r
 	return NULL;
 }
 
-/* Parameter lists differ by model, so a real starter gets a bare number only on request. */
+/* Parameter lists differ by model, so a real starter gets a raw number only if configured. */
 static bool is_served(const struct starter *starter, const struct numbered_list *list,
                       enum starter_point point, bool requested)
 {
@@ -59,9 +59,9 @@ void numbered_warn(const struct profile_binding *binding, const struct numbered_
 
 		if (!is_served(binding->starter, list, point, true))
 			listener(context, starter_points[point].name,
-			         point == POINT_NUMBERED
-			                 ? no_numbers
-			                 : "has a parameter number, but the map lacks it");
+			         point == POINT_NUMBERED ? no_numbers
+			                                 : "the key parameters names this point, "
+			                                   "but the starter's map lacks it");
 	}
 }
 

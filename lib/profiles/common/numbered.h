@@ -7,13 +7,13 @@
 
 #include "profiles/profile.h"
 
-/* A profile's numbering. */
+/* The parameter numbers that a profile knows. */
 struct numbered_list {
 	const char *family;
 	const struct profile_parameter *known;
 	size_t known_count;
 	uint16_t open_to; /* any other number from 1 to this may be handed to the starter */
-	bool raw;         /* to a real starter too */
+	bool raw;         /* also hand such numbers to a real starter */
 };
 
 struct numbered_request {
@@ -25,27 +25,27 @@ struct numbered_request {
 	} stage;
 	struct profile_parameter parameter;
 	bool write;
-	bool is_late; /* it has been stalled */
+	bool is_late; /* it has waited for a silent starter */
 	int32_t value;
 	enum starter_result result;
 };
 
-/* By the configuration, then by the list. False if the number leads nowhere on this starter. */
+/* Looks in the configuration, then in the list. False if this starter lacks the parameter. */
 bool numbered_find(const struct profile_binding *binding, const struct numbered_list *list,
                    unsigned number, struct profile_parameter *parameter);
 
-/* Warns of each binding, and of raw_parameters, that this starter makes void. */
+/* Warns of each configured number, and of raw_parameters, that this starter cannot serve. */
 void numbered_warn(const struct profile_binding *binding, const struct numbered_list *list,
                    profile_listener *listener, const void *context);
 
-/* `value` is to be written; NULL reads. Not while the request is NUMBERED_SENT. */
+/* Writes `value`, or reads if it is NULL. Do not call while the request is NUMBERED_SENT. */
 void numbered_begin(struct numbered_request *request, struct starter *starter,
                     const struct profile_parameter *parameter, const int32_t *value,
                     uint64_t now_us);
 
 /*
- * True, once, when the request has its result, and with STARTER_DONE the parameter's value. That is
- * never while the starter is silent: on its return a read is made, but a write fails.
+ * Returns true once, when the request has its result. With STARTER_DONE it also has the value. A
+ * request waits while the starter is silent. After that a read is made, but a write fails.
  */
 bool numbered_collect(struct numbered_request *request, struct starter *starter, uint64_t now_us);
 

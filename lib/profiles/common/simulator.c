@@ -1,6 +1,6 @@
 #include "profiles/common/simulator.h"
 
-/* None is a parameter, so that downloading a node's parameters injects nothing. */
+/* None is a parameter, so that a download of parameters cannot trip the starter. */
 #define HANDLE(id_, type_, point, decimals_)                                                     \
 	{                                                                                        \
 		.id = (id_), .type = CIP_##type_, .key = POINT_##point, .decimals = (decimals_), \

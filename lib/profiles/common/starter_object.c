@@ -1,4 +1,4 @@
-/* An attribute's number is also its parameter's, and a promise to users' saved files. */
+/* An attribute's number is also its parameter number. Saved files use it, so never change it. */
 #include "profiles/common/starter_object.h"
 
 #define SETTING(id, type, point, name, units, decimals, min, max, initial) \

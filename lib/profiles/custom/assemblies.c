@@ -6,7 +6,7 @@ static uint32_t mask_of(const struct custom_field *field)
 	return UINT32_MAX >> (32 - field->bits);
 }
 
-/* Where the byte lies that has this significance. */
+/* The offset in the data of one byte of the field's number; 0 is its lowest byte. */
 static size_t offset_of(const struct custom_field *field, unsigned significance)
 {
 	return field->byte + (field->big_endian ? field->size - 1U - significance : significance);
@@ -114,7 +114,7 @@ enum cip_status custom_set_assembly(const struct cip_call *call,
 {
 	const struct custom_layout *layout = layout_of(call->context, assembly);
 
-	/* The model knows no owner of an analog output, so only I/O may write one. */
+	/* The model does not track who controls an analog output, so only I/O may write one. */
 	for (size_t i = 0; i < layout->field_count; i++)
 		if (layout->fields[i].value.source == CUSTOM_ANALOG)
 			return CIP_ATTRIBUTE_NOT_SETTABLE;

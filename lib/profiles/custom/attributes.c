@@ -1,4 +1,4 @@
-/* The accessors of a described object. The node keeps records itself. */
+/* The accessors of a custom profile's objects. The node keeps records itself. */
 #include "profiles/custom/parts.h"
 
 #include <string.h>
@@ -62,7 +62,7 @@ static enum cip_status set(const struct cip_call *call, const struct cip_attribu
 		starter_write(profile_starter(call), value->point, steps, profile_ask(call)));
 }
 
-/* To the counts that the starter takes, if that leaves any. */
+/* Narrows the range to what the starter accepts, unless that would leave it empty. */
 static void narrow(const struct custom_value *value, const struct starter_limits *limits,
                    struct cip_range *range)
 {

@@ -1,6 +1,6 @@
 #include "profiles/custom/parts.h"
 
-/* "run" and "start" are one level. With "stop" beside it, the model takes it for a pulse. */
+/* "run" and "start" are the same level. With "stop", the model ignores its falling edge. */
 const struct custom_command custom_commands[] = {
 	{ "run", .level = STARTER_RUN },
 	{ "start", .level = STARTER_RUN },
@@ -38,7 +38,7 @@ const struct custom_command custom_commands[] = {
 
 static const struct profile_option options[] = { PROFILE_FIXED_SPEED_OPTION };
 
-/* An attribute that the starter lacks refuses for itself, but a field of the I/O data cannot. */
+/* A missing attribute answers with an error. A field of I/O data cannot, so warn of it here. */
 static void warn(const struct profile_binding *binding, profile_listener *listener,
                  const void *context)
 {

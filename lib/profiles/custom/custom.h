@@ -1,6 +1,6 @@
 /*
- * A device that a user has described; devicenet-custom(7). Someone else builds and checks the
- * tables, and this interprets them. Commands reach the motor only as the starter model's levels.
+ * The custom profile of devicenet-custom(7). daemon/devicenetd/custom/ builds and checks the
+ * tables, and this code interprets them. Commands reach the motor only through the starter model.
  */
 #ifndef PROFILES_CUSTOM_CUSTOM_H
 #define PROFILES_CUSTOM_CUSTOM_H
@@ -38,7 +38,7 @@ struct custom_value {
 	unsigned level;
 	unsigned flags, unless;
 	bool invert;
-	int32_t steps, counts; /* so many of the point's steps make so many counts on the wire */
+	int32_t steps, counts; /* the scale: `steps` of the point are `counts` on the wire */
 	int64_t constant;
 	const char *text;        /* a constant string */
 	const int32_t *meanings; /* the point's value for each of an attribute's choices */
@@ -76,7 +76,7 @@ extern const struct cip_object custom_object_template;
 /* Every level that energises the motor. */
 #define CUSTOM_MOTIONS (STARTER_RUN | (2U * STARTER_HOLD - STARTER_REVERSE))
 
-/* What a description may command. */
+/* The commands that a custom profile can use. */
 #define CUSTOM_COMMAND_COUNT 32
 extern const struct custom_command {
 	const char *name;

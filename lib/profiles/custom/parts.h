@@ -19,8 +19,8 @@ static inline bool custom_bars_starts(const struct profile_binding *binding)
 /* value.c */
 int32_t custom_to_steps(const struct custom_value *value, int64_t counts);
 /*
- * From the process image. A point that has not been read is 0. Unless the reader
- * `can_warn`, trouble with commands shows as a trip.
+ * Reads from the process image; a point that has not been read yet is 0. If the assembly has no
+ * warning bit (`can_warn` is false), trouble with commands shows as a trip.
  */
 int64_t custom_read(const struct profile_binding *binding, const struct custom_value *value,
                     bool can_warn, uint64_t now_us);

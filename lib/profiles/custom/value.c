@@ -1,4 +1,4 @@
-/* What a binding is worth now. */
+/* The present value of a field or an attribute. */
 #include "profiles/custom/parts.h"
 
 #include "profiles/common/meters.h"

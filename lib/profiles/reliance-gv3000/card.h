@@ -1,6 +1,6 @@
 /*
- * The parts of the GV3000 profile. The network writes the card's registers, and a transfer takes
- * them to the drive: to the starter where it has the point, and else no further than `taken`.
+ * The parts of the GV3000 profile. The network writes the card's registers. A transfer then copies
+ * each to the starter, or only to `taken` if the starter has no point for it.
  */
 #ifndef PROFILES_RELIANCE_GV3000_CARD_H
 #define PROFILES_RELIANCE_GV3000_CARD_H
@@ -68,7 +68,7 @@ struct gv3000_transfer {
 	bool rejected;
 	bool again; /* a rejected value gets another try */
 	uint16_t sent;
-	int32_t held; /* by the starter afterwards, which may have rounded it */
+	int32_t held; /* what the starter holds afterwards; it may have rounded */
 };
 
 struct gv3000_card {
@@ -88,7 +88,7 @@ static inline bool gv3000_has_control(const struct profile_binding *binding)
 	return binding->options[GV3000_OPTION_SOURCE] == GV3000_SOURCE_OPTION_PORT;
 }
 
-/* A bit of unknown meaning may ask for reverse or jog, so running forward is no answer to it. */
+/* A bit of unknown meaning may ask for reverse or jog, so running forward would be unsafe. */
 static inline bool gv3000_halts(const struct profile_binding *binding, unsigned control)
 {
 	const int32_t harmless = binding->options[GV3000_OPTION_IGNORED_BITS] |

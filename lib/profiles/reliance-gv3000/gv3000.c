@@ -22,7 +22,7 @@ static const struct profile_option options[] = {
 	                                 .max = GV3000_UNKNOWN_BITS },
 };
 
-/* The original has no such service. It is the reset that needs no guess at a bit. */
+/* The original has no such service. It resets a fault without knowing the reset bit. */
 static enum cip_status service(const struct cip_call *call, uint8_t code, const uint8_t *data,
                                size_t size)
 {

@@ -43,7 +43,7 @@ void gv3000_produce(void *context, const struct cip_assembly *assembly, uint8_t 
 		cip_write_u16(&writer, gv3000_read(context, *numbers++, now_us));
 }
 
-/* A word that is negative as an INT must not pass for more than full speed. */
+/* A word that is negative as an INT means 0, not more than full speed. */
 static int32_t reference_of(uint16_t word)
 {
 	return word > INT16_MAX ? 0
@@ -82,7 +82,7 @@ static void take_poll(struct profile_binding *binding, struct cip_reader reader,
 	if (*control & GV3000_TUNE_ENABLE &&
 	    (*control ^ before) & (GV3000_TUNE_ENABLE | GV3000_SYNC))
 		gv3000_transfer_retry(card);
-	/* Before the start, after which the configurable registers would have to wait. */
+	/* Transfer before the start, because some registers cannot change while the motor runs. */
 	gv3000_transfer_run(binding, now_us);
 	if (profile_speed_is_variable(binding))
 		starter_set_analog(binding->starter, POINT_SPEED_REFERENCE,

@@ -1,9 +1,8 @@
 /*
  * Class 0xB9. Instance 1 is the card's registers, with the defaults of the manual's appendix C.
- * Instance 2 is ours: it shows the settings in force, whose registers the manual does not give.
- *
- * Parameter numbers are a promise to users' saved files. No control or reference register that
- * could move the motor has one.
+ * Instance 2 is an addition: it shows the settings in force, whose registers the manual does not
+ * give. Users' saved files depend on the parameter numbers, so never change one. A register that
+ * could move the motor has no parameter number.
  */
 #include "profiles/reliance-gv3000/card.h"
 
@@ -17,7 +16,7 @@
 		 PROFILE_SETTABLE(min, max, initial) }
 #define RECORD(id, parameter, name) PRELOAD(id, parameter, OWN, name, "", 0, 0, 0, 0)
 
-/* Registers of unknown meaning: one, and runs of them. */
+/* Rows for registers of unknown meaning: a single one, and ranges of them. */
 #define UNKNOWN(id_)                \
 	[id_] = { .id = (id_),      \
 		  .type = CIP_UINT, \

@@ -11,7 +11,10 @@ static bool is_tunable(unsigned number)
 	       number == GV3000_RPM_SCALE;
 }
 
-/* For a register with no point in this starter. One that shapes the motion must not be dropped. */
+/*
+ * Whether to accept a value that cannot reach the starter. If it affects the motion, only the
+ * default is accepted.
+ */
 static bool can_be_kept(unsigned number, uint16_t value)
 {
 	const struct cip_attribute *row = &gv3000_registers[number];
@@ -127,7 +130,7 @@ static bool send_all(struct profile_binding *binding, uint64_t now_us)
 	const bool stopped = starter_is_stopped(binding->starter, now_us);
 	bool finished = !card->writing;
 
-	/* A starter may refuse on the run what the original took. */
+	/* A starter may refuse a value while it runs, so try again when it has stopped. */
 	if (stopped && !card->was_stopped)
 		gv3000_transfer_retry(card);
 	card->was_stopped = stopped;

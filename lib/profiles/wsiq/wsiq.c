@@ -58,7 +58,7 @@ static const struct profile_option options[] = {
 	[RAW_PARAMETERS] = { .name = "raw_parameters", .type = PROFILE_OPTION_BOOL },
 };
 
-/* Not the current, nor the bit that compares it with full load. */
+/* Change of state ignores the current, and the bit that compares it with full load. */
 static const uint8_t change_mask[INPUT_SIZE] = {
 	0xC0, 0xFF,        0xDF,        [4] = 0xFF,  [18] = 0xFF,
 	0xFF, [46] = 0xFF, [48] = 0xFF, [60] = 0xFF, 0xFF,

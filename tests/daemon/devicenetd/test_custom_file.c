@@ -73,15 +73,16 @@ static void the_top_level(void **state)
 {
 	(void)state;
 	expect_mistake(ANY_INPUT, "f:2: description: outputs is missing");
-	expect_mistake(ANY_INPUT "outputs = ();", "f:2: outputs: lists 0; allowed: 1 to 16");
+	expect_mistake(ANY_INPUT "outputs = ();",
+	               "f:2: outputs: the list has 0 entries; expected 1 to 16");
 	expect_mistake(ANY "identity = { serial_number = 1; };",
-	               "f:2: serial_number: is each node's");
+	               "f:2: serial_number: each node needs its own");
 	expect_mistake(ANY "vendor_name = 'a\\nb';",
 	               "f:2: vendor_name: character 2 cannot be sent");
 	expect_mistake(ANY "fault_codes = { overload = 1; };",
 	               "f:2: fault_codes: unknown is missing");
 	expect_mistake(ANY "fault_codes = { unknown = 0; };",
-	               "f:2: unknown: 0 is the code of \"none\"");
+	               "f:2: unknown: 0 is already the code of \"none\"");
 	expect_mistake(ANY "fault_codes = { overlaod = 1; };",
 	               "f:2: overlaod: unknown key; did you mean");
 	expect_mistake(ANY "state_codes = { not_ready = 1; };",
@@ -90,7 +91,8 @@ static void the_top_level(void **state)
 	               "f:2: instance: an earlier");
 	expect_mistake(ANY_OUTPUT "inputs = ({ instance = 1; size = 256; });",
 	               "f:2: size: 256 is out of");
-	expect_mistake(ANY_OUTPUT "inputs = ({ instance = 1; size = 0; });", "f:2: size: is 0");
+	expect_mistake(ANY_OUTPUT "inputs = ({ instance = 1; size = 0; });",
+	               "f:2: size: an input assembly must have 1 to 255");
 }
 
 static void fields(void **state)
@@ -100,31 +102,32 @@ static void fields(void **state)
 		INPUT("{ type = 'uint'; constant = 1; },\n{ byte = 1; bit = 3; constant = 1; }"),
 		"f:3: fields: overlaps the field on line 2, in bit 3 of byte 1");
 	expect_mistake(INPUT("{ byte = 1; type = 'uint'; constant = 1; }"),
-	               "f:2: fields: reaches byte 2");
+	               "f:2: fields: this field reaches byte 2");
 	expect_mistake(INPUT("{ bit = 8; constant = 1; }"), "f:2: bit: 8 is out of range");
 	expect_mistake(INPUT("{ bit = 6; bits = 3; constant = 1; }"),
 	               "f:2: bits: 3 is out of range");
 	expect_mistake(INPUT("{ bit = 0; constant = 2; }"), "f:2: constant: 2 is out of range");
-	expect_mistake(INPUT("{ constant = 1; }"), "f:2: fields: has no place");
-	expect_mistake(INPUT("{ bit = 0; }"), "f:2: fields: is bound to nothing");
+	expect_mistake(INPUT("{ constant = 1; }"), "f:2: fields: this field does not say where");
+	expect_mistake(INPUT("{ bit = 0; }"),
+	               "f:2: fields: this field or attribute does not say what");
 	expect_mistake(INPUT("{ bit = 0; point = 'ready'; constant = 1; }"),
-	               "f:2: constant: is a second");
+	               "f:2: constant: this field or attribute has more than one");
 	expect_mistake(INPUT("{ type = 'string'; constant = 1; }"), "f:2: type: allowed only for");
 	expect_mistake(INPUT("{ bit = 0; point = 'runing'; }"),
 	               "f:2: point: \"runing\" is unknown");
 	expect_mistake(INPUT("{ bit = 0; point = [ 'current' ]; }"),
 	               "f:2: point: \"current\" is unknown");
 	expect_mistake(INPUT("{ bit = 0; point = 'ready'; scale = 2; }"),
-	               "f:2: scale: has no meaning");
+	               "f:2: scale: only a quantity");
 	expect_mistake(INPUT("{ bit = 0; point = 'speed'; invert = true; }"),
-	               "f:2: invert: has no meaning");
+	               "f:2: invert: only a status flag");
 	expect_mistake(INPUT("{ type = 'uint'; point = 'speed'; scale = 0; }"),
 	               "f:2: scale: 0 is out of");
 	expect_mistake(INPUT("{ type = 'uint'; point = 'fault'; }"),
-	               "f:2: point: needs fault_codes");
+	               "f:2: point: this point needs fault_codes");
 	expect_mistake(
 		INPUT("{ type = 'usint'; point = 'fault'; }") "fault_codes = { unknown = 256; };",
-		"f:2: point: its code 256 does not fit");
+		"f:2: point: code 256 does not fit");
 	expect_mistake(INPUT("5"), "f:2: fields: found an integer");
 }
 
@@ -134,39 +137,43 @@ static void nothing_gets_round_the_safety_rules(void **state)
 	expect_mistake(OUTPUT("{ bit = 0; command = 'start'; }"),
 	               "f:2: command: nothing would stop");
 	expect_mistake(OUTPUT("{ bit = 0; command = 'run'; }, { bit = 1; command = 'stop'; }"),
-	               "f:2: command: beside \"stop\"");
+	               "f:2: command: an assembly cannot have both");
 	expect_mistake(OUTPUT("{ bit = 0; command = 'run'; }, { bit = 1; command = 'run'; }"),
 	               "f:2: command: an earlier field");
 	expect_mistake(OUTPUT("{ bit = 0; command = 'heat'; invert = true; }"),
-	               "f:2: invert: a PLC that");
-	expect_mistake(OUTPUT("{ type = 'uint'; command = 'run'; }"), "f:2: command: is on or off");
-	expect_mistake(OUTPUT("{ bit = 0; point = 'start'; }"), "f:2: point: is for inputs");
-	expect_mistake(ATTRIBUTE("type = 'bool'; point = 'start';"), "f:2: point: is a command");
+	               "f:2: invert: this command cannot be inverted");
+	expect_mistake(OUTPUT("{ type = 'uint'; command = 'run'; }"),
+	               "f:2: command: this command is on or off");
+	expect_mistake(OUTPUT("{ bit = 0; point = 'start'; }"),
+	               "f:2: point: a field of an output assembly");
+	expect_mistake(ATTRIBUTE("type = 'bool'; point = 'start';"),
+	               "f:2: point: this is a command");
 	expect_mistake(ATTRIBUTE("type = 'bool'; point = 'emergency_mode';"),
-	               "f:2: point: is a command");
+	               "f:2: point: this is a command");
 	expect_mistake(ATTRIBUTE("type = 'usint'; point = 'sim_key';"),
-	               "f:2: point: could get round");
+	               "f:2: point: this point could bypass");
 	expect_mistake(ATTRIBUTE("type = 'uint'; point = 'numbered';"),
-	               "f:2: point: could get round");
+	               "f:2: point: this point could bypass");
 	expect_mistake(ATTRIBUTE("type = 'bool'; command = 'run'; parameter = 1;"),
-	               "f:2: parameter: a download");
+	               "f:2: parameter: a command cannot be a parameter");
 	expect_mistake(ATTRIBUTE("type = 'bool'; command = 'start';"),
-	               "f:2: command: can be given only");
+	               "f:2: command: only an assembly can give");
 	expect_mistake(
 		ATTRIBUTE("type = 'uint'; command = 'speed_reference'; access = 'read-write';"),
-		"f:2: access: what it is bound to");
+		"f:2: access: this value cannot be written");
 }
 
 static void objects_and_attributes(void **state)
 {
 	(void)state;
 	expect_mistake(ANY "objects = (" OBJECT("class = 4;") ");",
-	               "f:2: class: 0x04 is the gateway's");
-	expect_mistake(ANY "objects = (" OBJECT("class = 0xC7;") ");", "f:2: class: 0xC7 is the");
+	               "f:2: class: the gateway itself uses class 0x04");
+	expect_mistake(ANY "objects = (" OBJECT("class = 0xC7;") ");",
+	               "f:2: class: the gateway itself uses class 0xC7");
 	expect_mistake(ANY "objects = (" OBJECT("class = 9;") "," OBJECT("class = 9;") ");",
-	               "f:2: objects: an earlier object is 0x09/1");
+	               "f:2: objects: an earlier object already has class 0x09 and instance 1");
 	expect_mistake(ANY "objects = (" OBJECT("class = 0x300;") ");",
-	               "f:2: description: has a class");
+	               "f:2: description: the custom profile has a class");
 	expect_start(complaint("profile = 'custom'; body_format = '16/8'; description = { ",
 	                       ANY "objects = (" OBJECT("class = 0x300;") ");"),
 	             "nothing");
@@ -183,12 +190,13 @@ static void objects_and_attributes(void **state)
 	expect_mistake(ATTRIBUTE("type = 'uint'; record = 5; min = 5; max = 4;"),
 	               "f:2: max: 4 is out of");
 	expect_mistake(ATTRIBUTE("type = 'uint'; record = 0.25; decimals = 1;"),
-	               "f:2: record: 0.25 is too fine");
+	               "f:2: record: 0.25 has too many decimals");
 	expect_mistake(ATTRIBUTE("type = 'string'; record = 'x';"),
-	               "f:2: record: a string begins empty");
-	expect_mistake(ATTRIBUTE("type = 'string'; point = 'speed';"), "f:2: point: is no text");
+	               "f:2: record: a string record always starts empty");
+	expect_mistake(ATTRIBUTE("type = 'string'; point = 'speed';"),
+	               "f:2: point: a string attribute must be");
 	expect_mistake(ATTRIBUTE("type = 'uint'; record = 1; choices = ((0, 'a'), (2, 'b'));"),
-	               "f:2: record: is none of its choices");
+	               "f:2: record: this value is not one of");
 	expect_mistake(ATTRIBUTE("type = 'uint'; record = 0; choices = ((0, 'a'), (0, 'b'));"),
 	               "f:2: choices: an earlier choice");
 	expect_mistake(ATTRIBUTE("type = 'uint'; record = 0; choices = ('a', 'b');"),
@@ -208,7 +216,7 @@ static void records_must_fit_the_store(void **state)
 		snprintf(text + strlen(text), sizeof(text) - strlen(text),
 		         "\n{ id = %d; type = 'string'; record = ''; max = 64; }%s", id,
 		         id < 13 ? "," : "); });");
-	expect_mistake(text, "f:15: record: makes 923 bytes of records; allowed: 896");
+	expect_mistake(text, "f:15: record: the records need 923 bytes, but there is room for 896");
 }
 
 int main(void)
