@@ -330,6 +330,13 @@ static enum starter_result result_of_exception(uint8_t exception, bool is_write)
 	}
 }
 
+/* Exceptions 1 to 4 are final answers. "Busy" and a lost reply are not. */
+static bool is_refused_for_good(const struct modbus_failure *failure)
+{
+	return failure->kind == MODBUS_FAILURE_EXCEPTION &&
+	       failure->exception <= MODBUS_DEVICE_FAILURE;
+}
+
 void modbus_job_give_up(struct modbus_job *job)
 {
 	const struct modbus_failure *failure = &job->failure;
@@ -340,7 +347,7 @@ void modbus_job_give_up(struct modbus_job *job)
 		note_other_value(job, job->steps[job->step].entry);
 	if (failure->kind == MODBUS_FAILURE_ALTERED)
 		job->result = STARTER_BAD_VALUE;
-	else if (is_reading_back && !job->is_slow)
+	else if (is_reading_back && !job->is_slow && is_refused_for_good(failure))
 		job->result = STARTER_DONE; /* the acknowledgement is all that there is to go by */
 	else if (failure->kind == MODBUS_FAILURE_EXCEPTION)
 		job->result = result_of_exception(failure->exception, job->request.write);

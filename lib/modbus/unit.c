@@ -76,8 +76,8 @@ static void silence(struct modbus_unit *unit, enum modbus_trouble trouble, uint6
 	unit->told = true;
 	unit->tasks = (struct modbus_tasks){ 0 };
 	modbus_poll_restart(&unit->poll);
-	/* A stop that waits for its next try would lose its place to a poll that has failed. */
-	if (!modbus_unit_is_stopping(unit) || unit->work == MODBUS_WORK_JOB)
+	/* A stop whose write is still to come must not lose its place because a poll has failed. */
+	if (!modbus_unit_is_stopping(unit) || unit->work == MODBUS_WORK_JOB || unit->job.step > 0)
 		modbus_unit_drop_job(unit, now_us);
 	starter_report_silence(unit->starter, now_us);
 }

@@ -252,6 +252,8 @@ void starter_io_opened(struct starter *starter, unsigned outputs)
 	struct starter_control *control = &starter->control;
 
 	control->io.owned = outputs;
+	/* Its first data sets them again, even to the same levels, so that they are watched. */
+	control->written &= ~(outputs & (RELAYS | STARTER_EMERGENCY));
 	control->io.last = STARTER_IO_NOTHING;
 	if (outputs & STARTER_MOTIONS)
 		control->explicit_holds = false;

@@ -10,6 +10,9 @@
 
 #include "starter/starter.h"
 
+/* A stop that has not been seen to work after this time is an alarm. */
+#define STARTER_STOP_ALARM_US 1000000
+
 static inline bool starter_is_failure(enum starter_result result)
 {
 	return result != STARTER_DONE && result != STARTER_PENDING;
@@ -30,7 +33,9 @@ static inline unsigned starter_command(struct starter *starter, enum starter_slo
 void starter_note_failure(struct starter *starter, enum starter_slot slot, uint64_t now_us);
 uint64_t starter_failures_advance(struct starter *starter, uint64_t now_us);
 
-/* motor.c: the stop and the motion. */
+/* motor.c: the stop and the motion. Only starter_motor_dispatch() changes the motor's state. */
+void starter_motor_dispatch(struct starter *starter, enum motor_event event, uint64_t now_us);
+bool starter_status_shows(const struct starter_status *status, unsigned motion);
 unsigned starter_motor_stop(struct starter *starter, bool quick, uint64_t now_us);
 unsigned starter_motor_start(struct starter *starter, unsigned motion, enum starter_point point,
                              uint64_t now_us);
@@ -47,8 +52,10 @@ void starter_motor_start_taken(struct starter *starter, uint64_t now_us);
 void starter_motor_start_ended(struct starter *starter, enum starter_result result,
                                uint64_t now_us);
 void starter_motor_stop_ended(struct starter *starter, enum starter_result result, uint64_t now_us);
-void starter_motor_seen(struct starter *starter, uint64_t sampled_us, uint64_t now_us);
 uint64_t starter_motor_advance(struct starter *starter, uint64_t now_us);
+
+/* motor_watch.c: starter.reported is a new status, which was asked for at `sampled_us`. */
+void starter_motor_seen(struct starter *starter, uint64_t sampled_us, uint64_t now_us);
 
 /* outputs.c: relays, the emergency mode, analog outputs and the speed reference. */
 unsigned starter_output_give(struct starter *starter, enum starter_point output, int32_t value,

@@ -1,11 +1,6 @@
-/* Runs the state machine of motor_state.h: finds its events, and does what its states ask. */
+/* Runs the state machine of motor_state.h, and queues the stops and starts that it asks for. */
 #include "starter/debt.h"
 #include "time/compare.h"
-
-/* A stop that has not been seen to work by then is an alarm. */
-#define STOP_ALARM_US 1000000
-/* The longest decel_time. A motor that is still slowing then gets its stop again. */
-#define SLOWING_LIMIT_US 180000000
 
 static bool is_stop_due(enum motor_state state)
 {
@@ -20,8 +15,7 @@ static unsigned queue_stop(struct starter *starter, uint64_t now_us)
 	                       now_us);
 }
 
-/* All that a change of state does. */
-static void dispatch(struct starter *starter, enum motor_event event, uint64_t now_us)
+void starter_motor_dispatch(struct starter *starter, enum motor_event event, uint64_t now_us)
 {
 	struct starter_motor *motor = &starter->debt.motor;
 	const enum motor_state before = motor->state;
@@ -39,7 +33,7 @@ static void dispatch(struct starter *starter, enum motor_event event, uint64_t n
 		motor->stop_answered = false;
 	}
 	if (is_stop_due(state) && !is_stop_due(before)) {
-		motor->alarm_us = now_us + STOP_ALARM_US + starter->slack_us;
+		motor->alarm_us = now_us + STARTER_STOP_ALARM_US + starter->slack_us;
 		motor->stop_tried = motor->stop_falters = false;
 		motor->was_at_speed = starter->reported.at_speed ||
 		                      (before == MOTOR_SLOWING && event != MOTOR_SEEN_DRIVEN);
@@ -58,7 +52,7 @@ unsigned starter_motor_stop(struct starter *starter, bool quick, uint64_t now_us
 
 	if (!(starter->access[POINT_STOP] & STARTER_WRITABLE))
 		return 0;
-	dispatch(starter, MOTOR_STOP, now_us);
+	starter_motor_dispatch(starter, MOTOR_STOP, now_us);
 	if (quick && !motor->quick && starter_offers(starter, POINT_QUICK_STOP)) {
 		motor->quick = true;
 		motor->stop_answered = false;
@@ -86,17 +80,10 @@ void starter_motor_stop_ended(struct starter *starter, enum starter_result resul
 	/* Not even an acknowledgement ends a stop: a starter may acknowledge and not obey. */
 	starter_jobs_repeat(&starter->jobs, SLOT_STOP, now_us + STARTER_REPEAT_US);
 	if (result == STARTER_DONE)
-		dispatch(starter, MOTOR_STOP_ACKNOWLEDGED, now_us);
+		starter_motor_dispatch(starter, MOTOR_STOP_ACKNOWLEDGED, now_us);
 }
 
-/* Heating and holding show only where the starter has a flag for them. */
-static bool can_show(const struct starter *starter, unsigned motion)
-{
-	return !(motion & STARTER_STANDSTILL_MOTIONS) ||
-	       starter_offers(starter, motion == STARTER_HEAT ? POINT_HEATING : POINT_HOLDING);
-}
-
-static bool shows(const struct starter_status *status, unsigned motion)
+bool starter_status_shows(const struct starter_status *status, unsigned motion)
 {
 	if (motion & STARTER_STANDSTILL_MOTIONS)
 		return motion == STARTER_HEAT ? status->heating : status->holding;
@@ -107,20 +94,20 @@ unsigned starter_motor_start(struct starter *starter, unsigned motion, enum star
                              uint64_t now_us)
 {
 	struct starter_motor *motor = &starter->debt.motor;
-	const bool is_under_way = shows(&starter->reported, motion) ||
+	const bool is_under_way = starter_status_shows(&starter->reported, motion) ||
 	                          (motor->state == MOTOR_START_SENT && motor->motion == motion);
 	const unsigned slot = starter_command(starter, SLOT_START, point, 1, now_us);
 
 	if (!slot)
 		return 0;
 	motor->motion = motion;
-	dispatch(starter, is_under_way ? MOTOR_START_UNDER_WAY : MOTOR_START, now_us);
+	starter_motor_dispatch(starter, is_under_way ? MOTOR_START_UNDER_WAY : MOTOR_START, now_us);
 	return slot;
 }
 
 void starter_motor_start_taken(struct starter *starter, uint64_t now_us)
 {
-	dispatch(starter, MOTOR_START_TAKEN, now_us);
+	starter_motor_dispatch(starter, MOTOR_START_TAKEN, now_us);
 	starter->debt.motor.start_may_act_us = now_us + starter->start_within_us;
 }
 
@@ -130,10 +117,10 @@ static void end_start(struct starter *starter, bool may_have_arrived, uint64_t n
 	struct starter_motor *motor = &starter->debt.motor;
 
 	if (motor->state == MOTOR_START_SENT &&
-	    (may_have_arrived || shows(&starter->reported, motor->motion)))
+	    (may_have_arrived || starter_status_shows(&starter->reported, motor->motion)))
 		motor->since_us = time_earlier(motor->since_us, now_us);
 	else
-		dispatch(starter, MOTOR_START_FAILED, now_us);
+		starter_motor_dispatch(starter, MOTOR_START_FAILED, now_us);
 }
 
 void starter_motor_fail_start(struct starter *starter, enum starter_notice why, uint64_t now_us)
@@ -194,101 +181,7 @@ void starter_motor_interrupted(struct starter *starter, uint64_t now_us)
 	/* A stop that is owed does not wait out its pause. */
 	starter_jobs_hurry(&starter->jobs, SLOT_STOP, now_us);
 	starter->debt.motor.stop_answered = false;
-	dispatch(starter, MOTOR_INTERRUPTED, now_us);
-}
-
-/* Without a flag for it, a deceleration shows in that the run bit and at_speed are both low. */
-static bool is_slowing(const struct starter *starter)
-{
-	const struct starter_motor *motor = &starter->debt.motor;
-	const struct starter_status *status = &starter->reported;
-
-	if (motor->quick)
-		return false;
-	if (starter_offers(starter, POINT_STOPPING))
-		return status->stopping;
-	return status->running && !status->high_bits && !status->at_speed && motor->was_at_speed;
-}
-
-static void watch_stop(struct starter *starter, uint64_t sampled_us, uint64_t now_us)
-{
-	struct starter_motor *motor = &starter->debt.motor;
-	const bool rests = !starter_status_is_energised(&starter->reported);
-
-	if (rests && sampled_us < motor->start_may_act_us) {
-		motor->alarm_us = now_us + STOP_ALARM_US + starter->slack_us;
-	} else if (rests) {
-		motor->may_run = false;
-		motor->found_bits = 0;
-		dispatch(starter, MOTOR_SEEN_AT_REST, now_us);
-	} else if (is_slowing(starter) &&
-	           (motor->state != MOTOR_SLOWING || now_us < motor->since_us + SLOWING_LIMIT_US)) {
-		dispatch(starter, MOTOR_SEEN_SLOWING, now_us);
-	} else {
-		motor->stop_falters |= now_us >= motor->alarm_us;
-		motor->stop_answered &= motor->state != MOTOR_SLOWING;
-		dispatch(starter, MOTOR_SEEN_DRIVEN, now_us);
-	}
-}
-
-/* A starter in local may refuse every write. If it has nothing to stop, nothing is owed. */
-static void watch_refused_stop(struct starter *starter, uint64_t now_us)
-{
-	if (starter->debt.motor.stop_answered && !starter_may_run(starter) &&
-	    !starter->reported.high_bits)
-		dispatch(starter, MOTOR_SEEN_IDLE, now_us);
-}
-
-/* Judged by a status and not by a timer, so that a crowded line withdraws no good start. */
-static void watch_start(struct starter *starter, uint64_t sampled_us, uint64_t now_us)
-{
-	const struct starter_motor *motor = &starter->debt.motor;
-
-	if (shows(&starter->reported, motor->motion) || !can_show(starter, motor->motion)) {
-		starter->debt.failed &= ~(1U << SLOT_START);
-		dispatch(starter, MOTOR_SEEN_DRIVEN, now_us);
-	} else if (starter->reported.in_local ||
-	           sampled_us >= motor->since_us + starter->start_within_us) {
-		starter->notices |= starter->reported.in_local ? STARTER_NOTICE_IN_LOCAL
-		                                               : STARTER_NOTICE_START_IGNORED;
-		starter_note_failure(starter, SLOT_START, now_us);
-		dispatch(starter, MOTOR_START_FAILED, now_us);
-	}
-}
-
-/* An automatic cleaning may rest between its steps. */
-static void watch_run(struct starter *starter, uint64_t now_us)
-{
-	const unsigned motion = starter->debt.motor.motion;
-
-	if (starter_status_is_energised(&starter->reported) || !can_show(starter, motion) ||
-	    motion == STARTER_CLEAN_AUTO)
-		return;
-	starter->notices |= STARTER_NOTICE_RUN_ENDED;
-	dispatch(starter, MOTOR_SEEN_AT_REST, now_us);
-}
-
-void starter_motor_seen(struct starter *starter, uint64_t sampled_us, uint64_t now_us)
-{
-	struct starter_motor *motor = &starter->debt.motor;
-
-	motor->was_at_speed |= starter->reported.at_speed;
-	if (starter->reported.tripped || shows(&starter->reported, motor->motion))
-		motor->start_may_act_us = 0;
-	if (starter->reported.in_local && starter_jobs_busy(&starter->jobs, SLOT_START)) {
-		starter->notices |= STARTER_NOTICE_IN_LOCAL;
-		starter_motor_drop_start(starter, STARTER_REFUSED, now_us);
-	}
-	if (sampled_us < motor->since_us)
-		return;
-	if (motor->state == MOTOR_START_SENT)
-		watch_start(starter, sampled_us, now_us);
-	else if (motor->state == MOTOR_RUNNING)
-		watch_run(starter, now_us);
-	else if (motor->state == MOTOR_STOP_DUE || motor->state == MOTOR_START_BEHIND_STOP)
-		watch_refused_stop(starter, now_us);
-	else if (motor->state != MOTOR_START_DUE)
-		watch_stop(starter, sampled_us, now_us);
+	starter_motor_dispatch(starter, MOTOR_INTERRUPTED, now_us);
 }
 
 /* A stop that only waits for the line is no alarm, nor is one for an idle starter that is off. */

@@ -1,5 +1,4 @@
-/* What a motor is owed, as a state machine. motor.c finds the events, and does what a state asks.
- */
+/* What a motor should be doing, as a state machine. motor.c and motor_watch.c run it. */
 #ifndef STARTER_MOTOR_STATE_H
 #define STARTER_MOTOR_STATE_H
 

@@ -385,6 +385,48 @@ static void an_output_that_is_lost_between_two_polls_is_given_again(void **state
 	assert_trouble(mx, STARTER_TROUBLE_NONE);
 }
 
+static void an_output_is_watched_again_by_the_next_connection(void **state)
+{
+	struct rig_device *mx = modbus_rig_connect(DRIVE, 1);
+
+	(void)state;
+	mx->starter.policy.on_timeout = STARTER_ACTION_NONE;
+	for (int connection = 0; connection < 2; connection++) {
+		starter_io_lost(&mx->starter, rig->now_us);
+		starter_io_opened(&mx->starter, STARTER_RELAY_1);
+		modbus_rig_output(mx, STARTER_RELAY_1);
+		modbus_rig_run(500);
+	}
+	HOLDING(mx, RELAYS) = 0;
+	modbus_rig_run(500);
+	assert_int_equal(HOLDING(mx, RELAYS), 1);
+}
+
+static uint8_t read_back_exception;
+
+static void spoil_the_read_back(struct rig_device *device, const struct rig_message *message)
+{
+	device->bad_register = message->write ? 0 : 40101;
+	device->exception = read_back_exception;
+}
+
+static void a_write_needs_its_read_back_unless_the_register_cannot_be_read(void **state)
+{
+	static const struct {
+		uint8_t exception; /* 0 is no reply */
+		enum starter_result result;
+	} cases[] = { { 0, STARTER_NO_ANSWER }, { 2, STARTER_DONE }, { 6, STARTER_REFUSED } };
+
+	(void)state;
+	for (size_t i = 0; i < sizeof(cases) / sizeof(cases[0]); i++) {
+		struct rig_device *mx = modbus_rig_connect("benshaw-mx", 1);
+
+		read_back_exception = cases[i].exception;
+		mx->script = spoil_the_read_back;
+		assert_int_equal(modbus_rig_write(mx, POINT_MOTOR_FLA, 520), cases[i].result);
+	}
+}
+
 static void a_status_may_be_busy_for_a_second(void **state)
 {
 	struct rig_device *mx = running("benshaw-mx");
@@ -452,6 +494,8 @@ int main(void)
 		cmocka_unit_test(a_limit_is_a_failure_and_rounding_is_none),
 		cmocka_unit_test(a_register_that_does_not_read_back_is_not_read),
 		cmocka_unit_test(an_output_that_is_lost_between_two_polls_is_given_again),
+		cmocka_unit_test(an_output_is_watched_again_by_the_next_connection),
+		cmocka_unit_test(a_write_needs_its_read_back_unless_the_register_cannot_be_read),
 		cmocka_unit_test(a_status_may_be_busy_for_a_second),
 		cmocka_unit_test(exception_5_is_settled_by_reading_back),
 	};

@@ -1,0 +1,107 @@
+/* Compares each status with what the motor was told to do, and tells the state machine. */
+#include "starter/debt.h"
+
+/* The longest decel_time. A motor that is still slowing then gets its stop again. */
+#define SLOWING_LIMIT_US 180000000
+
+/* Heating and holding show only where the starter has a flag for them. */
+static bool can_show(const struct starter *starter, unsigned motion)
+{
+	return !(motion & STARTER_STANDSTILL_MOTIONS) ||
+	       starter_offers(starter, motion == STARTER_HEAT ? POINT_HEATING : POINT_HOLDING);
+}
+
+/* Without a flag for it, a deceleration shows in that the run bit and at_speed are both low. */
+static bool is_slowing(const struct starter *starter)
+{
+	const struct starter_motor *motor = &starter->debt.motor;
+	const struct starter_status *status = &starter->reported;
+
+	if (motor->quick)
+		return false;
+	if (starter_offers(starter, POINT_STOPPING))
+		return status->stopping;
+	return status->running && !status->high_bits && !status->at_speed && motor->was_at_speed;
+}
+
+static void watch_stop(struct starter *starter, uint64_t sampled_us, uint64_t now_us)
+{
+	struct starter_motor *motor = &starter->debt.motor;
+	const bool rests = !starter_status_is_energised(&starter->reported);
+
+	if (rests && sampled_us < motor->start_may_act_us) {
+		motor->alarm_us = now_us + STARTER_STOP_ALARM_US + starter->slack_us;
+	} else if (rests) {
+		motor->may_run = false;
+		motor->found_bits = 0;
+		starter_motor_dispatch(starter, MOTOR_SEEN_AT_REST, now_us);
+	} else if (is_slowing(starter) &&
+	           (motor->state != MOTOR_SLOWING || now_us < motor->since_us + SLOWING_LIMIT_US)) {
+		starter_motor_dispatch(starter, MOTOR_SEEN_SLOWING, now_us);
+	} else {
+		motor->stop_falters |= now_us >= motor->alarm_us;
+		motor->stop_answered &= motor->state != MOTOR_SLOWING;
+		starter_motor_dispatch(starter, MOTOR_SEEN_DRIVEN, now_us);
+	}
+}
+
+/* A starter in local may refuse every write. If it has nothing to stop, nothing is owed. */
+static void watch_refused_stop(struct starter *starter, uint64_t now_us)
+{
+	if (starter->debt.motor.stop_answered && !starter_may_run(starter) &&
+	    !starter->reported.high_bits)
+		starter_motor_dispatch(starter, MOTOR_SEEN_IDLE, now_us);
+}
+
+/* Judged by a status and not by a timer, so that a crowded line withdraws no good start. */
+static void watch_start(struct starter *starter, uint64_t sampled_us, uint64_t now_us)
+{
+	const struct starter_motor *motor = &starter->debt.motor;
+
+	if (starter_status_shows(&starter->reported, motor->motion) ||
+	    !can_show(starter, motor->motion)) {
+		starter->debt.failed &= ~(1U << SLOT_START);
+		starter_motor_dispatch(starter, MOTOR_SEEN_DRIVEN, now_us);
+	} else if (starter->reported.in_local ||
+	           sampled_us >= motor->since_us + starter->start_within_us) {
+		starter->notices |= starter->reported.in_local ? STARTER_NOTICE_IN_LOCAL
+		                                               : STARTER_NOTICE_START_IGNORED;
+		starter_note_failure(starter, SLOT_START, now_us);
+		starter_motor_dispatch(starter, MOTOR_START_FAILED, now_us);
+	}
+}
+
+/* An automatic cleaning may rest between its steps. */
+static void watch_run(struct starter *starter, uint64_t now_us)
+{
+	const unsigned motion = starter->debt.motor.motion;
+
+	if (starter_status_is_energised(&starter->reported) || !can_show(starter, motion) ||
+	    motion == STARTER_CLEAN_AUTO)
+		return;
+	starter->notices |= STARTER_NOTICE_RUN_ENDED;
+	starter_motor_dispatch(starter, MOTOR_SEEN_AT_REST, now_us);
+}
+
+void starter_motor_seen(struct starter *starter, uint64_t sampled_us, uint64_t now_us)
+{
+	struct starter_motor *motor = &starter->debt.motor;
+
+	motor->was_at_speed |= starter->reported.at_speed;
+	if (starter->reported.tripped || starter_status_shows(&starter->reported, motor->motion))
+		motor->start_may_act_us = 0;
+	if (starter->reported.in_local && starter_jobs_busy(&starter->jobs, SLOT_START)) {
+		starter->notices |= STARTER_NOTICE_IN_LOCAL;
+		starter_motor_drop_start(starter, STARTER_REFUSED, now_us);
+	}
+	if (sampled_us < motor->since_us)
+		return;
+	if (motor->state == MOTOR_START_SENT)
+		watch_start(starter, sampled_us, now_us);
+	else if (motor->state == MOTOR_RUNNING)
+		watch_run(starter, now_us);
+	else if (motor->state == MOTOR_STOP_DUE || motor->state == MOTOR_START_BEHIND_STOP)
+		watch_refused_stop(starter, now_us);
+	else if (motor->state != MOTOR_START_DUE)
+		watch_stop(starter, sampled_us, now_us);
+}
