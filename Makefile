@@ -55,6 +55,7 @@ TEST_SOURCES := $(call sources,tests/lib tests/daemon)
 TESTS := $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
 SIMULATION := $(BUILD)/tests/simulation/test_simulation
 C_SOURCES := $(call sources,lib daemon tests)
+CXX_SOURCES := $(wildcard tests/install/*.cpp)
 C_HEADERS := $(sort $(shell find include lib daemon tests -name '*.h' 2>/dev/null))
 
 .PHONY: all check eds lint format clean
@@ -109,10 +110,11 @@ $(BUILD)/tidy/%.ok: %.c $(BUILD)/obj/%.o .clang-tidy
 	@mkdir -p $(@D) && touch $@
 
 lint: $(patsubst %.c,$(BUILD)/tidy/%.ok,$(C_SOURCES))
-	clang-format --dry-run --Werror $(C_SOURCES) $(C_HEADERS)
+	clang-tidy --quiet $(CXX_SOURCES) -- -std=c++11 -Iinclude -fno-caret-diagnostics
+	clang-format --dry-run --Werror $(C_SOURCES) $(C_HEADERS) $(CXX_SOURCES)
 
 format:
-	clang-format -i $(C_SOURCES) $(C_HEADERS)
+	clang-format -i $(C_SOURCES) $(C_HEADERS) $(CXX_SOURCES)
 
 clean:
 	rm -rf $(BUILD)

@@ -2,7 +2,7 @@
 #include <devicenet/eds.h>
 
 #include "cip/check.h"
-#include "eds/io.h"
+#include "eds/io_info.h"
 #include "eds/parameters.h"
 
 static void print_text_entry(const struct dn_eds_output *out, const char *keyword, const char *text)

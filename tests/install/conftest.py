@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from installed import make
 from processes import Programs
 
 
@@ -18,3 +19,11 @@ def cleanup():
 def programs(cleanup):
     """Ours are those of the installed package, unless a whole path is given."""
     return Programs(Path("/usr/bin"), cleanup)
+
+
+@pytest.fixture(scope="session")
+def prefix(tmp_path_factory):
+    """An installation under another PREFIX than the programs were built for."""
+    folder = tmp_path_factory.mktemp("prefix")
+    make("install", f"PREFIX={folder}")
+    return folder

@@ -2,26 +2,17 @@
 
 import os
 import re
-import shutil
 import subprocess
 
 import pytest
 
-from installed import BUILD_TIMEOUT, PROGRAMS, ROOT, make, run_main_job, shell_blocks
+from installed import BUILD_TIMEOUT, PROGRAMS, ROOT, make, run_main_job
 
 UNITS = "lib/systemd/system"
 
 
 def files_under(folder):
     return {str(path.relative_to(folder)) for path in folder.rglob("*") if not path.is_dir()}
-
-
-@pytest.fixture(scope="module")
-def prefix(tmp_path_factory):
-    """An installation under another PREFIX than the programs were built for."""
-    folder = tmp_path_factory.mktemp("prefix")
-    make("install", f"PREFIX={folder}")
-    return folder
 
 
 def test_everything_lands_under_destdir_and_is_readable(tmp_path, cleanup):
@@ -79,31 +70,6 @@ def test_each_program_has_help_a_version_and_a_page(programs, prefix, program):
     assert re.search(rf"Examples:\n.*{program} ", programs.run(path, "--help").stdout)
     assert re.fullmatch(rf"{program} \d+\.\d+\.\d+\n", programs.run(path, "--version").stdout)
     assert list(prefix.glob(f"share/man/man?/{program}.?"))
-
-
-def test_the_library_keeps_to_its_prefixes_and_needs_only_string_h(programs, prefix):
-    listing = programs.run("nm", "--extern-only", prefix / "lib/libdevicenet.a").stdout
-    symbols = re.findall(r"^.{8,} (\w) (\w+)$", listing, re.MULTILINE)
-    defined = {name for kind, name in symbols if kind != "U"}
-    needed = {name for _, name in symbols} - defined
-    assert "dn_node_init" in defined
-    assert not [name for name in defined if not name.startswith(("dn_", "cip_"))]
-    assert not [name for name in needed if not name.startswith(("mem", "str", "_"))]
-
-
-def test_the_example_builds_against_the_installation_and_answers(programs, prefix, tmp_path):
-    shutil.copy(prefix / "share/doc/devicenetd/examples/slave.c", tmp_path)
-    build, start, _, get = shell_blocks("libdevicenet.3")[0].splitlines()
-    environment = dict(os.environ, PKG_CONFIG_PATH=prefix / "lib/pkgconfig",
-                       PATH=f"{prefix}/bin:{os.environ['PATH']}")
-    programs.run("sh", "-c", f"{build} -Wall -Wextra -Werror", cwd=tmp_path, env=environment)
-
-    await_address_check = "candump -n 2 vcan0,44F:7FF >/dev/null &"  # group 2, MAC ID 9, message 7
-    guest = programs.run(
-        ROOT / "scripts/with-vcan", "bash", "-c",
-        f"{await_address_check} checked=$!; sleep 1; {start} wait $checked; {get}",
-        cwd=tmp_path, env=environment, timeout=BUILD_TIMEOUT)
-    assert guest.stdout.split()[-1] == "420"
 
 
 @pytest.mark.parametrize("unit", ["devicenetd.service", "devicenetd@line2.service"])

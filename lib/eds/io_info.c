@@ -1,4 +1,4 @@
-#include "eds/io.h"
+#include "eds/io_info.h"
 
 #include "cip/assembly.h"
 #include "cip/codes.h"

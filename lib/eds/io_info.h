@@ -1,6 +1,6 @@
 /* The section [IO_Info]: the I/O connections, and the assemblies that each can carry. */
-#ifndef EDS_IO_H
-#define EDS_IO_H
+#ifndef EDS_IO_INFO_H
+#define EDS_IO_INFO_H
 
 #include <devicenet/eds.h>
 

@@ -1,0 +1,174 @@
+/* The EDS of a maker's own device. The files in eds/ cover the profiles. */
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+#include <devicenet/eds.h>
+
+#include <string.h>
+
+static const struct cip_attribute offset = {
+	.id = 1, .parameter = 1, .type = CIP_DINT, .name = "Offset", .initial = -5
+};
+static const struct cip_attribute counter = {
+	.id = 1, .parameter = 2, .type = CIP_UDINT, .name = "Counter"
+};
+
+static bool is_fitted(const struct cip_call *call)
+{
+	return *(const bool *)call->context;
+}
+
+static const struct cip_object objects[] = {
+	{ .class_id = 0x64, .instance = 1, .attributes = &offset, .attribute_count = 1 },
+	{ .class_id = 0x64,
+	  .instance = 2,
+	  .attributes = &counter,
+	  .attribute_count = 1,
+	  .exists = is_fitted },
+};
+static const struct cip_assembly assemblies[] = {
+	{ .instance = 100, .size = 10, .name = "Weight" },
+	{ .instance = 150, .size = 2, .name = "Tare", .is_output = true },
+};
+static const struct cip_assembly trigger = { .size = 1, .name = "Weigh", .is_output = true };
+static const struct cip_device device = {
+	.objects = objects,
+	.object_count = 2,
+	.assemblies = assemblies,
+	.assembly_count = 2,
+	.strobe_assembly = &trigger,
+};
+
+static struct dn_eds eds;
+static bool has_counter;
+static char file[2048];
+
+static int set_up(void **state)
+{
+	(void)state;
+	eds = (struct dn_eds){ .identity = { .vendor_id = 7, .product_name = "Scale" },
+		               .revision = { 2, 10 },
+		               .date = { 2028, 2, 9 } };
+	has_counter = true;
+	return 0;
+}
+
+static void append(void *context, const char *text, size_t size)
+{
+	assert_ptr_equal(context, file);
+	assert_in_range(size, 1, sizeof(file) - strlen(file) - 1);
+	strncat(file, text, size);
+}
+
+static enum dn_config_error write_file(void)
+{
+	file[0] = '\0';
+	return dn_eds_write(&eds, &device, &has_counter, append, file);
+}
+
+static void expect_text(const char *text)
+{
+	assert_int_equal(write_file(), DN_CONFIG_OK);
+	if (!strstr(file, text))
+		fail_msg("%s is not in\n%s", text, file);
+}
+
+static void expect_refusal(enum dn_config_error error)
+{
+	assert_int_equal(write_file(), error);
+	assert_string_equal(file, "");
+}
+
+static void a_device_needs_no_texts_and_no_io(void **state)
+{
+	(void)state;
+	expect_text("[File]\r\n    DescText = \"Scale\";\r\n    CreateDate = 02-09-2028;\r\n");
+	expect_text("Revision = 2.10;");
+	expect_text("VendName = \"Vendor 7\";");
+	expect_text("[IO_Info]\r\n    Default = 0x0000;\r\n\r\n");
+}
+
+static void a_strobe_has_entries_of_its_own(void **state)
+{
+	(void)state;
+	eds.io_types = DN_IO_POLL | DN_IO_STROBE;
+	eds.input_assembly = 100;
+	eds.output_assembly = 150;
+	expect_text("PollInfo = 0x0003, 1, 1;\r\n    StrobeInfo = 0x0003, 2, 2;");
+	expect_text("Input1 = 10, 0, 0x0001, \"Weight\", 6, \"20 04 24 64 30 03\",");
+	expect_text("Input2 = 8, 0, 0x0002, \"Weight\", 0,");
+	expect_text("Output1 = 2, 0, 0x0001, \"Tare\", 6, \"20 04 24 96 30 03\",");
+	expect_text("Output2 = 1, 1, 0x0002, \"Weigh\", 0,");
+}
+
+static void the_widest_numbers_are_written_whole(void **state)
+{
+	(void)state;
+	expect_text(" -2147483648, 2147483647, -5,");
+	expect_text(" 0, 4294967295, 0,");
+}
+
+static void a_text_cannot_break_the_syntax(void **state)
+{
+	(void)state;
+	eds.comment = "50%s\r\n[Device] \xB0";
+	eds.vendor_name = "\"A\\B\" 5%u\n\xB0";
+	expect_text("$ 50%s\r\n$ [Device] ?\r\n\r\n[File]");
+	expect_text("VendName = \"\\\"A\\\\B\\\" 5%u\\x0A\\xB0\";");
+}
+
+static void an_object_that_does_not_exist_is_left_out(void **state)
+{
+	(void)state;
+	expect_text("Param2");
+	has_counter = false;
+	expect_text("Param1");
+	assert_null(strstr(file, "Param2"));
+}
+
+static void the_date_must_be_in_the_calendar(void **state)
+{
+	static const struct dn_eds wrong[] = {
+		{ .date = { 2027, 2, 29 } }, { .date = { 2100, 2, 29 } },
+		{ .date = { 2028, 4, 31 } }, { .date = { 2028, 13, 1 } },
+		{ .date = { 2028, 0, 1 } },  { .date = { 2028, 1, 0 } },
+		{ .date = { 28, 1, 1 } },    { .date = { 10000, 1, 1 } },
+	};
+
+	(void)state;
+	eds.date.day = 29;
+	expect_text("02-29-2028");
+	for (size_t i = 0; i < sizeof(wrong) / sizeof(wrong[0]); i++) {
+		eds.date = wrong[i].date;
+		expect_refusal(DN_CONFIG_BAD_EDS_DATE);
+	}
+}
+
+static void other_mistakes_write_nothing(void **state)
+{
+	(void)state;
+	eds.io_types = DN_IO_POLL;
+	eds.input_assembly = 150;
+	expect_refusal(DN_CONFIG_BAD_INPUT_ASSEMBLY);
+	eds.revision.major = eds.revision.minor = 0;
+	expect_refusal(DN_CONFIG_BAD_EDS_REVISION);
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test_setup(a_device_needs_no_texts_and_no_io, set_up),
+		cmocka_unit_test_setup(a_strobe_has_entries_of_its_own, set_up),
+		cmocka_unit_test_setup(the_widest_numbers_are_written_whole, set_up),
+		cmocka_unit_test_setup(a_text_cannot_break_the_syntax, set_up),
+		cmocka_unit_test_setup(an_object_that_does_not_exist_is_left_out, set_up),
+		cmocka_unit_test_setup(the_date_must_be_in_the_calendar, set_up),
+		cmocka_unit_test_setup(other_mistakes_write_nothing, set_up),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
