@@ -15,7 +15,7 @@ struct debt debt_of_node(const struct node *node)
 	return debt;
 }
 
-/* Where both have a level for an output, the first one's stands. */
+/* If both have a level for an output, that of `owed` is kept. */
 static void merge(struct starter_owed *owed, const struct starter_owed *more)
 {
 	owed->stop |= more->stop;

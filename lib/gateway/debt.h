@@ -11,8 +11,7 @@ struct debt {
 	char node[NODE_NAME_SIZE];
 	char port[PORT_NAME_SIZE];
 	uint8_t unit;
-	bool is_retired; /* a reload has removed the node, so its name may now mean another starter
-	                  */
+	bool is_retired; /* its node was removed, so the name may be reused */
 	struct starter_owed owed;
 };
 

@@ -12,7 +12,7 @@ void gateway_init(struct gateway *gateway, const struct gateway_ops *ops, void *
 	gateway->ops = ops;
 	gateway->host = host;
 	gateway->deadline_us = gateway->chores_us = gateway->review_us = DN_NEVER;
-	/* The watch begins with the first turn, however long the start-up takes. */
+	/* A slow start-up is no pause, so detection begins with the first run. */
 	gateway->pause.stale_from_us = gateway->pause.overdue_us = DN_NEVER;
 }
 
@@ -59,7 +59,7 @@ static void do_chores(struct gateway *gateway)
 	shutdown_do_chores(gateway);
 }
 
-/* True if the deadline has come, which uses it up. */
+/* True if the deadline has come. It is then cleared. */
 static bool take_turn(const struct gateway *gateway, uint64_t *deadline_us)
 {
 	if (gateway->now_us < *deadline_us)

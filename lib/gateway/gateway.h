@@ -146,7 +146,7 @@ bool gateway_caught_up(struct gateway *gateway, uint64_t now_us);
 /* Call it after doing anything to a node's starter, as an operator does. */
 void gateway_run_node(struct gateway *gateway, struct node *node, uint64_t now_us);
 
-/* Has NEWS_STATUS_CHANGED told soon, once for all the changes until then. */
+/* Schedules one NEWS_STATUS_CHANGED for all the changes until it is sent. */
 void gateway_note_status(struct gateway *gateway);
 
 /* Lets a node that a duplicate MAC ID or a bus-off has silenced try again. */
@@ -176,8 +176,7 @@ void gateway_shut_down(struct gateway *gateway, uint64_t now_us);
 enum gateway_book {
 	/* The debts that are overdue, so it seldom changes. After NEWS_ENDED, all of them. */
 	GATEWAY_DEBTS,
-	/* Every stop that is owed, and every motor that may be running. After NEWS_ENDED, as above.
-	 */
+	/* Every owed stop, and every motor that may run. After NEWS_ENDED, as above. */
 	GATEWAY_HINTS,
 };
 

@@ -57,8 +57,7 @@ struct gateway_ops {
 	/* The bus, which starts as DN_BUS_DOWN. gateway_stop_starters() uses none of these. */
 
 	bool (*open_bus)(void *host, enum dn_baud baud);
-	/* Call gateway_sent() once it has been on the wire. It is not worth sending after expiry.
-	 */
+	/* Call gateway_sent() once it has been on the wire. Drop it once it has expired. */
 	void (*send)(void *host, struct node *sender, const struct dn_frame *frame,
 	             uint64_t expires_us);
 	/* Drops the node's waiting frames, and reports none of its earlier ones as sent. */

@@ -9,7 +9,7 @@
 /* A debt that is paid sooner than this is never written to the disk, which may be flash. */
 #define PRESSING_OVERDUE_US 500000
 #define OVERDUE_US 1000000
-/* Nor is each new level of a reference that cannot be delivered. */
+/* A reference that cannot be delivered is saved at most this often. */
 #define LEVELS_PERIOD_US 60000000
 
 static bool can_write(const struct node_spec *spec, enum starter_point point)
@@ -147,7 +147,7 @@ void ledger_open(struct gateway *gateway, const struct gateway_setup *setup)
 	struct gateway_ledger *ledger = &gateway->ledger;
 
 	take_over(ledger, setup->debts);
-	/* Last, since they are the newer if the disk has failed. */
+	/* The hints come last: if writing to the disk has failed, they are newer. */
 	take_over(ledger, setup->hints);
 	ledger->hints_have_changed = ledger->unclaimed.count > 0;
 	if (setup->debts && setup->debts->is_lost) {
@@ -251,7 +251,7 @@ static void age(struct gateway *gateway, struct node *node)
 		account->is_overdue = true;
 }
 
-/* Has the host told if either book should now have another entry for the node. */
+/* Tells the host if the node's entry among the debts or the hints has changed. */
 static void enter(struct gateway *gateway, struct node_account *account, struct starter_owed kept,
                   struct starter_owed hinted)
 {

@@ -1,7 +1,7 @@
 /* The bytes of one line: between its port and lib/modbus, and from there to its nodes. */
 #include "gateway/parts.h"
 
-/* A babbling port gets no more of one turn than this. */
+/* The most bytes read at a time, so that a noisy port cannot hold up other work. */
 #define READ_SIZE 512
 
 void line_lose(struct gateway *gateway, struct line *line)
@@ -73,7 +73,7 @@ void gateway_serve_line(struct gateway *gateway, struct line *line, uint64_t now
 
 void line_wake(struct gateway *gateway, struct line *line)
 {
-	/* The end of the transaction in flight brings the line round anyway. */
+	/* A busy line is served anyway when its transaction ends. */
 	if (line->is_open && !line->modbus.client.busy)
 		transmit(gateway, line);
 }

@@ -59,7 +59,7 @@ static inline void wake_by(struct gateway *gateway, uint64_t *deadline_us, uint6
 
 /* gateway.c: starting, and the turn of each part. */
 
-/* Chores are what waits for the host, or is better done once than for each node. */
+/* Chores are work that waits for the host, or is done once for all nodes. */
 void gateway_plan_chores(struct gateway *gateway);
 
 /* slots.c: a node's life in the gateway. */
@@ -114,7 +114,7 @@ void ledger_open(struct gateway *gateway, const struct gateway_setup *setup);
 /* True if a node of that spec reaches the same starter, and could stop it. */
 bool ledger_is_heir(const struct gateway *gateway, const struct node_spec *spec,
                     const struct debt *debt);
-/* Closes the node, and keeps its debt for an heir. */
+/* Closes the node, and keeps its debt for an heir: a later node with the same starter. */
 void ledger_bequeath(struct gateway *gateway, struct node *node);
 /* Gives the debts that no node has to those that reach their starters. */
 void ledger_assign(struct gateway *gateway);

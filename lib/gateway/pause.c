@@ -5,7 +5,7 @@
  */
 #include "gateway/parts.h"
 
-/* So a pause of under 1 s is never taken for one, and one of 1.5 s always is. */
+/* With these, a delay under 1 s never counts as a pause, and one of 1.5 s always does. */
 #define TICK_US 500000
 #define LIMIT_US 1500000
 

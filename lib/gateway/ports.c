@@ -174,7 +174,7 @@ static void keep_off(struct gateway *gateway, struct node *node, enum node_clash
 	}
 }
 
-/* A node that is leaving has no say in the settings: the newest configuration has. */
+/* The newest configuration decides the port's settings, not a node that is leaving. */
 static void try_to_join(struct gateway *gateway, struct node *node, struct line *line)
 {
 	const bool differs = !have_same_settings(&line->port, &node->spec.port);

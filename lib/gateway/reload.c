@@ -43,7 +43,7 @@ static bool has_name(struct specs specs, const char *name)
 	return false;
 }
 
-/* A reload stops no motor. But one whose stop is owed already needs only someone to send it. */
+/* A running motor blocks a reload, unless it is owed a stop that a new node can send. */
 static bool is_in_the_way(struct gateway *gateway, struct node *node, bool has_heir)
 {
 	struct starter *starter = &node->starter;
@@ -98,7 +98,7 @@ enum gateway_verdict gateway_reload(struct gateway *gateway, const struct node_s
 	if (slots > GATEWAY_SLOTS)
 		return GATEWAY_HAS_NO_ROOM;
 
-	/* The nodes leave in the turn that saw their motors stand, so no start gets between. */
+	/* The nodes leave in the call that checked their motors, so none starts meanwhile. */
 	memcpy(reload->specs, specs, count * sizeof(*specs));
 	reload->phase = RELOAD_SETTLING;
 	reload->began_us = gateway->now_us;
@@ -126,14 +126,14 @@ static bool has_serving_heir(const struct gateway *gateway, const struct node *n
 	return false;
 }
 
-/* A starter that answers is paid by the node that is known to reach it. */
+/* While the starter answers, the old node goes on: it is known to reach that starter. */
 static bool has_done_its_best(const struct gateway *gateway, const struct node *node)
 {
 	return node->stage == NODE_LINGERING || !starter_is_in_debt(&node->starter) ||
 	       (starter_is_silent(&node->starter) && find_arriving_heir(gateway, node) != NO_SPEC);
 }
 
-/* Their last words have been sent, and their state files are ready for their successors. */
+/* Their last frames have been sent, and their state files are ready for the new nodes. */
 static bool have_all_settled(const struct gateway *gateway)
 {
 	const uint64_t began_us = gateway->reload.began_us;

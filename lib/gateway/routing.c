@@ -28,7 +28,7 @@ void gateway_receive(struct gateway *gateway, const struct dn_frame *frame, uint
 	set_time(gateway, now_us);
 	if (gateway->now_us >= gateway->pause.stale_from_us) {
 		pause_check(gateway);
-		/* A claim to an address is still true after a pause. A command may not be. */
+		/* After a pause, a command may be out of date. A duplicate MAC ID is not. */
 		if (message != DN_MSG_DUPLICATE_MAC)
 			return;
 	}
@@ -44,7 +44,7 @@ void gateway_sent(struct gateway *gateway, struct node *sender, const struct dn_
 	set_time(gateway, now_us);
 	dn_node_sent(sender->slave, frame, gateway->now_us);
 	slots_run(gateway, bit(sender->slot));
-	/* Its siblings hear it as they would on a wire. */
+	/* Our other nodes receive it too, as they would on a real bus. */
 	deliver(gateway, gateway->bus.at_mac_id[dn_group2_mac_id(frame->id)] & ~bit(sender->slot),
 	        frame);
 }

@@ -1,12 +1,11 @@
-/* Ending: at a signal, or in place of a gateway that could not. One rule says when both are over.
- */
+/* Shutting down: after a signal, or on behalf of a gateway that has crashed. */
 #include "gateway/parts.h"
 
 /* A stop that has only just had its first try gets this long to be confirmed. */
 #define CONFIRM_US 1000000
 #define HARD_LIMIT_US 12000000
 
-/* Which of them the lost connection had is not known any more, so it is taken to have had all. */
+/* After a crash, assume that the lost connection controlled the motor and every relay. */
 #define LOST_OUTPUTS (STARTER_RUN | (2U * STARTER_EMERGENCY - STARTER_RELAY_1))
 
 void gateway_shut_down(struct gateway *gateway, uint64_t now_us)
@@ -90,7 +89,7 @@ void shutdown_do_chores(struct gateway *gateway)
 		return;
 	}
 	gateway->shutdown.has_ended = true;
-	/* So that what is told and kept is the last word. */
+	/* Off the lines first, so that the debts cannot change after they are logged and saved. */
 	FOR_EACH_NODE (node, gateway, gateway->slots_in_use)
 		ports_remove(gateway, node);
 	ports_close(gateway);

@@ -123,7 +123,7 @@ void gateway_saved(struct gateway *gateway, struct node *node, bool success, uin
 	run(gateway, node);
 }
 
-/* None is run until all owe their stops, so that a line can choose the most urgent. */
+/* All the stops are queued before any is sent, so that a line can choose the most urgent. */
 void slots_dismiss(struct gateway *gateway, uint64_t nodes)
 {
 	FOR_EACH_NODE (node, gateway, nodes) {

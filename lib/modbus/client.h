@@ -52,7 +52,7 @@ void modbus_client_init(struct modbus_client *client, const struct modbus_wire *
 /* The time that the longest transaction takes of the line, if it is answered at once. */
 uint64_t modbus_client_longest_us(const struct modbus_client *client);
 
-/* Likewise of one request. */
+/* The same for one given request. */
 uint64_t modbus_client_wire_us(const struct modbus_client *client,
                                const struct modbus_request *request);
 

@@ -26,7 +26,7 @@ struct modbus_failure {
 struct modbus_failures {
 	struct modbus_failure news; /* the owner logs it, and sets its kind to MODBUS_NO_FAILURE */
 
-	/* What has been told of each point since it last worked: reads, and then writes. */
+	/* What has been logged for each point since it last worked: reads, and then writes. */
 	struct modbus_told {
 		uint8_t kind, exception;
 		uint16_t number;
@@ -37,7 +37,7 @@ struct modbus_failures {
 struct modbus_failure modbus_failure_of(const struct modbus_request *request,
                                         const struct modbus_reply *reply);
 
-/* Makes it news, unless it has been told already. MODBUS_NO_FAILURE says that the point works. */
+/* Sets `news`, unless this was logged before. MODBUS_NO_FAILURE says that the point works. */
 void modbus_failures_note(struct modbus_failures *failures, const struct modbus_failure *failure);
 
 #endif

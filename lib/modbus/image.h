@@ -1,4 +1,4 @@
-/* What is known of a unit. The jobs and the polls both keep it up. */
+/* What is known of a unit. Both the jobs and the polls update it. */
 #ifndef MODBUS_IMAGE_H
 #define MODBUS_IMAGE_H
 
@@ -25,7 +25,7 @@ void modbus_image_take_status(struct modbus_image *image, const struct starter_s
 /* The motor is energised, and nothing is known to be stopping it. */
 bool modbus_image_is_live(const struct modbus_image *image);
 
-/* Nor is it about to be. A motion's bit that is high has then been left over. */
+/* The motor is not energised, or about to be. Any motion bit that is high is then left over. */
 bool modbus_image_is_at_rest(const struct modbus_image *image);
 
 #endif

@@ -45,7 +45,7 @@ static uint16_t prepare_word(const struct modbus_job *job, const struct modbus_i
 	return (uint16_t)((word | step->entry->set_mask) & ~step->entry->clear_mask);
 }
 
-/* A dozen coils that are most likely low already are worth one read, not a dozen. */
+/* Most coils will be low already, so check as many as possible with one read. */
 static struct modbus_span span_to_check(const struct modbus_job *job, const struct modbus_map *map)
 {
 	struct modbus_span span = job->steps[job->step].field->span;
@@ -212,7 +212,7 @@ static bool gives_the_command(const struct modbus_job *job, const struct modbus_
 	       step->raw == step->entry->command;
 }
 
-/* Whatever the outcome: a write may be carried out and not answered. */
+/* Called for every outcome, since a write may be carried out and not answered. */
 static void note_write(struct modbus_job *job, struct modbus_image *image)
 {
 	const enum starter_point point = job->request.point;
@@ -230,7 +230,7 @@ static void note_write(struct modbus_job *job, struct modbus_image *image)
 	}
 }
 
-/* A command is judged by the status, so only a value can be at fault here. */
+/* The echo is checked only for values. Whether a command worked is judged by the status. */
 static void take_acknowledgement(struct modbus_job *job, const struct modbus_reply *reply)
 {
 	const struct modbus_step *step = &job->steps[job->step];
@@ -348,12 +348,12 @@ void modbus_job_give_up(struct modbus_job *job)
 	if (failure->kind == MODBUS_FAILURE_ALTERED)
 		job->result = STARTER_BAD_VALUE;
 	else if (is_reading_back && !job->is_slow && is_refused_for_good(failure))
-		job->result = STARTER_DONE; /* the acknowledgement is all that there is to go by */
+		job->result = STARTER_DONE; /* it cannot be read, so trust the acknowledgement */
 	else if (failure->kind == MODBUS_FAILURE_EXCEPTION)
 		job->result = result_of_exception(failure->exception, job->request.write);
 	else
 		job->result = STARTER_NO_ANSWER;
-	/* A start that may have arrived has ended before now. */
+	/* take_failure() has dealt with starts that may have arrived. This one has not. */
 	if (job->result == STARTER_NO_ANSWER && starter_point_moves(job->request.point))
 		job->result = STARTER_REFUSED;
 }

@@ -9,7 +9,7 @@
 #define SILENT_REST_US 250000
 /* For each timeout that a silent unit costs, the others have the line this many times as long. */
 #define SILENT_BACKOFF 4
-/* How much younger than an explicit request a command may be, and still go first. */
+/* A command goes before explicit requests that are up to this much older. */
 #define COMMAND_LEAD_US 1000000
 /* A poll follows this many transactions of jobs. */
 #define JOB_RUN 2
@@ -40,7 +40,7 @@ void modbus_line_init(struct modbus_line *line, const struct modbus_wire *wire)
 	modbus_client_init(&line->client, wire);
 }
 
-/* A status must outlast all that the neighbours can do to the line. */
+/* A status must stay valid through the longest delay that the other units can cause. */
 static void set_lifetimes(struct modbus_line *line)
 {
 	const uint64_t lifetime_us = modbus_line_status_lifetime_us(line);
@@ -110,7 +110,7 @@ static struct claim claim_for_job(const struct modbus_line *line, struct modbus_
 			               .place = unit->rescued_us };
 	if (unit->presence == MODBUS_MISSING)
 		return (struct claim){ .class = CLASS_NONE };
-	/* Every starter gets its stop before any has the rest of its bits put right. */
+	/* Every starter gets its stop before any has its other motion bits lowered. */
 	if (urgency == STARTER_URGENCY_STOP)
 		return (struct claim){
 			.class = starter_may_run(unit->starter) ? CLASS_STOP_RUNNING

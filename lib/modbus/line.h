@@ -31,7 +31,7 @@ struct modbus_line {
 	uint64_t searched_us;   /* the missing units' place among the polls */
 	uint64_t search_due_us; /* for those of them that are silent */
 
-	/* Of the last unit that was removed: its heir must not believe the replies that it left. */
+	/* The last unit removed. A new unit at its address must not believe late replies to it. */
 	uint8_t parted_address;
 	struct modbus_doubts parted_doubts;
 };

@@ -10,7 +10,7 @@
 #define PARAMETER_SHARE 4
 #define FIRST_PARAMETER_SHARE 2
 
-/* A stop needs its word known. Next to the status that costs two bytes, and not a read. */
+/* A stop needs the word around its bit. If that lies beside the status, one read gets both. */
 static enum modbus_round round_of_stop_word(const struct modbus_map *map)
 {
 	const struct modbus_field *stop = &map->entries[POINT_STOP].field;

@@ -25,7 +25,7 @@ static bool probe_candidate(const struct modbus_map *map, unsigned index,
 	return index == 0 || modbus_map_block(map, &probe->span);
 }
 
-/* With every shape in doubt, any but the request's own will do: its replies work them off. */
+/* If every shape is in doubt, use any but the request's own. Each reply clears one doubt. */
 struct modbus_request modbus_probe_for(const struct modbus_doubts *doubts,
                                        const struct modbus_map *map,
                                        const struct modbus_request *request, uint64_t now_us)

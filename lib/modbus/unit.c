@@ -56,12 +56,12 @@ bool modbus_unit_next(struct modbus_unit *unit, enum modbus_work work,
 	unit->in_tasks = request->span.table == MODBUS_TABLE_TASKS;
 	if (unit->in_tasks)
 		*request = modbus_tasks_next(&unit->tasks, unit->image.map, request);
-	/* A stop's first duty is to arrive. Whether its reply can be believed comes second. */
+	/* A stop is sent at once, without a probe, even if its reply will be in doubt. */
 	unit->probing = modbus_doubts_cover(&unit->doubts, request, now_us) &&
 	                !(request->write && modbus_unit_is_stopping(unit) && !unit->stop_doubted);
 	if (!unit->probing)
 		return true;
-	/* A dead unit is sent the same probe throughout, which saves the others for its return. */
+	/* A dead unit always gets the same probe, so the others stay usable for its return. */
 	if (!unit->probe_unanswered)
 		unit->probe = modbus_probe_for(&unit->doubts, unit->image.map, request, now_us);
 	*request = unit->probe;
@@ -126,7 +126,7 @@ static enum modbus_turn poll_reply(struct modbus_unit *unit, const struct modbus
 	return MODBUS_TURN_STATUS;
 }
 
-/* One that is read after its deadline says more about our own lateness than about the unit. */
+/* A reply that is read after its deadline is not timed: the delay may be our own. */
 static void time_reply(struct modbus_unit *unit, uint64_t deadline_us, uint64_t now_us)
 {
 	const uint64_t allowed_us = unit->settings.timeout_us;
@@ -173,7 +173,7 @@ enum modbus_turn modbus_unit_reply(struct modbus_unit *unit, const struct modbus
 
 	modbus_doubts_judge(&unit->doubts, &client->request, reply, now_us);
 	modbus_reply_accept_acknowledge(&client->request, reply);
-	/* A converter in front of a dead unit has waited for it in our place. */
+	/* A converter's exception 10 or 11 counts as a timeout of the unit behind it. */
 	is_miss = modbus_reply_is_lost(reply) && reply->outcome != MODBUS_DOUBTFUL;
 	if (is_miss)
 		note_miss(unit, client, now_us);
@@ -188,7 +188,7 @@ enum modbus_turn modbus_unit_reply(struct modbus_unit *unit, const struct modbus
 		unit->told = true;
 	}
 
-	/* A long task counts as it goes, so that the measurements get their turns meanwhile. */
+	/* Each step of a fieldbus task counts as a read, so measurements get turns between them. */
 	if (is_task && !modbus_tasks_reply(&unit->tasks, reply, now_us))
 		unit->poll.background_count += unit->work == MODBUS_WORK_BACKGROUND;
 	else if (unit->work == MODBUS_WORK_JOB)

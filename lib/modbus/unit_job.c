@@ -16,7 +16,7 @@ bool modbus_unit_job_has_tasks(const struct modbus_unit *unit)
 	return unit->holds == MODBUS_MODEL_JOB && unit->job.field.span.table == MODBUS_TABLE_TASKS;
 }
 
-/* A value that is as before has not been kept, unless the starter is known to limit it to that. */
+/* An unchanged value means "not kept", unless the starter is known to limit it to that value. */
 static void explain_other_value(struct modbus_unit *unit, uint64_t now_us)
 {
 	struct modbus_job *job = &unit->job;
@@ -41,7 +41,7 @@ static void note_outcome(struct modbus_unit *unit, uint64_t now_us)
 		explain_other_value(unit, now_us);
 	else if (failure->kind == MODBUS_FAILURE_ALTERED)
 		failure->kind = MODBUS_NO_FAILURE; /* it had time left to settle */
-	/* Where silence is the cause, that is what is told. */
+	/* If the starter is silent, only the silence is logged. */
 	if (job->result == STARTER_PENDING || (job->result != STARTER_DONE && !failure->kind) ||
 	    (failure->kind == MODBUS_FAILURE_NO_REPLY && unit->health == MODBUS_SILENT))
 		return;
@@ -103,7 +103,7 @@ enum starter_urgency modbus_unit_urgency(struct modbus_unit *unit, uint64_t now_
 	urgency = starter_urgency(unit->starter, now_us);
 	if (unit->holds != MODBUS_NO_JOB && urgency >= STARTER_URGENCY_STOP_AGAIN)
 		release_job(unit, now_us);
-	/* What waits behind the job in hand lends it its urgency. */
+	/* The current job is as urgent as the most urgent job that waits behind it. */
 	if (unit->holds != MODBUS_NO_JOB && urgency < unit->job_urgency)
 		urgency = unit->job_urgency;
 	if (owes_lowering(unit) && urgency < STARTER_URGENCY_COMMAND)
@@ -118,7 +118,7 @@ static bool take_job(struct modbus_unit *unit, uint64_t now_us)
 {
 	struct starter_request request;
 
-	/* Looking can reveal an outage, and so give a stop in place of what was waiting. */
+	/* This may find that the status has expired, which queues a stop ahead of other work. */
 	starter_status(unit->starter, now_us);
 	unit->job_misses = 0;
 	unit->job_stalled_us = STARTER_NEVER;
@@ -148,7 +148,7 @@ static void pause_job(struct modbus_unit *unit, uint64_t limit_us, uint64_t now_
 	if (modbus_has_lasted(&unit->job_stalled_us, limit_us, now_us))
 		modbus_job_give_up(&unit->job);
 	unit->job_due_us = now_us + MODBUS_BUSY_PAUSE_US;
-	/* It has had its answer, and must not keep the other starters' stops waiting. */
+	/* This stop has been answered once, so other starters' first stops go before it. */
 	if (unit->job_urgency == STARTER_URGENCY_STOP)
 		unit->job_urgency = STARTER_URGENCY_STOP_AGAIN;
 }

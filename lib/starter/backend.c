@@ -71,7 +71,7 @@ bool starter_wants(const struct starter *starter, const struct starter_request *
 	       (slot != SLOT_START || now_us < starter->status_expires_us);
 }
 
-/* The drive would run at the speed that it had before. One that only limits the speed may start. */
+/* With a failed reference the drive would run at its old speed. A clamped one is safe. */
 static bool bars_the_start(const struct starter *starter, const struct starter_job *job)
 {
 	int32_t held;
@@ -137,7 +137,7 @@ void starter_finish(struct starter *starter, const struct starter_request *reque
 void starter_report(struct starter *starter, enum starter_point point, int32_t value,
                     uint64_t now_us)
 {
-	/* Nothing would withdraw it again. */
+	/* Values are forgotten as the silence begins, so this one would never be. */
 	if (starter_is_silent(starter))
 		return;
 	starter->values[point] = value;
@@ -169,7 +169,7 @@ static void watch_effect(struct starter *starter, uint64_t sampled_us)
 			return;
 		starter->notices |=
 			is_reset ? STARTER_NOTICE_RESET_IGNORED : STARTER_NOTICE_REMOTE_IGNORED;
-		/* A trip that stays is unhealthy enough, and may end at the keypad. */
+		/* A failed reset needs no flag, since the trip itself shows. */
 		if (!is_reset)
 			starter_note_failure(starter, SLOT_REMOTE, sampled_us);
 	}
@@ -183,7 +183,7 @@ void starter_report_status(struct starter *starter, const struct starter_status 
 	const bool newly_tripped = status->tripped && !starter->reported.tripped;
 	bool was_silent;
 
-	/* A gap in which nobody looked, such as a paused process, is an outage too. */
+	/* A status that has expired, as in a pause of the process, counts as silence. */
 	starter_status(starter, now_us);
 	if (expires_us <= now_us || sampled_us < starter->silenced_us)
 		return;

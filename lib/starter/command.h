@@ -14,7 +14,7 @@ unsigned starter_levels_of_point(enum starter_point point);
 unsigned starter_motions_of_bits(unsigned high_bits);
 
 bool starter_may_start(const struct starter *starter, unsigned motion, unsigned levels);
-/* Leaves the notice that says why not. */
+/* Adds the notice that says why the start is refused. */
 void starter_refuse_start(struct starter *starter);
 
 unsigned starter_queue_start(struct starter *starter, unsigned motion, uint64_t now_us);

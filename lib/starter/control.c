@@ -51,7 +51,7 @@ void starter_restart_control(struct starter *starter, uint64_t now_us)
 	starter_control_init(starter);
 }
 
-/* Its next message is looked at even if it is the same, so that a low counts again. */
+/* The next message is examined even if it has not changed, so that a low bit arms a start again. */
 static void disarm(struct starter_source *source)
 {
 	source->armed = 0;
@@ -135,7 +135,7 @@ void starter_control_contact(struct starter *starter, uint64_t now_us)
 	starter->control.low_unseen = 0;
 }
 
-/* `before` are the levels as they were, and `changed` includes those that are new. */
+/* `before` are the previous levels. `changed` includes those written for the first time. */
 static bool means_stop(struct starter *starter, unsigned outputs, unsigned before, unsigned changed)
 {
 	const unsigned levels = starter->control.levels;
@@ -235,7 +235,7 @@ static void io_pauses(struct starter *starter, bool idle, uint64_t now_us)
 	struct starter_source *io = &starter->control.io;
 	const unsigned live = live_motion(starter, now_us);
 
-	/* The one exception to rule 1, for a run that only this action is about to stop. */
+	/* The only exception to rule 1: a motor that we stop here may restart on a held bit. */
 	if (!policy->restart_on_held_run || starter->shown.tripped)
 		io->armed = 0;
 	else if (acts)
@@ -252,7 +252,7 @@ void starter_io_opened(struct starter *starter, unsigned outputs)
 	struct starter_control *control = &starter->control;
 
 	control->io.owned = outputs;
-	/* Its first data sets them again, even to the same levels, so that they are watched. */
+	/* The first data sets the relays even to the same levels, so that they are watched. */
 	control->written &= ~(outputs & (RELAYS | STARTER_EMERGENCY));
 	control->io.last = STARTER_IO_NOTHING;
 	if (outputs & STARTER_MOTIONS)
@@ -387,13 +387,13 @@ static enum starter_result begin_explicit_write(struct starter *starter, unsigne
 	const enum starter_result allowed =
 		may_raise(starter, raised, (control->levels & ~outputs) | (levels & outputs));
 
-	/* What restrains the motor is done even if the rest is refused. */
+	/* Bits that stop or block the motor are applied even if the rest is refused. */
 	if (allowed != STARTER_DONE)
 		levels &= ~raised;
 	if (allowed == STARTER_REFUSED)
 		starter_refuse_start(starter);
 	control->raised = levels & raised;
-	/* Unlike a poll's, an explicit stop is meant each time: whoever started the motor. */
+	/* Even a repeated explicit stop is sent: someone else may have started the motor. */
 	control->written &= ~(outputs & (~levels | STARTER_HALT));
 	control->awaited =
 		apply(starter, outputs, levels, control->raised & STARTER_MOTIONS, now_us);
@@ -407,7 +407,7 @@ static enum starter_result begin_explicit_write(struct starter *starter, unsigne
 	return allowed;
 }
 
-/* To own one way of moving the motor is to own them all. */
+/* If an I/O connection has any run command, explicit messages cannot start or stop the motor. */
 static unsigned io_owns(const struct starter_control *control)
 {
 	const unsigned owned = control->io.owned | control->strobe.owned;

@@ -3,7 +3,7 @@
 
 #define OUTPUT_SLOTS ((1U << SLOT_START) - (1U << SLOT_OUTPUTS))
 
-/* A PLC that waits for a fault to end must not wait for ever, nor monitoring miss the fault. */
+/* Long enough for monitoring to see a failure; limited, since a PLC may wait for it to end. */
 #define FAILURE_SHOWN_US 60000000
 
 void starter_note_failure(struct starter *starter, enum starter_slot slot, uint64_t now_us)
@@ -13,7 +13,7 @@ void starter_note_failure(struct starter *starter, enum starter_slot slot, uint6
 		starter->debt.failed_us = now_us;
 }
 
-/* An output is tried until it works. Nothing tries the others again, so their failures lapse. */
+/* Outputs are repeated until they work. Other commands are not, so their failures expire. */
 uint64_t starter_failures_advance(struct starter *starter, uint64_t now_us)
 {
 	struct starter_debt *debt = &starter->debt;
@@ -78,7 +78,7 @@ void starter_inherit(struct starter *starter, const struct starter_owed *owed, u
 		if (!(owed->outputs >> i & 1))
 			continue;
 		starter->debt.levels[i].may_be_on |= owed->pressing;
-		/* All that is known of it is that it was higher. */
+		/* The present level is unknown, so assume that it is still too high. */
 		if (starter->read_us[output] == STARTER_NEVER)
 			starter->values[output] = starter_points[output].max;
 		starter_output_give(starter, output, owed->levels[i], now_us);

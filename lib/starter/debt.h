@@ -3,7 +3,7 @@
  * starter.reported and starter.values what it was last seen to have. These functions work the
  * difference off. Private to lib/starter.
  *
- * Those that queue work return a bit for each slot that they have filled.
+ * Functions that queue work return a bit for each slot that they have filled.
  */
 #ifndef STARTER_DEBT_H
 #define STARTER_DEBT_H

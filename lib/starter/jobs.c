@@ -1,12 +1,12 @@
 #include "starter/jobs.h"
 #include "time/compare.h"
 
-/* How much younger than a read or a write a command may be, and still go first. */
+/* A command goes before reads and writes that are up to this much older. */
 #define COMMAND_LEAD_US 100000
-/* Likewise, any work than a job that can wait. */
+/* Any work goes before a `can_wait` job that is up to this much older. */
 #define LONGEST_WAIT_US 10000000
 
-/* These state how things shall be, not an action, so they do not go stale. */
+/* A stop or an output level is still right however late it arrives, so it never expires. */
 static bool is_lasting(enum starter_slot slot)
 {
 	return slot == SLOT_STOP || starter_slot_is_output(slot);

@@ -74,10 +74,10 @@ void starter_motor_stop_ended(struct starter *starter, enum starter_result resul
 		return;
 	}
 	motor->stop_answered = result != STARTER_NO_ANSWER;
-	/* A starter that ignores the one may obey the other. */
+	/* Alternate between the quick and the plain stop, in case the starter ignores one. */
 	if (motor->quick)
 		request->point = request->point == POINT_STOP ? POINT_QUICK_STOP : POINT_STOP;
-	/* Not even an acknowledgement ends a stop: a starter may acknowledge and not obey. */
+	/* An acknowledgement does not end a stop: a starter may acknowledge it and not obey. */
 	starter_jobs_repeat(&starter->jobs, SLOT_STOP, now_us + STARTER_REPEAT_US);
 	if (result == STARTER_DONE)
 		starter_motor_dispatch(starter, MOTOR_STOP_ACKNOWLEDGED, now_us);
@@ -184,7 +184,7 @@ void starter_motor_interrupted(struct starter *starter, uint64_t now_us)
 	starter_motor_dispatch(starter, MOTOR_INTERRUPTED, now_us);
 }
 
-/* A stop that only waits for the line is no alarm, nor is one for an idle starter that is off. */
+/* No alarm for a stop that is only waiting for the line, or for a silent starter at rest. */
 uint64_t starter_motor_advance(struct starter *starter, uint64_t now_us)
 {
 	struct starter_motor *motor = &starter->debt.motor;

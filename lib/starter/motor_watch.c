@@ -53,7 +53,7 @@ static void watch_refused_stop(struct starter *starter, uint64_t now_us)
 		starter_motor_dispatch(starter, MOTOR_SEEN_IDLE, now_us);
 }
 
-/* Judged by a status and not by a timer, so that a crowded line withdraws no good start. */
+/* A status decides, not a timer, so that a slow line does not make a good start look failed. */
 static void watch_start(struct starter *starter, uint64_t sampled_us, uint64_t now_us)
 {
 	const struct starter_motor *motor = &starter->debt.motor;

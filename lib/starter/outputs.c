@@ -1,10 +1,10 @@
 /* An output is owed for as long as its slot holds a job: until the starter is seen to hold it. */
 #include "starter/debt.h"
 
-/* The pauses before an output is written again. A value that is clamped is not likely to change. */
+/* The pauses before an output is written again. A starter that limits it will do so again. */
 #define REFUSED_PAUSE_US 1000000
 #define BAD_VALUE_PAUSE_US 5000000
-/* An output that has slipped is trusted again once it has held for this long. */
+/* An output that the starter has dropped counts as good again after holding for this long. */
 #define TRUST_US 10000000
 
 static struct starter_level *level_of(struct starter *starter, enum starter_point output)
@@ -21,7 +21,7 @@ static unsigned queue(struct starter *starter, enum starter_point output, uint64
 
 	if (!starter_jobs_busy(&starter->jobs, slot) || starter_is_silent(starter) || is_switched)
 		return starter_command(starter, slot, output, wanted, now_us);
-	/* A reference that keeps changing must neither lose its place nor spoil its own write. */
+	/* A changing reference keeps its place in the queue. A write in flight is not changed. */
 	if (!job->taken)
 		job->request.value = wanted;
 	job->result = STARTER_PENDING;

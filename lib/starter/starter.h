@@ -85,7 +85,7 @@ enum starter_notice {
 	STARTER_NOTICE_START_IGNORED = 1 << 7,  /* a start had no effect, and is withdrawn */
 	STARTER_NOTICE_RUN_ENDED = 1 << 8,      /* our motor was stopped at the starter */
 	STARTER_NOTICE_STOP_UNCONFIRMED = 1 << 9,
-	STARTER_NOTICE_STOP_CONFIRMED = 1 << 10, /* after all */
+	STARTER_NOTICE_STOP_CONFIRMED = 1 << 10, /* late, after the alarm */
 	STARTER_NOTICE_OUTPUT_SLIPPED = 1 << 11, /* starter.slipped says which */
 	STARTER_NOTICE_RESET_IGNORED = 1 << 12,
 	STARTER_NOTICE_REMOTE_IGNORED = 1 << 13,
@@ -132,16 +132,15 @@ struct starter_debt {
 		enum motor_state state;
 		uint64_t since_us; /* a status that was asked for earlier proves nothing */
 		unsigned motion;   /* of the latest start */
-		bool may_run; /* it has had a start, and has not been seen to obey a stop since */
+		bool may_run;      /* a start was sent, and no stop has been confirmed since */
 
-		uint64_t start_may_act_us; /* until then, a start that has not shown may still come
-		                            */
+		uint64_t start_may_act_us; /* a start may take effect until then */
 		unsigned found_bits; /* the high_bits of a motor that ran when it was first heard */
 
 		/* Of the stop that is owed. */
 		bool quick;
 		bool stop_tried, stop_answered;
-		bool stop_falters; /* the starter has missed, refused or ignored it */
+		bool stop_falters; /* the starter has missed, refused or ignored the stop */
 		bool was_at_speed;
 		bool is_overdue;
 		uint64_t alarm_us;
@@ -153,7 +152,7 @@ struct starter_debt {
 		bool is_given;
 		bool is_watched; /* its connection has not ended */
 		bool may_be_on;
-		bool is_refused; /* for its value, so no later try is likely to do better */
+		bool is_refused; /* as out of range, so a later try will most likely fail too */
 		unsigned slips;  /* how often the starter has taken it, and then held another */
 		uint64_t slipped_us;
 	} levels[STARTER_OUTPUT_COUNT];
@@ -167,8 +166,8 @@ struct starter_debt {
 /* A debt, as it is handed to another node or process. */
 struct starter_owed {
 	bool stop, quick;
-	bool may_run;     /* even without a stop: it tells the scheduler where to begin */
-	bool pressing;    /* the motor or an owed output may be on. Else the debt is a precaution */
+	bool may_run;     /* so that the scheduler stops this motor before idle ones */
+	bool pressing;    /* the motor or an output may be on; if not, the debt is a precaution */
 	unsigned outputs; /* bit i: levels[i] is owed to POINT_RELAY_1 + i */
 	int32_t levels[STARTER_OUTPUT_COUNT];
 };
@@ -319,7 +318,7 @@ static inline unsigned starter_own_motion(const struct starter *starter)
 	                                                            : 0;
 }
 
-/* By all that is known, which for a silent starter is what was known before. */
+/* For a silent starter, this goes by its last status and the commands sent since. */
 static inline bool starter_may_run(const struct starter *starter)
 {
 	return starter->debt.motor.may_run || starter_status_is_energised(&starter->reported);
@@ -330,13 +329,13 @@ static inline bool starter_owes_stop(const struct starter *starter)
 	return starter_jobs_busy(&starter->jobs, SLOT_STOP);
 }
 
-/* The backend has not yet had the time to send it even once. */
+/* True if a stop is owed and has not been sent even once. */
 static inline bool starter_stop_is_untried(const struct starter *starter)
 {
 	return starter_owes_stop(starter) && !starter->debt.motor.stop_tried;
 }
 
-/* Nor has it had the time to find out whether the starter obeys. */
+/* True if a stop is owed, and it is too early to tell whether the starter obeys. */
 static inline bool starter_stop_is_undecided(const struct starter *starter)
 {
 	return starter_stop_is_untried(starter) ||
