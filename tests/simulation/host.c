@@ -222,7 +222,9 @@ static void close_port(void *context, const struct line *line)
 	host.ports[index].line = NULL;
 	host.ports[index].returns_us = most(host.ports[index].returns_us, run.now_us);
 	site.cables[index].reply_count = 0;
-	observe_port(index, false);
+	/* An exit is judged by the ports that the daemon had. */
+	if (!gateway.shutdown.has_ended)
+		observe_port(index, false);
 }
 
 static int index_of(const struct line *line)
@@ -445,6 +447,8 @@ void host_end(void)
 		return;
 	host.process = PROCESS_NONE;
 	gateway_close(&gateway);
+	for (size_t i = 0; i < site.cable_count; i++)
+		observe_port((int)i, false);
 	host.claim_count = 0;
 	host.spoken_to = 0;
 	host.wake_us = host.written_us = host.saves_us = NEVER;

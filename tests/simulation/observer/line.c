@@ -234,7 +234,7 @@ static void note_fate(struct watch *watch, const struct exchange *exchange)
 	/* A stop that has been acknowledged waits for a status, for as long as "busy" is borne. */
 	if (was_missing != (hearing->misses > 0) ||
 	    (exchange->reads_status && exchange->exception == EXCEPTION_BUSY &&
-	     watch->stop.acknowledged))
+	     watch->stop.awaits_status))
 		watch->stop.waits = now;
 	if (exchange->reads_status) {
 		hearing->polled = now;

@@ -245,7 +245,7 @@ static void end_node(struct watch *watch, bool keeps_stop, bool keeps_outputs)
 {
 	if (!keeps_stop || !owes_stop(watch))
 		stop_forget(watch);
-	watch->stop.is_watched = false;
+	watch->stop.is_watched = watch->stop.is_asked_for = false;
 	for (enum output output = 0; output < OUTPUT_COUNT; output++) {
 		struct level *level = &watch->levels[output];
 
@@ -349,7 +349,7 @@ void observe_exit(struct watch *watch, uint64_t began_us, bool is_clean, struct 
 		run_fail(watch->place, "rule 4: the daemon has ended, and has not saved its debt");
 	if (is_clean && (legacy.stop || legacy.outputs))
 		run_fail(watch->place, "rule 4: the daemon has exited with 0 in debt");
-	if (owes_stop(watch) && !watch->stop.tried && line->is_open &&
+	if ((owes_stop(watch) || watch->stop.is_asked_for) && !watch->stop.tried && line->is_open &&
 	    run.now_us < began_us + SHUTDOWN_LIMIT_US)
 		run_fail(watch->place, "rule 4: the daemon has ended without trying a stop");
 	if (legacy.stop && watch->device->phase == MOTOR_AT_REST && line->is_open &&

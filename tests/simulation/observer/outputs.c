@@ -104,9 +104,11 @@ void outputs_setting_accepted(struct watch *watch, unsigned deciamperes)
 		         held);
 }
 
-void outputs_setting_failed(struct watch *watch, uint8_t status)
+void outputs_setting_failed(struct watch *watch, uint8_t status, uint64_t began_us)
 {
 	count(watch, TALLY_SET_FAILED, true);
+	/* Like a start, a request has 2 s, which may end before it is read back. */
+	watch->hearing.has_clamped &= run.now_us < began_us + START_LIFETIME_US;
 	count(watch, TALLY_SET_CLAMPED, watch->hearing.has_clamped);
 	if (watch->hearing.has_clamped && status != 0x09)
 		run_fail(watch->place, "rule 7: a value that is clamped gives status 0x%02X",

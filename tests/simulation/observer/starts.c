@@ -113,6 +113,9 @@ void starts_status_served(struct watch *watch, unsigned flags, bool is_sure)
 	const uint64_t due_us = ledger->run.sent_us + START_LIFETIME_US;
 	bool is_only_cause;
 
+	/* A start that is still waiting is dropped. */
+	if (flags & FLAG_LOCAL && permits_held(watch))
+		stop_excuse(watch);
 	/* A later start has lowered the bit of the first, and has not gone out yet. */
 	if (!ledger->run.motion && ledger->run.unseen && !shows(flags, ledger->run.unseen) &&
 	    run.now_us >= ledger->run.unseen_us + START_LIFETIME_US)

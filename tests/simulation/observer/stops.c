@@ -56,6 +56,7 @@ void stop_demand(struct watch *watch, enum tally cause)
 	owe(watch, cause);
 	watch->stop.superseded = false;
 	watch->stop.is_known = true;
+	watch->stop.is_asked_for |= !watch->stop.tried;
 	watch->ledger.offered = 0;
 	watch->ledger.run.unseen = SIGNAL_NONE;
 	watch->ledger.run.motion = SIGNAL_NONE;
@@ -164,6 +165,8 @@ void stops_exchange(struct watch *watch, const struct exchange *exchange)
 {
 	struct debt *stop = &watch->stop;
 	const bool is_missing = watch->hearing.sure_misses > 0;
+	const bool is_acknowledged =
+		!exchange->exception || exchange->exception == EXCEPTION_ACKNOWLEDGE;
 
 	check_stop_is_asked_for(watch, exchange);
 	if (stop->owed)
@@ -176,9 +179,9 @@ void stops_exchange(struct watch *watch, const struct exchange *exchange)
 		      !is_missing && line_missing(watch->line, false) >= 8);
 	}
 	stop->tried = stop->is_known = true;
+	stop->is_asked_for = false;
 	stop->sent_us = run.now_us;
-	stop->was_refused = exchange->reply == REPLY_IN_TIME && exchange->exception &&
-	                    exchange->exception != EXCEPTION_ACKNOWLEDGE;
+	stop->was_refused = exchange->reply == REPLY_IN_TIME && !is_acknowledged;
 	stop->due_us = exchange->ends_us + STOP_REPEAT_US;
 	stop->first_reads = 0;
 	stop->rivals = 0;
@@ -189,8 +192,8 @@ void stops_exchange(struct watch *watch, const struct exchange *exchange)
 			: 0;
 	if (exchange->reply != REPLY_NONE) {
 		stop->answered = true;
-		stop->acknowledged |=
-			!exchange->exception || exchange->exception == EXCEPTION_ACKNOWLEDGE;
+		stop->acknowledged |= is_acknowledged;
+		stop->awaits_status |= is_acknowledged;
 	}
 	watch->ledger.run.motion = SIGNAL_NONE;
 	watch->ledger.run.ignored_moment = 0;
@@ -202,6 +205,7 @@ void stops_status_served(struct watch *watch, unsigned flags)
 {
 	struct debt *stop = &watch->stop;
 
+	stop->awaits_status &= watch->hearing.clean_statuses < 2;
 	if (flags & FLAGS_ENERGISED) {
 		stop->may_run = true;
 		return;
@@ -236,7 +240,7 @@ static void check_alarm(struct watch *watch)
 	                                                    run.now_us > watch->hearing.ends_us;
 
 	if (watch->device->phase == MOTOR_ABOUT_TO_START)
-		stop->alarm_us = stop_alarm_us(watch);
+		stop->alarm_us = stop_alarm_us(watch) + watch->line->round_us;
 	if (run.now_us <= stop->alarm_us || watch->panel.silent || watch->hearing.misses ||
 	    !motor_runs(watch))
 		stop->unproven = line_clock(watch->line);

@@ -69,6 +69,7 @@ struct wire {
 			REQUEST_NEW,
 			REQUEST_PENDING
 		} state;
+		uint64_t began_us;
 		uint8_t service;
 		struct path path;
 		uint8_t data[MAX_MESSAGE];
@@ -155,12 +156,14 @@ struct hearing {
 
 struct debt {
 	bool owed;
+	bool is_asked_for; /* even if the motor is at rest, so that nothing is owed */
 	bool tried, answered, acknowledged;
 
 	bool superseded; /* by a fresh command, so that it need not be repeated */
 	bool is_watched; /* the motor has obeyed, and is decelerating */
 	bool is_known;   /* to the gateway, for sure */
 	bool was_slowing, was_refused;
+	bool awaits_status; /* a stop has been acknowledged since the last one */
 	bool is_inherited;
 	uint64_t sent_us, due_us, alarm_us;
 	struct stamp waits, last_sent;
@@ -330,7 +333,7 @@ void outputs_release(struct watch *watch, unsigned carried, unsigned signals);
 void outputs_let_go(struct watch *watch, unsigned carried);
 void outputs_written(struct watch *watch, unsigned signals);
 void outputs_setting_accepted(struct watch *watch, unsigned deciamperes);
-void outputs_setting_failed(struct watch *watch, uint8_t status);
+void outputs_setting_failed(struct watch *watch, uint8_t status, uint64_t began_us);
 void outputs_read(struct watch *watch, const struct exchange *exchange);
 void outputs_terminals(struct watch *watch);
 void outputs_check(struct watch *watch);

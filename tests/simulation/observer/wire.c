@@ -91,6 +91,7 @@ static void parse(struct request *request, const uint8_t *body, size_t size, siz
 	const size_t head = 1 + class_size + instance_size + (body[0] == GET || body[0] == SET);
 
 	request->state = REQUEST_NEW;
+	request->began_us = run.now_us;
 	request->service = body[0];
 	request->path = (struct path){ 0 };
 	request->size = 0;
@@ -273,7 +274,7 @@ static void take_reply(struct watch *watch, const struct dn_frame *frame)
 		judge_write_failed(watch);
 	if (request->state == REQUEST_PENDING && body[0] == ERROR_REPLY &&
 	    request->service == SET && same_path(watch->dialect->rated_current, request->path))
-		outputs_setting_failed(watch, body[1]);
+		outputs_setting_failed(watch, body[1], request->began_us);
 	if (request->state != REQUEST_NONE && body[0] != ERROR_REPLY)
 		succeed(watch, request, body + 1, frame->size - head - 1);
 	request->state = REQUEST_NONE;

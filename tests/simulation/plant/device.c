@@ -73,8 +73,9 @@ static void leave_local(struct device *device)
 }
 
 /* The relays, the analog outputs and the reference are neighbours. */
-static void drop_outputs(struct device *device)
+void device_lose_outputs(struct device *device)
 {
+	TRACE(device->place, "starter:  loses its outputs");
 	if (device->model->outputs[OUTPUT_REFERENCE])
 		memset(&device->settings[device->model->outputs[OUTPUT_RELAY_1]], 0,
 		       4 * sizeof(uint16_t));
@@ -84,7 +85,7 @@ static void recover(struct device *device)
 {
 	if (device->rebooting) {
 		device->control = 0;
-		drop_outputs(device);
+		device_lose_outputs(device);
 	}
 	if (device->ailment)
 		TRACE(device->place, "starter:  is well again");
@@ -344,8 +345,7 @@ void device_disturb(struct device *device)
 		reboot(device);
 		break;
 	case 7:
-		TRACE(device->place, "starter:  loses its outputs");
-		drop_outputs(device);
+		device_lose_outputs(device);
 		break;
 	default:
 		catch_anything(device);

@@ -172,6 +172,7 @@ void device_press_start(struct device *device, enum signal motion);
 void device_press_stop(struct device *device);
 void device_fall_ill(struct device *device, enum ailment ailment, unsigned percent,
                      uint64_t duration_us);
+void device_lose_outputs(struct device *device);
 void device_disturb(struct device *device);
 void device_heal(struct device *device);
 

@@ -370,7 +370,13 @@ static void call_operator(struct plc *plc)
 	host_stop_motor(plc->device->place.bay);
 }
 
-/* For long enough, and with a PLC that is patient enough, for the gateway to have to say so. */
+/* A steady PLC then says nothing new until the gateway's deadlines have passed. */
+static void be_patient(struct plc *plc, uint64_t duration_us)
+{
+	plc->step_us = run.now_us + duration_us + below(10 * SECOND);
+	if (plc->scan_ms)
+		plc->mood_ends_us = most(plc->mood_ends_us, plc->step_us);
+}
 static void spoil_writes(struct plc *plc)
 {
 	const enum ailment ailment =
@@ -380,9 +386,7 @@ static void spoil_writes(struct plc *plc)
 	if (run.now_us < plc->isolated_until_us)
 		return;
 	device_fall_ill(plc->device, ailment, 100, duration_us);
-	plc->step_us = run.now_us + duration_us + below(10 * SECOND);
-	if (plc->scan_ms)
-		plc->mood_ends_us = most(plc->mood_ends_us, plc->step_us);
+	be_patient(plc, duration_us);
 }
 
 static void change_outputs(struct plc *plc)
@@ -398,17 +402,35 @@ static void change_outputs(struct plc *plc)
 	set(plc, plc->dialect->rated_current, 10 + below(3000), 2);
 }
 
+/* The connection goes while the motor is still on its way to rest, and comes back with Run held. */
+static void stop_by_key_and_leave(struct plc *plc)
+{
+	device_press_stop(plc->device);
+	host_starter_changed(plc->device->place.bay);
+	plc->next_blow = chance(50) ? idle : release;
+}
+
+static void lose_outputs(struct plc *plc)
+{
+	if (!(plc->signals & OUTPUTS) || !plc->device->model->outputs[OUTPUT_REFERENCE])
+		return;
+	device_lose_outputs(plc->device);
+	host_starter_changed(plc->device->place.bay);
+	be_patient(plc, 20 * SECOND);
+}
+
 static void strike(struct plc *plc)
 {
-	static void (*const blows[])(struct plc * plc) = { break_bus,     break_bus,
-		                                           break_bus,     fall_quiet,
-		                                           fall_quiet,    release,
-		                                           idle,          ask_for_stop,
-		                                           ask_for_stop,  command,
-		                                           disturb,       press_a_key,
-		                                           scribble,      restart_while_refused,
-		                                           call_operator, change_outputs,
-		                                           change_outputs };
+	static void (*const blows[])(struct plc * plc) = { break_bus,      break_bus,
+		                                           break_bus,      fall_quiet,
+		                                           fall_quiet,     release,
+		                                           idle,           ask_for_stop,
+		                                           ask_for_stop,   command,
+		                                           disturb,        press_a_key,
+		                                           scribble,       restart_while_refused,
+		                                           call_operator,  change_outputs,
+		                                           change_outputs, stop_by_key_and_leave,
+		                                           lose_outputs };
 
 	if (chance(15))
 		press_a_key(plc);
@@ -475,10 +497,16 @@ static void scan_steadily(struct plc *plc)
 	wait_us(plc, plc->scan_ms * MS);
 	if (poll->state != LINK_ESTABLISHED)
 		connect(plc);
-	if (run.now_us >= plc->step_us && poll->state == LINK_ESTABLISHED)
+	if (plc->next_blow && chance(30)) {
+		void (*const blow)(struct plc * plc) = plc->next_blow;
+
+		plc->next_blow = NULL;
+		blow(plc);
+	} else if (run.now_us >= plc->step_us && poll->state == LINK_ESTABLISHED) {
 		follow_program(plc);
-	else
+	} else {
 		scan(plc);
+	}
 }
 
 /* A mood leaves out about half of those that are optional, so that the rest go deep. */
@@ -523,6 +551,7 @@ static void change_mood(struct plc *plc)
 	plc->choice = is_wild ? PICK(choices) : 0x03;
 	plc->step = plc->left_out = 0;
 	plc->step_us = 0;
+	plc->next_blow = NULL;
 	for (unsigned i = 0; i < COUNT(deeds); i++)
 		plc->left_out |= (unsigned)(deeds[i].optional && chance(45)) << i;
 	/* A steady scanner sets its own rate. */

@@ -26,6 +26,7 @@ struct plc {
 	unsigned left_out;
 	unsigned step;
 	uint64_t step_us;
+	void (*next_blow)(struct plc *plc); /* in place of one of the next scans, or NULL */
 };
 
 /* Call it at `next_us`, while its node is there. */
