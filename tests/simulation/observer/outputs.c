@@ -17,7 +17,7 @@ static bool has_output(const struct watch *watch, enum output output)
 	return watch->device->model->outputs[output] != 0;
 }
 
-/* Within 1 % is rounding. */
+/* Within 1 % is rounding, and so is a step: of the register, or 0.2 % of an output's range. */
 static bool is_near(unsigned actual, unsigned wanted, unsigned step)
 {
 	return most(actual, wanted) - least(actual, wanted) <= wanted / 100 + step;
@@ -25,7 +25,7 @@ static bool is_near(unsigned actual, unsigned wanted, unsigned step)
 
 static bool is_held(const struct level *level, enum output output)
 {
-	return is_near(level->actual, level->wanted, output == OUTPUT_REFERENCE);
+	return is_near(level->actual, level->wanted, output == OUTPUT_REFERENCE ? 21 : 0);
 }
 
 void outputs_want(struct watch *watch, enum output output, unsigned wanted)
