@@ -61,6 +61,10 @@ void cip_server_add(struct cip_server *server, const struct cip_object *objects,
 enum cip_status cip_serve(struct cip_server *server, const struct cip_request *request,
                           struct cip_reply *reply);
 
+/* Finds the lowest class that is at least `class_id`. In that class, it prefers `instance`. */
+bool cip_find_object(struct cip_server *server, unsigned class_id, uint16_t instance,
+                     struct cip_call *found);
+
 /* Serves a request from call->object's table. */
 enum cip_status cip_serve_object(const struct cip_call *call, const struct cip_request *request);
 

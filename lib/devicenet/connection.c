@@ -2,7 +2,6 @@
 
 #include "cip/assembly.h"
 #include "cip/table.h"
-#include "devicenet/explicit.h"
 #include "devicenet/production.h"
 #include "time/compare.h"
 
@@ -42,27 +41,12 @@ static struct dn_connection *other_half(struct dn_node *node, const struct dn_co
 	return half->instance == DN_INSTANCE_CHANGE ? dn_connection(node, DN_INSTANCE_POLL) : NULL;
 }
 
-void dn_connection_tell(const struct dn_node *node, const struct dn_connection *connection,
-                        enum cip_event event, uint64_t now_us)
-{
-	const struct cip_server *server = &node->server;
-
-	if (server->device->event && (connection->consumed || event == CIP_EXPLICIT_LOST))
-		server->device->event(server->context, event, connection->consumed, now_us);
-}
-
-void dn_connection_engage(struct dn_node *node, struct dn_connection *connection, uint64_t now_us)
-{
-	connection->engaged = true;
-	dn_connection_tell(node, connection, CIP_IO_OPENED, now_us);
-}
-
 static void disengage(struct dn_node *node, struct dn_connection *connection, uint64_t now_us)
 {
 	const bool is_explicit = connection->instance == DN_INSTANCE_EXPLICIT;
 
 	if (is_explicit)
-		dn_explicit_abandon(node);
+		dn_abandon_transfer(node);
 	if (connection->instance == DN_INSTANCE_POLL)
 		node->output_reassembly.state = DN_REASSEMBLY_EMPTY;
 	if (connection->engaged)

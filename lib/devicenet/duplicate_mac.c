@@ -1,5 +1,6 @@
 #include "devicenet/duplicate_mac.h"
 
+#include "devicenet/connection.h"
 #include "devicenet/settings.h"
 
 #define REQUESTS 2
@@ -35,10 +36,21 @@ static bool is_response(const struct dn_frame *frame)
 	return frame->data[0] & DN_DUPLICATE_MAC_RESPONSE;
 }
 
-void dn_check_begin(struct dn_node *node, uint64_t now_us)
+static void begin_check(struct dn_node *node, uint64_t now_us)
 {
 	node->check.confirmed = 0;
 	send_request(node, now_us);
+}
+
+void dn_enter_state(struct dn_node *node, enum dn_state state, uint64_t now_us)
+{
+	dn_connections_delete(node, now_us);
+	node->io_timed_out = false;
+	node->heartbeat.sent_us = DN_NEVER;
+	node->state = state;
+	dn_notify(node, DN_EVENT_STATE, 0);
+	if (state == DN_CHECKING)
+		begin_check(node, now_us);
 }
 
 void dn_check_sent(struct dn_node *node, const struct dn_frame *frame, uint64_t now_us)

@@ -189,7 +189,7 @@ void dn_explicit_receive(struct dn_node *node, const struct dn_frame *frame, uin
 		else
 			receive_fragment(node, header, body, now_us);
 	} else if (is_request(body)) {
-		dn_explicit_abandon(node);
+		dn_abandon_transfer(node);
 		memcpy(node->transfer.request, body.next, body.left);
 		begin_request(node, header, body.left, now_us);
 	}
@@ -209,10 +209,4 @@ uint64_t dn_explicit_run(struct dn_node *node, uint64_t now_us)
 		transfer->repeated = true;
 	}
 	return transfer->state == DN_TRANSFER_SENDING ? transfer->ack_deadline_us : DN_NEVER;
-}
-
-void dn_explicit_abandon(struct dn_node *node)
-{
-	node->transfer.state = DN_TRANSFER_IDLE;
-	node->transfer.reassembly.state = DN_REASSEMBLY_EMPTY;
 }

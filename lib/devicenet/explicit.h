@@ -11,7 +11,4 @@ void dn_explicit_receive(struct dn_node *node, const struct dn_frame *frame, uin
 /* Resumes a pending request, and repeats an unacknowledged fragment. */
 uint64_t dn_explicit_run(struct dn_node *node, uint64_t now_us);
 
-/* Gives up whatever is under way in either direction. */
-void dn_explicit_abandon(struct dn_node *node);
-
 #endif

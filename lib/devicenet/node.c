@@ -16,64 +16,9 @@
 
 #include <string.h>
 
-#define MESSAGE_LIFETIME_US DN_US_PER_S
 #define DEFAULT_ACK_TIMEOUT_MS 1000
 
 _Static_assert(sizeof(struct dn_node) <= DN_NODE_SIZE, "DN_NODE_SIZE is too small");
-
-void dn_send(const struct dn_node *node, enum dn_group2_message message,
-             const struct cip_writer *data, uint64_t now_us)
-{
-	struct dn_frame frame = { dn_group2_id(message, node->mac_id), (uint8_t)data->size, { 0 } };
-
-	memcpy(frame.data, data->data, data->size);
-	node->host.send(node->host.context, &frame, now_us + MESSAGE_LIFETIME_US);
-}
-
-void dn_enter_state(struct dn_node *node, enum dn_state state, uint64_t now_us)
-{
-	dn_connections_delete(node, now_us);
-	node->io_timed_out = false;
-	node->heartbeat.sent_us = DN_NEVER;
-	node->state = state;
-	dn_notify(node, DN_EVENT_STATE, 0);
-	if (state == DN_CHECKING)
-		dn_check_begin(node, now_us);
-}
-
-static void tell_device(struct dn_node *node, void (*callback)(const struct cip_call *call),
-                        uint64_t now_us)
-{
-	const struct cip_call call = cip_device_call(&node->server, NULL, now_us);
-
-	if (callback)
-		callback(&call);
-}
-
-static void take_stored(struct dn_node *node, uint64_t now_us)
-{
-	node->heartbeat.interval_s = cip_heartbeat_interval_s(&node->server);
-	tell_device(node, node->server.device->stored, now_us);
-}
-
-static void power_up(struct dn_node *node, uint64_t now_us)
-{
-	node->mac_id = dn_setting(node, DN_SETTING_MAC_ID);
-	node->baud = (enum dn_baud)dn_setting(node, DN_SETTING_BAUD);
-	node->bus_off_count = 0;
-	dn_production_init(node);
-	tell_device(node, node->server.device->started, now_us);
-}
-
-void dn_restart(struct dn_node *node, uint16_t cause_class, uint64_t now_us)
-{
-	const enum dn_baud baud = node->baud;
-
-	dn_announce_shutdown(node, cause_class, DN_SHUTDOWN_REMOTE_RESET, now_us);
-	dn_connections_delete(node, now_us);
-	power_up(node, now_us);
-	dn_enter_state(node, node->baud == baud ? DN_CHECKING : DN_NO_BUS, now_us);
-}
 
 enum dn_config_error dn_config_check(const struct dn_config *config,
                                      const struct cip_device *device)
@@ -113,8 +58,8 @@ struct dn_node *dn_node_init(void *memory, const struct dn_config *config,
 		!cip_store_load(&server->store, config->saved, config->saved_size) ||
 		config->saved_was_lost;
 	dn_settings_prune(node);
-	power_up(node, now_us);
-	take_stored(node, now_us);
+	dn_power_up(node, now_us);
+	dn_take_stored(node, now_us);
 	return node;
 }
 
@@ -130,7 +75,7 @@ static bool begin_save(struct dn_node *node, uint64_t now_us)
 		return false;
 	}
 	cip_store_end_save(&node->server.store, true);
-	take_stored(node, now_us);
+	dn_take_stored(node, now_us);
 	return true;
 }
 
@@ -213,7 +158,7 @@ uint64_t dn_node_bus_changed(struct dn_node *node, enum dn_bus_state bus, uint64
 uint64_t dn_node_saved(struct dn_node *node, bool success, uint64_t now_us)
 {
 	cip_store_end_save(&node->server.store, success);
-	take_stored(node, now_us);
+	dn_take_stored(node, now_us);
 	return dn_node_run(node, now_us);
 }
 

@@ -110,12 +110,23 @@ static inline void dn_notify(const struct dn_node *node, enum dn_event event, un
 		node->host.notify(node->host.context, event, instance);
 }
 
+/* Gives up the explicit message that is under way in either direction. */
+static inline void dn_abandon_transfer(struct dn_node *node)
+{
+	node->transfer.state = DN_TRANSFER_IDLE;
+	node->transfer.reassembly.state = DN_REASSEMBLY_EMPTY;
+}
+
 /* Sends a group 2 message with the node's own MAC ID. */
 void dn_send(const struct dn_node *node, enum dn_group2_message message,
              const struct cip_writer *data, uint64_t now_us);
 
 /* Leaving DN_ON_LINE, or entering it again, ends all connections. */
 void dn_enter_state(struct dn_node *node, enum dn_state state, uint64_t now_us);
+
+/* Puts the stored settings in force: those that act at once, and those that wait for a restart. */
+void dn_take_stored(struct dn_node *node, uint64_t now_us);
+void dn_power_up(struct dn_node *node, uint64_t now_us);
 
 /* Tells the network, and begins again as after a power cycle. */
 void dn_restart(struct dn_node *node, uint16_t cause_class, uint64_t now_us);

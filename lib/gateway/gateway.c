@@ -4,8 +4,6 @@
 
 #include <string.h>
 
-#define CHORE_PERIOD_US 5000
-
 void gateway_init(struct gateway *gateway, const struct gateway_ops *ops, void *host)
 {
 	memset(gateway, 0, sizeof(*gateway));
@@ -34,17 +32,6 @@ void gateway_close(struct gateway *gateway)
 	FOR_EACH_NODE (node, gateway, gateway->slots_in_use)
 		slots_close(gateway, node);
 	ports_close(gateway);
-}
-
-void gateway_plan_chores(struct gateway *gateway)
-{
-	wake_by(gateway, &gateway->chores_us, gateway->now_us + CHORE_PERIOD_US);
-}
-
-void gateway_note_status(struct gateway *gateway)
-{
-	gateway->status_has_changed = true;
-	gateway_plan_chores(gateway);
 }
 
 static void do_chores(struct gateway *gateway)
@@ -95,7 +82,7 @@ void gateway_run(struct gateway *gateway, uint64_t now_us)
 			line_serve(gateway, &gateway->lines[lowest(rest)]);
 	for (uint64_t rest = gateway->slots_in_use; rest; rest &= rest - 1)
 		if (take_turn(gateway, &gateway->node_deadlines_us[lowest(rest)]))
-			slots_run(gateway, bit(lowest(rest)));
+			run_nodes(gateway, bit(lowest(rest)));
 	if (take_turn(gateway, &gateway->chores_us))
 		do_chores(gateway);
 	gateway->deadline_us = gateway->shutdown.has_ended ? DN_NEVER : next_deadline_us(gateway);

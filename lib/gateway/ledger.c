@@ -22,11 +22,21 @@ static bool can_pay(const struct node_spec *spec, const struct debt *debt)
 	return node_spec_is_real(spec) && (!debt->owed.stop || can_write(spec, POINT_STOP));
 }
 
+static bool are_same_port(const struct gateway *gateway, const char *a, const char *b)
+{
+	uint64_t device;
+
+	if (strcmp(a, b) == 0)
+		return true;
+	device = gateway->ops->locate(gateway->host, a);
+	return device && device == gateway->ops->locate(gateway->host, b);
+}
+
 bool ledger_is_heir(const struct gateway *gateway, const struct node_spec *spec,
                     const struct debt *debt)
 {
 	return can_pay(spec, debt) && spec->unit.address == debt->unit &&
-	       ports_are_same(gateway, spec->port.name, debt->port);
+	       are_same_port(gateway, spec->port.name, debt->port);
 }
 
 /*
@@ -64,7 +74,7 @@ static void inherit(struct gateway *gateway, struct node *node, struct debt debt
 	/* It may be on the disk, and must stay there until it is paid. */
 	node->account.is_overdue |= debt_is_due(&debt.owed);
 	gateway->ledger.debts_have_changed |= debt_is_due(&debt.owed) || dropped.owed.outputs;
-	slots_run_soon(gateway, node);
+	schedule_node(gateway, node);
 }
 
 static void strike_off(struct gateway_ledger *ledger, size_t index)
@@ -155,19 +165,7 @@ void ledger_open(struct gateway *gateway, const struct gateway_setup *setup)
 		ledger->debts_have_changed = true;
 	}
 	ledger_assign_finally(gateway);
-	gateway_plan_chores(gateway);
-}
-
-void ledger_bequeath(struct gateway *gateway, struct node *node)
-{
-	struct debt debt;
-
-	/* First, since a request that is in hand comes back to the model. */
-	ports_remove(gateway, node);
-	debt = debt_of_node(node);
-	debt.is_retired = true;
-	debt_list_add(&gateway->ledger.unclaimed, &debt);
-	slots_close(gateway, node);
+	schedule_chores(gateway);
 }
 
 static struct starter_owed entry_of(const struct gateway *gateway, const struct node *node,
@@ -266,7 +264,7 @@ static void enter(struct gateway *gateway, struct node_account *account, struct 
 	ledger->hints_have_changed |= compare(&account->hinted, &hinted) != SAME;
 	account->hinted = hinted;
 	if (ledger->debts_have_changed || ledger->hints_have_changed)
-		gateway_plan_chores(gateway);
+		schedule_chores(gateway);
 }
 
 void ledger_follow(struct gateway *gateway, struct node *node)
@@ -275,7 +273,7 @@ void ledger_follow(struct gateway *gateway, struct node *node)
 	enter(gateway, &node->account, entry_of(gateway, node, GATEWAY_DEBTS),
 	      entry_of(gateway, node, GATEWAY_HINTS));
 	if (node->stage == NODE_LINGERING && !starter_is_in_debt(&node->starter))
-		gateway_plan_chores(gateway);
+		schedule_chores(gateway);
 }
 
 void ledger_forget(struct gateway *gateway, struct node *node)

@@ -1,4 +1,7 @@
-/* What the gateway's files offer each other. They all take the time from gateway.now_us. */
+/*
+ * What the gateway's files offer each other. Each calls only those that are listed before it, and
+ * gateway.c calls them all. They all take the time from gateway.now_us.
+ */
 #ifndef GATEWAY_PARTS_H
 #define GATEWAY_PARTS_H
 
@@ -57,23 +60,47 @@ static inline void wake_by(struct gateway *gateway, uint64_t *deadline_us, uint6
 	gateway->ops->wake_at(gateway->host, due_us);
 }
 
-/* gateway.c: starting, and the turn of each part. */
+/* schedule.c: asking for a turn. */
 
 /* Chores are work that waits for the host, or is done once for all nodes. */
-void gateway_plan_chores(struct gateway *gateway);
+void schedule_chores(struct gateway *gateway);
+void schedule_node(struct gateway *gateway, const struct node *node);
+void schedule_port_review(struct gateway *gateway);
 
-/* slots.c: a node's life in the gateway. */
+/* ledger.c: the debts that must outlive a node or the process. */
 
-/* A slot is empty. NULL if the host fails. */
-struct node *slots_open(struct gateway *gateway, const struct node_spec *spec);
-void slots_close(struct gateway *gateway, struct node *node);
-void slots_run(struct gateway *gateway, uint64_t nodes);
-void slots_run_soon(struct gateway *gateway, const struct node *node);
-/* Takes them off the bus for good, which applies on_timeout. */
-void slots_dismiss(struct gateway *gateway, uint64_t nodes);
-/* True once a node that is leaving has waited long enough for its starter. */
-bool slots_is_out_of_time(const struct gateway *gateway, const struct node *node,
-                          uint64_t since_us);
+void ledger_open(struct gateway *gateway, const struct gateway_setup *setup);
+/* True if a node of that spec reaches the same starter, and could stop it. */
+bool ledger_is_heir(const struct gateway *gateway, const struct node_spec *spec,
+                    const struct debt *debt);
+/* Gives the debts that no node has to those that reach their starters. */
+void ledger_assign(struct gateway *gateway);
+/* Once all nodes are open: the same, then by the nodes' names, and tells of the rest. */
+void ledger_assign_finally(struct gateway *gateway);
+void ledger_follow(struct gateway *gateway, struct node *node);
+void ledger_forget(struct gateway *gateway, struct node *node);
+void ledger_do_chores(struct gateway *gateway);
+
+/* transmit.c: the next request of one line. */
+
+void transmit_next(struct gateway *gateway, struct line *line);
+/* One of its starters has new work. It is sent at once if the line is free. */
+void transmit_if_free(struct gateway *gateway, struct line *line);
+/* Its port is not open, so its starters are silent. */
+void transmit_lose_port(struct gateway *gateway, struct line *line);
+
+/* run.c: one turn of a node. */
+
+void run_nodes(struct gateway *gateway, uint64_t nodes);
+
+/* pause.c: noticing that the host has been held up. */
+
+void pause_check(struct gateway *gateway);
+void pause_tick(struct gateway *gateway);
+
+/* line.c: the bytes of one line. */
+
+void line_serve(struct gateway *gateway, struct line *line);
 
 /* routing.c: frames to nodes, the bus's state and its bit rate. */
 
@@ -85,44 +112,24 @@ void routing_forget(struct gateway *gateway, const struct node *node);
 bool routing_is_drained(const struct gateway *gateway, uint64_t since_us);
 void routing_do_chores(struct gateway *gateway);
 
-/* pause.c: noticing that the host has been held up. */
-
-void pause_check(struct gateway *gateway);
-void pause_tick(struct gateway *gateway);
-
-/* line.c: the bytes of one line. */
-
-void line_serve(struct gateway *gateway, struct line *line);
-/* One of its starters has new work. It is sent at once if the line is free. */
-void line_wake(struct gateway *gateway, struct line *line);
-/* Its port is not open, so its starters are silent. */
-void line_lose(struct gateway *gateway, struct line *line);
-
 /* ports.c: which node is on which line, and opening their ports. */
 
 void ports_place(struct gateway *gateway, struct node *node);
 void ports_remove(struct gateway *gateway, struct node *node);
 void ports_review(struct gateway *gateway);
-void ports_plan_review(struct gateway *gateway);
 /* No node is on a line any more. */
 void ports_close(struct gateway *gateway);
-bool ports_are_same(const struct gateway *gateway, const char *a, const char *b);
 
-/* ledger.c: the debts that must outlive a node or the process. */
+/* slots.c: a node's life in the gateway. */
 
-void ledger_open(struct gateway *gateway, const struct gateway_setup *setup);
-/* True if a node of that spec reaches the same starter, and could stop it. */
-bool ledger_is_heir(const struct gateway *gateway, const struct node_spec *spec,
-                    const struct debt *debt);
-/* Closes the node, and keeps its debt for an heir: a later node with the same starter. */
-void ledger_bequeath(struct gateway *gateway, struct node *node);
-/* Gives the debts that no node has to those that reach their starters. */
-void ledger_assign(struct gateway *gateway);
-/* Once all nodes are open: the same, then by the nodes' names, and tells of the rest. */
-void ledger_assign_finally(struct gateway *gateway);
-void ledger_follow(struct gateway *gateway, struct node *node);
-void ledger_forget(struct gateway *gateway, struct node *node);
-void ledger_do_chores(struct gateway *gateway);
+/* A slot is empty. NULL if the host fails. */
+struct node *slots_open(struct gateway *gateway, const struct node_spec *spec);
+void slots_close(struct gateway *gateway, struct node *node);
+/* Takes them off the bus for good, which applies on_timeout. */
+void slots_dismiss(struct gateway *gateway, uint64_t nodes);
+/* True once a node that is leaving has waited long enough for its starter. */
+bool slots_is_out_of_time(const struct gateway *gateway, const struct node *node,
+                          uint64_t since_us);
 
 /* reload.c and shutdown.c */
 

@@ -24,7 +24,7 @@ void pause_check(struct gateway *gateway)
 	/* Nobody has watched the starters, and a stop may be among the frames that are dropped. */
 	FOR_EACH_NODE (node, gateway, gateway->slots_in_use)
 		starter_report_silence(&node->starter, gateway->now_us);
-	slots_run(gateway, gateway->slots_in_use);
+	run_nodes(gateway, gateway->slots_in_use);
 }
 
 static void restart(struct gateway *gateway)

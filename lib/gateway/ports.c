@@ -7,21 +7,9 @@
 
 #include <string.h>
 
-#define REVIEW_PERIOD_US 500000
-
 static uint64_t locate(const struct gateway *gateway, const struct port_spec *port)
 {
 	return port->channel ? 0 : gateway->ops->locate(gateway->host, port->name);
-}
-
-bool ports_are_same(const struct gateway *gateway, const char *a, const char *b)
-{
-	uint64_t device;
-
-	if (strcmp(a, b) == 0)
-		return true;
-	device = gateway->ops->locate(gateway->host, a);
-	return device && device == gateway->ops->locate(gateway->host, b);
 }
 
 static bool have_same_name(const struct port_spec *a, const struct port_spec *b)
@@ -58,11 +46,6 @@ static struct line *line_with_name(struct gateway *gateway, const struct port_sp
 			return line;
 	}
 	return NULL;
-}
-
-void ports_plan_review(struct gateway *gateway)
-{
-	wake_by(gateway, &gateway->review_us, gateway->now_us + REVIEW_PERIOD_US);
 }
 
 static void end_line(struct gateway *gateway, struct line *line)
@@ -111,7 +94,7 @@ void ports_remove(struct gateway *gateway, struct node *node)
 	modbus_line_remove(&node->line->modbus, &node->unit);
 	node->line->nodes &= ~bit(node->slot);
 	node->line = NULL;
-	ports_plan_review(gateway);
+	schedule_port_review(gateway);
 }
 
 static void leave(struct gateway *gateway, struct node *node)
@@ -120,7 +103,7 @@ static void leave(struct gateway *gateway, struct node *node)
 		return;
 	ports_remove(gateway, node);
 	starter_report_silence(&node->starter, gateway->now_us);
-	slots_run_soon(gateway, node);
+	schedule_node(gateway, node);
 }
 
 /* Returns the line that takes its place, and its nodes. */
@@ -160,7 +143,7 @@ static void keep_off(struct gateway *gateway, struct node *node, enum node_clash
 {
 	const struct starter_owed owed = starter_owed(&node->starter);
 
-	ports_plan_review(gateway);
+	schedule_port_review(gateway);
 	if (node->clash == clash)
 		return;
 	node->clash = clash;
@@ -170,7 +153,7 @@ static void keep_off(struct gateway *gateway, struct node *node, enum node_clash
 	/* It is the same motor, and only the rival can stop it now. */
 	if (clash == NODE_CLASH_UNIT && owed.stop && owed.may_run) {
 		starter_halt(&rival->starter, gateway->now_us);
-		slots_run_soon(gateway, rival);
+		schedule_node(gateway, rival);
 	}
 }
 
@@ -211,7 +194,7 @@ static void try_to_open(struct gateway *gateway, struct line *line)
 		return;
 	line->is_open = gateway->ops->open_port(gateway->host, line);
 	if (!line->is_open) {
-		line_lose(gateway, line);
+		transmit_lose_port(gateway, line);
 		return;
 	}
 	line->device = locate(gateway, &line->port);
@@ -248,7 +231,7 @@ void ports_review(struct gateway *gateway)
 		/* A starter that answers is on the right line, whatever has become of the name. */
 		if (starter_is_silent(&node->starter))
 			ports_place(gateway, node);
-		ports_plan_review(gateway);
+		schedule_port_review(gateway);
 	}
 	if (gateway->reload.phase != RELOAD_REPLACING)
 		end_empty_lines(gateway);

@@ -183,6 +183,19 @@ static void linger_or_close(struct gateway *gateway, struct node *node)
 	}
 }
 
+/* Closes the node, and keeps its debt for an heir: a later node with the same starter. */
+static void bequeath(struct gateway *gateway, struct node *node)
+{
+	struct debt debt;
+
+	/* First, since a request that is in hand comes back to the model. */
+	ports_remove(gateway, node);
+	debt = debt_of_node(node);
+	debt.is_retired = true;
+	debt_list_add(&gateway->ledger.unclaimed, &debt);
+	slots_close(gateway, node);
+}
+
 /* An heir is opened in the same turn, so that a debt is never without a node that works on it. */
 static void retire(struct gateway *gateway, struct node *node)
 {
@@ -190,10 +203,10 @@ static void retire(struct gateway *gateway, struct node *node)
 
 	gateway->reload.leaving &= ~bit(node->slot);
 	if (heir != NO_SPEC) {
-		ledger_bequeath(gateway, node);
+		bequeath(gateway, node);
 		admit(gateway, heir);
 	} else if (has_serving_heir(gateway, node)) {
-		ledger_bequeath(gateway, node);
+		bequeath(gateway, node);
 		ledger_assign(gateway);
 	} else if (node->stage != NODE_LINGERING) {
 		linger_or_close(gateway, node);
@@ -249,6 +262,6 @@ void reload_do_chores(struct gateway *gateway)
 		reload->phase = RELOAD_REPLACING;
 		replace_next(gateway);
 	} else {
-		gateway_plan_chores(gateway);
+		schedule_chores(gateway);
 	}
 }

@@ -13,7 +13,7 @@ static void deliver(struct gateway *gateway, uint64_t nodes, const struct dn_fra
 		const uint64_t deadline_us = dn_node_receive(node->slave, frame, gateway->now_us);
 
 		if (node_is_stirred(node))
-			slots_run(gateway, bit(node->slot));
+			run_nodes(gateway, bit(node->slot));
 		else
 			wake_by(gateway, &gateway->node_deadlines_us[node->slot], deadline_us);
 	}
@@ -43,7 +43,7 @@ void gateway_sent(struct gateway *gateway, struct node *sender, const struct dn_
 		return;
 	set_time(gateway, now_us);
 	dn_node_sent(sender->slave, frame, gateway->now_us);
-	slots_run(gateway, bit(sender->slot));
+	run_nodes(gateway, bit(sender->slot));
 	/* Our other nodes receive it too, as they would on a real bus. */
 	deliver(gateway, gateway->bus.at_mac_id[dn_group2_mac_id(frame->id)] & ~bit(sender->slot),
 	        frame);
@@ -69,7 +69,7 @@ void gateway_bus_changed(struct gateway *gateway, enum dn_bus_state state, uint6
 		dn_node_bus_changed(node->slave, state, gateway->now_us);
 		is_awaited |= dn_node_status(node->slave).state == DN_NO_BUS;
 	}
-	slots_run(gateway, gateway->slots_in_use);
+	run_nodes(gateway, gateway->slots_in_use);
 	gateway->bus.is_recovering = false;
 	if (state == DN_BUS_OFF && is_awaited)
 		recover(gateway);
@@ -140,7 +140,7 @@ void routing_join(struct gateway *gateway, struct node *node)
 	routing_follow(gateway, node);
 	if (gateway->bus.state == DN_BUS_UP && gateway->bus.baud == gateway->bus.wanted_baud)
 		dn_node_bus_changed(node->slave, DN_BUS_UP, gateway->now_us);
-	slots_run(gateway, bit(node->slot));
+	run_nodes(gateway, bit(node->slot));
 }
 
 void gateway_revive(struct gateway *gateway, struct node *node, uint64_t now_us)
@@ -166,7 +166,7 @@ void routing_do_chores(struct gateway *gateway)
 	if (bus->baud == bus->wanted_baud)
 		return;
 	if (!routing_is_drained(gateway, bus->baud_wanted_us)) {
-		gateway_plan_chores(gateway);
+		schedule_chores(gateway);
 		return;
 	}
 	bus->baud = bus->wanted_baud;

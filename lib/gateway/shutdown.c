@@ -85,7 +85,7 @@ void shutdown_do_chores(struct gateway *gateway)
 	if (!gateway->shutdown.has_begun)
 		return;
 	if (!is_over(gateway)) {
-		gateway_plan_chores(gateway);
+		schedule_chores(gateway);
 		return;
 	}
 	gateway->shutdown.has_ended = true;

@@ -1,13 +1,8 @@
-/* A node's life in the gateway: it is opened, run, dismissed and closed. */
+/* A node's life in the gateway: it is opened, dismissed and closed. */
 #include "gateway/parts.h"
 
 /* How long a node that leaves waits for its starter, on a line without a long gap. */
 #define LEAVE_LIMIT_US 3000000
-
-void slots_run_soon(struct gateway *gateway, const struct node *node)
-{
-	wake_by(gateway, &gateway->node_deadlines_us[node->slot], gateway->now_us);
-}
 
 static void slave_sends(void *context, const struct dn_frame *frame, uint64_t expires_us)
 {
@@ -24,7 +19,7 @@ static void slave_saves(void *context, const uint8_t *bytes, size_t size)
 	node->is_saving = gateway->ops->save(gateway->host, node, bytes, size);
 	node->save_has_failed = !node->is_saving;
 	if (node->save_has_failed)
-		slots_run_soon(gateway, node);
+		schedule_node(gateway, node);
 }
 
 static void slave_notifies(void *context, enum dn_event event, unsigned instance)
@@ -37,7 +32,7 @@ static void slave_notifies(void *context, enum dn_event event, unsigned instance
 	                                     .node = node,
 	                                     .event = event,
 	                                     .instance = instance });
-	slots_run_soon(gateway, node);
+	schedule_node(gateway, node);
 }
 
 struct node *slots_open(struct gateway *gateway, const struct node_spec *spec)
@@ -61,7 +56,7 @@ struct node *slots_open(struct gateway *gateway, const struct node_spec *spec)
 	tell(gateway, (struct gateway_news){ .kind = NEWS_NODE_OPENED, .node = node });
 	if (node_spec_is_real(spec))
 		ports_place(gateway, node);
-	slots_run_soon(gateway, node);
+	schedule_node(gateway, node);
 	return node;
 }
 
@@ -75,54 +70,6 @@ void slots_close(struct gateway *gateway, struct node *node)
 	gateway->ops->close_node(gateway->host, node);
 }
 
-/* All that the LEDs and a status line show of the starter. */
-static unsigned health_of(const struct starter *starter)
-{
-	return (unsigned)starter_trouble(starter) << 2 | (unsigned)starter_is_silent(starter) << 1 |
-	       starter->shown.tripped;
-}
-
-static void run(struct gateway *gateway, struct node *node)
-{
-	struct starter *starter = &node->starter;
-
-	if (node->save_has_failed) {
-		node->save_has_failed = false;
-		dn_node_saved(node->slave, false, gateway->now_us);
-	}
-	wake_by(gateway, &gateway->node_deadlines_us[node->slot], node_run(node, gateway->now_us));
-	if (node->line && starter_urgency(starter, gateway->now_us) != STARTER_NO_WORK)
-		line_wake(gateway, node->line);
-	tell(gateway, (struct gateway_news){ .kind = NEWS_NODE_RAN, .node = node });
-	starter->notices = 0;
-	if (node->health != health_of(starter)) {
-		node->health = health_of(starter);
-		gateway_note_status(gateway);
-	}
-	if (node_spec_is_real(&node->spec))
-		ledger_follow(gateway, node);
-}
-
-void slots_run(struct gateway *gateway, uint64_t nodes)
-{
-	FOR_EACH_NODE (node, gateway, nodes)
-		run(gateway, node);
-}
-
-void gateway_run_node(struct gateway *gateway, struct node *node, uint64_t now_us)
-{
-	set_time(gateway, now_us);
-	run(gateway, node);
-}
-
-void gateway_saved(struct gateway *gateway, struct node *node, bool success, uint64_t now_us)
-{
-	set_time(gateway, now_us);
-	node->is_saving = false;
-	dn_node_saved(node->slave, success, gateway->now_us);
-	run(gateway, node);
-}
-
 /* All the stops are queued before any is sent, so that a line can choose the most urgent. */
 void slots_dismiss(struct gateway *gateway, uint64_t nodes)
 {
@@ -133,7 +80,7 @@ void slots_dismiss(struct gateway *gateway, uint64_t nodes)
 		dn_node_shut_down(node->slave, gateway->now_us);
 		starter_leave(&node->starter, gateway->now_us);
 	}
-	slots_run(gateway, nodes);
+	run_nodes(gateway, nodes);
 	gateway_note_status(gateway);
 }
 

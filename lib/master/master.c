@@ -1,4 +1,4 @@
-/* Going on line, the transmit queue, and handing frames and time to the nodes. */
+/* Going on line, and handing frames and time to the nodes. */
 #include "master/master.h"
 #include "time/compare.h"
 
@@ -12,21 +12,6 @@ void master_start(struct master *master, const struct master_settings *settings)
 	memset(master, 0, sizeof(*master));
 	master->settings = *settings;
 	master->checks_left = settings->quick ? 1 : 2;
-}
-
-void master_send(struct master *master, const struct dn_frame *frame)
-{
-	if (master->queued - master->sent == MASTER_QUEUE)
-		master->state = MASTER_JAMMED;
-	else
-		master->queue[master->queued++ % MASTER_QUEUE] = *frame;
-}
-
-const struct dn_frame *master_next_frame(const struct master *master)
-{
-	if (master->sent == master->queued || master->state == MASTER_DUPLICATE)
-		return NULL;
-	return &master->queue[master->sent % MASTER_QUEUE];
 }
 
 static void send_duplicate_check(struct master *master, uint8_t flag)

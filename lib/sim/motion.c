@@ -86,17 +86,6 @@ void sim_motion_stop(struct sim *sim)
 		sim_enter(sim, SIM_OFF);
 }
 
-void sim_motion_trip(struct sim *sim, enum starter_cause cause, uint16_t code)
-{
-	/* Running on without mains would mean a restart when they return. */
-	if (sim->values[POINT_EMERGENCY_MODE] && cause != STARTER_CAUSE_MAINS_LOSS)
-		return;
-	if (cause == STARTER_CAUSE_OVERLOAD)
-		sim_count(sim, POINT_OVERLOAD_TRIPS);
-	sim->fault = (struct starter_fault){ cause, code };
-	sim_enter(sim, SIM_OFF);
-}
-
 static bool is_under_way(const struct sim *sim)
 {
 	return sim_is_running(sim) && !sim_is_stopping(sim);

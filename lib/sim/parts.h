@@ -136,12 +136,15 @@ bool sim_thermal_warns(const struct sim *sim);
 /* The contents, and the times and temperatures that follow from them. */
 int32_t sim_thermal_read(const struct sim *sim, enum starter_point point);
 
+/* status.c */
+enum starter_cause sim_line_fault(const struct sim *sim);
+/* Does nothing if emergency mode overrides the cause. */
+void sim_trip(struct sim *sim, enum starter_cause cause, uint16_t code);
+
 /* motion.c: which motion may begin, and how each ends. */
 void sim_motion_init(struct sim *sim);
 enum starter_result sim_motion_begin(struct sim *sim, enum starter_point command);
 void sim_motion_stop(struct sim *sim);
-/* Does nothing if emergency mode overrides the cause. */
-void sim_motion_trip(struct sim *sim, enum starter_cause cause, uint16_t code);
 /* Turns an alternating motion round, and ends a jog, when it is time. */
 void sim_motion_settle(struct sim *sim);
 int64_t sim_motion_steps_left(const struct sim *sim);

@@ -146,11 +146,11 @@ static enum starter_result apply(struct sim *sim, enum starter_point point, int3
 		return STARTER_UNSUPPORTED;
 	case POINT_SIM_TRIP:
 		if (value)
-			sim_motion_trip(sim, (enum starter_cause)value, 0);
+			sim_trip(sim, (enum starter_cause)value, 0);
 		break;
 	case POINT_SIM_TRIP_CODE:
 		if (value)
-			sim_motion_trip(sim, STARTER_CAUSE_UNKNOWN, (uint16_t)value);
+			sim_trip(sim, STARTER_CAUSE_UNKNOWN, (uint16_t)value);
 		break;
 	case POINT_SIM_THERMAL:
 		sim_thermal_set(sim, value);

@@ -185,7 +185,7 @@ static void settle(struct sim *sim)
 	if (has_stalled(sim)) {
 		/* If emergency mode overrides the trip, try full voltage. */
 		sim_enter(sim, SIM_AT_SPEED);
-		sim_motion_trip(sim, STARTER_CAUSE_START_TIME, 0);
+		sim_trip(sim, STARTER_CAUSE_START_TIME, 0);
 	}
 	if (sim_at_full_voltage(sim))
 		sim->speed_ppm = SIM_RATED_SPEED_PPM;

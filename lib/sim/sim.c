@@ -1,56 +1,9 @@
-/* The simulated starter's time, status and protection. */
+/* The simulated starter's time and protection. */
 #include "sim/parts.h"
-
-#define PHASE_ORDER_CBA 2
-#define IMBALANCE_TRIP_PERCENT 25
-#define GROUND_TRIP_PERCENT_OF_FLA 50
 
 #define CHANGING_PERIOD_US 20000
 #define STEADY_PERIOD_US 100000
 #define OFF_PERIOD_US 1000000
-
-/* These are watched only while the starter gives the motor current. */
-static enum starter_cause line_fault(const struct sim *sim)
-{
-	const int32_t *values = sim->values;
-
-	if (sim->phase == SIM_OFF)
-		return STARTER_CAUSE_NONE;
-	if (!values[POINT_SIM_MAINS])
-		return STARTER_CAUSE_MAINS_LOSS;
-	if (values[POINT_PHASE_ORDER] == PHASE_ORDER_CBA)
-		return STARTER_CAUSE_PHASE_ORDER;
-	if (values[POINT_SIM_GROUND_CURRENT] * 100 >
-	    values[POINT_MOTOR_FLA] * GROUND_TRIP_PERCENT_OF_FLA)
-		return STARTER_CAUSE_GROUND_FAULT;
-	if (values[POINT_SIM_IMBALANCE] > IMBALANCE_TRIP_PERCENT)
-		return STARTER_CAUSE_CURRENT_IMBALANCE;
-	return STARTER_CAUSE_NONE;
-}
-
-struct starter_status sim_status(const struct sim *sim)
-{
-	const bool tripped = sim->fault.cause != STARTER_CAUSE_NONE;
-	const bool running = sim_is_running(sim);
-
-	return (struct starter_status){
-		.ready = !tripped && sim->values[POINT_SIM_MAINS],
-		.running = running,
-		.at_speed = sim->phase == SIM_AT_SPEED || sim_drive_at_speed(sim),
-		.stopping = sim_is_stopping(sim),
-		.tripped = tripped,
-		/* A line fault lasts only while emergency mode overrides it. */
-		.warning = sim->values[POINT_SIM_WARNING] || sim_thermal_warns(sim) ||
-		           line_fault(sim) != STARTER_CAUSE_NONE,
-		.overload_lockout = sim->lockout,
-		.in_local = sim->in_local,
-		.reversing = running && sim->reversed,
-		.jogging = running && sim->motion->kind == SIM_MOTION_JOG,
-		.heating = sim->phase == SIM_HEAT,
-		.holding = sim->phase == SIM_HOLD,
-		.fault = sim->fault,
-	};
-}
 
 static const struct sim_feed *feed(const struct sim *sim)
 {
@@ -66,9 +19,9 @@ void sim_settle(struct sim *sim)
 	if (sim->is_drive && sim_is_running(sim) && !sim_drives(sim))
 		sim_drive_catch(sim);
 	sim_motion_settle(sim);
-	cause = sim_thermal_settle(sim) ? STARTER_CAUSE_OVERLOAD : line_fault(sim);
+	cause = sim_thermal_settle(sim) ? STARTER_CAUSE_OVERLOAD : sim_line_fault(sim);
 	if (cause != STARTER_CAUSE_NONE)
-		sim_motion_trip(sim, cause, 0);
+		sim_trip(sim, cause, 0);
 	feed(sim)->settle(sim);
 }
 

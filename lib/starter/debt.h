@@ -13,6 +13,8 @@
 /* A stop that has not been seen to work after this time is an alarm. */
 #define STARTER_STOP_ALARM_US 1000000
 
+#define OUTPUT_SLOTS ((1U << SLOT_START) - (1U << SLOT_OUTPUTS))
+
 static inline bool starter_is_failure(enum starter_result result)
 {
 	return result != STARTER_DONE && result != STARTER_PENDING;
@@ -29,7 +31,7 @@ static inline unsigned starter_command(struct starter *starter, enum starter_slo
 	return starter_jobs_queue(&starter->jobs, slot, request, now_us, starter->slack_us);
 }
 
-/* debt.c: the commands that have failed. */
+/* failures.c: the commands that have failed. */
 void starter_note_failure(struct starter *starter, enum starter_slot slot, uint64_t now_us);
 uint64_t starter_failures_advance(struct starter *starter, uint64_t now_us);
 

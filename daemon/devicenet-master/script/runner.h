@@ -32,6 +32,8 @@ bool runner_complain(struct runner *runner, struct phrase complaint);
 bool runner_mismatch(struct runner *runner, uint8_t mac_id, const char *wanted, const char *got);
 /* True if the request succeeded on all the step's nodes. Otherwise reports the others. */
 bool runner_require(struct runner *runner, uint64_t succeeded);
+/* After the last step: says how many lines were left out, or why the client has halted. */
+void runner_conclude(struct runner *runner);
 
 bool runner_allocate(struct runner *runner, const struct step *step);
 bool runner_release(struct runner *runner, const struct step *step);

@@ -268,21 +268,6 @@ struct bus *bus_new(sd_event *loop, const char *interface, const struct bus_hand
 	return bus;
 }
 
-struct bus *bus_open(sd_event *loop, const char *interface, uint32_t baud,
-                     const struct bus_handlers *handlers, void *context, struct problem *problem)
-{
-	const char *path = can_socket_unix_path(interface);
-	struct bus *bus = bus_new(loop, interface, handlers, context);
-
-	if (!bus)
-		problem_set(problem, "out of memory");
-	else if (path ? bus_hub_attach(bus, loop, path, problem)
-	              : bus_can_attach(bus, loop, interface, baud, problem))
-		return bus;
-	bus_close(bus);
-	return NULL;
-}
-
 void bus_close(struct bus *bus)
 {
 	if (!bus)

@@ -8,6 +8,11 @@
 #define CUSTOM_FILE_NAME_LIMIT 32
 #define CUSTOM_FILE_MAX_PARAMETER 1000
 
+struct custom_file_block {
+	struct custom_file_block *next;
+	_Alignas(max_align_t) unsigned char bytes[];
+};
+
 struct custom_file {
 	struct custom_profile custom;
 	struct custom_file *next;
@@ -25,7 +30,7 @@ struct describing {
 	struct problem *problem;
 };
 
-/* custom_file.c. The memory lasts as long as the profile. A failure is reported at `setting`. */
+/* parts.c. The memory lasts as long as the profile. A failure is reported at `setting`. */
 void *custom_file_allocate(struct describing *in, const config_setting_t *setting, size_t count,
                            size_t size);
 /* In Latin-1. A NULL setting leaves `text` alone. */

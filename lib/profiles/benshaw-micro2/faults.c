@@ -1,8 +1,6 @@
 /* Fault codes (table 19 of the manual). */
 #include "profiles/benshaw-micro2/objects.h"
 
-#include "profiles/benshaw-micro2/micro2.h"
-
 /* A keypad code that has no standard DeviceNet code is reported with this added. */
 #define VENDOR_OFFSET 100
 
@@ -123,7 +121,7 @@ uint16_t micro2_fault_code(const struct starter *starter)
 
 	if (fault.cause == STARTER_CAUSE_NONE)
 		return 0;
-	if (starter_is_of_family(starter, micro2_profile.name))
+	if (starter_is_of_family(starter, MICRO2_NAME))
 		code = from_keypad_code(fault.code);
 	if (code == 0)
 		code = cause_codes[fault.cause];

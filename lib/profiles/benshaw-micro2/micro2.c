@@ -48,7 +48,7 @@ static void started(const struct cip_call *call)
 }
 
 const struct profile micro2_profile = {
-	.name = "benshaw-micro2",
+	.name = MICRO2_NAME,
 	.vendor_name = "Benshaw",
 	.type_name = "Softstart Starter",
 	.identity = { .vendor_id = 605,

@@ -7,6 +7,8 @@
 
 #include "profiles/common/binding.h"
 
+#define MICRO2_NAME "benshaw-micro2"
+
 #define MICRO2_OVERLOAD_WARNING_PERCENT 90
 
 enum micro2_option {

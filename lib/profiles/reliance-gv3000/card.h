@@ -100,6 +100,8 @@ static inline bool gv3000_halts(const struct profile_binding *binding, unsigned 
 /* registers.c. The first table is indexed by register. */
 extern const struct cip_attribute gv3000_registers[GV3000_EXTENDED_COUNT];
 extern const struct cip_attribute gv3000_settings[15];
+
+/* access.c */
 enum cip_status gv3000_get_register(const struct cip_call *call,
                                     const struct cip_attribute *attribute, struct cip_value *value);
 enum cip_status gv3000_set_register(const struct cip_call *call,

@@ -1,0 +1,18 @@
+/* Chooses the transport by the name of the interface. */
+#include "common/message/problem.h"
+#include "devicenetd/bus/transport.h"
+
+struct bus *bus_open(sd_event *loop, const char *interface, uint32_t baud,
+                     const struct bus_handlers *handlers, void *context, struct problem *problem)
+{
+	const char *path = can_socket_unix_path(interface);
+	struct bus *bus = bus_new(loop, interface, handlers, context);
+
+	if (!bus)
+		problem_set(problem, "out of memory");
+	else if (path ? bus_hub_attach(bus, loop, path, problem)
+	              : bus_can_attach(bus, loop, interface, baud, problem))
+		return bus;
+	bus_close(bus);
+	return NULL;
+}

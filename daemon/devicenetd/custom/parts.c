@@ -1,0 +1,41 @@
+/* Memory, texts and lists, for all the readers of a custom profile. */
+#include "devicenetd/custom/parts.h"
+
+#include "devicenetd/config/identity.h"
+
+#include <stdlib.h>
+
+void *custom_file_allocate(struct describing *in, const config_setting_t *setting, size_t count,
+                           size_t size)
+{
+	struct custom_file_block *block = calloc(1, sizeof(*block) + count * size);
+
+	if (!block) {
+		settings_fail(setting, in->problem, "out of memory");
+		return NULL;
+	}
+	block->next = in->custom_file->blocks;
+	in->custom_file->blocks = block;
+	return block->bytes;
+}
+
+bool custom_file_read_text(struct describing *in, const config_setting_t *setting, size_t limit,
+                           const char **text)
+{
+	char *copy;
+
+	if (!setting)
+		return true;
+	*text = copy = custom_file_allocate(in, setting, limit + 1, 1);
+	return copy && config_read_latin1(setting, limit, copy, in->problem);
+}
+
+bool custom_file_check_count(struct describing *in, const config_setting_t *list, unsigned least,
+                             unsigned most)
+{
+	const unsigned count = settings_count(list);
+
+	return (count >= least && count <= most) ||
+	       settings_fail(list, in->problem, "the list has %u entries; expected %u to %u", count,
+	                     least, most);
+}

@@ -1,0 +1,30 @@
+/* Calls as the device's callbacks expect them. */
+#include "cip/server.h"
+
+struct cip_call cip_device_call(struct cip_server *server, const struct cip_object *object,
+                                uint64_t now_us)
+{
+	return (struct cip_call){
+		.context = server->context,
+		.object = object,
+		.now_us = now_us,
+		.store = &server->store,
+	};
+}
+
+struct cip_call cip_forward_call(struct cip_server *server, const struct cip_object *object,
+                                 const struct cip_call *call)
+{
+	struct cip_call forwarded = *call;
+
+	forwarded.context = server->context;
+	forwarded.object = object;
+	return forwarded;
+}
+
+enum cip_status cip_may_restart(struct cip_server *server, const struct cip_call *call)
+{
+	const struct cip_call forwarded = cip_forward_call(server, call->object, call);
+
+	return server->device->may_restart ? server->device->may_restart(&forwarded) : CIP_OK;
+}
