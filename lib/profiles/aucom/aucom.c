@@ -42,41 +42,22 @@ static const struct profile_option options[] = {
 static void started(const struct cip_call *call)
 {
 	const struct profile_binding *binding = call->context;
-	struct starter_policy *policy = &binding->starter->policy;
-	struct aucom_state *aucom = binding->state;
-
-	memset(aucom->outputs, 0, sizeof(aucom->outputs));
-	aucom->frozen = aucom->synced = false;
-	aucom->requests.list = (struct numbered_list){
+	const struct numbered_list list = {
 		.family = AUCOM_FAMILY,
 		.open_to = binding->options[AUCOM_MODEL] == AUCOM_CSX ? 0 : UINT8_MAX,
 		.raw = binding->options[AUCOM_RAW_PARAMETERS],
 	};
-	policy->idle_is_quick = true;
-	policy->trip_after_us = (uint32_t)binding->options[AUCOM_TIMEOUT] * 1000000;
-	profile_started(call);
-}
+	struct aucom_state *aucom = binding->state;
 
-static void warn(const struct profile_binding *binding, profile_listener *listener,
-                 const void *context)
-{
-	const struct aucom_state *aucom = binding->state;
-
-	numbered_warn(binding, &aucom->requests.list, listener, context);
+	memset(aucom->outputs, 0, sizeof(aucom->outputs));
+	aucom->frozen = aucom->synced = false;
+	binding->starter->policy.idle_is_quick = true;
+	aucom_family_started(call, list, binding->options[AUCOM_TIMEOUT]);
 }
 
 const struct profile aucom_profile = {
 	.name = "aucom",
-	.vendor_name = "AuCom",
-	.type_name = "Softstart Starter",
-	.identity = { .vendor_id = AUCOM_VENDOR_ID,
-	              .device_type = 0x17,
-	              .product_code = 60001,
-	              .major_revision = 1,
-	              .minor_revision = 1,
-	              .product_name = "AuCom, Profibus data" },
-	.input_assembly = 150,
-	.output_assembly = 100,
+	AUCOM_FAMILY_PROFILE(.product_code = 60001, .product_name = "AuCom, Profibus data"),
 	.device = { .objects = objects,
 	            .object_count = CIP_COUNT(objects),
 	            .assemblies = assemblies,
@@ -90,8 +71,6 @@ const struct profile aucom_profile = {
 	            PROFILE_COMMON_CALLBACKS },
 	.options = options,
 	.option_count = CIP_COUNT(options),
-	.highest_number = UINT8_MAX,
 	.state_size = sizeof(struct aucom_state),
 	.run = aucom_run,
-	.warn = warn,
 };

@@ -97,7 +97,7 @@ static bool operating_data(const struct profile_binding *binding, unsigned reque
 		const uint8_t trip = aucom_trip_code(starter, AUCOM_LISTED_TRIPS);
 
 		*value = (trip ? trip : NO_TRIP) << 8 |
-		         aucom_state_byte(starter, aucom->has_started);
+		         aucom_state_byte(starter, aucom->family.has_started);
 	} else if (request == SOFTWARE) {
 		*value = options[AUCOM_SOFTWARE_MAJOR] << 8 | options[AUCOM_SOFTWARE_MINOR];
 	} else if (request >= CURRENT && request <= INPUTS &&
@@ -118,7 +118,7 @@ static void write_high_first(struct cip_writer *writer, uint16_t value)
 void aucom_inputs(const struct profile_binding *binding, uint8_t *data, uint64_t now_us)
 {
 	const struct aucom_state *aucom = binding->state;
-	const struct aucom_answer *answer = &aucom->requests.answer;
+	const struct aucom_answer *answer = &aucom->family.requests.answer;
 	const uint8_t request = aucom->outputs[AUCOM_DATA_REQUEST];
 	const bool local = starter_status(binding->starter, now_us)->in_local;
 	struct cip_writer writer = { .data = data, .capacity = AUCOM_INPUT_SIZE };

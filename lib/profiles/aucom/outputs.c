@@ -24,7 +24,7 @@ static void take_requests(struct profile_binding *binding, const uint8_t *data, 
 	request.value = (uint16_t)(cip_read_u8(&reader) << 8);
 	request.value |= cip_read_u8(&reader);
 	if (!reader.overrun)
-		aucom_requests_post(&aucom->requests, binding, request, from_io, now_us);
+		aucom_requests_post(&aucom->family.requests, binding, request, from_io, now_us);
 }
 
 static void obey(struct profile_binding *binding, const uint8_t *data, size_t size, uint64_t now_us)

@@ -31,9 +31,8 @@ enum aucom_model {
 };
 
 struct aucom_state {
+	struct aucom_family family;
 	uint8_t outputs[AUCOM_OUTPUT_SIZE]; /* the outputs that are in force */
-	bool has_started;
-	struct aucom_requests requests;
 	uint8_t seen_change; /* the changed parameter, once the master has read or written it */
 
 	bool frozen;

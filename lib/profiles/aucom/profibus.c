@@ -92,19 +92,19 @@ void aucom_event(void *context, enum cip_event event, const struct cip_assembly 
 uint64_t aucom_run(struct profile_binding *binding, uint64_t now_us)
 {
 	struct aucom_state *aucom = binding->state;
-	struct aucom_requests *requests = &aucom->requests;
+	struct aucom_requests *requests = &aucom->family.requests;
 	const bool was_asking = requests->request.stage == NUMBERED_SENT;
 	const uint8_t changed = changed_parameter(binding->starter);
 	const uint8_t asked = requests->served.number;
 
-	aucom->has_started |= starter_status(binding->starter, now_us)->running;
+	starter_status(binding->starter, now_us);
 	/* Inputs that were frozen before the starter fell silent must not be shown again. */
 	if (starter_is_silent(binding->starter))
 		aucom_inputs(binding, aucom->frozen_inputs, now_us);
 	else if (changed != aucom->seen_change)
 		aucom->seen_change = 0;
 
-	aucom_requests_run(requests, binding, now_us);
+	aucom_family_run(binding, now_us);
 	if (was_asking && asked == changed && requests->answer.number == changed &&
 	    !requests->answer.errors)
 		aucom->seen_change = changed;

@@ -91,4 +91,33 @@ void aucom_requests_post(struct aucom_requests *requests, struct profile_binding
 void aucom_requests_run(struct aucom_requests *requests, struct profile_binding *binding,
                         uint64_t now_us);
 
+/* The first member of either profile's state. */
+struct aucom_family {
+	bool has_started;
+	struct aucom_requests requests;
+};
+
+/* The end of either profile's `started`. `timeout_s` is the value of AUCOM_TIMEOUT_OPTION. */
+void aucom_family_started(const struct cip_call *call, struct numbered_list list,
+                          int32_t timeout_s);
+uint64_t aucom_family_run(struct profile_binding *binding, uint64_t now_us);
+void aucom_family_warn(const struct profile_binding *binding, profile_listener *listener,
+                       const void *context);
+
+/* The fields of a struct profile in which the two agree. It takes the rest of the identity. */
+/* clang-format off */
+#define AUCOM_FAMILY_PROFILE(...)                   \
+	.vendor_name = "AuCom",                     \
+	.type_name = "Softstart Starter",           \
+	.identity = { .vendor_id = AUCOM_VENDOR_ID, \
+	              .device_type = 0x17,          \
+	              .major_revision = 1,          \
+	              .minor_revision = 1,          \
+	              __VA_ARGS__ },                \
+	.input_assembly = 150,                      \
+	.output_assembly = 100,                     \
+	.highest_number = UINT8_MAX,                \
+	.warn = aucom_family_warn
+/* clang-format on */
+
 #endif

@@ -29,9 +29,8 @@ enum option {
 };
 
 struct wsiq_state {
+	struct aucom_family family;
 	uint8_t outputs[OUTPUT_SIZE];
-	bool has_started;
-	struct aucom_requests requests;
 };
 
 /* The manual gives the stop mode's number for the WSB only. */
@@ -89,7 +88,7 @@ static void put_status(const struct profile_binding *binding, uint8_t *data)
 	const struct wsiq_state *wsiq = binding->state;
 	const struct starter *starter = binding->starter;
 	const bool from_network = !starter_is_silent(starter) && !starter->shown.in_local;
-	const unsigned state = aucom_state_byte(starter, wsiq->has_started);
+	const unsigned state = aucom_state_byte(starter, wsiq->family.has_started);
 	const unsigned trip = aucom_trip_code(starter, TRIPS);
 
 	put(data, 0, aucom_status_word(starter) | (from_network ? AUCOM_STATUS_SOURCE : 0U));
@@ -126,7 +125,7 @@ static void produce(void *context, const struct cip_assembly *assembly, uint8_t 
 {
 	const struct profile_binding *binding = context;
 	const struct wsiq_state *wsiq = binding->state;
-	const struct aucom_answer *answer = &wsiq->requests.answer;
+	const struct aucom_answer *answer = &wsiq->family.requests.answer;
 	/* The card has no bit for a denied write. */
 	const unsigned errors = answer->errors == AUCOM_DENIED ? AUCOM_BAD_VALUE : answer->errors;
 
@@ -162,7 +161,7 @@ static void take_request(struct profile_binding *binding, const uint8_t *data, b
 	request.value = cip_read_u16(&reader);
 	binding->stirred |= memcmp(wsiq->outputs, data, OUTPUT_SIZE) != 0;
 	memcpy(wsiq->outputs, data, OUTPUT_SIZE);
-	aucom_requests_post(&wsiq->requests, binding, request, from_io, now_us);
+	aucom_requests_post(&wsiq->family.requests, binding, request, from_io, now_us);
 }
 
 static void consume(void *context, const struct cip_assembly *assembly, const uint8_t *data,
@@ -191,45 +190,18 @@ static void started(const struct cip_call *call)
 {
 	const struct profile_binding *binding = call->context;
 	const struct model *model = &models[binding->options[MODEL]];
+	const struct numbered_list list = { AUCOM_FAMILY, known, model->known_count,
+		                            model->parameter_count,
+		                            binding->options[RAW_PARAMETERS] };
 	struct wsiq_state *wsiq = binding->state;
 
 	memset(wsiq->outputs, 0, OUTPUT_SIZE);
-	wsiq->requests.list =
-		(struct numbered_list){ AUCOM_FAMILY, known, model->known_count,
-		                        model->parameter_count, binding->options[RAW_PARAMETERS] };
-	binding->starter->policy.trip_after_us = (uint32_t)binding->options[TIMEOUT] * 1000000;
-	profile_started(call);
-}
-
-static uint64_t run(struct profile_binding *binding, uint64_t now_us)
-{
-	struct wsiq_state *wsiq = binding->state;
-
-	wsiq->has_started |= starter_status(binding->starter, now_us)->running;
-	aucom_requests_run(&wsiq->requests, binding, now_us);
-	return STARTER_NEVER;
-}
-
-static void warn(const struct profile_binding *binding, profile_listener *listener,
-                 const void *context)
-{
-	const struct wsiq_state *wsiq = binding->state;
-
-	numbered_warn(binding, &wsiq->requests.list, listener, context);
+	aucom_family_started(call, list, binding->options[TIMEOUT]);
 }
 
 const struct profile wsiq_profile = {
 	.name = "wsiq",
-	.vendor_name = "AuCom",
-	.type_name = "Softstart Starter",
-	.identity = { .vendor_id = AUCOM_VENDOR_ID,
-	              .device_type = 0x17,
-	              .product_code = 60002,
-	              .major_revision = 1,
-	              .minor_revision = 1,
-	              .product_name = "WSIQ, Profinet data" },
-	.input_assembly = 150,
-	.output_assembly = 100,
+	AUCOM_FAMILY_PROFILE(.product_code = 60002, .product_name = "WSIQ, Profinet data"),
 	.device = { .objects = objects,
 	            .object_count = CIP_COUNT(objects),
 	            .assemblies = assemblies,
@@ -243,8 +215,6 @@ const struct profile wsiq_profile = {
 	            PROFILE_COMMON_CALLBACKS },
 	.options = options,
 	.option_count = CIP_COUNT(options),
-	.highest_number = UINT8_MAX,
 	.state_size = sizeof(struct wsiq_state),
-	.run = run,
-	.warn = warn,
+	.run = aucom_family_run,
 };
