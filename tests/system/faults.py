@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import fcntl
 import os
 import re
 import signal
@@ -15,7 +16,7 @@ from processes import TIMEOUT
 
 PTRACE_CONT, PTRACE_DETACH, PTRACE_SYSCALL = 7, 17, 24
 PTRACE_GETEVENTMSG, PTRACE_SEIZE = 0x4201, 0x4206
-PTRACE_EVENT_FORK, PTRACE_EVENT_EXIT = 1, 6
+PTRACE_EVENT_FORK, PTRACE_EVENT_CLONE, PTRACE_EVENT_EXIT = 1, 3, 6
 WAIT_ALL = 0x40000000
 
 
@@ -137,3 +138,33 @@ def catch_child(process, provoke, calls):
     os.kill(child.value, signal.SIGSTOP)
     ptrace(PTRACE_DETACH, child.value)
     return child.value
+
+
+@contextlib.contextmanager
+def held_thread(process, provoke):
+    """Calls provoke(), and holds up the next thread that the process starts, for the block."""
+    thread = ctypes.c_ulong()
+    ptrace(PTRACE_SEIZE, process.pid, 1 << PTRACE_EVENT_CLONE)
+    provoke()
+    status = until(lambda: os.waitpid(process.pid, WAIT_ALL | os.WNOHANG)[1])
+    assert status >> 16 == PTRACE_EVENT_CLONE
+    ptrace(PTRACE_GETEVENTMSG, process.pid, ctypes.addressof(thread))
+    ptrace(PTRACE_DETACH, process.pid)
+    wait_for_stop(thread.value)
+    try:
+        yield
+    finally:
+        ptrace(PTRACE_DETACH, thread.value)
+
+
+@contextlib.contextmanager
+def held_write(path, provoke):
+    """Calls provoke(), and holds up whoever then opens the file for writing, for the block."""
+    path.touch()
+    with path.open() as file:
+        # The holder of a lease gets a signal, and this one does nothing.
+        fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)
+        fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+        provoke()
+        until(lambda: fcntl.fcntl(file, fcntl.F_GETLEASE) == fcntl.F_UNLCK)
+        yield

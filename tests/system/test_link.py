@@ -10,8 +10,9 @@ from pathlib import Path
 
 import pytest
 
-from faults import Motor, assert_calm, assert_said_once, paused, require_guest
-from keypad import SIMULATED, node as sibling, status_of, until
+from faults import Motor, assert_calm, assert_said_once, held_thread, paused, require_guest
+from keypad import (SIMULATED, ask_simulator, node as sibling, start_simulator, status_of, uart,
+                    until)
 
 pytestmark = pytest.mark.socketcan
 
@@ -104,6 +105,27 @@ def test_a_bit_rate_from_the_network_is_set_at_the_next_reset(controllers, ip, d
     master.exchange("42C#40 05 01 01", "42B#40 85")
     process.wait_for("can0 is up at 250000 bit/s")
     assert bit_rate(ip, "can0") == 250000
+
+
+def test_a_stop_goes_on_while_the_link_is_being_set(controllers, ip, daemon, peer, programs, ctl,
+                                                    tmp_path):
+    simulator = start_simulator(programs, tmp_path / "line")
+    process = daemon(sibling(5, backend=uart(tmp_path / "line")), interface="can0")
+    master = peer("can1")
+    master.exchange(ALLOCATE, ALLOCATED)
+    master.exchange("42C#00 10 03 01 02 01", "42B#00 90")
+    with held_thread(process, lambda: master.send("42C#40 05 01 01")):
+        process.wait_for("restarting can0 at 250000 bit/s")
+        ask_simulator(simulator, "set sim_key 1")
+        assert "running = 1" in ask_simulator(simulator, "get running")
+        ctl("stop", 5)
+        assert "running = 0" in ask_simulator(simulator, "get running")
+        # A query would wait for the driver too, so news of a link must not cause one.
+        ip("set can1 down")
+        assert status_of(ctl)["bus"]["description"] == "restarting can0 at 250000 bit/s"
+        assert bit_rate(ip, "can0") == 125000
+    process.wait_for("can0 is up at 250000 bit/s")
+    assert_said_once(process, "restarting can0")
 
 
 def test_63_nodes_never_overrun_a_queue_of_ten(controllers, shape, daemon):

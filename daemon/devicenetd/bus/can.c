@@ -206,7 +206,7 @@ static void can_survey(void *transport)
 	const struct can *can = transport;
 	struct bus_link_status status;
 
-	if (bus_netlink_query(can->link.name, &status) != 0)
+	if (!bus_link_query(&can->link, &status))
 		return;
 	can->bus->traffic_frames = status.frames;
 	can->bus->traffic_bytes = status.bytes;

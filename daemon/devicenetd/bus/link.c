@@ -2,8 +2,8 @@
 
 #include "common/message/problem.h"
 #include "common/time/clock.h"
-#include "devicenetd/bus/netlink.h"
 #include "devicenetd/bus/transport.h"
+#include "devicenetd/work.h"
 #include "time/compare.h"
 
 #include <errno.h>
@@ -21,6 +21,14 @@
 #define LONGEST_RETRY_US 60000000
 /* A controller's clock may not divide into the exact rate. */
 #define BAUD_TOLERANCE_PER_MILLE 5
+
+/* What the thread works on. */
+struct set_up {
+	char name[IFNAMSIZ];
+	bool is_up;
+	uint32_t new_baud; /* 0 to keep the rate */
+	int error;
+};
 
 __attribute__((format(printf, 3, 4))) static void tell(struct bus_link *link, enum bus_state state,
                                                        const char *format, ...)
@@ -70,24 +78,6 @@ static void allow_set_up(struct bus_link *link)
 	link->next_set_up_us = 0;
 	link->set_up_pause_us = SHORTEST_RETRY_US;
 	link->set_up_error = 0;
-}
-
-/* Down and up also ends a bus-off. Unlike can_do_restart(), it works with every driver. */
-static void set_up(struct bus_link *link, const struct bus_link_status *status, uint64_t now_us)
-{
-	if (status->is_up)
-		tell(link, BUS_DOWN, "restarting %s at %u bit/s", link->name, link->baud);
-
-	errno = 0;
-	if ((status->is_up && can_do_stop(link->name) < 0) ||
-	    (needs_baud(link, status) && can_set_bitrate(link->name, link->baud) < 0) ||
-	    can_do_start(link->name) < 0)
-		link->set_up_error = errno ? errno : EIO;
-	else
-		link->set_up_error = 0;
-
-	link->next_set_up_us = now_us + link->set_up_pause_us;
-	link->set_up_pause_us = time_earlier(2 * link->set_up_pause_us, LONGEST_RETRY_US);
 }
 
 static void tell_unpermitted(struct bus_link *link, const struct bus_link_status *status)
@@ -169,24 +159,86 @@ static bool look(struct bus_link *link, struct bus_link_status *status, uint64_t
 	return status->is_can;
 }
 
+static void report_status(struct bus_link *link, const struct bus_link_status *status,
+                          uint64_t now_us)
+{
+	if (!needs_set_up(link, status))
+		link->may_set_up = false;
+	else if (link->may_set_up && link->next_set_up_us > now_us)
+		bus_link_check_at(link, link->next_set_up_us);
+	tell_status(link, status);
+}
+
+/* Down and up also ends a bus-off, and unlike can_do_restart() it does so with every driver. */
+static void run_set_up(void *data)
+{
+	struct set_up *set_up = data;
+
+	errno = 0;
+	if ((set_up->is_up && can_do_stop(set_up->name) < 0) ||
+	    (set_up->new_baud && can_set_bitrate(set_up->name, set_up->new_baud) < 0) ||
+	    can_do_start(set_up->name) < 0)
+		set_up->error = errno ? errno : EIO;
+}
+
+static void end_set_up(void *context, void *data)
+{
+	const uint64_t now_us = clock_now_us();
+	struct bus_link *link = context;
+	struct bus_link_status status;
+
+	link->set_up = NULL;
+	link->set_up_error = ((const struct set_up *)data)->error;
+	if (!look(link, &status, now_us))
+		return;
+	report_status(link, &status, now_us);
+	/* The time for the next try may have passed already. */
+	if (link->may_set_up)
+		bus_link_check_at(link, link->next_set_up_us);
+}
+
+/* False if there is no thread for it, which counts as a try that has failed. */
+static bool begin_set_up(struct bus_link *link, const struct bus_link_status *status,
+                         uint64_t now_us)
+{
+	static const struct work_ops ops = { run_set_up, end_set_up, free };
+	struct set_up *set_up;
+
+	/* This also closes the CAN socket, before the thread takes the kernel's lock. */
+	if (status->is_up)
+		tell(link, BUS_DOWN, "restarting %s at %u bit/s", link->name, link->baud);
+	link->next_set_up_us = now_us + link->set_up_pause_us;
+	link->set_up_pause_us = time_earlier(2 * link->set_up_pause_us, LONGEST_RETRY_US);
+
+	set_up = malloc(sizeof(*set_up));
+	if (set_up) {
+		*set_up = (struct set_up){ .is_up = status->is_up,
+			                   .new_baud = needs_baud(link, status) ? link->baud : 0 };
+		memcpy(set_up->name, link->name, sizeof(set_up->name));
+		link->set_up = work_start(link->loop, &ops, set_up, link);
+	}
+	if (!link->set_up)
+		link->set_up_error = errno;
+	return link->set_up != NULL;
+}
+
 static void check(void *context, uint64_t now_us)
 {
 	struct bus_link *link = context;
 	struct bus_link_status status;
 
-	if (!look(link, &status, now_us))
+	/* The end of a set-up looks at whatever has changed meanwhile. */
+	if (link->set_up || !look(link, &status, now_us))
 		return;
 	if (link->may_set_up && needs_set_up(link, &status) && now_us >= link->next_set_up_us &&
-	    has_net_admin()) {
-		set_up(link, &status, now_us);
-		if (!look(link, &status, now_us))
-			return;
-	}
-	if (!needs_set_up(link, &status))
-		link->may_set_up = false;
-	else if (link->may_set_up && link->next_set_up_us > now_us)
-		bus_link_check_at(link, link->next_set_up_us);
-	tell_status(link, &status);
+	    has_net_admin() && begin_set_up(link, &status, now_us))
+		return;
+	report_status(link, &status, now_us);
+}
+
+bool bus_link_query(const struct bus_link *link, struct bus_link_status *status)
+{
+	return !link->set_up && bus_netlink_query(link->name, status) == 0;
 }
 
 static int on_event(sd_event_source *source, int fd, uint32_t events, void *context)
@@ -204,7 +256,7 @@ static void on_recovery(void *context, uint64_t now_us)
 	struct bus_link_status status;
 
 	/* If someone has taken it down during the pause, it stays down. */
-	if (bus_netlink_query(link->name, &status) == 0 && status.is_up && status.is_bus_off)
+	if (bus_link_query(link, &status) && status.is_up && status.is_bus_off)
 		allow_set_up(link);
 	link->heard_bus_off = false;
 	check(link, now_us);
@@ -215,6 +267,7 @@ bool bus_link_open(struct bus_link *link, sd_event *loop, const char *name, uint
 {
 	snprintf(link->name, sizeof(link->name), "%s", name);
 	link->baud = baud;
+	link->loop = loop;
 	link->report = report;
 	link->context = context;
 	if (!timer_init(&link->check, loop, check, link) ||
@@ -237,6 +290,7 @@ bool bus_link_open(struct bus_link *link, sd_event *loop, const char *name, uint
 
 void bus_link_close(struct bus_link *link)
 {
+	work_abandon(link->set_up);
 	link->events = sd_event_source_disable_unref(link->events);
 	timer_close(&link->check);
 	timer_close(&link->recovery);
@@ -248,8 +302,9 @@ bool bus_link_set_baud(struct bus_link *link, uint32_t baud)
 
 	link->baud = baud;
 	bus_link_check_at(link, 0);
-	if (bus_netlink_query(link->name, &status) != 0 || !status.is_up ||
-	    !needs_baud(link, &status))
+	/* A set-up that is under way has the old rate, so another must follow it. */
+	if (!link->set_up &&
+	    !(bus_link_query(link, &status) && status.is_up && needs_baud(link, &status)))
 		return false;
 	allow_set_up(link);
 	return true;

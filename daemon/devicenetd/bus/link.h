@@ -8,6 +8,7 @@
 
 #include "common/time/timer.h"
 #include "devicenetd/bus/bus.h"
+#include "devicenetd/bus/netlink.h"
 
 #include <net/if.h>
 
@@ -20,7 +21,9 @@ struct bus_link {
 	bus_link_handler *report;
 	void *context;
 
+	sd_event *loop;
 	sd_event_source *events;
+	struct work *set_up; /* while a thread sets the link down and up, which may take long */
 	struct timer check;
 	struct timer recovery;
 
@@ -36,6 +39,9 @@ struct bus_link {
 bool bus_link_open(struct bus_link *link, sd_event *loop, const char *name, uint32_t baud,
                    bus_link_handler *report, void *context, struct problem *problem);
 void bus_link_close(struct bus_link *link);
+
+/* False on a failure, and during a set-up: the kernel would not answer before that has ended. */
+bool bus_link_query(const struct bus_link *link, struct bus_link_status *status);
 
 /* These two call the handler later. The first returns true if the link is up at another rate. */
 bool bus_link_set_baud(struct bus_link *link, uint32_t baud);

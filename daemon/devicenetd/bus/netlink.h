@@ -24,7 +24,7 @@ struct bus_link_status {
 	uint8_t transmit_errors, receive_errors;
 };
 
-/* 0 or an errno value, which is ENODEV for a missing interface. Does not wait. */
+/* 0 or an errno value; ENODEV for a missing interface. It waits while any link is being set. */
 int bus_netlink_query(const char *name, struct bus_link_status *status);
 
 /* A socket that is readable after any interface has changed, or -1. */
