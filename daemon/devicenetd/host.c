@@ -119,6 +119,13 @@ static bool is_twin(void *host, const struct node_spec *a, const struct node_spe
 	return config_text_is_twin(a->origin, b->origin);
 }
 
+static bool record_reload(void *context, uint64_t now_us)
+{
+	struct host *host = context;
+
+	return loaded_copy_update(&host->copy, host->loop, host->config, now_us);
+}
+
 static uint64_t now(void *host)
 {
 	(void)host;
@@ -199,6 +206,7 @@ static const struct gateway_ops ops = {
 	.save = host_node_save,
 	.is_settled = host_node_is_settled,
 	.is_twin = is_twin,
+	.record_reload = record_reload,
 };
 
 struct host *host_new(sd_event *loop, struct config *config)
@@ -240,6 +248,7 @@ void host_free(struct host *host)
 	timer_close(&host->catch_up);
 	debt_file_close(&host->debts);
 	debt_file_close(&host->hints);
+	loaded_copy_close(&host->copy);
 	state_directory_close(&host->state_directory);
 	config_free(host->config);
 	free(host);

@@ -2,7 +2,7 @@
 #ifndef DEVICENETD_HOST_H
 #define DEVICENETD_HOST_H
 
-#include "devicenetd/config/config.h"
+#include "devicenetd/config/loaded_copy.h"
 #include "devicenetd/port.h"
 #include "devicenetd/state/debt_file.h"
 #include "devicenetd/state/file.h"
@@ -22,6 +22,7 @@ struct host {
 
 	struct state_directory state_directory; /* for the owner to open */
 	struct debt_file debts, hints;
+	struct loaded_copy copy;
 	struct bus *bus;
 	struct port ports[GATEWAY_SLOTS];
 	struct timer wake, catch_up, exit;

@@ -1,7 +1,6 @@
 #include "devicenetd/host_node.h"
 
 #include "common/time/clock.h"
-#include "devicenetd/config/loaded_copy.h"
 
 #include <stdlib.h>
 
@@ -35,12 +34,6 @@ static bool open_files(struct host_node *own, struct node_saved *saved)
 	if (!state_file_load(&own->state_file, &saved->image, &host->failure))
 		return false;
 	saved->was_lost = own->state_file.was_damaged;
-	/*
-	 * At start-up the copy is made later, when this daemon is sure to be in control of the
-	 * starters.
-	 */
-	if (host->bus)
-		loaded_copy_save_files(config);
 	if (!leds_are_fitted(&config->leds))
 		return true;
 	own->leds = leds_new(host->loop, &config->leds, config->name);

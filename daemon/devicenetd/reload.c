@@ -2,7 +2,6 @@
 
 #include "common/message/log.h"
 #include "common/time/clock.h"
-#include "devicenetd/config/loaded_copy.h"
 #include "devicenetd/work.h"
 
 #include <errno.h>
@@ -127,8 +126,6 @@ static void nodes_replaced(void *context, bool was_abandoned)
 	const struct gateway_reload *done = &host->gateway.reload;
 	struct problem words;
 
-	if (!was_abandoned)
-		loaded_copy_save(host->config);
 	if (was_abandoned)
 		problem_set(&words, "reload abandoned: the daemon is stopping");
 	else if (done->lacks_a_node)

@@ -114,8 +114,7 @@ static bool open_parts(struct service *service, const char *path, struct config 
 	service->control = control_open(service->host, service->reload, problem);
 	if (!service->control)
 		return false;
-	for (size_t i = 0; i < config->node_count; i++)
-		loaded_copy_save_files(&config->nodes[i]);
+	/* Only now is it sure that this daemon has the starters. */
 	loaded_copy_save(config);
 	return true;
 }
@@ -141,7 +140,7 @@ static bool run_loop(struct service *service)
 	if (result < 0)
 		log_error("the event loop has failed: %s", strerror(-result));
 	if (result == 0)
-		loaded_copy_remove();
+		loaded_copy_remove(&service->host->copy);
 	return result == 0;
 }
 

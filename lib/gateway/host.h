@@ -97,6 +97,12 @@ struct gateway_ops {
 	bool (*is_settled)(void *host, const struct node *node);
 	/* True if a reload can leave the node of the one spec running in place of the other. */
 	bool (*is_twin)(void *host, const struct node_spec *a, const struct node_spec *b);
+	/*
+	 * Optional: keeps the new configuration for gateway_stop_starters(). It is called once a
+	 * reload's old nodes have settled, and again until it returns true. No new node opens
+	 * before that, so none can start a motor that would be unknown after a crash.
+	 */
+	bool (*record_reload)(void *host, uint64_t now_us);
 };
 
 #endif

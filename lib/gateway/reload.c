@@ -148,6 +148,14 @@ static bool have_all_settled(const struct gateway *gateway)
 	return !gateway->reload.leaving || routing_is_drained(gateway, began_us);
 }
 
+static bool may_replace(const struct gateway *gateway)
+{
+	const struct gateway_ops *ops = gateway->ops;
+
+	return have_all_settled(gateway) &&
+	       (!ops->record_reload || ops->record_reload(gateway->host, gateway->now_us));
+}
+
 static void admit(struct gateway *gateway, unsigned spec)
 {
 	struct gateway_reload *reload = &gateway->reload;
@@ -258,7 +266,7 @@ void reload_do_chores(struct gateway *gateway)
 		release_lingering(gateway);
 	} else if (gateway->shutdown.has_begun) {
 		end(gateway, NEWS_RELOAD_ABANDONED);
-	} else if (reload->phase == RELOAD_REPLACING || have_all_settled(gateway)) {
+	} else if (reload->phase == RELOAD_REPLACING || may_replace(gateway)) {
 		reload->phase = RELOAD_REPLACING;
 		replace_next(gateway);
 	} else {

@@ -2,11 +2,14 @@
 
 import os
 import pty
+import re
 import signal
 
 import pytest
 
-from keypad import (Scanner, ask_simulator, edit, node, start_simulator, status_of, uart, until)
+from faults import held_write
+from keypad import (READY, Scanner, ask_simulator, edit, node, start_simulator, status_of, uart,
+                    until)
 
 pytestmark = pytest.mark.bus_independent
 
@@ -159,7 +162,7 @@ class Crash:
     def __init__(self, daemon, programs, peer, line, own_map, keys=""):
         runtime = line.parent / "run"
         runtime.mkdir()
-        self.programs = programs
+        self.programs, self.copy = programs, runtime / "loaded.conf"
         self.environment = {**os.environ, "RUNTIME_DIRECTORY": str(runtime)}
         self.simulator = start_simulator(programs, line)
         self.process = daemon(node(5, keys, uart(line, map=own_map.name)) + "," + node(6),
@@ -173,6 +176,12 @@ class Crash:
     def kill(self, status=0):
         self.process.stop(signal.SIGKILL)
         return self.stop_starters(status, SERVICE_RESULT="signal", EXIT_CODE="killed")
+
+    def reload_with_a_slow_copy(self):
+        """Node 6 becomes node 7, but the copy cannot be written before the end of the block."""
+        edit(self.process, "mac_id = 6;", "mac_id = 7;")
+        return held_write(self.copy.with_suffix(".new"),
+                          lambda: self.process.send_signal(signal.SIGHUP))
 
     def runs(self):
         return "running = 1" in ask_simulator(self.simulator, "get running")
@@ -211,6 +220,43 @@ def test_the_starters_are_stopped_though_the_files_are_gone(crash, ctl, own_map)
     description.unlink()
     assert "node-5: the starter has confirmed the stop" in service.kill()
     assert not service.runs()
+
+
+def test_polls_and_a_stop_go_on_while_new_nodes_wait_for_the_copy(crash):
+    service = crash()
+    with service.reload_with_a_slow_copy():
+        assert service.scanner.runs()
+        service.scanner.poll_until(0, READY)
+        assert not service.runs()
+        assert not service.process.lines_with("node-7")
+    service.process.wait_for("reloaded: 1 added")
+    assert re.search("mac_id ?= ?7", service.copy.read_text())
+    assert not service.process.lines_with("cannot write")
+
+
+def test_a_crash_during_the_copy_leaves_the_old_one(crash):
+    service = crash()
+    with service.reload_with_a_slow_copy():
+        service.process.config.unlink()
+        assert "node-5: the starter has confirmed the stop" in service.kill()
+    assert not service.runs()
+
+
+def test_an_exit_does_not_wait_for_the_copy_and_leaves_none(crash):
+    service = crash()
+    with service.reload_with_a_slow_copy():
+        assert service.process.stop() == 0
+    assert not service.runs() and not service.copy.exists()
+
+
+def test_reloads_go_on_without_a_copy_that_hangs_and_the_last_one_is_kept(crash, ctl):
+    service = crash()
+    with service.reload_with_a_slow_copy():
+        service.process.wait_for("--stop-starters may not know the starters")
+        service.process.wait_for("node-7: on line")
+        edit(service.process, "mac_id = 7;", "mac_id = 8;")
+        ctl("reload")
+    until(lambda: re.search("mac_id ?= ?8", service.copy.read_text()))
 
 
 def test_a_starter_that_does_not_confirm_is_a_failure(crash):

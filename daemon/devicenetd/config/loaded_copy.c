@@ -2,13 +2,87 @@
 
 #include "common/file/runtime_path.h"
 #include "common/message/log.h"
+#include "devicenetd/work.h"
 
 #include <errno.h>
+#include <pthread.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #define NAME "loaded.conf"
+#define WAIT_LIMIT_US 5000000
+
+/* What the thread works on. It has its own texts, since it may outlive the configuration. */
+struct copying {
+	pthread_mutex_t renaming;
+	bool is_cancelled; /* under `renaming` */
+	int error;         /* the first */
+	const char *failed_name;
+	size_t count;
+	struct copied_file {
+		char *name, *text;
+	} files[2 * CONFIG_MAX_NODES + 1];
+};
+
+static void warn(const char *name, const char *cause)
+{
+	char path[PATH_MAX];
+
+	if (runtime_path(name, path))
+		log_warning("cannot write %s: %s; "
+		            "after a crash, --stop-starters may not know the starters",
+		            path, cause);
+}
+
+static bool add_file(struct copying *copying, const char *name, const char *suffix,
+                     const char *text)
+{
+	struct copied_file *file = &copying->files[copying->count];
+
+	if (!text)
+		return true;
+	if (asprintf(&file->name, "%s%s", name, suffix) < 0)
+		return false;
+	copying->count++;
+	file->text = strdup(text);
+	return file->text != NULL;
+}
+
+static void free_copying(void *data)
+{
+	struct copying *copying = data;
+
+	for (size_t i = 0; i < copying->count; i++) {
+		free(copying->files[i].name);
+		free(copying->files[i].text);
+	}
+	pthread_mutex_destroy(&copying->renaming);
+	free(copying);
+}
+
+/* The configuration comes last, so that it never names a file that is not there yet. */
+static struct copying *list_files(const struct config *config)
+{
+	struct copying *copying = calloc(1, sizeof(*copying));
+	bool has_all = true;
+
+	if (!copying)
+		return NULL;
+	pthread_mutex_init(&copying->renaming, NULL);
+	for (size_t i = 0; has_all && i < config->node_count; i++) {
+		const struct node_config *node = &config->nodes[i];
+
+		has_all = add_file(copying, node->name, CONFIG_MAP_SUFFIX, node->modbus.map_text) &&
+		          add_file(copying, node->name, CONFIG_CUSTOM_FILE_SUFFIX,
+		                   node->custom_file_text);
+	}
+	if (has_all && add_file(copying, NAME, "", config->text))
+		return copying;
+	free_copying(copying);
+	return NULL;
+}
 
 static bool write_text(const char *path, const char *text)
 {
@@ -18,43 +92,121 @@ static bool write_text(const char *path, const char *text)
 	return out && fclose(out) == 0 && written;
 }
 
-static void save(const char *name, const char *text)
+/* Returns an errno value. */
+static int write_file(struct copying *copying, const struct copied_file *file)
 {
 	char draft[PATH_MAX];
 	char path[PATH_MAX];
+	int error;
 
-	if (!runtime_path(name, path) || !runtime_path("loaded.new", draft))
-		return;
-	if (!write_text(draft, text) || rename(draft, path) < 0)
-		log_warning("cannot write %s: %s; "
-		            "after a crash, --stop-starters may not know the starters",
-		            path, strerror(errno));
+	if (!runtime_path(file->name, path) || !runtime_path("loaded.new", draft))
+		return 0;
+	if (!write_text(draft, file->text))
+		return errno;
+	pthread_mutex_lock(&copying->renaming);
+	error = copying->is_cancelled || rename(draft, path) == 0 ? 0 : errno;
+	pthread_mutex_unlock(&copying->renaming);
+	return error;
 }
 
-static void save_file_of(const struct node_config *node, const char *suffix, const char *text)
+static void write_files(void *data)
 {
-	char name[NAME_MAX];
+	struct copying *copying = data;
 
-	snprintf(name, sizeof(name), "%s%s", node->name, suffix);
-	if (text)
-		save(name, text);
+	for (size_t i = 0; i < copying->count; i++) {
+		const int error = write_file(copying, &copying->files[i]);
+
+		if (error && !copying->error) {
+			copying->error = error;
+			copying->failed_name = copying->files[i].name;
+		}
+	}
 }
 
-void loaded_copy_save_files(const struct node_config *node)
+static void log_failure(const struct copying *copying)
 {
-	save_file_of(node, CONFIG_MAP_SUFFIX, node->modbus.map_text);
-	save_file_of(node, CONFIG_CUSTOM_FILE_SUFFIX, node->custom_file_text);
+	if (copying->error)
+		warn(copying->failed_name, strerror(copying->error));
 }
 
 void loaded_copy_save(const struct config *config)
 {
-	save(NAME, config->text);
+	struct copying *copying = list_files(config);
+
+	if (!copying) {
+		warn(NAME, strerror(ENOMEM));
+		return;
+	}
+	write_files(copying);
+	log_failure(copying);
+	free_copying(copying);
 }
 
-void loaded_copy_remove(void)
+static void files_written(void *context, void *data);
+
+static void begin_next(struct loaded_copy *copy)
+{
+	static const struct work_ops ops = { write_files, files_written, free_copying };
+
+	copy->copying = list_files(copy->next);
+	if (copy->copying)
+		copy->work = work_start(copy->loop, &ops, copy->copying, copy);
+	if (!copy->work)
+		warn(NAME, strerror(errno));
+	config_free(copy->next);
+	copy->next = NULL;
+}
+
+static void files_written(void *context, void *data)
+{
+	struct loaded_copy *copy = context;
+
+	copy->work = NULL;
+	log_failure(data);
+	if (copy->next)
+		begin_next(copy);
+}
+
+bool loaded_copy_update(struct loaded_copy *copy, sd_event *loop, struct config *config,
+                        uint64_t now_us)
 {
 	char path[PATH_MAX];
 
+	if (!runtime_path(NAME, path))
+		return true;
+	if (!copy->give_up_us) {
+		copy->give_up_us = now_us + WAIT_LIMIT_US;
+		copy->loop = loop;
+		config_free(copy->next);
+		copy->next = config_hold(config);
+		if (!copy->work)
+			begin_next(copy);
+	}
+	if (copy->work && now_us < copy->give_up_us)
+		return false;
+	if (copy->work)
+		warn(NAME, "the file system is too slow");
+	copy->give_up_us = 0;
+	return true;
+}
+
+void loaded_copy_close(struct loaded_copy *copy)
+{
+	if (copy->work) {
+		pthread_mutex_lock(&copy->copying->renaming);
+		copy->copying->is_cancelled = true;
+		pthread_mutex_unlock(&copy->copying->renaming);
+		work_abandon(copy->work);
+	}
+	config_free(copy->next);
+	*copy = (struct loaded_copy){ 0 };
+}
+
+void loaded_copy_remove(struct loaded_copy *copy)
+{
+	char path[PATH_MAX];
+
+	loaded_copy_close(copy);
 	if (runtime_path(NAME, path))
 		unlink(path);
 }

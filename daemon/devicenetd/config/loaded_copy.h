@@ -8,11 +8,30 @@
 
 #include "devicenetd/config/config.h"
 
-/* Save each node's map and description first. A failure is logged. */
-void loaded_copy_save_files(const struct node_config *node);
+#include <systemd/sd-event.h>
+
+/* It starts as all zeros. */
+struct loaded_copy {
+	uint64_t give_up_us; /* when a reload no longer waits for it; 0 while none waits */
+	struct work *work;
+	struct copying *copying; /* what `work` works on */
+	struct config *next;     /* held, until `work` has ended */
+	sd_event *loop;
+};
+
+/* Writes the copy at once, before the loop runs. Here and below, a failure is logged. */
 void loaded_copy_save(const struct config *config);
 
-void loaded_copy_remove(void);
+/*
+ * Writes the copy on a thread, after any earlier one. Call it again, with the same configuration,
+ * until it returns true: the copy is then written, has failed, or has taken too long.
+ */
+bool loaded_copy_update(struct loaded_copy *copy, sd_event *loop, struct config *config,
+                        uint64_t now_us);
+
+/* No file of the copy changes after either of these, even if a thread is still held up. */
+void loaded_copy_close(struct loaded_copy *copy);
+void loaded_copy_remove(struct loaded_copy *copy);
 
 /* False if there is none. */
 bool loaded_copy_find(char path[PATH_MAX]);
