@@ -3,6 +3,7 @@
 #include "gateway/gateway.h"
 #include "modbus/bounds.h"
 #include "simulation/panel.h"
+#include "time/compare.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -114,7 +115,7 @@ static void tell(void *context, const struct gateway_news *news)
 		show(news->node);
 	} else if (news->kind == NEWS_DEBTS_CHANGED) {
 		gateway_debts(&gateway, GATEWAY_DEBTS, host.unwritten);
-		host.written_us = least(host.written_us, run.now_us + 1 + below(100 * MS));
+		host.written_us = time_earlier(host.written_us, run.now_us + 1 + below(100 * MS));
 	} else if (news->kind == NEWS_HINTS_CHANGED && host.is_under_systemd) {
 		gateway_debts(&gateway, GATEWAY_HINTS, &hints);
 	} else if (news->kind == NEWS_RELOADED) {
@@ -220,7 +221,7 @@ static void close_port(void *context, const struct line *line)
 	if (host.ports[index].line != line)
 		return;
 	host.ports[index].line = NULL;
-	host.ports[index].returns_us = most(host.ports[index].returns_us, run.now_us);
+	host.ports[index].returns_us = time_later(host.ports[index].returns_us, run.now_us);
 	site.cables[index].reply_count = 0;
 	/* An exit is judged by the ports that the daemon had. */
 	if (!gateway.shutdown.has_ended)
@@ -339,7 +340,7 @@ static bool save(void *context, struct node *node, const uint8_t *bytes, size_t 
 	(void)bytes;
 	(void)size;
 	seat->saved_us = run.now_us + 1 + below(chance(30) ? 2 * SECOND : MS);
-	host.saves_us = least(host.saves_us, seat->saved_us);
+	host.saves_us = time_earlier(host.saves_us, seat->saved_us);
 	return true;
 }
 
@@ -520,7 +521,7 @@ static struct gateway_setup set_up(const struct configuration *configuration, bo
 	host.is_paused = false;
 	host.wake_us = host.stopping_us = run.now_us;
 	for (size_t i = 0; i < site.cable_count; i++)
-		host.ports[i].returns_us = most(host.ports[i].returns_us, run.now_us);
+		host.ports[i].returns_us = time_later(host.ports[i].returns_us, run.now_us);
 	gateway_init(&gateway, &ops, NULL);
 	return (struct gateway_setup){ specs, make_specs(configuration, specs), host.debts,
 		                       host.is_under_systemd ? &hints : NULL };
@@ -594,7 +595,7 @@ void host_shut_down(void)
 void host_resume(const struct dn_frame *frames, size_t count)
 {
 	for (size_t i = 0; i < site.cable_count; i++)
-		host.ports[i].returns_us = most(host.ports[i].returns_us, run.now_us);
+		host.ports[i].returns_us = time_later(host.ports[i].returns_us, run.now_us);
 	for (size_t i = 0; i < count; i++)
 		gateway_receive(&gateway, &frames[i], run.now_us);
 	host_run();
@@ -607,10 +608,10 @@ void host_resume(const struct dn_frame *frames, size_t count)
 
 uint64_t host_next_us(void)
 {
-	uint64_t next_us = least(host.wake_us, least(host.saves_us, host.written_us));
+	uint64_t next_us = time_earlier(host.wake_us, time_earlier(host.saves_us, host.written_us));
 
 	for (size_t i = 0; i < site.cable_count; i++)
-		next_us = least(next_us, cable_next_us(&site.cables[i]));
+		next_us = time_earlier(next_us, cable_next_us(&site.cables[i]));
 	return next_us;
 }
 
@@ -623,7 +624,7 @@ static void finish_saves(void)
 			gateway_saved(&gateway, seat->node, chance(70), run.now_us);
 		}
 		if (seat->node)
-			host.saves_us = least(host.saves_us, seat->saved_us);
+			host.saves_us = time_earlier(host.saves_us, seat->saved_us);
 	}
 }
 

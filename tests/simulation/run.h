@@ -66,16 +66,6 @@ static inline bool chance(unsigned percent)
 	return below(100) < percent;
 }
 
-static inline uint64_t least(uint64_t a, uint64_t b)
-{
-	return a < b ? a : b;
-}
-
-static inline uint64_t most(uint64_t a, uint64_t b)
-{
-	return a > b ? a : b;
-}
-
 /* For a situation that belongs to no profile. */
 static inline void tally(enum tally situation)
 {

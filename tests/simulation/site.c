@@ -1,6 +1,7 @@
 #include "simulation/site.h"
 
 #include "simulation/host.h"
+#include "time/compare.h"
 
 #include <stdio.h>
 
@@ -250,7 +251,7 @@ static void pause_daemon(void)
 	while (run.now_us < ends_us) {
 		run.now_us = ends_us;
 		for (size_t i = 0; i < site.bay_count; i++)
-			run.now_us = least(run.now_us, device_next_us(&site.bays[i].device));
+			run.now_us = time_earlier(run.now_us, device_next_us(&site.bays[i].device));
 		advance_bays(true);
 	}
 	host_resume(frames, count);
@@ -328,7 +329,7 @@ static void let_plcs_act(void)
 	site.bays_next_us = NEVER;
 	for (struct bay *bay = site.bays; bay < site.bays + site.bay_count; bay++) {
 		if (run.now_us < bay->next_us) {
-			site.bays_next_us = least(site.bays_next_us, bay->next_us);
+			site.bays_next_us = time_earlier(site.bays_next_us, bay->next_us);
 			continue;
 		}
 		if (run.now_us >= bay->plc.next_us && host_process() == PROCESS_STOPPING)
@@ -344,8 +345,9 @@ static void step(void)
 	const bool had_process = host_process() != PROCESS_NONE;
 	const uint64_t host_us = host_next_us();
 
-	run.now_us = most(run.now_us, least(least(host_us, site.bays_next_us),
-	                                    least(episode.event_us, episode.deadlines_us)));
+	run.now_us = time_later(run.now_us,
+	                        time_earlier(time_earlier(host_us, site.bays_next_us),
+	                                     time_earlier(episode.event_us, episode.deadlines_us)));
 	if (run.now_us >= site.bays_next_us)
 		advance_bays(false);
 	if (run.now_us >= host_us)

@@ -3,6 +3,7 @@
 #define TESTS_SIMULATION_SITE_H
 
 #include "simulation/plant/plc.h"
+#include "time/compare.h"
 
 /* A node's group in the configuration. A reload leaves the node alone if it has the same one. */
 struct group {
@@ -35,9 +36,9 @@ extern struct site {
 /* Call it after anything that may have brought one of the bay's times forward. */
 static inline void bay_reschedule(struct bay *bay)
 {
-	bay->next_us = least(least(bay->plc.next_us, observer_next_us(bay->watch)),
-	                     device_next_us(&bay->device));
-	site.bays_next_us = least(site.bays_next_us, bay->next_us);
+	bay->next_us = time_earlier(time_earlier(bay->plc.next_us, observer_next_us(bay->watch)),
+	                            device_next_us(&bay->device));
+	site.bays_next_us = time_earlier(site.bays_next_us, bay->next_us);
 }
 
 /* How long a gateway has run, and its nodes together. */

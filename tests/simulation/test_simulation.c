@@ -20,6 +20,7 @@
 
 #include "profiles/profile.h"
 #include "simulation/site.h"
+#include "time/compare.h"
 
 #define DEFAULT_SEED 1
 #define DEFAULT_HOURS 20
@@ -77,7 +78,7 @@ static void report_failure(uint64_t seed)
 	const uint64_t failed_us = run.now_us;
 	const uint64_t traced_us = from_environment("PROPERTY_TRACE_S", DEFAULT_TRACE_S) * SECOND;
 
-	run.trace_from_us = failed_us - least(failed_us, traced_us);
+	run.trace_from_us = failed_us - time_earlier(failed_us, traced_us);
 	if (passes(seed, &(struct span){ 0 }) || run.now_us != failed_us)
 		fail_msg("seed %" PRIu64 " does not repeat its failure", seed);
 	run.trace_from_us = NEVER;

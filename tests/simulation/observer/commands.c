@@ -1,5 +1,6 @@
 /* What the network's words earn: permits, debts and excuses. Rules 1 and 2. */
 #include "simulation/observer/watch.h"
+#include "time/compare.h"
 
 #define STANDSTILL (BIT(SIGNAL_HEAT) | BIT(SIGNAL_HOLD))
 
@@ -273,7 +274,7 @@ static void lose_control(struct watch *watch, bool surely, enum tally cause)
 		ledger->may_trip_us = run.now_us + dialect->trip_after_ms * MS;
 		if (surely && is_first && !dialect->trip_is_optional)
 			ledger->must_trip_us = ledger->may_trip_us;
-		watch->next_us = least(watch->next_us, ledger->may_trip_us);
+		watch->next_us = time_earlier(watch->next_us, ledger->may_trip_us);
 	}
 	if (ledger->loss_may_stop || start_is_under_way(watch))
 		stop_excuse(watch);
@@ -299,7 +300,7 @@ uint64_t judge_time(struct watch *watch)
 		ledger->may_trip_us = NEVER;
 		stop_excuse(watch);
 	}
-	return least(ledger->must_trip_us, ledger->may_trip_us);
+	return time_earlier(ledger->must_trip_us, ledger->may_trip_us);
 }
 
 /* Nobody will be there to trip it later, or to withdraw a start that has not shown. */

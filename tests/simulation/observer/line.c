@@ -1,6 +1,7 @@
 /* Rule 8 on a line: whose turn it is, how often a starter is polled, and how often it is written.
  */
 #include "simulation/observer/watch.h"
+#include "time/compare.h"
 
 #include <inttypes.h>
 
@@ -34,8 +35,9 @@ uint64_t line_missing_turn_us(const struct line_watch *line)
 
 void line_resume(struct line_watch *line)
 {
-	line->resumed.us = most(most(run.now_us, line->busy_until_us), line->urgent_until_us) -
-	                   line->urgent_us;
+	line->resumed.us =
+		time_later(time_later(run.now_us, line->busy_until_us), line->urgent_until_us) -
+		line->urgent_us;
 }
 
 static bool is_doubted(const struct watch *watch)
@@ -113,9 +115,10 @@ static void check_pace(struct watch *watch, const struct exchange *exchange)
 	if (!serves_a_stop(watch, exchange) && account->since_us < watch->stop.sent_us)
 		account->address = 0xFFFF;
 	if (account->address != exchange->address ||
-	    account->since_us < most(watch->asked_us, watch->stop.excused_us) || is_doubted(watch))
+	    account->since_us < time_later(watch->asked_us, watch->stop.excused_us) ||
+	    is_doubted(watch))
 		*account = (struct account){ exchange->address, run.now_us, 0 };
-	account->paced_until_us = most(account->paced_until_us, run.now_us) + pause_us;
+	account->paced_until_us = time_later(account->paced_until_us, run.now_us) + pause_us;
 	if (account->paced_until_us > run.now_us + WRITE_BURST_US)
 		run_fail(watch->place, "rule 7: a write is repeated in a tight loop");
 }
@@ -175,8 +178,9 @@ static void spend_time(struct watch *watch, const struct exchange *exchange, boo
 
 	if (is_urgent || stands_outside_promises(watch, exchange)) {
 		line->urgent_us +=
-			ends_us - least(ends_us, most(run.now_us, line->urgent_until_us));
-		line->urgent_until_us = most(line->urgent_until_us, ends_us);
+			ends_us -
+			time_earlier(ends_us, time_later(run.now_us, line->urgent_until_us));
+		line->urgent_until_us = time_later(line->urgent_until_us, ends_us);
 	} else if (is_answered && is_at_work && (!exchange->reads_status || is_doubted(watch))) {
 		line->aside_us += ends_us - run.now_us;
 	} else if (is_answered) {
@@ -230,7 +234,7 @@ static void note_fate(struct watch *watch, const struct exchange *exchange)
 		hearing->split_until_us = run.now_us + 2 * watch->line->round_us;
 	if (is_split(watch, exchange))
 		hearing->split_until_us =
-			most(hearing->split_until_us, run.now_us + 2 * watch->line->round_us);
+			time_later(hearing->split_until_us, run.now_us + 2 * watch->line->round_us);
 	/* A stop that has been acknowledged waits for a status, for as long as "busy" is borne. */
 	if (was_missing != (hearing->misses > 0) ||
 	    (exchange->reads_status && exchange->exception == EXCEPTION_BUSY &&

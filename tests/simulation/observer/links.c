@@ -1,5 +1,6 @@
 /* The life of a node's connections, as devicenet(7) describes it. */
 #include "simulation/observer/watch.h"
+#include "time/compare.h"
 
 #include <stdlib.h>
 
@@ -19,10 +20,10 @@ static void arm(struct watch *watch, enum instance instance)
 	const uint64_t period_us = 4 * MS * link->rate_ms;
 	const uint64_t least_us = link->heard ? 0 : 10000 * MS;
 
-	link->expires_us = run.now_us + (period_us > least_us ? period_us : least_us);
+	link->expires_us = run.now_us + time_later(period_us, least_us);
 	if (period_us == 0 || (instance == LINK_CHANGE && watch->view.allocation & CHOICE_NO_ACKS))
 		link->expires_us = NEVER;
-	watch->next_us = least(watch->next_us, link->expires_us);
+	watch->next_us = time_earlier(watch->next_us, link->expires_us);
 }
 
 static void engage(struct watch *watch, enum instance instance)
@@ -124,7 +125,7 @@ uint64_t links_time(struct watch *watch)
 		if (link->state == LINK_ESTABLISHED && run.now_us >= link->expires_us)
 			time_out(watch, instance);
 		if (link->state == LINK_ESTABLISHED)
-			next_us = least(next_us, link->expires_us);
+			next_us = time_earlier(next_us, link->expires_us);
 	}
 	return next_us;
 }

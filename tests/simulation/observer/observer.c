@@ -1,5 +1,6 @@
 /* The observer's books as a whole, and what a reload, an exit or a crash must leave of a debt. */
 #include "simulation/observer/watch.h"
+#include "time/compare.h"
 
 #include <stdio.h>
 
@@ -81,7 +82,7 @@ void observe_time(struct watch *watch)
 		return;
 	judge_time(watch);
 	links_us = links_time(watch);
-	watch->next_us = least(links_us, judge_time(watch));
+	watch->next_us = time_earlier(links_us, judge_time(watch));
 }
 
 void observe_deadlines(void)
@@ -132,7 +133,7 @@ static void interrupt(struct line_watch *line)
 		hearing->has_cause_for_silence = true;
 		hearing->has_clamped = false;
 		hearing->clean_statuses = hearing->refusals = 0;
-		hearing->doubted_until_us = most(run.now_us, line->resumes_us) + DOUBT_US;
+		hearing->doubted_until_us = time_later(run.now_us, line->resumes_us) + DOUBT_US;
 	}
 }
 

@@ -1,6 +1,8 @@
 /* Rules 4 and 7 for relays, the emergency mode, the speed reference and a setting. */
 #include "simulation/observer/watch.h"
 
+#include <sys/param.h>
+
 /* The longest pause before an output is written again. */
 #define CLAMPED_PAUSE_US (5 * SECOND)
 /* In rounds of the line. Each of a node's eleven outputs takes three transactions. */
@@ -20,7 +22,7 @@ static bool has_output(const struct watch *watch, enum output output)
 /* Within 1 % is rounding, and so is a step: of the register, or 0.2 % of an output's range. */
 static bool is_near(unsigned actual, unsigned wanted, unsigned step)
 {
-	return most(actual, wanted) - least(actual, wanted) <= wanted / 100 + step;
+	return MAX(actual, wanted) - MIN(actual, wanted) <= wanted / 100 + step;
 }
 
 static bool is_held(const struct level *level, enum output output)

@@ -1,5 +1,6 @@
 /* Rule 1 at the terminals: each start has a permit of its own, and no run bit is left behind. */
 #include "simulation/observer/watch.h"
+#include "time/compare.h"
 
 bool permit_is_good(const struct permit *permit)
 {
@@ -216,7 +217,7 @@ void starts_check(struct watch *watch)
 	if (*due_us == NEVER)
 		return;
 	if (watch->hearing.misses)
-		*due_us = most(*due_us, run.now_us);
+		*due_us = time_later(*due_us, run.now_us);
 	if (run.now_us > *due_us + watch->line->transaction_us + watch->line->round_us)
 		run_fail(watch->place, "rule 7: a start has been dropped without a word");
 }

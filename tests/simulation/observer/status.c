@@ -1,6 +1,7 @@
 /* Rules 5 and 8 for what is shown: the panel against the starter, and the inputs against the panel.
  */
 #include "simulation/observer/watch.h"
+#include "time/compare.h"
 
 #include <inttypes.h>
 
@@ -15,7 +16,7 @@ static void note_cause_for_silence(struct watch *watch, const struct exchange *e
 	if (exchange->reply != REPLY_IN_TIME)
 		hearing->has_cause_for_silence |= ++hearing->failures > watch->settings.retries;
 	if (exchange->exception == EXCEPTION_BUSY)
-		hearing->busy_since_us = least(hearing->busy_since_us, run.now_us);
+		hearing->busy_since_us = time_earlier(hearing->busy_since_us, run.now_us);
 	else if (exchange->exception && !exchange->writes)
 		hearing->has_cause_for_silence = true;
 }

@@ -1,7 +1,9 @@
 /* Rules 4 and 8 at the terminals: a stop that is owed comes in time, and no other stop comes. */
 #include "simulation/observer/watch.h"
+#include "time/compare.h"
 
 #include <inttypes.h>
+#include <sys/param.h>
 
 /* From devicenetd(8). */
 #define MISSING_TURN_US (600 * MS)
@@ -43,7 +45,7 @@ static void owe(struct watch *watch, enum tally cause)
 
 	stop->is_inherited = stop->is_watched = stop->is_known = stop->was_slowing =
 		stop->was_refused = false;
-	stop->due_us = most(stop->due_us, run.now_us);
+	stop->due_us = time_later(stop->due_us, run.now_us);
 	stop->alarm_us = stop_alarm_us(watch);
 	stop->waits = stop->last_sent = line_clock(watch->line);
 	stop->rivals = 0;
@@ -111,13 +113,13 @@ static uint64_t stop_limit_us(struct watch *watch)
 		return stop->tried ? repeat_us : line->transaction_us;
 	if (!stop->runs)
 		return STOP_REPEAT_US + 2 * line_missing_turn_us(line);
-	stop->rivals = (unsigned)most(stop->rivals, line_missing(line, true));
-	turn_us = most(MISSING_TURN_US, 2 * line->transaction_us) + line->transaction_us;
+	stop->rivals = (unsigned)MAX(stop->rivals, line_missing(line, true));
+	turn_us = time_later(MISSING_TURN_US, 2 * line->transaction_us) + line->transaction_us;
 	/* They take turns, and each turn may wait for the transaction in flight. */
 	if (stop->rivals > 1)
-		turn_us += most(MISSING_TURN_US, 2 * line->transaction_us * stop->rivals) +
+		turn_us += time_later(MISSING_TURN_US, 2 * line->transaction_us * stop->rivals) +
 		           line->transaction_us * stop->rivals;
-	return watch->hearing.sure_misses ? turn_us : most(turn_us, repeat_us);
+	return watch->hearing.sure_misses ? turn_us : time_later(turn_us, repeat_us);
 }
 
 static void check_debt(struct watch *watch)

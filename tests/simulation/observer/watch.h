@@ -3,6 +3,7 @@
 #define TESTS_SIMULATION_WATCH_H
 
 #include "simulation/observer/observer.h"
+#include "time/compare.h"
 
 #define HAS(signals, name) (((signals)&BIT(SIGNAL_##name)) != 0)
 #define MAX_MESSAGE 262
@@ -237,12 +238,13 @@ static inline uint64_t stop_alarm_us(const struct watch *watch)
 
 static inline uint64_t busy_tolerance_us(const struct watch *watch)
 {
-	return most(SECOND, (watch->settings.retries + 1U) * MS * watch->line->cable->timeout_ms);
+	return time_later(SECOND,
+	                  (watch->settings.retries + 1U) * MS * watch->line->cable->timeout_ms);
 }
 
 static inline struct stamp line_clock(const struct line_watch *line)
 {
-	return (struct stamp){ most(run.now_us, line->urgent_until_us) - line->urgent_us };
+	return (struct stamp){ time_later(run.now_us, line->urgent_until_us) - line->urgent_us };
 }
 
 static inline struct stamp later(struct stamp a, struct stamp b)
@@ -254,7 +256,7 @@ static inline uint64_t waited_us(const struct watch *watch, struct stamp since)
 {
 	const uint64_t now_us = line_clock(watch->line).us;
 
-	return now_us - least(now_us, later(since, watch->line->resumed).us);
+	return now_us - time_earlier(now_us, later(since, watch->line->resumed).us);
 }
 
 static inline void note_news(struct watch *watch)

@@ -2,6 +2,7 @@
 #include "simulation/observer/watch.h"
 
 #include <string.h>
+#include <sys/param.h>
 
 enum {
 	RESET = 0x05,
@@ -40,7 +41,7 @@ static void take_reference(struct watch *watch, const uint8_t *bytes)
 	const unsigned word = bytes[0] | (unsigned)bytes[1] << 8;
 
 	outputs_want(watch, OUTPUT_REFERENCE,
-	             word > INT16_MAX ? 0 : (unsigned)least((word * 10000 + 2047) / 4095, 10000));
+	             word > INT16_MAX ? 0 : (unsigned)MIN((word * 10000 + 2047) / 4095, 10000));
 }
 
 static void take_poll(struct watch *watch, const struct dn_frame *frame)

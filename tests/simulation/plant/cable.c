@@ -1,4 +1,5 @@
 #include "simulation/plant/cable.h"
+#include "time/compare.h"
 
 #include <string.h>
 
@@ -94,7 +95,7 @@ struct device *cable_send(struct cable *cable, const uint8_t *frame, size_t size
 		arrives_us = exchange->ends_us + 1 + below(2 * MS * cable->timeout_ms);
 	/* A starter answers in order. */
 	if (behind_us)
-		arrives_us = most(arrives_us, behind_us + (reply_size + 6) * character_us);
+		arrives_us = time_later(arrives_us, behind_us + (reply_size + 6) * character_us);
 	if (behind_us || exchange->ailment == AILMENT_LATE)
 		exchange->reply = REPLY_LATE;
 

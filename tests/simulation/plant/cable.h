@@ -3,6 +3,7 @@
 #define TESTS_SIMULATION_CABLE_H
 
 #include "simulation/plant/device.h"
+#include "time/compare.h"
 
 #define CABLE_UNITS 32
 #define CABLE_FRAME 256
@@ -31,7 +32,8 @@ static inline uint32_t cable_character_us(const struct cable *cable)
 /* The Modbus specification's 3.5 characters, unless the configuration asks for more. */
 static inline uint64_t cable_gap_us(const struct cable *cable)
 {
-	return most(most((cable_character_us(cable) * 7 + 1) / 2, 1750), cable->gap_ms * MS);
+	return time_later(time_later((cable_character_us(cable) * 7 + 1) / 2, 1750),
+	                  cable->gap_ms * MS);
 }
 
 /* Carries a frame of the gateway's. Returns the starter that it was for. */

@@ -7,6 +7,7 @@
 
 #include "simulation/dialect.h"
 #include "simulation/run.h"
+#include "time/compare.h"
 
 #define DEVICE_TRIP_CODE 20
 #define DEVICE_VOLTS 398
@@ -151,7 +152,7 @@ void device_advance(struct device *device);
 
 static inline uint64_t device_next_us(const struct device *device)
 {
-	return least(device->phase_ends_us, device->recovers_us);
+	return time_earlier(device->phase_ends_us, device->recovers_us);
 }
 
 unsigned device_flags(const struct device *device);

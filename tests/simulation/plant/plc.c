@@ -1,9 +1,11 @@
 #include "simulation/plant/plc.h"
 
 #include "simulation/host.h"
+#include "time/compare.h"
 
 #include <stdio.h>
 #include <string.h>
+#include <sys/param.h>
 
 #define HINDRANCES                                                                            \
 	(BIT(SIGNAL_STOP) | BIT(SIGNAL_QUICK) | BIT(SIGNAL_USER_TRIP) | BIT(SIGNAL_MONITOR) | \
@@ -33,7 +35,7 @@ static void send_message(struct plc *plc, unsigned message, const uint8_t *data,
 	size_t sent = 0;
 
 	for (uint8_t count = 0; count == 0 || sent < size; count++) {
-		const size_t part = (size_t)least(size - sent, DN_FRAME_DATA - head);
+		const size_t part = (size_t)MIN(size - sent, DN_FRAME_DATA - head);
 		const unsigned luck = whole ? 99 : below(200);
 
 		if (!whole)
@@ -312,7 +314,7 @@ static void break_bus(struct plc *plc)
 
 static void wait_us(struct plc *plc, uint64_t duration_us)
 {
-	plc->next_us = most(plc->next_us, run.now_us + duration_us);
+	plc->next_us = time_later(plc->next_us, run.now_us + duration_us);
 }
 
 static void fall_quiet(struct plc *plc)
@@ -375,7 +377,7 @@ static void be_patient(struct plc *plc, uint64_t duration_us)
 {
 	plc->step_us = run.now_us + duration_us + below(10 * SECOND);
 	if (plc->scan_ms)
-		plc->mood_ends_us = most(plc->mood_ends_us, plc->step_us);
+		plc->mood_ends_us = time_later(plc->mood_ends_us, plc->step_us);
 }
 static void spoil_writes(struct plc *plc)
 {
@@ -486,8 +488,8 @@ static void follow_program(struct plc *plc)
 		else
 			plc->step = 0;
 	}
-	plc->step_us =
-		most(plc->step_us, run.now_us + below(plc->step < 4 ? 400 * MS : plc->hold_us));
+	plc->step_us = time_later(plc->step_us,
+	                          run.now_us + below(plc->step < 4 ? 400 * MS : plc->hold_us));
 }
 
 static void scan_steadily(struct plc *plc)
