@@ -277,6 +277,14 @@ static void cut_supply(void)
 	}
 }
 
+static void pull_port(void)
+{
+	const uint64_t duration_us = 1 + below(5 * SECOND);
+
+	tally(TALLY_PORT_LOST);
+	host_pull_port((int)below(site.cable_count), duration_us);
+}
+
 static bool may_edit(void)
 {
 	return episode.group_count < MAX_GROUPS - 4 * MAX_BAYS;
@@ -311,8 +319,7 @@ static void befall(void)
 	} else if (luck < 25 && process != PROCESS_STOPPING) {
 		host_shut_down();
 	} else if (luck < 33) {
-		tally(TALLY_PORT_LOST);
-		host_pull_port((int)below(site.cable_count), 1 + below(5 * SECOND));
+		pull_port();
 	} else if (luck < 50) {
 		cut_supply();
 		if (process == PROCESS_SERVING && chance(25))

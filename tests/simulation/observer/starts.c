@@ -85,7 +85,7 @@ void starts_exchange(struct watch *watch, const struct exchange *exchange)
 	watch->stop.due_us = 0;
 	watch->stop.is_excused = watch->stop.excuse_moment > used.moment;
 	watch->stop.may_run = watch->stop.runs = true;
-	watch->stop.runs_since_us = run.now_us;
+
 	watch->stop.unsettled = line_clock(watch->line);
 	if (ledger->run.unseen != motion)
 		ledger->run.unseen_us = run.now_us;

@@ -140,10 +140,8 @@ static void take_status(struct watch *watch, const struct panel *before)
 	    before->silent)
 		check_was_said(watch);
 	if (motor_runs(watch) && device_is_driven(watch->device) && !watch->stop.runs &&
-	    flags != before->flags) {
+	    flags != before->flags)
 		watch->stop.runs = true;
-		watch->stop.runs_since_us = run.now_us;
-	}
 	if (flags & ~before->flags & FLAG_TRIPPED && !before->silent) {
 		permits_disarm(watch);
 		if (watch->ledger.run.motion && !device_is_driven(watch->device))

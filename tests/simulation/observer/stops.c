@@ -42,9 +42,8 @@ static void owe(struct watch *watch, enum tally cause)
 	      device_is_driven(watch->device) || cause == TALLY_RUN_BIT_WITHDRAWN ||
 	              cause == TALLY_RUN_BIT_FOUND);
 	stop->owed = true;
-
-	stop->is_inherited = stop->is_watched = stop->is_known = stop->was_slowing =
-		stop->was_refused = false;
+	stop->is_inherited = stop->is_watched = stop->is_known = false;
+	stop->was_slowing = stop->was_refused = false;
 	stop->due_us = time_later(stop->due_us, run.now_us);
 	stop->alarm_us = stop_alarm_us(watch);
 	stop->waits = stop->last_sent = line_clock(watch->line);
@@ -68,8 +67,8 @@ void stop_expect(struct watch *watch, enum tally cause)
 {
 	if (watch->stop.owed || permits_held(watch))
 		return;
-	watch->stop.tried = watch->stop.answered =
-		true; /* the gateway may take a moment longer to know of it */
+	/* It has the deadline of a repeat, since the gateway may take longer to know of it. */
+	watch->stop.tried = watch->stop.answered = true;
 	owe(watch, cause);
 	watch->stop.superseded = false;
 	watch->stop.alarm_us += watch->line->round_us;
@@ -142,8 +141,7 @@ static void check_debt(struct watch *watch)
 /* A word that the gateway writes for another purpose can have a low run bit. */
 static bool may_be_unintended(const struct watch *watch, const struct exchange *exchange)
 {
-	return !motor_runs(watch) ? watch->device->model == &model_mx && !exchange->was_primed
-	                          : false;
+	return !motor_runs(watch) && watch->device->model == &model_mx && !exchange->was_primed;
 }
 
 static void check_stop_is_asked_for(const struct watch *watch, const struct exchange *exchange)
@@ -154,7 +152,8 @@ static void check_stop_is_asked_for(const struct watch *watch, const struct exch
 		(permits_held(watch) ||
 	         (run.now_us <= watch->ledger.tidies_until_us && !motor_runs(watch)));
 
-	if (watch->ledger.run.ignored_moment && watch->panel.trouble == TROUBLE_NONE &&
+	if (watch->ledger.run.ignored_moment && !makes_way &&
+	    watch->panel.trouble == TROUBLE_NONE &&
 	    watch->stop.excuse_moment == watch->ledger.run.ignored_moment)
 		run_fail(watch->place,
 		         "rule 7: a start has had no effect, and the node is healthy");

@@ -14,13 +14,12 @@
 #define CHOICE_CHANGE 0x30
 #define CHOICE_NO_ACKS 0x40
 
-/* From devicenetd(8). */
+/* From devicenetd(8) and devicenet-line(7). */
 #define START_LIFETIME_US (2 * SECOND)
 #define STOP_REPEAT_US (250 * MS)
 #define STOP_ALARM_US SECOND
 #define REFUSED_PAUSE_US SECOND
 #define DOUBT_US (10 * SECOND)
-
 #define SLACK_GAPS 6
 
 enum source {
@@ -122,8 +121,7 @@ struct ledger {
 		bool was_accepted;
 		bool served, believed, seen; /* in any status, in one beyond doubt, on the panel */
 		bool by_explicit;
-		uint64_t ignored_moment; /* of the excuse, if the only one is that it has had no
-		                            effect */
+		uint64_t ignored_moment; /* of the excuse, if "no effect" is the only one */
 	} run;
 };
 
@@ -155,29 +153,34 @@ struct hearing {
 	unsigned refusals, told; /* a bit for each exception to a write, and for those in the log */
 };
 
+/* The stop that a starter is owed, and those that it may be sent. */
 struct debt {
 	bool owed;
-	bool is_asked_for; /* even if the motor is at rest, so that nothing is owed */
-	bool tried, answered, acknowledged;
+	bool is_asked_for; /* and never sent, though the motor may be at rest */
+	bool is_known;     /* to the gateway, for sure */
+	bool is_inherited; /* from an earlier process */
+	bool superseded;   /* by a fresh command, so that it need not be repeated */
+	bool is_watched;   /* the motor has obeyed, and is decelerating */
+	bool was_slowing;  /* by the last status that was shown */
 
-	bool superseded; /* by a fresh command, so that it need not be repeated */
-	bool is_watched; /* the motor has obeyed, and is decelerating */
-	bool is_known;   /* to the gateway, for sure */
-	bool was_slowing, was_refused;
-	bool awaits_status; /* a stop has been acknowledged since the last one */
-	bool is_inherited;
-	uint64_t sent_us, due_us, alarm_us;
-	struct stamp waits, last_sent;
-	unsigned rivals;
+	/* What has become of the stops since the last start, or since all was settled. */
+	bool tried, answered, acknowledged, was_refused;
+	bool awaits_status; /* one has been acknowledged since the last status */
+	uint64_t sent_us, answer_moment;
+
+	/* Its deadlines. */
+	uint64_t due_us, alarm_us;
+	struct stamp waits, last_sent, unproven;
+	unsigned rivals; /* the most missing units that have needed a stop meanwhile */
 
 	/* The gateway knows the first for sure, and may think the second. */
 	bool runs, may_run;
-	uint64_t runs_since_us;
 
+	/* An excuse lasts until a newer start, or until the motor has rested for a while. */
 	bool is_excused;
-	uint64_t excuse_moment, answer_moment, excused_us;
-	struct stamp unproven, unsettled;
-	unsigned first_reads, follow_ups;
+	uint64_t excuse_moment, excused_us;
+	struct stamp unsettled;
+	unsigned first_reads, follow_ups; /* transactions around a stop's write */
 };
 
 struct level {

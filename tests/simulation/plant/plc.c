@@ -165,7 +165,7 @@ static void allocate(struct plc *plc, uint8_t choice)
 static void set_path(struct plc *plc, enum instance instance, uint8_t attribute,
                      const struct layout *layouts)
 {
-	const struct path path = { 0x05, instance, attribute };
+	const struct path path = { 0x05, (uint16_t)instance, attribute };
 	const uint8_t assembly = (uint8_t)any_of(layouts)->path.instance;
 	char symbol[4];
 
@@ -186,7 +186,7 @@ static void configure(struct plc *plc, enum instance instance)
 	static const unsigned rates_ms[] = { 0, 25, 100, 100, 250, 250, 1000 };
 
 	if (plc->scan_ms) {
-		set(plc, (struct path){ 0x05, instance, 9 }, 2 * plc->scan_ms, 2);
+		set(plc, (struct path){ 0x05, (uint16_t)instance, 9 }, 2 * plc->scan_ms, 2);
 		return;
 	}
 	if (chance(40))
@@ -194,8 +194,8 @@ static void configure(struct plc *plc, enum instance instance)
 	if (chance(40))
 		set_path(plc, instance, 14, plc->dialect->inputs);
 	if (chance(50))
-		set(plc, (struct path){ 0x05, instance, 12 }, below(4), 1);
-	set(plc, (struct path){ 0x05, instance, 9 }, PICK(rates_ms), 2);
+		set(plc, (struct path){ 0x05, (uint16_t)instance, 12 }, below(4), 1);
+	set(plc, (struct path){ 0x05, (uint16_t)instance, 9 }, PICK(rates_ms), 2);
 }
 
 static void connect(struct plc *plc)
@@ -206,7 +206,7 @@ static void connect(struct plc *plc)
 		allocate(plc, plc->choice & (uint8_t)~plc->view->allocation);
 	for (enum instance instance = LINK_POLL; instance < LINK_END; instance++) {
 		if (plc->view->links[instance].state == LINK_TIMED_OUT && chance(50))
-			request(plc, 0x05, (struct path){ 0x05, instance, 0 }, NULL, 0);
+			request(plc, 0x05, (struct path){ 0x05, (uint16_t)instance, 0 }, NULL, 0);
 		else if (plc->view->links[instance].state == LINK_TIMED_OUT)
 			allocate(plc,
 			         plc->view->allocation & (instance == LINK_STROBE ? 0x04 : 0x72));
@@ -339,8 +339,10 @@ static void heal(struct plc *plc)
 /* The start must wait behind the stop, perhaps for too long. */
 static void restart_while_refused(struct plc *plc)
 {
+	const uint64_t duration_us = (1800 + below(500)) * MS;
+
 	device_fall_ill(plc->device, chance(50) ? AILMENT_REFUSING : AILMENT_BUSY_WRITING, 100,
-	                (1800 + below(500)) * MS);
+	                duration_us);
 	plc->signals = 0;
 	scan(plc);
 	plc->signals = BIT(SIGNAL_RUN);
@@ -453,12 +455,18 @@ static unsigned choose_command(const struct plc *plc)
 	       (random & OUTPUTS);
 }
 
+static void spoil_start(struct plc *plc)
+{
+	static const enum ailment ailments[] = { AILMENT_MUTE, AILMENT_DISOBEDIENT,
+		                                 AILMENT_FORGETFUL, AILMENT_ACKNOWLEDGING };
+	const uint64_t duration_us = below(5 * SECOND);
+
+	device_fall_ill(plc->device, PICK(ailments), 100, duration_us);
+}
+
 /* Does what a careful engineer would to get the motor running, which may not be enough. */
 static void follow_program(struct plc *plc)
 {
-	static const enum ailment against_starts[] = { AILMENT_MUTE, AILMENT_DISOBEDIENT,
-		                                       AILMENT_FORGETFUL, AILMENT_ACKNOWLEDGING };
-
 	switch (plc->step++) {
 	case 0:
 		if (chance(80))
@@ -474,7 +482,7 @@ static void follow_program(struct plc *plc)
 		if (chance(15))
 			disturb(plc);
 		else if (chance(10))
-			device_fall_ill(plc->device, PICK(against_starts), 100, below(5 * SECOND));
+			spoil_start(plc);
 		break;
 	case 3:
 		plc->signals = chance(90) ? choose_command(plc) : 0;
