@@ -312,6 +312,12 @@ enum modbus_progress modbus_job_reply(struct modbus_job *job, struct modbus_imag
 	return MODBUS_JOB_GOES_ON;
 }
 
+void modbus_job_rewind(struct modbus_job *job)
+{
+	job->step = 0;
+	job->word_expires_us = 0;
+}
+
 static enum starter_result result_of_exception(uint8_t exception, bool is_write)
 {
 	switch (exception) {

@@ -72,6 +72,9 @@ enum modbus_progress modbus_job_reply(struct modbus_job *job, struct modbus_imag
                                       const struct modbus_request *request,
                                       const struct modbus_reply *reply, uint64_t expires_us);
 
+/* Goes back to the first step. Only for a stop, whose steps may all be repeated. */
+void modbus_job_rewind(struct modbus_job *job);
+
 /* Ends the job, with the result that its last failure stands for. */
 void modbus_job_give_up(struct modbus_job *job);
 

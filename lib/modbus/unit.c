@@ -77,7 +77,7 @@ static void silence(struct modbus_unit *unit, enum modbus_trouble trouble, uint6
 	unit->tasks = (struct modbus_tasks){ 0 };
 	modbus_poll_restart(&unit->poll);
 	/* A stop whose write is still to come must not lose its place because a poll has failed. */
-	if (!modbus_unit_is_stopping(unit) || unit->work == MODBUS_WORK_JOB || unit->job.step > 0)
+	if (!modbus_unit_is_stopping(unit) || unit->work == MODBUS_WORK_JOB)
 		modbus_unit_drop_job(unit, now_us);
 	starter_report_silence(unit->starter, now_us);
 }
@@ -196,6 +196,9 @@ enum modbus_turn modbus_unit_reply(struct modbus_unit *unit, const struct modbus
 	else if (!unit->probing)
 		turn = poll_reply(unit, client, request, reply, now_us);
 
+	/* A missing unit gets few turns. Each must carry the stop, not one of its later steps. */
+	if (is_miss && modbus_unit_is_stopping(unit) && unit->job.result == STARTER_PENDING)
+		modbus_job_rewind(&unit->job);
 	if (is_miss && unit->timeouts > unit->settings.retries)
 		silence(unit, client->trouble, now_us);
 	modbus_unit_release_ended_job(unit, now_us);

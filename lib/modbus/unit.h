@@ -75,7 +75,8 @@ struct modbus_unit {
 	} holds;
 	struct modbus_job job;
 	enum starter_urgency job_urgency;
-	uint8_t job_misses;
+	uint8_t job_furthest_step;
+	uint8_t job_misses; /* since it reached that step */
 	bool knows_before;
 	int32_t before;            /* the value of the job's point as it began */
 	uint64_t job_due_us;       /* after a pause */

@@ -120,7 +120,7 @@ static bool take_job(struct modbus_unit *unit, uint64_t now_us)
 
 	/* This may find that the status has expired, which queues a stop ahead of other work. */
 	starter_status(unit->starter, now_us);
-	unit->job_misses = 0;
+	unit->job_misses = unit->job_furthest_step = 0;
 	unit->job_stalled_us = STARTER_NEVER;
 	unit->stop_doubted = false;
 	unit->job_urgency = modbus_unit_urgency(unit, now_us);
@@ -170,7 +170,6 @@ void modbus_unit_job_reply(struct modbus_unit *unit, const struct modbus_client 
                            uint64_t now_us)
 {
 	struct modbus_job *job = &unit->job;
-	const uint8_t step = job->step;
 	enum modbus_progress progress = MODBUS_JOB_GOES_ON;
 
 	if (!unit->probing)
@@ -180,8 +179,10 @@ void modbus_unit_job_reply(struct modbus_unit *unit, const struct modbus_client 
 	else if (modbus_unit_is_stopping(unit) && modbus_reply_is_lost(reply))
 		progress = MODBUS_JOB_MISSED; /* it gives up soon, and is then sent afresh */
 	unit->stop_doubted = modbus_unit_is_stopping(unit) && reply->outcome == MODBUS_DOUBTFUL;
-	if (job->step > step)
+	if (job->step > unit->job_furthest_step) {
+		unit->job_furthest_step = job->step;
 		unit->job_misses = 0;
+	}
 	if (progress == MODBUS_JOB_MISSED && unit->job_misses++ >= unit->settings.retries &&
 	    (job->has_written || !modbus_unit_is_stopping(unit)))
 		modbus_job_give_up(job);

@@ -187,7 +187,7 @@ static unsigned apply(struct starter *starter, unsigned outputs, unsigned levels
 		fresh &= ~STARTER_STANDSTILL_MOTIONS;
 	if (fresh)
 		slots |= starter_queue_start(starter, fresh, now_us);
-	/* Last, so that run and reset rising together start nothing. */
+	/* Last, so that run and reset rising together do not start a tripped starter. */
 	if (changed & levels & STARTER_RESET)
 		slots |= starter_queue_reset(starter, false, now_us);
 	return slots;
