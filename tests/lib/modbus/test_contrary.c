@@ -216,6 +216,43 @@ static void an_idle_starter_that_refuses_all_writes_is_owed_nothing(void **state
 	assert_false(starter_is_in_debt(&mx->starter));
 }
 
+static void a_status_from_before_a_second_stop_does_not_end_it(void **state)
+{
+	struct rig_device *mx = modbus_rig_connect(DRIVE, 1);
+
+	(void)state;
+	mx->script = refuse_writes;
+	starter_halt(&mx->starter, rig->now_us);
+	while (!modbus_rig_step()->write)
+		;
+	while (modbus_rig_step()->address != MX_CONTROL - 40001)
+		;
+	/* That status says "at rest", and is still on the wire. */
+	HOLDING(mx, MX_CONTROL) = MX_RUN;
+	show(mx, MX_RUNNING);
+	starter_halt(&mx->starter, rig->now_us + 1);
+	modbus_rig_run(500);
+	assert_int_equal(HOLDING(mx, MX_CONTROL), 0);
+}
+
+static void go_mute_after_the_stop(struct rig_device *device, const struct rig_message *message)
+{
+	device->mute = writes_to(MX_CONTROL) > 1 || !message->write;
+	HOLDING(device, MX_STATUS) = MX_RUNNING | MX_AT_SPEED;
+}
+
+static void a_starter_that_goes_mute_after_ignoring_its_stop_gets_it_again(void **state)
+{
+	struct rig_device *mx = running(DRIVE);
+
+	(void)state;
+	mx->unit.settings.retries = 9;
+	mx->script = go_mute_after_the_stop;
+	modbus_rig_output(mx, 0);
+	modbus_rig_run(1000);
+	assert_in_range(writes_to(MX_CONTROL), 2, 9);
+}
+
 static void bits_that_an_earlier_daemon_left_high_are_found(void **state)
 {
 	struct rig_device *mx = modbus_rig_begin(DRIVE, 1);
@@ -485,6 +522,8 @@ int main(void)
 		cmocka_unit_test(a_soft_stop_is_no_alarm_but_is_watched),
 		cmocka_unit_test(a_dip_in_speed_is_no_soft_stop_while_the_run_bit_is_high),
 		cmocka_unit_test(an_idle_starter_that_refuses_all_writes_is_owed_nothing),
+		cmocka_unit_test(a_status_from_before_a_second_stop_does_not_end_it),
+		cmocka_unit_test(a_starter_that_goes_mute_after_ignoring_its_stop_gets_it_again),
 		cmocka_unit_test(bits_that_an_earlier_daemon_left_high_are_found),
 		cmocka_unit_test(a_reference_is_left_alone_once_its_connection_has_ended),
 		cmocka_unit_test(a_drive_is_given_at_least_the_minimum_of_its_map),
