@@ -9,10 +9,11 @@ struct modbus_failure {
 		MODBUS_NO_FAILURE,
 		MODBUS_FAILURE_EXCEPTION,
 		MODBUS_FAILURE_NO_REPLY,
-		MODBUS_FAILURE_ALTERED,      /* the starter holds a value of its own choice */
-		MODBUS_FAILURE_NOT_KEPT,     /* it holds the value that it had before */
-		MODBUS_FAILURE_OUT_OF_RANGE, /* by the map, so nothing was sent */
-		MODBUS_FAILURE_WOULD_STOP,   /* the register also says "stop" to a running motor */
+		MODBUS_FAILURE_ALTERED,        /* the starter holds a value of its own choice */
+		MODBUS_FAILURE_NOT_KEPT,       /* it holds the value that it had before */
+		MODBUS_FAILURE_BIT_STAYS_HIGH, /* that of a motion, which could start the motor */
+		MODBUS_FAILURE_OUT_OF_RANGE,   /* by the map, so nothing was sent */
+		MODBUS_FAILURE_WOULD_STOP, /* the register also says "stop" to a running motor */
 	} kind;
 	enum starter_point point;
 	uint16_t number; /* with POINT_NUMBERED */

@@ -90,6 +90,7 @@ struct modbus_request modbus_job_next(const struct modbus_job *job,
 
 static void next_step(struct modbus_job *job)
 {
+	job->is_checking = false;
 	if (++job->step == job->step_count)
 		job->result = STARTER_DONE;
 }
@@ -183,8 +184,9 @@ static bool is_under_way(const struct modbus_job *job, const struct modbus_image
 }
 
 /* Skips the steps that the words show to be needless, such as one whose reply was lost. */
-static void take_words(struct modbus_job *job, const struct modbus_image *image,
-                       const struct modbus_span *span, const uint16_t *words, uint64_t expires_us)
+static enum modbus_progress take_words(struct modbus_job *job, const struct modbus_image *image,
+                                       const struct modbus_span *span, const uint16_t *words,
+                                       uint64_t expires_us)
 {
 	while (job->result == STARTER_PENDING && is_in(span, job->steps[job->step].field)) {
 		const struct modbus_step *step = &job->steps[job->step];
@@ -193,15 +195,21 @@ static void take_words(struct modbus_job *job, const struct modbus_image *image,
 		if (step->action == MODBUS_STEP_ENSURE &&
 		    modbus_field_get(step->field, &job->word) == step->raw) {
 			next_step(job);
+		} else if (job->is_checking) {
+			job->failure =
+				(struct modbus_failure){ .kind = MODBUS_FAILURE_BIT_STAYS_HIGH,
+				                         .span = step->field->span };
+			return MODBUS_JOB_UNSETTLED;
 		} else if (is_under_way(job, image)) {
 			job->result = STARTER_DONE;
 		} else if (would_stop(job, image)) {
 			leave_unwritten(job);
 		} else {
 			job->word_expires_us = expires_us;
-			return;
+			break;
 		}
 	}
+	return MODBUS_JOB_GOES_ON;
 }
 
 static bool gives_the_command(const struct modbus_job *job, const struct modbus_image *image)
@@ -247,6 +255,18 @@ static void take_acknowledgement(struct modbus_job *job, const struct modbus_rep
 	} else {
 		next_step(job);
 	}
+}
+
+/* If that bit stayed high, a start or a reset could run the motor in a way that nobody wants. */
+static bool lowers_another_motion(const struct modbus_job *job, const struct modbus_image *image)
+{
+	const struct modbus_entry *entry = job->steps[job->step].entry;
+
+	for (enum starter_point point = 0; starter_point_moves(point); point++)
+		if (entry == &image->map->entries[point])
+			return point != job->request.point &&
+			       !starter_point_stops(job->request.point);
+	return false;
 }
 
 static void take_refusal(struct modbus_job *job, const struct modbus_request *request)
@@ -303,11 +323,14 @@ enum modbus_progress modbus_job_reply(struct modbus_job *job, struct modbus_imag
 	}
 	if (request->write) {
 		job->failure.kind = MODBUS_NO_FAILURE;
-		take_acknowledgement(job, reply);
+		if (lowers_another_motion(job, image))
+			job->is_checking = true;
+		else
+			take_acknowledgement(job, reply);
 	} else if (job->steps[job->step].action == MODBUS_STEP_READ) {
 		return take_value(job, reply->words);
 	} else {
-		take_words(job, image, &request->span, reply->words, expires_us);
+		return take_words(job, image, &request->span, reply->words, expires_us);
 	}
 	return MODBUS_JOB_GOES_ON;
 }
@@ -353,6 +376,8 @@ void modbus_job_give_up(struct modbus_job *job)
 		note_other_value(job, job->steps[job->step].entry);
 	if (failure->kind == MODBUS_FAILURE_ALTERED)
 		job->result = STARTER_BAD_VALUE;
+	else if (failure->kind == MODBUS_FAILURE_BIT_STAYS_HIGH)
+		job->result = STARTER_REFUSED;
 	else if (is_reading_back && !job->is_slow && is_refused_for_good(failure))
 		job->result = STARTER_DONE; /* it cannot be read, so trust the acknowledgement */
 	else if (failure->kind == MODBUS_FAILURE_EXCEPTION)

@@ -41,9 +41,10 @@ struct modbus_job {
 	uint64_t word_expires_us; /* 0 if it must be read first */
 
 	bool has_written;
-	bool is_slow;      /* a write has been answered with exception 5 */
-	bool is_altered;   /* or with another value */
-	bool is_refused;   /* an output's write has been: the starter may hold the level anyway */
+	bool is_checking; /* the step's write has been acknowledged, and must now be seen to hold */
+	bool is_slow;     /* a write has been answered with exception 5 */
+	bool is_altered;  /* or with another value */
+	bool is_refused;  /* an output's write has been: the starter may hold the level anyway */
 	uint8_t read_back; /* the first step that does so, or 0 */
 	int32_t expected;
 };

@@ -74,6 +74,11 @@ void modbus_poll_written(struct modbus_poll *poll, const struct modbus_map *map,
 		poll->points[point].round = MODBUS_ROUND_MEASUREMENTS;
 }
 
+void modbus_poll_forget_motions(struct modbus_poll *poll)
+{
+	memset(poll->raw, 0, POINT_STOP * sizeof(poll->raw[0]));
+}
+
 /* These say why a starter will not run, and are not worth reading while it will. */
 static bool is_detail(enum starter_point point)
 {
@@ -162,8 +167,7 @@ struct modbus_span modbus_poll_status(struct modbus_poll *poll, const struct mod
 	if (!enter(poll, map, MODBUS_ROUND_STATUS))
 		return plan_read(poll, map);
 	poll->sampled_us = now_us;
-	/* So that a point that goes unread is false, even if it is active low. */
-	memset(poll->raw, 0, POINT_STOP * sizeof(poll->raw[0]));
+	/* So that a flag that goes unread is false, even if it is active low. */
 	modbus_map_encode_status(map, &(struct starter_status){ 0 }, poll->raw);
 	if (now_us >= poll->merge_again_us)
 		for (enum starter_point point = 0; point < POINT_COUNT; point++)

@@ -53,6 +53,9 @@ struct modbus_poll {
 
 void modbus_poll_init(struct modbus_poll *poll, const struct modbus_map *map, uint8_t retries);
 
+/* A stop has lowered every motion's bit. Until then, a bit counts as it was last read. */
+void modbus_poll_forget_motions(struct modbus_poll *poll);
+
 /* A job has written the point. An output is watched from then on. */
 void modbus_poll_written(struct modbus_poll *poll, const struct modbus_map *map,
                          enum starter_point point);

@@ -82,7 +82,7 @@ struct modbus_unit {
 	uint64_t job_due_us;       /* after a pause */
 	uint64_t waiting_since_us; /* for its next job to end, or STARTER_NEVER */
 	uint64_t job_stalled_us;   /* since when it has been pausing, or STARTER_NEVER */
-	bool stop_doubted;         /* the reply to the stop in hand was doubtful */
+	bool stop_doubted;         /* the reply to the last stop was doubtful */
 	bool stop_awaits_status;   /* it has been acknowledged */
 
 	enum modbus_work work; /* in flight, or waiting for the probe that is */

@@ -63,9 +63,11 @@ static void release_job(struct modbus_unit *unit, uint64_t now_us)
 	note_outcome(unit, now_us);
 	if (unit->holds == MODBUS_MODEL_JOB) {
 		starter_finish(unit->starter, &job->request, job->result, job->value, now_us);
-		unit->stop_awaits_status |=
-			modbus_unit_is_stopping(unit) && job->result == STARTER_DONE;
 		unit->told = true;
+		if (modbus_unit_is_stopping(unit) && job->result == STARTER_DONE) {
+			unit->stop_awaits_status = true;
+			modbus_poll_forget_motions(&unit->poll);
+		}
 	} else if (job->result != STARTER_PENDING && unit->health != MODBUS_SILENT) {
 		unit->image.left_high = POINT_COUNT;
 	}
@@ -122,7 +124,6 @@ static bool take_job(struct modbus_unit *unit, uint64_t now_us)
 	starter_status(unit->starter, now_us);
 	unit->job_misses = unit->job_furthest_step = 0;
 	unit->job_stalled_us = STARTER_NEVER;
-	unit->stop_doubted = false;
 	unit->job_urgency = modbus_unit_urgency(unit, now_us);
 	if (owes_lowering(unit) && unit->job_urgency < STARTER_URGENCY_STOP_AGAIN) {
 		unit->holds = MODBUS_LOWERING_JOB;

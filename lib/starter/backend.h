@@ -74,8 +74,7 @@ struct starter_status {
 	bool heating; /* these two energise a motor that is not running */
 	bool holding;
 	struct starter_fault fault; /* ignored unless tripped */
-	/* 1 << point, for each motion whose bit is high. Only the first status is sure to have
-	 * them. */
+	/* 1 << point, for each motion whose bit was high when it was last read. */
 	unsigned high_bits;
 };
 

@@ -92,6 +92,8 @@ void starter_motor_seen(struct starter *starter, uint64_t sampled_us, uint64_t n
 		motor->start_may_act_us = 0;
 	if (starter->reported.in_local && starter_jobs_busy(&starter->jobs, SLOT_START)) {
 		starter->notices |= STARTER_NOTICE_IN_LOCAL;
+		if (motor->state == MOTOR_START_SENT)
+			starter_note_failure(starter, SLOT_START, now_us);
 		starter_motor_drop_start(starter, STARTER_REFUSED, now_us);
 	}
 	if (sampled_us < motor->since_us)

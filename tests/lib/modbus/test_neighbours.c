@@ -177,6 +177,22 @@ static void a_motor_is_stopped_within_a_second_of_its_return(void **state)
 	}
 }
 
+static void stops_whose_replies_are_in_doubt_do_not_keep_the_line(void **state)
+{
+	struct rig_device *mx = full_line(0);
+
+	(void)state;
+	for (size_t i = 0; i < RIG_UNITS; i++)
+		mx[i].unit.settings.retries = 0;
+	set_neighbours(true, 0);
+	stop_all();
+	modbus_rig_run(20000);
+	set_neighbours(false, 0);
+	modbus_rig_run(15000);
+	for (size_t i = 0; i < RIG_UNITS; i++)
+		assert_false(modbus_rig_is_silent(&mx[i]) || starter_is_in_debt(&mx[i].starter));
+}
+
 static void absent_units_that_a_reload_adds_keep_no_running_one_waiting(void **state)
 {
 	struct rig_device *mx = full_line(LAST);
@@ -227,6 +243,7 @@ int main(void)
 		cmocka_unit_test(a_stop_whose_status_waits_behind_the_dying_is_no_alarm),
 		cmocka_unit_test(nor_one_that_loses_a_frame_just_then),
 		cmocka_unit_test(a_motor_is_stopped_within_a_second_of_its_return),
+		cmocka_unit_test(stops_whose_replies_are_in_doubt_do_not_keep_the_line),
 		cmocka_unit_test(absent_units_that_a_reload_adds_keep_no_running_one_waiting),
 		cmocka_unit_test(a_sound_line_keeps_its_bounds),
 	};

@@ -117,6 +117,49 @@ static void auto_mode_is_set_only_once_no_start_is_present(void **state)
 	assert_string_equal(bits_for(device, STARTER_RUN), "1=1 3=1 0=1");
 }
 
+static void keep_start_high(struct rig_device *device, const struct rig_message *message)
+{
+	(void)message;
+	device->coils[START] = 1;
+}
+
+static void stop_is_not_released_while_another_start_stays_high(void **state)
+{
+	struct rig_device *device = power_up();
+
+	(void)state;
+	starter_io_opened(&device->starter, STARTER_RUN | STARTER_REVERSE);
+	device->script = keep_start_high;
+	bits_for(device, 0);
+	assert_string_equal(bits_for(device, STARTER_REVERSE), "0=0");
+	modbus_rig_run(3000);
+	assert_int_equal(device->coils[NOT_STOP], 0);
+	assert_int_equal(device->unit.failures.news.kind, MODBUS_FAILURE_BIT_STAYS_HIGH);
+	assert_int_equal(starter_trouble(&device->starter), STARTER_TROUBLE_COMMAND);
+}
+
+static void refuse_writes(struct rig_device *device, const struct rig_message *message)
+{
+	device->bad_register = message->write ? 40001U + message->address : 0;
+	device->exception = 1;
+}
+
+static void a_start_that_was_found_high_is_owed_a_stop_until_it_is_lowered(void **state)
+{
+	struct rig_device *device = modbus_rig_begin("abb-pstx", 1);
+
+	(void)state;
+	device->coils[READY] = device->coils[START] = device->coils[NOT_STOP] = 1;
+	device->script = refuse_writes;
+	modbus_rig_run(3000);
+	assert_true(starter_owes_stop(&device->starter));
+	device->script = NULL;
+	device->bad_register = 0;
+	modbus_rig_run(1000);
+	assert_int_equal(device->coils[START], 0);
+	assert_false(starter_owes_stop(&device->starter));
+}
+
 static void command_all(unsigned levels)
 {
 	rig->log_size = 0;
@@ -298,6 +341,8 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(auto_mode_is_set_only_once_no_start_is_present),
+		cmocka_unit_test(stop_is_not_released_while_another_start_stays_high),
+		cmocka_unit_test(a_start_that_was_found_high_is_owed_a_stop_until_it_is_lowered),
 		cmocka_unit_test(a_line_of_them_starts_and_stops_together),
 		cmocka_unit_test(of_more_starts_than_the_line_can_carry_many_still_go),
 		cmocka_unit_test(either_event_group_is_a_trip),
