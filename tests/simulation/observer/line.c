@@ -13,6 +13,8 @@
 #define STOP_FOLLOW_UPS 8
 /* A start is a few writes at once, and a stop's may follow. */
 #define WRITE_BURST_US (3 * SECOND)
+/* A quick stop is two writes, and a reply that is in doubt allows another try. */
+#define MOST_UNREAD_STOPS 5
 
 unsigned line_missing(const struct line_watch *line, bool running_only)
 {
@@ -93,6 +95,18 @@ static void check_order(const struct watch *watch, bool is_urgent)
 			         other->device->unit);
 		count(other, TALLY_STOP_OVERTOOK, other == watch && line->count > 1);
 	}
+}
+
+/* A stop that has been acknowledged is repeated only after a new status. */
+static void check_stops_are_read(struct watch *watch, const struct exchange *exchange)
+{
+	struct hearing *hearing = &watch->hearing;
+
+	if (!exchange->effect.stops || exchange->exception || exchange->reply != REPLY_IN_TIME ||
+	    watch->stop.excused_us >= hearing->began_us || watch->asked_us >= hearing->began_us)
+		hearing->unread_stops = 0;
+	else if (++hearing->unread_stops > MOST_UNREAD_STOPS)
+		run_fail(watch->place, "rule 8: repeated stops keep the polls off the line");
 }
 
 /* Each write earns a pause, and the pauses must fit into the time since the last command. */
@@ -257,6 +271,7 @@ void line_exchange(struct watch *watch, const struct exchange *exchange)
 	count(watch, TALLY_REFUSAL_RECORDED, hearing->refusals);
 	hearing->refusals = 0;
 	check_order(watch, is_urgent);
+	check_stops_are_read(watch, exchange);
 	check_poll(watch);
 	if (exchange->writes && exchange->reply == REPLY_IN_TIME)
 		check_pace(watch, exchange);

@@ -172,12 +172,13 @@ void starts_note_local_stop(struct watch *watch)
 static void end_run(struct watch *watch)
 {
 	struct ledger *ledger = &watch->ledger;
-	const enum signal motion = ledger->run.motion;
 
+	/* An automatic cleaning rests between its steps. */
+	if (ledger->run.motion == SIGNAL_CLEAN_AUTO)
+		return;
 	starts_note_local_stop(watch);
 	ledger->run.motion = SIGNAL_NONE;
-	/* An automatic cleaning rests between its steps. */
-	if (motion != SIGNAL_CLEAN_AUTO && !device_is_driven(watch->device))
+	if (!device_is_driven(watch->device))
 		stop_expect(watch, TALLY_RUN_BIT_WITHDRAWN);
 }
 

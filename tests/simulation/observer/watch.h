@@ -149,6 +149,7 @@ struct hearing {
 		uint32_t address;
 		uint64_t since_us, paced_until_us;
 	} accounts[ACCOUNTS];
+	unsigned unread_stops;   /* acknowledged, since it was last read */
 	bool has_clamped;        /* the setting, and has answered well since */
 	unsigned refusals, told; /* a bit for each exception to a write, and for those in the log */
 };
