@@ -42,6 +42,8 @@ void modbus_doubts_judge(struct modbus_doubts *doubts, const struct modbus_reque
 		const size_t answered =
 			earliest(doubts, shape, reply->outcome == MODBUS_REJECTED, now_us);
 
+		doubts->met_exception =
+			reply->outcome == MODBUS_REJECTED && answered < doubts->count;
 		if (answered == doubts->count) {
 			doubts->count = 0;
 			return;

@@ -23,6 +23,7 @@ struct modbus_doubts {
 		uint64_t ended_us;
 	} list[MODBUS_DOUBT_LIMIT]; /* oldest first */
 	size_t count;
+	bool met_exception; /* the last doubtful reply was one, so it showed only its function */
 };
 
 bool modbus_doubts_cover(const struct modbus_doubts *doubts, const struct modbus_request *request,

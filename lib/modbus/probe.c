@@ -34,7 +34,8 @@ struct modbus_request modbus_probe_for(const struct modbus_doubts *doubts,
 	struct modbus_request probe, other = { 0 };
 
 	for (unsigned i = 0; i < PROBE_COUNT; i++) {
-		if (!probe_candidate(map, i, &probe))
+		/* If the unit answers with exceptions, only another function can end the doubt. */
+		if (!probe_candidate(map, doubts->met_exception ? PROBE_COUNT - 1 - i : i, &probe))
 			continue;
 		if (!modbus_doubts_cover(doubts, &probe, now_us))
 			return probe;

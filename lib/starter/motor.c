@@ -25,7 +25,7 @@ void starter_motor_dispatch(struct starter *starter, enum motor_event event, uin
 		return;
 	motor->state = state;
 	motor->found_bits = 0;
-	motor->since_us = state == MOTOR_START_SENT ? STARTER_NEVER : now_us;
+	motor->since_us = now_us;
 	if (state == MOTOR_STOP_DUE)
 		starter_jobs_end(&starter->jobs, SLOT_START, STARTER_REFUSED);
 	if (state == MOTOR_FREE || state == MOTOR_START_SENT || state == MOTOR_RUNNING) {
@@ -108,8 +108,17 @@ unsigned starter_motor_start(struct starter *starter, unsigned motion, enum star
 
 void starter_motor_start_taken(struct starter *starter, uint64_t now_us)
 {
+	struct starter_motor *motor = &starter->debt.motor;
+
+	/* Each start gets its full time. If the first has no effect, that is a failure all the
+	 * same. */
+	if (motor->state != MOTOR_START_SENT)
+		motor->first_start_fails_us = STARTER_NEVER;
+	else if (motor->first_start_fails_us == STARTER_NEVER && motor->since_us != STARTER_NEVER)
+		motor->first_start_fails_us = motor->since_us + starter->start_within_us;
 	starter_motor_dispatch(starter, MOTOR_START_TAKEN, now_us);
-	starter->debt.motor.start_may_act_us = now_us + starter->start_within_us;
+	motor->since_us = STARTER_NEVER;
+	motor->start_may_act_us = now_us + starter->start_within_us;
 }
 
 /* A start without an answer may have been carried out, so the status decides on it. */

@@ -68,6 +68,8 @@ static void watch_start(struct starter *starter, uint64_t sampled_us, uint64_t n
 		                                               : STARTER_NOTICE_START_IGNORED;
 		starter_note_failure(starter, SLOT_START, now_us);
 		starter_motor_dispatch(starter, MOTOR_START_FAILED, now_us);
+	} else if (sampled_us >= motor->first_start_fails_us) {
+		starter_note_failure(starter, SLOT_START, now_us);
 	}
 }
 

@@ -103,6 +103,24 @@ static void a_start_without_effect_is_withdrawn_in_the_time_that_the_map_allows(
 	}
 }
 
+static void a_second_start_gets_its_own_time(void **state)
+{
+	struct rig_device *mx = modbus_rig_connect(DRIVE, 1);
+
+	(void)state;
+	starter_io_opened(&mx->starter, STARTER_RUN | STARTER_HALT);
+	show(mx, MX_READY);
+	for (int press = 0; press < 2; press++) {
+		modbus_rig_output(mx, 0);
+		modbus_rig_output(mx, STARTER_RUN);
+		modbus_rig_run(1900);
+	}
+	assert_int_equal(HOLDING(mx, MX_CONTROL), MX_RUN);
+	assert_trouble(mx, STARTER_TROUBLE_COMMAND);
+	modbus_rig_run(400);
+	assert_int_equal(HOLDING(mx, MX_CONTROL), 0);
+}
+
 static void a_failed_start_is_shown_for_a_minute_and_while_run_is_on(void **state)
 {
 	(void)state;
@@ -515,6 +533,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(
 			a_start_without_effect_is_withdrawn_in_the_time_that_the_map_allows),
+		cmocka_unit_test(a_second_start_gets_its_own_time),
 		cmocka_unit_test(a_failed_start_is_shown_for_a_minute_and_while_run_is_on),
 		cmocka_unit_test(no_run_bit_waits_in_a_starter_that_goes_to_local),
 		cmocka_unit_test(the_run_bit_is_taken_back_after_a_stop_at_the_starter),

@@ -193,6 +193,29 @@ static void stops_whose_replies_are_in_doubt_do_not_keep_the_line(void **state)
 		assert_false(modbus_rig_is_silent(&mx[i]) || starter_is_in_debt(&mx[i].starter));
 }
 
+static void reject_all(struct rig_device *device, const struct rig_message *message)
+{
+	device->bad_register = 40001U + message->address;
+}
+
+static void a_unit_in_doubt_that_gives_only_exceptions_does_not_keep_the_line(void **state)
+{
+	(void)state;
+	for (unsigned outage_ms = 100; outage_ms < 1000; outage_ms += 100) {
+		struct rig_device *units = modbus_rig_connect("sim", 2);
+
+		units[0].dead = true;
+		modbus_rig_run(outage_ms);
+		units[0].dead = false;
+		units[0].exception = 11;
+		units[0].script = reject_all;
+		rig->log_size = 0;
+		modbus_rig_run(5000);
+		assert_in_range(longest_pause_us(2), 1, 2 * RIG_TIMEOUT_US);
+		assert_true(modbus_rig_is_silent(&units[0]));
+	}
+}
+
 static void absent_units_that_a_reload_adds_keep_no_running_one_waiting(void **state)
 {
 	struct rig_device *mx = full_line(LAST);
@@ -244,6 +267,7 @@ int main(void)
 		cmocka_unit_test(nor_one_that_loses_a_frame_just_then),
 		cmocka_unit_test(a_motor_is_stopped_within_a_second_of_its_return),
 		cmocka_unit_test(stops_whose_replies_are_in_doubt_do_not_keep_the_line),
+		cmocka_unit_test(a_unit_in_doubt_that_gives_only_exceptions_does_not_keep_the_line),
 		cmocka_unit_test(absent_units_that_a_reload_adds_keep_no_running_one_waiting),
 		cmocka_unit_test(a_sound_line_keeps_its_bounds),
 	};
