@@ -203,6 +203,16 @@ def test_no_start_waits_in_a_starter_that_is_in_local(connect):
     until(lambda: drive.running)
 
 
+def test_a_ready_starter_is_not_blamed_for_a_start_that_the_plc_forbids(connect):
+    drive = Drive()
+    gateway, plc = connect(drive, profile="abb-pstx")
+    for outputs_with_stop in AUTO, AUTO | START:
+        plc.exchange(struct.pack("<I6x", outputs_with_stop))
+        drive.wait_for_status_reads(3)
+    said(gateway, "not starting", "the starter is ready", "forbids the start")
+    assert not drive.running
+
+
 def test_a_motor_runs_on_while_its_starter_is_briefly_busy(connect, health):
     class Storing(Mx):
         busy_status_reads = 0

@@ -184,7 +184,12 @@ static void report_notices(const char *name, const struct starter *starter)
 	if (notices & STARTER_NOTICE_HELD_RUN)
 		log_event(LOG_LEVEL_WARNING, "start_refused",
 		          "%s: not starting: Run was already on, and must go off first", name);
-	if (notices & STARTER_NOTICE_NOT_READY)
+	if (notices & STARTER_NOTICE_NOT_READY && starter->shown.ready)
+		log_event(LOG_LEVEL_WARNING, "start_refused",
+		          "%s: not starting: the starter is ready, but another output or motion "
+		          "forbids the start, or the map lacks this kind of start",
+		          name);
+	else if (notices & STARTER_NOTICE_NOT_READY)
 		log_event(
 			LOG_LEVEL_WARNING, "start_refused",
 			"%s: not starting: the starter is not ready; Run must go off and on again",
