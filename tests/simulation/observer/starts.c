@@ -139,7 +139,9 @@ void starts_status_served(struct watch *watch, unsigned flags, bool is_sure)
 		count(watch, TALLY_START_IGNORED, !watch->stop.owed);
 		stop_expect(watch, TALLY_RUN_BIT_WITHDRAWN);
 	}
-	if (is_only_cause && !ledger->run.served && flags & FLAG_READY && !permits_held(watch))
+	/* A reset ends the trouble. */
+	if (is_only_cause && is_sure && run.now_us > ledger->tidies_until_us &&
+	    !ledger->run.served && flags & FLAG_READY && !permits_held(watch))
 		ledger->run.ignored_moment = watch->stop.excuse_moment;
 }
 
