@@ -71,7 +71,7 @@ struct gateway_ops {
 	/* True if no frame is waiting or unconfirmed. */
 	bool (*is_drained)(void *host);
 
-	/* Ports. A line has line.port to open, and line.index to tell it by. */
+	/* Ports. line.port says what to open, and line.index identifies the line. */
 
 	/* The same number for all the names of one serial port. 0 if there is none by that name. */
 	uint64_t (*locate)(void *host, const char *port_name);

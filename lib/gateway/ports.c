@@ -35,7 +35,7 @@ static struct line *line_with_device(struct gateway *gateway, uint64_t device)
 	return NULL;
 }
 
-/* Not one that is open on another device than the name leads to now. */
+/* Skips a line that is open on another device than the one that the name now leads to. */
 static struct line *line_with_name(struct gateway *gateway, const struct port_spec *port,
                                    uint64_t device)
 {
@@ -150,7 +150,7 @@ static void keep_off(struct gateway *gateway, struct node *node, enum node_clash
 	tell(gateway,
 	     (struct gateway_news){ .kind = NEWS_NODE_CLASHES, .node = node, .rival = rival });
 	gateway_note_status(gateway);
-	/* It is the same motor, and only the rival can stop it now. */
+	/* Both nodes have the same starter. Only the rival is on the line, so it stops it. */
 	if (clash == NODE_CLASH_UNIT && owed.stop && owed.may_run) {
 		starter_halt(&rival->starter, gateway->now_us);
 		schedule_node(gateway, rival);
@@ -199,7 +199,7 @@ static void try_to_open(struct gateway *gateway, struct line *line)
 	}
 	line->device = locate(gateway, &line->port);
 	wake_by(gateway, &line->deadline_us, gateway->now_us);
-	/* Only now may a debt's name for the port turn out to be this one. */
+	/* With the port open, a debt under another name may turn out to be for this port. */
 	ledger_assign(gateway);
 }
 

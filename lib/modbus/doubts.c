@@ -7,7 +7,7 @@ static bool is_live(const struct modbus_doubt *doubt, uint64_t now_us)
 	return now_us - doubt->ended_us < MODBUS_DOUBT_LIFETIME_US;
 }
 
-/* The earliest request that a reply can belong to, or `count`. An exception shows less. */
+/* The earliest request that a reply fits, or `count`. An exception shows only its function. */
 static size_t earliest(const struct modbus_doubts *doubts, struct modbus_shape shape,
                        bool is_exception, uint64_t now_us)
 {

@@ -257,15 +257,14 @@ static void take_acknowledgement(struct modbus_job *job, const struct modbus_rep
 	}
 }
 
-/* If that bit stayed high, a start or a reset could run the motor in a way that nobody wants. */
+/* If that bit stayed high, the motor could later run in a way that nobody wants. */
 static bool lowers_another_motion(const struct modbus_job *job, const struct modbus_image *image)
 {
-	const struct modbus_entry *entry = job->steps[job->step].entry;
+	const struct modbus_step *step = &job->steps[job->step];
 
 	for (enum starter_point point = 0; starter_point_moves(point); point++)
-		if (entry == &image->map->entries[point])
-			return point != job->request.point &&
-			       !starter_point_stops(job->request.point);
+		if (step->entry == &image->map->entries[point])
+			return point != job->request.point && step->action == MODBUS_STEP_ENSURE;
 	return false;
 }
 
@@ -338,6 +337,7 @@ enum modbus_progress modbus_job_reply(struct modbus_job *job, struct modbus_imag
 void modbus_job_rewind(struct modbus_job *job)
 {
 	job->step = 0;
+	job->is_checking = false;
 	job->word_expires_us = 0;
 }
 

@@ -44,7 +44,7 @@ struct modbus_job {
 	bool is_checking; /* the step's write has been acknowledged, and must now be seen to hold */
 	bool is_slow;     /* a write has been answered with exception 5 */
 	bool is_altered;  /* or with another value */
-	bool is_refused;  /* an output's write has been: the starter may hold the level anyway */
+	bool is_refused;  /* an output's write was refused; the level may be right anyway */
 	uint8_t read_back; /* the first step that does so, or 0 */
 	int32_t expected;
 };

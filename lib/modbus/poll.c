@@ -60,7 +60,7 @@ void modbus_poll_restart(struct modbus_poll *poll)
 		poll->points[point].due = false;
 	memset(poll->attempts, 0, sizeof(poll->attempts));
 	poll->background_count = 0;
-	poll->swept = poll->has_had_status = false;
+	poll->swept = poll->knows_motions = false;
 	poll->enabled = POINT_COUNT;
 }
 
@@ -109,9 +109,9 @@ static bool is_wanted(const struct modbus_poll *poll, const struct modbus_map *m
 {
 	if (!starter_point_moves(point))
 		return poll->wants_details || !is_detail(point);
-	return !poll->has_had_status || (poll->points[POINT_STOP].round == MODBUS_ROUND_STATUS &&
-	                                 modbus_span_contains(&map->entries[POINT_STOP].field.span,
-	                                                      &map->entries[point].field.span));
+	return !poll->knows_motions || (poll->points[POINT_STOP].round == MODBUS_ROUND_STATUS &&
+	                                modbus_span_contains(&map->entries[POINT_STOP].field.span,
+	                                                     &map->entries[point].field.span));
 }
 
 /* Goes on with a round, or begins it. True if it has begun. */
@@ -167,6 +167,7 @@ struct modbus_span modbus_poll_status(struct modbus_poll *poll, const struct mod
 	if (!enter(poll, map, MODBUS_ROUND_STATUS))
 		return plan_read(poll, map);
 	poll->sampled_us = now_us;
+	poll->missed_motions = false;
 	/* So that a flag that goes unread is false, even if it is active low. */
 	modbus_map_encode_status(map, &(struct starter_status){ 0 }, poll->raw);
 	if (now_us >= poll->merge_again_us)
@@ -210,7 +211,7 @@ size_t modbus_poll_status_reads(const struct modbus_map *map,
 	size_t count = 0;
 
 	modbus_poll_init(&poll, map, 0);
-	poll.wants_details = poll.has_had_status = true;
+	poll.wants_details = poll.knows_motions = true;
 	do {
 		reads[count].span = modbus_poll_status(&poll, map, 0);
 		for (enum starter_point point = 0; point < POINT_COUNT; point++)
@@ -295,7 +296,8 @@ static bool conclude_status(struct modbus_poll *poll, struct modbus_image *image
 		return false;
 	for (enum starter_point point = 0; starter_point_moves(point); point++)
 		status.high_bits |= poll->raw[point] << point;
-	poll->has_had_status = true;
+	status.bits_are_first = !poll->knows_motions && !poll->missed_motions;
+	poll->knows_motions |= status.bits_are_first;
 	modbus_image_take_status(image, &status);
 	return true;
 }
@@ -317,6 +319,7 @@ enum modbus_poll_news modbus_poll_reply(struct modbus_poll *poll, struct modbus_
 	else if (!reject(poll, image->map, starter, span, now_us))
 		return MODBUS_POLL_NO_STATUS;
 
+	poll->missed_motions |= starter_point_moves(poll->rejected) && modbus_reply_is_busy(reply);
 	poll->background_count += poll->round != MODBUS_ROUND_STATUS;
 	if (lowest_due(poll, image->map) != POINT_COUNT)
 		return MODBUS_POLL_NOTHING;

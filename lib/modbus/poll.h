@@ -42,7 +42,8 @@ struct modbus_poll {
 	uint32_t raw[POINT_COUNT]; /* of the status being gathered */
 	uint64_t sampled_us;
 	bool wants_details;
-	bool has_had_status; /* since contact was made */
+	bool knows_motions;  /* their bits have been read since contact was made */
+	bool missed_motions; /* in this status, the unit was too busy to give one of them */
 
 	unsigned background_count;
 	bool swept;                 /* every parameter has been asked for since contact was made */

@@ -137,7 +137,7 @@ void starter_finish(struct starter *starter, const struct starter_request *reque
 void starter_report(struct starter *starter, enum starter_point point, int32_t value,
                     uint64_t now_us)
 {
-	/* Values are forgotten as the silence begins, so this one would never be. */
+	/* A silent starter shows no values, and nothing would clear this one later. */
 	if (starter_is_silent(starter))
 		return;
 	starter->values[point] = value;
@@ -194,7 +194,7 @@ void starter_report_status(struct starter *starter, const struct starter_status 
 	if (newly_tripped)
 		starter_control_interrupted(starter, now_us);
 	starter_motor_seen(starter, sampled_us, now_us);
-	if (was_silent)
+	if (was_silent || status->bits_are_first)
 		starter_motor_found(starter, now_us);
 	watch_effect(starter, sampled_us);
 	starter_show_status(starter);

@@ -76,6 +76,7 @@ struct starter_status {
 	struct starter_fault fault; /* ignored unless tripped */
 	/* 1 << point, for each motion whose bit was high when it was last read. */
 	unsigned high_bits;
+	bool bits_are_first; /* they have just been read for the first time since a silence */
 };
 
 static inline bool starter_status_is_energised(const struct starter_status *status)

@@ -220,10 +220,14 @@ static void take_action(struct starter *starter, bool idle, uint64_t now_us)
 		starter->control.trip_due_us = now_us + policy->trip_after_us;
 }
 
-/* Our own motion, unless someone at the starter has stopped it. */
+/* Our own motion, unless someone at the starter may have stopped it. */
 static unsigned live_motion(struct starter *starter, uint64_t now_us)
 {
-	if (starter_status(starter, now_us)->stopping && starter->debt.motor.state == MOTOR_RUNNING)
+	const struct starter_status *status = starter_status(starter, now_us);
+	const enum motor_state state = starter->debt.motor.state;
+
+	if ((state == MOTOR_RUNNING || state == MOTOR_START_SENT) &&
+	    (status->stopping || !status->running))
 		return 0;
 	return starter_own_motion(starter);
 }
@@ -264,6 +268,13 @@ static bool strobe_bars_starts(const struct starter_control *control)
 	return control->strobe.owned && !(control->strobe.last & STARTER_RUN);
 }
 
+/* The master may take this for a start: it is its first data, or a bit rises that is not armed. */
+static bool seems_fresh(const struct starter_control *control, unsigned motions)
+{
+	return control->io.last == STARTER_IO_NOTHING || control->io.last == STARTER_IO_IDLE ||
+	       motions & ~control->levels & ~control->io.armed;
+}
+
 void starter_io_data(struct starter *starter, unsigned levels, uint64_t now_us)
 {
 	struct starter_control *control = &starter->control;
@@ -275,8 +286,8 @@ void starter_io_data(struct starter *starter, unsigned levels, uint64_t now_us)
 		return;
 	starter_status(starter, now_us);
 	fresh = strobe_bars_starts(control) ? 0 : motions & io->armed;
-	if (motions && !fresh && (io->last == STARTER_IO_NOTHING || io->last == STARTER_IO_IDLE) &&
-	    !starter->shown.running && !(levels & STARTER_MONITOR))
+	if (motions && !fresh && seems_fresh(control, motions) && !starter->shown.running &&
+	    !(levels & STARTER_MONITOR))
 		starter->notices |= STARTER_NOTICE_HELD_RUN;
 	io->armed = io->owned & STARTER_MOTIONS & ~levels;
 	io->last = levels;

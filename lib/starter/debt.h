@@ -47,7 +47,7 @@ void starter_motor_drop_start(struct starter *starter, enum starter_result why, 
 void starter_motor_fail_start(struct starter *starter, enum starter_notice why, uint64_t now_us);
 /* Nobody will watch the motor any more, so a start that has not shown yet is withdrawn. */
 void starter_motor_leave(struct starter *starter, uint64_t now_us);
-/* starter.reported is the first status after a silence. */
+/* starter.reported is the first status after a silence, or the first that has the run bits. */
 void starter_motor_found(struct starter *starter, uint64_t now_us);
 void starter_motor_interrupted(struct starter *starter, uint64_t now_us);
 void starter_motor_start_taken(struct starter *starter, uint64_t now_us);

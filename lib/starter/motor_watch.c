@@ -27,7 +27,9 @@ static bool is_slowing(const struct starter *starter)
 static void watch_stop(struct starter *starter, uint64_t sampled_us, uint64_t now_us)
 {
 	struct starter_motor *motor = &starter->debt.motor;
-	const bool rests = !starter_status_is_energised(&starter->reported);
+	/* A run bit that is still high could start the motor later, so the stop has not worked. */
+	const bool rests =
+		!starter_status_is_energised(&starter->reported) && !starter->reported.high_bits;
 
 	if (rests && sampled_us < motor->start_may_act_us) {
 		motor->alarm_us = now_us + STARTER_STOP_ALARM_US + starter->slack_us;

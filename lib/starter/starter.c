@@ -22,7 +22,7 @@ uint16_t starter_parameter_checksum(const struct starter *starter)
 {
 	uint32_t sum = 0;
 
-	/* A sum of scrambled differences: a point that a later release adds leaves it unchanged. */
+	/* Only values that differ from their defaults count, so new points do not change it. */
 	for (size_t point = 0; point < POINT_COUNT; point++) {
 		const struct starter_point_info *info = &starter_points[point];
 		uint32_t hash = (uint32_t)starter->values[point];

@@ -88,9 +88,8 @@ static void append_cause(struct problem *text, const struct modbus_failure *fail
 		                         "takes this value from another source");
 		break;
 	case MODBUS_FAILURE_BIT_STAYS_HIGH:
-		problem_append(text,
-		               "it was not sent, because the starter keeps another run command "
-		               "on in that register; check whether the starter is locked");
+		problem_append(text, "it keeps a run command on in that register; check whether "
+		                     "the starter is locked");
 		break;
 	case MODBUS_FAILURE_OUT_OF_RANGE:
 		problem_append(text, "the value is outside the range of that register, and was not "

@@ -292,6 +292,71 @@ static void bits_that_an_earlier_daemon_left_high_are_found(void **state)
 	assert_false(mx->coils[4]);
 }
 
+static void keep_the_run_bit(struct rig_device *device, const struct rig_message *message)
+{
+	hold_status(device, message);
+	HOLDING(device, MX_CONTROL) = MX_RUN;
+}
+
+static void a_stop_has_not_worked_while_the_run_bit_stays_high(void **state)
+{
+	struct rig_device *mx = running(DRIVE);
+
+	(void)state;
+	held_status = MX_READY | MX_IN_LOCAL;
+	mx->script = keep_the_run_bit;
+	modbus_rig_run(3000);
+	assert_trouble(mx, STARTER_TROUBLE_STOP);
+	mx->script = hold_status;
+	modbus_rig_run(500);
+	assert_int_equal(HOLDING(mx, MX_CONTROL), 0);
+	assert_trouble(mx, STARTER_TROUBLE_NONE);
+}
+
+static void a_run_bit_is_found_though_its_first_read_was_busy(void **state)
+{
+	struct rig_device *mx = modbus_rig_begin(DRIVE, 1);
+
+	(void)state;
+	HOLDING(mx, MX_CONTROL) = MX_RUN;
+	show(mx, MX_READY | MX_IN_LOCAL);
+	mx->bad_register = MX_CONTROL;
+	mx->exception = 6;
+	modbus_rig_run(3000);
+	mx->bad_register = 0;
+	modbus_rig_run(1000);
+	assert_int_equal(HOLDING(mx, MX_CONTROL), 0);
+}
+
+static void a_held_run_does_not_restart_a_motor_that_was_not_seen_running(void **state)
+{
+	struct rig_device *mx = modbus_rig_connect(DRIVE, 1);
+
+	(void)state;
+	mx->starter.policy.restart_on_held_run = true;
+	show(mx, MX_READY);
+	for (int connection = 0; connection < 2; connection++) {
+		starter_io_opened(&mx->starter, STARTER_RUN);
+		modbus_rig_output(mx, STARTER_RUN);
+		modbus_rig_run(500);
+		starter_io_lost(&mx->starter, rig->now_us);
+		modbus_rig_run(3000);
+	}
+	assert_int_equal(mx->starts, 1);
+}
+
+static void a_run_that_rises_straight_after_a_halt_is_refused_with_a_notice(void **state)
+{
+	struct rig_device *mx = modbus_rig_connect(DRIVE, 1);
+
+	(void)state;
+	starter_halt(&mx->starter, rig->now_us);
+	modbus_rig_output(mx, STARTER_RUN);
+	modbus_rig_run(500);
+	assert_int_equal(mx->starts, 0);
+	assert_int_equal(mx->starter.notices, STARTER_NOTICE_HELD_RUN);
+}
+
 static void a_reference_is_left_alone_once_its_connection_has_ended(void **state)
 {
 	struct rig_device *mx = modbus_rig_connect(DRIVE, 1);
@@ -544,6 +609,10 @@ int main(void)
 		cmocka_unit_test(a_status_from_before_a_second_stop_does_not_end_it),
 		cmocka_unit_test(a_starter_that_goes_mute_after_ignoring_its_stop_gets_it_again),
 		cmocka_unit_test(bits_that_an_earlier_daemon_left_high_are_found),
+		cmocka_unit_test(a_stop_has_not_worked_while_the_run_bit_stays_high),
+		cmocka_unit_test(a_run_bit_is_found_though_its_first_read_was_busy),
+		cmocka_unit_test(a_held_run_does_not_restart_a_motor_that_was_not_seen_running),
+		cmocka_unit_test(a_run_that_rises_straight_after_a_halt_is_refused_with_a_notice),
 		cmocka_unit_test(a_reference_is_left_alone_once_its_connection_has_ended),
 		cmocka_unit_test(a_drive_is_given_at_least_the_minimum_of_its_map),
 		cmocka_unit_test(a_word_that_was_never_read_is_written_as_the_map_says),

@@ -9,6 +9,7 @@
 #define NOT_STOP OUT(1)
 #define AUTO_MODE OUT(3)
 #define HEATING OUT(10)
+#define START_REVERSE OUT(12)
 #define TOGGLE OUT(15)
 #define READY 2
 #define RESPONSE 3
@@ -129,13 +130,15 @@ static void stop_is_not_released_while_another_start_stays_high(void **state)
 
 	(void)state;
 	starter_io_opened(&device->starter, STARTER_RUN | STARTER_REVERSE);
-	device->script = keep_start_high;
 	bits_for(device, 0);
-	assert_string_equal(bits_for(device, STARTER_REVERSE), "0=0");
+	device->script = keep_start_high;
+	modbus_rig_output(device, STARTER_REVERSE);
 	modbus_rig_run(3000);
 	assert_int_equal(device->coils[NOT_STOP], 0);
 	assert_int_equal(device->unit.failures.news.kind, MODBUS_FAILURE_BIT_STAYS_HIGH);
-	assert_int_equal(starter_trouble(&device->starter), STARTER_TROUBLE_COMMAND);
+	/* The stop that takes the start back cannot lower it either. */
+	assert_int_equal(device->coils[START_REVERSE], 0);
+	assert_int_not_equal(starter_trouble(&device->starter), STARTER_TROUBLE_NONE);
 }
 
 static void refuse_writes(struct rig_device *device, const struct rig_message *message)

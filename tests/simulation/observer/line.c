@@ -249,6 +249,8 @@ static void note_fate(struct watch *watch, const struct exchange *exchange)
 	if (is_split(watch, exchange))
 		hearing->split_until_us =
 			time_later(hearing->split_until_us, run.now_us + 2 * watch->line->round_us);
+	if (was_missing)
+		hearing->returned = now;
 	/* A stop that has been acknowledged waits for a status, for as long as "busy" is borne. */
 	if (was_missing != (hearing->misses > 0) ||
 	    (exchange->reads_status && exchange->exception == EXCEPTION_BUSY &&

@@ -207,7 +207,8 @@ void status_check(const struct watch *watch)
 	              line_missing(line, false) >= 8);
 	for (unsigned stale = (watch->panel.flags ^ hearing->flags) & comparable(watch);
 	     stale && !hearing->misses && well_us > age_us; stale &= stale - 1)
-		if (waited_us(watch, hearing->changed[__builtin_ctz(stale)]) > age_us)
+		if (waited_us(watch, later(hearing->changed[__builtin_ctz(stale)],
+		                           hearing->returned)) > age_us)
 			run_fail(watch->place,
 			         "rule 5: \"%s\" is shown wrongly for over %" PRIu64 " ms",
 			         flag_names[__builtin_ctz(stale)], age_us / MS);

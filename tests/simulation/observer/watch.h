@@ -131,6 +131,7 @@ struct hearing {
 	uint64_t doubted_until_us;
 	uint64_t split_until_us; /* after a rejected read, its points are read one by one */
 	struct stamp asked, polled, answered_status, ailed;
+	struct stamp returned;        /* its last request while it was missing */
 	uint64_t began_us, ends_us;   /* its last transaction */
 	uint64_t aside_us, urgent_us; /* the line's, when it was last polled */
 	struct stamp worked;          /* the last write or ailment, which reads may follow */
