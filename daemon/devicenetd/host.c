@@ -123,7 +123,7 @@ static bool record_reload(void *context, uint64_t now_us)
 {
 	struct host *host = context;
 
-	return loaded_copy_update(&host->copy, host->loop, host->config, now_us);
+	return loaded_copy_update(&host->copy, host->config, now_us);
 }
 
 static uint64_t now(void *host)

@@ -115,8 +115,8 @@ static bool open_parts(struct service *service, const char *path, struct config 
 	if (!service->control)
 		return false;
 	/* Only now is it sure that this daemon has the starters. */
-	loaded_copy_save(config);
-	return true;
+	return loaded_copy_open(&service->host->copy, service->host->loop, config) ||
+	       problem_set(problem, "out of memory");
 }
 
 static void close_parts(struct service *service)

@@ -73,11 +73,38 @@ static void log_confirmed(const struct gateway *gateway, uint64_t stopped)
 	}
 }
 
+static bool has_node(const struct config *config, const char *name)
+{
+	for (size_t i = 0; i < config->node_count; i++)
+		if (strcmp(config->nodes[i].name, name) == 0)
+			return true;
+	return false;
+}
+
+/* The configuration may be older or newer than that of the daemon which has crashed. */
+static bool knows_every_running_motor(const struct host *host)
+{
+	const struct debt_list *hints = &host->hints.list;
+	bool knows_all = true;
+
+	for (const struct debt *hint = hints->debts; hint < hints->debts + hints->count; hint++) {
+		if (debt_is_due(&hint->owed) || has_node(host->config, hint->node))
+			continue;
+		log_error(
+			"%s: this node is not in the configuration, so its starter (unit %d on %s) "
+			"has not been stopped; the motor may still be running",
+			hint->node, hint->unit, hint->port);
+		knows_all = false;
+	}
+	return knows_all;
+}
+
 static bool stop_all(struct host *host, enum gateway_past past)
 {
 	const struct config *config = host->config;
 	const bool has_all = host_stop_starters(host, past);
 	const uint64_t stopped = nodes_owing_a_stop(&host->gateway);
+	const bool knows_all = past == GATEWAY_PAST_ORDERLY || knows_every_running_motor(host);
 	int result;
 
 	if (!has_all)
@@ -90,7 +117,7 @@ static bool stop_all(struct host *host, enum gateway_past past)
 	log_confirmed(&host->gateway, stopped);
 	for (size_t i = 0; i < config->node_count; i++)
 		leds_switch_off(&config->nodes[i].leds);
-	return has_all && result == 0;
+	return has_all && knows_all && result == 0;
 }
 
 static bool stop_unless_in_use(struct host *host)

@@ -259,6 +259,27 @@ def test_reloads_go_on_without_a_copy_that_hangs_and_the_last_one_is_kept(crash,
     until(lambda: re.search("mac_id ?= ?8", service.copy.read_text()))
 
 
+def test_a_copy_that_has_failed_is_tried_again(crash, ctl):
+    service = crash()
+    obstacle = service.copy.with_suffix(".new")
+    obstacle.mkdir()
+    edit(service.process, "mac_id = 6;", "mac_id = 7;")
+    ctl("reload")
+    service.process.wait_for("--stop-starters may not know the starters")
+    obstacle.rmdir()
+    service.process.wait_for("the copy of the configuration is up to date again")
+    assert re.search("mac_id ?= ?7", service.copy.read_text())
+
+
+def test_a_running_motor_that_the_configuration_lacks_is_named_after_a_crash(crash):
+    service = crash()
+    hints = service.copy.with_name("hints")
+    until(lambda: hints.exists() and "may_run" in hints.read_text())
+    service.copy.unlink()
+    edit(service.process, "mac_id = 5;", "mac_id = 9;")
+    assert "node-5: this node is not in the configuration" in service.kill(status=1)
+
+
 def test_a_starter_that_does_not_confirm_is_a_failure(crash):
     service = crash()
     service.simulator.send_signal(signal.SIGSTOP)

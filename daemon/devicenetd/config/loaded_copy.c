@@ -2,6 +2,7 @@
 
 #include "common/file/runtime_path.h"
 #include "common/message/log.h"
+#include "common/time/clock.h"
 #include "devicenetd/work.h"
 
 #include <errno.h>
@@ -13,6 +14,7 @@
 
 #define NAME "loaded.conf"
 #define WAIT_LIMIT_US 5000000
+#define RETRY_US 5000000
 
 /* What the thread works on. It has its own texts, since it may outlive the configuration. */
 struct copying {
@@ -123,52 +125,64 @@ static void write_files(void *data)
 	}
 }
 
-static void log_failure(const struct copying *copying)
+/* A copy that has failed is tried again until it works. Each cause is logged once. */
+static void conclude(struct loaded_copy *copy, const char *name, int error)
 {
-	if (copying->error)
-		warn(copying->failed_name, strerror(copying->error));
+	if (error && error != copy->error)
+		warn(name, strerror(error));
+	else if (!error && copy->error)
+		log_info("the copy of the configuration is up to date again");
+	copy->error = error;
+	timer_set(&copy->retry, error ? clock_now_us() + RETRY_US : TIMER_NEVER);
 }
 
-void loaded_copy_save(const struct config *config)
-{
-	struct copying *copying = list_files(config);
-
-	if (!copying) {
-		warn(NAME, strerror(ENOMEM));
-		return;
-	}
-	write_files(copying);
-	log_failure(copying);
-	free_copying(copying);
-}
-
-static void files_written(void *context, void *data);
-
-static void begin_next(struct loaded_copy *copy)
-{
-	static const struct work_ops ops = { write_files, files_written, free_copying };
-
-	copy->copying = list_files(copy->next);
-	if (copy->copying)
-		copy->work = work_start(copy->loop, &ops, copy->copying, copy);
-	if (!copy->work)
-		warn(NAME, strerror(errno));
-	config_free(copy->next);
-	copy->next = NULL;
-}
+static void begin_writing(void *context, uint64_t now_us);
 
 static void files_written(void *context, void *data)
 {
+	const struct copying *copying = data;
 	struct loaded_copy *copy = context;
 
 	copy->work = NULL;
-	log_failure(data);
-	if (copy->next)
-		begin_next(copy);
+	conclude(copy, copying->failed_name, copying->error);
+	if (copy->is_stale)
+		begin_writing(copy, 0);
 }
 
-bool loaded_copy_update(struct loaded_copy *copy, sd_event *loop, struct config *config,
-                        uint64_t now_us)
+static void begin_writing(void *context, uint64_t now_us)
+{
+	static const struct work_ops ops = { write_files, files_written, free_copying };
+	struct loaded_copy *copy = context;
+
+	(void)now_us;
+	copy->is_stale = copy->work != NULL;
+	if (copy->is_stale)
+		return;
+	copy->copying = list_files(copy->config);
+	if (copy->copying)
+		copy->work = work_start(copy->loop, &ops, copy->copying, copy);
+	if (!copy->work)
+		conclude(copy, NAME, errno);
+}
+
+bool loaded_copy_open(struct loaded_copy *copy, sd_event *loop, struct config *config)
+{
+	struct copying *copying;
+
+	copy->loop = loop;
+	copy->config = config_hold(config);
+	if (!timer_init(&copy->retry, loop, begin_writing, copy))
+		return false;
+	copying = list_files(config);
+	if (!copying)
+		return false;
+	write_files(copying);
+	conclude(copy, copying->failed_name, copying->error);
+	free_copying(copying);
+	return true;
+}
+
+bool loaded_copy_update(struct loaded_copy *copy, struct config *config, uint64_t now_us)
 {
 	char path[PATH_MAX];
 
@@ -176,11 +190,9 @@ bool loaded_copy_update(struct loaded_copy *copy, sd_event *loop, struct config 
 		return true;
 	if (!copy->give_up_us) {
 		copy->give_up_us = now_us + WAIT_LIMIT_US;
-		copy->loop = loop;
-		config_free(copy->next);
-		copy->next = config_hold(config);
-		if (!copy->work)
-			begin_next(copy);
+		config_free(copy->config);
+		copy->config = config_hold(config);
+		begin_writing(copy, now_us);
 	}
 	if (copy->work && now_us < copy->give_up_us)
 		return false;
@@ -198,7 +210,8 @@ void loaded_copy_close(struct loaded_copy *copy)
 		pthread_mutex_unlock(&copy->copying->renaming);
 		work_abandon(copy->work);
 	}
-	config_free(copy->next);
+	timer_close(&copy->retry);
+	config_free(copy->config);
 	*copy = (struct loaded_copy){ 0 };
 }
 

@@ -6,6 +6,7 @@
 #ifndef DEVICENETD_CONFIG_LOADED_COPY_H
 #define DEVICENETD_CONFIG_LOADED_COPY_H
 
+#include "common/time/timer.h"
 #include "devicenetd/config/config.h"
 
 #include <systemd/sd-event.h>
@@ -15,19 +16,24 @@ struct loaded_copy {
 	uint64_t give_up_us; /* when a reload no longer waits for it; 0 while none waits */
 	struct work *work;
 	struct copying *copying; /* what `work` works on */
-	struct config *next;     /* held, until `work` has ended */
+	struct config *config;   /* the latest; held */
+	bool is_stale;           /* `work` has an earlier one */
+	int error;               /* of the last try */
+	struct timer retry;
 	sd_event *loop;
 };
 
-/* Writes the copy at once, before the loop runs. Here and below, a failure is logged. */
-void loaded_copy_save(const struct config *config);
+/*
+ * Writes the copy at once, before the loop runs. False if memory is short. Here and below, a copy
+ * that cannot be written is logged, and tried again later.
+ */
+bool loaded_copy_open(struct loaded_copy *copy, sd_event *loop, struct config *config);
 
 /*
  * Writes the copy on a thread, after any earlier one. Call it again, with the same configuration,
  * until it returns true: the copy is then written, has failed, or has taken too long.
  */
-bool loaded_copy_update(struct loaded_copy *copy, sd_event *loop, struct config *config,
-                        uint64_t now_us);
+bool loaded_copy_update(struct loaded_copy *copy, struct config *config, uint64_t now_us);
 
 /* No file of the copy changes after either of these, even if a thread is still held up. */
 void loaded_copy_close(struct loaded_copy *copy);
