@@ -227,7 +227,7 @@ static unsigned live_motion(struct starter *starter, uint64_t now_us)
 	const enum motor_state state = starter->debt.motor.state;
 
 	if ((state == MOTOR_RUNNING || state == MOTOR_START_SENT) &&
-	    (status->stopping || !status->running))
+	    (status->stopping || !status->running || starter->debt.motor.was_cut_short))
 		return 0;
 	return starter_own_motion(starter);
 }

@@ -25,6 +25,7 @@ void starter_motor_dispatch(struct starter *starter, enum motor_event event, uin
 		return;
 	motor->state = state;
 	motor->found_bits = 0;
+	motor->was_cut_short = false;
 	motor->since_us = now_us;
 	if (state == MOTOR_STOP_DUE)
 		starter_jobs_end(&starter->jobs, SLOT_START, STARTER_REFUSED);

@@ -27,14 +27,15 @@ static bool is_slowing(const struct starter *starter)
 static void watch_stop(struct starter *starter, uint64_t sampled_us, uint64_t now_us)
 {
 	struct starter_motor *motor = &starter->debt.motor;
-	/* A run bit that is still high could start the motor later, so the stop has not worked. */
-	const bool rests =
-		!starter_status_is_energised(&starter->reported) && !starter->reported.high_bits;
+	const bool rests = !starter_status_is_energised(&starter->reported);
 
 	if (rests && sampled_us < motor->start_may_act_us) {
 		motor->alarm_us = now_us + STARTER_STOP_ALARM_US + starter->slack_us;
-	} else if (rests) {
-		motor->may_run = false;
+		return;
+	}
+	motor->may_run &= !rests;
+	/* A run bit that is still high could start the motor later, so the stop has not worked. */
+	if (rests && !starter->reported.high_bits) {
 		motor->found_bits = 0;
 		starter_motor_dispatch(starter, MOTOR_SEEN_AT_REST, now_us);
 	} else if (is_slowing(starter) &&
@@ -80,6 +81,7 @@ static void watch_run(struct starter *starter, uint64_t now_us)
 {
 	const unsigned motion = starter->debt.motor.motion;
 
+	starter->debt.motor.was_cut_short |= starter->reported.stopping;
 	if (starter_status_is_energised(&starter->reported) || !can_show(starter, motion) ||
 	    motion == STARTER_CLEAN_AUTO)
 		return;

@@ -134,7 +134,8 @@ struct starter_debt {
 		unsigned motion;   /* of the latest start */
 		bool may_run;      /* a start was sent, and no stop has been confirmed since */
 
-		uint64_t start_may_act_us;     /* a start may take effect until then */
+		uint64_t start_may_act_us; /* a start may take effect until then */
+		bool was_cut_short; /* our run has been seen stopping, without a stop from us */
 		uint64_t first_start_fails_us; /* if a second start has followed it */
 		unsigned found_bits; /* the high_bits of a motor that ran when it was first heard */
 

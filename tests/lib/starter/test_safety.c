@@ -382,6 +382,18 @@ static void a_held_run_does_not_undo_a_local_soft_stop_or_outlast_a_trip(void **
 	rig_poll_for(RUN, 20000);
 	MOTOR_RESTS();
 
+	/* Started again at the starter, it is no longer the master's run. */
+	run_by_poll(HELD);
+	on_the_starter(POINT_STOP_MODE, 1);
+	rig_poll_for(RUN, 8000);
+	on_the_starter(POINT_SIM_KEY, SIM_KEY_STOP);
+	on_the_starter(POINT_SIM_KEY, SIM_KEY_START);
+	rig_poll_for(RUN, 20000);
+	MOTOR_RUNS();
+	idle();
+	rig_poll_for(RUN, 20000);
+	MOTOR_RESTS();
+
 	run_by_poll(HELD);
 	on_the_starter(POINT_SIM_TRIP, STARTER_CAUSE_EXTERNAL);
 	rig_poll(0);
