@@ -61,6 +61,8 @@ static bool is_protection(enum starter_cause cause)
 	case STARTER_CAUSE_MOTOR_TEMPERATURE:
 	case STARTER_CAUSE_EXTERNAL:
 	case STARTER_CAUSE_NETWORK:
+	case STARTER_CAUSE_STALL:
+	case STARTER_CAUSE_SAFETY_INPUT:
 		return true;
 	default:
 		return false;

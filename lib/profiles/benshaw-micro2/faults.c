@@ -100,6 +100,9 @@ static const uint8_t cause_codes[STARTER_CAUSE_COUNT] = {
 	[STARTER_CAUSE_KEYPAD] = 150,
 	[STARTER_CAUSE_INTERNAL] = 116,
 	[STARTER_CAUSE_STARTER_LINK] = LINK_FAULT,
+	[STARTER_CAUSE_STALL] = 20,
+	/* Each of the table's codes for a shorted SCR names a phase. This is its symptom. */
+	[STARTER_CAUSE_SHORTED_SCR] = 152,
 };
 
 /* 0 for a keypad code that the table does not list. */

@@ -60,6 +60,9 @@ static const uint8_t cause_codes[STARTER_CAUSE_COUNT] = {
 	[STARTER_CAUSE_SHORTED_SCR_L3] = 31,
 	[STARTER_CAUSE_CONTROL_VOLTAGE] = 49,
 	[STARTER_CAUSE_KEYPAD] = 56,
+	[STARTER_CAUSE_STALL] = 7,
+	[STARTER_CAUSE_DRIVE_OVERLOAD] = 33,
+	[STARTER_CAUSE_SAFETY_INPUT] = 12,
 };
 
 unsigned aucom_read_levels(struct cip_reader *reader)

@@ -11,12 +11,29 @@ static const struct cip_choice stop_modes[] = {
 	{ 0, "Coast" }, { 1, "Voltage decel" }, { 2, "Brake" }, { 3, "Torque decel" }, { 0, NULL },
 };
 
+/* Users' EDS files end with this cause, so each later one is shown as the nearest that they have.
+ */
+#define LAST_CAUSE STARTER_CAUSE_NETWORK
+
 static const struct cip_choice causes[] = {
-#define CAUSE(id, name) { STARTER_CAUSE_##id, name },
+#define CAUSE(id, name) { STARTER_CAUSE_##id, STARTER_CAUSE_##id <= LAST_CAUSE ? (name) : NULL },
 #include "starter/causes.def"
 #undef CAUSE
-	{ 0, NULL },
 };
+
+static enum starter_cause listed_cause(enum starter_cause cause)
+{
+	switch (cause) {
+	case STARTER_CAUSE_STALL:
+		return STARTER_CAUSE_OVERCURRENT;
+	case STARTER_CAUSE_DRIVE_OVERLOAD:
+		return STARTER_CAUSE_STARTER_TEMPERATURE;
+	case STARTER_CAUSE_SAFETY_INPUT:
+		return STARTER_CAUSE_EXTERNAL;
+	default:
+		return cause <= LAST_CAUSE ? cause : STARTER_CAUSE_INTERNAL;
+	}
+}
 
 const struct cip_attribute profile_starter_attributes[] = {
 	{ SETTING(1, UINT, MOTOR_FLA, "Rated Current", "A", 1, 1, 65535, 100),
@@ -53,7 +70,7 @@ const struct cip_attribute profile_starter_attributes[] = {
 	{ METER(30, UDINT, STARTS, "Starts", "", 0) },
 	{ METER(31, INT, STARTER_TEMPERATURE, "Starter Temp", "degC", 0) },
 	{ PROFILE_ROW(32, 32, USINT, PROFILE_KEY_OWN, "Trip Cause", "", 0), .flags = CIP_MONITOR,
-	  .max = STARTER_CAUSE_COUNT - 1, .choices = causes,
+	  .max = LAST_CAUSE, .choices = causes,
 	  .help = "Of the present trip, or else of the latest" },
 };
 
@@ -63,6 +80,6 @@ enum cip_status profile_starter_get(const struct cip_call *call,
 	if (attribute->key != PROFILE_KEY_OWN)
 		return profile_get(call, attribute, value);
 	starter_status(profile_starter(call), call->now_us);
-	value->number = starter_latest_fault(profile_starter(call)).cause;
+	value->number = listed_cause(starter_latest_fault(profile_starter(call)).cause);
 	return CIP_OK;
 }

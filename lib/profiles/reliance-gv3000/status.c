@@ -37,8 +37,9 @@ static int32_t status_word(const struct profile_binding *binding)
 	const struct starter_status *status = &starter->shown;
 	const struct gv3000_card *card = binding->state;
 	const int32_t terminals = meter_value(starter, POINT_DIGITAL_INPUTS) & 3;
-	const bool function_loss =
-		starter_is_silent(starter) || status->fault.cause == STARTER_CAUSE_EXTERNAL;
+	const bool function_loss = starter_is_silent(starter) ||
+	                           status->fault.cause == STARTER_CAUSE_EXTERNAL ||
+	                           status->fault.cause == STARTER_CAUSE_SAFETY_INPUT;
 
 	return is_ready(binding, status) * READY | status->running * RUNNING |
 	       meter_shows_fault(starter) * FAULTED | status->jogging * JOGGING |

@@ -244,6 +244,10 @@ static void events_show_in_their_groups(void **state)
 		assert_int_equal(last_bit(), group == 0);
 		trip(STARTER_CAUSE_OVERLOAD, 0);
 		assert_int_equal(last_bit(), group == 1);
+		trip(STARTER_CAUSE_DRIVE_OVERLOAD, 0);
+		assert_int_equal(last_bit(), group == 0);
+		trip(STARTER_CAUSE_STALL, 0);
+		assert_int_equal(last_bit(), group == 1);
 		telegram_status((struct starter_status){ .warning = true });
 		assert_int_equal(last_bit(), 0x54 >> group & 1);
 	}

@@ -178,6 +178,10 @@ static void another_familys_code_is_translated_by_its_cause(void **state)
 	rig_start_micro2("");
 	assert_int_equal(code_after(SIM_TRIP, STARTER_CAUSE_CURRENT_IMBALANCE), 26);
 	assert_int_equal(code_after(SIM_TRIP, STARTER_CAUSE_SHORTED_SCR_L1), 194);
+	assert_int_equal(code_after(SIM_TRIP, STARTER_CAUSE_SHORTED_SCR), 152);
+	assert_int_equal(code_after(SIM_TRIP, STARTER_CAUSE_STALL), 20);
+	assert_int_equal(code_after(SIM_TRIP, STARTER_CAUSE_DRIVE_OVERLOAD), 175);
+	assert_int_equal(code_after(SIM_TRIP, STARTER_CAUSE_SAFETY_INPUT), 175);
 	for (int cause = 1; cause < STARTER_CAUSE_COUNT; cause++)
 		assert_memory_equal(rig_ask("4B 0F 1B %02X", code_after(SIM_TRIP, cause)), "CB", 2);
 	rig.node->starter.family = "other";

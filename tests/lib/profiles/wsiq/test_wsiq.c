@@ -172,6 +172,14 @@ static void trip_codes_are_those_of_its_own_table(void **state)
 	assert_int_equal(code_of(STARTER_CAUSE_OVERLOAD, 4), 2);
 	assert_int_equal(code_of(STARTER_CAUSE_CONTROL_VOLTAGE, 0), 49);
 	assert_int_equal(code_of(STARTER_CAUSE_GROUND_FAULT, 0), 17);
+	assert_int_equal(code_of(STARTER_CAUSE_STALL, 0), 7);
+	assert_int_equal(rig_get(0xC6, 1, 32), 3);
+	assert_int_equal(code_of(STARTER_CAUSE_DRIVE_OVERLOAD, 0), 33);
+	assert_int_equal(rig_get(0xC6, 1, 32), 17);
+	assert_int_equal(code_of(STARTER_CAUSE_SAFETY_INPUT, 0), 12);
+	assert_int_equal(rig_get(0xC6, 1, 32), 23);
+	assert_int_equal(code_of(STARTER_CAUSE_SHORTED_SCR, 0), 17);
+	assert_int_equal(rig_get(0xC6, 1, 32), 27);
 }
 
 static void each_model_has_its_count_of_parameters(void **state)
