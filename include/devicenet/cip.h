@@ -59,6 +59,7 @@ enum cip_type {
 
 #define CIP_MAX_DATA 255 /* bytes in a value or an assembly */
 #define CIP_MAX_PRODUCT_NAME 32
+#define CIP_MAX_DECIMALS 4 /* the Parameter object's divisor is a UINT */
 
 /* Numeric types use `number`; CIP_SHORT_STRING and CIP_BYTES use `size` and `bytes`. */
 struct cip_value {

@@ -134,14 +134,15 @@ struct dn_connection_status {
 	uint16_t packet_rate_ms;
 };
 
-/* Tells why dn_node_init() refuses this configuration, or returns DN_CONFIG_OK. */
+/* These tell why dn_node_init() refuses its arguments, or return DN_CONFIG_OK. */
 enum dn_config_error dn_config_check(const struct dn_config *config,
                                      const struct cip_device *device);
+enum dn_config_error dn_host_check(const struct dn_host *host);
 
 /*
  * Makes a node in `memory`. The node then waits for DN_BUS_UP. The device's callbacks are given
  * `context`. `device` and `context` must outlive the node, while `config` and `host` are copied.
- * Returns NULL if dn_config_check() finds an error.
+ * Returns NULL if dn_config_check() or dn_host_check() finds an error.
  */
 struct dn_node *dn_node_init(void *memory, const struct dn_config *config,
                              const struct cip_device *device, void *context,

@@ -11,14 +11,19 @@ const struct cip_attribute *cip_find_attribute(const struct cip_object *object, 
 	return NULL;
 }
 
+struct cip_range cip_attribute_listed_range(const struct cip_attribute *attribute)
+{
+	if (attribute->min == 0 && attribute->max == 0)
+		return cip_type_range(attribute->type);
+	return (struct cip_range){ attribute->min, attribute->max };
+}
+
 static enum cip_access look_up(const struct cip_call *call, const struct cip_attribute *attribute,
                                struct cip_range *range)
 {
 	enum cip_access access = CIP_AS_LISTED;
 
-	*range = (struct cip_range){ attribute->min, attribute->max };
-	if (attribute->min == 0 && attribute->max == 0)
-		*range = cip_type_range(attribute->type);
+	*range = cip_attribute_listed_range(attribute);
 	if (call->object->access && !(attribute->flags & CIP_STORED))
 		access = call->object->access(call, attribute, range);
 	return access == CIP_AS_LISTED && !(attribute->flags & CIP_SETTABLE) ? CIP_READ_ONLY
@@ -44,13 +49,9 @@ struct cip_range cip_attribute_range(const struct cip_call *call,
 
 int64_t cip_attribute_default(const struct cip_call *call, const struct cip_attribute *attribute)
 {
-	const struct cip_range range = cip_attribute_range(call, attribute);
-
 	if (cip_type_width(attribute->type) == 0)
 		return 0;
-	if (attribute->initial < range.min)
-		return range.min;
-	return attribute->initial > range.max ? range.max : attribute->initial;
+	return cip_range_nearest(cip_attribute_range(call, attribute), attribute->initial);
 }
 
 const char *cip_choice_text(const struct cip_attribute *attribute, int64_t value)
@@ -87,7 +88,8 @@ enum cip_status cip_attribute_value(const struct cip_call *call,
 	if (cip_attribute_access(call, attribute) == CIP_ABSENT)
 		return CIP_ATTRIBUTE_NOT_SUPPORTED;
 	if (!(attribute->flags & CIP_STORED))
-		return call->object->get(call, attribute, value);
+		return call->object->get ? call->object->get(call, attribute, value)
+		                         : CIP_ATTRIBUTE_NOT_SUPPORTED;
 	get_stored(call, attribute, value);
 	return CIP_OK;
 }
@@ -138,7 +140,8 @@ enum cip_status cip_attribute_set(const struct cip_call *call,
 	if (status != CIP_OK)
 		return status;
 	if (!(attribute->flags & CIP_STORED))
-		return call->object->set(call, attribute, &value);
+		return call->object->set ? call->object->set(call, attribute, &value)
+		                         : CIP_ATTRIBUTE_NOT_SETTABLE;
 
 	if (value.number == attribute->initial && value.size == 0)
 		record.data = NULL;

@@ -9,6 +9,9 @@
 /* NULL if the object has no such row. */
 const struct cip_attribute *cip_find_attribute(const struct cip_object *object, unsigned id);
 
+/* The row's own limits, before the object's `access` narrows them. */
+struct cip_range cip_attribute_listed_range(const struct cip_attribute *attribute);
+
 /* Returns CIP_AS_LISTED only for an attribute that can be set. */
 enum cip_access cip_attribute_access(const struct cip_call *call,
                                      const struct cip_attribute *attribute);

@@ -44,11 +44,16 @@ struct cip_range cip_type_range(enum cip_type type)
 	return (struct cip_range){ 0, span - 1 };
 }
 
+int64_t cip_range_nearest(struct cip_range range, int64_t number)
+{
+	if (number < range.min)
+		return range.min;
+	return number > range.max ? range.max : number;
+}
+
 void cip_encode(struct cip_writer *writer, enum cip_type type, const struct cip_value *value)
 {
-	const struct cip_range range = cip_type_range(type);
 	const size_t width = cip_type_width(type);
-	int64_t number = value->number;
 
 	if (width == 0) {
 		if (type == CIP_SHORT_STRING)
@@ -56,11 +61,8 @@ void cip_encode(struct cip_writer *writer, enum cip_type type, const struct cip_
 		cip_write_bytes(writer, value->bytes, value->size);
 		return;
 	}
-	if (number < range.min)
-		number = range.min;
-	if (number > range.max)
-		number = range.max;
-	cip_write_uint(writer, (uint32_t)number, width);
+	cip_write_uint(writer, (uint32_t)cip_range_nearest(cip_type_range(type), value->number),
+	               width);
 }
 
 static enum cip_status decode_bytes(struct cip_reader *reader, enum cip_type type,

@@ -12,6 +12,8 @@ size_t cip_type_width(enum cip_type type);
 /* For CIP_SHORT_STRING and CIP_BYTES, it is the range of lengths. */
 struct cip_range cip_type_range(enum cip_type type);
 
+int64_t cip_range_nearest(struct cip_range range, int64_t number);
+
 /* Saturates a number that the type cannot hold. */
 void cip_encode(struct cip_writer *writer, enum cip_type type, const struct cip_value *value);
 

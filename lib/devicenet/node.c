@@ -23,14 +23,22 @@ _Static_assert(sizeof(struct dn_node) <= DN_NODE_SIZE, "DN_NODE_SIZE is too smal
 enum dn_config_error dn_config_check(const struct dn_config *config,
                                      const struct cip_device *device)
 {
+	const enum dn_config_error error =
+		cip_check_device(device, &config->identity, config->io_types,
+	                         config->input_assembly, config->output_assembly);
+
 	if (config->mac_id > DN_MAX_MAC_ID)
 		return DN_CONFIG_BAD_MAC_ID;
 	if (config->baud > DN_BAUD_500K)
 		return DN_CONFIG_BAD_BAUD;
 	if (config->body_format > DN_BODY_16_8)
 		return DN_CONFIG_BAD_BODY_FORMAT;
-	return cip_check_device(device, &config->identity, config->io_types, config->input_assembly,
-	                        config->output_assembly);
+	return error != DN_CONFIG_OK ? error : cip_check_callbacks(device, config->io_types);
+}
+
+enum dn_config_error dn_host_check(const struct dn_host *host)
+{
+	return host->send ? DN_CONFIG_OK : DN_CONFIG_NO_SEND;
 }
 
 struct dn_node *dn_node_init(void *memory, const struct dn_config *config,
@@ -40,7 +48,7 @@ struct dn_node *dn_node_init(void *memory, const struct dn_config *config,
 	struct dn_node *node = memory;
 	struct cip_server *server = &node->server;
 
-	if (dn_config_check(config, device) != DN_CONFIG_OK)
+	if (dn_config_check(config, device) != DN_CONFIG_OK || dn_host_check(host) != DN_CONFIG_OK)
 		return NULL;
 	memset(node, 0, sizeof(*node));
 	node->config = *config;

@@ -4,6 +4,7 @@
 #include "cip/check.h"
 #include "eds/io_info.h"
 #include "eds/parameters.h"
+#include "eds/rows.h"
 
 static void print_text_entry(const struct dn_eds_output *out, const char *keyword, const char *text)
 {
@@ -67,12 +68,14 @@ static bool is_date(unsigned year, unsigned month, unsigned day)
 
 static enum dn_config_error check(const struct dn_eds *eds, const struct cip_device *device)
 {
+	const enum dn_config_error error = cip_check_device(
+		device, &eds->identity, eds->io_types, eds->input_assembly, eds->output_assembly);
+
 	if (!is_date(eds->date.year, eds->date.month, eds->date.day))
 		return DN_CONFIG_BAD_EDS_DATE;
 	if (eds->revision.major == 0 && eds->revision.minor == 0)
 		return DN_CONFIG_BAD_EDS_REVISION;
-	return cip_check_device(device, &eds->identity, eds->io_types, eds->input_assembly,
-	                        eds->output_assembly);
+	return error != DN_CONFIG_OK ? error : dn_eds_check_rows(device);
 }
 
 enum dn_config_error dn_eds_write(const struct dn_eds *eds, const struct cip_device *device,

@@ -124,5 +124,13 @@ def test_an_eds_is_that_of_the_node_as_configured(load):
     assert "PollInfo" not in eds and "Ramp Time" not in eds
 
 
+def test_the_default_of_a_custom_parameter_is_moved_into_its_limits(load):
+    eds = load("""mac_id = 5; profile = "custom"; backend = { type = "sim"; }; description = {
+        outputs = ({ instance = 100; size = 1; }); inputs = ({ instance = 150; size = 1; });
+        objects = ({ class = 0x64; attributes = ({ id = 1; parameter = 1; type = "uint";
+                     point = "ramp_time"; min = 10; max = 30; }); }); };""", "--eds", 5).stdout
+    assert "    10, 30, 10, 1," in eds  # The point's own default is 5 s.
+
+
 def test_eds_of_a_missing_node_lists_those_there_are(load):
     assert "it has MAC ID 5" in load(f"mac_id = 5; {SIM}", "--eds", 6, status=2).stderr

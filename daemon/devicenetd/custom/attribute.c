@@ -6,7 +6,6 @@
 
 #include <math.h>
 
-#define MAX_DECIMALS 4 /* the Parameter object's divisor is a UINT */
 #define MAX_CHOICES 256
 #define UNITS_LIMIT 8
 #define HELP_LIMIT 64
@@ -24,7 +23,7 @@ static const struct setting_key keys[] = {
 	{ "name", SETTING_OTHER },
 	{ "units", SETTING_OTHER },
 	{ "help", SETTING_OTHER },
-	{ "decimals", SETTING_INTEGER(ATTRIBUTE, decimals, 0, MAX_DECIMALS) },
+	{ "decimals", SETTING_INTEGER(ATTRIBUTE, decimals, 0, CIP_MAX_DECIMALS) },
 	{ "min", SETTING_OTHER },
 	{ "max", SETTING_OTHER },
 	{ "choices", SETTING_LIST },
@@ -150,8 +149,9 @@ static bool read_initial(struct describing *in, const config_setting_t *binding,
 		if (attribute->choices)
 			attribute->initial = attribute->choices[0].value;
 		else if (value->source == CUSTOM_POINT)
-			attribute->initial =
-				custom_to_counts(value, starter_points[value->point].initial);
+			attribute->initial = cip_range_nearest(
+				range,
+				custom_to_counts(value, starter_points[value->point].initial));
 		return true;
 	}
 	if (!read_counts(in, binding, attribute->decimals, range, &attribute->initial))

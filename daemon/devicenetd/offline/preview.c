@@ -17,11 +17,18 @@ struct node *preview_new_node(const struct node_config *config, const struct dn_
 	return NULL;
 }
 
+static void discard(void *context, const struct dn_frame *frame, uint64_t expires_us)
+{
+	(void)context;
+	(void)frame;
+	(void)expires_us;
+}
+
 bool preview_open(struct preview *preview, const struct node_config *config)
 {
-	const struct dn_host never_called = { 0 };
+	const struct dn_host no_bus = { .send = discard };
 
-	preview->node = preview_new_node(config, &never_called, NULL, 0);
+	preview->node = preview_new_node(config, &no_bus, NULL, 0);
 	if (!preview->node)
 		return false;
 	cip_server_init(&preview->server, &config->profile->device, &preview->node->binding,

@@ -278,21 +278,6 @@ static void shutting_down_is_announced_and_final(void **state)
 	EXCHANGE(RIVAL_REQUEST, "nothing");
 }
 
-static void a_configuration_that_does_not_suit_the_device_is_refused(void **state)
-{
-	static _Alignas(max_align_t) unsigned char memory[DN_NODE_SIZE];
-	struct dn_config bad[] = { toy_config, toy_config, toy_config, toy_config };
-
-	(void)state;
-	bad[0].mac_id = 64;
-	bad[1].input_assembly = 14;
-	bad[2].output_assembly = 99;
-	bad[3].io_types = 0x08;
-	for (size_t i = 0; i < 4; i++)
-		assert_null(dn_node_init(memory, &bad[i], &toy_device, &toy, &(struct dn_host){ 0 },
-		                         0));
-}
-
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -311,7 +296,6 @@ int main(void)
 		RIG_TEST(a_new_baud_rate_waits_for_a_reset),
 		RIG_TEST(the_heartbeat_keeps_its_interval_and_tells_changes_once_a_second),
 		RIG_TEST(shutting_down_is_announced_and_final),
-		RIG_TEST(a_configuration_that_does_not_suit_the_device_is_refused),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -158,6 +158,81 @@ static void other_mistakes_write_nothing(void **state)
 	expect_refusal(DN_CONFIG_BAD_EDS_REVISION);
 }
 
+/* `words` begin the text of the error. */
+static void expect_of(const struct cip_object *table, size_t count, enum dn_config_error error,
+                      const char *words)
+{
+	const struct cip_device other = { .objects = table, .object_count = count };
+
+	file[0] = '\0';
+	assert_int_equal(dn_eds_write(&eds, &other, &has_counter, append, file), error);
+	assert_int_equal(file[0] == '\0', error != DN_CONFIG_OK);
+	assert_int_equal(strncmp(dn_config_error_text(error), words, strlen(words)), 0);
+}
+
+static void expect_row(struct cip_attribute row, enum dn_config_error error, const char *words)
+{
+	row.id = 1;
+	row.parameter = 1;
+	expect_of(
+		&(struct cip_object){ .class_id = 0x64, .attributes = &row, .attribute_count = 1 },
+		1, error, words);
+}
+
+#define ROW(type_, ...) ((struct cip_attribute){ .type = CIP_##type_, __VA_ARGS__ })
+
+static void a_row_with_impossible_numbers_is_refused(void **state)
+{
+	(void)state;
+	expect_row(ROW(UINT, .decimals = 5), DN_CONFIG_BAD_DECIMALS, "decimals");
+	expect_row(ROW(UINT, .min = 1), DN_CONFIG_MIN_ABOVE_MAX, "min of");
+	expect_row(ROW(USINT, .max = 256), DN_CONFIG_LIMITS_OUTSIDE_TYPE, "min and max");
+	expect_row(ROW(SINT, .min = -129), DN_CONFIG_LIMITS_OUTSIDE_TYPE, "min and max");
+	expect_row(ROW(SHORT_STRING, .max = 256), DN_CONFIG_LIMITS_OUTSIDE_TYPE, "min and max");
+	expect_row(ROW(UINT, .min = 5, .max = 9, .initial = 4), DN_CONFIG_BAD_INITIAL, "initial");
+	expect_row(ROW(UINT, .min = 5, .max = 9, .initial = 10), DN_CONFIG_BAD_INITIAL, "initial");
+	expect_row(ROW(BOOL, .initial = 2), DN_CONFIG_BAD_INITIAL, "initial");
+	expect_row(ROW(UINT, .min = 5, .max = 9, .flags = CIP_STORED), DN_CONFIG_BAD_INITIAL,
+	           "initial");
+}
+
+static void a_row_may_reach_its_limits(void **state)
+{
+	(void)state;
+	expect_row(ROW(SINT, .decimals = 4, .min = -128, .max = 127, .initial = 127), DN_CONFIG_OK,
+	           "");
+	expect_row(ROW(UINT, .min = 5, .max = 5, .initial = 5), DN_CONFIG_OK, "");
+	expect_row(ROW(SHORT_STRING, .min = 1, .max = 8, .flags = CIP_STORED), DN_CONFIG_OK, "");
+	expect_row(ROW(UINT, .min = 5, .max = 9), DN_CONFIG_OK, "");
+	assert_non_null(strstr(file, " 5, 9, 5,"));
+}
+
+static void a_number_may_be_used_only_once(void **state)
+{
+	struct cip_attribute rows[] = { { .id = 1, .type = CIP_UINT },
+		                        { .id = 1, .type = CIP_UINT } };
+	const struct cip_object one = { .class_id = 0x64,
+		                        .attributes = rows,
+		                        .attribute_count = 2 };
+	struct cip_object two[] = {
+		{ .class_id = 0x64, .attributes = &rows[0], .attribute_count = 1 },
+		{ .class_id = 0x64, .attributes = &rows[1], .attribute_count = 1 },
+	};
+
+	(void)state;
+	expect_of(&one, 1, DN_CONFIG_DUPLICATE_ATTRIBUTE, "id");
+	expect_of(two, 2, DN_CONFIG_DUPLICATE_ATTRIBUTE, "id");
+	two[1].exists = is_fitted;
+	expect_of(two, 2, DN_CONFIG_OK, "");
+	two[1].exists = NULL;
+	two[1].instance = 1;
+	expect_of(two, 2, DN_CONFIG_OK, "");
+
+	rows[0].parameter = 7;
+	two[1].attributes = &rows[0];
+	expect_of(two, 2, DN_CONFIG_DUPLICATE_PARAMETER, "parameter");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -168,6 +243,9 @@ int main(void)
 		cmocka_unit_test_setup(an_object_that_does_not_exist_is_left_out, set_up),
 		cmocka_unit_test_setup(the_date_must_be_in_the_calendar, set_up),
 		cmocka_unit_test_setup(other_mistakes_write_nothing, set_up),
+		cmocka_unit_test_setup(a_row_with_impossible_numbers_is_refused, set_up),
+		cmocka_unit_test_setup(a_row_may_reach_its_limits, set_up),
+		cmocka_unit_test_setup(a_number_may_be_used_only_once, set_up),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
