@@ -195,7 +195,7 @@ static const struct command {
 	  .key = SIM_KEY_EMERGENCY_RESET },
 	{ "local", "", "switch to local: refuse starts over Modbus", .run = run_local },
 	{ "remote", "", "switch to remote: accept starts over Modbus", .run = run_remote },
-	{ "behave", "", "end all contrary behaviours", .run = run_behave },
+	{ "behave", "", "end all simulated faults", .run = run_behave },
 	{ "echo", " on|off", "send back every byte that is received", run_echo, .argument_count = 1,
 	  .whole_line = true },
 	{ "help", "", "list these commands", run_help, .whole_line = true },
@@ -209,7 +209,7 @@ void sim_commands_help(FILE *out)
 		sim_words_help(out, command->name, command->arguments, command->help);
 	fputs("A command acts on every unit, unless it follows `unit LIST`.\n"
 	      "\n"
-	      "Commands for contrary behaviours:\n",
+	      "Commands for simulated faults:\n",
 	      out);
 	sim_quirk_words_help(out);
 }

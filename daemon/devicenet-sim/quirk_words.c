@@ -295,7 +295,7 @@ bool sim_quirk_words_run(struct sim_unit *unit, enum sim_quirk_kind kind, char *
 		return false;
 	write_text(&reading.quirk, words);
 	return sim_quirks_add(&unit->quirks, &reading.quirk) ||
-	       problem_set(problem, "unit %u already has %d contrary behaviours", unit->address,
+	       problem_set(problem, "unit %u already has %d simulated faults", unit->address,
 	                   SIM_MAX_QUIRKS);
 }
 

@@ -1,4 +1,4 @@
-/* The commands that make a starter contrary. All have one form: NAME [VALUE] [WHICH] [HOW LONG]. */
+/* The commands for simulated faults. All have one form: NAME [VALUE] [WHICH] [HOW LONG]. */
 #ifndef DEVICENET_SIM_QUIRK_WORDS_H
 #define DEVICENET_SIM_QUIRK_WORDS_H
 

@@ -1,4 +1,5 @@
-/* The ways in which a starter can be told to be contrary: which, for what, and for how long. */
+/* The simulated faults, called quirks here because a fault is also a trip: which, for what, and for
+ * how long. */
 #ifndef DEVICENET_SIM_QUIRKS_H
 #define DEVICENET_SIM_QUIRKS_H
 

@@ -83,7 +83,8 @@ static bool open_loop(struct service *service, struct problem *problem)
 	sigemptyset(&blocked);
 	sigaddset(&blocked, SIGCHLD);
 	sigprocmask(SIG_BLOCK, &blocked, NULL);
-	signal(SIGCHLD, SIG_DFL); /* if it came ignored, the state writers could not be awaited */
+	/* Our parent may have left SIGCHLD ignored. We could then not wait for a state writer. */
+	signal(SIGCHLD, SIG_DFL);
 
 	for (size_t i = 0; result >= 0 && i < sizeof(signals) / sizeof(signals[0]); i++)
 		result = sd_event_add_signal(service->loop, NULL,

@@ -1,6 +1,7 @@
 #include "gateway/node.h"
 
 #include "sim/backend.h"
+#include "time/compare.h"
 
 #include <string.h>
 
@@ -47,12 +48,6 @@ bool node_init(struct node *node, const struct node_spec *spec, const struct dn_
 	return node->slave != NULL;
 }
 
-static void lower(uint64_t *deadline_us, uint64_t candidate_us)
-{
-	if (candidate_us < *deadline_us)
-		*deadline_us = candidate_us;
-}
-
 uint64_t node_run(struct node *node, uint64_t now_us)
 {
 	const struct profile *profile = node->spec.profile;
@@ -69,11 +64,12 @@ uint64_t node_run(struct node *node, uint64_t now_us)
 		deadline_us = DN_NEVER;
 		starter_advance(starter, now_us);
 		if (is_simulated)
-			lower(&deadline_us, sim_backend_serve(&node->sim, starter, now_us));
+			deadline_us = time_earlier(deadline_us,
+			                           sim_backend_serve(&node->sim, starter, now_us));
 		if (profile->run)
-			lower(&deadline_us, profile->run(&node->binding, now_us));
-		lower(&deadline_us, dn_node_run(node->slave, now_us));
+			deadline_us =
+				time_earlier(deadline_us, profile->run(&node->binding, now_us));
+		deadline_us = time_earlier(deadline_us, dn_node_run(node->slave, now_us));
 	} while (is_simulated && starter_urgency(starter, now_us) != STARTER_NO_WORK);
-	lower(&deadline_us, starter_advance(starter, now_us));
-	return deadline_us;
+	return time_earlier(deadline_us, starter_advance(starter, now_us));
 }

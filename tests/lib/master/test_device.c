@@ -6,7 +6,7 @@
 
 #include "devicenet-master/commands/backup.h"
 #include "devicenet-master/commands/verify.h"
-#include "rigs/master_bench.h"
+#include "rigs/master_rig.h"
 
 #include <cmocka.h>
 
@@ -114,7 +114,7 @@ static const struct cip_device device = {
 	.event = event,
 };
 
-static struct master_bench *start(void **state, enum dn_body_format format)
+static struct master_rig *start(void **state, enum dn_body_format format)
 {
 	const struct dn_config config = {
 		.identity = { 1, 2, 3, 4, 5, 6, "Echo" },
@@ -126,19 +126,19 @@ static struct master_bench *start(void **state, enum dn_body_format format)
 	};
 
 	echo = (struct echo){ .values = { [LEVEL] = -25, [GAIN] = 3 } };
-	master_bench_add_node(*state, &config, &device, NULL);
-	master_bench_start(*state);
+	master_rig_add_node(*state, &config, &device, NULL);
+	master_rig_start(*state);
 	return *state;
 }
 
-static void passes(struct master_bench *bench, const char *script)
+static void passes(struct master_rig *rig, const char *script)
 {
-	if (!master_bench_run(bench, script))
-		fail_msg("%s", master_bench_output(bench));
+	if (!master_rig_run(rig, script))
+		fail_msg("%s", master_rig_output(rig));
 }
 
 /* Verifies against the EDS with one piece of it replaced. */
-static bool verify(struct master_bench *bench, const char *old, const char *replacement, bool write)
+static bool verify(struct master_rig *rig, const char *old, const char *replacement, bool write)
 {
 	const char *place = strstr(eds, old);
 	const struct phrase text =
@@ -149,29 +149,29 @@ static bool verify(struct master_bench *bench, const char *old, const char *repl
 	bool same;
 
 	assert_non_null(sheet);
-	same = identity_read(&bench->client, NODE_BIT(5), identities) &&
-	       verify_node(&bench->client, 5, &identities[5], sheet, write, bench->out);
+	same = identity_read(&rig->client, NODE_BIT(5), identities) &&
+	       verify_node(&rig->client, 5, &identities[5], sheet, write, rig->out);
 	sheet_free(sheet);
 	return same;
 }
 
-static void assert_said(struct master_bench *bench, const char *text)
+static void assert_said(struct master_rig *rig, const char *text)
 {
-	if (!strstr(master_bench_output(bench), text))
-		fail_msg("no \"%s\" in:\n%s", text, master_bench_output(bench));
+	if (!strstr(master_rig_output(rig), text))
+		fail_msg("no \"%s\" in:\n%s", text, master_rig_output(rig));
 }
 
 static void exchanges_255_bytes_by_poll_and_by_change_of_state(void **state)
 {
-	struct master_bench *bench = start(state, DN_BODY_16_16);
+	struct master_rig *rig = start(state, DN_BODY_16_16);
 
-	passes(bench,
+	passes(rig,
 	       "node 5\npoll\noutput int at 253 -2\nexpect input bytes at 253 fe ff within 1s\n"
 	       "release poll\ncos no-ack\nexpect input int at 253 == 0 within 1s\n"
 	       "output bit 2039 on\nexpect input usint at 254 == 128 within 10ms for 2s\n");
-	assert_int_equal(master_bench_count(bench, "42A#"), 0);
-	assert_int_equal(client_finish(&bench->client), 0);
-	assert_int_equal(dn_node_status(bench->nodes[5]).allocation, 0);
+	assert_int_equal(master_rig_count(rig, "42A#"), 0);
+	assert_int_equal(client_finish(&rig->client), 0);
+	assert_int_equal(dn_node_status(rig->nodes[5]).allocation, 0);
 }
 
 static void chooses_assemblies_and_combines_connections(void **state)
@@ -194,19 +194,19 @@ static void reopens_a_connection_that_timed_out_with_its_outputs_held(void **sta
 
 static void refuses_outputs_of_the_wrong_size_before_establishing(void **state)
 {
-	struct master_bench *bench = start(state, DN_BODY_8_8);
+	struct master_rig *rig = start(state, DN_BODY_8_8);
 
-	assert_false(master_bench_run(bench, "node 5\noutput 01\npoll\n"));
-	assert_said(bench, "t.dns:3: poll\n  node 5: takes 255 bytes of outputs, not 1\n");
+	assert_false(master_rig_run(rig, "node 5\noutput 01\npoll\n"));
+	assert_said(rig, "t.dns:3: poll\n  node 5: takes 255 bytes of outputs, not 1\n");
 	assert_int_equal(echo.io_events, 0);
 }
 
 static void verifies_without_touching_anything(void **state)
 {
-	struct master_bench *bench = start(state, DN_BODY_8_8);
+	struct master_rig *rig = start(state, DN_BODY_8_8);
 
-	assert_true(verify(bench, "", "", false));
-	assert_int_equal(echo.writes + echo.io_events + master_bench_count(bench, "42D#"), 0);
+	assert_true(verify(rig, "", "", false));
+	assert_int_equal(echo.writes + echo.io_events + master_rig_count(rig, "42D#"), 0);
 }
 
 static void finds_each_kind_of_difference(void **state)
@@ -223,74 +223,74 @@ static void finds_each_kind_of_difference(void **state)
 		{ "-50,50", "-20,50", "wanted -2.0 to 5.0 % rated, got -2.5 % rated" },
 		{ "30 07", "30 09", "wanted a value, got error 0x14 (attribute not supported)" },
 	};
-	struct master_bench *bench = start(state, DN_BODY_8_8);
+	struct master_rig *rig = start(state, DN_BODY_8_8);
 
 	for (size_t i = 0; i < sizeof(cases) / sizeof(cases[0]); i++) {
-		assert_false(verify(bench, cases[i][0], cases[i][1], false));
-		assert_said(bench, cases[i][2]);
+		assert_false(verify(rig, cases[i][0], cases[i][1], false));
+		assert_said(rig, cases[i][2]);
 	}
 }
 
 static void probes_limits_by_writing_unless_the_motor_runs(void **state)
 {
-	struct master_bench *bench = start(state, DN_BODY_8_8);
+	struct master_rig *rig = start(state, DN_BODY_8_8);
 
-	assert_true(verify(bench, "", "", true));
-	assert_false(verify(bench, "-50,50", "-51,40", true));
-	assert_said(bench, "wanted -5.1 % rated accepted, got error 0x09");
-	assert_said(bench, "wanted 4.1 % rated refused, got success");
+	assert_true(verify(rig, "", "", true));
+	assert_false(verify(rig, "-50,50", "-51,40", true));
+	assert_said(rig, "wanted -5.1 % rated accepted, got error 0x09");
+	assert_said(rig, "wanted 4.1 % rated refused, got success");
 	assert_int_equal(echo.values[LEVEL], -25);
 	echo.values[RUNNING] = 1;
 	echo.writes = 0;
-	assert_false(verify(bench, "", "", true));
+	assert_false(verify(rig, "", "", true));
 	assert_int_equal(echo.writes, 0);
 }
 
 static void puts_values_back_whenever_it_is_interrupted(void **state)
 {
-	struct master_bench *bench = start(state, DN_BODY_8_8);
+	struct master_rig *rig = start(state, DN_BODY_8_8);
 	bool finished = false;
 
 	for (uint64_t delay_us = 50; !finished; delay_us += 100) {
-		bench->port.interruption = NULL;
-		bench->client.halt = CLIENT_RUNNING;
-		bench->sent_count = 0;
-		bench->interrupt_us = bench->now_us + delay_us;
-		finished = verify(bench, "", "", true);
-		assert_int_equal(client_finish(&bench->client), 0);
+		rig->port.interruption = NULL;
+		rig->client.halt = CLIENT_RUNNING;
+		rig->sent_count = 0;
+		rig->interrupt_us = rig->now_us + delay_us;
+		finished = verify(rig, "", "", true);
+		assert_int_equal(client_finish(&rig->client), 0);
 		assert_int_equal(echo.values[LEVEL], -25);
 		assert_int_equal(echo.values[GAIN], 3);
-		assert_int_equal(dn_node_status(bench->nodes[5]).allocation, 0);
+		assert_int_equal(dn_node_status(rig->nodes[5]).allocation, 0);
 	}
 }
 
 static void restores_what_it_saved(void **state)
 {
-	struct master_bench *bench = start(state, DN_BODY_8_8);
+	struct master_rig *rig = start(state, DN_BODY_8_8);
 	struct identity identities[MASTER_NODES];
 	struct problem problem;
 	struct sheet *sheet = sheet_parse("t.eds", eds, &problem);
 	struct backup backup = { .sheet = sheet };
 
-	identity_read(&bench->client, NODE_BIT(5), identities);
-	assert_true(backup_save(&bench->client, 5, &identities[5], sheet, bench->out, &problem));
-	assert_said(bench, "\"Level\" = -2.5 \"% rated\"\n");
-	assert_true(backup_parse(&backup, "saved", master_bench_output(bench), &problem));
-	assert_true(backup_restore(&bench->client, 5, &backup, bench->out));
+	identity_read(&rig->client, NODE_BIT(5), identities);
+	assert_true(backup_save(&rig->client, 5, &identities[5], sheet, rig->out, &problem));
+	assert_said(rig, "\"Level\" = -2.5 \"% rated\"\n");
+	assert_true(backup_parse(&backup, "saved", master_rig_output(rig), &problem));
+	assert_true(backup_restore(&rig->client, 5, &backup, rig->out));
 	assert_int_equal(echo.writes, 0);
 
 	echo = (struct echo){ .values = { [GAIN] = 2 }, .refuses_gain = true };
-	assert_false(backup_restore(&bench->client, 5, &backup, bench->out));
-	assert_said(bench, "Gain: NOT RESTORED: wanted 3 (x), got error 0x10");
+	assert_false(backup_restore(&rig->client, 5, &backup, rig->out));
+	assert_said(rig, "Gain: NOT RESTORED: wanted 3 (x), got error 0x10");
 	assert_int_equal(echo.values[LEVEL], -25);
 	echo.refuses_gain = false;
-	assert_true(backup_restore(&bench->client, 5, &backup, bench->out));
+	assert_true(backup_restore(&rig->client, 5, &backup, rig->out));
 	assert_int_equal(echo.values[GAIN], 3);
 	free(backup.entries);
 	sheet_free(sheet);
 }
 
-#define TEST(name) cmocka_unit_test_setup_teardown(name, master_bench_setup, master_bench_teardown)
+#define TEST(name) cmocka_unit_test_setup_teardown(name, master_rig_setup, master_rig_teardown)
 
 int main(void)
 {

@@ -2,7 +2,7 @@
 #include "sim/backend.h"
 #include "starter/starter.h"
 
-#include "rigs/sim_bench.h"
+#include "rigs/sim_rig.h"
 
 static void the_backend_serves_the_model(void **state)
 {

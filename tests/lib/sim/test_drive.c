@@ -1,5 +1,5 @@
 /* The simulated drive. By default it takes 20 s to 60 Hz and back: 3 Hz a second. */
-#include "rigs/sim_bench.h"
+#include "rigs/sim_rig.h"
 
 static unsigned start_at_ms(int32_t reference)
 {

@@ -1,5 +1,5 @@
 /* The simulated starter's motions, who may ask for them, and emergency mode. */
-#include "rigs/sim_bench.h"
+#include "rigs/sim_rig.h"
 
 static void each_start_has_its_settings(void **state)
 {

@@ -1,5 +1,5 @@
 /* What the simulated starter shows and keeps besides its currents. */
-#include "rigs/sim_bench.h"
+#include "rigs/sim_rig.h"
 
 static void the_motor_shows_its_speed_and_voltage(void **state)
 {

@@ -1,5 +1,5 @@
 /* The simulated soft starter: its ramps, stops, overload relay and settings. */
-#include "rigs/sim_bench.h"
+#include "rigs/sim_rig.h"
 
 static unsigned start_ms_with(enum starter_point point, int32_t value)
 {

@@ -1,5 +1,5 @@
 /* What holds for the simulated starter whatever is written to it. */
-#include "rigs/sim_bench.h"
+#include "rigs/sim_rig.h"
 
 static uint32_t below(uint32_t limit)
 {

@@ -1,6 +1,6 @@
 /* One simulated starter on simulated time. The default motor is rated 10 A and loaded to 80 %. */
-#ifndef TESTS_RIGS_SIM_BENCH_H
-#define TESTS_RIGS_SIM_BENCH_H
+#ifndef TESTS_RIGS_SIM_RIG_H
+#define TESTS_RIGS_SIM_RIG_H
 
 #include <setjmp.h>
 #include <stdarg.h>
