@@ -152,8 +152,9 @@ static bool read_switch(const struct call *call, bool *on)
 
 static bool run_echo(const struct call *call)
 {
-	if (call->line->framed)
-		return problem_set(call->problem, "the CAN loopback has no echo");
+	if (call->line->framed || call->line->networked)
+		return problem_set(call->problem, "%s has no echo",
+		                   call->line->framed ? "the CAN loopback" : "TCP");
 	return read_switch(call, &call->line->echo);
 }
 

@@ -24,6 +24,11 @@ static uint64_t gap_us(const struct sim_line *line)
 	return time_later((uint64_t)line->character_us * 35 / 10, SHORTEST_GAP_US);
 }
 
+static struct sim_client *client_of(struct sim_line *line, unsigned channel)
+{
+	return &line->clients[line->networked ? channel : 0];
+}
+
 /* Our own generator, so that a seed gives the same noise on every system. */
 static size_t random_below(struct sim_line *line, size_t limit)
 {
@@ -31,7 +36,10 @@ static size_t random_below(struct sim_line *line, size_t limit)
 	return (size_t)(line->random >> 33) % limit;
 }
 
-/* Flips a bit, cuts the frame short, or puts stray bytes before it. */
+/*
+ * Flips a bit, cuts the frame short, or puts stray bytes before it. Modbus TCP has no CRC, and no
+ * client could notice a flipped bit in its data, so that bit is in the header.
+ */
 static void damage(struct sim_line *line, struct sim_frame *frame)
 {
 	const size_t kind = random_below(line, 3);
@@ -41,7 +49,8 @@ static void damage(struct sim_line *line, struct sim_frame *frame)
 	if (kind == 0) {
 		frame->size = place;
 	} else if (kind == 1 || frame->size + stray > sizeof(frame->bytes)) {
-		frame->bytes[place] ^= (uint8_t)(1U << random_below(line, 8));
+		frame->bytes[line->server.is_tcp ? place % sim_server_unit_offset(&line->server)
+		                                 : place] ^= (uint8_t)(1U << random_below(line, 8));
 	} else {
 		memmove(frame->bytes + stray, frame->bytes, frame->size);
 		frame->size += stray;
@@ -53,9 +62,11 @@ static void damage(struct sim_line *line, struct sim_frame *frame)
 static void queue(struct sim_line *line, unsigned channel, const struct sim_frame *frame,
                   uint64_t start_us)
 {
+	struct sim_burst *bursts = client_of(line, channel)->bursts;
+
 	for (size_t i = 0; i < SIM_LINE_MAX_BURSTS; i++) {
-		if (line->bursts[i].sent == line->bursts[i].frame.size) {
-			line->bursts[i] = (struct sim_burst){ *frame, 0, start_us, channel };
+		if (bursts[i].sent == bursts[i].frame.size) {
+			bursts[i] = (struct sim_burst){ *frame, 0, start_us, channel };
 			return;
 		}
 	}
@@ -70,12 +81,36 @@ struct sim_unit *sim_line_unit(struct sim_line *line, unsigned address)
 	return NULL;
 }
 
-static void serve(struct sim_line *line, const struct sim_frame *request, uint64_t now_us)
+/* In Modbus TCP, units 0 and 255 mean the device itself. */
+static struct sim_unit *addressee(struct sim_line *line, const struct sim_frame *request)
 {
-	struct sim_unit *unit = sim_line_unit(line, request->bytes[0]);
-	uint64_t start_us = time_later(line->input_end_us, now_us);
+	const uint8_t address = request->bytes[sim_server_unit_offset(&line->server)];
+
+	if (line->server.is_tcp && (address == 0 || address == MODBUS_TCP_SLAVE))
+		return line->units;
+	return sim_line_unit(line, address);
+}
+
+static void answer_as_converter(struct sim_line *line, unsigned channel,
+                                const struct sim_frame *frame, uint64_t start_us)
+{
+	struct sim_request request = { .frame = *frame };
+	struct sim_frame reply;
+
+	sim_server_reply(&line->server, &request, MODBUS_EXCEPTION_GATEWAY_TARGET, &reply);
+	queue(line, channel, &reply, start_us);
+}
+
+static void serve(struct sim_line *line, unsigned channel, const struct sim_frame *request,
+                  uint64_t now_us)
+{
+	struct sim_client *client = client_of(line, channel);
+	struct sim_unit *unit = addressee(line, request);
+	uint64_t start_us = time_later(client->input_end_us, now_us);
 	struct sim_answer answer;
 
+	if (!unit && line->server.is_tcp)
+		answer_as_converter(line, channel, request, start_us);
 	if (!unit)
 		return;
 	sim_unit_advance(unit, now_us);
@@ -91,23 +126,24 @@ static void serve(struct sim_line *line, const struct sim_frame *request, uint64
 
 	/* A prompt reply waits for the previous one. A delayed reply does not, and may collide. */
 	if (!answer.delay_ms)
-		start_us = time_later(start_us, line->reply_end_us);
+		start_us = time_later(start_us, client->reply_end_us);
 	if (line->paced)
 		start_us += gap_us(line);
 	start_us += (uint64_t)answer.delay_ms * 1000;
 	unit->replied_us = start_us + wire_us(line, answer.reply.size);
 	if (!answer.delay_ms)
-		line->reply_end_us = unit->replied_us;
-	queue(line, unit->address, &answer.reply, start_us);
+		client->reply_end_us = unit->replied_us;
+	queue(line, line->networked ? channel : unit->address, &answer.reply, start_us);
 }
 
 /*
  * A pty keeps no gaps, so a request may follow noise or another unit's reply with nothing between.
- * It is found by dropping a byte at a time. With `ended`, no more bytes belong to these.
+ * It is found by dropping a byte at a time, but only by its CRC: so Modbus TCP returns false there.
+ * With `ended`, no more bytes belong to these.
  */
-static void find_requests(struct sim_line *line, bool ended, uint64_t now_us)
+static bool find_requests(struct sim_line *line, unsigned channel, bool ended, uint64_t now_us)
 {
-	struct sim_frame *input = &line->input;
+	struct sim_frame *input = &client_of(line, channel)->input;
 
 	while (input->size) {
 		struct sim_frame request;
@@ -115,23 +151,27 @@ static void find_requests(struct sim_line *line, bool ended, uint64_t now_us)
 		size_t used = 1;
 
 		if (parsed == SIM_PARSED_INCOMPLETE && !ended && input->size < sizeof(input->bytes))
-			return;
+			break;
 		if (parsed == SIM_PARSED_REQUEST) {
-			serve(line, &request, now_us);
+			serve(line, channel, &request, now_us);
 			used = request.size;
+		} else if (line->server.is_tcp) {
+			return false;
 		}
 		input->size -= used;
 		memmove(input->bytes, input->bytes + used, input->size);
 	}
+	return true;
 }
 
-void sim_line_receive(struct sim_line *line, unsigned channel, const struct sim_frame *bytes,
+bool sim_line_receive(struct sim_line *line, unsigned channel, const struct sim_frame *bytes,
                       uint64_t now_us)
 {
-	const uint64_t start_us = time_later(line->input_end_us, now_us);
-	struct sim_frame *input = &line->input;
+	struct sim_client *client = client_of(line, channel);
+	const uint64_t start_us = time_later(client->input_end_us, now_us);
+	struct sim_frame *input = &client->input;
 
-	line->input_end_us = start_us + wire_us(line, bytes->size);
+	client->input_end_us = start_us + wire_us(line, bytes->size);
 	if (line->echo)
 		queue(line, channel, bytes, start_us);
 	if (line->framed) {
@@ -139,8 +179,8 @@ void sim_line_receive(struct sim_line *line, unsigned channel, const struct sim_
 
 		if (sim_server_parse(&line->server, bytes, &request) == SIM_PARSED_REQUEST &&
 		    request.size == bytes->size && request.bytes[0] == channel)
-			serve(line, &request, now_us);
-		return;
+			serve(line, channel, &request, now_us);
+		return true;
 	}
 	for (size_t taken = 0; taken < bytes->size;) {
 		const size_t size = MIN(bytes->size - taken, sizeof(input->bytes) - input->size);
@@ -148,8 +188,10 @@ void sim_line_receive(struct sim_line *line, unsigned channel, const struct sim_
 		memcpy(input->bytes + input->size, bytes->bytes + taken, size);
 		input->size += size;
 		taken += size;
-		find_requests(line, false, now_us);
+		if (!find_requests(line, channel, false, now_us))
+			return false;
 	}
+	return true;
 }
 
 /* A byte is delivered when its last bit has passed. */
@@ -160,15 +202,15 @@ static uint64_t due_us(const struct sim_line *line, const struct sim_burst *burs
 	return burst->start_us + wire_us(line, burst->sent + 1);
 }
 
-static uint64_t send_what_is_due(struct sim_line *line, uint64_t now_us)
+static uint64_t send_what_is_due(struct sim_line *line, struct sim_burst *bursts, uint64_t now_us)
 {
 	for (;;) {
-		struct sim_burst *first = line->bursts;
+		struct sim_burst *first = bursts;
 		size_t from;
 
 		for (size_t i = 1; i < SIM_LINE_MAX_BURSTS; i++) {
-			if (due_us(line, &line->bursts[i]) < due_us(line, first))
-				first = &line->bursts[i];
+			if (due_us(line, &bursts[i]) < due_us(line, first))
+				first = &bursts[i];
 		}
 		if (due_us(line, first) > now_us)
 			return due_us(line, first);
@@ -179,17 +221,28 @@ static uint64_t send_what_is_due(struct sim_line *line, uint64_t now_us)
 	}
 }
 
+/* A Modbus TCP request gives its own length, and may take any time. */
+static uint64_t input_expires_us(const struct sim_line *line, const struct sim_client *client)
+{
+	if (!client->input.size || line->server.is_tcp)
+		return STARTER_NEVER;
+	return client->input_end_us + gap_us(line) + PATIENCE_US;
+}
+
 uint64_t sim_line_advance(struct sim_line *line, uint64_t now_us)
 {
-	const uint64_t input_expires_us = line->input_end_us + gap_us(line) + PATIENCE_US;
-	uint64_t deadline_us;
+	uint64_t deadline_us = STARTER_NEVER;
 
-	if (now_us >= input_expires_us)
-		find_requests(line, true, now_us);
 	/* Send first, so that simulating the starters does not make a byte late. */
-	deadline_us = send_what_is_due(line, now_us);
-	if (line->input.size)
-		deadline_us = time_earlier(deadline_us, input_expires_us);
+	for (unsigned i = 0; i < (line->networked ? SIM_LINE_MAX_CLIENTS : 1); i++) {
+		struct sim_client *client = &line->clients[i];
+
+		if (now_us >= input_expires_us(line, client))
+			find_requests(line, i, true, now_us);
+		deadline_us =
+			time_earlier(deadline_us, send_what_is_due(line, client->bursts, now_us));
+		deadline_us = time_earlier(deadline_us, input_expires_us(line, client));
+	}
 	for (struct sim_unit *unit = line->units; unit < line->units + line->unit_count; unit++) {
 		if (unit->due_us <= now_us)
 			sim_unit_advance(unit, now_us);
@@ -198,10 +251,7 @@ uint64_t sim_line_advance(struct sim_line *line, uint64_t now_us)
 	return deadline_us;
 }
 
-void sim_line_forget(struct sim_line *line)
+void sim_line_forget(struct sim_line *line, unsigned channel)
 {
-	line->input.size = 0;
-	line->input_end_us = 0;
-	line->reply_end_us = 0;
-	memset(line->bursts, 0, sizeof(line->bursts));
+	*client_of(line, channel) = (struct sim_client){ 0 };
 }

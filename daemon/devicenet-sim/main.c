@@ -1,4 +1,4 @@
-/* devicenet-sim: simulated starters as a Modbus RTU server. */
+/* devicenet-sim: simulated starters as a Modbus server. */
 #include <devicenet/version.h>
 
 #include "common/map/map_file.h"
@@ -35,6 +35,8 @@ static void make_line(struct program *program, uint64_t now_us)
 	line->units = program->units;
 	line->character_us = serial_port_character_us(&options->serial);
 	line->framed = options->port_kind == SIM_PORT_CAN;
+	line->networked = options->port_kind == SIM_PORT_TCP;
+	line->server.is_tcp = line->networked && options->framing != SIM_FRAMING_RTU;
 	line->paced = options->pace;
 	line->echo = options->echo;
 	line->random = (uint64_t)options->seed;
@@ -112,8 +114,8 @@ static int serve(struct program *program)
 	int status = EXIT_FAILURE;
 
 	if (set_up(program, &problem)) {
-		log_info("ready on %s: %zu starter%s, map %s", program->options.port,
-		         line->unit_count, line->unit_count == 1 ? "" : "s", program->options.map);
+		log_info("ready on %s: %zu starter%s, map %s", program->port.name, line->unit_count,
+		         line->unit_count == 1 ? "" : "s", program->options.map);
 		log_never_block();
 		sim_port_wake(&program->port);
 		status = sd_event_loop(program->loop) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;

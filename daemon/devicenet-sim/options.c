@@ -12,6 +12,8 @@ static const struct option known[] = {
 	{ "device", required_argument, NULL, 'd' },
 	{ "pty", required_argument, NULL, 'p' },
 	{ "can", required_argument, NULL, 'c' },
+	{ "tcp", required_argument, NULL, 'T' },
+	{ "framing", required_argument, NULL, 'f' },
 	{ "baud", required_argument, NULL, 'b' },
 	{ "parity", required_argument, NULL, 'P' },
 	{ "stop-bits", required_argument, NULL, 'B' },
@@ -33,11 +35,14 @@ static const struct option known[] = {
 void sim_options_help(void)
 {
 	fputs("Usage: devicenet-sim --pty LINK | --device PATH | --can INTERFACE [OPTION]...\n"
-	      "Simulated soft starters and drives, as a Modbus RTU server.\n"
+	      "       devicenet-sim --tcp [ADDRESS:]PORT [OPTION]...\n"
+	      "Simulated soft starters and drives, as a Modbus server.\n"
 	      "\n"
 	      "  --pty LINK           make a virtual serial port with the name LINK\n"
 	      "  --device PATH        use a real serial port\n"
 	      "  --can INTERFACE      carry Modbus over CAN (the CAN loopback)\n"
+	      "  --tcp [ADDRESS:]PORT serve Modbus TCP, by default on 127.0.0.1\n"
+	      "  --framing FRAMING    with --tcp: tcp (the default) or rtu\n"
 	      "  --baud RATE          default 19200\n"
 	      "  --parity PARITY      none, even (the default) or odd\n"
 	      "  --stop-bits COUNT    1 (the default) or 2\n"
@@ -62,6 +67,7 @@ void sim_options_help(void)
 	      "  devicenet-sim --pty /tmp/starter --set motor_fla=27.5\n"
 	      "  devicenet-sim --pty /tmp/line --unit 1-8 --map benshaw-mx --pace --timeout 2\n"
 	      "  devicenet-sim --pty /tmp/line --unit 1-3 --do 'unit 2 ignore starts'\n"
+	      "  devicenet-sim --tcp 5020 --unit 1-4\n"
 	      "  devicenet-sim --can vcan1\n",
 	      stdout);
 }
@@ -70,10 +76,32 @@ static bool read_port(struct sim_options *options, enum sim_port_kind kind, cons
                       struct problem *problem)
 {
 	if (options->port)
-		return problem_set(problem, "give only one of --pty, --device and --can");
+		return problem_set(problem, "give only one of --pty, --device, --can and --tcp");
 	options->port_kind = kind;
 	options->port = name;
 	return true;
+}
+
+static bool read_tcp(struct sim_options *options, const char *text, struct problem *problem)
+{
+	char name[TCP_NAME_SIZE + 1];
+
+	snprintf(name, sizeof(name), "%s%s", strchr(text, ':') ? "" : "127.0.0.1:", text);
+	if (!tcp_address_split(name, options->tcp_host, &options->tcp_port) ||
+	    !tcp_address_is_numeric(options->tcp_host))
+		return problem_set(
+			problem,
+			"--tcp takes a port from 0 to 65535, alone or after an IP address, "
+			"such as 5020, 127.0.0.1:5020 or [::1]:5020; not \"%s\"",
+			text);
+	return read_port(options, SIM_PORT_TCP, text, problem);
+}
+
+static bool read_framing(struct sim_options *options, const char *text, struct problem *problem)
+{
+	options->framing = strcasecmp(text, "rtu") == 0 ? SIM_FRAMING_RTU : SIM_FRAMING_TCP;
+	return options->framing == SIM_FRAMING_RTU || strcasecmp(text, "tcp") == 0 ||
+	       problem_set(problem, "--framing takes tcp or rtu, not \"%s\"", text);
 }
 
 static bool read_baud(struct serial_settings *serial, const char *text, struct problem *problem)
@@ -137,6 +165,10 @@ static bool read_option(struct sim_options *options, int letter, const char *tex
 		return read_port(options, SIM_PORT_PTY, text, problem);
 	case 'c':
 		return read_port(options, SIM_PORT_CAN, text, problem);
+	case 'T':
+		return read_tcp(options, text, problem);
+	case 'f':
+		return read_framing(options, text, problem);
 	case 'b':
 		return read_baud(&options->serial, text, problem);
 	case 'P':
@@ -174,6 +206,21 @@ static bool read_option(struct sim_options *options, int letter, const char *tex
 	}
 }
 
+static bool check_port(const struct sim_options *options, struct problem *problem)
+{
+	if (!options->port && !options->help && !options->version)
+		return problem_set(problem,
+		                   "give one of --pty, --device, --can and --tcp; see --help");
+	if (options->port_kind == SIM_PORT_CAN && (options->pace || options->echo))
+		return problem_set(problem,
+		                   "--pace and --echo are for a serial line, not for --can");
+	if (options->port_kind == SIM_PORT_TCP && options->echo)
+		return problem_set(problem, "--echo is for a serial line, not for --tcp");
+	if (options->port_kind != SIM_PORT_TCP && options->framing != SIM_FRAMING_NOT_GIVEN)
+		return problem_set(problem, "--framing is only for --tcp");
+	return true;
+}
+
 bool sim_options_read(struct sim_options *options, int argc, char **argv, uint64_t now_us,
                       struct problem *problem)
 {
@@ -199,12 +246,7 @@ bool sim_options_read(struct sim_options *options, int argc, char **argv, uint64
 	}
 	if (optind < argc)
 		return problem_set(problem, "unexpected argument \"%s\"", argv[optind]);
-	if (!options->port && !options->help && !options->version)
-		return problem_set(problem, "give one of --pty, --device and --can; see --help");
-	if (options->port_kind == SIM_PORT_CAN && (options->pace || options->echo))
-		return problem_set(problem,
-		                   "--pace and --echo are for a serial line, not for --can");
 	if (!memchr(options->units, true, sizeof(options->units)))
 		options->units[1] = true;
-	return true;
+	return check_port(options, problem);
 }

@@ -3,6 +3,7 @@
 #define DEVICENET_SIM_OPTIONS_H
 
 #include "common/device/serial_port.h"
+#include "common/device/tcp_address.h"
 #include "devicenet-sim/server.h"
 #include "sim/sim.h"
 
@@ -12,11 +13,21 @@ enum sim_port_kind {
 	SIM_PORT_DEVICE,
 	SIM_PORT_PTY,
 	SIM_PORT_CAN,
+	SIM_PORT_TCP,
+};
+
+enum sim_framing {
+	SIM_FRAMING_NOT_GIVEN,
+	SIM_FRAMING_TCP,
+	SIM_FRAMING_RTU,
 };
 
 struct sim_options {
 	enum sim_port_kind port_kind;
 	const char *port;
+	char tcp_host[TCP_HOST_SIZE];
+	uint16_t tcp_port;
+	enum sim_framing framing;
 	struct serial_settings serial;
 	const char *map;
 	bool units[SIM_MAX_UNIT + 1];

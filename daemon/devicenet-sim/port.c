@@ -89,7 +89,7 @@ static int on_visit(sd_event_source *source, int fd, uint32_t events, void *cont
 	(void)fd;
 	(void)events;
 	sim_pty_tidy(&port->pty);
-	sim_line_forget(port->line);
+	sim_line_forget(port->line, 0);
 	return 0;
 }
 
@@ -148,13 +148,18 @@ static bool open_can(struct sim_port *port, sd_event *loop, struct problem *prob
 bool sim_port_open(struct sim_port *port, sd_event *loop, const struct sim_options *options,
                    struct sim_line *line, struct problem *problem)
 {
-	*port = (struct sim_port){ .options = options, .line = line };
+	*port = (struct sim_port){ .options = options, .line = line, .name = options->port };
 	line->send = send_bytes;
 	line->context = port;
 	if (!timer_init(&port->timer, loop, advance, port))
 		return problem_set(problem, "out of memory");
 	if (options->port_kind == SIM_PORT_PTY)
 		return open_pty(port, loop, problem);
+	if (options->port_kind == SIM_PORT_TCP) {
+		port->name = port->network.name;
+		return sim_network_open(&port->network, line, &port->timer, options->tcp_host,
+		                        options->tcp_port, problem);
+	}
 	if (options->port_kind == SIM_PORT_CAN)
 		return open_can(port, loop, problem);
 	return add_channel(port, loop, 0,
@@ -163,6 +168,7 @@ bool sim_port_open(struct sim_port *port, sd_event *loop, const struct sim_optio
 
 void sim_port_close(struct sim_port *port)
 {
+	sim_network_close(&port->network);
 	sd_event_source_disable_unref(port->visits);
 	for (size_t i = 0; i <= SIM_MAX_UNIT; i++) {
 		sd_event_source *source = port->channels[i].source;

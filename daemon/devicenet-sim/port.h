@@ -1,9 +1,9 @@
-/* Where the line is: a serial port, a pty or the CAN loopback, on the event loop. */
+/* Where the line is: a serial port, a pty, the CAN loopback or TCP, on the event loop. */
 #ifndef DEVICENET_SIM_PORT_H
 #define DEVICENET_SIM_PORT_H
 
 #include "common/time/timer.h"
-#include "devicenet-sim/line.h"
+#include "devicenet-sim/network.h"
 #include "devicenet-sim/options.h"
 #include "devicenet-sim/pty.h"
 
@@ -15,7 +15,9 @@ struct sim_channel {
 struct sim_port {
 	const struct sim_options *options;
 	struct sim_line *line;
+	const char *name;
 	struct timer timer;
+	struct sim_network network;
 	struct sim_pty pty;
 	sd_event_source *visits;
 	/* By unit on the CAN loopback. A serial line has only channel 0. */

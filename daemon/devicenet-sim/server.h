@@ -16,7 +16,7 @@ struct problem;
 
 struct sim_frame {
 	size_t size;
-	uint8_t bytes[MODBUS_RTU_MAX_ADU_LENGTH];
+	uint8_t bytes[MODBUS_MAX_ADU_LENGTH];
 };
 
 /* What a frame asks for. */
@@ -29,6 +29,7 @@ struct sim_request {
 };
 
 struct sim_server {
+	bool is_tcp; /* set before it is opened: frames have an MBAP header, and no CRC */
 	modbus_t *modbus;
 	int far_end;
 };
@@ -43,6 +44,9 @@ bool sim_server_open(struct sim_server *server, struct problem *problem);
 /* Also takes a server that is all zeros. */
 void sim_server_close(struct sim_server *server);
 
+/* Where a frame has its unit. The function and its data follow. */
+size_t sim_server_unit_offset(const struct sim_server *server);
+
 /* Looks for a request, to any unit, at the start of `input`, which is not empty. */
 enum sim_parsed sim_server_parse(struct sim_server *server, const struct sim_frame *input,
                                  struct sim_frame *request);
@@ -54,7 +58,7 @@ void sim_server_decode(struct sim_server *server, const struct sim_frame *frame,
 void sim_server_reply(struct sim_server *server, struct sim_request *request, int exception,
                       struct sim_frame *reply);
 
-/* Gives a reply the code of a similar function, and the right CRC for that. */
+/* Gives a reply the code of a similar function, and the right CRC for that if it has one. */
 void sim_server_garble(struct sim_server *server, struct sim_frame *reply);
 
 #endif

@@ -22,6 +22,25 @@ static void check_reply(void *context, unsigned channel, const uint8_t *bytes, s
 		assert(size == (bytes[1] <= 4 ? 5U + bytes[2] : 8));
 }
 
+static void check_tcp_reply(void *context, unsigned channel, const uint8_t *bytes, size_t size)
+{
+	(void)context;
+	assert(channel < SIM_LINE_MAX_CLIENTS && size >= 9);
+	assert(bytes[2] == 0 && bytes[3] == 0 && bytes[4] == 0 && bytes[5] == size - 6);
+}
+
+/* A frame with a good CRC gets a good header in its place. Any other goes as it is. */
+static void receive_over_tcp(struct sim_line *line, unsigned channel, const struct sim_frame *frame,
+                             uint64_t now_us)
+{
+	struct sim_frame request = { frame->size + 4, { [5] = (uint8_t)(frame->size - 2) } };
+
+	memcpy(request.bytes + 6, frame->bytes, frame->size - 2);
+	if (!sim_line_receive(line, channel,
+	                      fuzz_is_sealed(frame->bytes, frame->size) ? &request : frame, now_us))
+		sim_line_forget(line, channel);
+}
+
 static struct sim_line line_of(const struct modbus_map *map)
 {
 	for (unsigned i = 0; i < UNITS; i++)
@@ -90,16 +109,22 @@ void fuzz_sim_line(struct cip_reader input)
 	const struct modbus_map *map = fuzz_shipped_map(switches >> 1);
 	struct sim_line line = line_of(map);
 	struct problem problem;
-	const bool opened = sim_server_open(&line.server, &problem);
+	bool opened;
 
+	line.networked = line.server.is_tcp = switches & 0x80;
+	line.framed = switches & 1 && !line.networked;
+	line.send = line.networked ? check_tcp_reply : check_reply;
+	opened = sim_server_open(&line.server, &problem);
 	assert(opened);
-	line.framed = switches & 1;
 	for (uint64_t now_us = 0; input.left > 0 && !input.overrun;) {
 		const struct sim_frame frame = take_frame(&input, map);
 		uint64_t deadline_us;
 
 		make_contrary(&line, cip_read_u8(&input), now_us);
-		sim_line_receive(&line, frame.bytes[0], &frame, now_us);
+		if (line.networked)
+			receive_over_tcp(&line, input.left % SIM_LINE_MAX_CLIENTS, &frame, now_us);
+		else
+			sim_line_receive(&line, frame.bytes[0], &frame, now_us);
 		now_us += UINT64_C(4000) * cip_read_u8(&input);
 		deadline_us = sim_line_advance(&line, now_us);
 		assert(deadline_us > now_us); /* or the simulator would spin */

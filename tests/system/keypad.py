@@ -1,6 +1,7 @@
 """What the tests of the running daemon share: nodes, a master, and waiting for a condition."""
 
 import json
+import re
 import socket
 import subprocess
 import time
@@ -22,6 +23,10 @@ def node(mac_id, keys="", backend=SIMULATED):
 
 def uart(line, unit=1, map="sim"):
     return f'type = "uart"; device = "{line}"; unit = {unit}; map = "{map}";'
+
+
+def tcp(port, unit=1, map="sim", host="127.0.0.1"):
+    return f'type = "tcp"; host = "{host}"; port = {port}; unit = {unit}; map = "{map}";'
 
 
 def until(condition, timeout=TIMEOUT):
@@ -47,6 +52,14 @@ def start_simulator(programs, line, *arguments):
     process = programs.start("devicenet-sim", "--pty", line, "--set", "ramp_time=0", *arguments,
                              stdin=subprocess.PIPE)
     process.wait_for("ready on")
+    return process
+
+
+def start_tcp_simulator(programs, *arguments, port=0):
+    """The process has the `port` that it has got."""
+    process = programs.start("devicenet-sim", "--tcp", port, "--set", "ramp_time=0", *arguments,
+                             stdin=subprocess.PIPE)
+    process.port = int(re.search(r":(\d+): ", process.wait_for("ready on"))[1])
     return process
 
 

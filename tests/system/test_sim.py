@@ -376,7 +376,7 @@ def test_it_runs_in_a_shells_background(programs, tmp_path, cleanup):
 
 @serial
 @pytest.mark.parametrize("arguments, words", [
-    ("", "give one of --pty, --device and --can"),
+    ("", "give one of --pty, --device, --can and --tcp"),
     ("--pty x --can y", "only one"),
     ("--pty x --fast", 'unknown option "--fast"'),
     ("--pty", "--pty needs a value"),

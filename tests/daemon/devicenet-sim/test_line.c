@@ -497,6 +497,71 @@ static void a_mute_starter_feeds_its_timeout_and_a_silent_one_does_not(void **st
 	assert_int_equal(point(POINT_FAULT_CAUSE), STARTER_CAUSE_STARTER_LINK);
 }
 
+static int open_tcp_line(void **state)
+{
+	struct problem problem;
+
+	open_line(state);
+	sim_server_close(&line.server);
+	line.networked = line.server.is_tcp = true;
+	return !sim_server_open(&line.server, &problem);
+}
+
+/* Frames with the header of "MODBUS Messaging on TCP/IP", 3.1.3. */
+static void exchange_tcp(const char *request, const char *reply)
+{
+	const struct sim_frame wanted = bytes_of(reply);
+
+	put(bytes_of(request));
+	wait_us(0);
+	assert_int_equal(output.size, wanted.size);
+	assert_memory_equal(output.bytes, wanted.bytes, wanted.size);
+	output.size = 0;
+}
+
+static void tcp_requests_may_be_split_or_joined(void **state)
+{
+	(void)state;
+	exchange_tcp("1234 0000 00", "");
+	wait_us(5000000);
+	exchange_tcp("06 01 06 0001", "");
+	exchange_tcp("0001 1235 0000 0006 07 03 0002 0001 1236 0000 0006 FF 03 0002 0001",
+	             "1234 0000 0006 " START " 1235 0000 0005 07 03 02 0000 "
+	             "1236 0000 0005 FF 03 02 0001");
+}
+
+static void tcp_exceptions_and_quirks_keep_the_transaction(void **state)
+{
+	(void)state;
+	exchange_tcp("ABCD 0000 0006 02 03 0002 0001", "ABCD 0000 0003 02 83 0B");
+	exchange_tcp("ABCE 0000 0005 01 2B 0E 01 00", "ABCE 0000 0003 01 AB 01");
+	exchange_tcp("ABCF 0000 0006 01 05 0001 1234", "ABCF 0000 0003 01 85 03");
+	tell("garble next 1");
+	exchange_tcp("ABD0 0000 0006 " READ_STATUS, "ABD0 0000 0005 01 04 02 0000");
+	tell("refuse 10 next 1");
+	exchange_tcp("ABD1 0000 0006 " READ_STATUS, "ABD1 0000 0003 01 83 0A");
+	tell("silent on");
+	exchange_tcp("ABD2 0000 0006 " READ_STATUS, "");
+}
+
+static void a_wrong_tcp_header_starts_nothing(void **state)
+{
+	static const char *const requests[] = {
+		"0001 0001 0006 " START, "0001 0000 0005 " START, "0001 0000 0007 " START " 00",
+		"0001 0000 0000 " START, "0001 0000 00FF " START,
+	};
+
+	(void)state;
+	for (size_t i = 0; i < sizeof(requests) / sizeof(requests[0]); i++) {
+		const struct sim_frame request = bytes_of(requests[i]);
+
+		assert_false(sim_line_receive(&line, 0, &request, now_us));
+		sim_line_forget(&line, 0);
+	}
+	exchange_tcp("0002 0000 0006 " READ_STATUS, "0002 0000 0005 " STOPPED);
+}
+
+#define TCP_TEST(name) cmocka_unit_test_setup_teardown(name, open_tcp_line, close_line)
 #define TEST(name) cmocka_unit_test_setup_teardown(name, open_line, close_line)
 
 int main(void)
@@ -523,6 +588,9 @@ int main(void)
 		TEST(a_garbled_reply_has_a_good_crc),
 		TEST(each_setting_of_a_write_has_its_own_limit),
 		TEST(a_mute_starter_feeds_its_timeout_and_a_silent_one_does_not),
+		TCP_TEST(tcp_requests_may_be_split_or_joined),
+		TCP_TEST(tcp_exceptions_and_quirks_keep_the_transaction),
+		TCP_TEST(a_wrong_tcp_header_starts_nothing),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
