@@ -3,41 +3,18 @@ Starters that do not do as they are told, on one RS-485 line, and a PLC and a ga
 The starters' registers are typed from their manuals, and not read from our maps.
 """
 
-import os
 import re
-import select
-import struct
-import threading
-import time
-import tty
 
 from prometheus_client.parser import text_string_to_metric_families
-from pymodbus.utilities import computeCRC
 
 from keypad import Scanner, uart, until
-
-READ, WRITE_ONE, WRITE_MANY = 3, 6, 16
-ILLEGAL_FUNCTION, DEVICE_FAILURE, ACKNOWLEDGE, BUSY = 1, 4, 5, 6
+from starters.links import Uart
+from starters.modbus import (ILLEGAL_FUNCTION, READ, WRITE_MANY, WRITE_ONE, exception, numbers_in,
+                             reply_with, values_in)
 
 # Assemblies 100 and 61 of the Micro II's manual. keypad.py has the other inputs.
 RUN, RESET = 0x01, 0x04
 WARNING = 0x02
-
-CHARACTER_S = 11 / 19200
-
-
-def sealed(data):
-    return data + computeCRC(data).to_bytes(2, "big")
-
-
-def exception(request, code):
-    return bytes([request[0] | 0x80, code])
-
-
-def numbers_in(request):
-    """The registers that it names."""
-    function, address, count = struct.unpack(">BHH", request[:5])
-    return range(40001 + address, 40001 + address + (1 if function == WRITE_ONE else count))
 
 
 class Starter:
@@ -55,16 +32,13 @@ class Starter:
 
     def answer(self, request):
         function, numbers = request[0], numbers_in(request)
-        form = f">{len(numbers)}H"
         if function == READ:
             self.status_reads += self.STATUS in numbers
-            words = struct.pack(form, *(self.registers.get(number, 0) for number in numbers))
-            return bytes([READ, len(words)]) + words
+            return reply_with(READ, [self.registers.get(number, 0) for number in numbers])
         if function not in (WRITE_ONE, WRITE_MANY):
             return exception(request, ILLEGAL_FUNCTION)
-        values = struct.unpack(form, request[3:] if function == WRITE_ONE else request[6:])
         refusal = self.refusal
-        for number, value in zip(numbers, values):
+        for number, value in zip(numbers, values_in(request)):
             self.writes.append((number, value))
             if not refusal:
                 self.store(number, value)
@@ -141,45 +115,16 @@ class Drive(Starter):
         self.registers[self.STATUS] = self.AT_SPEED if self.registers[self.CONTROL] else self.READY
 
 
-class Line:
-    """Starters from unit 1 on, at 19200 baud. `asked` has the unit of each request so far."""
+class Line(Uart):
+    """At 19200 baud. A starter that is `dead` hears nothing."""
 
     def __init__(self, starters):
-        self.starters = dict(enumerate(starters, 1))
-        self.asked = []
-        self._ours, self._theirs = os.openpty()
-        tty.setraw(self._theirs)
-        self.path = os.ttyname(self._theirs)
-        self._open = True
-        self._thread = threading.Thread(target=self._listen, daemon=True)
-        self._thread.start()
+        super().__init__(starters, baud=19200)
 
-    def close(self):
-        self._open = False
-        self._thread.join()
-        os.close(self._ours)
-        os.close(self._theirs)
-
-    def _listen(self):
-        heard = b""
-        while self._open:
-            if select.select([self._ours], [], [], 0.05)[0]:
-                heard += os.read(self._ours, 256)
-            while len(heard) >= 8:
-                size = 9 + heard[6] if heard[1] == WRITE_MANY else 8
-                if len(heard) < size:
-                    break
-                self._serve(heard[:size])
-                heard = heard[size:]
-
-    def _serve(self, frame):
-        assert frame == sealed(frame[:-2])
-        starter = self.starters[frame[0]]
-        self.asked.append(frame[0])
-        reply = None if starter.dead else starter.answer(frame[1:-2])
-        if reply:
-            time.sleep((len(frame) + 3.5 + len(reply) + 3) * CHARACTER_S)
-            os.write(self._ours, sealed(frame[:1] + reply))
+    def _ask(self, unit, request):
+        if not self.starters[unit].dead:
+            return super()._ask(unit, request)
+        self.asked.append(unit)
 
 
 def node(line, unit, map, profile="benshaw-micro2", timeout_ms=1000):
@@ -189,12 +134,14 @@ def node(line, unit, map, profile="benshaw-micro2", timeout_ms=1000):
 
 
 class Plc(Scanner):
-    def exchange(self, outputs):
-        """A poll of any size, for a node whose inputs come in fragments."""
+    def exchange(self, outputs, fragmented=True):
+        """A poll of any size. Inputs of more than 8 bytes are `fragmented`."""
         frames = [outputs]
         if len(outputs) > 8:
             frames = [b"\x00" + outputs[:7], b"\x81" + outputs[7:]]
         self.peer.send(*(f"{self.command}#{frame.hex()}" for frame in frames))
+        if not fragmented:
+            return bytes.fromhex(self.peer.receive(self.inputs)[4:])
         inputs = b""
         while True:
             fragment = bytes.fromhex(self.peer.receive(self.inputs)[4:])

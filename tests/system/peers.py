@@ -34,6 +34,8 @@ def connect_when_listening(path):
 
 
 class Peer:
+    quiet = False  # or each frame is printed, which pytest shows if the test fails
+
     def __init__(self, interface):
         if interface.startswith("unix:"):
             self.socket = connect_when_listening(interface.removeprefix("unix:"))
@@ -44,10 +46,14 @@ class Peer:
     def close(self):
         self.socket.close()
 
+    def _note(self, text):
+        if not self.quiet:
+            print(text)
+
     def send(self, *frames):
         self.socket.settimeout(TIMEOUT)
         for frame in frames:
-            print(f"sent     {frame}")
+            self._note(f"sent     {frame}")
             self.socket.send(pack(frame))
 
     def receive(self, identifier=None, timeout=TIMEOUT):
@@ -62,7 +68,7 @@ class Peer:
             if not packet:
                 pytest.fail("the bus has closed")
             frame = unpack(packet)
-            print(f"received {frame}")
+            self._note(f"received {frame}")
             if identifier is None or int(frame.split("#")[0], 16) == int(identifier, 16):
                 return frame
 

@@ -4,10 +4,10 @@ import struct
 
 import pytest
 
-from contrary import (ACKNOWLEDGE, BUSY, DEVICE_FAILURE, ILLEGAL_FUNCTION, READ, RESET, RUN,
-                      WARNING, Aucom, Drive, Health, Line, Mx, Plc, exception, node, numbers_in,
-                      said, sealed)
+from contrary import RESET, RUN, WARNING, Aucom, Drive, Health, Line, Mx, Plc, node, said
 from keypad import AT_REFERENCE, FAULTED, READY, RUNNING, until
+from starters.modbus import (ACKNOWLEDGE, BUSY, DEVICE_FAILURE, ILLEGAL_FUNCTION, READ, exception,
+                             numbers_in, sealed)
 
 pytestmark = pytest.mark.bus_independent
 

@@ -15,6 +15,7 @@ class Profile(NamedTuple):
     run: str
     run_and_reset: str
     input_size: int
+    ready: Callable
     running: Callable
     tripped: Callable
     keys: str = ""
@@ -31,20 +32,21 @@ def wsiq_state(*states):
 DESCRIPTION = """description = {
     outputs = ({ instance = 1; size = 1; fields = (
         { bit = 7; command = "run"; }, { bit = 0; command = "fault_reset"; }); });
-    inputs = ({ instance = 2; size = 1; fields = (
+    inputs = ({ instance = 2; size = 1; fields = ({ bit = 2; point = "ready"; },
         { bit = 3; point = "running"; }, { bit = 4; point = "tripped"; }); });
 };"""
 
 PROFILES = {
-    "benshaw-micro2": Profile("00", "01", "05", 1, bit(0, 2), bit(0, 0)),
+    "benshaw-micro2": Profile("00", "01", "05", 1, bit(0, 4), bit(0, 2), bit(0, 0)),
     "abb-pstx": Profile("08" + 9 * "00", "0B" + 9 * "00", "0F" + 9 * "00", 24,
-                        bit(0, 6), bit(0, 1)),
+                        bit(0, 2), bit(0, 6), bit(0, 1)),
     "reliance-gv3000": Profile("0000 FF0F 0000", "0300 FF0F 0000", "0700 FF0F 0000", 18,
-                               bit(0, 1), bit(0, 2), "options = { fault_reset_bit = 2; };"),
-    "aucom": Profile("0000", "0001", "0009", 2, bit(1, 1), bit(1, 2)),
+                               bit(0, 0), bit(0, 1), bit(0, 2),
+                               "options = { fault_reset_bit = 2; };"),
+    "aucom": Profile("0000", "0001", "0009", 2, bit(1, 0), bit(1, 1), bit(1, 2)),
     "wsiq": Profile("0000 0000 0000", "0001 0000 0000", "0009 0000 0000", 64,
-                    wsiq_state(2, 3, 4), wsiq_state(6)),
-    "custom": Profile("00", "80", "81", 1, bit(0, 3), bit(0, 4), DESCRIPTION),
+                    bit(1, 0), wsiq_state(2, 3, 4), wsiq_state(6)),
+    "custom": Profile("00", "80", "81", 1, bit(0, 2), bit(0, 3), bit(0, 4), DESCRIPTION),
 }
 
 QUICK_RAMPS = {"ramp_time": 0, "drive_accel_time": 0.1, "drive_decel_time": 0.1}
