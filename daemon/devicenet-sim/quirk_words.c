@@ -183,7 +183,7 @@ static bool find_target(const struct reading *reading, const char *word, struct 
 		suggest_consider(&suggestion, group->name);
 	}
 	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
-		if (point == POINT_NUMBERED)
+		if (point == POINT_NUMBERED || point == POINT_REGISTER)
 			continue;
 		if (strcasecmp(word, starter_points[point].name) == 0)
 			return aim_at(reading, point, target);

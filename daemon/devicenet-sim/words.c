@@ -96,7 +96,7 @@ bool sim_words_point(const char *name, enum starter_point *point, struct problem
 	struct suggestion suggestion = { .typed = name };
 
 	for (*point = 0; *point < POINT_COUNT; (*point)++) {
-		if (*point == POINT_NUMBERED)
+		if (*point == POINT_NUMBERED || *point == POINT_REGISTER)
 			continue;
 		if (strcasecmp(name, starter_points[*point].name) == 0)
 			return true;

@@ -8,8 +8,11 @@
 #include "gateway/debt.h"
 
 #define GATEWAY_PORT_LOST (-1)
+/* A TCP connection has ended. The host makes a new one by itself, and the port stays open. */
+#define GATEWAY_PORT_BROKEN (-2)
 
 struct line;
+struct modbus_transaction;
 
 /* The gateway decides and acts. These are facts for the host to put into words, or on a disk. */
 enum gateway_news_kind {
@@ -18,6 +21,7 @@ enum gateway_news_kind {
 	NEWS_SLAVE_EVENT,    /* with `event` and `instance` */
 	NEWS_NODE_RAN,       /* its starter may have changed; the notices are cleared afterwards */
 	NEWS_UNIT_TOLD,      /* its Modbus unit may have something to complain of */
+	NEWS_TRANSACTION,    /* with `transaction` */
 	NEWS_NODE_CLASHES,   /* with `rival`, in the way that node.clash says */
 	NEWS_NODE_LINGERS,   /* with `debt` */
 	NEWS_NODE_HAS_PAID,  /* one that has lingered; it is closed next */
@@ -42,6 +46,7 @@ struct gateway_news {
 	struct node *node;
 	const struct node *rival;
 	const struct debt *debt;
+	const struct modbus_transaction *transaction;
 	enum dn_event event;
 	unsigned instance;
 	uint64_t duration_us;
@@ -83,6 +88,13 @@ struct gateway_ops {
 	/* These return a size, or GATEWAY_PORT_LOST once the host has closed a port that failed. */
 	int (*read)(void *host, const struct line *line, uint8_t *bytes, size_t capacity);
 	int (*write)(void *host, const struct line *line, const uint8_t *frame, size_t size);
+	/*
+	 * Only for TCP: resets the connection, so that unsent bytes never arrive, and makes a new
+	 * one. A TCP port counts as open while it connects. It then keeps the latest frame, and
+	 * sends that on connection. Failing to connect loses the port, and closing it resets the
+	 * connection too.
+	 */
+	void (*renew_port)(void *host, const struct line *line);
 
 	/* Nodes. */
 

@@ -47,6 +47,7 @@ static bool is_namesake(const struct gateway *gateway, const struct node_spec *s
                         const struct debt *debt)
 {
 	const bool is_renamed = spec->unit.address == debt->unit &&
+	                        spec->port.wire.medium == MODBUS_SERIAL &&
 	                        !gateway->ops->locate(gateway->host, debt->port);
 
 	return can_pay(spec, debt) && debt_is_due(&debt->owed) && !debt->is_retired &&

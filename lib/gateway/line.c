@@ -9,10 +9,10 @@ static void receive(struct gateway *gateway, struct line *line)
 	uint8_t bytes[READ_SIZE];
 	const int size = gateway->ops->read(gateway->host, line, bytes, sizeof(bytes));
 
-	if (size == GATEWAY_PORT_LOST)
-		transmit_lose_port(gateway, line);
-	else if (size > 0)
-		modbus_line_receive(&line->modbus, bytes, (size_t)size, gateway->now_us);
+	if (transmit_has_failed(gateway, line, size) || size == 0)
+		return;
+	modbus_line_receive(&line->modbus, bytes, (size_t)size, gateway->now_us);
+	transmit_tell(gateway, line);
 }
 
 static void announce(struct gateway *gateway, const struct line *line)

@@ -86,6 +86,10 @@ void ledger_do_chores(struct gateway *gateway);
 void transmit_next(struct gateway *gateway, struct line *line);
 /* One of its starters has new work. It is sent at once if the line is free. */
 void transmit_if_free(struct gateway *gateway, struct line *line);
+/* Call it after anything that may have ended a transaction. */
+void transmit_tell(struct gateway *gateway, struct line *line);
+/* Acts on what reading or writing its port has returned. False unless that was a failure. */
+bool transmit_has_failed(struct gateway *gateway, struct line *line, int result);
 /* Its port is not open, so its starters are silent. */
 void transmit_lose_port(struct gateway *gateway, struct line *line);
 

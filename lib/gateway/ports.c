@@ -9,7 +9,9 @@
 
 static uint64_t locate(const struct gateway *gateway, const struct port_spec *port)
 {
-	return port->channel ? 0 : gateway->ops->locate(gateway->host, port->name);
+	if (port->channel || port->wire.medium != MODBUS_SERIAL)
+		return 0;
+	return gateway->ops->locate(gateway->host, port->name);
 }
 
 static bool have_same_name(const struct port_spec *a, const struct port_spec *b)
@@ -21,7 +23,7 @@ static bool have_same_settings(const struct port_spec *a, const struct port_spec
 {
 	return a->baud == b->baud && a->parity == b->parity && a->stop_bits == b->stop_bits &&
 	       a->rs485 == b->rs485 && a->wire.gap_us == b->wire.gap_us &&
-	       a->wire.echo == b->wire.echo;
+	       a->wire.echo == b->wire.echo && a->wire.medium == b->wire.medium;
 }
 
 static struct line *line_with_device(struct gateway *gateway, uint64_t device)

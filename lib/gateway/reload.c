@@ -129,7 +129,8 @@ static bool has_serving_heir(const struct gateway *gateway, const struct node *n
 /* While the starter answers, the old node goes on: it is known to reach that starter. */
 static bool has_done_its_best(const struct gateway *gateway, const struct node *node)
 {
-	return node->stage == NODE_LINGERING || !starter_is_in_debt(&node->starter) ||
+	return node->stage == NODE_LINGERING ||
+	       !(starter_is_in_debt(&node->starter) || starter_trip_is_unsent(&node->starter)) ||
 	       (starter_is_silent(&node->starter) && find_arriving_heir(gateway, node) != NO_SPEC);
 }
 

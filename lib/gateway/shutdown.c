@@ -67,7 +67,8 @@ static bool is_worth_waiting_for(struct gateway *gateway, const struct node *nod
 		shutdown->untried_us = gateway->now_us;
 	if (is_in_debt && gateway->now_us - shutdown->untried_us < CONFIRM_US)
 		return true;
-	return (is_in_debt || node->is_saving || !gateway->ops->is_settled(gateway->host, node)) &&
+	return (is_in_debt || starter_trip_is_unsent(&node->starter) || node->is_saving ||
+	        !gateway->ops->is_settled(gateway->host, node)) &&
 	       !slots_is_out_of_time(gateway, node, shutdown->began_us);
 }
 

@@ -11,8 +11,8 @@
 #define PORT_NAME_SIZE 256
 
 struct port_spec {
-	char name[PORT_NAME_SIZE];
-	uint8_t channel; /* 0 for a serial port; on a CAN loopback, each unit has its own */
+	char name[PORT_NAME_SIZE]; /* a device, a CAN interface, or "host:port" */
+	uint8_t channel; /* 0 for a serial port or TCP; on a CAN loopback, each unit has its own */
 
 	/* All the nodes on a line must agree on the rest. Only the host knows what most mean. */
 	struct modbus_wire wire;

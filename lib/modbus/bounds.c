@@ -27,7 +27,7 @@ static unsigned most_status_reads(const struct modbus_map *map)
 
 /*
  * Each of a unit's tries may wait for a round of timeouts, and each read of a status for a
- * background read. Jobs and rescues make all that up to four times as long.
+ * background read and a watched one. Jobs and rescues make all that up to four times as long.
  */
 uint64_t modbus_line_status_lifetime_us(const struct modbus_line *line)
 {
@@ -35,7 +35,7 @@ uint64_t modbus_line_status_lifetime_us(const struct modbus_line *line)
 
 	for (const struct modbus_unit *unit = line->units; unit; unit = unit->next) {
 		round_us += miss_us(line, unit);
-		reads_us += miss_us(line, unit) * 2 * most_status_reads(unit->settings.map);
+		reads_us += miss_us(line, unit) * 3 * most_status_reads(unit->settings.map);
 		tries = time_later(tries, unit->settings.retries + 2U);
 		patience_us = time_later(patience_us, unit->patience_us);
 	}
@@ -68,6 +68,24 @@ static uint64_t stop_us(const struct modbus_line *line, const struct modbus_unit
 	                                              : 0);
 }
 
+/* Its read and its write. */
+static uint64_t keep_alive_us(const struct modbus_line *line, const struct modbus_unit *unit)
+{
+	const struct modbus_entry *entry = &unit->settings.map->entries[POINT_KEEP_ALIVE];
+	const struct modbus_request write = modbus_rtu_write_of(entry, &entry->field);
+
+	return entry->access ? 2 * modbus_client_wire_us(&line->client, &write) : 0;
+}
+
+static bool has_watched(const struct modbus_unit *unit)
+{
+	for (enum starter_point point = 0; point < POINT_COUNT; point++)
+		if (unit->starter->is_watched[point] && unit->settings.map->entries[point].access &&
+		    starter_points[point].kind == STARTER_KIND_MEASUREMENT)
+			return true;
+	return false;
+}
+
 struct modbus_bounds modbus_line_bounds(const struct modbus_line *line)
 {
 	const uint64_t longest_us = modbus_client_longest_us(&line->client);
@@ -76,6 +94,7 @@ struct modbus_bounds modbus_line_bounds(const struct modbus_line *line)
 	uint64_t least_miss_us = STARTER_NEVER;
 	uint64_t dying_us = 0, in_flight_us;
 	unsigned count = 0;
+	bool watches = false;
 
 	for (const struct modbus_unit *unit = line->units; unit; unit = unit->next, count++) {
 		const uint64_t status = status_us(line, unit);
@@ -84,7 +103,8 @@ struct modbus_bounds modbus_line_bounds(const struct modbus_line *line)
 		const uint64_t miss =
 			time_later(miss_us(line, unit), unit->settings.timeout_us + status);
 
-		bounds.status_us += status;
+		bounds.status_us += status + keep_alive_us(line, unit);
+		watches |= has_watched(unit);
 		bounds.all_stops_us += stop;
 		dying_us += miss;
 		own_status_us = time_later(own_status_us, status);
@@ -95,6 +115,9 @@ struct modbus_bounds modbus_line_bounds(const struct modbus_line *line)
 	/* A status is as old as its first read, and stays until the last read of the next. */
 	bounds.status_us +=
 		own_status_us + (count + MODBUS_STATUS_RUN - 1) / MODBUS_STATUS_RUN * longest_us;
+	if (watches)
+		bounds.status_us +=
+			(count + MODBUS_WATCHED_RUN - 1) / MODBUS_WATCHED_RUN * longest_us;
 	in_flight_us = count > 1 ? one_miss_us : longest_us;
 	dying_us -= count ? least_miss_us : 0;
 	bounds.stop_us = in_flight_us + own_stop_us;

@@ -6,6 +6,8 @@
 
 /* A background read follows this many statuses, which keeps their mean age below 20 ms. */
 #define MODBUS_STATUS_RUN 6
+/* Likewise a read of watched measurements, which keeps theirs below 50 ms. */
+#define MODBUS_WATCHED_RUN 2
 
 /*
  * The longest times for any unit of a line. Units that answer are taken to do so at once: the time

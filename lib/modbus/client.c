@@ -18,6 +18,12 @@ void modbus_client_init(struct modbus_client *client, const struct modbus_wire *
 		client->wire.gap_us = SHORTEST_GAP_US;
 }
 
+void modbus_client_reconnect(struct modbus_client *client)
+{
+	client->tcp.taken = 0;
+	client->is_out_of_step = false;
+}
+
 /* Both frames, with a gap after each. */
 static uint64_t wire_us(const struct modbus_client *client, size_t characters)
 {
@@ -26,7 +32,7 @@ static uint64_t wire_us(const struct modbus_client *client, size_t characters)
 
 uint64_t modbus_client_longest_us(const struct modbus_client *client)
 {
-	return wire_us(client, MODBUS_REQUEST_LIMIT + MODBUS_REPLY_LIMIT);
+	return wire_us(client, MODBUS_RTU_REQUEST_LIMIT + MODBUS_REPLY_LIMIT);
 }
 
 uint64_t modbus_client_wire_us(const struct modbus_client *client,
@@ -46,6 +52,9 @@ void modbus_client_begin(struct modbus_client *client, uint8_t unit,
 	client->unit = unit;
 	client->request = *request;
 	client->frame_size = modbus_rtu_encode(unit, request, client->frame);
+	if (client->wire.medium == MODBUS_TCP)
+		client->frame_size =
+			modbus_tcp_wrap(&client->tcp, client->frame, client->frame_size);
 	client->received_size = client->heard.size = 0;
 	client->trouble = client->wire.echo ? MODBUS_TROUBLE_NO_ECHO : MODBUS_TROUBLE_NO_REPLY;
 	client->deadline_us = now_us + timeout_us +
@@ -111,6 +120,37 @@ static bool find_reply(struct modbus_client *client, struct modbus_reply *reply)
 	return false;
 }
 
+static bool take_rtu_byte(struct modbus_client *client, uint8_t byte, struct modbus_reply *reply)
+{
+	if (!client->busy)
+		return false;
+	client->received[client->received_size++] = byte;
+	return find_reply(client, reply);
+}
+
+/* Frames are followed between transactions too, since a late one may arrive in pieces. */
+static bool take_tcp_byte(struct modbus_client *client, uint8_t byte, struct modbus_reply *reply)
+{
+	const struct modbus_tcp *tcp = &client->tcp;
+	const enum modbus_tcp_event event = client->is_out_of_step
+	                                            ? MODBUS_TCP_OUT_OF_STEP
+	                                            : modbus_tcp_take(&client->tcp, byte);
+
+	client->is_out_of_step = event == MODBUS_TCP_OUT_OF_STEP;
+	if (event == MODBUS_TCP_INCOMPLETE || !client->busy)
+		return false;
+	if (event == MODBUS_TCP_OLD_REPLY) {
+		client->trouble = MODBUS_TROUBLE_LATE_REPLY;
+		client->heard.size = 0;
+		return false;
+	}
+	if (event == MODBUS_TCP_REPLY && modbus_rtu_decode(client->unit, &client->request, tcp->rtu,
+	                                                   tcp->rtu_size, reply) == MODBUS_MATCH)
+		return true;
+	client->trouble = MODBUS_TROUBLE_STRAY_BYTES;
+	return false;
+}
+
 bool modbus_client_receive(struct modbus_client *client, const uint8_t *bytes, size_t size,
                            struct modbus_reply *reply, uint64_t now_us)
 {
@@ -118,12 +158,12 @@ bool modbus_client_receive(struct modbus_client *client, const uint8_t *bytes, s
 
 	if (!client->busy && client->free_latest_us == STARTER_NEVER)
 		client->free_latest_us = now_us + modbus_client_longest_us(client);
-	for (size_t i = 0; i < size && client->busy; i++) {
-		client->received[client->received_size++] = bytes[i];
-		if (client->heard.size < sizeof(client->heard.bytes))
+	for (size_t i = 0; i < size; i++) {
+		if (client->busy && client->heard.size < sizeof(client->heard.bytes))
 			client->heard.bytes[client->heard.size++] = bytes[i];
-		ended = find_reply(client, reply);
-		if (ended) {
+		if (client->wire.medium == MODBUS_TCP ? take_tcp_byte(client, bytes[i], reply)
+		                                      : take_rtu_byte(client, bytes[i], reply)) {
+			ended = true;
 			client->echoes_unasked = false;
 			client->busy = false;
 		}

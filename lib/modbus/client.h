@@ -2,12 +2,19 @@
 #ifndef MODBUS_CLIENT_H
 #define MODBUS_CLIENT_H
 
-#include "modbus/rtu.h"
+#include "modbus/tcp.h"
+
+enum modbus_medium {
+	MODBUS_SERIAL, /* or anything else that holds no bytes back */
+	MODBUS_TCP,
+	MODBUS_RTU_OVER_TCP,
+};
 
 struct modbus_wire {
 	uint32_t character_us; /* 0 where frames take no time to speak of */
 	uint32_t gap_us;       /* raised to the 3.5 characters that the protocol asks for */
 	bool echo;             /* the adapter hands back all that we send */
+	enum modbus_medium medium;
 };
 
 /* Why a unit gives no status. */
@@ -20,11 +27,13 @@ enum modbus_trouble {
 	MODBUS_TROUBLE_STATUS_UNANSWERED, /* though other requests are answered */
 	MODBUS_TROUBLE_BUSY,
 	MODBUS_TROUBLE_LINE_LOST,
+	MODBUS_TROUBLE_LATE_REPLY, /* to an earlier request, which only Modbus TCP shows */
+	MODBUS_TROUBLE_GATEWAY,    /* a converter answers, and says that the unit does not */
 };
 
 /* The first bytes of what has come. */
 struct modbus_bytes {
-	uint8_t bytes[MODBUS_REPLY_LIMIT + 3];
+	uint8_t bytes[MODBUS_REPLY_LIMIT + MODBUS_TCP_HEADER_SIZE];
 	size_t size;
 };
 
@@ -34,6 +43,8 @@ struct modbus_client {
 	uint64_t free_us;        /* when the gap after the last byte ends */
 	uint64_t free_latest_us; /* so that a line that never falls quiet cannot hold up a stop */
 	bool echoes_unasked;
+	struct modbus_tcp tcp;
+	bool is_out_of_step; /* only a new connection mends that */
 
 	bool busy;
 	uint64_t deadline_us;
@@ -48,6 +59,9 @@ struct modbus_client {
 };
 
 void modbus_client_init(struct modbus_client *client, const struct modbus_wire *wire);
+
+/* The next bytes come from a new connection. */
+void modbus_client_reconnect(struct modbus_client *client);
 
 /* The time that the longest transaction takes of the line, if it is answered at once. */
 uint64_t modbus_client_longest_us(const struct modbus_client *client);

@@ -14,9 +14,12 @@ struct modbus_failure {
 		MODBUS_FAILURE_BIT_STAYS_HIGH, /* that of a motion, which could start the motor */
 		MODBUS_FAILURE_OUT_OF_RANGE,   /* by the map, so nothing was sent */
 		MODBUS_FAILURE_WOULD_STOP, /* the register also says "stop" to a running motor */
+		MODBUS_FAILURE_NO_STATE,  /* a sequence has waited for `wanted`, and found `held` */
+		MODBUS_FAILURE_NO_BASIS,  /* the point's basis is missing, or impossible */
+		MODBUS_FAILURE_NO_NUMBER, /* a float is infinite, or not a number */
 	} kind;
 	enum starter_point point;
-	uint16_t number; /* with POINT_NUMBERED */
+	uint16_t number; /* with POINT_NUMBERED; with POINT_REGISTER, the address */
 	bool is_write;   /* the point was to be written, even if it is a read that has failed */
 	struct modbus_span span;
 	uint8_t function; /* 0 for a fieldbus task, whose exceptions stand for its errors */

@@ -9,10 +9,10 @@
 #define OUTPUT_ROUNDING_SHARE 500
 
 void modbus_job_begin(struct modbus_job *job, const struct modbus_image *image,
-                      const struct starter_request *request)
+                      const struct starter_request *request, int32_t basis)
 {
 	*job = (struct modbus_job){ .request = *request, .result = STARTER_PENDING };
-	modbus_plan(job, image);
+	modbus_plan(job, image, basis);
 }
 
 void modbus_job_begin_lowering(struct modbus_job *job, const struct modbus_image *image)
@@ -27,16 +27,34 @@ static bool is_in(const struct modbus_span *span, const struct modbus_field *fie
 	return modbus_span_contains(span, &field->span);
 }
 
+/* Such a command may take the run command away. */
+static bool rules_the_motor(enum starter_point point)
+{
+	return starter_point_moves(point) || starter_point_stops(point) || point == POINT_TRIP;
+}
+
+/* Whether `word`, in the register of `span`, is one of the map's whole words that start. */
+static bool is_a_motion_word(const struct modbus_map *map, const struct modbus_span *span,
+                             uint16_t word)
+{
+	for (enum starter_point point = 0; starter_point_moves(point); point++)
+		if (map->entries[point].field.width > 1 &&
+		    is_in(span, &map->entries[point].field) && word == map->entries[point].command)
+			return true;
+	return false;
+}
+
 /* The bits around the step's own stay as they are, but for those that must not stay high. */
 static uint16_t prepare_word(const struct modbus_job *job, const struct modbus_image *image,
                              uint16_t word)
 {
 	const struct modbus_step *step = &job->steps[job->step];
 	const struct modbus_map *map = image->map;
-	const bool ends_motions = starter_point_moves(job->request.point) ||
-	                          starter_point_stops(job->request.point) ||
-	                          modbus_image_is_at_rest(image);
+	const bool ends_motions =
+		rules_the_motor(job->request.point) || modbus_image_is_at_rest(image);
 
+	if (ends_motions && is_a_motion_word(map, &step->field->span, word))
+		return map->entries[POINT_STOP].command;
 	for (enum starter_point point = 0; point < POINT_COUNT; point++)
 		if (modbus_map_is_bit(map, point) &&
 		    is_in(&step->field->span, &map->entries[point].field) &&
@@ -65,11 +83,18 @@ static bool is_the_stop(const struct modbus_job *job, const struct modbus_image 
 	       job->steps[job->step].entry == &image->map->entries[job->request.point];
 }
 
+static bool only_reads(const struct modbus_step *step)
+{
+	return step->action == MODBUS_STEP_READ || step->action == MODBUS_STEP_AWAIT ||
+	       step->action == MODBUS_STEP_LEARN;
+}
+
 struct modbus_request modbus_job_next(const struct modbus_job *job,
                                       const struct modbus_image *image, uint64_t now_us)
 {
 	const struct modbus_step *step = &job->steps[job->step];
-	const bool is_shared = modbus_field_is_partial(step->field);
+	const bool repeats = step->action == MODBUS_STEP_REPEAT;
+	const bool is_shared = repeats || modbus_field_is_partial(step->field);
 	const bool is_fresh = now_us < job->word_expires_us;
 	const bool needs_no_read =
 		is_the_stop(job, image) && (image->knows_stop_word || image->is_unreadable);
@@ -79,12 +104,13 @@ struct modbus_request modbus_job_next(const struct modbus_job *job,
 
 	if (step->action == MODBUS_STEP_ENSURE && !is_fresh)
 		return (struct modbus_request){ .span = span_to_check(job, image->map) };
-	if (step->action == MODBUS_STEP_READ || (is_shared && !is_fresh && !needs_no_read))
+	if (only_reads(step) || (is_shared && !is_fresh && !needs_no_read))
 		return request;
 	request = modbus_rtu_write_of(step->entry, step->field);
 	if (is_shared)
 		request.words[0] = prepare_word(job, image, is_fresh ? job->word : stop_word);
-	modbus_field_put(step->field, request.words, step->raw);
+	if (!repeats)
+		modbus_field_put(step->field, request.words, step->raw);
 	return request;
 }
 
@@ -106,9 +132,9 @@ static bool is_as_expected(const struct modbus_job *job)
 	       (info->kind == STARTER_KIND_OUTPUT && error <= info->max / OUTPUT_ROUNDING_SHARE);
 }
 
-static void note_other_value(struct modbus_job *job, const struct modbus_entry *entry)
+static void note_other_value(struct modbus_job *job)
 {
-	const struct modbus_request write = modbus_rtu_write_of(entry, &job->field);
+	const struct modbus_request write = modbus_rtu_write_of(&job->own, &job->own.field);
 
 	job->failure = (struct modbus_failure){ .kind = MODBUS_FAILURE_ALTERED,
 		                                .span = write.span,
@@ -125,6 +151,12 @@ static enum modbus_progress take_value(struct modbus_job *job, const uint16_t *w
 		job->step++;
 		return MODBUS_JOB_GOES_ON;
 	}
+	if (!modbus_entry_is_number(step->entry, raw) && !is_enable) {
+		job->failure = (struct modbus_failure){ .kind = MODBUS_FAILURE_NO_NUMBER,
+			                                .span = step->field->span };
+		job->result = STARTER_REFUSED;
+		return MODBUS_JOB_GOES_ON;
+	}
 	job->value = is_enable ? 0 : modbus_entry_decode(step->entry, raw);
 	if (!job->request.write || is_as_expected(job)) {
 		job->result = STARTER_DONE;
@@ -134,9 +166,35 @@ static enum modbus_progress take_value(struct modbus_job *job, const uint16_t *w
 		modbus_job_give_up(job);
 		return MODBUS_JOB_GOES_ON;
 	}
-	note_other_value(job, step->entry);
+	note_other_value(job);
 	job->step = job->read_back;
 	return MODBUS_JOB_UNSETTLED;
+}
+
+static enum modbus_progress take_reading(struct modbus_job *job, const struct modbus_image *image,
+                                         const uint16_t *words)
+{
+	const struct modbus_step *step = &job->steps[job->step];
+
+	if (step->action == MODBUS_STEP_READ)
+		return take_value(job, words);
+	if (step->action == MODBUS_STEP_LEARN) {
+		const int32_t basis =
+			modbus_entry_decode(step->entry, modbus_field_get(step->field, words));
+
+		/* A basis of 0 is impossible, and must not pass for one that is unknown. */
+		modbus_plan(job, image, basis ? basis : -1);
+	} else if ((words[0] & step->mask) == step->raw) {
+		job->failure.kind = MODBUS_NO_FAILURE;
+		next_step(job);
+	} else {
+		job->failure = (struct modbus_failure){ .kind = MODBUS_FAILURE_NO_STATE,
+			                                .span = step->field->span,
+			                                .wanted = (int32_t)step->raw,
+			                                .held = words[0] };
+		return MODBUS_JOB_WAITS;
+	}
+	return MODBUS_JOB_GOES_ON;
 }
 
 /*
@@ -147,8 +205,7 @@ static bool would_stop(const struct modbus_job *job, const struct modbus_image *
 {
 	const struct modbus_span *span = &job->steps[job->step].field->span;
 
-	if (starter_point_moves(job->request.point) || starter_point_stops(job->request.point) ||
-	    !modbus_image_is_live(image))
+	if (rules_the_motor(job->request.point) || !modbus_image_is_live(image))
 		return false;
 	for (enum starter_point stop = POINT_STOP; starter_point_stops(stop); stop++)
 		if (is_in(span, &image->map->entries[stop].field) &&
@@ -162,7 +219,7 @@ static void leave_unwritten(struct modbus_job *job)
 	const struct modbus_step *step = &job->steps[job->step];
 
 	/* A live motor has no trip to reset, and the model repeats an output that is unanswered. */
-	if (job->request.point == POINT_FAULT_RESET)
+	if (job->request.point == POINT_FAULT_RESET || job->request.point == POINT_KEEP_ALIVE)
 		job->result = STARTER_DONE;
 	else if (starter_points[job->request.point].kind != STARTER_KIND_OUTPUT)
 		job->result = STARTER_REFUSED;
@@ -216,8 +273,9 @@ static bool gives_the_command(const struct modbus_job *job, const struct modbus_
 {
 	const struct modbus_step *step = &job->steps[job->step];
 
+	/* Only the starter knows for sure which word of a sequence acts. */
 	return step->entry == &image->map->entries[job->request.point] &&
-	       step->raw == step->entry->command;
+	       (step->raw == step->entry->command || step->field->width > 1);
 }
 
 /* Called for every outcome, since a write may be carried out and not answered. */
@@ -244,13 +302,13 @@ static void take_acknowledgement(struct modbus_job *job, const struct modbus_rep
 	const struct modbus_step *step = &job->steps[job->step];
 
 	job->is_slow |= reply->exception == MODBUS_ACKNOWLEDGE;
-	if (reply->is_altered && step->field == &job->field) {
+	if (reply->is_altered && step->field == &job->own.field) {
 		job->value = modbus_entry_decode(step->entry,
 		                                 modbus_field_get(step->field, reply->words));
 		job->is_altered = !is_as_expected(job);
 	}
 	if (job->is_altered && !job->read_back) {
-		note_other_value(job, step->entry);
+		note_other_value(job);
 		modbus_job_give_up(job);
 	} else {
 		next_step(job);
@@ -317,7 +375,9 @@ enum modbus_progress modbus_job_reply(struct modbus_job *job, struct modbus_imag
 	if (reply->outcome != MODBUS_ANSWERED)
 		return take_failure(job, image, request, reply);
 	if (modbus_field_is_partial(stop) && is_in(&request->span, stop)) {
-		image->stop_word = request->write ? request->words[0] : reply->words[0];
+		image->stop_word =
+			(request->write ? request->words
+		                        : reply->words)[stop->span.address - request->span.address];
 		image->knows_stop_word = true;
 	}
 	if (request->write) {
@@ -326,8 +386,8 @@ enum modbus_progress modbus_job_reply(struct modbus_job *job, struct modbus_imag
 			job->is_checking = true;
 		else
 			take_acknowledgement(job, reply);
-	} else if (job->steps[job->step].action == MODBUS_STEP_READ) {
-		return take_value(job, reply->words);
+	} else if (only_reads(&job->steps[job->step])) {
+		return take_reading(job, image, reply->words);
 	} else {
 		return take_words(job, image, &request->span, reply->words, expires_us);
 	}
@@ -373,10 +433,11 @@ void modbus_job_give_up(struct modbus_job *job)
 		job->read_back && job->step >= job->read_back && !job->is_refused;
 
 	if (is_reading_back && (job->is_altered || !is_as_expected(job)))
-		note_other_value(job, job->steps[job->step].entry);
+		note_other_value(job);
 	if (failure->kind == MODBUS_FAILURE_ALTERED)
 		job->result = STARTER_BAD_VALUE;
-	else if (failure->kind == MODBUS_FAILURE_BIT_STAYS_HIGH)
+	else if (failure->kind == MODBUS_FAILURE_BIT_STAYS_HIGH ||
+	         failure->kind == MODBUS_FAILURE_NO_STATE)
 		job->result = STARTER_REFUSED;
 	else if (is_reading_back && !job->is_slow && is_refused_for_good(failure))
 		job->result = STARTER_DONE; /* it cannot be read, so trust the acknowledgement */

@@ -6,7 +6,8 @@
  * has been read, and is read again after any failure or interruption. A stop alone uses the
  * word as it was last seen, or else the map's blind word, since it writes every motion low.
  *
- * A start is written once. An output or a parameter is done only when it has been read back.
+ * A start is written once, and so is each word of its sequence. An output or a parameter is done
+ * only when it has been read back.
  */
 #ifndef MODBUS_JOB_H
 #define MODBUS_JOB_H
@@ -15,15 +16,19 @@
 #include "modbus/image.h"
 
 /* A start may touch the bit of every motion and both stops, and then take control and start. */
-#define MODBUS_JOB_MAX_STEPS (POINT_QUICK_STOP + 3)
+#define MODBUS_JOB_MAX_STEPS (POINT_QUICK_STOP + 2 + MODBUS_SEQUENCE_MAX_ITEMS)
 
 struct modbus_step {
 	enum modbus_action {
 		MODBUS_STEP_READ,
 		MODBUS_STEP_WRITE,
 		MODBUS_STEP_ENSURE, /* read a command's bit, and write it if it differs */
+		MODBUS_STEP_REPEAT, /* read a word, and write it back */
+		MODBUS_STEP_AWAIT,  /* read until the bits of `mask` are `raw` */
+		MODBUS_STEP_LEARN,  /* read the basis, and then plan the job anew */
 	} action;
 	uint32_t raw;
+	uint16_t mask;
 	const struct modbus_entry *entry;
 	const struct modbus_field *field;
 };
@@ -34,7 +39,8 @@ struct modbus_job {
 	int32_t value;
 	struct modbus_failure failure; /* why it has not got on, since it last did */
 
-	struct modbus_field field; /* the request's own: a numbered parameter's is in no entry */
+	/* For a value: its entry, with a numbered parameter's place and the scale of its basis. */
+	struct modbus_entry own;
 	struct modbus_step steps[MODBUS_JOB_MAX_STEPS];
 	uint8_t step_count, step;
 	uint16_t word;            /* the step's register, as just read */
@@ -55,11 +61,12 @@ enum modbus_progress {
 	MODBUS_JOB_MISSED,
 	MODBUS_JOB_BUSY,
 	MODBUS_JOB_UNSETTLED, /* the starter does not hold the value, or not yet */
+	MODBUS_JOB_WAITS,     /* for a state, within a sequence */
 };
 
-/* The job may have ended already. It must not be moved. */
+/* The job may have ended already, and must not be moved. `basis` is 0 if it is not known. */
 void modbus_job_begin(struct modbus_job *job, const struct modbus_image *image,
-                      const struct starter_request *request);
+                      const struct starter_request *request, int32_t basis);
 
 /* The job that lowers `image->left_high`. The model knows nothing of it. */
 void modbus_job_begin_lowering(struct modbus_job *job, const struct modbus_image *image);

@@ -3,6 +3,8 @@
 #include "modbus/bounds.h"
 #include "time/compare.h"
 
+#include <string.h>
+
 /* Between the starts of a unit's status rounds. Only a line faster than 19200 baud meets it. */
 #define STATUS_FLOOR_US 10000
 /* Between the tries of one unit that is silent. */
@@ -78,9 +80,15 @@ void modbus_line_remove(struct modbus_line *line, struct modbus_unit *unit)
 	line->parted_doubts = unit->doubts;
 	if (line->current == unit)
 		line->current = NULL;
-	line->background = NULL;
+	line->watched.last = line->background.last = NULL;
+	line->ended.unit = NULL;
 	modbus_unit_drop_job(unit, line->began_us);
 	set_lifetimes(line);
+}
+
+static bool is_stream(const struct modbus_line *line)
+{
+	return line->client.wire.medium != MODBUS_SERIAL;
 }
 
 static bool needs_rescue(const struct modbus_unit *unit)
@@ -121,11 +129,15 @@ static struct claim claim_for_job(const struct modbus_line *line, struct modbus_
 	/* Repeats of a stop that has arrived must not crowd out the status that would end them. */
 	if (urgency == STARTER_URGENCY_STOP_AGAIN && unit->stop_awaits_status)
 		return (struct claim){ .class = CLASS_NONE };
+	if (urgency < STARTER_URGENCY_STOP_AGAIN && is_stream(line) && !line->stream.is_proven)
+		return (struct claim){ .class = CLASS_NONE };
 	if (has_word)
 		return (struct claim){ .class = CLASS_WRITE_BACK };
 	return (struct claim){
 		.class = CLASS_JOB,
-		.due_us = unit->job_due_us,
+		.due_us =
+			time_later(unit->job_due_us,
+		                   urgency < STARTER_URGENCY_STOP_AGAIN ? unit->pulse_ends_us : 0),
 		.place = time_later(unit->waiting_since_us, unit->job_due_us) +
 		         (urgency == STARTER_URGENCY_ACCESS ? COMMAND_LEAD_US : 0),
 	};
@@ -171,22 +183,33 @@ static void consider(struct modbus_line *line, struct claim *best, struct claim 
 	}
 }
 
-/* Units take turns. Until one has had all its parameters read, it gets a read for each status. */
-static struct modbus_unit *choose_background(const struct modbus_line *line)
+/* Until a unit has had all its parameters read, it gets a background read for each status. */
+static bool is_read_due(const struct modbus_unit *unit, enum modbus_work work, unsigned statuses)
 {
-	struct modbus_unit *first =
-		line->background && line->background->next ? line->background->next : line->units;
+	if (unit->presence != MODBUS_PRESENT || unit->health != MODBUS_ANSWERING)
+		return false;
+	if (work == MODBUS_WORK_WATCHED)
+		return unit->poll.has_watched && statuses >= MODBUS_WATCHED_RUN;
+	return !unit->poll.swept || statuses >= MODBUS_STATUS_RUN;
+}
+
+/* Units take turns. True if a read is due, and then `rota->last` has it. */
+static bool take_turn(const struct modbus_line *line, struct modbus_rota *rota,
+                      enum modbus_work work)
+{
+	struct modbus_unit *first = rota->last && rota->last->next ? rota->last->next : line->units;
 	struct modbus_unit *unit = first;
 
-	while (unit && line->statuses_in_a_row > 0) {
-		if (unit->presence == MODBUS_PRESENT && unit->health == MODBUS_ANSWERING &&
-		    (!unit->poll.swept || line->statuses_in_a_row >= MODBUS_STATUS_RUN))
-			return unit;
+	while (unit && rota->statuses > 0) {
+		if (is_read_due(unit, work, rota->statuses)) {
+			*rota = (struct modbus_rota){ .last = unit };
+			return true;
+		}
 		unit = unit->next ? unit->next : line->units;
 		if (unit == first)
 			break;
 	}
-	return NULL;
+	return false;
 }
 
 /* Also sets the deadline, for when no claim is due. */
@@ -194,12 +217,12 @@ static struct claim choose(struct modbus_line *line, uint64_t now_us)
 {
 	struct claim job = { .class = CLASS_NONE };
 	struct claim poll = { .class = CLASS_NONE };
-	struct modbus_unit *background;
 
 	line->deadline_us = STARTER_NEVER;
 	for (struct modbus_unit *unit = line->units; unit; unit = unit->next) {
 		const enum starter_urgency urgency = modbus_unit_urgency(unit, now_us);
 
+		modbus_poll_follow_watched(&unit->poll, unit->image.map, unit->starter);
 		consider(line, &job, claim_for_job(line, unit, urgency, now_us), unit, now_us);
 		consider(line, &poll, claim_for_poll(line, unit, urgency), unit, now_us);
 	}
@@ -208,12 +231,13 @@ static struct claim choose(struct modbus_line *line, uint64_t now_us)
 		return job;
 	}
 	line->jobs_in_a_row = 0;
-	background = choose_background(line);
-	if (!background)
-		return poll;
-	line->background = background;
-	line->statuses_in_a_row = 0;
-	return (struct claim){ CLASS_POLL, .work = MODBUS_WORK_BACKGROUND, .unit = background };
+	if (take_turn(line, &line->watched, MODBUS_WORK_WATCHED))
+		return (struct claim){ CLASS_POLL, .work = MODBUS_WORK_WATCHED,
+			               .unit = line->watched.last };
+	if (take_turn(line, &line->background, MODBUS_WORK_BACKGROUND))
+		return (struct claim){ CLASS_POLL, .work = MODBUS_WORK_BACKGROUND,
+			               .unit = line->background.last };
+	return poll;
 }
 
 static bool begin(struct modbus_line *line, uint64_t now_us)
@@ -230,6 +254,7 @@ static bool begin(struct modbus_line *line, uint64_t now_us)
 		line->current->job.word_expires_us = 0;
 	line->current = turn.unit;
 	line->is_rescue = turn.class == CLASS_RESCUE;
+	line->may_be_late = !request.write || modbus_unit_is_stopping(turn.unit);
 	line->began_us = now_us;
 	modbus_client_begin(&line->client, turn.unit->settings.address, &request,
 	                    turn.unit->settings.timeout_us, now_us);
@@ -260,14 +285,50 @@ static void rest_after_miss(struct modbus_line *line, struct modbus_unit *missed
 	line->search_due_us = now_us + (others_answer ? SILENT_BACKOFF * lost_us : 0);
 }
 
-static void conclude(struct modbus_line *line, struct modbus_reply *reply, uint64_t now_us)
+static void record(struct modbus_line *line, const struct modbus_reply *reply, uint64_t now_us)
+{
+	const struct modbus_client *client = &line->client;
+
+	line->ended = (struct modbus_transaction){
+		.unit = line->current,
+		.work = line->current->work,
+		.request = client->request,
+		.reply = *reply,
+		.sent.size = client->frame_size,
+		.heard = client->heard,
+		.began_us = line->began_us,
+		.ended_us = now_us,
+	};
+	memcpy(line->ended.sent.bytes, client->frame, client->frame_size);
+}
+
+/* A write that the peer already has cannot be taken back, so the model must expect it. */
+static void follow_stream(struct modbus_line *line, enum modbus_outcome outcome, uint64_t now_us)
 {
 	struct modbus_unit *unit = line->current;
 
-	switch (unit ? modbus_unit_reply(unit, &line->client, reply, now_us) : MODBUS_TURN_PLAIN) {
+	modbus_stream_conclude(&line->stream, &line->client, outcome, line->may_be_late, now_us);
+	if (unit && !line->may_be_late && !line->stream.is_proven &&
+	    !modbus_image_is_at_rest(&unit->image))
+		starter_report_stray_write(unit->starter);
+}
+
+static void conclude(struct modbus_line *line, struct modbus_reply *reply, uint64_t now_us)
+{
+	struct modbus_unit *unit = line->current;
+	enum modbus_turn turn = MODBUS_TURN_PLAIN;
+
+	if (unit) {
+		record(line, reply, now_us);
+		turn = modbus_unit_reply(unit, &line->client, reply, now_us);
+	}
+	if (is_stream(line))
+		follow_stream(line, reply->outcome, now_us);
+	switch (turn) {
 	case MODBUS_TURN_STATUS:
 		unit->status_due_us = unit->poll.sampled_us + STATUS_FLOOR_US;
-		line->statuses_in_a_row++;
+		line->watched.statuses++;
+		line->background.statuses++;
 		break;
 	case MODBUS_TURN_BUSY:
 		unit->status_due_us = now_us + MODBUS_BUSY_PAUSE_US;
@@ -290,6 +351,8 @@ void modbus_line_receive(struct modbus_line *line, const uint8_t *bytes, size_t 
 
 	if (modbus_client_receive(&line->client, bytes, size, &reply, now_us))
 		conclude(line, &reply, now_us);
+	if (is_stream(line))
+		modbus_stream_heard(&line->stream, &line->client, now_us);
 }
 
 size_t modbus_line_advance(struct modbus_line *line, const uint8_t **frame, uint64_t now_us)
@@ -310,12 +373,18 @@ size_t modbus_line_advance(struct modbus_line *line, const uint8_t **frame, uint
 	return client->frame_size;
 }
 
-void modbus_line_lose(struct modbus_line *line, uint64_t now_us)
+void modbus_line_break(struct modbus_line *line, uint64_t now_us)
 {
 	struct modbus_reply reply;
 
 	if (modbus_client_expire(&line->client, &reply, line->client.deadline_us))
 		conclude(line, &reply, now_us);
+	modbus_stream_restart(&line->stream, &line->client, now_us);
+}
+
+void modbus_line_lose(struct modbus_line *line, uint64_t now_us)
+{
+	modbus_line_break(line, now_us);
 	line->rescue_due_us = line->search_due_us = 0;
 	for (struct modbus_unit *unit = line->units; unit; unit = unit->next)
 		modbus_unit_lose(unit, now_us);

@@ -10,23 +10,42 @@
  *   3. Jobs: other commands, stops that were not obeyed, and explicit requests, oldest first.
  *      A poll follows every two of their transactions.
  *   4. Polls, the oldest status first. All the missing units together get one turn in a round.
+ *
+ * On TCP, class 3 waits until the connection has answered; see stream.h.
  */
 #ifndef MODBUS_LINE_H
 #define MODBUS_LINE_H
 
+#include "modbus/stream.h"
 #include "modbus/unit.h"
+
+/* One that has ended, for a trace. */
+struct modbus_transaction {
+	const struct modbus_unit *unit;
+	enum modbus_work work;
+	struct modbus_request request;
+	struct modbus_reply reply;
+	struct modbus_bytes sent, heard;
+	uint64_t began_us, ended_us;
+};
 
 struct modbus_line {
 	struct modbus_client client;
+	struct modbus_stream stream;
+	struct modbus_transaction ended; /* the owner sets its unit to NULL once it has seen it */
 	struct modbus_unit *units;
-	struct modbus_unit *current;    /* had the last transaction, or has it */
-	struct modbus_unit *background; /* had the last background read */
+	struct modbus_unit *current; /* had the last transaction, or has it */
+	/* The reads between the statuses: of watched measurements, and of the rest. */
+	struct modbus_rota {
+		struct modbus_unit *last;
+		unsigned statuses; /* since its read */
+	} watched, background;
 	uint64_t deadline_us;
 
 	uint64_t began_us; /* of the last transaction */
 	bool is_rescue;
+	bool may_be_late; /* it is a read or a stop, which does no harm at any time */
 	unsigned jobs_in_a_row;
-	unsigned statuses_in_a_row;
 	uint64_t rescue_due_us;
 	uint64_t searched_us;   /* the missing units' place among the polls */
 	uint64_t search_due_us; /* for those of them that are silent */
@@ -53,6 +72,9 @@ void modbus_line_receive(struct modbus_line *line, const uint8_t *bytes, size_t 
  * work, and at `deadline_us`, which it sets. Hand over all received bytes first.
  */
 size_t modbus_line_advance(struct modbus_line *line, const uint8_t **frame, uint64_t now_us);
+
+/* A TCP connection has ended, and a new one is being made. Only the request in flight is lost. */
+void modbus_line_break(struct modbus_line *line, uint64_t now_us);
 
 /* The port is gone, and every unit is silent. Advance again once it is back. */
 void modbus_line_lose(struct modbus_line *line, uint64_t now_us);

@@ -1,6 +1,12 @@
 #include "modbus/map.h"
 
+#include <string.h>
+
 #define WORD_BITS 16
+#define FLOAT_EXPONENT 0x7F800000U
+/* Between a point and its basis: 0.01 % of 0.1 Hz in 0.01 Hz, or 0.1 % of a value in its own steps.
+ */
+#define BASIS_STEPS 1000
 
 /* The status flags, with how much it matters that an enumerated state gets each one right. */
 static const struct flag {
@@ -20,6 +26,7 @@ static const struct flag {
 	{ offsetof(struct starter_status, overload_lockout), POINT_OVERLOAD_LOCKOUT, 1 << 2 },
 	{ offsetof(struct starter_status, in_local), POINT_IN_LOCAL, 1 << 1 },
 	{ offsetof(struct starter_status, warning), POINT_WARNING, 1 << 0 },
+	{ offsetof(struct starter_status, decelerating), POINT_DECELERATING, 1 << 0 },
 };
 
 #define FLAGS_END (flags + sizeof(flags) / sizeof(flags[0]))
@@ -59,8 +66,15 @@ static uint32_t all_ones(const struct modbus_field *field)
 
 uint32_t modbus_field_get(const struct modbus_field *field, const uint16_t *words)
 {
+	uint32_t row = 0;
+
 	if (field->span.count == 1)
 		return (uint32_t)words[0] >> field->shift & all_ones(field);
+	if (modbus_table_holds_bits(field->span.table)) {
+		for (unsigned i = 0; i < field->span.count; i++)
+			row |= (uint32_t)(words[i] != 0) << i;
+		return row;
+	}
 	return (uint32_t)words[field->low_word_first] << WORD_BITS | words[!field->low_word_first];
 }
 
@@ -72,6 +86,11 @@ void modbus_field_put(const struct modbus_field *field, uint16_t *words, uint32_
 		words[0] = (uint16_t)((words[0] & ~mask) | (raw << field->shift & mask));
 		return;
 	}
+	if (modbus_table_holds_bits(field->span.table)) {
+		for (unsigned i = 0; i < field->span.count; i++)
+			words[i] = raw >> i & 1;
+		return;
+	}
 	words[field->low_word_first] = (uint16_t)(raw >> WORD_BITS);
 	words[!field->low_word_first] = (uint16_t)raw;
 }
@@ -81,20 +100,56 @@ bool modbus_field_is_partial(const struct modbus_field *field)
 	return !modbus_table_holds_bits(field->span.table) && field->width < WORD_BITS;
 }
 
+static uint32_t masked(const struct modbus_entry *entry, uint32_t raw)
+{
+	return entry->mask ? raw & entry->mask : raw;
+}
+
 static bool flag_is_set(const struct modbus_entry *entry, uint32_t raw)
 {
+	raw = masked(entry, raw);
 	for (size_t i = 0; i < entry->state_count; i++)
 		if (entry->states[i] == raw)
 			return true;
 	return entry->state_count == 0 && raw != 0;
 }
 
+bool modbus_entry_is_number(const struct modbus_entry *entry, uint32_t raw)
+{
+	return !entry->field.is_float || (raw & FLOAT_EXPONENT) != FLOAT_EXPONENT;
+}
+
+static int32_t decode_float(const struct modbus_entry *entry, uint32_t raw)
+{
+	float number;
+	double value;
+
+	if (!modbus_entry_is_number(entry, raw))
+		return 0;
+	memcpy(&number, &raw, sizeof(number));
+	value = (double)number * entry->multiplier / entry->divisor + (number < 0 ? -0.5 : 0.5);
+	if (value <= INT32_MIN)
+		return INT32_MIN;
+	return value >= INT32_MAX ? INT32_MAX : (int32_t)value;
+}
+
+static uint32_t encode_float(const struct modbus_entry *entry, int32_t value)
+{
+	const float number = (float)((double)value * entry->divisor / entry->multiplier);
+	uint32_t raw;
+
+	memcpy(&raw, &number, sizeof(raw));
+	return raw;
+}
+
 int32_t modbus_entry_decode(const struct modbus_entry *entry, uint32_t raw)
 {
-	int64_t number = raw;
+	int64_t number = masked(entry, raw);
 
+	if (entry->field.is_float)
+		return decode_float(entry, raw);
 	for (uint8_t i = 0; i < entry->state_count; i++)
-		if (entry->states[i] == raw)
+		if (entry->states[i] == number)
 			return entry->max == 1 ? 1 : i;
 	if (entry->state_count)
 		return 0;
@@ -119,6 +174,10 @@ bool modbus_entry_encode(const struct modbus_entry *entry, int32_t value, uint32
 		*raw = entry->states[is_listed ? value : 0];
 		return is_listed;
 	}
+	if (entry->field.is_float) {
+		*raw = encode_float(entry, value);
+		return value >= entry->min && value <= entry->max;
+	}
 	if (number < lowest || number > highest) {
 		*raw = (uint32_t)(number < lowest ? lowest : highest) & ones;
 		return false;
@@ -126,6 +185,38 @@ bool modbus_entry_encode(const struct modbus_entry *entry, int32_t value, uint32
 	*raw = (uint32_t)number & ones;
 	held = modbus_entry_decode(entry, *raw);
 	return held >= entry->min && held <= entry->max;
+}
+
+bool modbus_entry_on_basis(struct modbus_entry *entry, int32_t basis)
+{
+	const bool is_reference = entry->access & STARTER_WRITABLE;
+
+	if (basis < 1 || basis > UINT16_MAX)
+		return false;
+	entry->multiplier *= is_reference ? BASIS_STEPS : basis;
+	entry->divisor *= is_reference ? basis : BASIS_STEPS;
+	entry->has_basis = false;
+	return true;
+}
+
+static bool writes_to(const struct modbus_entry *entry, const struct modbus_span *span)
+{
+	return entry->access &&
+	       (modbus_span_overlaps(&entry->field.span, span) ||
+	        (entry->has_enable && modbus_span_overlaps(&entry->enable.span, span)));
+}
+
+bool modbus_map_commands_motor(const struct modbus_map *map, const struct modbus_span *span)
+{
+	for (enum starter_point point = 0; point <= POINT_SPEED_REFERENCE; point++)
+		if (writes_to(&map->entries[point], span))
+			return true;
+	for (size_t i = 0; i < map->protected_count; i++)
+		if (modbus_span_overlaps(&map->protected[i], span))
+			return true;
+	return writes_to(&map->control_enable, span) ||
+	       modbus_span_overlaps(&map->tasks.task, span) ||
+	       modbus_span_overlaps(&map->tasks.toggle, span);
 }
 
 static bool same_field(const struct modbus_field *a, const struct modbus_field *b)
@@ -137,7 +228,7 @@ static bool same_field(const struct modbus_field *a, const struct modbus_field *
 bool modbus_map_is_bit(const struct modbus_map *map, enum starter_point point)
 {
 	return starter_points[point].kind == STARTER_KIND_COMMAND &&
-	       map->entries[point].field.width == 1;
+	       map->entries[point].field.width == 1 && !map->entries[point].repeats;
 }
 
 bool modbus_map_has_own_bit(const struct modbus_map *map, enum starter_point point)
@@ -199,18 +290,32 @@ bool modbus_map_commands(const struct modbus_map *map, enum starter_point comman
 	return modbus_field_get(&entry->field, &before) != entry->command;
 }
 
+static enum starter_cause cause_of(const struct modbus_map *map, uint32_t raw)
+{
+	for (size_t i = 0; i < map->cause_flag_count; i++)
+		if (raw >> map->cause_flags[i].code & 1)
+			return map->cause_flags[i].cause;
+	return !map->cause_flag_count && raw < STARTER_CAUSE_COUNT ? (enum starter_cause)raw
+	                                                           : STARTER_CAUSE_NONE;
+}
+
+static bool is_read(const struct modbus_map *map, const uint32_t raw[POINT_COUNT],
+                    enum starter_point point)
+{
+	return map->entries[point].access && raw[point] != MODBUS_UNREAD;
+}
+
 static void decode_fault(const struct modbus_map *map, const uint32_t raw[POINT_COUNT],
                          struct starter_fault *fault)
 {
 	fault->cause = STARTER_CAUSE_UNKNOWN;
-	if (map->entries[POINT_FAULT_CODE].access && raw[POINT_FAULT_CODE] != map->no_trip) {
+	if (is_read(map, raw, POINT_FAULT_CODE) && raw[POINT_FAULT_CODE] != map->no_trip) {
 		fault->code = (uint16_t)raw[POINT_FAULT_CODE];
 		fault->cause = modbus_map_cause(map, fault->code);
 	}
-	if (map->entries[POINT_FAULT_CAUSE].access &&
-	    raw[POINT_FAULT_CAUSE] != STARTER_CAUSE_NONE &&
-	    raw[POINT_FAULT_CAUSE] < STARTER_CAUSE_COUNT)
-		fault->cause = (enum starter_cause)raw[POINT_FAULT_CAUSE];
+	if (is_read(map, raw, POINT_FAULT_CAUSE) &&
+	    cause_of(map, raw[POINT_FAULT_CAUSE]) != STARTER_CAUSE_NONE)
+		fault->cause = cause_of(map, raw[POINT_FAULT_CAUSE]);
 }
 
 void modbus_map_decode_status(const struct modbus_map *map, const uint32_t raw[POINT_COUNT],
@@ -221,7 +326,7 @@ void modbus_map_decode_status(const struct modbus_map *map, const uint32_t raw[P
 		const struct modbus_entry *entry = &map->entries[flag->point];
 
 		*(bool *)((char *)status + flag->offset) =
-			entry->access && flag_is_set(entry, raw[flag->point]);
+			is_read(map, raw, flag->point) && flag_is_set(entry, raw[flag->point]);
 	}
 	if (status->tripped)
 		decode_fault(map, raw, &status->fault);
@@ -303,7 +408,16 @@ uint16_t modbus_map_code(const struct modbus_map *map, enum starter_cause cause)
 /* As enum starter_access. Every map gives a fault cause. */
 static unsigned offered_access(const struct modbus_map *map, enum starter_point point)
 {
-	return point == POINT_FAULT_CAUSE ? STARTER_READABLE : map->entries[point].access;
+	if (point == POINT_FAULT_CAUSE)
+		return STARTER_READABLE;
+	if (point == POINT_REGISTER)
+		return STARTER_READABLE | STARTER_WRITABLE;
+	/* A reference without its basis stays, so that it fails aloud and bars the start. */
+	if (point == POINT_SPEED_REFERENCE && map->entries[point].has_basis)
+		return map->entries[point].access | STARTER_IN_HZ;
+	if (point == POINT_KEEP_ALIVE || modbus_map_lacks_basis(map, point))
+		return 0;
+	return map->entries[point].access;
 }
 
 void modbus_map_offer(const struct modbus_map *map, struct starter *starter)
@@ -314,7 +428,10 @@ void modbus_map_offer(const struct modbus_map *map, struct starter *starter)
 		starter_offer(starter, point, offered_access(map, point));
 		if (entry->access)
 			starter_limit(starter, point, entry->min, entry->max);
+		if (map->fixed[point].is_given)
+			starter_fix(starter, point, map->fixed[point].value);
 	}
+	starter_offer_derived(starter);
 }
 
 const struct modbus_span *modbus_map_block(const struct modbus_map *map,

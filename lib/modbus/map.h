@@ -16,11 +16,19 @@
 #include "starter/backend.h"
 #include "starter/point.h"
 
-#define MODBUS_FIELD_MAX_WORDS 2
+#define MODBUS_FIELD_MAX_WORDS 32 /* of bits; of registers, 2 */
 #define MODBUS_MAP_MAX_STATES 16
 #define MODBUS_MAP_MAX_BLOCKS 64
 #define MODBUS_MAP_MAX_FAULTS 256
+#define MODBUS_MAP_MAX_PROTECTED 16
 #define MODBUS_MAP_FAMILY_SIZE 32
+#define MODBUS_SEQUENCE_MAX_ITEMS 12
+/* The commands come first among the points. */
+#define MODBUS_COMMAND_COUNT POINT_RELAY_1
+/* For an entry that has a basis: its multiplier and its divisor are at most this. */
+#define MODBUS_BASIS_SCALE_LIMIT 10000
+/* The raw value of a status point that has not been read. */
+#define MODBUS_UNREAD UINT32_MAX
 
 #define MODBUS_TASK_WORDS 3
 #define MODBUS_TASKS_RESPONSE_BITS 3
@@ -43,9 +51,9 @@ struct modbus_span {
 };
 
 struct modbus_field {
-	struct modbus_span span; /* one word or two */
+	struct modbus_span span; /* one register or two, or a row of bits with the lowest first */
 	uint8_t shift, width;    /* in bits; a coil has width 1 */
-	bool is_signed;
+	bool is_signed, is_float;
 	bool low_word_first;
 };
 
@@ -60,7 +68,10 @@ struct modbus_entry {
 
 	/* A command: the raw value that gives it. Its field is one bit or a whole register. */
 	uint16_t command;
-	uint16_t blind; /* of the stop: the rest of its register, if that has never been read */
+	uint16_t blind;    /* of the stop: the rest of its register, if that has never been read */
+	uint16_t pulse_ms; /* the least time between two of its writes */
+	uint16_t every_ms; /* of the keep-alive */
+	bool repeats;      /* the keep-alive writes back what it has just read */
 
 	/*
 	 * A status flag: the raw values that mean true. With none, all but 0 do.
@@ -68,13 +79,29 @@ struct modbus_entry {
 	 */
 	uint16_t states[MODBUS_MAP_MAX_STATES];
 	uint8_t state_count;
+	uint16_t mask; /* if not 0, only these bits of the raw value count */
 
 	/* A number: value = raw x multiplier / divisor. The starter takes min to max. */
 	int32_t multiplier, divisor;
 	int32_t min, max;
+	/* The speed reference is in Hz, or a measurement in %: see modbus_entry_on_basis(). */
+	bool has_basis;
+	enum starter_point basis;
 	/* The value 0 is held as 0 in `enable`; any other as 1 there, and itself in `field`. */
 	bool has_enable;
 	struct modbus_field enable;
+};
+
+/* A command that is several words in turn. The entry's `command` is the last, or a stop's first. */
+struct modbus_sequence {
+	struct modbus_item {
+		uint16_t word;
+		/* If `mask` is not 0, nothing is written: those bits of `field` must become `word`.
+		 */
+		uint16_t mask;
+		struct modbus_field field;
+	} items[MODBUS_SEQUENCE_MAX_ITEMS];
+	uint8_t count; /* 0 if the command is no sequence */
 };
 
 struct modbus_fault {
@@ -84,6 +111,12 @@ struct modbus_fault {
 
 struct modbus_map {
 	struct modbus_entry entries[POINT_COUNT];
+	struct modbus_sequence sequences[MODBUS_COMMAND_COUNT];
+	/* Values that the user has given. Their entries are empty. */
+	struct modbus_fixed {
+		bool is_given;
+		int32_t value;
+	} fixed[POINT_COUNT];
 	/* A bit without which the starter ignores its commands. */
 	struct modbus_entry control_enable;
 	uint32_t start_within_ms; /* 0 for the model's default */
@@ -102,10 +135,18 @@ struct modbus_map {
 	struct modbus_span blocks[MODBUS_MAP_MAX_BLOCKS];
 	size_t block_count;
 
+	/* Registers that can command the motor, though no entry uses them. */
+	struct modbus_span protected[MODBUS_MAP_MAX_PROTECTED];
+	size_t protected_count;
+
 	char fault_family[MODBUS_MAP_FAMILY_SIZE];
 	uint16_t no_trip; /* what fault_code holds while there is no fault */
 	struct modbus_fault faults[MODBUS_MAP_MAX_FAULTS];
 	size_t fault_count;
+	/* If there are any, fault_cause is a row of flags. `code` is the bit; the first that is 1
+	 * wins. */
+	struct modbus_fault cause_flags[MODBUS_FIELD_MAX_WORDS];
+	size_t cause_flag_count;
 };
 
 bool modbus_table_holds_bits(enum modbus_table table);
@@ -120,6 +161,8 @@ void modbus_field_put(const struct modbus_field *field, uint16_t *words, uint32_
 /* Whether the field is only a part of its register. */
 bool modbus_field_is_partial(const struct modbus_field *field);
 
+/* False for a float that is infinite or not a number. */
+bool modbus_entry_is_number(const struct modbus_entry *entry, uint32_t raw);
 /* Rounds, and saturates at the limits of int32_t. An unlisted state gives 0. */
 int32_t modbus_entry_decode(const struct modbus_entry *entry, uint32_t raw);
 /*
@@ -127,6 +170,27 @@ int32_t modbus_entry_decode(const struct modbus_entry *entry, uint32_t raw);
  * then the nearest that the field holds, which suits a server that shows a measurement.
  */
 bool modbus_entry_encode(const struct modbus_entry *entry, int32_t value, uint32_t *raw);
+
+/*
+ * An entry that has a basis can be used only once the value of that point is known. This gives it
+ * the scale for that value. False if the value is impossible.
+ */
+bool modbus_entry_on_basis(struct modbus_entry *entry, int32_t basis);
+
+/* Whether the map has an entry or a fixed value for the point. */
+static inline bool modbus_map_has(const struct modbus_map *map, enum starter_point point)
+{
+	return map->entries[point].access || map->fixed[point].is_given;
+}
+
+/* The point has an entry, but the map lacks its basis. */
+static inline bool modbus_map_lacks_basis(const struct modbus_map *map, enum starter_point point)
+{
+	return map->entries[point].has_basis && !modbus_map_has(map, map->entries[point].basis);
+}
+
+/* Whether a write to any part of `span` could bypass the safety rules. */
+bool modbus_map_commands_motor(const struct modbus_map *map, const struct modbus_span *span);
 
 /* Whether the point is a command that the map gives as a bit or a coil. */
 bool modbus_map_is_bit(const struct modbus_map *map, enum starter_point point);

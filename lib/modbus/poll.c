@@ -1,5 +1,7 @@
 #include "modbus/poll.h"
 
+#include "starter/starter.h"
+
 #include <string.h>
 
 #define LEAST_ATTEMPTS 3
@@ -28,7 +30,7 @@ static enum modbus_round round_of_stop_word(const struct modbus_map *map)
 
 static enum modbus_round round_of(const struct modbus_map *map, enum starter_point point)
 {
-	if (!map->entries[point].access)
+	if (!map->entries[point].access || modbus_map_lacks_basis(map, point))
 		return MODBUS_ROUND_COUNT;
 	if (starter_point_moves(point))
 		return modbus_map_is_bit(map, point) ? MODBUS_ROUND_STATUS : MODBUS_ROUND_COUNT;
@@ -62,6 +64,23 @@ void modbus_poll_restart(struct modbus_poll *poll)
 	poll->background_count = 0;
 	poll->swept = poll->knows_motions = false;
 	poll->enabled = POINT_COUNT;
+}
+
+void modbus_poll_follow_watched(struct modbus_poll *poll, const struct modbus_map *map,
+                                const struct starter *starter)
+{
+	if (poll->watch_changes == starter->watch_changes)
+		return;
+	poll->watch_changes = starter->watch_changes;
+	poll->has_watched = false;
+	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
+		if (starter_points[point].kind != STARTER_KIND_MEASUREMENT ||
+		    round_of(map, point) == MODBUS_ROUND_COUNT)
+			continue;
+		poll->points[point].round = starter->is_watched[point] ? MODBUS_ROUND_WATCHED
+		                                                       : MODBUS_ROUND_MEASUREMENTS;
+		poll->has_watched |= starter->is_watched[point];
+	}
 }
 
 void modbus_poll_written(struct modbus_poll *poll, const struct modbus_map *map,
@@ -168,11 +187,17 @@ struct modbus_span modbus_poll_status(struct modbus_poll *poll, const struct mod
 		return plan_read(poll, map);
 	poll->sampled_us = now_us;
 	poll->missed_motions = false;
-	/* So that a flag that goes unread is false, even if it is active low. */
-	modbus_map_encode_status(map, &(struct starter_status){ 0 }, poll->raw);
+	for (enum starter_point point = POINT_READY; point <= POINT_FAULT_CODE; point++)
+		poll->raw[point] = MODBUS_UNREAD;
 	if (now_us >= poll->merge_again_us)
 		for (enum starter_point point = 0; point < POINT_COUNT; point++)
 			poll->points[point].alone = false;
+	return plan_read(poll, map);
+}
+
+struct modbus_span modbus_poll_watched(struct modbus_poll *poll, const struct modbus_map *map)
+{
+	enter(poll, map, MODBUS_ROUND_WATCHED);
 	return plan_read(poll, map);
 }
 
@@ -222,6 +247,19 @@ size_t modbus_poll_status_reads(const struct modbus_map *map,
 	return count;
 }
 
+static void report(struct starter *starter, enum starter_point point, struct modbus_entry entry,
+                   uint32_t raw, uint64_t now_us)
+{
+	int32_t basis;
+
+	if (modbus_entry_is_number(&entry, raw) &&
+	    (!entry.has_basis ||
+	     (starter_peek(starter, entry.basis, &basis) && modbus_entry_on_basis(&entry, basis))))
+		starter_report(starter, point, modbus_entry_decode(&entry, raw), now_us);
+	else if (starter_points[point].kind != STARTER_KIND_OUTPUT)
+		starter_forget(starter, point);
+}
+
 static void deliver(struct modbus_poll *poll, struct modbus_image *image, struct starter *starter,
                     const struct modbus_span *span, const uint16_t *words, uint64_t now_us)
 {
@@ -248,8 +286,7 @@ static void deliver(struct modbus_poll *poll, struct modbus_image *image, struct
 			image->stop_word = *own;
 			image->knows_stop_word = true;
 		} else if (poll->round != MODBUS_ROUND_STATUS) {
-			starter_report(starter, point, modbus_entry_decode(entry, poll->raw[point]),
-			               now_us);
+			report(starter, point, *entry, poll->raw[point], now_us);
 		}
 	}
 }
@@ -320,7 +357,7 @@ enum modbus_poll_news modbus_poll_reply(struct modbus_poll *poll, struct modbus_
 		return MODBUS_POLL_NO_STATUS;
 
 	poll->missed_motions |= starter_point_moves(poll->rejected) && modbus_reply_is_busy(reply);
-	poll->background_count += poll->round != MODBUS_ROUND_STATUS;
+	poll->background_count += poll->round >= MODBUS_ROUND_MEASUREMENTS;
 	if (lowest_due(poll, image->map) != POINT_COUNT)
 		return MODBUS_POLL_NOTHING;
 	poll->swept |= poll->round == MODBUS_ROUND_PARAMETERS;

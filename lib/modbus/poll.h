@@ -14,6 +14,7 @@
 
 enum modbus_round {
 	MODBUS_ROUND_STATUS,
+	MODBUS_ROUND_WATCHED,
 	MODBUS_ROUND_MEASUREMENTS,
 	MODBUS_ROUND_PARAMETERS,
 	MODBUS_ROUND_COUNT,
@@ -45,6 +46,9 @@ struct modbus_poll {
 	bool knows_motions;  /* their bits have been read since contact was made */
 	bool missed_motions; /* in this status, the unit was too busy to give one of them */
 
+	bool has_watched;
+	unsigned watch_changes; /* the starter's, when the rounds were last set by it */
+
 	unsigned background_count;
 	bool swept;                 /* every parameter has been asked for since contact was made */
 	enum starter_point enabled; /* its enable register has just read "on" */
@@ -53,6 +57,10 @@ struct modbus_poll {
 };
 
 void modbus_poll_init(struct modbus_poll *poll, const struct modbus_map *map, uint8_t retries);
+
+/* Moves the measurements that the starter watches to their own round. No read is in flight. */
+void modbus_poll_follow_watched(struct modbus_poll *poll, const struct modbus_map *map,
+                                const struct starter *starter);
 
 /* A stop has lowered every motion's bit. Until then, a bit counts as it was last read. */
 void modbus_poll_forget_motions(struct modbus_poll *poll);
@@ -68,9 +76,11 @@ size_t modbus_poll_status_reads(const struct modbus_map *map,
 /* Begins every round anew, as at first contact. */
 void modbus_poll_restart(struct modbus_poll *poll);
 
-/* The next read of the status, and of a measurement or parameter. False if the map has none. */
+/* The next read: of the status, if `has_watched` of those, and of the rest. False if there is none.
+ */
 struct modbus_span modbus_poll_status(struct modbus_poll *poll, const struct modbus_map *map,
                                       uint64_t now_us);
+struct modbus_span modbus_poll_watched(struct modbus_poll *poll, const struct modbus_map *map);
 bool modbus_poll_background(struct modbus_poll *poll, const struct modbus_map *map,
                             struct modbus_span *span);
 

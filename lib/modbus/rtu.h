@@ -8,7 +8,9 @@
 #define MODBUS_READ_LIMIT 12
 #define MODBUS_BIT_READ_LIMIT 32
 #define MODBUS_WRITE_LIMIT MODBUS_TASK_WORDS
-#define MODBUS_REQUEST_LIMIT (9 + 2 * MODBUS_WRITE_LIMIT)
+#define MODBUS_RTU_REQUEST_LIMIT (9 + 2 * MODBUS_WRITE_LIMIT)
+/* On TCP, a header of six bytes stands in place of the CRC. */
+#define MODBUS_REQUEST_LIMIT (MODBUS_RTU_REQUEST_LIMIT + 4)
 #define MODBUS_REPLY_LIMIT (5 + 2 * MODBUS_READ_LIMIT)
 
 enum modbus_exception {

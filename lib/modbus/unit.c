@@ -36,6 +36,10 @@ static bool next_of(struct modbus_unit *unit, enum modbus_work work, struct modb
                     uint64_t now_us)
 {
 	*request = (struct modbus_request){ 0 };
+	if (work == MODBUS_WORK_WATCHED) {
+		request->span = modbus_poll_watched(&unit->poll, unit->image.map);
+		return true;
+	}
 	if (work == MODBUS_WORK_BACKGROUND)
 		return modbus_poll_background(&unit->poll, unit->image.map, &request->span) &&
 		       !(request->span.table == MODBUS_TABLE_TASKS &&
@@ -101,7 +105,7 @@ static enum modbus_turn poll_reply(struct modbus_unit *unit, const struct modbus
 		return MODBUS_TURN_BUSY;
 	news = modbus_poll_reply(&unit->poll, &unit->image, unit->starter, &request->span, reply,
 	                         now_us);
-	unit->told |= news == MODBUS_POLL_STATUS || unit->work == MODBUS_WORK_BACKGROUND;
+	unit->told |= news == MODBUS_POLL_STATUS || unit->work != MODBUS_WORK_STATUS;
 	if (unit->poll.rejected != POINT_COUNT) {
 		struct modbus_failure failure = modbus_failure_of(request, reply);
 
@@ -200,7 +204,10 @@ enum modbus_turn modbus_unit_reply(struct modbus_unit *unit, const struct modbus
 	if (is_miss && modbus_unit_is_stopping(unit) && unit->job.result == STARTER_PENDING)
 		modbus_job_rewind(&unit->job);
 	if (is_miss && unit->timeouts > unit->settings.retries)
-		silence(unit, client->trouble, now_us);
+		silence(unit,
+		        reply->outcome == MODBUS_REJECTED ? MODBUS_TROUBLE_GATEWAY
+		                                          : client->trouble,
+		        now_us);
 	modbus_unit_release_ended_job(unit, now_us);
 	return is_miss ? MODBUS_TURN_MISSED : turn;
 }

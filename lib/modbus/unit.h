@@ -36,6 +36,7 @@ enum modbus_presence {
 enum modbus_work {
 	MODBUS_WORK_JOB,
 	MODBUS_WORK_STATUS,
+	MODBUS_WORK_WATCHED, /* measurements that the I/O data shows */
 	MODBUS_WORK_BACKGROUND,
 };
 
@@ -71,7 +72,8 @@ struct modbus_unit {
 	enum {
 		MODBUS_NO_JOB,
 		MODBUS_MODEL_JOB,
-		MODBUS_LOWERING_JOB
+		MODBUS_LOWERING_JOB,
+		MODBUS_KEEP_ALIVE_JOB,
 	} holds;
 	struct modbus_job job;
 	enum starter_urgency job_urgency;
@@ -82,6 +84,9 @@ struct modbus_unit {
 	uint64_t job_due_us;       /* after a pause */
 	uint64_t waiting_since_us; /* for its next job to end, or STARTER_NEVER */
 	uint64_t job_stalled_us;   /* since when it has been pausing, or STARTER_NEVER */
+	uint64_t pulse_ends_us;    /* only a stop may cut a pulse short */
+	uint64_t keep_alive_us;    /* when it is due */
+	bool kept_alive_last;      /* so the model's work goes next */
 	bool stop_doubted;         /* the reply to the last stop was doubtful */
 	bool stop_awaits_status;   /* it has been acknowledged */
 
@@ -106,6 +111,9 @@ void modbus_unit_init(struct modbus_unit *unit, const struct modbus_unit_setting
 
 /* How urgent its next job is. Lets go of one that is no longer wanted, or is in a stop's way. */
 enum starter_urgency modbus_unit_urgency(struct modbus_unit *unit, uint64_t now_us);
+
+/* Whether the job in hand is a stop. */
+bool modbus_unit_is_stopping(const struct modbus_unit *unit);
 
 static inline bool modbus_unit_has_fresh_word(const struct modbus_unit *unit, uint64_t now_us)
 {

@@ -13,7 +13,8 @@ bool modbus_unit_is_stopping(const struct modbus_unit *unit)
 
 bool modbus_unit_job_has_tasks(const struct modbus_unit *unit)
 {
-	return unit->holds == MODBUS_MODEL_JOB && unit->job.field.span.table == MODBUS_TABLE_TASKS;
+	return unit->holds == MODBUS_MODEL_JOB &&
+	       unit->job.own.field.span.table == MODBUS_TABLE_TASKS;
 }
 
 /* An unchanged value means "not kept", unless the starter is known to limit it to that value. */
@@ -48,9 +49,11 @@ static void note_outcome(struct modbus_unit *unit, uint64_t now_us)
 	if (job->result == STARTER_DONE)
 		failure->kind = MODBUS_NO_FAILURE;
 	failure->point = job->request.point;
-	failure->number = job->request.number;
+	failure->number = job->request.point == POINT_REGISTER ? job->own.field.span.address
+	                                                       : job->request.number;
 	failure->is_write = job->request.write;
-	failure->wanted = job->request.value;
+	if (failure->kind != MODBUS_FAILURE_NO_STATE)
+		failure->wanted = job->request.value;
 	modbus_failures_note(&unit->failures, failure);
 	unit->told = true;
 }
@@ -68,8 +71,12 @@ static void release_job(struct modbus_unit *unit, uint64_t now_us)
 			unit->stop_awaits_status = true;
 			modbus_poll_forget_motions(&unit->poll);
 		}
-	} else if (job->result != STARTER_PENDING && unit->health != MODBUS_SILENT) {
-		unit->image.left_high = POINT_COUNT;
+	} else if (unit->holds == MODBUS_LOWERING_JOB) {
+		if (job->result != STARTER_PENDING && unit->health != MODBUS_SILENT)
+			unit->image.left_high = POINT_COUNT;
+	} else if (job->result != STARTER_PENDING) {
+		unit->keep_alive_us = now_us + unit->image.map->entries[POINT_KEEP_ALIVE].every_ms *
+		                                       UINT64_C(1000);
 	}
 	unit->holds = MODBUS_NO_JOB;
 	unit->job_due_us = 0;
@@ -93,6 +100,12 @@ static bool owes_lowering(const struct modbus_unit *unit)
 	return unit->image.left_high != POINT_COUNT && unit->health != MODBUS_SILENT;
 }
 
+static bool owes_keep_alive(const struct modbus_unit *unit, uint64_t now_us)
+{
+	return unit->image.map->entries[POINT_KEEP_ALIVE].access &&
+	       unit->health == MODBUS_ANSWERING && now_us >= unit->keep_alive_us;
+}
+
 enum starter_urgency modbus_unit_urgency(struct modbus_unit *unit, uint64_t now_us)
 {
 	enum starter_urgency urgency;
@@ -108,7 +121,8 @@ enum starter_urgency modbus_unit_urgency(struct modbus_unit *unit, uint64_t now_
 	/* The current job is as urgent as the most urgent job that waits behind it. */
 	if (unit->holds != MODBUS_NO_JOB && urgency < unit->job_urgency)
 		urgency = unit->job_urgency;
-	if (owes_lowering(unit) && urgency < STARTER_URGENCY_COMMAND)
+	if ((owes_lowering(unit) || owes_keep_alive(unit, now_us)) &&
+	    urgency < STARTER_URGENCY_COMMAND)
 		urgency = STARTER_URGENCY_COMMAND;
 	unit->waiting_since_us = urgency == STARTER_NO_WORK
 	                                 ? STARTER_NEVER
@@ -116,9 +130,31 @@ enum starter_urgency modbus_unit_urgency(struct modbus_unit *unit, uint64_t now_
 	return urgency;
 }
 
+static void begin_job(struct modbus_unit *unit, const struct starter_request *request)
+{
+	const struct modbus_entry *entry = &unit->image.map->entries[request->point];
+	int32_t basis = 0;
+
+	if (entry->has_basis)
+		starter_peek(unit->starter, entry->basis, &basis);
+	unit->knows_before = request->point != POINT_NUMBERED && request->point != POINT_REGISTER &&
+	                     starter_peek(unit->starter, request->point, &unit->before);
+	modbus_job_begin(&unit->job, &unit->image, request, basis);
+	if (modbus_unit_job_has_tasks(unit))
+		unit->tasks = (struct modbus_tasks){ 0 };
+}
+
+/* On a line that is too full for both, the keep-alive and the model's work take turns. */
+static bool is_keep_alives_turn(const struct modbus_unit *unit, uint64_t now_us)
+{
+	return owes_keep_alive(unit, now_us) && unit->job_urgency < STARTER_URGENCY_STOP_AGAIN &&
+	       (!unit->kept_alive_last ||
+	        starter_urgency(unit->starter, now_us) == STARTER_NO_WORK);
+}
+
 static bool take_job(struct modbus_unit *unit, uint64_t now_us)
 {
-	struct starter_request request;
+	struct starter_request request = { .point = POINT_KEEP_ALIVE, .write = true, .value = 1 };
 
 	/* This may find that the status has expired, which queues a stop ahead of other work. */
 	starter_status(unit->starter, now_us);
@@ -130,14 +166,11 @@ static bool take_job(struct modbus_unit *unit, uint64_t now_us)
 		modbus_job_begin_lowering(&unit->job, &unit->image);
 		return true;
 	}
-	if (!starter_take(unit->starter, &request, now_us))
+	unit->kept_alive_last = is_keep_alives_turn(unit, now_us);
+	if (!unit->kept_alive_last && !starter_take(unit->starter, &request, now_us))
 		return false;
-	unit->holds = MODBUS_MODEL_JOB;
-	unit->knows_before = request.point != POINT_NUMBERED &&
-	                     starter_peek(unit->starter, request.point, &unit->before);
-	modbus_job_begin(&unit->job, &unit->image, &request);
-	if (modbus_unit_job_has_tasks(unit))
-		unit->tasks = (struct modbus_tasks){ 0 };
+	unit->holds = unit->kept_alive_last ? MODBUS_KEEP_ALIVE_JOB : MODBUS_MODEL_JOB;
+	begin_job(unit, &request);
 	if (unit->job.result == STARTER_PENDING)
 		return true;
 	release_job(unit, now_us);
@@ -173,6 +206,9 @@ void modbus_unit_job_reply(struct modbus_unit *unit, const struct modbus_client 
 	struct modbus_job *job = &unit->job;
 	enum modbus_progress progress = MODBUS_JOB_GOES_ON;
 
+	if (!unit->probing && request->write && job->steps[job->step].entry->pulse_ms)
+		unit->pulse_ends_us =
+			now_us + job->steps[job->step].entry->pulse_ms * UINT64_C(1000);
 	if (!unit->probing)
 		progress =
 			modbus_job_reply(job, &unit->image, request, reply,
@@ -187,7 +223,7 @@ void modbus_unit_job_reply(struct modbus_unit *unit, const struct modbus_client 
 	if (progress == MODBUS_JOB_MISSED && unit->job_misses++ >= unit->settings.retries &&
 	    (job->has_written || !modbus_unit_is_stopping(unit)))
 		modbus_job_give_up(job);
-	else if (progress == MODBUS_JOB_BUSY)
+	else if (progress == MODBUS_JOB_BUSY || progress == MODBUS_JOB_WAITS)
 		pause_job(unit, unit->patience_us, now_us);
 	else if (progress == MODBUS_JOB_UNSETTLED)
 		pause_job(unit, job->is_slow ? unit->patience_us : SETTLE_US, now_us);

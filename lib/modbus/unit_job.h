@@ -15,7 +15,6 @@ static inline bool modbus_has_lasted(uint64_t *since_us, uint64_t limit_us, uint
 	return now_us - *since_us >= limit_us;
 }
 
-bool modbus_unit_is_stopping(const struct modbus_unit *unit);
 bool modbus_unit_job_has_tasks(const struct modbus_unit *unit);
 
 /* Takes a job if the unit has none. False if there turns out to be nothing to send. */

@@ -15,7 +15,8 @@ static void report_values(const struct sim *sim, struct starter *starter, bool a
 	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
 		const enum starter_point_kind kind = starter_points[point].kind;
 
-		if (all ? kind != STARTER_KIND_COMMAND && kind != STARTER_KIND_STATUS
+		if (all ? kind != STARTER_KIND_COMMAND && kind != STARTER_KIND_STATUS &&
+		                    kind != STARTER_KIND_REGISTER
 		        : kind == STARTER_KIND_MEASUREMENT || kind == STARTER_KIND_COUNTER ||
 		                    kind == STARTER_KIND_CLOCK)
 			starter_report(starter, point, sim_read(sim, point), now_us);
@@ -28,6 +29,8 @@ void sim_backend_attach(struct sim *sim, struct starter *starter, uint64_t now_u
 	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
 		const bool readable = starter_points[point].kind != STARTER_KIND_COMMAND;
 
+		if (point == POINT_REGISTER)
+			continue;
 		starter_offer(starter, point,
 		              (readable ? STARTER_READABLE : 0U) |
 		                      (sim_writable(point) ? STARTER_WRITABLE : 0U));

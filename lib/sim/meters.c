@@ -93,6 +93,8 @@ static int32_t read_line(const struct sim *sim, enum starter_point point)
 		return current(sim, 1);
 	case POINT_CURRENT_L3:
 		return current(sim, -1);
+	case POINT_ABOVE_FLA:
+		return current(sim, 0) > sim->values[POINT_MOTOR_FLA];
 	case POINT_CURRENT_IMBALANCE:
 		/* The largest distance of a phase from the average, over the average. */
 		return sim->current_pu ? sim->values[POINT_SIM_IMBALANCE] * 10 : 0;

@@ -42,6 +42,8 @@ static int32_t read_status(const struct sim *sim, enum starter_point point)
 		return status.heating;
 	case POINT_HOLDING:
 		return status.holding;
+	case POINT_DECELERATING:
+		return status.decelerating;
 	case POINT_FAULT_CAUSE:
 		return (int32_t)status.fault.cause;
 	default:
@@ -142,7 +144,17 @@ static enum starter_result apply(struct sim *sim, enum starter_point point, int3
 	case POINT_REMOTE:
 		sim->in_local = point == POINT_LOCAL;
 		break;
+	case POINT_TRIP:
+		/* Unlike a protection, this lets the motor stop in the usual way. */
+		sim_motion_stop(sim);
+		if (sim->fault.cause == STARTER_CAUSE_NONE)
+			sim->fault.cause = STARTER_CAUSE_NETWORK;
+		break;
+	case POINT_APPLY_PARAMETERS:
+	case POINT_KEEP_ALIVE:
+		break;
 	case POINT_NUMBERED:
+	case POINT_REGISTER:
 		return STARTER_UNSUPPORTED;
 	case POINT_SIM_TRIP:
 		if (value)

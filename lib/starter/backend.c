@@ -3,6 +3,7 @@
 #include "starter/control.h"
 #include "starter/debt.h"
 #include "starter/status.h"
+#include "starter/values.h"
 #include "time/compare.h"
 
 /* How long a starter may take to act on a reset, or on the switch to remote. */
@@ -114,7 +115,7 @@ static void end(struct starter *starter, enum starter_slot slot, enum starter_re
 		starter_motor_stop_ended(starter, result, now_us);
 	else if (slot == SLOT_START)
 		starter_motor_start_ended(starter, result, now_us);
-	else if (slot < SLOT_CLIENTS)
+	else if (slot != SLOT_TRIP && slot < SLOT_CLIENTS)
 		end_command(starter, slot, result, now_us);
 	starter_show_status(starter);
 }
@@ -137,11 +138,15 @@ void starter_finish(struct starter *starter, const struct starter_request *reque
 void starter_report(struct starter *starter, enum starter_point point, int32_t value,
                     uint64_t now_us)
 {
+	int32_t before;
+
 	/* A silent starter shows no values, and nothing would clear this one later. */
 	if (starter_is_silent(starter))
 		return;
-	starter->values[point] = value;
-	starter->read_us[point] = now_us;
+	if (point == POINT_MAX_FREQUENCY && starter_peek(starter, point, &before) &&
+	    before != value)
+		starter_reference_rescaled(starter, now_us);
+	starter_values_set(starter, point, value, now_us);
 	if (starter_points[point].kind == STARTER_KIND_OUTPUT)
 		starter_output_seen(starter, point, now_us);
 }
@@ -151,9 +156,14 @@ void starter_report_miss(struct starter *starter)
 	starter->debt.motor.stop_falters = true;
 }
 
+void starter_report_stray_write(struct starter *starter)
+{
+	starter->debt.motor.stray_write_acts_us = STARTER_NEVER;
+}
+
 void starter_forget(struct starter *starter, enum starter_point point)
 {
-	starter->read_us[point] = STARTER_NEVER;
+	starter_values_set(starter, point, starter->values[point], STARTER_NEVER);
 }
 
 /* A reset and the switch to remote are acknowledged like any write. Only the status tells more. */
@@ -190,7 +200,10 @@ void starter_report_status(struct starter *starter, const struct starter_status 
 	was_silent = starter_is_silent(starter);
 	starter->status_expires_us = expires_us;
 	starter->jobs.silent = false;
+	if (was_silent)
+		starter_values_show_fixed(starter, now_us);
 	starter_take_status(starter, status);
+	starter_trip_seen(starter, was_silent, sampled_us, now_us);
 	if (newly_tripped)
 		starter_control_interrupted(starter, now_us);
 	starter_motor_seen(starter, sampled_us, now_us);

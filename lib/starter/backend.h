@@ -35,6 +35,10 @@ enum starter_result {
 enum starter_access {
 	STARTER_READABLE = 1 << 0,
 	STARTER_WRITABLE = 1 << 1,
+	STARTER_IN_HZ = 1 << 2, /* the backend converts the speed reference by max_frequency */
+	/* The backend is never asked for these. */
+	STARTER_FIXED = 1 << 3,   /* the user has given the value */
+	STARTER_DERIVED = 1 << 4, /* it follows from other points */
 };
 
 /* In rising order. */
@@ -48,7 +52,8 @@ enum starter_urgency {
 
 struct starter_request {
 	enum starter_point point;
-	uint16_t number; /* with POINT_NUMBERED */
+	uint16_t number;   /* with POINT_NUMBERED */
+	const void *place; /* with POINT_REGISTER, in the backend's terms */
 	bool write;
 	int32_t value;
 	uint32_t generation; /* lets the model discard the result of a request it has dropped */
@@ -73,6 +78,7 @@ struct starter_status {
 	bool jogging;
 	bool heating; /* these two energise a motor that is not running */
 	bool holding;
+	bool decelerating;          /* a drive slows, for a stop or for a lower reference */
 	struct starter_fault fault; /* ignored unless tripped */
 	/* 1 << point, for each motion whose bit was high when it was last read. */
 	unsigned high_bits;
@@ -91,6 +97,12 @@ static inline bool starter_status_is_energised(const struct starter_status *stat
  */
 void starter_attach(struct starter *starter, const char *family, uint64_t status_lifetime_us);
 void starter_offer(struct starter *starter, enum starter_point point, unsigned access);
+
+/* Offers a value that the starter cannot tell. */
+void starter_fix(struct starter *starter, enum starter_point point, int32_t value);
+
+/* After all other offers: also offers the points that follow from them. */
+void starter_offer_derived(struct starter *starter);
 
 /* For a starter that is slow to start, or whose line adds `slack_us` to every time limit. */
 void starter_allow(struct starter *starter, uint64_t start_within_us, uint64_t slack_us);
@@ -138,6 +150,9 @@ void starter_report_status(struct starter *starter, const struct starter_status 
 
 /* A request has gone unanswered, or met a busy starter. That is no silence yet. */
 void starter_report_miss(struct starter *starter);
+
+/* A write that may start the motor is unanswered, and may act whenever the starter wakes up. */
+void starter_report_stray_write(struct starter *starter);
 
 /* The starter has stopped answering, or its line is gone. The next status ends the silence. */
 void starter_report_silence(struct starter *starter, uint64_t now_us);

@@ -120,9 +120,11 @@ unsigned starter_queue_reset(struct starter *starter, bool any_cause, uint64_t n
 	const struct starter_status *reported = &starter->reported;
 
 	if (!(starter->control.levels & STARTER_USER_TRIP))
-		starter->control.own_trip = STARTER_CAUSE_NONE;
+		starter_trip_end(starter);
 	starter->debt.failed &= ~(1U << SLOT_START | 1U << SLOT_REMOTE);
 	starter_show_status(starter);
+	if (starter->debt.trip.state == TRIP_HELD)
+		return 0;
 	if (!any_cause && starter->policy.reset_spares_overload && reported->tripped &&
 	    reported->fault.cause == STARTER_CAUSE_OVERLOAD)
 		return 0;

@@ -48,6 +48,7 @@ void starter_restart_control(struct starter *starter, uint64_t now_us)
 	starter_leave(starter, now_us);
 	starter->control.levels = 0;
 	starter_queue_levels(starter, levels, now_us);
+	starter_trip_end(starter);
 	starter_control_init(starter);
 }
 
@@ -76,6 +77,7 @@ static void trip(struct starter *starter, enum starter_cause cause, uint64_t now
 {
 	starter_halt(starter, now_us);
 	starter->control.own_trip = cause;
+	starter_trip_begin(starter, now_us);
 	starter_show_status(starter);
 }
 

@@ -59,6 +59,13 @@ uint64_t starter_motor_advance(struct starter *starter, uint64_t now_us);
 /* motor_watch.c: starter.reported is a new status, which was asked for at `sampled_us`. */
 void starter_motor_seen(struct starter *starter, uint64_t sampled_us, uint64_t now_us);
 
+/* trip.c: passing our own trip on to the starter. */
+void starter_trip_begin(struct starter *starter, uint64_t now_us);
+void starter_trip_end(struct starter *starter);
+/* starter.reported is a new status. It may be the first after a silence. */
+void starter_trip_seen(struct starter *starter, bool was_silent, uint64_t sampled_us,
+                       uint64_t now_us);
+
 /* outputs.c: relays, the emergency mode, analog outputs and the speed reference. */
 unsigned starter_output_give(struct starter *starter, enum starter_point output, int32_t value,
                              uint64_t now_us);
@@ -67,6 +74,8 @@ void starter_output_ended(struct starter *starter, enum starter_point output,
 void starter_output_seen(struct starter *starter, enum starter_point output, uint64_t now_us);
 /* Once the starter holds it, it is no longer written again if someone else changes it. */
 void starter_output_let_go(struct starter *starter, enum starter_point output);
+/* max_frequency has changed, so the same reference may now be another number in the drive. */
+void starter_reference_rescaled(struct starter *starter, uint64_t now_us);
 void starter_outputs_give_again(struct starter *starter, uint64_t now_us);
 
 #endif

@@ -24,6 +24,7 @@ enum starter_client {
 /* Of equally old work, the earlier slot goes first. */
 enum starter_slot {
 	SLOT_STOP,
+	SLOT_TRIP,
 	SLOT_RESET,
 	SLOT_REMOTE,
 	SLOT_OUTPUTS,

@@ -1,5 +1,6 @@
 /* Compares each status with what the motor was told to do, and tells the state machine. */
 #include "starter/debt.h"
+#include "time/compare.h"
 
 /* The longest decel_time. A motor that is still slowing then gets its stop again. */
 #define SLOWING_LIMIT_US 180000000
@@ -21,6 +22,8 @@ static bool is_slowing(const struct starter *starter)
 		return false;
 	if (starter_offers(starter, POINT_STOPPING))
 		return status->stopping;
+	if (starter_offers(starter, POINT_DECELERATING))
+		return status->decelerating && !status->high_bits;
 	return status->running && !status->high_bits && !status->at_speed && motor->was_at_speed;
 }
 
@@ -29,7 +32,7 @@ static void watch_stop(struct starter *starter, uint64_t sampled_us, uint64_t no
 	struct starter_motor *motor = &starter->debt.motor;
 	const bool rests = !starter_status_is_energised(&starter->reported);
 
-	if (rests && sampled_us < motor->start_may_act_us) {
+	if (rests && sampled_us < time_later(motor->start_may_act_us, motor->stray_write_acts_us)) {
 		motor->alarm_us = now_us + STARTER_STOP_ALARM_US + starter->slack_us;
 		return;
 	}
@@ -94,6 +97,8 @@ void starter_motor_seen(struct starter *starter, uint64_t sampled_us, uint64_t n
 	struct starter_motor *motor = &starter->debt.motor;
 
 	motor->was_at_speed |= starter->reported.at_speed;
+	if (motor->stray_write_acts_us == STARTER_NEVER)
+		motor->stray_write_acts_us = now_us + starter->start_within_us;
 	if (starter->reported.tripped || starter_status_shows(&starter->reported, motor->motion))
 		motor->start_may_act_us = 0;
 	if (starter->reported.in_local && starter_jobs_busy(&starter->jobs, SLOT_START)) {

@@ -107,6 +107,15 @@ void starter_output_seen(struct starter *starter, enum starter_point output, uin
 	}
 }
 
+void starter_reference_rescaled(struct starter *starter, uint64_t now_us)
+{
+	const struct starter_level *level = level_of(starter, POINT_SPEED_REFERENCE);
+
+	if (level->is_watched && starter->access[POINT_SPEED_REFERENCE] & STARTER_IN_HZ)
+		starter_command(starter, starter_output_slot(POINT_SPEED_REFERENCE),
+		                POINT_SPEED_REFERENCE, level->wanted, now_us);
+}
+
 void starter_outputs_give_again(struct starter *starter, uint64_t now_us)
 {
 	for (enum starter_point output = POINT_RELAY_1; output <= POINT_SPEED_REFERENCE; output++) {

@@ -28,6 +28,7 @@ enum starter_point_kind {
 	STARTER_KIND_PARAMETER,   /* a setting that the starter keeps */
 	STARTER_KIND_CLOCK,       /* can be set, and runs on by itself */
 	STARTER_KIND_NUMBERED,    /* stands for many settings */
+	STARTER_KIND_REGISTER,    /* likewise, and no file can name it */
 	STARTER_KIND_SIMULATION,  /* a handle on a simulated starter's surroundings */
 };
 

@@ -51,6 +51,7 @@ static enum starter_result forward(struct starter *starter, struct starter_reque
 		if (starter_is_silent(starter))
 			return STARTER_NO_ANSWER;
 		request.number = ask.number;
+		request.place = ask.place;
 		starter_jobs_queue(&starter->jobs, (enum starter_slot)(SLOT_CLIENTS + ask.client),
 		                   request, ask.now_us, starter->slack_us);
 	}
@@ -72,6 +73,10 @@ enum starter_result starter_read(struct starter *starter, enum starter_point poi
 
 	if (!(starter->access[point] & STARTER_READABLE))
 		return STARTER_UNSUPPORTED;
+	if (starter->access[point] & (STARTER_FIXED | STARTER_DERIVED)) {
+		starter_status(starter, ask.now_us);
+		return starter_peek(starter, point, value) ? STARTER_DONE : STARTER_NO_ANSWER;
+	}
 	if (!ask.resumed && is_fresh(starter, point, ask.now_us)) {
 		*value = starter->values[point];
 		return STARTER_DONE;
@@ -91,7 +96,7 @@ enum starter_result starter_write(struct starter *starter, enum starter_point po
 	if (!starter_offers(starter, point))
 		return STARTER_UNSUPPORTED;
 	if (!(starter->access[point] & STARTER_WRITABLE) || starter_point_moves(point) ||
-	    starter_point_stops(point) || info->kind == STARTER_KIND_OUTPUT)
+	    starter_point_stops(point) || point == POINT_TRIP || info->kind == STARTER_KIND_OUTPUT)
 		return STARTER_READ_ONLY;
 	if (value < info->min || value > info->max ||
 	    (info->kind == STARTER_KIND_COUNTER && value != 0))

@@ -95,6 +95,9 @@ enum starter_notice {
 	STARTER_NOTICE_START_EXPIRED = 1 << 16,
 	STARTER_NOTICE_START_BEHIND_STOP = 1 << 17,
 	STARTER_NOTICE_START_LACKS_SPEED = 1 << 18,
+	/* Our own trip has not tripped the starter, because: */
+	STARTER_NOTICE_TRIP_LACKING = 1 << 19,
+	STARTER_NOTICE_TRIP_IGNORED = 1 << 20,
 };
 
 enum starter_trouble {
@@ -134,7 +137,8 @@ struct starter_debt {
 		unsigned motion;   /* of the latest start */
 		bool may_run;      /* a start was sent, and no stop has been confirmed since */
 
-		uint64_t start_may_act_us; /* a start may take effect until then */
+		uint64_t start_may_act_us;    /* a start may take effect until then */
+		uint64_t stray_write_acts_us; /* likewise; STARTER_NEVER until the next status */
 		bool was_cut_short; /* our run has been seen stopping, without a stop from us */
 		uint64_t first_start_fails_us; /* if a second start has followed it */
 		unsigned found_bits; /* the high_bits of a motor that ran when it was first heard */
@@ -159,6 +163,19 @@ struct starter_debt {
 		uint64_t slipped_us;
 	} levels[STARTER_OUTPUT_COUNT];
 
+	/* Our own trip, as it is passed on to the starter. */
+	struct starter_trip {
+		enum {
+			TRIP_NONE,
+			TRIP_DUE,
+			TRIP_SENT,
+			TRIP_HELD,
+		} state;
+		uint64_t sent_us;
+		bool was_ignored;
+		enum starter_cause cause; /* of the starter's trip, for as long as that is ours */
+	} trip;
+
 	unsigned failed;           /* a bit for each command's slot whose last attempt has failed */
 	uint64_t failed_us;        /* when a start, a reset or a switch last failed */
 	enum starter_slot watched; /* a reset or switch whose effect is awaited, or SLOT_COUNT */
@@ -180,6 +197,7 @@ struct starter_ask {
 	bool resumed;
 	uint16_t number; /* with POINT_NUMBERED */
 	uint64_t now_us;
+	const void *place; /* with POINT_REGISTER; it must live as long as the starter */
 };
 
 struct starter {
@@ -201,6 +219,8 @@ struct starter {
 	struct starter_fault last_fault;
 
 	uint8_t access[POINT_COUNT];
+	bool is_watched[POINT_COUNT];
+	unsigned watch_changes; /* counts them, for the backend */
 	struct starter_limits {
 		int32_t min, max;
 	} limits[POINT_COUNT];
@@ -230,6 +250,15 @@ static inline bool starter_offers(const struct starter *starter, enum starter_po
 {
 	return starter->access[point] != 0;
 }
+
+static inline bool starter_is_fixed(const struct starter *starter, enum starter_point point)
+{
+	return starter->access[point] & STARTER_FIXED;
+}
+
+/* The I/O data shows this point. If it is a measurement, the backend reads it more often. */
+void starter_watch(struct starter *starter, enum starter_point point);
+void starter_watch_nothing(struct starter *starter);
 
 /* Never stale: a silent starter is tripped, not ready and not running. */
 static inline const struct starter_status *starter_status(struct starter *starter, uint64_t now_us)
@@ -343,6 +372,12 @@ static inline bool starter_stop_is_undecided(const struct starter *starter)
 	return starter_stop_is_untried(starter) ||
 	       (starter_owes_stop(starter) && !starter->debt.motor.is_overdue &&
 	        !starter_is_silent(starter));
+}
+
+/* True if our own trip has still to be sent to a starter that could take it now. */
+static inline bool starter_trip_is_unsent(const struct starter *starter)
+{
+	return starter_jobs_busy(&starter->jobs, SLOT_TRIP) && !starter->debt.trip.was_ignored;
 }
 
 static inline enum starter_trouble starter_trouble(const struct starter *starter)

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#define FULL_PERCENT 100
+
 void starter_show_status(struct starter *starter)
 {
 	const struct starter_motor *motor = &starter->debt.motor;
@@ -30,6 +32,16 @@ void starter_show_status(struct starter *starter)
 	}
 }
 
+/* Without a flag for it, a full thermal model explains a trip that has no other cause. */
+static bool is_overloaded(const struct starter *starter, const struct starter_status *status)
+{
+	int32_t thermal;
+
+	if (starter_offers(starter, POINT_OVERLOAD_LOCKOUT))
+		return status->overload_lockout;
+	return starter_peek(starter, POINT_THERMAL, &thermal) && thermal >= FULL_PERCENT;
+}
+
 void starter_take_status(struct starter *starter, const struct starter_status *status)
 {
 	struct starter_status *reported = &starter->reported;
@@ -42,7 +54,7 @@ void starter_take_status(struct starter *starter, const struct starter_status *s
 	if (!status->tripped)
 		reported->fault = (struct starter_fault){ 0 };
 	else if (status->fault.cause <= STARTER_CAUSE_UNKNOWN)
-		reported->fault.cause = status->overload_lockout || was_overload
+		reported->fault.cause = is_overloaded(starter, status) || was_overload
 		                                ? STARTER_CAUSE_OVERLOAD
 		                                : STARTER_CAUSE_UNKNOWN;
 }

@@ -68,6 +68,8 @@ static bool parse_point(const char *word, enum starter_point *point, struct prob
 	struct suggestion suggestion = { .typed = word };
 
 	for (*point = 0; *point < POINT_COUNT; (*point)++) {
+		if (*point == POINT_REGISTER)
+			continue;
 		if (strcasecmp(starter_points[*point].name, word) == 0)
 			return true;
 		suggest_consider(&suggestion, starter_points[*point].name);

@@ -1,11 +1,18 @@
 #include "common/map/entry.h"
 
+#include "common/map/cause_flags.h"
 #include "common/map/register.h"
+#include "common/map/sequence.h"
 
 #include <math.h>
 
 #define WORD_BITS 16
 #define FINEST_SCALE 1000000
+#define LONGEST_PULSE_MS 500
+#define SHORTEST_KEEP_ALIVE_MS 100
+#define LONGEST_KEEP_ALIVE_MS 60000
+/* A point with no more values than this is a state or a switch, which one bit can show. */
+#define FEW_VALUES 3
 /* The end of 2063: 64 years, of which 16 are leap years. */
 #define TASK_LAST_SECOND ((64 * 365 + 16) * 86400 - 1)
 
@@ -13,10 +20,11 @@ enum type {
 	TYPE_U16,
 	TYPE_S16,
 	TYPE_U32,
-	TYPE_S32
+	TYPE_S32,
+	TYPE_F32,
 };
 
-static const char *const type_names[] = { "u16", "s16", "u32", "s32", NULL };
+static const char *const type_names[] = { "u16", "s16", "u32", "s32", "f32", NULL };
 static const char *const order_names[] = { "high-first", "low-first", NULL };
 
 /* What an entry is for decides which keys it may have. */
@@ -28,10 +36,17 @@ enum role {
 	METER = 1 << 4,
 	SETTING = 1 << 5,
 	NUMBERED = 1 << 6,
-	THE_STOP = 1 << 7, /* in addition to COMMAND */
+	RAW = 1 << 7, /* POINT_REGISTER */
+
+	/* In addition to one of those. */
+	THE_STOP = 1 << 8,
+	THE_KEEP_ALIVE = 1 << 9,
+	THE_CAUSE = 1 << 10,
+	PULSED = 1 << 11,
+	RELATIVE = 1 << 12,
 
 	NUMBER = METER | SETTING,
-	WRITTEN = COMMAND | OUTPUT | SETTING | NUMBERED,
+	WRITTEN = COMMAND | OUTPUT | SETTING | NUMBERED | RAW,
 	ANY = WRITTEN | FLAG | FAULT | METER,
 };
 
@@ -40,7 +55,7 @@ struct form {
 	enum type type;
 	unsigned word_order, function;
 	uint8_t bit;
-	uint16_t value, set_mask, clear_mask, stride, blind;
+	uint16_t value, set_mask, clear_mask, stride, blind, mask, pulse_ms, every_ms;
 	double scale, min, max;
 	bool read_only, read_back, unconfirmed;
 };
@@ -52,29 +67,62 @@ static const struct {
 	{ { "register", SETTING_OTHER, .required = true }, ANY },
 	{ { "bit", SETTING_INTEGER(struct form, bit, 0, WORD_BITS - 1) },
 	  ANY & ~(FAULT | NUMBERED) },
-	{ { "bits", SETTING_LIST }, FLAG | FAULT | NUMBER },
-	{ { "type", SETTING_CHOICE(struct form, type, type_names) }, NUMBER | NUMBERED },
+	{ { "bits", SETTING_LIST }, FLAG | FAULT | NUMBER | RAW },
+	{ { "type", SETTING_CHOICE(struct form, type, type_names) },
+	  NUMBER | NUMBERED | RAW | THE_CAUSE },
 	{ { "word_order", SETTING_CHOICE(struct form, word_order, order_names) },
-	  NUMBER | NUMBERED },
+	  NUMBER | NUMBERED | RAW | THE_CAUSE },
 	{ { "scale", SETTING_NUMBER(struct form, scale, 1.0 / FINEST_SCALE, FINEST_SCALE) },
-	  NUMBER },
+	  NUMBER | RAW },
+	{ { "unit", SETTING_OTHER }, RELATIVE },
 	{ { "min", SETTING_NUMBER(struct form, min, INT32_MIN, INT32_MAX) }, SETTING },
 	{ { "max", SETTING_NUMBER(struct form, max, INT32_MIN, INT32_MAX) }, SETTING },
 	{ { "enable", SETTING_OTHER }, SETTING },
-	{ { "read_only", SETTING_BOOL(struct form, read_only) }, SETTING | NUMBERED },
+	{ { "read_only", SETTING_BOOL(struct form, read_only) }, SETTING | NUMBERED | RAW },
 	{ { "read_back", SETTING_BOOL(struct form, read_back) }, WRITTEN & ~COMMAND },
 	{ { "numbers", SETTING_LIST, .required = true }, NUMBERED },
 	{ { "stride", SETTING_INTEGER(struct form, stride, 1, UINT16_MAX) }, NUMBERED },
-	{ { "value", SETTING_INTEGER(struct form, value, 0, UINT16_MAX) }, COMMAND },
+	{ { "value", SETTING_INTEGER(struct form, value, 0, UINT16_MAX) }, COMMAND | FLAG },
+	{ { "sequence", SETTING_LIST }, COMMAND },
+	{ { "pulse_ms", SETTING_INTEGER(struct form, pulse_ms, 1, LONGEST_PULSE_MS) }, PULSED },
+	{ { "every_ms",
+	    SETTING_INTEGER(struct form, every_ms, SHORTEST_KEEP_ALIVE_MS, LONGEST_KEEP_ALIVE_MS),
+	    .required = true },
+	  THE_KEEP_ALIVE },
 	{ { "blind", SETTING_INTEGER(struct form, blind, 0, UINT16_MAX) }, THE_STOP },
 	{ { "values", SETTING_LIST }, FLAG | METER },
+	{ { "mask", SETTING_INTEGER(struct form, mask, 1, UINT16_MAX) }, FLAG | METER },
+	{ { "flags", SETTING_GROUP }, THE_CAUSE },
 	{ { "function", SETTING_INTEGER(struct form, function, 5, 16) }, WRITTEN },
-	{ { "set_mask", SETTING_INTEGER(struct form, set_mask, 0, UINT16_MAX) }, WRITTEN },
-	{ { "clear_mask", SETTING_INTEGER(struct form, clear_mask, 0, UINT16_MAX) }, WRITTEN },
-	{ { "unconfirmed", SETTING_BOOL(struct form, unconfirmed) }, ANY },
+	{ { "set_mask", SETTING_INTEGER(struct form, set_mask, 0, UINT16_MAX) }, WRITTEN & ~RAW },
+	{ { "clear_mask", SETTING_INTEGER(struct form, clear_mask, 0, UINT16_MAX) },
+	  WRITTEN & ~RAW },
+	{ { "unconfirmed", SETTING_BOOL(struct form, unconfirmed) }, ANY & ~RAW },
 };
 
 #define KEY_COUNT (sizeof(keys) / sizeof(keys[0]))
+
+/* The points that a starter may give in another unit, and what it takes to convert that. */
+static const struct relation {
+	enum starter_point point, basis;
+	const char *unit;
+} relations[] = {
+	{ POINT_SPEED_REFERENCE, POINT_MAX_FREQUENCY, "Hz" },
+	{ POINT_OUTPUT_FREQUENCY, POINT_MAX_FREQUENCY, "%" },
+	{ POINT_CURRENT, POINT_MOTOR_FLA, "%" },
+	{ POINT_CURRENT_L1, POINT_MOTOR_FLA, "%" },
+	{ POINT_CURRENT_L2, POINT_MOTOR_FLA, "%" },
+	{ POINT_CURRENT_L3, POINT_MOTOR_FLA, "%" },
+	{ POINT_GROUND_CURRENT, POINT_MOTOR_FLA, "%" },
+};
+
+static const struct relation *relation_of(enum starter_point point)
+{
+	for (size_t i = 0; i < sizeof(relations) / sizeof(relations[0]); i++)
+		if (relations[i].point == point)
+			return &relations[i];
+	return NULL;
+}
 
 struct reader {
 	const config_setting_t *group;
@@ -99,9 +147,21 @@ static enum role role_of(enum starter_point point)
 		return METER;
 	case STARTER_KIND_NUMBERED:
 		return NUMBERED;
+	case STARTER_KIND_REGISTER:
+		return RAW;
 	default:
 		return SETTING;
 	}
+}
+
+static unsigned further_roles(enum starter_point point)
+{
+	const bool is_pulsed = role_of(point) == COMMAND && !starter_point_stops(point);
+
+	return (point == POINT_STOP ? THE_STOP : 0U) |
+	       (point == POINT_KEEP_ALIVE ? THE_KEEP_ALIVE : 0U) |
+	       (point == POINT_FAULT_CAUSE ? THE_CAUSE : 0U) | (is_pulsed ? PULSED : 0U) |
+	       (relation_of(point) ? RELATIVE : 0U);
 }
 
 static const config_setting_t *member(const struct reader *reader, const char *key)
@@ -120,7 +180,7 @@ static bool refuse(const struct reader *reader, const char *key, const char *why
 static bool read_form(struct reader *reader)
 {
 	struct setting_key allowed[KEY_COUNT + 1] = { 0 };
-	const unsigned roles = reader->role | (reader->point == POINT_STOP ? THE_STOP : 0);
+	const unsigned roles = reader->role | further_roles(reader->point);
 	size_t count = 0;
 
 	for (size_t i = 0; i < KEY_COUNT; i++)
@@ -158,7 +218,8 @@ static bool read_bits(const struct reader *reader, struct modbus_field *field)
 static bool refuse_form(const struct reader *reader, const char *why)
 {
 	static const char *const names[] = { "bit",    "bits",   "type",     "word_order",
-		                             "values", "enable", "function", "stride" };
+		                             "values", "enable", "function", "stride",
+		                             "mask",   "value",  "unit" };
 
 	for (size_t i = 0; i < sizeof(names) / sizeof(names[0]); i++)
 		if (member(reader, names[i]))
@@ -192,30 +253,51 @@ static bool read_task(const struct reader *reader)
 		"remove this key; a value in a fieldbus task is always a signed 32-bit number");
 }
 
-static bool read_either_bit(const struct reader *reader)
+static bool read_row_of_bits(const struct reader *reader)
 {
 	struct modbus_field *field = &reader->entry->field;
 
-	field->width = 2 * WORD_BITS;
 	if (!map_file_get_range(member(reader, "register"), &field->span, reader->problem))
 		return false;
-	if (!modbus_table_holds_bits(field->span.table) || field->span.count != 2)
-		return refuse(reader, "register", "a range must be two coils or discrete inputs");
-	return refuse_form(reader,
-	                   "remove this key; a flag that is a range of two bits cannot have it");
+	if (!modbus_table_holds_bits(field->span.table) || field->span.count < 2 ||
+	    field->span.count > MODBUS_FIELD_MAX_WORDS)
+		return refuse(reader, "register",
+		              "a range must be 2 to 32 coils or discrete inputs");
+	field->width = (uint8_t)field->span.count;
+	return refuse_form(reader, "remove this key; a range of bits cannot have it");
+}
+
+/* Most often an address on the wire, such as 12289, has been typed as a vendor's number. */
+static bool check_width(const struct reader *reader)
+{
+	const struct starter_point_info *info = &starter_points[reader->point];
+	const struct modbus_field *field = &reader->entry->field;
+
+	if (field->width > 1 || !(reader->role & (NUMBER | FAULT)) || info->max <= FEW_VALUES ||
+	    reader->point == POINT_DIGITAL_INPUTS || member(reader, "flags"))
+		return true;
+	if (!modbus_table_holds_bits(field->span.table))
+		return refuse(reader, member(reader, "bit") ? "bit" : "bits",
+		              "this point is a number, and does not fit in a single bit");
+	return refuse(
+		reader, "register",
+		"this point is a number, but that is a coil or discrete input, which is a single "
+		"bit; if the manual gives the address on the wire, write \"holding ADDRESS\" or "
+		"\"input ADDRESS\"");
 }
 
 static bool read_field(const struct reader *reader)
 {
 	struct modbus_field *field = &reader->entry->field;
 	const enum type type = reader->form.type;
-	const bool is_pair = type == TYPE_U32 || type == TYPE_S32;
+	const bool is_pair = type >= TYPE_U32;
 	const bool is_part = member(reader, "bit") || member(reader, "bits");
 
 	if (map_file_is_task(member(reader, "register")))
 		return read_task(reader);
-	if (reader->role == FLAG && map_file_is_range(member(reader, "register")))
-		return read_either_bit(reader);
+	if ((reader->role == FLAG || member(reader, "flags")) &&
+	    map_file_is_range(member(reader, "register")))
+		return read_row_of_bits(reader);
 	if (!map_file_get_register(member(reader, "register"), &field->span, reader->problem))
 		return false;
 	if (is_pair != (member(reader, "word_order") != NULL))
@@ -223,6 +305,7 @@ static bool read_field(const struct reader *reader)
 		              "a 32-bit type needs word_order = \"high-first\" or \"low-first\", "
 		              "and no other type may have word_order");
 	field->is_signed = type == TYPE_S16 || type == TYPE_S32;
+	field->is_float = type == TYPE_F32;
 	field->low_word_first = reader->form.word_order;
 	field->shift = reader->form.bit;
 	field->width = is_part ? 1 : WORD_BITS;
@@ -259,7 +342,7 @@ static bool read_writing(const struct reader *reader)
 
 	if (!is_writable(field->span.table))
 		return refuse(reader, "register",
-		              reader->role & (SETTING | NUMBERED)
+		              reader->role & (SETTING | NUMBERED | RAW)
 		                      ? "an input register or discrete input cannot be written; "
 		                        "add read_only = true"
 		                      : "an input register or discrete input cannot be written; "
@@ -282,10 +365,21 @@ static bool read_writing(const struct reader *reader)
 	return true;
 }
 
+static bool read_sequence(const struct reader *reader)
+{
+	if (member(reader, "value") || reader->entry->field.width == 1)
+		return refuse(reader, "sequence",
+		              "a sequence writes whole words to a holding register; it cannot have "
+		              "bit or value");
+	return map_file_read_sequence(member(reader, "sequence"), reader->point, reader->map,
+	                              reader->problem);
+}
+
 static bool read_command(const struct reader *reader)
 {
 	struct modbus_entry *entry = reader->entry;
 	const bool has_value = member(reader, "value");
+	const bool is_held = starter_point_moves(reader->point) || entry->field.width > 1;
 
 	entry->access = STARTER_WRITABLE;
 	entry->command = has_value ? reader->form.value : 1;
@@ -293,8 +387,18 @@ static bool read_command(const struct reader *reader)
 	if (member(reader, "blind") && !modbus_field_is_partial(&entry->field))
 		return refuse(reader, "blind",
 		              "only a stop that is one bit of a register can have this key");
+	entry->pulse_ms = reader->form.pulse_ms;
+	entry->every_ms = reader->form.every_ms;
+	if (member(reader, "sequence"))
+		return read_sequence(reader);
+	if (entry->pulse_ms && is_held)
+		return refuse(reader, "pulse_ms",
+		              "this command is no pulse; only a sequence, or a bit that is set and "
+		              "cleared again, can have this key");
+	entry->repeats = reader->point == POINT_KEEP_ALIVE && !has_value && !member(reader, "bit");
 	if (entry->field.width > 1)
-		return has_value || refuse(reader, "value", "a command needs a bit or a value");
+		return has_value || entry->repeats ||
+		       refuse(reader, "value", "a command needs a bit, a value or a sequence");
 	if (reader->point == POINT_LOCAL)
 		return entry->command <= 1 || refuse(reader, "value", "expected 0 or 1");
 	if (starter_point_stops(reader->point))
@@ -305,25 +409,43 @@ static bool read_command(const struct reader *reader)
 	              "this command acts when its bit rises to 1; remove value, or set it to 1");
 }
 
+static bool add_state(const struct reader *reader, const config_setting_t *setting, int64_t highest)
+{
+	struct modbus_entry *entry = reader->entry;
+	int64_t value = 0;
+
+	if (!settings_get_integer(setting, 0, highest, &value, reader->problem))
+		return false;
+	if (entry->mask && value & ~(int64_t)entry->mask)
+		return settings_fail(
+			setting, reader->problem,
+			"0x%X has a bit that is not in the mask, so it would never match",
+			(unsigned)value);
+	entry->states[entry->state_count++] = (uint16_t)value;
+	return true;
+}
+
 static bool read_states(const struct reader *reader)
 {
 	const config_setting_t *values = member(reader, "values");
 	struct modbus_entry *entry = reader->entry;
 	const int64_t highest = ((INT64_C(1) << entry->field.width) - 1) & UINT16_MAX;
 
+	entry->mask = reader->form.mask;
+	if (entry->mask > highest || (entry->field.span.count > 1 && (entry->mask || values)))
+		return refuse(reader, entry->mask ? "mask" : "values",
+		              "does not suit the width of this entry");
+	if (reader->role == FLAG && member(reader, "value"))
+		return values ? refuse(reader, "value", "expected either value or values")
+		              : add_state(reader, member(reader, "value"), highest);
 	if (!values)
 		return true;
 	if (settings_count(values) < 1 || settings_count(values) > MODBUS_MAP_MAX_STATES)
 		return settings_fail(values, reader->problem, "expected 1 to %d values",
 		                     MODBUS_MAP_MAX_STATES);
-	for (unsigned i = 0; i < settings_count(values); i++) {
-		int64_t value = 0;
-
-		if (!settings_get_integer(settings_at(values, i), 0, highest, &value,
-		                          reader->problem))
+	for (unsigned i = 0; i < settings_count(values); i++)
+		if (!add_state(reader, settings_at(values, i), highest))
 			return false;
-		entry->states[entry->state_count++] = (uint16_t)value;
-	}
 	return true;
 }
 
@@ -348,6 +470,32 @@ static bool read_scale(const struct reader *reader)
 		}
 	}
 	return refuse(reader, "scale", "too many digits; expected at most six decimals");
+}
+
+static bool read_unit(const struct reader *reader)
+{
+	const struct relation *relation = relation_of(reader->point);
+	struct modbus_entry *entry = reader->entry;
+	unsigned is_relative = 0;
+
+	if (!member(reader, "unit"))
+		return true;
+	if (!settings_get_choice(member(reader, "unit"),
+	                         (const char *const[]){ starter_points[reader->point].unit,
+	                                                relation->unit, NULL },
+	                         &is_relative, reader->problem))
+		return false;
+	if (!is_relative)
+		return true;
+	entry->has_basis = true;
+	entry->basis = relation->basis;
+	if (reader->form.read_only || entry->has_enable)
+		return refuse(reader, "unit", "cannot be used with read_only or enable");
+	return (entry->multiplier <= MODBUS_BASIS_SCALE_LIMIT &&
+	        entry->divisor <= MODBUS_BASIS_SCALE_LIMIT) ||
+	       refuse(reader, "scale",
+	              "too many digits for this unit; give at most four that are not 0, and five "
+	              "decimals");
 }
 
 /* min and max can only narrow the point's own range, even if the starter takes more. */
@@ -412,7 +560,7 @@ static bool read_numbers(const struct reader *reader)
 	return true;
 }
 
-static bool read_entry(struct reader *reader)
+static bool read_entry(struct reader *reader, bool may_be_written)
 {
 	const struct starter_point_info *info = &starter_points[reader->point];
 
@@ -422,16 +570,20 @@ static bool read_entry(struct reader *reader)
 	*reader->entry = (struct modbus_entry){ .access = STARTER_READABLE,
 		                                .min = info->min,
 		                                .max = info->max };
-	if (!read_form(reader) || !read_field(reader))
+	if (!read_form(reader) || !read_field(reader) || !check_width(reader))
 		return false;
 	reader->entry->unconfirmed = reader->form.unconfirmed;
-	if (reader->role & WRITTEN && !reader->form.read_only && !read_writing(reader))
+	if (reader->role & WRITTEN && may_be_written && !reader->form.read_only &&
+	    !read_writing(reader))
 		return false;
 	if ((reader->role == COMMAND && !read_command(reader)) ||
 	    (reader->role == NUMBERED && !read_numbers(reader)))
 		return false;
+	if (reader->point == POINT_FAULT_CAUSE &&
+	    !map_file_read_cause_flags(reader->group, reader->map, reader->problem))
+		return false;
 	return read_states(reader) && read_scale(reader) && read_limits(reader) &&
-	       read_enable(reader);
+	       read_enable(reader) && read_unit(reader);
 }
 
 bool map_file_read_entry(const config_setting_t *group, enum starter_point point,
@@ -441,7 +593,18 @@ bool map_file_read_entry(const config_setting_t *group, enum starter_point point
 	                                    .point = point,
 	                                    .map = map,
 	                                    .entry = &map->entries[point],
-	                                    .problem = problem });
+	                                    .problem = problem },
+	                  true);
+}
+
+bool map_file_read_register(const config_setting_t *group, bool is_settable,
+                            struct modbus_entry *entry, struct problem *problem)
+{
+	return read_entry(&(struct reader){ .group = group,
+	                                    .point = POINT_REGISTER,
+	                                    .entry = entry,
+	                                    .problem = problem },
+	                  is_settable);
 }
 
 bool map_file_read_switch(const config_setting_t *group, struct modbus_entry *entry,
@@ -451,7 +614,7 @@ bool map_file_read_switch(const config_setting_t *group, struct modbus_entry *en
 		.group = group, .point = POINT_RELAY_1, .entry = entry, .problem = problem
 	};
 
-	if (!read_entry(&reader))
+	if (!read_entry(&reader, true))
 		return false;
 	entry->command = 1;
 	return entry->field.width == 1 || refuse(&reader, "register", "expected a coil, or a bit");

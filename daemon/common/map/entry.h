@@ -9,6 +9,10 @@
 bool map_file_read_entry(const config_setting_t *group, enum starter_point point,
                          struct modbus_map *map, struct problem *problem);
 
+/* Reads a register that is no point, for POINT_REGISTER. Its value is raw x scale, rounded. */
+bool map_file_read_register(const config_setting_t *group, bool is_settable,
+                            struct modbus_entry *entry, struct problem *problem);
+
 /* Reads a bit that is not a point, such as control_enable. It has the keys of a relay. */
 bool map_file_read_switch(const config_setting_t *group, struct modbus_entry *entry,
                           struct problem *problem);

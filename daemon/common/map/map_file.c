@@ -1,8 +1,10 @@
 #include "common/map/map_file.h"
 
 #include "common/file/data_path.h"
+#include "common/map/cause_flags.h"
 #include "common/map/points.h"
 #include "common/map/register.h"
+#include "common/map/values.h"
 #include "common/message/problem.h"
 
 #include <ctype.h>
@@ -87,6 +89,24 @@ static bool read_blocks(const config_setting_t *blocks, struct modbus_map *map,
 	return true;
 }
 
+/* The list adds to that of the base, since what can move the motor there still can. */
+static bool read_protected(const config_setting_t *list, struct modbus_map *map,
+                           struct problem *problem)
+{
+	if (map->protected_count + settings_count(list) > MODBUS_MAP_MAX_PROTECTED)
+		return settings_fail(list, problem, "more than %d entries",
+		                     MODBUS_MAP_MAX_PROTECTED);
+	for (unsigned i = 0; i < settings_count(list); i++) {
+		const config_setting_t *item = settings_at(list, i);
+		struct modbus_span *span = &map->protected[map->protected_count++];
+
+		if (!(map_file_is_range(item) ? map_file_get_range
+		                              : map_file_get_register)(item, span, problem))
+			return false;
+	}
+	return true;
+}
+
 static bool add_fault(const config_setting_t *setting, enum starter_cause cause,
                       struct modbus_map *map, struct problem *problem)
 {
@@ -112,11 +132,7 @@ static bool add_fault(const config_setting_t *setting, enum starter_cause cause,
 static bool read_codes(const config_setting_t *codes, struct modbus_map *map,
                        struct problem *problem)
 {
-	struct setting_key keys[STARTER_CAUSE_COUNT] = { 0 };
-
-	for (enum starter_cause cause = STARTER_CAUSE_UNKNOWN; cause < STARTER_CAUSE_COUNT; cause++)
-		keys[cause - 1] = (struct setting_key){ starter_cause_names[cause], SETTING_LIST };
-	if (!settings_read(codes, keys, NULL, problem))
+	if (!map_file_check_causes(codes, problem))
 		return false;
 	if (codes && !map->entries[POINT_FAULT_CODE].access)
 		return settings_fail(codes, problem,
@@ -147,6 +163,8 @@ static bool read_layer(const struct settings *settings, struct modbus_map *map,
 		{ "mailbox", SETTING_GROUP },
 		{ "blocks", SETTING_LIST },
 		{ "faults", SETTING_GROUP },
+		{ "protected", SETTING_LIST },
+		{ "fixed", SETTING_GROUP },
 		{ 0 },
 	};
 	static const struct setting_key fault_keys[] = {
@@ -162,6 +180,8 @@ static bool read_layer(const struct settings *settings, struct modbus_map *map,
 	       (settings_member(root, "points") || settings_member(root, "base") ||
 	        settings_fail(root, problem, "points is missing")) &&
 	       map_file_read_points(root, map, problem) &&
+	       map_file_read_fixed(settings_member(root, "fixed"), map, problem) &&
+	       read_protected(settings_member(root, "protected"), map, problem) &&
 	       read_blocks(settings_member(root, "blocks"), map, problem) &&
 	       settings_read(faults, fault_keys, map, problem) &&
 	       read_codes(settings_member(faults, "codes"), map, problem);

@@ -26,7 +26,31 @@ static bool disturbs(const struct modbus_entry *a, const struct modbus_entry *b)
 
 static bool collide(const struct modbus_entry *a, const struct modbus_entry *b)
 {
-	return a->access & b->access & STARTER_WRITABLE && (disturbs(a, b) || disturbs(b, a));
+	return a->access & b->access & STARTER_WRITABLE && !a->repeats && !b->repeats &&
+	       (disturbs(a, b) || disturbs(b, a));
+}
+
+static bool writes_word(const struct modbus_map *map, enum starter_point command, uint16_t word)
+{
+	const struct modbus_sequence *sequence = &map->sequences[command];
+
+	for (unsigned i = 0; i < sequence->count; i++)
+		if (!sequence->items[i].mask && sequence->items[i].word == word)
+			return true;
+	return map->entries[command].command == word;
+}
+
+/* Sequences may share the words that lead up to a command, but never one that starts the motor. */
+static bool have_other_words(const struct modbus_map *map, enum starter_point a,
+                             enum starter_point b)
+{
+	const uint16_t first = map->entries[a].command, second = map->entries[b].command;
+
+	if (starter_point_moves(a) && writes_word(map, b, first))
+		return false;
+	if (starter_point_moves(b) && writes_word(map, a, second))
+		return false;
+	return first != second || map->sequences[a].count > 1 || map->sequences[b].count > 1;
 }
 
 /* Two commands may share bits if their values or masks differ. `a` comes before `b`. */
@@ -39,10 +63,15 @@ static bool are_alternatives(const struct modbus_map *map, enum starter_point a,
 	if (starter_points[b].kind != STARTER_KIND_COMMAND ||
 	    bits_of(&first->field) != bits_of(&second->field))
 		return false;
+	/* These go out unasked, also while the motor runs, and must not replace its command. */
+	if (b == POINT_KEEP_ALIVE || b == POINT_APPLY_PARAMETERS)
+		return false;
+	if (first->field.width > 1)
+		return have_other_words(map, a, b);
 	if (first->command == second->command)
 		return starter_point_moves(b) && (first->set_mask & second->clear_mask ||
 		                                  first->clear_mask & second->set_mask);
-	return first->field.width > 1 || (starter_point_moves(a) && b == POINT_STOP) ||
+	return (starter_point_moves(a) && b == POINT_STOP) ||
 	       (a == POINT_REMOTE && b == POINT_LOCAL);
 }
 
@@ -86,11 +115,12 @@ static bool find_point(const config_setting_t *group, enum starter_point *point,
 	struct suggestion suggestion = { .typed = config_setting_name(group) };
 
 	for (*point = 0; *point < POINT_COUNT; ++*point)
-		if (strcmp(suggestion.typed, starter_points[*point].name) == 0)
+		if (*point != POINT_REGISTER &&
+		    strcmp(suggestion.typed, starter_points[*point].name) == 0)
 			return true;
-	for (*point = 0; *point < POINT_COUNT; ++*point) {
-		suggest_consider(&suggestion, starter_points[*point].name);
-	}
+	for (*point = 0; *point < POINT_COUNT; ++*point)
+		if (*point != POINT_REGISTER)
+			suggest_consider(&suggestion, starter_points[*point].name);
 	settings_fail(group, problem, "not a point of devicenet-map(5)");
 	suggest_append(&suggestion, problem);
 	return false;
@@ -126,6 +156,18 @@ static bool check_whole(const config_setting_t *points, const struct modbus_map 
 	    !modbus_span_overlaps(&quick->span, &entries[POINT_STOP].field.span))
 		return settings_fail(points, problem,
 		                     "the bit of quick_stop must be in the register of stop");
+	if (entries[POINT_TRIP].access && !entries[POINT_FAULT_RESET].access)
+		return settings_fail(points, problem, "a map with trip needs fault_reset");
+	if (modbus_map_is_bit(map, POINT_APPLY_PARAMETERS))
+		return settings_fail(points, problem, "apply_parameters must be a whole register");
+	for (enum starter_point point = 0; point < POINT_COUNT; point++)
+		if (entries[point].has_basis &&
+		    entries[entries[point].basis].field.span.table == MODBUS_TABLE_TASKS)
+			return settings_fail(
+				points, problem,
+				"the unit of %s needs %s in a register, or as a fixed value",
+				starter_points[point].name,
+				starter_points[entries[point].basis].name);
 	if (modbus_map_has_own_bit(map, POINT_LOCAL) && !entries[POINT_LOCAL].command)
 		return settings_fail(
 			points, problem,
@@ -201,6 +243,14 @@ static bool check_tasks(const config_setting_t *points, const struct modbus_map 
 	       check_free(points, "mailbox", &toggle, map, problem);
 }
 
+static void remove_point(struct modbus_map *map, enum starter_point point)
+{
+	map->entries[point] = (struct modbus_entry){ 0 };
+	map->fixed[point].is_given = false;
+	if (point < MODBUS_COMMAND_COUNT)
+		map->sequences[point].count = 0;
+}
+
 bool map_file_read_points(const config_setting_t *root, struct modbus_map *map,
                           struct problem *problem)
 {
@@ -212,7 +262,7 @@ bool map_file_read_points(const config_setting_t *root, struct modbus_map *map,
 	/* Remove the replaced entries first, so that one may move to where the base had another. */
 	for (enum starter_point point = 0; point < POINT_COUNT; point++)
 		if (settings_member(points, starter_points[point].name))
-			map->entries[point] = (struct modbus_entry){ 0 };
+			remove_point(map, point);
 	for (unsigned i = 0; i < settings_count(points); i++)
 		if (!read_point(settings_at(points, i), map, problem))
 			return false;

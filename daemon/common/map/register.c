@@ -68,13 +68,13 @@ static const char *parse_vendor_number(const char *text, struct modbus_span *spa
 	return NULL;
 }
 
-static bool parse(const config_setting_t *setting, bool is_range, struct modbus_span *span)
+static bool parse(const char *text, bool is_range, struct modbus_span *span)
 {
 	const char *(*parse_number)(const char *, struct modbus_span *) = parse_vendor_number;
-	const char *text = config_setting_get_string(setting);
 	const char *after_table;
 	struct modbus_span last;
 
+	*span = (struct modbus_span){ 0 };
 	if (!text)
 		return false;
 	text = skip_blanks(text);
@@ -92,11 +92,15 @@ static bool parse(const config_setting_t *setting, bool is_range, struct modbus_
 	       span->count != 0;
 }
 
+bool map_file_parse_register(const char *text, struct modbus_span *span)
+{
+	return parse(text, false, span);
+}
+
 bool map_file_get_register(const config_setting_t *setting, struct modbus_span *span,
                            struct problem *problem)
 {
-	*span = (struct modbus_span){ 0 };
-	return parse(setting, false, span) ||
+	return parse(config_setting_get_string(setting), false, span) ||
 	       settings_fail(setting, problem,
 	                     "not a register; expected, in quotes, a number of five or six digits "
 	                     "such as \"40020\", or coil, discrete, input or holding with an "
@@ -106,8 +110,7 @@ bool map_file_get_register(const config_setting_t *setting, struct modbus_span *
 bool map_file_get_range(const config_setting_t *setting, struct modbus_span *span,
                         struct problem *problem)
 {
-	*span = (struct modbus_span){ 0 };
-	return parse(setting, true, span) ||
+	return parse(config_setting_get_string(setting), true, span) ||
 	       settings_fail(setting, problem,
 	                     "not a range; expected the first and last of up to 65535 registers in "
 	                     "one table, such as \"40020-40024\" or \"holding 19-23\"");

@@ -7,7 +7,8 @@
 
 #define MAP_FILE_REGISTER_SIZE 40
 
-/* One register. */
+/* One register. The first form takes NULL, and gives no reason. */
+bool map_file_parse_register(const char *text, struct modbus_span *span);
 bool map_file_get_register(const config_setting_t *setting, struct modbus_span *span,
                            struct problem *problem);
 

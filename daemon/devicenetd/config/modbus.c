@@ -1,6 +1,7 @@
 #include "devicenetd/config/modbus.h"
 
 #include "common/map/map_file.h"
+#include "common/map/values.h"
 #include "common/message/log.h"
 #include "common/message/problem.h"
 #include "common/settings/text.h"
@@ -31,6 +32,7 @@ static const struct setting_key uart_keys[] = {
 	{ "unit", SETTING_INTEGER(CONFIG, unit, 1, UNIT_MAX) },
 	{ "timeout_ms", SETTING_INTEGER(CONFIG, timeout_ms, TIMEOUT_MIN_MS, TIMEOUT_MAX_MS) },
 	{ "retries", SETTING_INTEGER(CONFIG, retries, 0, RETRIES_MAX) },
+	{ "fixed", SETTING_GROUP },
 	{ "device", SETTING_STRING(CONFIG, device), .required = true },
 	{ "baud", SETTING_INTEGER(CONFIG, serial.baud, 1200, 230400) },
 	{ "parity", SETTING_CHOICE(CONFIG, serial.parity, serial_parity_names) },
@@ -47,6 +49,7 @@ static const struct setting_key can_keys[] = {
 	{ "unit", SETTING_INTEGER(CONFIG, unit, 1, UNIT_MAX) },
 	{ "timeout_ms", SETTING_INTEGER(CONFIG, timeout_ms, TIMEOUT_MIN_MS, TIMEOUT_MAX_MS) },
 	{ "retries", SETTING_INTEGER(CONFIG, retries, 0, RETRIES_MAX) },
+	{ "fixed", SETTING_GROUP },
 	{ "interface", SETTING_STRING(CONFIG, interface), .required = true },
 	{ 0 },
 };
@@ -92,6 +95,24 @@ static const struct modbus_loaded_map *load_once(const char *path, struct modbus
 	return loaded;
 }
 
+/* The fixed values are the node's own, so it gets a copy of the map. */
+static bool read_fixed(const config_setting_t *group, struct modbus_maps *maps,
+                       struct modbus_backend_config *config, struct problem *problem)
+{
+	struct modbus_loaded_map *copy;
+
+	if (!group)
+		return true;
+	copy = calloc(1, sizeof(*copy));
+	if (!copy)
+		return settings_fail(group, problem, "out of memory");
+	copy->map = *config->map;
+	copy->next = maps->first;
+	maps->first = copy;
+	config->map = &copy->map;
+	return map_file_read_fixed(group, &copy->map, problem);
+}
+
 static bool read_link(const config_setting_t *group, struct modbus_backend_config *config,
                       struct problem *problem)
 {
@@ -132,7 +153,7 @@ bool modbus_config_read(const config_setting_t *group, const char *config_path,
 		return false;
 	config->map = &loaded->map;
 	config->map_text = loaded->text;
-	return true;
+	return read_fixed(settings_member(group, "fixed"), maps, config, problem);
 }
 
 void modbus_maps_free(struct modbus_maps *maps)
@@ -216,7 +237,8 @@ static bool bears_a_command(enum starter_point point)
 {
 	return starter_points[point].kind == STARTER_KIND_COMMAND ||
 	       starter_points[point].kind == STARTER_KIND_OUTPUT || point == POINT_RUNNING ||
-	       point == POINT_STOPPING || point == POINT_TRIPPED;
+	       point == POINT_STOPPING || point == POINT_DECELERATING || point == POINT_TRIPPED ||
+	       point == POINT_MAX_FREQUENCY;
 }
 
 void modbus_config_warn(const struct modbus_backend_config *config, const char *name)

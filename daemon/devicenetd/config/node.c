@@ -2,11 +2,11 @@
 #include "devicenetd/config/config.h"
 
 #include "cip/assembly.h"
+#include "common/map/values.h"
 #include "common/message/problem.h"
 #include "devicenetd/config/identity.h"
 #include "devicenetd/config/parameters.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -204,51 +204,21 @@ static bool read_options(const config_setting_t *group, struct node_config *node
 	return true;
 }
 
-static bool read_sim_value(const config_setting_t *setting, enum starter_point point,
-                           struct node_config *node, struct problem *problem)
+/* sim_key is left out, so that starting the daemon cannot start a motor. */
+static bool can_be_preset(enum starter_point point)
 {
-	const struct starter_point_info *info = &starter_points[point];
-	const double steps = starter_shift_decimals(1, 0, info->decimals);
-	double value;
+	const enum starter_point_kind kind = starter_points[point].kind;
 
-	if (!settings_get_number(setting, info->min / steps, info->max / steps, &value, problem))
-		return false;
-	if (fabs(value * steps - round(value * steps)) > 1e-6)
-		return settings_fail(setting, problem, "%g is too fine; allowed: steps of %g",
-		                     value, 1 / steps);
-	node->sim_is_set[point] = true;
-	node->sim_values[point] = (int32_t)lround(value * steps);
-	return true;
+	return kind == STARTER_KIND_PARAMETER ||
+	       (kind == STARTER_KIND_SIMULATION && point != POINT_SIM_KEY);
 }
 
 static bool read_sim(const config_setting_t *backend, struct node_config *node,
                      struct problem *problem)
 {
-	const config_setting_t *group = settings_member(backend, "set");
-	struct setting_key keys[POINT_COUNT + 1] = { { 0 } };
-	enum starter_point points[POINT_COUNT];
-	size_t count = 0;
-
-	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
-		const enum starter_point_kind kind = starter_points[point].kind;
-
-		/* sim_key is left out, so that starting the daemon cannot start a motor. */
-		if (kind == STARTER_KIND_PARAMETER ||
-		    (kind == STARTER_KIND_SIMULATION && point != POINT_SIM_KEY)) {
-			keys[count].name = starter_points[point].name;
-			points[count++] = point;
-		}
-	}
-	if (!settings_read(backend, sim_keys, NULL, problem) ||
-	    !settings_read(group, keys, NULL, problem))
-		return false;
-	for (size_t i = 0; i < count; i++) {
-		const config_setting_t *setting = settings_member(group, keys[i].name);
-
-		if (setting && !read_sim_value(setting, points[i], node, problem))
-			return false;
-	}
-	return true;
+	return settings_read(backend, sim_keys, NULL, problem) &&
+	       map_file_read_values(settings_member(backend, "set"), can_be_preset,
+	                            node->sim_is_set, node->sim_values, problem);
 }
 
 static bool read_backend(const config_setting_t *group, const char *path, struct config *config,

@@ -46,12 +46,13 @@ bool operator_peek(struct starter *starter, enum starter_point point, int32_t *v
 		[POINT_JOGGING] = status->jogging,
 		[POINT_HEATING] = status->heating,
 		[POINT_HOLDING] = status->holding,
+		[POINT_DECELERATING] = status->decelerating,
 		[POINT_FAULT_CAUSE] = (int32_t)status->fault.cause,
 		[POINT_FAULT_CODE] = status->fault.code,
 	};
 
 	if (!(starter->access[point] & STARTER_READABLE) || starter_is_silent(starter) ||
-	    point == POINT_NUMBERED)
+	    point == POINT_NUMBERED || point == POINT_REGISTER)
 		return false;
 	if (starter_points[point].kind != STARTER_KIND_STATUS)
 		return starter_peek(starter, point, value);
@@ -163,7 +164,9 @@ static bool explain_other_value(const struct act *act, enum starter_point point,
 static enum operator_outcome transfer(const struct act *act, enum starter_point point, bool write)
 {
 	struct operator_task *task = act->task;
-	const struct starter_ask ask = { STARTER_CLIENT_OPERATOR, task->has_turn, 0, act->now_us };
+	const struct starter_ask ask = { .client = STARTER_CLIENT_OPERATOR,
+		                         .resumed = task->has_turn,
+		                         .now_us = act->now_us };
 	enum starter_result result;
 
 	if (!task->has_turn && host_node_of(act->node)->operator_is_asking)
@@ -183,7 +186,8 @@ static enum operator_outcome get(const struct act *act, enum starter_point point
 {
 	const enum starter_point_kind kind = starter_points[point].kind;
 
-	if (kind == STARTER_KIND_COMMAND || kind == STARTER_KIND_NUMBERED)
+	if (kind == STARTER_KIND_COMMAND || kind == STARTER_KIND_NUMBERED ||
+	    kind == STARTER_KIND_REGISTER)
 		return refuse_point(act, point, "has no value to read");
 	if (kind != STARTER_KIND_STATUS)
 		return transfer(act, point, false);

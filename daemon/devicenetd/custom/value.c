@@ -96,6 +96,7 @@ static bool bind_point(struct describing *in, const config_setting_t *setting,
 		                     "this number differs from starter to starter; use \"fault\" "
 		                     "or \"last_fault\"");
 	case STARTER_KIND_NUMBERED:
+	case STARTER_KIND_REGISTER:
 	case STARTER_KIND_SIMULATION:
 		return settings_fail(setting, in->problem,
 		                     "this point could bypass the safety rules; use a status flag, "

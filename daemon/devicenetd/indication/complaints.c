@@ -67,6 +67,9 @@ static void append_subject(struct problem *text, const struct modbus_failure *fa
 static void append_cause(struct problem *text, const struct modbus_failure *failure)
 {
 	const struct exception_words words = words_of(failure->exception);
+	const bool is_speed =
+		failure->point == POINT_SPEED_REFERENCE || failure->point == POINT_OUTPUT_FREQUENCY;
+	const char *basis = starter_points[is_speed ? POINT_MAX_FREQUENCY : POINT_MOTOR_FLA].name;
 
 	switch (failure->kind) {
 	case MODBUS_FAILURE_EXCEPTION:
@@ -98,6 +101,24 @@ static void append_cause(struct problem *text, const struct modbus_failure *fail
 	case MODBUS_FAILURE_WOULD_STOP:
 		problem_append(text, "it was not sent, because that register would also stop a "
 		                     "motor that was started at the starter; stop the motor first");
+		break;
+	case MODBUS_FAILURE_NO_STATE:
+		problem_append(text,
+		               "the sequence waits for the state 0x%04X, but the register stays at "
+		               "0x%04X; check the starter's mains and its enable inputs, and that "
+		               "it takes "
+		               "commands from this port",
+		               (unsigned)failure->wanted, (unsigned)failure->held);
+		break;
+	case MODBUS_FAILURE_NO_BASIS:
+		problem_append(text,
+		               "it cannot be converted, because %s is not known; give that in the "
+		               "node's backend, as in fixed = { %s = 50; }",
+		               basis, basis);
+		break;
+	case MODBUS_FAILURE_NO_NUMBER:
+		problem_append(text,
+		               "it holds no valid float; check type and word_order in the map");
 		break;
 	default:
 		problem_append(text, "it does not reply to that request; "
@@ -153,6 +174,12 @@ static const char *why_silent(enum modbus_trouble trouble, bool is_serial)
 	case MODBUS_TROUBLE_STATUS_UNANSWERED:
 		return "it answers some requests, but not the read of its status; "
 		       "check the wiring, and try a longer timeout_ms or gap_ms";
+	case MODBUS_TROUBLE_LATE_REPLY:
+		return "replies arrive too late; raise timeout_ms, to more than a converter's own "
+		       "timeout";
+	case MODBUS_TROUBLE_GATEWAY:
+		return "the converter in front of it gets no reply (exception 10 or 11); check the "
+		       "starter's power and unit, and the converter's wiring, baud and parity";
 	case MODBUS_TROUBLE_BUSY:
 		return "it stays busy (exception 6); check whether a menu is open on its keypad";
 	default:
@@ -267,6 +294,14 @@ void complaints_log_notices(const char *node, struct starter *starter, const str
 		  "its serial port" },
 		{ STARTER_NOTICE_REMOTE_IGNORED, SLOT_REMOTE, LOG_LEVEL_WARNING, "write_failed",
 		  "the starter is still in local after ", ". Switch it to remote at its keypad" },
+		{ STARTER_NOTICE_TRIP_LACKING, SLOT_COUNT, LOG_LEVEL_WARNING, "trip_lacking",
+		  "the PLC sees a fault, but the starter is only stopped, because its map has no "
+		  "trip command. ",
+		  "The starter's own Start key still works" },
+		{ STARTER_NOTICE_TRIP_IGNORED, SLOT_TRIP, LOG_LEVEL_WARNING, "write_failed",
+		  "the starter has not tripped after ",
+		  ", so its own Start key may still work. Check that it takes commands from its "
+		  "serial port" },
 		{ STARTER_NOTICE_EXPIRED, SLOT_COUNT, LOG_LEVEL_WARNING, "write_failed",
 		  "a request to the starter was dropped, because the line had no time for it. ",
 		  "Look for silent starters on that line, or use a higher baud rate" },

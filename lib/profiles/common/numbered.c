@@ -81,7 +81,7 @@ static void ask_starter(struct numbered_request *request, struct starter *starte
 {
 	const struct profile_parameter *parameter = &request->parameter;
 	const struct starter_ask ask = { STARTER_CLIENT_PROFILE, resumed, parameter->number,
-		                         now_us };
+		                         .now_us = now_us };
 	const enum starter_point point = parameter->point;
 	const unsigned decimals =
 		point == POINT_NUMBERED ? parameter->decimals : starter_points[point].decimals;

@@ -73,6 +73,10 @@ static void sim_map_carries_every_point_whole(void **state)
 		const struct modbus_entry *entry = &map.entries[point];
 		const int32_t values[] = { info->min, info->min + 1, info->max };
 
+		/* The simulated starter needs neither command, and the last is in no map. */
+		if (point == POINT_APPLY_PARAMETERS || point == POINT_KEEP_ALIVE ||
+		    point == POINT_REGISTER)
+			continue;
 		if (!entry->access)
 			fail_msg("conf/maps/sim.conf lacks %s", info->name);
 		for (size_t i = 0; i < 3 && info->kind != STARTER_KIND_COMMAND; i++) {
@@ -294,7 +298,7 @@ static const char *const bad_maps[][2] = {
 	{ PSTX("") "mailbox = { task = '30001'; toggle = '00001'; response = '10001';"
 	           "result = '30005'; };",
 	  "task must be the first of three holding registers" },
-	{ PSTX("tripped = { register = 'coil 8-10'; };"), "two coils" },
+	{ PSTX("tripped = { register = 'coil 8-40'; };"), "2 to 32 coils" },
 	{ WITH("curent = { register = '30002'; };"), "did you mean \"current\"" },
 	{ WITH("current = { };"), "register is missing" },
 	{ WITH("current = { register = 40020; };"), "test.conf:2: " },

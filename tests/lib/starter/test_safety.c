@@ -171,6 +171,7 @@ static void a_timeout_trip_needs_a_reset_and_then_a_fresh_run(void **state)
 	reconnect();
 	rig_poll(0);
 	assert_int_equal(rig_poll(RUN), 0x01);
+	rig_poll(RUN | RESET);
 	assert_int_equal(rig_poll(RUN | RESET), 0x10);
 	only_a_fresh_run_starts();
 }
