@@ -54,6 +54,13 @@ int64_t cip_attribute_default(const struct cip_call *call, const struct cip_attr
 	return cip_range_nearest(cip_attribute_range(call, attribute), attribute->initial);
 }
 
+size_t cip_attribute_record_size(const struct cip_attribute *attribute)
+{
+	const size_t width = cip_type_width(attribute->type);
+
+	return CIP_RECORD_HEAD_SIZE + (width > 0 ? width : 1 + (size_t)attribute->max);
+}
+
 const char *cip_choice_text(const struct cip_attribute *attribute, int64_t value)
 {
 	for (const struct cip_choice *choice = attribute->choices; choice && choice->text; choice++)

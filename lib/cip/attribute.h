@@ -22,6 +22,9 @@ struct cip_range cip_attribute_range(const struct cip_call *call,
 /* The row's initial value, moved into the attribute's range if it lies outside. */
 int64_t cip_attribute_default(const struct cip_call *call, const struct cip_attribute *attribute);
 
+/* The most that the row takes in the store. A string's row must have a `max`. */
+size_t cip_attribute_record_size(const struct cip_attribute *attribute);
+
 /* The text of an enumeration's value, or NULL. */
 const char *cip_choice_text(const struct cip_attribute *attribute, int64_t value);
 

@@ -13,6 +13,9 @@
 #include "cip/wire.h"
 
 #define CIP_STORE_CAPACITY 1024
+/* For a device's records. The rest is kept for the node's own settings. */
+#define CIP_STORE_DEVICE_ROOM (CIP_STORE_CAPACITY - 128)
+#define CIP_RECORD_HEAD_SIZE 6
 
 struct cip_key {
 	uint16_t class_id;

@@ -39,11 +39,15 @@ bool node_init(struct node *node, const struct node_spec *spec, const struct dn_
 		modbus_map_offer(spec->unit.map, &node->starter);
 	else
 		attach_sim(node, now_us);
+	if (overlay_size(spec->profile, &spec->overlay) > 0)
+		node->binding.overlay =
+			overlay_init(node->profile_memory + node_overlay_offset(spec),
+		                     &spec->overlay, &node->binding);
 
 	slave.saved = saved ? saved->image.bytes : NULL;
 	slave.saved_size = saved ? saved->image.size : 0;
 	slave.saved_was_lost = saved && saved->was_lost;
-	node->slave = dn_node_init(node->slave_memory, &slave, &spec->profile->device,
+	node->slave = dn_node_init(node->slave_memory, &slave, overlay_device(&node->binding),
 	                           &node->binding, host, now_us);
 	return node->slave != NULL;
 }

@@ -54,12 +54,20 @@ struct node {
 	struct modbus_unit unit;
 	struct sim sim;
 	_Alignas(max_align_t) unsigned char slave_memory[DN_NODE_SIZE];
-	_Alignas(max_align_t) unsigned char profile_memory[];
+	_Alignas(max_align_t) unsigned char profile_memory[]; /* its state, and then its overlay */
 };
+
+static inline size_t node_overlay_offset(const struct node_spec *spec)
+{
+	const size_t step = _Alignof(max_align_t);
+
+	return (spec->profile->state_size + step - 1) / step * step;
+}
 
 static inline size_t node_size(const struct node_spec *spec)
 {
-	return sizeof(struct node) + spec->profile->state_size;
+	return sizeof(struct node) + node_overlay_offset(spec) +
+	       overlay_size(spec->profile, &spec->overlay);
 }
 
 /*

@@ -5,7 +5,7 @@
 #include <devicenet/node.h>
 
 #include "modbus/unit.h"
-#include "profiles/profile.h"
+#include "profiles/common/overlay.h"
 
 #define NODE_NAME_SIZE 33
 #define PORT_NAME_SIZE 256
@@ -31,6 +31,7 @@ struct node_spec {
 	const int32_t *options; /* PROFILE_MAX_OPTIONS of them */
 	const struct profile_parameter *parameters;
 	size_t parameter_count;
+	struct overlay_spec overlay;
 	struct starter_policy policy;
 
 	/* A real starter. */

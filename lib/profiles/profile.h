@@ -8,6 +8,7 @@
 
 #define PROFILE_MAX_OPTIONS 32
 
+struct overlay;
 struct profile_binding;
 
 /* A key of a node's `options` group: something that the original set by keypad or jumper. */
@@ -38,6 +39,7 @@ struct profile_parameter {
 		PROFILE_SUPERVISOR,
 		PROFILE_READ_ONLY,
 	} level;
+	const void *place; /* with POINT_REGISTER; its values have `decimals` */
 };
 
 struct profile {
@@ -59,6 +61,12 @@ struct profile {
 	/* Optional: says what will not work with this node's options and starter. */
 	void (*warn)(const struct profile_binding *binding, profile_listener *listener,
 	             const void *context);
+	/*
+	 * Optional, for rows whose keys do not follow common/binding.h: the key that an overlay
+	 * should go by. PROFILE_KEY_CONSTANT lets it bind the row, and PROFILE_KEY_OWN does not.
+	 */
+	int (*common_key)(const struct profile *profile, uint16_t output_assembly,
+	                  const struct cip_object *object, const struct cip_attribute *row);
 };
 
 /* What ties a profile to one node's starter. */
@@ -71,6 +79,7 @@ struct profile_binding {
 	int32_t options[PROFILE_MAX_OPTIONS];
 	const struct profile_parameter *parameters; /* the configuration's */
 	size_t parameter_count;
+	const struct overlay *overlay; /* or NULL */
 	void *state;
 	bool wants_restart; /* restart the node after this poll has been answered */
 	bool stirred;       /* a poll has changed the inputs without giving the starter work */

@@ -126,6 +126,7 @@ static const struct relation *relation_of(enum starter_point point)
 
 struct reader {
 	const config_setting_t *group;
+	const struct setting_key *other_keys; /* or NULL */
 	enum starter_point point;
 	enum role role;
 	struct form form;
@@ -179,10 +180,13 @@ static bool refuse(const struct reader *reader, const char *key, const char *why
 
 static bool read_form(struct reader *reader)
 {
-	struct setting_key allowed[KEY_COUNT + 1] = { 0 };
+	struct setting_key allowed[MAP_FILE_MAX_OTHER_KEYS + KEY_COUNT + 1] = { 0 };
 	const unsigned roles = reader->role | further_roles(reader->point);
 	size_t count = 0;
 
+	for (const struct setting_key *other = reader->other_keys;
+	     other && other->name && count < MAP_FILE_MAX_OTHER_KEYS; other++)
+		allowed[count++].name = other->name;
 	for (size_t i = 0; i < KEY_COUNT; i++)
 		if (keys[i].roles & roles)
 			allowed[count++] = keys[i].key;
@@ -582,8 +586,8 @@ static bool read_entry(struct reader *reader, bool may_be_written)
 	if (reader->point == POINT_FAULT_CAUSE &&
 	    !map_file_read_cause_flags(reader->group, reader->map, reader->problem))
 		return false;
-	return read_states(reader) && read_scale(reader) && read_limits(reader) &&
-	       read_enable(reader) && read_unit(reader);
+	return (reader->role == RAW || read_states(reader)) && read_scale(reader) &&
+	       read_limits(reader) && read_enable(reader) && read_unit(reader);
 }
 
 bool map_file_read_entry(const config_setting_t *group, enum starter_point point,
@@ -597,10 +601,11 @@ bool map_file_read_entry(const config_setting_t *group, enum starter_point point
 	                  true);
 }
 
-bool map_file_read_register(const config_setting_t *group, bool is_settable,
-                            struct modbus_entry *entry, struct problem *problem)
+bool map_file_read_register(const config_setting_t *group, const struct setting_key *other_keys,
+                            bool is_settable, struct modbus_entry *entry, struct problem *problem)
 {
 	return read_entry(&(struct reader){ .group = group,
+	                                    .other_keys = other_keys,
 	                                    .point = POINT_REGISTER,
 	                                    .entry = entry,
 	                                    .problem = problem },

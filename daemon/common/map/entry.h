@@ -9,9 +9,14 @@
 bool map_file_read_entry(const config_setting_t *group, enum starter_point point,
                          struct modbus_map *map, struct problem *problem);
 
-/* Reads a register that is no point, for POINT_REGISTER. Its value is raw x scale, rounded. */
-bool map_file_read_register(const config_setting_t *group, bool is_settable,
-                            struct modbus_entry *entry, struct problem *problem);
+#define MAP_FILE_MAX_OTHER_KEYS 8
+
+/*
+ * Reads a register that is no point, for POINT_REGISTER. Its value is raw x scale, rounded. The
+ * group may also have `other_keys`, which the caller reads.
+ */
+bool map_file_read_register(const config_setting_t *group, const struct setting_key *other_keys,
+                            bool is_settable, struct modbus_entry *entry, struct problem *problem);
 
 /* Reads a bit that is not a point, such as control_enable. It has the keys of a relay. */
 bool map_file_read_switch(const config_setting_t *group, struct modbus_entry *entry,

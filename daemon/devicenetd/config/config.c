@@ -177,6 +177,8 @@ void config_free(struct config *config)
 	if (!config || config->holders-- > 0)
 		return;
 	config_text_free(config);
+	for (size_t i = 0; i < config->node_count; i++)
+		arena_free(&config->nodes[i].arena);
 	modbus_maps_free(&config->maps);
 	custom_file_free_all(config->custom_files);
 	free(config);

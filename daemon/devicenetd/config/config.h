@@ -6,6 +6,7 @@
 
 #include <limits.h>
 
+#include "devicenetd/config/arena.h"
 #include "devicenetd/config/modbus.h"
 #include "devicenetd/custom/custom_file.h"
 #include "devicenetd/indication/leds.h"
@@ -39,7 +40,9 @@ struct node_config {
 	int32_t options[PROFILE_MAX_OPTIONS];
 	struct profile_parameter parameters[CONFIG_MAX_PARAMETERS];
 	size_t parameter_count;
+	struct overlay_spec overlay;
 	struct leds_config leds;
+	struct arena arena;
 
 	enum backend_type backend;
 	struct modbus_backend_config modbus;

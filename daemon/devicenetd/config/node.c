@@ -4,6 +4,7 @@
 #include "cip/assembly.h"
 #include "common/map/values.h"
 #include "common/message/problem.h"
+#include "devicenetd/config/attributes.h"
 #include "devicenetd/config/identity.h"
 #include "devicenetd/config/parameters.h"
 
@@ -19,6 +20,7 @@ const enum dn_io_type config_io_types[] = { DN_IO_POLL, DN_IO_STROBE, DN_IO_COS,
 static const char *const timeout_actions[] = { "stop", "trip", "none", NULL };
 static const char *const idle_actions[] = { "stop", "hold", NULL };
 static const char *const bus_off_actions[] = { "fault", "recover", NULL };
+static const char *const unserved_actions[] = { "refuse", "record", NULL };
 static const char *const body_formats[] = { "8/8", "8/16", "16/16", "16/8", NULL };
 static const char *const backend_types[] = { "sim", "uart", "can", NULL };
 
@@ -33,6 +35,8 @@ static const struct setting_key node_keys[] = {
 	{ "identity", SETTING_GROUP },
 	{ "options", SETTING_GROUP },
 	{ "parameters", SETTING_LIST },
+	{ "attributes", SETTING_LIST },
+	{ "unserved", SETTING_CHOICE(NODE, overlay.records, unserved_actions) },
 	{ "leds", SETTING_GROUP },
 	{ "input_assembly", SETTING_OTHER },
 	{ "output_assembly", SETTING_OTHER },
@@ -258,7 +262,8 @@ bool config_read_node(const config_setting_t *group, const char *path, struct co
 	       read_connections(settings_member(group, "connections"), node, problem) &&
 	       read_cos_mask(settings_member(group, "cos_mask"), node, problem) &&
 	       read_options(settings_member(group, "options"), node, problem) &&
-	       config_read_parameters(settings_member(group, "parameters"), node, problem) &&
 	       leds_config_read(settings_member(group, "leds"), &node->leds, problem) &&
-	       read_backend(settings_member(group, "backend"), path, config, node, problem);
+	       read_backend(settings_member(group, "backend"), path, config, node, problem) &&
+	       config_read_parameters(settings_member(group, "parameters"), node, problem) &&
+	       config_read_attributes(group, node, problem);
 }

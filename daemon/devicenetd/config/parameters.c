@@ -1,7 +1,8 @@
-/* A node's `parameters`: the point that each parameter number of the old device stands for. */
+/* A node's `parameters`: what each parameter number of the old device stands for. */
 #include "devicenetd/config/parameters.h"
 
 #include "common/message/suggest.h"
+#include "devicenetd/config/register.h"
 
 #include <math.h>
 #include <strings.h>
@@ -59,14 +60,65 @@ static bool read_limit(const config_setting_t *setting, const struct profile_par
 	return true;
 }
 
-static bool read_parameter(const config_setting_t *group, const struct profile *profile,
+static bool bind_point(const config_setting_t *group, const struct setting_key *keys,
+                       struct profile_parameter *parameter, struct problem *problem)
+{
+	const config_setting_t *point = settings_member(group, "point");
+	const struct starter_point_info *info;
+
+	if (!settings_read(group, keys, parameter, problem))
+		return false;
+	if (!point)
+		return settings_fail(group, problem,
+		                     "point is missing; expected point or register");
+	if (!read_point(point, &parameter->point, problem))
+		return false;
+	info = &starter_points[parameter->point];
+	if (!settings_member(group, "decimals"))
+		parameter->decimals = info->decimals;
+	parameter->min = starter_shift_decimals(info->min, info->decimals, parameter->decimals);
+	parameter->max = starter_shift_decimals(info->max, info->decimals, parameter->decimals);
+	return true;
+}
+
+static bool bind_register(const config_setting_t *group, const struct setting_key *keys,
+                          struct node_config *node, struct profile_parameter *parameter,
+                          struct problem *problem)
+{
+	const struct modbus_entry *entry;
+
+	for (const struct setting_key *key = keys; key->name; key++)
+		if (!settings_read_key(group, key, parameter, problem))
+			return false;
+	if (settings_member(group, "point"))
+		return settings_fail(settings_member(group, "point"), problem,
+		                     "expected either point or register");
+	entry = config_read_register(group,
+	                             (struct register_use){ keys,
+	                                                    parameter->level != PROFILE_READ_ONLY,
+	                                                    parameter->decimals },
+	                             node, problem);
+	if (!entry)
+		return false;
+	parameter->point = POINT_REGISTER;
+	parameter->place = entry;
+	/* Not INT32_MIN, which would say that the sign is unknown. */
+	parameter->min = entry->field.is_signed ? -INT32_MAX : 0;
+	parameter->max = INT32_MAX;
+	if (!(entry->access & STARTER_WRITABLE))
+		parameter->level = PROFILE_READ_ONLY;
+	return true;
+}
+
+static bool read_parameter(const config_setting_t *group, struct node_config *node,
                            struct profile_parameter *parameter, struct problem *problem)
 {
 	const struct setting_key keys[] = {
 		{ "number",
-		  SETTING_INTEGER(struct profile_parameter, number, 1, profile->highest_number),
+		  SETTING_INTEGER(struct profile_parameter, number, 1,
+		                  node->profile->highest_number),
 		  .required = true },
-		{ "point", SETTING_OTHER, .required = true },
+		{ "point", SETTING_OTHER },
 		{ "decimals",
 		  SETTING_INTEGER(struct profile_parameter, decimals, 0, MAX_DECIMALS) },
 		{ "min", SETTING_OTHER },
@@ -74,17 +126,11 @@ static bool read_parameter(const config_setting_t *group, const struct profile *
 		{ "access", SETTING_CHOICE(struct profile_parameter, level, levels) },
 		{ 0 },
 	};
-	const struct starter_point_info *info;
 
-	if (!settings_expect_group(group, problem) ||
-	    !settings_read(group, keys, parameter, problem) ||
-	    !read_point(settings_member(group, "point"), &parameter->point, problem))
+	if (settings_member(group, "register")
+	            ? !bind_register(group, keys, node, parameter, problem)
+	            : !bind_point(group, keys, parameter, problem))
 		return false;
-	info = &starter_points[parameter->point];
-	if (!settings_member(group, "decimals"))
-		parameter->decimals = info->decimals;
-	parameter->min = starter_shift_decimals(info->min, info->decimals, parameter->decimals);
-	parameter->max = starter_shift_decimals(info->max, info->decimals, parameter->decimals);
 	return read_limit(settings_member(group, "min"), parameter, &parameter->min, problem) &&
 	       read_limit(settings_member(group, "max"), parameter, &parameter->max, problem);
 }
@@ -102,7 +148,7 @@ bool config_read_parameters(const config_setting_t *list, struct node_config *no
 	for (unsigned i = 0; i < node->parameter_count; i++) {
 		const config_setting_t *group = settings_at(list, i);
 
-		if (!read_parameter(group, node->profile, &node->parameters[i], problem))
+		if (!read_parameter(group, node, &node->parameters[i], problem))
 			return false;
 		for (unsigned earlier = 0; earlier < i; earlier++)
 			if (node->parameters[earlier].number == node->parameters[i].number)

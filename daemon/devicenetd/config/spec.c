@@ -33,6 +33,7 @@ struct node_spec config_node_spec(const struct node_config *node)
 		.options = node->options,
 		.parameters = node->parameters,
 		.parameter_count = node->parameter_count,
+		.overlay = node->overlay,
 		.policy = node->policy,
 		.sim_is_set = node->sim_is_set,
 		.sim_values = node->sim_values,

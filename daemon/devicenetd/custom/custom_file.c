@@ -179,10 +179,7 @@ void custom_file_free_all(struct custom_file *list)
 {
 	for (struct custom_file *next; list; list = next) {
 		next = list->next;
-		for (struct custom_file_block *block; (block = list->blocks);) {
-			list->blocks = block->next;
-			free(block);
-		}
+		arena_free(&list->arena);
 		free(list->text);
 		free(list);
 	}

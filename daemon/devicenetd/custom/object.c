@@ -1,18 +1,14 @@
 /* A custom profile's `objects`: what must hold between attributes, and between objects. */
 #include "devicenetd/custom/parts.h"
 
+#include "cip/attribute.h"
 #include "cip/codes.h"
 #include "cip/store.h"
-#include "cip/type.h"
 #include "profiles/common/simulator.h"
 
 #define MAX_OBJECTS 64
 #define MAX_ATTRIBUTES 255
 #define MAX_CLASS 0x4FF
-
-/* A stored record also has a key and a size. 128 bytes are kept for the node's own settings. */
-#define RECORD_OVERHEAD 6
-#define RECORD_ROOM (CIP_STORE_CAPACITY - 128)
 
 static const struct setting_key keys[] = {
 	{ "class", SETTING_INTEGER(struct cip_object, class_id, 1, MAX_CLASS), .required = true },
@@ -41,8 +37,6 @@ static bool is_common(uint16_t class_id)
 static bool count_attribute(struct describing *in, const config_setting_t *group,
                             const struct cip_attribute *attribute, struct tally *tally)
 {
-	const size_t width = cip_type_width(attribute->type);
-
 	if (attribute->parameter && tally->parameters[attribute->parameter])
 		return settings_fail(settings_member(group, "parameter"), in->problem,
 		                     "an earlier attribute is already parameter %u",
@@ -50,13 +44,12 @@ static bool count_attribute(struct describing *in, const config_setting_t *group
 	tally->parameters[attribute->parameter] = true;
 	custom_file_raise(&in->custom_file->highest_instance, attribute->parameter);
 	if (attribute->flags & CIP_STORED)
-		tally->record_bytes +=
-			RECORD_OVERHEAD + (width ? width : 1 + (size_t)attribute->max);
-	return tally->record_bytes <= RECORD_ROOM ||
+		tally->record_bytes += cip_attribute_record_size(attribute);
+	return tally->record_bytes <= CIP_STORE_DEVICE_ROOM ||
 	       settings_fail(settings_member(group, "record"), in->problem,
 	                     "the records need %zu bytes, but there is room for %d; each takes %d "
 	                     "bytes plus its size",
-	                     tally->record_bytes, RECORD_ROOM, RECORD_OVERHEAD);
+	                     tally->record_bytes, CIP_STORE_DEVICE_ROOM, CIP_RECORD_HEAD_SIZE);
 }
 
 static bool read_attributes(struct describing *in, const config_setting_t *list,

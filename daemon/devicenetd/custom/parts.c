@@ -3,20 +3,10 @@
 
 #include "devicenetd/config/identity.h"
 
-#include <stdlib.h>
-
 void *custom_file_allocate(struct describing *in, const config_setting_t *setting, size_t count,
                            size_t size)
 {
-	struct custom_file_block *block = calloc(1, sizeof(*block) + count * size);
-
-	if (!block) {
-		settings_fail(setting, in->problem, "out of memory");
-		return NULL;
-	}
-	block->next = in->custom_file->blocks;
-	in->custom_file->blocks = block;
-	return block->bytes;
+	return arena_allocate(&in->custom_file->arena, count * size, setting, in->problem);
 }
 
 bool custom_file_read_text(struct describing *in, const config_setting_t *setting, size_t limit,

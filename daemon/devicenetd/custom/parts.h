@@ -3,21 +3,17 @@
 #define DEVICENETD_CUSTOM_PARTS_H
 
 #include "common/message/problem.h"
+#include "devicenetd/config/arena.h"
 #include "devicenetd/custom/custom_file.h"
 
 #define CUSTOM_FILE_NAME_LIMIT 32
 #define CUSTOM_FILE_MAX_PARAMETER 1000
 
-struct custom_file_block {
-	struct custom_file_block *next;
-	_Alignas(max_align_t) unsigned char bytes[];
-};
-
 struct custom_file {
 	struct custom_profile custom;
 	struct custom_file *next;
 	char *text; /* of its file, as settings_text() gives it */
-	struct custom_file_block *blocks;
+	struct arena arena;
 	uint16_t highest_class, highest_instance;
 	char path[]; /* canonical; empty for a group in the configuration */
 };

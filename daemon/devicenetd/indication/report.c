@@ -3,6 +3,7 @@
 #include "common/message/log.h"
 #include "common/time/clock.h"
 #include "devicenet/protocol.h"
+#include "devicenetd/indication/overlay_words.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -26,6 +27,7 @@ void report_profile(const struct node *node)
 
 	if (config->profile->warn)
 		config->profile->warn(&node->binding, log_profile_warning, config->name);
+	overlay_warn(node->binding.overlay, log_profile_warning, config->name);
 }
 
 void report_start(const struct node *node)

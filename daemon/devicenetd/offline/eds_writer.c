@@ -36,7 +36,8 @@ bool eds_writer_print(FILE *out, const struct node_config *node)
 	if (!preview_open(&preview, node))
 		return false;
 	snprintf(description, sizeof(description), "devicenetd with the profile %s", profile->name);
-	error = dn_eds_write(&eds, &profile->device, &preview.node->binding, write_to_file, out);
+	error = dn_eds_write(&eds, preview.server.device, &preview.node->binding, write_to_file,
+	                     out);
 	preview_close(&preview);
 	return error == DN_CONFIG_OK;
 }

@@ -31,8 +31,8 @@ bool preview_open(struct preview *preview, const struct node_config *config)
 	preview->node = preview_new_node(config, &no_bus, NULL, 0);
 	if (!preview->node)
 		return false;
-	cip_server_init(&preview->server, &config->profile->device, &preview->node->binding,
-	                &config->node.identity);
+	cip_server_init(&preview->server, overlay_device(&preview->node->binding),
+	                &preview->node->binding, &config->node.identity);
 	return true;
 }
 

@@ -5,14 +5,12 @@
 #include "common/message/log.h"
 #include "common/message/utf8.h"
 #include "devicenetd/indication/report.h"
+#include "devicenetd/offline/attributes.h"
+#include "devicenetd/offline/layout.h"
 #include "devicenetd/offline/lines.h"
 #include "devicenetd/offline/preview.h"
 
 #include <string.h>
-
-#define LABEL "  %-13s"
-#define INDENT 15
-#define WIDTH 79
 
 static void print_escaped(FILE *out, const char *text)
 {
@@ -95,11 +93,12 @@ static bool print_node(FILE *out, const struct node_config *node)
 	fputc('\n', out);
 	for (size_t i = 0; i < device->object_count; i++) {
 		const struct cip_call call =
-			cip_device_call(&preview.server, &device->objects[i], 0);
+			cip_device_call(&preview.server, &preview.server.device->objects[i], 0);
 
 		if (!call.object->exists || call.object->exists(&call))
 			print_lacking(out, &call);
 	}
+	attributes_print(out, preview.node->binding.overlay);
 	fflush(out);
 	report_profile(preview.node);
 	preview_close(&preview);

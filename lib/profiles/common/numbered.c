@@ -80,11 +80,14 @@ static void ask_starter(struct numbered_request *request, struct starter *starte
                         uint64_t now_us)
 {
 	const struct profile_parameter *parameter = &request->parameter;
-	const struct starter_ask ask = { STARTER_CLIENT_PROFILE, resumed, parameter->number,
+	const struct starter_ask ask = { .client = STARTER_CLIENT_PROFILE,
+		                         .resumed = resumed,
+		                         .number = parameter->number,
+		                         .place = parameter->place,
 		                         .now_us = now_us };
 	const enum starter_point point = parameter->point;
-	const unsigned decimals =
-		point == POINT_NUMBERED ? parameter->decimals : starter_points[point].decimals;
+	const bool is_raw = point == POINT_NUMBERED || point == POINT_REGISTER;
+	const unsigned decimals = is_raw ? parameter->decimals : starter_points[point].decimals;
 	int32_t value = starter_shift_decimals(request->value, parameter->decimals, decimals);
 
 	end(request, request->write ? starter_write(starter, point, value, ask)
@@ -96,7 +99,7 @@ static void ask_starter(struct numbered_request *request, struct starter *starte
 	if (request->result != STARTER_DONE)
 		return;
 	/* The starter may have rounded it. */
-	if (request->write && point != POINT_NUMBERED)
+	if (request->write && !is_raw)
 		starter_peek(starter, point, &value);
 	request->value = starter_shift_decimals(value, decimals, parameter->decimals);
 	if (parameter->is_code && point != POINT_NUMBERED && !is_within_limits(request))

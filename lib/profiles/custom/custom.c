@@ -70,6 +70,19 @@ static void warn(const struct profile_binding *binding, profile_listener *listen
 		profile_speed_warn(binding, listener, context);
 }
 
+static int common_key(const struct profile *profile, uint16_t output_assembly,
+                      const struct cip_object *object, const struct cip_attribute *row)
+{
+	const struct custom_value *value =
+		&((const struct custom_profile *)profile)->values[row->key];
+
+	(void)output_assembly;
+	(void)object;
+	if (value->source == CUSTOM_POINT)
+		return (int)value->point;
+	return value->source == CUSTOM_CONSTANT ? PROFILE_KEY_CONSTANT : PROFILE_KEY_OWN;
+}
+
 const struct profile custom_template = {
 	.name = "custom",
 	.identity = { .major_revision = 1, .minor_revision = 1, .product_name = "Custom starter" },
@@ -83,4 +96,5 @@ const struct profile custom_template = {
 	.options = options,
 	.option_count = CIP_COUNT(options),
 	.warn = warn,
+	.common_key = common_key,
 };

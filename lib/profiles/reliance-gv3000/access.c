@@ -1,6 +1,8 @@
 /* Explicit reads and writes of the registers. */
 #include "profiles/reliance-gv3000/card.h"
 
+#include "cip/assembly.h"
+
 static struct gv3000_card *card_of(const struct cip_call *call)
 {
 	return ((const struct profile_binding *)call->context)->state;
@@ -57,7 +59,7 @@ enum cip_status gv3000_set_register(const struct cip_call *call,
 
 	if (!is_in_set(card, attribute->id))
 		return CIP_ATTRIBUTE_NOT_SUPPORTED;
-	if (gv3000_is_polled(card, attribute->id))
+	if (gv3000_carries(card->polled, attribute->id))
 		return CIP_OBJECT_STATE_CONFLICT;
 	if (attribute->id == GV3000_CONTROL)
 		return value->number ? save(call) : CIP_OK;
@@ -73,4 +75,25 @@ enum cip_status gv3000_get_setting(const struct cip_call *call,
 		return profile_get(call, attribute, value);
 	value->number = card_of(call)->taken[attribute->id];
 	return CIP_OK;
+}
+
+/* An overlay must leave alone what the PLC's outputs carry, and what the gateway acts on. */
+int gv3000_common_key(const struct profile *profile, uint16_t output_assembly,
+                      const struct cip_object *object, const struct cip_attribute *row)
+{
+	if (object->instance == 1 &&
+	    gv3000_carries(cip_find_assembly(&profile->device, output_assembly), row->id))
+		return PROFILE_KEY_OWN;
+	switch (row->id) {
+	case GV3000_STATUS:
+	case GV3000_ERRORS:
+	case GV3000_ACTIVE_SOURCE:
+	case GV3000_RPM_SCALE:
+	case GV3000_REGISTER_SET:
+	case GV3000_LOSS_RESPONSE:
+	case GV3000_BAUD_RATE:
+		return PROFILE_KEY_OWN;
+	default:
+		return row->key == PROFILE_KEY_OWN ? PROFILE_KEY_CONSTANT : row->key;
+	}
 }

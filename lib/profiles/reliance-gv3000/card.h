@@ -109,6 +109,8 @@ enum cip_status gv3000_set_register(const struct cip_call *call,
                                     const struct cip_value *value);
 enum cip_status gv3000_get_setting(const struct cip_call *call,
                                    const struct cip_attribute *attribute, struct cip_value *value);
+int gv3000_common_key(const struct profile *profile, uint16_t output_assembly,
+                      const struct cip_object *object, const struct cip_attribute *row);
 
 /* status.c: any register's content, without asking the starter. */
 uint16_t gv3000_read(const struct profile_binding *binding, unsigned number, uint64_t now_us);
@@ -122,7 +124,7 @@ uint64_t gv3000_transfer_run(struct profile_binding *binding, uint64_t now_us);
 /* io.c */
 extern const struct cip_assembly gv3000_assemblies[4];
 extern const struct cip_assembly gv3000_strobe_bit, gv3000_strobe_response;
-bool gv3000_is_polled(const struct gv3000_card *card, unsigned number);
+bool gv3000_carries(const struct cip_assembly *output, unsigned number); /* takes NULL */
 void gv3000_produce(void *context, const struct cip_assembly *assembly, uint8_t *data,
                     uint64_t now_us);
 void gv3000_consume(void *context, const struct cip_assembly *assembly, const uint8_t *data,

@@ -110,4 +110,5 @@ const struct profile gv3000_profile = {
 	.state_size = sizeof(struct gv3000_card),
 	.run = gv3000_transfer_run,
 	.warn = warn,
+	.common_key = gv3000_common_key,
 };

@@ -27,9 +27,9 @@ const struct cip_assembly gv3000_assemblies[] = {
 const struct cip_assembly gv3000_strobe_bit = { .is_output = true, .size = 1, .name = "Run" };
 const struct cip_assembly gv3000_strobe_response = { .name = "No data" };
 
-bool gv3000_is_polled(const struct gv3000_card *card, unsigned number)
+bool gv3000_carries(const struct cip_assembly *output, unsigned number)
 {
-	return card->polled && memchr(commands, (int)number, card->polled->size / WORD_SIZE);
+	return output && memchr(commands, (int)number, output->size / WORD_SIZE);
 }
 
 void gv3000_produce(void *context, const struct cip_assembly *assembly, uint8_t *data,

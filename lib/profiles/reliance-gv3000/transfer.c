@@ -1,6 +1,8 @@
 /* Taking the tune/config registers to the drive (sections 5.1.5 to 5.1.9 of the manual). */
 #include "profiles/reliance-gv3000/card.h"
 
+#include "profiles/common/overlay.h"
+
 #define LOSS_RESPONSE_FAULT 1
 #define AT_ONCE_US 1
 
@@ -59,14 +61,15 @@ bool gv3000_transfer_failed(const struct gv3000_card *card)
 	return false;
 }
 
-/* POINT_COUNT if the starter has none for this register. */
-static enum starter_point point_of(const struct starter *starter, unsigned number)
+/* POINT_COUNT if the starter has none for this register, or if its Sets bypass the card. */
+static enum starter_point point_of(const struct profile_binding *binding, unsigned number)
 {
 	const int key = gv3000_registers[number].key;
 
-	return key < POINT_COUNT && starter_offers(starter, (enum starter_point)key)
-	               ? (enum starter_point)key
-	               : POINT_COUNT;
+	if (key >= POINT_COUNT || !starter_offers(binding->starter, (enum starter_point)key) ||
+	    overlay_binds(binding, (struct cip_key){ GV3000_CLASS, 1, (uint8_t)number }))
+		return POINT_COUNT;
+	return (enum starter_point)key;
 }
 
 /* A change at the starter's keypad is overwritten too, as on the original. */
@@ -74,7 +77,7 @@ static bool is_due(const struct profile_binding *binding, unsigned number)
 {
 	const struct gv3000_card *card = binding->state;
 	const struct gv3000_transfer *transfer = &card->transfers[number];
-	const enum starter_point point = point_of(binding->starter, number);
+	const enum starter_point point = point_of(binding, number);
 	int32_t held;
 
 	if (!transfer->done || transfer->again || transfer->sent != card->registers[number])
@@ -88,7 +91,7 @@ static bool write_point(struct profile_binding *binding, unsigned number, uint64
 {
 	struct gv3000_card *card = binding->state;
 	struct gv3000_transfer *transfer = &card->transfers[number];
-	const enum starter_point point = point_of(binding->starter, number);
+	const enum starter_point point = point_of(binding, number);
 	const struct starter_ask ask = { .client = STARTER_CLIENT_PROFILE,
 		                         .resumed = card->writing == number,
 		                         .now_us = now_us };
@@ -113,7 +116,7 @@ static bool send(struct profile_binding *binding, unsigned number, uint64_t now_
 
 	transfer->sent = card->registers[number];
 	transfer->again = false;
-	if (point_of(binding->starter, number) != POINT_COUNT)
+	if (point_of(binding, number) != POINT_COUNT)
 		return write_point(binding, number, now_us);
 	transfer->done = true;
 	transfer->rejected = !can_be_kept(number, transfer->sent);
@@ -135,7 +138,7 @@ static bool send_all(struct profile_binding *binding, uint64_t now_us)
 		gv3000_transfer_retry(card);
 	card->was_stopped = stopped;
 	for (unsigned number = GV3000_ACCEL_TIME; number < GV3000_BAUD_RATE; number++) {
-		const bool has_turn = finished || point_of(binding->starter, number) == POINT_COUNT;
+		const bool has_turn = finished || point_of(binding, number) == POINT_COUNT;
 
 		if (has_turn && (stopped || is_tunable(number)) && is_due(binding, number))
 			finished &= send(binding, number, now_us);
