@@ -236,6 +236,17 @@ static void a_record_outlasts_changes_of_the_configuration(void **state)
 	assert_int_equal(rig.saved.size, 0);
 }
 
+static void a_starter_that_has_a_factory_reset_still_gets_it(void **state)
+{
+	(void)state;
+	rig_start_micro2("unserved = \"record\";");
+	rig_set(0x2D, 1, 7, 2, 120);
+	ASK("05 01 01 01", "85");
+	rig_go_on_line();
+	EXCHANGE("416#004B03010100", "413#00CB00");
+	assert_int_equal(rig_get(0x2D, 1, 7), 50);
+}
+
 static void a_locked_setting_takes_only_the_value_in_force(void **state)
 {
 	(void)state;
@@ -347,6 +358,16 @@ static void a_gv3000_saves_a_download_that_is_recorded_or_bound(void **state)
 	ANSWER("0E B9 02 25", "9414FF"); /* a record is not in force */
 	ANSWER("0E B9 02 26", "8E5000");
 
+	start(GV3000 BACKEND("benshaw-mx", "fixed = { max_frequency = 50; };") RECORD);
+	ANSWER("10 B9 01 28 F4 01", "90");
+	ANSWER("10 B9 01 20 00 40", "90");
+	ANSWER("10 B9 01 28 58 02", "90");
+	ANSWER("10 B9 01 20 00 40", "9409FF");
+
+	/* Speeds are shown by a maximum of 60 Hz then. */
+	start(GV3000 BACKEND("benshaw-mx", "fixed = { output_frequency = 30; };") RECORD);
+	ANSWER("10 B9 01 28 F4 01", "9414FF");
+
 	/* The polls carry these registers, so no record may stand in for them. */
 	start(GV3000 MX RECORD "output_assembly = 101;");
 	ANSWER("0E B9 01 25", "9414FF");
@@ -409,6 +430,7 @@ int main(void)
 		RIG_TEST(only_settings_that_the_starter_lacks_are_recorded),
 		RIG_TEST(a_record_is_acknowledged_only_once_it_is_saved),
 		RIG_TEST(a_record_outlasts_changes_of_the_configuration),
+		RIG_TEST(a_starter_that_has_a_factory_reset_still_gets_it),
 		RIG_TEST(a_locked_setting_takes_only_the_value_in_force),
 		RIG_TEST(a_whole_download_fits_and_is_saved_only_once),
 		RIG_TEST(a_custom_profile_binds_and_records),
