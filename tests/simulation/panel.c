@@ -130,8 +130,7 @@ struct panel panel_of(struct node *node)
 	};
 
 	if (shown->tripped && !panel.silent) {
-		panel.own_trip = shown->fault.cause == STARTER_CAUSE_NETWORK ||
-		                 shown->fault.cause == STARTER_CAUSE_EXTERNAL;
+		panel.own_trip = !starter->reported.tripped;
 		panel.flags |= panel.own_trip ? 0 : FLAG_TRIPPED;
 	}
 	if (failure->kind == MODBUS_FAILURE_EXCEPTION && failure->is_write)

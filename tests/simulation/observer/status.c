@@ -148,6 +148,9 @@ static void take_status(struct watch *watch, const struct panel *before)
 			stop_expect(watch, TALLY_RUN_BIT_WITHDRAWN);
 		watch->ledger.run.motion = SIGNAL_NONE;
 	}
+	/* A reset at the starter's own key ends the gateway's trip too. */
+	if (before->flags & ~flags & FLAG_TRIPPED)
+		watch->ledger.own_trip &= watch->panel.own_trip;
 	watch->stop.was_slowing = flags & FLAG_STOPPING;
 	starts_status_shown(watch, before->flags, before->silent);
 }

@@ -138,6 +138,10 @@ static void obey(struct device *device, const struct effect *effect, enum ailmen
 		stop(device, effect->quickly);
 	if (effect->resets)
 		device->tripped = false;
+	if (effect->trips) {
+		device->tripped = true;
+		stop(device, true);
+	}
 	if (effect->starts && !effect->is_barred)
 		start(device, first_signal(effect->starts), device->lag_us);
 }

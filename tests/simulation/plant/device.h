@@ -69,7 +69,7 @@ enum flag {
 struct effect {
 	uint32_t control; /* the control word afterwards */
 	unsigned starts;  /* a BIT() for each motion */
-	bool stops, quickly, resets, goes_remote;
+	bool stops, quickly, resets, trips, goes_remote;
 	bool is_barred; /* by another bit, so the start does nothing */
 	bool lowers;    /* a motion's bit falls */
 };

@@ -132,7 +132,8 @@ static bool aucom_interpret(const struct device *device, uint32_t address, uint1
 		                                                                  : 0,
 		                 .stops = value == 2 || value == 4,
 		                 .quickly = value == 4,
-		                 .resets = value == 3 };
+		                 .resets = value == 3,
+		                 .trips = value == 5 };
 	return true;
 }
 
@@ -212,7 +213,8 @@ static bool sim_interpret(const struct device *device, uint32_t address, uint16_
 			                   .stops = value == 2,
 			                   .quickly = true,
 			                   .resets = value == 1,
-			                   .goes_remote = value == 3 };
+			                   .goes_remote = value == 3,
+			                   .trips = value == 5 };
 	return address == 0 || address == 10;
 }
 
