@@ -113,6 +113,11 @@ static int write_port(void *host, const struct line *line, const uint8_t *frame,
 	return port_write(port_of(host, line), frame, size);
 }
 
+static void renew_port(void *host, const struct line *line)
+{
+	port_renew(port_of(host, line));
+}
+
 static bool is_twin(void *host, const struct node_spec *a, const struct node_spec *b)
 {
 	(void)host;
@@ -201,6 +206,7 @@ static const struct gateway_ops ops = {
 	.close_port = close_port,
 	.read = read_port,
 	.write = write_port,
+	.renew_port = renew_port,
 	.open_node = host_node_open,
 	.close_node = host_node_close,
 	.save = host_node_save,

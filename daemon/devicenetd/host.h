@@ -3,7 +3,7 @@
 #define DEVICENETD_HOST_H
 
 #include "devicenetd/config/loaded_copy.h"
-#include "devicenetd/port.h"
+#include "devicenetd/port/port.h"
 #include "devicenetd/state/debt_file.h"
 #include "devicenetd/state/file.h"
 

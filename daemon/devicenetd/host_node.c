@@ -101,8 +101,7 @@ void host_node_hear(struct host_node *own, const struct gateway_news *news)
 	struct node *node = own->node;
 
 	if (news->kind == NEWS_UNIT_TOLD)
-		complaints_log(node->spec.name, node->spec.port.name, node->spec.port.channel == 0,
-		               &node->unit, &own->complaints);
+		complaints_log(node->spec.name, &node->spec.port, &node->unit, &own->complaints);
 	if (news->kind == NEWS_NODE_RAN)
 		complaints_log_notices(node->spec.name, &node->starter, node->spec.unit.map);
 	if (own->host->only_stops)

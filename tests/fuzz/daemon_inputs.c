@@ -147,7 +147,7 @@ static void check_debts(const char *text, size_t length)
 		return;
 	}
 	for (const struct debt *debt = list.debts; debt < list.debts + list.count; debt++) {
-		assert(debt->unit > 0 && debt->owed.outputs >> STARTER_OUTPUT_COUNT == 0);
+		assert(debt->owed.outputs >> STARTER_OUTPUT_COUNT == 0);
 		assert(strlen(debt->node) < sizeof(debt->node) &&
 		       strlen(debt->port) < sizeof(debt->port));
 	}

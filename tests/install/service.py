@@ -26,6 +26,11 @@ def node(mac_id=5, device="/dev/ttyUSB0", more=""):
             f'backend = {{ type = {backend}; }}; }}')
 
 
+def tcp_node(mac_id, host):
+    return (f'{{ mac_id = {mac_id}; profile = "benshaw-micro2"; backend = {{ type = "tcp"; '
+            f'host = "{host}"; port = 5020; map = "sim"; timeout_ms = 1000; }}; }}')
+
+
 class Service:
     """A unit, the CAN controller that shares a bus with its own, and its journal from now on."""
 
@@ -95,10 +100,11 @@ class Service:
 
 
 class Starter:
-    """devicenet-sim at the far end of a serial line. It has no timeout of its own."""
+    """devicenet-sim at the far end of a serial line, or on TCP. It has no timeout of its own."""
 
-    def __init__(self, programs, device="/dev/ttyS1", register_map="sim"):
-        self.log = programs.start("devicenet-sim", "--device", device, "--map", register_map,
+    def __init__(self, programs, device="/dev/ttyS1", register_map="sim", host=None):
+        port = ("--tcp", f"{host}:5020") if host else ("--device", device)
+        self.log = programs.start("devicenet-sim", *port, "--map", register_map,
                                   stdin=subprocess.PIPE)
         self.log.wait_for("ready on")
         self._questions = 0

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from installed import ROOT, shell_blocks
-from service import CONFIGURATIONS, EXAMPLES, Service, Starter, node
+from service import CONFIGURATIONS, EXAMPLES, Service, Starter, node, tcp_node
 
 if not Path("/dev/virtio-ports/status").exists():
     pytest.exit("run this with: scripts/test systemd", 2)
@@ -215,6 +215,33 @@ def test_with_the_networkd_example_it_needs_no_capability(service, programs, cle
     programs.run("systemctl", "start", "systemd-networkd")
     service.journal.wait_for("can0 is up at 125000 bit/s, with restart-ms 0")
     service.journal.wait_for("node-5: on line")
+
+
+def test_the_logs_drop_in_allows_tcp_also_for_the_stop_after_a_crash(service, programs):
+    starter = Starter(programs, host="127.0.0.2")
+    service.start(tcp_node(5, "127.0.0.2"))
+    service.journal.wait_for("127.0.0.2:5020: cannot connect: the service's sandbox forbids IP")
+    service.journal.wait_for("run 'systemctl edit devicenetd.service'")
+    service.journal.wait_for("IPAddressAllow=")
+    service.drop_in("\n".join(service.journal.lines_with(re.compile(r"^    \S"))) + "\n")
+    service.systemctl("restart")
+    service.journal.wait_for("on line at", 2)
+    service.run_motor()
+    os.kill(int(service.show("MainPID")), signal.SIGKILL)
+    service.journal.wait_for("node-5: the starter has confirmed the stop")
+    starter.log.wait_for("stopped")
+
+
+def test_the_tcp_example_allows_only_its_own_addresses(service, programs):
+    example = (EXAMPLES / "allow-tcp.conf").read_text()
+    service.drop_in(re.sub("(?m)^IPAddressAllow=.*", "IPAddressAllow=127.0.0.2", example))
+    Starter(programs, host="127.0.0.2")
+    Starter(programs, host="127.0.0.3")
+    service.start(tcp_node(5, "127.0.0.2"), tcp_node(6, "127.0.0.3"))
+    service.journal.wait_for("(unit 1 on 127.0.0.2:5020) answers")
+    service.journal.wait_for(re.compile("127.0.0.3:5020: cannot connect: .* sandbox allows"))
+    service.journal.wait_for("IPAddressAllow=127.0.0.2 127.0.0.3")
+    assert not service.journal.lines_with("127.0.0.3:5020) answers")
 
 
 def test_the_real_time_example(service):

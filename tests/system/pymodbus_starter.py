@@ -1,9 +1,12 @@
 """
 pymodbus_starter.py mx|aucom LINK: a starter at unit 7, served by pymodbus on a pty that LINK is
-made a link to. Its registers are typed from the vendor's manual, and not read from our map.
+made a link to. With --tcp or --rtu for LINK, it serves that framing on a free TCP port instead.
+Its registers are typed from the vendor's manual, and not read from our map.
 """
 
+import contextlib
 import os
+import socket
 import sys
 import tty
 
@@ -11,6 +14,7 @@ from pymodbus.datastore import (ModbusServerContext, ModbusSlaveContext,
                                 ModbusSparseDataBlock)
 from pymodbus.factory import ServerDecoder
 from pymodbus.framer.rtu_framer import ModbusRtuFramer
+from pymodbus.framer.socket_framer import ModbusSocketFramer
 
 UNIT = 7
 
@@ -72,22 +76,40 @@ class Aucom(Registers):
             self.show({self.STATUS: self.READY, self.CURRENT: 0})
 
 
+def serve(fd, framer, context):
+    def answer(request):
+        response = request.execute(context[UNIT])
+        response.unit_id, response.transaction_id = UNIT, request.transaction_id
+        os.write(fd, framer.buildPacket(response))
+
+    while data := os.read(fd, 256):
+        framer.processIncomingPacket(data, answer, UNIT, single=False)
+
+
+def serve_tcp(framer_class, context):
+    listener = socket.create_server(("127.0.0.1", 0))
+    print("ready on port", listener.getsockname()[1], flush=True)
+    while True:
+        with listener.accept()[0] as connection, contextlib.suppress(ConnectionError):
+            serve(connection.fileno(), framer_class(ServerDecoder()), context)
+
+
+def serve_pty(link, context):
+    ours, theirs = os.openpty()
+    tty.setraw(theirs)
+    os.symlink(os.ttyname(theirs), link)
+    print("ready", flush=True)
+    serve(ours, ModbusRtuFramer(ServerDecoder()), context)
+
+
 def main():
     registers = {"mx": Mx, "aucom": Aucom}[sys.argv[1]]()
     context = ModbusServerContext({UNIT: ModbusSlaveContext(hr=registers)}, single=False)
-    framer = ModbusRtuFramer(ServerDecoder())
-    ours, theirs = os.openpty()
-    tty.setraw(theirs)
-    os.symlink(os.ttyname(theirs), sys.argv[2])
-
-    def answer(request):
-        response = request.execute(context[UNIT])
-        response.unit_id = UNIT
-        os.write(ours, framer.buildPacket(response))
-
-    print("ready", flush=True)
-    while True:
-        framer.processIncomingPacket(os.read(ours, 256), answer, UNIT, single=False)
+    framer_class = {"--tcp": ModbusSocketFramer, "--rtu": ModbusRtuFramer}.get(sys.argv[2])
+    if framer_class:
+        serve_tcp(framer_class, context)
+    else:
+        serve_pty(sys.argv[2], context)
 
 
 if __name__ == "__main__":

@@ -10,9 +10,6 @@
 #include <string.h>
 #include <unistd.h>
 
-/* Linux stops repeating a request after this long, even if our process is frozen. */
-#define DELIVERY_LIMIT_MS 2000
-
 bool tcp_link_resolve(const char *name, struct tcp_link_addresses *addresses,
                       struct problem *problem)
 {
@@ -45,11 +42,10 @@ bool tcp_link_resolve(const char *name, struct tcp_link_addresses *addresses,
 static bool set_options(int fd)
 {
 	const struct linger linger = { .l_onoff = 1, .l_linger = 0 };
-	const int on = 1, limit_ms = DELIVERY_LIMIT_MS;
+	const int on = 1;
 
 	return setsockopt(fd, SOL_SOCKET, SO_LINGER, &linger, sizeof(linger)) == 0 &&
-	       setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof(on)) == 0 &&
-	       setsockopt(fd, IPPROTO_TCP, TCP_USER_TIMEOUT, &limit_ms, sizeof(limit_ms)) == 0;
+	       setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof(on)) == 0;
 }
 
 int tcp_link_connect(const union tcp_link_address *address)
@@ -85,6 +81,11 @@ int tcp_link_outcome(int fd)
 	if (getsockopt(fd, SOL_SOCKET, SO_ERROR, &error, &size) < 0)
 		return errno;
 	return !error && is_its_own_peer(fd) ? ECONNREFUSED : error;
+}
+
+bool tcp_link_limit_delivery(int fd, unsigned limit_ms)
+{
+	return setsockopt(fd, IPPROTO_TCP, TCP_USER_TIMEOUT, &limit_ms, sizeof(limit_ms)) == 0;
 }
 
 bool tcp_link_send(int fd, const void *bytes, size_t size)

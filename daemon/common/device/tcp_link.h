@@ -35,6 +35,9 @@ bool tcp_link_resolve(const char *name, struct tcp_link_addresses *addresses,
 int tcp_link_connect(const union tcp_link_address *address);
 int tcp_link_outcome(int fd);
 
+/* Linux ends the connection if bytes have not arrived after this long, even while we are frozen. */
+bool tcp_link_limit_delivery(int fd, unsigned limit_ms);
+
 /* False, with errno, unless all was taken: the connection is then of no more use. No SIGPIPE. */
 bool tcp_link_send(int fd, const void *bytes, size_t size);
 

@@ -26,6 +26,7 @@ enum backend_type {
 	BACKEND_SIM,
 	BACKEND_UART,
 	BACKEND_CAN,
+	BACKEND_TCP,
 };
 
 struct node_config {

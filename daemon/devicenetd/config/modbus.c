@@ -17,9 +17,11 @@ struct modbus_loaded_map {
 	char *text;
 };
 
-static const char *const link_names[] = { "uart", "can", NULL };
+static const char *const link_names[] = { "uart", "can", "tcp", NULL };
+static const char *const framing_names[] = { "tcp", "rtu", NULL };
 
 #define UNIT_MAX 247
+#define TCP_PORT 502
 #define TIMEOUT_MIN_MS 10
 #define TIMEOUT_MAX_MS 5000
 #define GAP_MAX_MS 2000
@@ -51,6 +53,20 @@ static const struct setting_key can_keys[] = {
 	{ "retries", SETTING_INTEGER(CONFIG, retries, 0, RETRIES_MAX) },
 	{ "fixed", SETTING_GROUP },
 	{ "interface", SETTING_STRING(CONFIG, interface), .required = true },
+	{ 0 },
+};
+
+static const struct setting_key tcp_keys[] = {
+	{ "type", SETTING_CHOICE(CONFIG, link, link_names), .required = true },
+	{ "map", SETTING_STRING(CONFIG, map_name), .required = true },
+	{ "unit", SETTING_INTEGER(CONFIG, unit, 0, UINT8_MAX) },
+	{ "timeout_ms", SETTING_INTEGER(CONFIG, timeout_ms, TIMEOUT_MIN_MS, TIMEOUT_MAX_MS) },
+	{ "retries", SETTING_INTEGER(CONFIG, retries, 0, RETRIES_MAX) },
+	{ "fixed", SETTING_GROUP },
+	{ "host", SETTING_STRING(CONFIG, host), .required = true },
+	{ "port", SETTING_INTEGER(CONFIG, port, 1, UINT16_MAX) },
+	{ "framing", SETTING_CHOICE(CONFIG, framing, framing_names) },
+	{ "gap_ms", SETTING_INTEGER(CONFIG, gap_ms, 0, GAP_MAX_MS) },
 	{ 0 },
 };
 
@@ -113,21 +129,86 @@ static bool read_fixed(const config_setting_t *group, struct modbus_maps *maps,
 	return map_file_read_fixed(group, &copy->map, problem);
 }
 
+static bool check_uart(const config_setting_t *group, struct modbus_backend_config *config,
+                       struct problem *problem)
+{
+	if (!config->device[0])
+		return settings_fail(settings_member(group, "device"), problem,
+		                     "expected a serial port, such as \"/dev/ttyUSB0\"");
+	if (tcp_address_is_likely(config->device))
+		return settings_fail(
+			settings_member(group, "device"), problem,
+			"is a network address, not a serial port; for Modbus TCP, write "
+			"type = \"tcp\" with the keys host and port");
+	return serial_port_check_baud(config->serial.baud, problem) ||
+	       blame(group, "baud", problem);
+}
+
+static bool check_can(const config_setting_t *group, struct modbus_backend_config *config,
+                      struct problem *problem)
+{
+	return (config->interface[0] && !strpbrk(config->interface, ":/ ")) ||
+	       settings_fail(settings_member(group, "interface"), problem,
+	                     "expected a SocketCAN interface, such as \"vcan1\"");
+}
+
+static bool check_tcp(const config_setting_t *group, struct modbus_backend_config *config,
+                      struct problem *problem)
+{
+	if (config->framing == MODBUS_FRAMING_RTU && (config->unit < 1 || config->unit > UNIT_MAX))
+		return settings_fail(settings_member(group, "unit"), problem,
+		                     "%d is not a unit of a serial line; allowed with framing = "
+		                     "\"rtu\": 1 to %d",
+		                     config->unit, UNIT_MAX);
+	return tcp_address_check_host(config->host, problem) || blame(group, "host", problem);
+}
+
+static const struct link {
+	const struct setting_key *keys;
+	bool (*check)(const config_setting_t *group, struct modbus_backend_config *config,
+	              struct problem *problem);
+} links[] = {
+	[MODBUS_LINK_UART] = { uart_keys, check_uart },
+	[MODBUS_LINK_CAN] = { can_keys, check_can },
+	[MODBUS_LINK_TCP] = { tcp_keys, check_tcp },
+};
+
+static bool has_key(enum modbus_link link, const config_setting_t *setting)
+{
+	for (const struct setting_key *key = links[link].keys; key->name; key++)
+		if (strcmp(key->name, config_setting_name(setting)) == 0)
+			return true;
+	return false;
+}
+
+static bool check_owner(const config_setting_t *setting, enum modbus_link link,
+                        struct problem *problem)
+{
+	for (enum modbus_link other = 0; link_names[other] && !has_key(link, setting); other++) {
+		if (!has_key(other, setting))
+			continue;
+		settings_fail(setting, problem,
+		              "unknown key for type = \"%s\"; it belongs to type = \"%s\"",
+		              link_names[link], link_names[other]);
+		if (link == MODBUS_LINK_TCP && other == MODBUS_LINK_UART)
+			problem_append(problem,
+			               ". Give the converter's address as host, and set up "
+			               "its serial line in the converter itself");
+		return false;
+	}
+	return true;
+}
+
 static bool read_link(const config_setting_t *group, struct modbus_backend_config *config,
                       struct problem *problem)
 {
-	const bool is_can = config->link == MODBUS_LINK_CAN;
+	const struct link *link = &links[config->link];
 
-	if (!settings_read(group, is_can ? can_keys : uart_keys, config, problem))
-		return false;
-	if (is_can && (!config->interface[0] || strpbrk(config->interface, ":/ ")))
-		return settings_fail(settings_member(group, "interface"), problem,
-		                     "expected a SocketCAN interface, such as \"vcan1\"");
-	if (!is_can && !config->device[0])
-		return settings_fail(settings_member(group, "device"), problem,
-		                     "expected a serial port, such as \"/dev/ttyUSB0\"");
-	return serial_port_check_baud(config->serial.baud, problem) ||
-	       blame(group, "baud", problem);
+	for (unsigned i = 0; i < settings_count(group); i++)
+		if (!check_owner(settings_at(group, i), config->link, problem))
+			return false;
+	return settings_read(group, link->keys, config, problem) &&
+	       link->check(group, config, problem);
 }
 
 bool modbus_config_read(const config_setting_t *group, const char *config_path,
@@ -139,6 +220,7 @@ bool modbus_config_read(const config_setting_t *group, const char *config_path,
 
 	*config = (struct modbus_backend_config){
 		.serial = { .baud = 19200, .parity = SERIAL_PARITY_EVEN, .stop_bits = 1 },
+		.port = TCP_PORT,
 		.unit = 1,
 		.timeout_ms = 200,
 		.retries = 2,
@@ -173,6 +255,8 @@ bool modbus_config_shares_port(const struct modbus_backend_config *a,
 	char a_path[PATH_MAX];
 	char b_path[PATH_MAX];
 
+	if (a->link == MODBUS_LINK_TCP && b->link == MODBUS_LINK_TCP)
+		return a->port == b->port && strcmp(a->host, b->host) == 0;
 	if (a->link != MODBUS_LINK_UART || b->link != MODBUS_LINK_UART)
 		return false;
 	return strcmp(a->device, b->device) == 0 ||
@@ -191,6 +275,8 @@ static const char *differing_key(const struct modbus_backend_config *a,
 		return "stop_bits";
 	if (a->serial.rs485 != b->serial.rs485)
 		return "rs485";
+	if (a->framing != b->framing)
+		return "framing";
 	if (a->gap_ms != b->gap_ms)
 		return "gap_ms";
 	return a->echo != b->echo ? "echo" : NULL;
@@ -210,18 +296,26 @@ bool modbus_config_check_pair(const config_setting_t *group,
 	modbus_config_describe(earlier, text);
 	if (config->unit == earlier->unit)
 		return settings_fail(group, problem, "an earlier node already has %s", text);
-	return !key || settings_fail(group, problem,
-	                             "%s must be the same for all on a port, "
-	                             "and an earlier node has %s",
-	                             key, text);
+	return !key ||
+	       settings_fail(group, problem,
+	                     "%s must be the same for all on a %s, "
+	                     "and an earlier node has %s",
+	                     key, config->link == MODBUS_LINK_TCP ? "connection" : "port", text);
 }
 
 const char *modbus_config_describe(const struct modbus_backend_config *config,
                                    char text[MODBUS_CONFIG_TEXT_SIZE])
 {
 	const struct serial_settings *serial = &config->serial;
+	char name[TCP_NAME_SIZE];
 
-	if (config->link == MODBUS_LINK_CAN)
+	if (config->link == MODBUS_LINK_TCP)
+		snprintf(text, MODBUS_CONFIG_TEXT_SIZE, "unit %d on %s over %s, map %s",
+		         config->unit, tcp_address_join(config->host, config->port, name),
+		         config->framing == MODBUS_FRAMING_RTU ? "TCP with RTU framing"
+		                                               : "Modbus TCP",
+		         config->map_name);
+	else if (config->link == MODBUS_LINK_CAN)
 		snprintf(text, MODBUS_CONFIG_TEXT_SIZE, "unit %d on %s over ISO-TP, map %s",
 		         config->unit, config->interface, config->map_name);
 	else

@@ -1,10 +1,11 @@
-/* A node's `backend` group, for the types "uart" and "can". */
+/* A node's `backend` group, for the types "uart", "can" and "tcp". */
 #ifndef DEVICENETD_CONFIG_MODBUS_H
 #define DEVICENETD_CONFIG_MODBUS_H
 
 #include <net/if.h>
 
 #include "common/device/serial_port.h"
+#include "common/device/tcp_address.h"
 #include "common/settings/settings.h"
 #include "modbus/map.h"
 
@@ -14,6 +15,12 @@
 enum modbus_link {
 	MODBUS_LINK_UART,
 	MODBUS_LINK_CAN,
+	MODBUS_LINK_TCP,
+};
+
+enum modbus_tcp_framing {
+	MODBUS_FRAMING_TCP,
+	MODBUS_FRAMING_RTU, /* for a converter that passes the bytes on unchanged */
 };
 
 /* Holds nothing to free, and may be copied. */
@@ -23,6 +30,9 @@ struct modbus_backend_config {
 	/* The same for all the units on a line. */
 	char device[MODBUS_CONFIG_NAME_SIZE];
 	char interface[IFNAMSIZ];
+	char host[TCP_HOST_SIZE];
+	uint16_t port;
+	enum modbus_tcp_framing framing;
 	struct serial_settings serial;
 	uint16_t gap_ms;
 	bool echo;
@@ -51,7 +61,7 @@ bool modbus_config_check_pair(const config_setting_t *group,
                               const struct modbus_backend_config *config,
                               const struct modbus_backend_config *earlier, struct problem *problem);
 
-/* Whether the two are on one serial port, by whatever names. */
+/* Whether the two are on one serial port, by whatever names, or on one TCP connection. */
 bool modbus_config_shares_port(const struct modbus_backend_config *a,
                                const struct modbus_backend_config *b);
 

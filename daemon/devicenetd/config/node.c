@@ -22,7 +22,7 @@ static const char *const idle_actions[] = { "stop", "hold", NULL };
 static const char *const bus_off_actions[] = { "fault", "recover", NULL };
 static const char *const unserved_actions[] = { "refuse", "record", NULL };
 static const char *const body_formats[] = { "8/8", "8/16", "16/16", "16/8", NULL };
-static const char *const backend_types[] = { "sim", "uart", "can", NULL };
+static const char *const backend_types[] = { "sim", "uart", "can", "tcp", NULL };
 
 #define NODE struct node_config
 

@@ -3,22 +3,32 @@
 
 #include <stdio.h>
 
+_Static_assert(TCP_NAME_SIZE <= PORT_NAME_SIZE, "a port's name holds any host and port");
+
 static struct port_spec port_of(const struct modbus_backend_config *modbus)
 {
-	const bool is_serial = modbus->link == MODBUS_LINK_UART;
-	struct port_spec port = {
-		.channel = is_serial ? 0 : modbus->unit,
-		.wire = { .character_us = is_serial ? serial_port_character_us(&modbus->serial) : 0,
-		          .gap_us = modbus->gap_ms * 1000U,
-		          .echo = modbus->echo },
-		.baud = modbus->serial.baud,
-		.parity = (uint8_t)modbus->serial.parity,
-		.stop_bits = modbus->serial.stop_bits,
-		.rs485 = modbus->serial.rs485,
-	};
+	struct port_spec port = { .wire.gap_us = modbus->gap_ms * 1000U };
 
-	snprintf(port.name, sizeof(port.name), "%s",
-	         is_serial ? modbus->device : modbus->interface);
+	switch (modbus->link) {
+	case MODBUS_LINK_UART:
+		snprintf(port.name, sizeof(port.name), "%s", modbus->device);
+		port.wire.character_us = serial_port_character_us(&modbus->serial);
+		port.wire.echo = modbus->echo;
+		port.baud = modbus->serial.baud;
+		port.parity = (uint8_t)modbus->serial.parity;
+		port.stop_bits = modbus->serial.stop_bits;
+		port.rs485 = modbus->serial.rs485;
+		break;
+	case MODBUS_LINK_CAN:
+		snprintf(port.name, sizeof(port.name), "%s", modbus->interface);
+		port.channel = modbus->unit;
+		break;
+	case MODBUS_LINK_TCP:
+		tcp_address_join(modbus->host, modbus->port, port.name);
+		port.wire.medium =
+			modbus->framing == MODBUS_FRAMING_RTU ? MODBUS_RTU_OVER_TCP : MODBUS_TCP;
+		break;
+	}
 	return port;
 }
 

@@ -134,6 +134,7 @@ static json_t *backend_record(const struct node *node)
 		[BACKEND_SIM] = "sim",
 		[BACKEND_UART] = "uart",
 		[BACKEND_CAN] = "can",
+		[BACKEND_TCP] = "tcp",
 	};
 	const struct node_config *config = node->spec.origin;
 	char text[MODBUS_CONFIG_TEXT_SIZE] = "simulated";

@@ -158,10 +158,25 @@ static void log_garbled(const char *node, const char *port, struct modbus_unit *
 	unit->garbled_is_news = false;
 }
 
-static const char *why_silent(enum modbus_trouble trouble, bool is_serial)
+static const char *why_no_reply(const struct port_spec *port)
+{
+	if (port->wire.medium == MODBUS_TCP)
+		return "no reply; check its power, unit and framing, and the network";
+	if (port->wire.medium == MODBUS_RTU_OVER_TCP)
+		return "no reply; check its power, unit and framing, the network, and the "
+		       "converter's wiring, baud and parity";
+	return port->channel ? "no reply; check its power and the unit"
+	                     : "no reply; check its power, the wiring, unit, baud and parity";
+}
+
+static const char *why_silent(enum modbus_trouble trouble, const struct port_spec *port)
 {
 	switch (trouble) {
 	case MODBUS_TROUBLE_STRAY_BYTES:
+		if (port->wire.medium != MODBUS_SERIAL)
+			return "bytes arrive, but not the reply; check port, framing and "
+			       "timeout_ms, "
+			       "and a converter's baud and parity";
 		return "bytes arrive, but not the reply; check baud, parity, timeout_ms and the "
 		       "wiring, and that no two starters have the same unit";
 	case MODBUS_TROUBLE_ECHO:
@@ -183,28 +198,28 @@ static const char *why_silent(enum modbus_trouble trouble, bool is_serial)
 	case MODBUS_TROUBLE_BUSY:
 		return "it stays busy (exception 6); check whether a menu is open on its keypad";
 	default:
-		return is_serial ? "no reply; check its power, the wiring, unit, baud and parity"
-		                 : "no reply; check its power and the unit";
+		return why_no_reply(port);
 	}
 }
 
-void complaints_log(const char *node, const char *port, bool is_serial, struct modbus_unit *unit,
+void complaints_log(const char *node, const struct port_spec *port, struct modbus_unit *unit,
                     struct complaints *said)
 {
 	const unsigned trouble = 1U << unit->trouble;
 
-	log_garbled(node, port, unit);
+	log_garbled(node, port->name, unit);
 	log_failure(node, &unit->failures.news);
 	if (unit->health == MODBUS_ANSWERING && said->health != MODBUS_ANSWERING) {
 		log_event(LOG_LEVEL_INFO, "answering", "%s: the starter (unit %d on %s) answers%s",
-		          node, unit->settings.address, port, said->has_answered ? " again" : "");
+		          node, unit->settings.address, port->name,
+		          said->has_answered ? " again" : "");
 		said->has_answered = true;
 		said->troubles = 0;
 	} else if (unit->health == MODBUS_SILENT && !(said->troubles & trouble) &&
 	           unit->trouble != MODBUS_TROUBLE_LINE_LOST) {
 		log_event(LOG_LEVEL_WARNING, "silent",
 		          "%s: the starter (unit %d on %s) is silent: %s", node,
-		          unit->settings.address, port, why_silent(unit->trouble, is_serial));
+		          unit->settings.address, port->name, why_silent(unit->trouble, port));
 		said->troubles |= trouble;
 	}
 	said->health = unit->health;

@@ -2,7 +2,7 @@
 #ifndef DEVICENETD_INDICATION_COMPLAINTS_H
 #define DEVICENETD_INDICATION_COMPLAINTS_H
 
-#include "modbus/unit.h"
+#include "gateway/spec.h"
 
 /* What has been said of one unit so far. Starts as { 0 }. */
 struct complaints {
@@ -11,8 +11,8 @@ struct complaints {
 	unsigned troubles; /* a bit for each, since it last answered */
 };
 
-/* Logs a unit's health and failures, and clears what is news. `port` is its device's name. */
-void complaints_log(const char *node, const char *port, bool is_serial, struct modbus_unit *unit,
+/* Logs a unit's health and failures, and clears what is news. */
+void complaints_log(const char *node, const struct port_spec *port, struct modbus_unit *unit,
                     struct complaints *said);
 
 /* Logs the starter's notices about commands. `map` is NULL for a simulated starter. */

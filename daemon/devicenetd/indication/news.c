@@ -79,11 +79,13 @@ static void log_clash(const struct node *node, const struct node_spec *rival)
 		          spec->name, spec->port.name, rival->port.name, rival->name,
 		          spec->unit.address);
 	else
-		log_event(
-			LOG_LEVEL_ERROR, "port_clash",
-			"%s: %s is the same port as %s, where %s has other settings; this node "
-			"sends nothing until baud, parity, stop_bits, rs485, gap_ms and echo agree",
-			spec->name, spec->port.name, rival->port.name, rival->name);
+		log_event(LOG_LEVEL_ERROR, "port_clash",
+		          "%s: %s is the same port as %s, where %s has other settings; this node "
+		          "sends nothing until %s agree",
+		          spec->name, spec->port.name, rival->port.name, rival->name,
+		          spec->port.wire.medium == MODBUS_SERIAL
+		                  ? "baud, parity, stop_bits, rs485, gap_ms and echo"
+		                  : "framing and gap_ms");
 }
 
 static void log_spared(const struct node *node)

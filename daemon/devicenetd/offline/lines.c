@@ -35,17 +35,18 @@ static void print_bounds(FILE *out, const struct modbus_bounds *bounds, unsigned
 	print_time(out, "", bounds->rescue_us, "after a dropout of one running starter");
 }
 
-static void warn(const char *port, const struct modbus_bounds *bounds)
+static void warn(const struct port_spec *port, const struct modbus_bounds *bounds)
 {
 	const bool always = bounds->status_us >= SERIAL_TIMEOUT_US;
+	const char *speed_up = port->baud ? "Raise baud, lower gap_ms" : "Lower gap_ms";
 
 	if (bounds->worst_status_us < SERIAL_TIMEOUT_US)
 		return;
 	log_warning("%s: a starter's serial timeout of 2 s could trip: %sit may hear nothing for "
 	            "%.1f s. %s, or put fewer starters on this line; see devicenet-line(7)",
-	            port, always ? "" : "if the other starters stop answering together, ",
+	            port->name, always ? "" : "if the other starters stop answering together, ",
 	            (double)(always ? bounds->status_us : bounds->worst_status_us) / 1e6,
-	            always ? "Raise baud, lower gap_ms" : "Lower timeout_ms");
+	            always ? speed_up : "Lower timeout_ms");
 }
 
 /* The line of node `first`. Returns a bit for each node that is on it. */
@@ -75,11 +76,15 @@ static uint64_t print_line(FILE *out, const struct config *config, size_t first,
 	fprintf(out, "\nline %s: ", log_escape(name, sizeof(name), port.name, strlen(port.name)));
 	if (port.channel)
 		fprintf(out, "unit %u, by itself\n", port.channel);
+	else if (port.wire.medium != MODBUS_SERIAL)
+		fprintf(out, "%u starter%s on one TCP connection\n", count, count == 1 ? "" : "s");
 	else
 		fprintf(out, "%u starter%s at %u baud\n", count, count == 1 ? "" : "s", port.baud);
 	print_bounds(out, &bounds, count);
+	if (port.wire.medium != MODBUS_SERIAL)
+		fputs("  not counted: the network's delay, and a converter's serial line\n", out);
 	fflush(out);
-	warn(port.name, &bounds);
+	warn(&port, &bounds);
 	return nodes;
 }
 

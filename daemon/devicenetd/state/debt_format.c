@@ -125,7 +125,7 @@ static bool read_line(const char *text, size_t length, struct debt_list *list)
 	memcpy(line, text, length);
 	if (!read_name(strsep(&rest, " "), debt.node, sizeof(debt.node)) ||
 	    !read_name(strsep(&rest, " "), debt.port, sizeof(debt.port)) ||
-	    !read_number(strsep(&rest, " "), 1, UINT8_MAX, &unit))
+	    !read_number(strsep(&rest, " "), 0, UINT8_MAX, &unit))
 		return false;
 	debt.unit = (uint8_t)unit;
 	while (rest)

@@ -55,7 +55,7 @@ static void a_good_checksum_is_not_enough(void **state)
 	static const char *const endings[] = {
 		"2\n",
 		"1\na b\n",
-		"1\na b 0 stop\n",
+		"1\na b 256 stop\n",
 		"1\na b 1 start\n",
 		"1\na b 1 relay_1\n",
 		"1\na b 1 relay_1=2\n",
