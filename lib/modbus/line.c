@@ -292,6 +292,10 @@ static void record(struct modbus_line *line, const struct modbus_reply *reply, u
 	line->ended = (struct modbus_transaction){
 		.unit = line->current,
 		.work = line->current->work,
+		.purpose = line->current->work == MODBUS_WORK_JOB && !line->current->probing
+		                   ? line->current->job.request.point
+		                   : POINT_COUNT,
+		.trouble = client->trouble,
 		.request = client->request,
 		.reply = *reply,
 		.sent.size = client->frame_size,

@@ -23,6 +23,8 @@
 struct modbus_transaction {
 	const struct modbus_unit *unit;
 	enum modbus_work work;
+	enum starter_point purpose;  /* of its job; POINT_COUNT for a poll or a probe */
+	enum modbus_trouble trouble; /* if it has timed out */
 	struct modbus_request request;
 	struct modbus_reply reply;
 	struct modbus_bytes sent, heard;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #define WORD_BITS 16
+#define FLOAT_SIGN 0x80000000U
 #define FLOAT_EXPONENT 0x7F800000U
 /* Between a point and its basis: 0.01 % of 0.1 Hz in 0.01 Hz, or 0.1 % of a value in its own steps.
  */
@@ -147,7 +148,7 @@ int32_t modbus_entry_decode(const struct modbus_entry *entry, uint32_t raw)
 	int64_t number = masked(entry, raw);
 
 	if (entry->field.is_float)
-		return decode_float(entry, raw);
+		return decode_float(entry, entry->drops_sign ? raw & ~FLOAT_SIGN : raw);
 	for (uint8_t i = 0; i < entry->state_count; i++)
 		if (entry->states[i] == number)
 			return entry->max == 1 ? 1 : i;
@@ -155,7 +156,8 @@ int32_t modbus_entry_decode(const struct modbus_entry *entry, uint32_t raw)
 		return 0;
 	if (entry->field.is_signed && raw > all_ones(&entry->field) / 2)
 		number -= (int64_t)all_ones(&entry->field) + 1;
-	return starter_scale(number, entry->multiplier, entry->divisor);
+	return starter_scale(entry->drops_sign && number < 0 ? -number : number, entry->multiplier,
+	                     entry->divisor);
 }
 
 bool modbus_entry_encode(const struct modbus_entry *entry, int32_t value, uint32_t *raw)
@@ -236,6 +238,7 @@ bool modbus_map_has_own_bit(const struct modbus_map *map, enum starter_point poi
 	for (enum starter_point other = 0; modbus_map_is_bit(map, point) && other < POINT_COUNT;
 	     other++)
 		if (other != point && modbus_map_is_bit(map, other) &&
+		    !(starter_point_stops(other) && starter_point_stops(point)) &&
 		    same_field(&map->entries[other].field, &map->entries[point].field))
 			return false;
 	return modbus_map_is_bit(map, point);

@@ -84,6 +84,7 @@ struct modbus_entry {
 	/* A number: value = raw x multiplier / divisor. The starter takes min to max. */
 	int32_t multiplier, divisor;
 	int32_t min, max;
+	bool drops_sign; /* a speed is negative in reverse, which a flag tells */
 	/* The speed reference is in Hz, or a measurement in %: see modbus_entry_on_basis(). */
 	bool has_basis;
 	enum starter_point basis;
@@ -112,7 +113,8 @@ struct modbus_fault {
 struct modbus_map {
 	struct modbus_entry entries[POINT_COUNT];
 	struct modbus_sequence sequences[MODBUS_COMMAND_COUNT];
-	/* Values that the user has given. Their entries are empty. */
+	/* Values that the user has given. Their entries are empty, but for the speed reference's.
+	 */
 	struct modbus_fixed {
 		bool is_given;
 		int32_t value;

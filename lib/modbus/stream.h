@@ -11,6 +11,7 @@
 /* Starts as { 0 }, and is not used on a serial line. */
 struct modbus_stream {
 	bool is_proven;     /* the last request has been answered, on this connection */
+	bool has_answered;  /* on any connection */
 	bool needs_renewal; /* the owner resets the connection, makes a new one, and clears this */
 	unsigned timeouts;  /* since the last byte or renewal, which was at: */
 	uint64_t quiet_since_us;

@@ -107,7 +107,7 @@ static void end_command(struct starter *starter, enum starter_slot slot, enum st
 static void end(struct starter *starter, enum starter_slot slot, enum starter_result result,
                 uint64_t now_us)
 {
-	if (result == STARTER_NO_ANSWER && slot != SLOT_START &&
+	if (result == STARTER_NO_ANSWER && slot != SLOT_START && !starter_is_silent(starter) &&
 	    now_us >= starter->jobs.slots[slot].expires_us)
 		starter->notices |= STARTER_NOTICE_EXPIRED;
 	starter_jobs_end(&starter->jobs, slot, result);

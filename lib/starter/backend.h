@@ -98,7 +98,7 @@ static inline bool starter_status_is_energised(const struct starter_status *stat
 void starter_attach(struct starter *starter, const char *family, uint64_t status_lifetime_us);
 void starter_offer(struct starter *starter, enum starter_point point, unsigned access);
 
-/* Offers a value that the starter cannot tell. */
+/* Offers a value that the starter cannot tell. An output has it until the network gives another. */
 void starter_fix(struct starter *starter, enum starter_point point, int32_t value);
 
 /* After all other offers: also offers the points that follow from them. */

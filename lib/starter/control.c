@@ -337,7 +337,10 @@ void starter_strobe_data(struct starter *starter, bool run, uint64_t now_us)
 	if (!run && strobe_controls(control))
 		starter_motor_stop(starter, false, now_us);
 	else if (run && control->strobe.armed && io_speaks)
-		starter_queue_start(starter, STARTER_RUN, now_us);
+		starter_queue_start(starter,
+		                    starter->policy.strobe_motion ? starter->policy.strobe_motion
+		                                                  : STARTER_RUN,
+		                    now_us);
 	control->strobe.armed = ~levels & STARTER_RUN;
 	control->strobe.last = levels;
 	if (io_speaks)

@@ -30,7 +30,7 @@ unsigned starter_jobs_queue(struct starter_jobs *jobs, enum starter_slot slot,
 		.result = STARTER_PENDING,
 	};
 	starter_jobs_repeat(jobs, slot, now_us);
-	if (jobs->silent)
+	if (jobs->silent && !starter_request_is_a_look(slot, &request))
 		abandon(jobs, slot);
 	return 1U << slot;
 }
@@ -67,7 +67,7 @@ static bool is_due(const struct starter_jobs *jobs, enum starter_slot slot, uint
 	const struct starter_job *job = &jobs->slots[slot];
 
 	if ((slot == SLOT_START && starter_jobs_busy(jobs, SLOT_STOP)) ||
-	    (slot != SLOT_STOP && jobs->silent))
+	    (slot != SLOT_STOP && jobs->silent && !starter_request_is_a_look(slot, &job->request)))
 		return false;
 	return is_waiting(jobs, slot) && now_us >= job->due_us && now_us < job->expires_us;
 }

@@ -47,8 +47,16 @@ struct starter_jobs {
 	struct starter_job slots[SLOT_COUNT];
 	unsigned busy; /* a bit for each slot that holds a job */
 	uint32_t generation;
-	bool silent; /* only a stop goes to a silent starter */
+	bool silent; /* only a stop goes to a silent starter, and this: */
 };
+
+/* A starter whose map is wrong counts as silent. That is when the operator needs its registers. */
+static inline bool starter_request_is_a_look(enum starter_slot slot,
+                                             const struct starter_request *request)
+{
+	return slot == SLOT_CLIENTS + STARTER_CLIENT_OPERATOR && request->point == POINT_REGISTER &&
+	       !request->write;
+}
 
 /* Returns the slot's bit. The jobs of a stop and of an output never expire. */
 unsigned starter_jobs_queue(struct starter_jobs *jobs, enum starter_slot slot,

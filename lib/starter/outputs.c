@@ -50,7 +50,7 @@ unsigned starter_output_give(struct starter *starter, enum starter_point output,
 
 void starter_output_let_go(struct starter *starter, enum starter_point output)
 {
-	level_of(starter, output)->is_watched = false;
+	level_of(starter, output)->is_watched &= level_of(starter, output)->is_fixed;
 }
 
 void starter_output_ended(struct starter *starter, enum starter_point output,

@@ -46,14 +46,15 @@ static const struct starter_job *job_of(const struct starter *starter, struct st
 static enum starter_result forward(struct starter *starter, struct starter_request request,
                                    struct starter_ask ask)
 {
+	const enum starter_slot slot = (enum starter_slot)(SLOT_CLIENTS + ask.client);
+
 	starter_status(starter, ask.now_us);
 	if (!ask.resumed) {
-		if (starter_is_silent(starter))
+		if (starter_is_silent(starter) && !starter_request_is_a_look(slot, &request))
 			return STARTER_NO_ANSWER;
 		request.number = ask.number;
 		request.place = ask.place;
-		starter_jobs_queue(&starter->jobs, (enum starter_slot)(SLOT_CLIENTS + ask.client),
-		                   request, ask.now_us, starter->slack_us);
+		starter_jobs_queue(&starter->jobs, slot, request, ask.now_us, starter->slack_us);
 	}
 	return job_of(starter, ask)->result;
 }

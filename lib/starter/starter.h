@@ -70,6 +70,7 @@ struct starter_policy {
 	/* A profile may set these. */
 	uint32_t trip_after_us; /* trip if control is lost for this long; 0 for never */
 	bool idle_is_quick;
+	unsigned strobe_motion;     /* what a bit-strobe starts; 0 for STARTER_RUN */
 	bool reset_spares_overload; /* STARTER_RESET leaves an overload trip alone */
 };
 
@@ -157,6 +158,7 @@ struct starter_debt {
 		int32_t held; /* what the starter made of it, after rounding */
 		bool is_given;
 		bool is_watched; /* its connection has not ended */
+		bool is_fixed;   /* so it needs no connection to be watched */
 		bool may_be_on;
 		bool is_refused; /* as out of range, so a later try will most likely fail too */
 		unsigned slips;  /* how often the starter has taken it, and then held another */

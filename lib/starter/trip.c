@@ -59,7 +59,7 @@ static void see_tripped(struct starter *starter)
 		trip->cause = starter->control.own_trip;
 	}
 	if (trip->cause != STARTER_CAUSE_NONE && may_be_ours(fault->cause))
-		fault->cause = trip->cause;
+		*fault = (struct starter_fault){ trip->cause, 0 };
 }
 
 static void see_ignored(struct starter *starter, uint64_t now_us)

@@ -61,8 +61,19 @@ static const struct derivation {
 
 void starter_fix(struct starter *starter, enum starter_point point, int32_t value)
 {
+	if (starter_points[point].kind == STARTER_KIND_OUTPUT) {
+		struct starter_level *level = &starter->debt.levels[point - POINT_RELAY_1];
+
+		if (!level->is_given)
+			*level = (struct starter_level){ .wanted = value,
+				                         .is_given = true,
+				                         .is_watched = true,
+				                         .is_fixed = true };
+		return;
+	}
 	starter->access[point] = STARTER_READABLE | STARTER_FIXED;
 	starter->values[point] = value;
+	starter->limits[point] = (struct starter_limits){ value, value };
 }
 
 void starter_offer_derived(struct starter *starter)

@@ -577,6 +577,8 @@ static bool read_entry(struct reader *reader, bool may_be_written)
 	if (!read_form(reader) || !read_field(reader) || !check_width(reader))
 		return false;
 	reader->entry->unconfirmed = reader->form.unconfirmed;
+	reader->entry->drops_sign =
+		reader->point == POINT_SPEED || reader->point == POINT_OUTPUT_FREQUENCY;
 	if (reader->role & WRITTEN && may_be_written && !reader->form.read_only &&
 	    !read_writing(reader))
 		return false;

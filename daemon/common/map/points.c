@@ -69,8 +69,9 @@ static bool are_alternatives(const struct modbus_map *map, enum starter_point a,
 	if (first->field.width > 1)
 		return have_other_words(map, a, b);
 	if (first->command == second->command)
-		return starter_point_moves(b) && (first->set_mask & second->clear_mask ||
-		                                  first->clear_mask & second->set_mask);
+		return (starter_point_moves(b) || (a == POINT_STOP && b == POINT_QUICK_STOP)) &&
+		       (first->set_mask & second->clear_mask ||
+		        first->clear_mask & second->set_mask);
 	return (starter_point_moves(a) && b == POINT_STOP) ||
 	       (a == POINT_REMOTE && b == POINT_LOCAL);
 }

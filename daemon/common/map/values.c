@@ -45,7 +45,8 @@ bool map_file_read_values(const config_setting_t *group, bool (*is_allowed)(enum
 static bool can_be_fixed(enum starter_point point)
 {
 	return starter_points[point].kind == STARTER_KIND_PARAMETER ||
-	       starter_points[point].kind == STARTER_KIND_MEASUREMENT;
+	       starter_points[point].kind == STARTER_KIND_MEASUREMENT ||
+	       point == POINT_SPEED_REFERENCE;
 }
 
 bool map_file_read_fixed(const config_setting_t *group, struct modbus_map *map,
@@ -59,8 +60,17 @@ bool map_file_read_fixed(const config_setting_t *group, struct modbus_map *map,
 	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
 		if (!is_given[point])
 			continue;
-		map->entries[point] = (struct modbus_entry){ 0 };
+		if (point != POINT_SPEED_REFERENCE)
+			map->entries[point] = (struct modbus_entry){ 0 };
 		map->fixed[point] = (struct modbus_fixed){ true, values[point] };
 	}
+	if (is_given[POINT_SPEED_REFERENCE] &&
+	    !(map->entries[POINT_SPEED_REFERENCE].access & STARTER_WRITABLE))
+		return settings_fail(settings_member(group, "speed_reference"), problem,
+		                     "the map has no register to write this to");
+	if (is_given[POINT_SPEED_REFERENCE] && modbus_map_lacks_basis(map, POINT_SPEED_REFERENCE))
+		return settings_fail(
+			settings_member(group, "speed_reference"), problem,
+			"this drive takes its speed in Hz, so give max_frequency here too");
 	return true;
 }

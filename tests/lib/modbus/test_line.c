@@ -204,7 +204,8 @@ static void a_dead_unit_costs_little_and_its_stop_is_retried(void **state)
 
 	rig->log_size = 0;
 	modbus_rig_run(10000);
-	assert_true(count_messages(1, false) > before * 7 / 10);
+	/* Its rescues take a fifth of the line, and the search for it at most another. */
+	assert_true(count_messages(1, false) > before * 6 / 10);
 	assert_true(count_messages(9, true) >= 5);
 	mx[8].dead = false;
 	modbus_rig_run(2000);
