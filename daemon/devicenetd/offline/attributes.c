@@ -7,7 +7,7 @@
 
 #include <string.h>
 
-#define ESCAPED_SIZE (4 * OVERLAY_NAME_SIZE)
+#define ESCAPED_SIZE ((size_t)4 * OVERLAY_NAME_SIZE)
 
 static const char *escaped_name(const struct overlay_row *row, char escaped[ESCAPED_SIZE])
 {
