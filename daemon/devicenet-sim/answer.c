@@ -44,16 +44,13 @@ static bool hears(struct exchange *exchange, uint64_t begun_us)
 static bool clamp(struct exchange *exchange, enum sim_quirk_kind kind)
 {
 	struct sim_quirks *quirks = &exchange->unit->quirks;
-	struct sim *sim = &exchange->unit->registers.sim;
 	bool clamped = false;
 
 	for (struct sim_quirk *quirk = quirks->list; quirk < quirks->list + quirks->count;
 	     quirk++) {
-		if (sim_quirk_strikes(quirk, kind, &exchange->before, &exchange->request) &&
-		    sim_read(sim, quirk->target.point) > quirk->value) {
-			sim_write(sim, quirk->target.point, quirk->value);
-			clamped = true;
-		}
+		if (sim_quirk_strikes(quirk, kind, &exchange->before, &exchange->request))
+			clamped |= sim_registers_clamp(&exchange->unit->registers,
+			                               quirk->target.point, quirk->value);
 	}
 	return clamped;
 }
@@ -75,6 +72,7 @@ static int carry_out_write(struct exchange *exchange)
 		registers->tasks = tasks;
 	} else if (meets(exchange, SIM_QUIRK_IGNORE)) {
 		registers->sim = exchange->before.sim;
+		registers->deferred = exchange->before.deferred;
 	}
 	clamp(exchange, SIM_QUIRK_CLAMP);
 	if (clamp(exchange, SIM_QUIRK_CLAMP_OPENLY) && !request->multiple)

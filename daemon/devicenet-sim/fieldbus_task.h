@@ -2,7 +2,7 @@
 #ifndef DEVICENET_SIM_FIELDBUS_TASK_H
 #define DEVICENET_SIM_FIELDBUS_TASK_H
 
-#include "devicenet-sim/registers.h"
+#include "devicenet-sim/registers/registers.h"
 
 /* As sim_registers_read() and sim_registers_write(), which get all that is not the tasks'. */
 int sim_tasks_read(struct sim_registers *registers, const struct modbus_span *span,

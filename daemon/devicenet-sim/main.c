@@ -47,7 +47,9 @@ static void make_line(struct program *program, uint64_t now_us)
 			continue;
 		line->unit_count++;
 		sim_unit_init(unit, address, &program->map, now_us);
-		unit->registers.sim = options->sim;
+		for (size_t i = 0; i < options->setting_count; i++)
+			sim_write(&unit->registers.sim, options->settings[i].point,
+			          options->settings[i].value);
 		unit->timeout_us = (uint64_t)options->timeout_ms * 1000;
 		sim_quirk_words_preset(unit, SIM_QUIRK_DELAY, options->delay_ms);
 		sim_quirk_words_preset(unit, SIM_QUIRK_NOISE, options->noise_percent);

@@ -133,7 +133,7 @@ static bool read_stop_bits(struct serial_settings *serial, const char *text,
 	return true;
 }
 
-static bool read_setting(struct sim *sim, const char *text, struct problem *problem)
+static bool read_setting(struct sim_options *options, const char *text, struct problem *problem)
 {
 	const char *equals = strchr(text, '=');
 	char name[64];
@@ -145,7 +145,11 @@ static bool read_setting(struct sim *sim, const char *text, struct problem *prob
 	snprintf(name, sizeof(name), "%.*s", (int)(equals - text), text);
 	if (!sim_words_setting(name, equals + 1, &point, &value, problem))
 		return false;
-	if (sim_write(sim, point, value) != STARTER_DONE)
+	if (options->setting_count == SIM_MAX_SETTINGS)
+		return problem_set(problem, "--set may be given at most %d times",
+		                   SIM_MAX_SETTINGS);
+	options->settings[options->setting_count++] = (struct sim_setting){ point, value };
+	if (sim_write(&options->sim, point, value) != STARTER_DONE)
 		return problem_set(
 			problem, "the starter refuses --set %s; check the --set options before it",
 			text);
@@ -178,7 +182,7 @@ static bool read_option(struct sim_options *options, int letter, const char *tex
 	case 'u':
 		return sim_words_units(text, options->units, problem);
 	case 's':
-		return read_setting(&options->sim, text, problem);
+		return read_setting(options, text, problem);
 	case 't':
 		return sim_words_number(text, &timeouts, &options->timeout_ms, problem);
 	case 'D':

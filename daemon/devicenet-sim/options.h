@@ -8,6 +8,7 @@
 #include "sim/sim.h"
 
 #define SIM_MAX_FIRST_COMMANDS 256
+#define SIM_MAX_SETTINGS 1024
 
 enum sim_port_kind {
 	SIM_PORT_DEVICE,
@@ -31,7 +32,12 @@ struct sim_options {
 	struct serial_settings serial;
 	const char *map;
 	bool units[SIM_MAX_UNIT + 1];
-	struct sim sim; /* what each starter begins as */
+	struct sim_setting {
+		enum starter_point point;
+		int32_t value;
+	} settings[SIM_MAX_SETTINGS];
+	size_t setting_count;
+	struct sim sim; /* on which the settings are tried, before the map is known */
 	int32_t timeout_ms, delay_ms, noise_percent, seed;
 	const char *commands[SIM_MAX_FIRST_COMMANDS]; /* to carry out before it serves */
 	size_t command_count;

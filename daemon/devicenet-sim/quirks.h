@@ -3,7 +3,7 @@
 #ifndef DEVICENET_SIM_QUIRKS_H
 #define DEVICENET_SIM_QUIRKS_H
 
-#include "devicenet-sim/registers.h"
+#include "devicenet-sim/registers/registers.h"
 #include "devicenet-sim/server.h"
 
 #define SIM_MAX_QUIRKS 16

@@ -112,11 +112,11 @@ void sim_unit_advance(struct sim_unit *unit, uint64_t now_us)
 	const uint64_t timeout_us = timeout_deadline_us(unit);
 
 	if (timeout_us <= now_us) {
-		sim_advance(sim, timeout_us);
+		sim_registers_advance(&unit->registers, timeout_us);
 		if (is_energised(sim))
 			sim_write(sim, POINT_SIM_TRIP, STARTER_CAUSE_STARTER_LINK);
 	}
-	sim_advance(sim, now_us);
+	sim_registers_advance(&unit->registers, now_us);
 	follow_quirks(unit, now_us);
 	if (sim_quirks_has(&unit->quirks, SIM_QUIRK_DEAD))
 		snprintf(state, sizeof(state), "switched off");
@@ -126,7 +126,8 @@ void sim_unit_advance(struct sim_unit *unit, uint64_t now_us)
 		log_info("unit %u: %s", unit->address, state);
 		memcpy(unit->state, state, sizeof(state));
 	}
-	unit->due_us = time_earlier(sim_deadline_us(sim), sim_quirks_deadline_us(&unit->quirks));
+	unit->due_us = time_earlier(sim_registers_deadline_us(&unit->registers),
+	                            sim_quirks_deadline_us(&unit->quirks));
 	if (timeout_us > now_us)
 		unit->due_us = time_earlier(unit->due_us, timeout_us);
 }

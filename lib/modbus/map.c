@@ -9,25 +9,23 @@
  */
 #define BASIS_STEPS 1000
 
-/* The status flags, with how much it matters that an enumerated state gets each one right. */
 static const struct flag {
 	size_t offset;
 	enum starter_point point;
-	unsigned weight;
 } flags[] = {
-	{ offsetof(struct starter_status, tripped), POINT_TRIPPED, 1 << 11 },
-	{ offsetof(struct starter_status, running), POINT_RUNNING, 1 << 10 },
-	{ offsetof(struct starter_status, stopping), POINT_STOPPING, 1 << 9 },
-	{ offsetof(struct starter_status, jogging), POINT_JOGGING, 1 << 8 },
-	{ offsetof(struct starter_status, heating), POINT_HEATING, 1 << 7 },
-	{ offsetof(struct starter_status, holding), POINT_HOLDING, 1 << 6 },
-	{ offsetof(struct starter_status, at_speed), POINT_AT_SPEED, 1 << 5 },
-	{ offsetof(struct starter_status, reversing), POINT_REVERSING, 1 << 4 },
-	{ offsetof(struct starter_status, ready), POINT_READY, 1 << 3 },
-	{ offsetof(struct starter_status, overload_lockout), POINT_OVERLOAD_LOCKOUT, 1 << 2 },
-	{ offsetof(struct starter_status, in_local), POINT_IN_LOCAL, 1 << 1 },
-	{ offsetof(struct starter_status, warning), POINT_WARNING, 1 << 0 },
-	{ offsetof(struct starter_status, decelerating), POINT_DECELERATING, 1 << 0 },
+	{ offsetof(struct starter_status, tripped), POINT_TRIPPED },
+	{ offsetof(struct starter_status, running), POINT_RUNNING },
+	{ offsetof(struct starter_status, stopping), POINT_STOPPING },
+	{ offsetof(struct starter_status, jogging), POINT_JOGGING },
+	{ offsetof(struct starter_status, heating), POINT_HEATING },
+	{ offsetof(struct starter_status, holding), POINT_HOLDING },
+	{ offsetof(struct starter_status, at_speed), POINT_AT_SPEED },
+	{ offsetof(struct starter_status, reversing), POINT_REVERSING },
+	{ offsetof(struct starter_status, ready), POINT_READY },
+	{ offsetof(struct starter_status, overload_lockout), POINT_OVERLOAD_LOCKOUT },
+	{ offsetof(struct starter_status, in_local), POINT_IN_LOCAL },
+	{ offsetof(struct starter_status, warning), POINT_WARNING },
+	{ offsetof(struct starter_status, decelerating), POINT_DECELERATING },
 };
 
 #define FLAGS_END (flags + sizeof(flags) / sizeof(flags[0]))
@@ -333,53 +331,6 @@ void modbus_map_decode_status(const struct modbus_map *map, const uint32_t raw[P
 	}
 	if (status->tripped)
 		decode_fault(map, raw, &status->fault);
-}
-
-/* How well `raw` in `field` tells the status. */
-static unsigned fit(const struct modbus_map *map, const struct modbus_field *field,
-                    const struct starter_status *status, uint32_t raw)
-{
-	unsigned score = 0;
-
-	for (const struct flag *flag = flags; flag < FLAGS_END; flag++) {
-		const struct modbus_entry *entry = &map->entries[flag->point];
-
-		if (entry->access && same_field(&entry->field, field) &&
-		    flag_is_set(entry, raw) == *(const bool *)((const char *)status + flag->offset))
-			score += flag->weight;
-	}
-	return score;
-}
-
-/* Tries every state that the map names for the field, then 0 and 1. */
-static uint32_t best_state(const struct modbus_map *map, const struct modbus_field *field,
-                           const struct starter_status *status)
-{
-	uint32_t best = fit(map, field, status, 1) > fit(map, field, status, 0);
-
-	for (const struct flag *flag = flags; flag < FLAGS_END; flag++) {
-		const struct modbus_entry *entry = &map->entries[flag->point];
-
-		for (size_t i = 0; i < entry->state_count && same_field(&entry->field, field); i++)
-			if (fit(map, field, status, entry->states[i]) >
-			    fit(map, field, status, best))
-				best = entry->states[i];
-	}
-	return best;
-}
-
-void modbus_map_encode_status(const struct modbus_map *map, const struct starter_status *status,
-                              uint32_t raw[POINT_COUNT])
-{
-	const struct starter_fault *fault = &status->fault;
-
-	for (const struct flag *flag = flags; flag < FLAGS_END; flag++)
-		raw[flag->point] = best_state(map, &map->entries[flag->point].field, status);
-	raw[POINT_FAULT_CAUSE] = status->tripped ? fault->cause : STARTER_CAUSE_NONE;
-	raw[POINT_FAULT_CODE] = map->no_trip;
-	if (status->tripped)
-		raw[POINT_FAULT_CODE] =
-			fault->code ? fault->code : modbus_map_code(map, fault->cause);
 }
 
 enum starter_cause modbus_map_cause(const struct modbus_map *map, uint16_t code)

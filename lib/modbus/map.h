@@ -212,15 +212,9 @@ bool modbus_map_numbered(const struct modbus_map *map, uint16_t number, struct m
 bool modbus_map_commands(const struct modbus_map *map, enum starter_point command, uint16_t before,
                          uint16_t written);
 
-/*
- * Between a status and the raw values of the status points' fields, indexed by point. Points
- * that the map lacks are ignored. Flags that share an enumerated field get the same raw value:
- * the state that fits the status best.
- */
+/* From the raw values of the status points' fields, indexed by point. */
 void modbus_map_decode_status(const struct modbus_map *map, const uint32_t raw[POINT_COUNT],
                               struct starter_status *status);
-void modbus_map_encode_status(const struct modbus_map *map, const struct starter_status *status,
-                              uint32_t raw[POINT_COUNT]);
 
 /* STARTER_CAUSE_UNKNOWN for a code that the map does not list. */
 enum starter_cause modbus_map_cause(const struct modbus_map *map, uint16_t code);

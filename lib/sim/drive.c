@@ -130,6 +130,11 @@ bool sim_drive_at_speed(const struct sim *sim)
 	       sim->frequency_nhz == wanted_nhz(sim);
 }
 
+bool sim_drive_slows(const struct sim *sim)
+{
+	return sim_drives(sim) && !is_steady(sim) && !accelerates(sim);
+}
+
 int32_t sim_drive_millihertz(const struct sim *sim)
 {
 	return (int32_t)(sim_abs(sim_drives(sim) ? sim->frequency_nhz : shaft_nhz(sim)) /

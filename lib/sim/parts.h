@@ -171,6 +171,7 @@ extern const struct sim_feed sim_drive_feed;
 /* Takes a running motor over at the speed that it has. */
 void sim_drive_catch(struct sim *sim);
 bool sim_drive_at_speed(const struct sim *sim);
+bool sim_drive_slows(const struct sim *sim);
 /* What the shaft's speed corresponds to, also while it coasts. */
 int32_t sim_drive_millihertz(const struct sim *sim);
 

@@ -44,7 +44,7 @@ struct starter_status sim_status(const struct sim *sim)
 		.jogging = running && sim->motion->kind == SIM_MOTION_JOG,
 		.heating = sim->phase == SIM_HEAT,
 		.holding = sim->phase == SIM_HOLD,
-		.decelerating = sim_is_stopping(sim),
+		.decelerating = sim_is_stopping(sim) || sim_drive_slows(sim),
 		.fault = sim->fault,
 	};
 }

@@ -182,7 +182,7 @@ static void a_server_can_tell_commands(void **state)
 }
 
 /* The states of AuCom's legacy map: 1 ready, 2 starting, 3 running, 4 stopping, 6 tripped. */
-static void an_enumerated_status_goes_both_ways(void **state)
+static void an_enumerated_status_is_decoded(void **state)
 {
 	static const struct {
 		struct starter_status status;
@@ -211,10 +211,8 @@ static void an_enumerated_status_goes_both_ways(void **state)
 		uint32_t raw[POINT_COUNT];
 		struct starter_status got;
 
-		modbus_map_encode_status(&map, wanted, raw);
-		assert_int_equal(raw[POINT_READY], cases[i].state);
-		assert_int_equal(raw[POINT_TRIPPED], cases[i].state);
-		assert_int_equal(raw[POINT_FAULT_CODE], cases[i].code);
+		for (enum starter_point point = 0; point < POINT_COUNT; point++)
+			raw[point] = point == POINT_FAULT_CODE ? cases[i].code : cases[i].state;
 		modbus_map_decode_status(&map, raw, &got);
 		assert_memory_equal(&got, wanted,
 		                    offsetof(struct starter_status, overload_lockout));
@@ -381,7 +379,7 @@ int main(void)
 		cmocka_unit_test(numbers_convert_without_wrapping),
 		cmocka_unit_test(a_value_that_does_not_fit_is_refused),
 		cmocka_unit_test(a_server_can_tell_commands),
-		cmocka_unit_test(an_enumerated_status_goes_both_ways),
+		cmocka_unit_test(an_enumerated_status_is_decoded),
 		cmocka_unit_test(a_map_builds_on_another),
 		cmocka_unit_test(every_aucom_trip_has_a_cause),
 		cmocka_unit_test(bad_maps_are_refused_with_their_cause),
