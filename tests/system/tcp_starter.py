@@ -46,7 +46,7 @@ class TcpStarter:
         self.listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET)
         self.listener.bind((host, port))
         self.port = self.listener.getsockname()[1]
-        self.connections, self.ended, self.units = [], [], set()
+        self.connections, self.ended, self.units, self.written = [], [], set(), set()
         self.registers = {40020: 0x08, 40021: 0x01, 40101: 10}
         self.starts = 0
 
@@ -78,6 +78,7 @@ class TcpStarter:
         assert function == 6
         self.starts += number == 40020 and operand & 1 and not self.runs()
         self.registers[number] = operand
+        self.written.add(number)
         self.registers[40021] = 0x07 if self.runs() else 0x01
         return request
 

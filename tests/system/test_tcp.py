@@ -6,6 +6,7 @@ import signal
 import socket
 import sys
 import time
+from pathlib import Path
 
 import pytest
 
@@ -184,25 +185,37 @@ def test_a_half_open_connection_is_silence_and_is_replaced(gateway, peer, starte
     assert not process.lines_with("sandbox")
 
 
-@pytest.mark.parametrize("ending", ["timeout", "SIGKILL"])
+@pytest.mark.parametrize("ending", ["timeout", "SIGKILL", "SIGSTOP"])
 def test_a_start_that_was_held_up_never_arrives(gateway, peer, starter, ending):
     process = gateway(starter.listen(), "timeout_ms = 400;")
     scanner = Scanner(peer())
     scanner.poll_until(0, READY)
     connection = starter.connections[-1]
+    ports = f":{connection.getpeername()[1]:04X} 0100007F:{starter.port:04X} "
+
+    def may_repeat():
+        """Linux repeats the start for as long as it has the daemon's socket."""
+        return ports in Path("/proc/net/tcp").read_text()
+
+    assert may_repeat()
+    starter.written.clear()
     cut(connection, DROP_WRITES)
     scanner.poll(0)
     scanner.poll(1)
     until(lambda: packets_lost(connection))
     if ending == "SIGKILL":
         process.stop(signal.SIGKILL)
-    else:
-        until(lambda: starter.connections[-1] is not connection)
-    mend(connection)
-    until(lambda: connection in starter.ended)
+    with paused(process) if ending == "SIGSTOP" else contextlib.nullcontext():
+        if ending == "SIGSTOP":
+            until(lambda: not may_repeat())
+        elif ending == "timeout":
+            until(lambda: starter.connections[-1] is not connection)
+        mend(connection)
+    until(lambda: not may_repeat())
+    if ending != "SIGKILL":
+        until(lambda: 40020 in starter.written)
+        process.stop(signal.SIGKILL)
     assert starter.starts == 0
-    if ending == "timeout":
-        assert_stays_off(scanner, starter)
 
 
 def test_a_frozen_starter_does_not_start_when_it_thaws(programs, gateway, peer):

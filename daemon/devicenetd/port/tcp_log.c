@@ -98,8 +98,7 @@ void tcp_log_no_connection(struct tcp_log *log, int error)
 		[TROUBLE_NO_ROUTE] = "check host, and this computer's network cable and IP address",
 		[TROUBLE_FORBIDDEN] = "check this computer's firewall",
 		[TROUBLE_NO_ANSWER] = "check host, and the device's power and network cable",
-		[TROUBLE_REFUSED] = "check port, that Modbus TCP is switched on in the device, and "
-				    "that it has a free connection",
+		[TROUBLE_REFUSED] = "check port, and that Modbus TCP is switched on in the device",
 	};
 	const enum trouble trouble = trouble_of(error);
 	struct problem cause;
