@@ -38,7 +38,8 @@ void modbus_doubts_judge(struct modbus_doubts *doubts, const struct modbus_reque
 {
 	const struct modbus_shape shape = modbus_rtu_shape(request);
 
-	if (reply->outcome != MODBUS_TIMED_OUT) {
+	/* A converter's exception is not the unit's reply, which may still come. */
+	if (!modbus_reply_is_lost(reply)) {
 		const size_t answered =
 			earliest(doubts, shape, reply->outcome == MODBUS_REJECTED, now_us);
 

@@ -7,9 +7,6 @@
 
 #include "starter/starter.h"
 
-/* The levels that a starter with this point can carry out, as enum starter_output. */
-unsigned starter_levels_of_point(enum starter_point point);
-
 /* The same for starter_status.high_bits. */
 unsigned starter_motions_of_bits(unsigned high_bits);
 

@@ -301,6 +301,9 @@ enum starter_result starter_write(struct starter *starter, enum starter_point po
 
 /* Control. Every way to move the motor is here, and control.h says where each safety rule is. */
 
+/* The bits of enum starter_output that need this point. */
+unsigned starter_levels_of_point(enum starter_point point);
+
 /* An I/O connection that carries these outputs is established, and owns them until it is lost. */
 void starter_io_opened(struct starter *starter, unsigned outputs);
 void starter_io_data(struct starter *starter, unsigned levels, uint64_t now_us);

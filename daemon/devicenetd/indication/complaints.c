@@ -54,6 +54,11 @@ static void append_place(struct problem *text, const struct modbus_span *span, u
 /* Such as "motor_fla = 25.0 A, register 40101 (holding 100), function 6". */
 static void append_subject(struct problem *text, const struct modbus_failure *failure)
 {
+	if (failure->point == POINT_REGISTER) {
+		problem_append(text, "a value");
+		append_place(text, &failure->span, failure->function);
+		return;
+	}
 	problem_append(text, "%s", starter_points[failure->point].name);
 	if (failure->point == POINT_NUMBERED)
 		problem_append(text, " parameter %u", failure->number);
