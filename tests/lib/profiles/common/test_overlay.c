@@ -361,8 +361,7 @@ static void a_gv3000_saves_a_download_that_is_recorded_or_bound(void **state)
 	start(GV3000 BACKEND("benshaw-mx", "fixed = { max_frequency = 50; };") RECORD);
 	ANSWER("10 B9 01 28 F4 01", "90");
 	ANSWER("10 B9 01 20 00 40", "90");
-	ANSWER("10 B9 01 28 58 02", "90");
-	ANSWER("10 B9 01 20 00 40", "9409FF");
+	ANSWER("10 B9 01 28 58 02", "9409FF");
 
 	/* Speeds are shown by a maximum of 60 Hz then. */
 	start(GV3000 BACKEND("benshaw-mx", "fixed = { output_frequency = 30; };") RECORD);
