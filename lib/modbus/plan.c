@@ -94,16 +94,25 @@ static void plan_stop(struct modbus_job *job, const struct modbus_image *image)
 	take_control(job, map);
 }
 
-/* Whole words that go to the register of the stop take away the word that runs the motor. */
+/*
+ * Whole words in the register of the stop take away the word that runs the motor. And a starter
+ * that has tripped since its last status may restart on a reset, if its run bit is still high.
+ */
 static bool disturbs_the_motor(const struct modbus_image *image, enum starter_point command)
 {
 	const struct modbus_map *map = image->map;
+	const bool is_beside_stop = modbus_span_overlaps(&map->entries[command].field.span,
+	                                                 &map->entries[POINT_STOP].field.span);
+	const bool is_run_a_level =
+		modbus_map_is_bit(map, POINT_STOP) && !modbus_map_has_own_bit(map, POINT_STOP);
 
-	return map->sequences[command].count && command != POINT_TRIP && !image->status.tripped &&
-	       (starter_status_is_energised(&image->status) ||
-	        image->unseen == MODBUS_START_UNSEEN) &&
-	       modbus_span_overlaps(&map->entries[command].field.span,
-	                            &map->entries[POINT_STOP].field.span);
+	if (command == POINT_TRIP || image->status.tripped ||
+	    (!starter_status_is_energised(&image->status) && image->unseen != MODBUS_START_UNSEEN))
+		return false;
+	if (map->sequences[command].count && is_beside_stop)
+		return true;
+	return command == POINT_FAULT_RESET &&
+	       (is_run_a_level || (is_beside_stop && modbus_map_is_bit(map, command)));
 }
 
 /* Some starters act on a run bit that they find high after a reset, or on going remote. */

@@ -39,9 +39,9 @@ static void commands_keep_the_bits_that_are_not_ours(void **state)
 	HOLDING(mx, MX_CONTROL) = 0x8000 | MX_REMOTE;
 	assert_string_equal(writes_for(mx, STARTER_RUN), "6:19=8009");
 	assert_true(modbus_rig_status(mx)->running);
-	assert_string_equal(writes_for(mx, STARTER_RUN | STARTER_RESET), "6:19=800B 6:19=8009");
 	assert_string_equal(writes_for(mx, 0), "6:19=8008");
 	assert_false(modbus_rig_status(mx)->running);
+	assert_string_equal(writes_for(mx, STARTER_RESET), "6:19=800A 6:19=8008");
 	assert_false(starter_is_in_debt(&mx->starter));
 }
 

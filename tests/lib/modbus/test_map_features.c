@@ -136,6 +136,21 @@ static void whole_words_leave_a_running_motor_alone(void **state)
 	assert_int_equal(starter_trouble(&device->starter), STARTER_TROUBLE_NONE);
 }
 
+static void no_reset_goes_out_while_a_run_level_is_high(void **state)
+{
+	static const char *const maps[] = {
+		"benshaw-mx", MAP(RUN_BIT "fault_reset = { register = 'coil 3'; };")
+	};
+
+	(void)state;
+	for (size_t i = 0; i < 2; i++) {
+		struct rig_device *device = modbus_rig_connect(maps[i], 1);
+
+		assert_string_equal(writes_for(device, STARTER_RUN), "6:19=1");
+		assert_string_equal(writes_for(device, STARTER_RUN | STARTER_RESET), "");
+	}
+}
+
 static void a_pulse_lasts_for_its_least_time(void **state)
 {
 	static const char *const maps[] = {
@@ -259,7 +274,7 @@ static void fixed_values_stand_in_and_others_follow_from_them(void **state)
 		"fixed = { motor_fla = 200; voltage = 400; power_factor = 0.8; };" MAP(
 			"current_l1 = { register = '40101'; unit = '%'; };"
 			"current_l2 = { register = '40102'; }; current_l3 = { register = '40103'; "
-	                "};"
+			"};"
 			"motor_fla = { register = '40200'; };"),
 		1);
 	int32_t value = 0;
@@ -365,6 +380,7 @@ int main(void)
 		cmocka_unit_test(a_stop_ends_a_sequence_that_waits),
 		cmocka_unit_test(no_word_of_a_start_is_sent_twice),
 		cmocka_unit_test(whole_words_leave_a_running_motor_alone),
+		cmocka_unit_test(no_reset_goes_out_while_a_run_level_is_high),
 		cmocka_unit_test(a_pulse_lasts_for_its_least_time),
 		cmocka_unit_test(the_keep_alive_repeats_the_word_and_neither_starts_nor_stops),
 		cmocka_unit_test(a_keep_alive_may_be_a_value_of_its_own),
