@@ -215,7 +215,11 @@ void modbus_unit_job_reply(struct modbus_unit *unit, const struct modbus_client 
 		                         client->deadline_us + client->wire.gap_us + WORD_GRACE_US);
 	else if (modbus_unit_is_stopping(unit) && modbus_reply_is_lost(reply))
 		progress = MODBUS_JOB_MISSED; /* it gives up soon, and is then sent afresh */
-	unit->stop_doubted = modbus_unit_is_stopping(unit) && reply->outcome == MODBUS_DOUBTFUL;
+	/* A stop does not wait for a word that takes more than one probe to ask for. */
+	if (unit->probing && progress == MODBUS_JOB_MISSED)
+		unit->image.is_unreadable = true;
+	unit->stop_doubted = modbus_unit_is_stopping(unit) && reply->outcome == MODBUS_DOUBTFUL &&
+	                     (request->write || unit->stop_doubted);
 	if (job->step > unit->job_furthest_step) {
 		unit->job_furthest_step = job->step;
 		unit->job_misses = 0;

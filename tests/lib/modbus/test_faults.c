@@ -141,6 +141,21 @@ static void only_a_wanted_start_raises_the_run_bit(void **state)
 	assert_true(mx->starts > 100 && mx->resets > 100);
 }
 
+/* As after a reload: the new unit has the old one's doubts, and has never read the stop's word. */
+static void a_first_stop_waits_for_one_probe_at_most(void **state)
+{
+	struct rig_device *device = modbus_rig_begin("eaton-s811", 1);
+	struct modbus_doubts *doubts = &device->unit.doubts;
+
+	(void)state;
+	for (uint8_t i = 0; i < 20; i++)
+		doubts->list[doubts->count++] =
+			(struct modbus_doubt){ { 3 + i % 2, 2 }, modbus_rig.now_us };
+	starter_halt(&device->starter, modbus_rig.now_us);
+	assert_false(modbus_rig_step()->write);
+	assert_true(modbus_rig_step()->write);
+}
+
 static void a_bad_register_costs_only_its_own_point(void **state)
 {
 	static const unsigned registers[] = { 40030, MX_CONTROL, 40026 };
@@ -217,6 +232,7 @@ int main(void)
 		cmocka_unit_test(no_run_of_losses_stalls_a_map_without_blocks),
 		cmocka_unit_test(a_late_reply_is_never_taken_for_another),
 		cmocka_unit_test(only_a_wanted_start_raises_the_run_bit),
+		cmocka_unit_test(a_first_stop_waits_for_one_probe_at_most),
 		cmocka_unit_test(a_bad_register_costs_only_its_own_point),
 		cmocka_unit_test(a_measurement_that_is_no_longer_given_is_no_longer_shown),
 		cmocka_unit_test(a_rejected_status_is_silence),
