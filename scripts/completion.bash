@@ -45,7 +45,7 @@ _devicenet() {
 	help=$("$program" --help 2>/dev/null | sed '/^Examples:/,$d')
 	case ${program##*/} in
 	devicenetctl | devicenet-master)
-		commands=$(grep -oP '^  \K[a-z][a-z|-]*' <<<"$help" | tr '|' '\n')
+		commands=$(grep -oP '^  \K[a-z][a-z|-]*' <<<"$help" | tr '|' '\n' | sort -u)
 		;;
 	esac
 

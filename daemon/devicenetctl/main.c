@@ -1,12 +1,13 @@
 #include <devicenet/version.h>
 
+#include "common/control/client.h"
 #include "common/control/request.h"
 #include "common/file/runtime_path.h"
 #include "common/message/log.h"
 #include "common/message/problem.h"
-#include "devicenetctl/client.h"
 #include "devicenetctl/metrics.h"
 #include "devicenetctl/status.h"
+#include "devicenetctl/trace.h"
 #include "devicenetctl/watch.h"
 
 #include <errno.h>
@@ -24,7 +25,7 @@
 
 struct options {
 	char socket[PATH_MAX];
-	bool json;
+	bool json, all;
 	struct problem command; /* its words, with spaces between */
 };
 
@@ -39,6 +40,8 @@ static const char usage[] =
 	"  metrics                the status, for Prometheus\n"
 	"  events [NODE]          the latest lines of the log\n"
 	"  get NODE [POINT]       a value from the starter, or all that are known\n"
+	"  get NODE REGISTER      any register, such as 40102, holding 101 or coil 3\n"
+	"  trace NODE [--all]     the Modbus traffic, as bytes and in words\n"
 	"  set NODE POINT VALUE   a parameter, in its own unit\n"
 	"  stop NODE              stop the motor, until Run goes off and on again\n"
 	"  reset NODE             clear a trip, a duplicate MAC ID or a bus-off\n"
@@ -50,12 +53,14 @@ static const char usage[] =
 	"  -s, --socket SOCKET    the default is " CONTROL_DEFAULT_DIRECTORY
 	"/" CONTROL_DEFAULT_NAME "\n"
 	"      --json             print JSON\n"
+	"      --all              for trace: also the reads that show nothing new\n"
 	"  -h, --help\n"
 	"      --version\n"
 	"\n"
 	"Examples:\n"
 	"  devicenetctl status\n"
 	"  devicenetctl set 5 ramp_time 7.5\n"
+	"  devicenetctl get 5 40102\n"
 	"  devicenetctl -s build/state/control trip 5 overcurrent\n"
 	"  devicenetctl --json status | jq '.nodes[].starter.current'\n";
 
@@ -74,11 +79,9 @@ static int usage_error(const struct problem *problem)
 static int parse_options(int argc, char **argv, struct options *options)
 {
 	static const struct option known[] = {
-		{ "socket", required_argument, NULL, 's' },
-		{ "json", no_argument, NULL, 'j' },
-		{ "help", no_argument, NULL, 'h' },
-		{ "version", no_argument, NULL, 'v' },
-		{ 0 },
+		{ "socket", required_argument, NULL, 's' }, { "json", no_argument, NULL, 'j' },
+		{ "all", no_argument, NULL, 'a' },          { "help", no_argument, NULL, 'h' },
+		{ "version", no_argument, NULL, 'v' },      { 0 },
 	};
 
 	if (!runtime_path(CONTROL_DEFAULT_NAME, options->socket))
@@ -95,6 +98,8 @@ static int parse_options(int argc, char **argv, struct options *options)
 			snprintf(options->socket, sizeof(options->socket), "%s", optarg);
 		} else if (option == 'j') {
 			options->json = true;
+		} else if (option == 'a') {
+			options->all = true;
 		} else if (option == 'h' || option == 'v') {
 			fputs(option == 'h' ? usage : "devicenetctl " DN_VERSION "\n", stdout);
 			return EXIT_SUCCESS;
@@ -111,19 +116,36 @@ static void print_json(const json_t *document)
 	putchar('\n');
 }
 
-/* NULL if it has failed, which is then reported and gives the exit status. */
+/* Takes over `answer`. NULL if it has failed, which is then reported and gives the exit status. */
+static json_t *check(json_t *answer, struct problem *problem, int *status)
+{
+	if (answer && client_succeeded(answer, problem))
+		return answer;
+	log_problem(problem);
+	*status = strcmp(client_text(answer, "result"), "usage") == 0 ? EXIT_USAGE : EXIT_FAILURE;
+	json_decref(answer);
+	return NULL;
+}
+
 static json_t *ask(const struct options *options, const char *request, int *status)
 {
 	const int patience_ms = strcmp(request, "reload") == 0 ? RELOAD_PATIENCE_MS : PATIENCE_MS;
 	struct problem problem;
-	json_t *answer = client_ask(options->socket, request, patience_ms, &problem);
 
-	if (answer && client_succeeded(answer, &problem))
-		return answer;
-	log_problem(&problem);
-	*status = strcmp(client_text(answer, "result"), "usage") == 0 ? EXIT_USAGE : EXIT_FAILURE;
-	json_decref(answer);
-	return NULL;
+	return check(client_ask(options->socket, request, patience_ms, &problem), &problem, status);
+}
+
+static int show_trace(const struct options *options, const char *node)
+{
+	int status = EXIT_FAILURE;
+	struct problem request, problem;
+	json_t *last;
+
+	problem_set(&request, "trace %s%s", node, options->all ? " " CONTROL_TRACE_ALL : "");
+	last = client_follow(options->socket, request.text, PATIENCE_MS, trace_print,
+	                     &options->json, &problem);
+	json_decref(ferror(stdout) ? last : check(last, &problem, &status));
+	return status;
 }
 
 /* It asks twice, since the load is the difference of two counts. */
@@ -169,6 +191,23 @@ static void print_lists(const json_t *answer, bool with_names)
 		       client_text(record, "unit")[0] ? " " : "", client_text(record, "unit"));
 }
 
+static void print_register(const json_t *record)
+{
+	const unsigned value = (unsigned)client_number(record, "value");
+
+	printf("%s: %u", client_text(record, "register"), value);
+	if (client_number(record, "signed") < 0)
+		printf(", signed %.0f", client_number(record, "signed"));
+	if (json_is_integer(client_find(record, "signed"))) {
+		printf(", hex 0x%04X, bits", value);
+		for (int bit = 15; bit >= 0; bit--)
+			printf("%s%u", bit % 4 == 3 ? " " : "", value >> bit & 1);
+	}
+	putchar('\n');
+	if (client_text(record, "meaning")[0])
+		puts(client_text(record, "meaning"));
+}
+
 static void print_answer_as_json(const json_t *answer, enum control_verb verb)
 {
 	const char *list = verb == CONTROL_EVENTS ? "events" : "points";
@@ -178,6 +217,8 @@ static void print_answer_as_json(const json_t *answer, enum control_verb verb)
 		document = json_pack("{sO}", list, client_find(answer, list));
 	else if (client_find(answer, "point"))
 		document = json_incref(client_find(answer, "point"));
+	else if (verb == CONTROL_READ)
+		document = json_incref(client_find(answer, "register"));
 	else
 		document = json_pack("{ss}", "message", client_text(answer, "message"));
 	print_json(document);
@@ -195,11 +236,15 @@ static int run_request(const struct options *options, const char *text)
 		return usage_error(&problem);
 	if (request.verb == CONTROL_STATUS)
 		return show_status(options, text, false);
+	if (request.verb == CONTROL_TRACE)
+		return show_trace(options, request.node);
 	answer = ask(options, text, &status);
 	if (!answer)
 		return status;
 	if (options->json)
 		print_answer_as_json(answer, request.verb);
+	else if (request.verb == CONTROL_READ)
+		print_register(client_find(answer, "register"));
 	else if (client_text(answer, "message")[0])
 		puts(client_text(answer, "message"));
 	else
@@ -218,6 +263,10 @@ static int run(const struct options *options)
 	const char *text = options->command.text[0] ? options->command.text : "status";
 	struct problem problem;
 
+	if (options->all && !is_command(text, "trace")) {
+		problem_set(&problem, "only trace takes --all");
+		return usage_error(&problem);
+	}
 	if (!is_command(text, "watch") && !is_command(text, "metrics"))
 		return run_request(options, text);
 	if (options->json || strchr(text, ' ')) {

@@ -1,6 +1,6 @@
 #include "devicenetctl/metrics.h"
 
-#include "devicenetctl/client.h"
+#include "common/control/client.h"
 
 #include <stdio.h>
 #include <string.h>

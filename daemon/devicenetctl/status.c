@@ -1,6 +1,6 @@
 #include "devicenetctl/status.h"
 
-#include "devicenetctl/client.h"
+#include "common/control/client.h"
 
 #include <math.h>
 #include <stdio.h>

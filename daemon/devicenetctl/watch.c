@@ -1,8 +1,8 @@
 #include "devicenetctl/watch.h"
 
+#include "common/control/client.h"
 #include "common/message/problem.h"
 #include "common/time/clock.h"
-#include "devicenetctl/client.h"
 #include "devicenetctl/status.h"
 #include "devicenetctl/watch_view.h"
 

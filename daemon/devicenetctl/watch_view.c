@@ -1,6 +1,6 @@
 #include "devicenetctl/watch_view.h"
 
-#include "devicenetctl/client.h"
+#include "common/control/client.h"
 #include "devicenetctl/status.h"
 
 #include <curses.h>

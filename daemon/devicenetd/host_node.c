@@ -74,6 +74,7 @@ void host_node_close(void *context, struct node *node)
 	struct host_node *own = host_node_of(node);
 
 	(void)context;
+	tracers_dismiss(&own->tracers);
 	leds_free(own->leds);
 	state_file_close(&own->state_file);
 	logbook_remove(&own->log);
@@ -100,6 +101,8 @@ void host_node_hear(struct host_node *own, const struct gateway_news *news)
 {
 	struct node *node = own->node;
 
+	if (news->kind == NEWS_TRANSACTION)
+		tracers_note(own->tracers, node->spec.unit.map, news->transaction);
 	if (news->kind == NEWS_UNIT_TOLD)
 		complaints_log(node->spec.name, &node->spec.port, &node->unit, &own->complaints);
 	if (news->kind == NEWS_NODE_RAN)

@@ -7,6 +7,7 @@
 #include "devicenetd/indication/complaints.h"
 #include "devicenetd/indication/logbook.h"
 #include "devicenetd/indication/report.h"
+#include "devicenetd/trace/tracer.h"
 
 struct host_node {
 	struct host *host;
@@ -16,7 +17,10 @@ struct host_node {
 	const struct node_config *config;
 	struct state_file state_file;
 	bool operator_is_asking; /* the starter's slot for the operator is in use */
-	struct leds *leds;       /* NULL if it has none */
+	struct modbus_entry
+		operators_register; /* which the starter may use after the operator has left */
+	struct tracer *tracers;
+	struct leds *leds; /* NULL if it has none */
 	struct report report;
 	struct complaints complaints;
 	struct logbook_source log;

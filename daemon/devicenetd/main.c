@@ -4,6 +4,7 @@
 #include "common/message/problem.h"
 #include "devicenetd/offline/eds_writer.h"
 #include "devicenetd/offline/summary.h"
+#include "devicenetd/probe/probe.h"
 #include "devicenetd/service.h"
 #include "devicenetd/stop_starters.h"
 
@@ -18,18 +19,20 @@
 struct options {
 	const char *path;
 	const char *eds_node;
+	const char *probe_node;
 	bool check;
 	bool stop_starters;
 };
 
 static const char usage[] =
-	"Usage: devicenetd -c FILE [--check | --eds MAC | --stop-starters]\n"
+	"Usage: devicenetd -c FILE [--check | --eds MAC | --probe MAC | --stop-starters]\n"
 	"\n"
 	"Puts motor starters on a DeviceNet network as slaves.\n"
 	"\n"
 	"  -c, --config FILE  the configuration; see devicenetd.conf(5)\n"
 	"      --check        check it, and print each node's identity and I/O sizes\n"
 	"      --eds MAC      print the EDS of the node with that mac_id or name\n"
+	"      --probe MAC    read that node's starter, or search for it; never writes\n"
 	"      --stop-starters\n"
 	"                     after a crash, apply on_timeout to the real starters\n"
 	"  -h, --help\n"
@@ -38,6 +41,7 @@ static const char usage[] =
 	"Examples:\n"
 	"  devicenetd -c /etc/devicenetd/devicenetd.conf --check\n"
 	"  devicenetd -c /etc/devicenetd/devicenetd.conf --eds 5 >starter.eds\n"
+	"  devicenetd -c /etc/devicenetd/devicenetd.conf --probe 5\n"
 	"  devicenetd -c my.conf\n";
 
 static int usage_error(const char *text)
@@ -55,6 +59,7 @@ static int parse_options(int argc, char **argv, struct options *options)
 		{ "config", required_argument, NULL, 'c' },
 		{ "check", no_argument, NULL, 'k' },
 		{ "eds", required_argument, NULL, 'e' },
+		{ "probe", required_argument, NULL, 'p' },
 		{ "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'v' },
 		{ "stop-starters", no_argument, NULL, 's' },
@@ -75,6 +80,9 @@ static int parse_options(int argc, char **argv, struct options *options)
 		case 'e':
 			options->eds_node = optarg;
 			break;
+		case 'p':
+			options->probe_node = optarg;
+			break;
 		case 'h':
 		case 'v':
 			fputs(option == 'h' ? usage : "devicenetd " DN_VERSION "\n", stdout);
@@ -85,8 +93,9 @@ static int parse_options(int argc, char **argv, struct options *options)
 	}
 	if (optind < argc || !options->path)
 		return usage_error("give the configuration as -c FILE, and no other argument");
-	if (options->check + options->stop_starters + (options->eds_node != NULL) > 1)
-		return usage_error("give only one of --check, --eds and --stop-starters");
+	if (options->check + options->stop_starters + !!options->eds_node + !!options->probe_node >
+	    1)
+		return usage_error("give only one of --check, --eds, --probe and --stop-starters");
 	return -1;
 }
 
@@ -98,25 +107,49 @@ static int finish_printing(bool printed)
 	return EXIT_FAILURE;
 }
 
-static int print_eds(const struct config *config, const struct options *options)
+/* NULL, and an error in the log, if `word` names none. */
+static const struct node_config *find_node(const struct config *config, const char *path,
+                                           const char *option, const char *word)
 {
 	char *end;
-	const long mac_id = strtol(options->eds_node, &end, 10);
-	const bool is_number = end != options->eds_node && *end == '\0';
+	const long mac_id = strtol(word, &end, 10);
+	const bool is_number = end != word && *end == '\0';
 	struct problem problem;
 
-	problem_set(&problem, "--eds %s: %s has no such node; it has MAC ID", options->eds_node,
-	            options->path);
+	problem_set(&problem, "%s %s: %s has no such node; it has MAC ID", option, word, path);
 	for (size_t i = 0; i < config->node_count; i++) {
 		const struct node_config *node = &config->nodes[i];
 
-		if (is_number ? node->node.mac_id == mac_id
-		              : strcmp(node->name, options->eds_node) == 0)
-			return finish_printing(eds_writer_print(stdout, node));
+		if (is_number ? node->node.mac_id == mac_id : strcmp(node->name, word) == 0)
+			return node;
 		problem_append(&problem, "%s %u", i > 0 ? "," : "", node->node.mac_id);
 	}
 	log_problem(&problem);
-	return EXIT_USAGE;
+	return NULL;
+}
+
+static int print_eds(const struct config *config, const struct options *options)
+{
+	const struct node_config *node =
+		find_node(config, options->path, "--eds", options->eds_node);
+
+	return node ? finish_printing(eds_writer_print(stdout, node)) : EXIT_USAGE;
+}
+
+static int probe(const struct config *config, const struct options *options)
+{
+	const struct node_config *node =
+		find_node(config, options->path, "--probe", options->probe_node);
+	int status;
+
+	if (!node)
+		return EXIT_USAGE;
+	if (node->backend == BACKEND_SIM) {
+		log_error("%s: the starter is simulated, so there is nothing to probe", node->name);
+		return EXIT_USAGE;
+	}
+	status = probe_run(config, node);
+	return finish_printing(true) == EXIT_SUCCESS ? status : EXIT_FAILURE;
 }
 
 int main(int argc, char **argv)
@@ -130,7 +163,7 @@ int main(int argc, char **argv)
 		return status;
 	if (options.stop_starters)
 		return stop_starters_run(options.path);
-	if (!options.check && !options.eds_node)
+	if (!options.check && !options.eds_node && !options.probe_node)
 		return service_run(options.path);
 	config = config_load(options.path, &problem);
 	if (!config) {
@@ -139,6 +172,8 @@ int main(int argc, char **argv)
 	}
 	if (options.check)
 		status = finish_printing(summary_print(stdout, config));
+	else if (options.probe_node)
+		status = probe(config, &options);
 	else
 		status = print_eds(config, &options);
 	config_free(config);

@@ -4,6 +4,7 @@
 #include "common/control/request.h"
 #include "common/file/crc32.h"
 #include "common/map/map_file.h"
+#include "common/map/register_text.h"
 #include "common/settings/text.h"
 #include "devicenet-master/eds/sheet.h"
 #include "devicenetd/offline/eds_writer.h"
@@ -185,6 +186,23 @@ static void check_setting(const struct control_request *request)
 	assert(parsed && again.point == request->point && again.value == request->value);
 }
 
+/* It is one register on the wire, and the same again when it is typed as shown. */
+static void check_register(const struct control_request *request)
+{
+	const struct modbus_span *span = &request->span;
+	char name[MAP_FILE_REGISTER_SIZE], text[CONTROL_REQUEST_LIMIT];
+	struct control_request again = { 0 };
+	struct problem problem;
+	int length;
+	bool parsed;
+
+	assert(span->count == 1 && span->table != MODBUS_TABLE_TASKS);
+	map_file_name_register(span, name);
+	length = snprintf(text, sizeof(text), "get 5 %.*s", (int)strcspn(name, " "), name);
+	parsed = control_request_parse(text, (size_t)length, &again, &problem);
+	assert(parsed && again.verb == CONTROL_READ && modbus_span_contains(span, &again.span));
+}
+
 void fuzz_control(struct cip_reader input)
 {
 	struct problem problem = { 0 };
@@ -199,7 +217,9 @@ void fuzz_control(struct cip_reader input)
 	       request.verb == CONTROL_EVENTS || request.verb == CONTROL_RELOAD);
 	if (request.verb == CONTROL_GET || request.verb == CONTROL_SET ||
 	    request.verb == CONTROL_SWITCH)
-		assert(request.point < POINT_COUNT);
+		assert(request.point < POINT_COUNT && request.point != POINT_REGISTER);
 	if (request.verb == CONTROL_SET)
 		check_setting(&request);
+	if (request.verb == CONTROL_READ)
+		check_register(&request);
 }

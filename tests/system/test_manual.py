@@ -1,4 +1,4 @@
-"""The rehearsal of devicenet-retrofit(7), and the log lines of devicenet-troubleshooting(7)."""
+"""The commands of devicenet-retrofit(7), and the log lines of devicenet-troubleshooting(7)."""
 
 import contextlib
 import os
@@ -7,6 +7,10 @@ import signal
 import subprocess
 
 import pytest
+
+from keypad import until
+from starters import Aucom, PowerFlex525
+from starters.links import Tcp
 
 pytestmark = pytest.mark.bus_independent
 
@@ -57,3 +61,38 @@ def test_the_rehearsal_of_a_retrofit(programs, root, tmp_path, cleanup):
     assert len(shell.lines_with("devicenet-sim: unit 1: at speed")) == 6
     shell.stdin.close()
     assert shell.wait() == 0
+
+
+def test_the_script_of_step_9_resets_starts_and_stops_every_profile(programs, root, tmp_path,
+                                                                    daemon, bus, cleanup):
+    step = (root / "man/devicenet-retrofit.7").read_text().split(".Ss 9.")[1].split(".Ss")[0]
+    script = re.search(r"^node 11\n.*?(?=^\.Ed)", step, re.S | re.M)[0]
+    rows = re.findall(r"^\.It ([a-z]\S+) Ta (.*) Ta (.*) Ta (.*)", step, re.M)
+    assert {row[0] for row in rows} == {eds.stem for eds in root.glob("eds/*")} - {"custom"}
+    assert all(f"output {output} " in script for output in rows[0][1:])
+
+    starters = [PowerFlex525() if "gv3000" in row[0] else Aucom() for row in rows]
+    link = Tcp(starters)
+    cleanup.callback(link.close)
+    nodes = []
+    for unit, (starter, (profile, *outputs)) in enumerate(zip(starters, rows), 1):
+        starter.trip()
+        options = "options = { fault_reset_bit = 2; };" if "gv3000" in profile else ""
+        nodes.append(f'{{ mac_id = {unit}; profile = "{profile}"; {options} backend = {{ '
+                     f'{link.keys} unit = {unit}; map = "{starter.MAP}"; timeout_ms = 2000; }}; }}')
+        own = dict(zip(("Stop", "Start", "Reset"), outputs))
+        (tmp_path / f"{unit}.dns").write_text(re.sub(
+            r"output .*# (\w+)", lambda line: f"output {own[line[1]]}",
+            script.replace("node 11", f"node {unit}")))
+    gateway = daemon(",".join(nodes), wait=False)
+    gateway.wait_for("starter tripped", len(rows))
+
+    masters = [programs.start("devicenet-master", "-i", bus, "-m", 20 + unit, "run",
+                              tmp_path / f"{unit}.dns") for unit in link.starters]
+    for master in masters:
+        master.wait_for("Stop")
+    until(lambda: all(starter.stops for starter in starters))
+    assert [master.returncode for master in masters] == [None] * len(rows)  # so not on_timeout
+    assert [master.wait() for master in masters] == [0] * len(rows)
+    assert [(starter.starts, starter.violations) for starter in starters] == [
+        (["forward"], [])] * len(rows)

@@ -1,5 +1,6 @@
 #include "common/control/request.h"
 
+#include "common/map/register_text.h"
 #include "common/message/problem.h"
 #include "common/message/suggest.h"
 
@@ -22,7 +23,8 @@ static const struct command {
 	{ "status", " [NODE]", 0, 1, CONTROL_STATUS, POINT_COUNT },
 	{ "events", " [NODE]", 0, 1, CONTROL_EVENTS, POINT_COUNT },
 	{ "reload", "", 0, 0, CONTROL_RELOAD, POINT_COUNT },
-	{ "get", " NODE [POINT]", 1, 2, CONTROL_LIST, POINT_COUNT },
+	{ "trace", " NODE [" CONTROL_TRACE_ALL "]", 1, 2, CONTROL_TRACE, POINT_COUNT },
+	{ "get", " NODE [POINT|REGISTER]", 1, 3, CONTROL_LIST, POINT_COUNT },
 	{ "set", " NODE POINT VALUE", 3, 3, CONTROL_SET, POINT_COUNT },
 	{ "stop", " NODE", 1, 1, CONTROL_STOP, POINT_COUNT },
 	{ "reset", " NODE", 1, 1, CONTROL_RESET, POINT_COUNT },
@@ -135,6 +137,39 @@ static bool parse_value(const char *word, struct control_request *request, struc
 	return parse_number(word, request->point, &request->value, problem);
 }
 
+static bool show_usage(const struct command *command, struct problem *problem)
+{
+	return problem_set(problem, "usage: %s%s", command->name, command->usage);
+}
+
+/* No point's name begins with a digit or is a table's name, and none has an address after it. */
+static bool is_register(char *const *words)
+{
+	char table[CONTROL_REQUEST_LIMIT + sizeof(" 0")];
+	struct modbus_span span;
+
+	snprintf(table, sizeof(table), "%s 0", words[0]);
+	return strspn(words[0], DIGITS) > 0 || (words[1] && strspn(words[1], DIGITS) > 0) ||
+	       map_file_parse_register(table, &span);
+}
+
+static bool parse_register(char *const *words, struct control_request *request,
+                           struct problem *problem)
+{
+	char text[CONTROL_REQUEST_LIMIT + 1];
+
+	snprintf(text, sizeof(text), "%s%s%s", words[0], words[1] ? " " : "",
+	         words[1] ? words[1] : "");
+	request->verb = CONTROL_READ;
+	return map_file_parse_register(text, &request->span) ||
+	       problem_set(
+		       problem,
+		       "\"%s\" is not a register; expected a number of five or six digits such "
+		       "as 40102, or coil, discrete, input or holding with an address from 0 to "
+		       "65535, such as holding 101",
+		       text);
+}
+
 /* `arguments` are as many as the command takes, and end with NULL. */
 static bool parse_arguments(const struct command *command, char *const *arguments,
                             struct control_request *request, struct problem *problem)
@@ -145,16 +180,26 @@ static bool parse_arguments(const struct command *command, char *const *argument
 	snprintf(request->node, sizeof(request->node), "%s", arguments[0]);
 	if (!arguments[1])
 		return true;
+	if (command->verb == CONTROL_TRACE) {
+		request->shows_all = true;
+		return strcmp(arguments[1], CONTROL_TRACE_ALL) == 0 || show_usage(command, problem);
+	}
 	if (command->point == POINT_SIM_TRIP && number_length(arguments[1]) > 0)
 		request->point = POINT_SIM_TRIP_CODE;
 	if (command->point != POINT_COUNT)
 		return parse_value(arguments[1], request, problem);
+	if (command->verb == CONTROL_SET && strspn(arguments[1], DIGITS) > 0)
+		return problem_set(problem,
+		                   "set takes a point's name; it never writes a register by "
+		                   "its number, because that could start a motor");
+	if (command->verb == CONTROL_LIST && is_register(arguments + 1))
+		return parse_register(arguments + 1, request, problem);
 	if (!parse_point(arguments[1], &request->point, problem))
 		return false;
-	if (arguments[2])
+	if (command->verb == CONTROL_SET)
 		return parse_value(arguments[2], request, problem);
 	request->verb = CONTROL_GET;
-	return true;
+	return !arguments[2] || show_usage(command, problem);
 }
 
 bool control_request_parse(const void *bytes, size_t size, struct control_request *request,
@@ -181,6 +226,6 @@ bool control_request_parse(const void *bytes, size_t size, struct control_reques
 	if (!command)
 		return false;
 	if (count - 1 < command->least || count - 1 > command->most)
-		return problem_set(problem, "usage: %s%s", command->name, command->usage);
+		return show_usage(command, problem);
 	return parse_arguments(command, words + 1, request, problem);
 }

@@ -9,12 +9,13 @@
 
 #include <stddef.h>
 
-#include "starter/point.h"
+#include "modbus/map.h"
 
 #define CONTROL_DEFAULT_DIRECTORY "/run/devicenetd"
 #define CONTROL_DEFAULT_NAME "control"
 #define CONTROL_REQUEST_LIMIT 256
 #define CONTROL_RECORD_LIMIT 16384
+#define CONTROL_TRACE_ALL "--all"
 
 struct problem;
 
@@ -23,8 +24,10 @@ enum control_verb {
 	CONTROL_EVENTS,
 	CONTROL_RELOAD,
 	CONTROL_LIST, /* `get` without a point */
+	CONTROL_TRACE,
 	CONTROL_GET,
-	CONTROL_SET, /* `trip` and `load` too */
+	CONTROL_READ, /* `get` with a register */
+	CONTROL_SET,  /* `trip` and `load` too */
 	CONTROL_STOP,
 	CONTROL_RESET,
 	CONTROL_SWITCH, /* to POINT_LOCAL or POINT_REMOTE */
@@ -34,7 +37,9 @@ struct control_request {
 	enum control_verb verb;
 	char node[CONTROL_REQUEST_LIMIT]; /* a name or a MAC ID, or empty for all */
 	enum starter_point point;
-	int32_t value; /* within the point's range */
+	int32_t value;           /* within the point's range */
+	struct modbus_span span; /* for CONTROL_READ */
+	bool shows_all;          /* for CONTROL_TRACE */
 };
 
 /* A pure function of any bytes. */

@@ -59,7 +59,7 @@ uint64_t serial_port_locate(const char *path)
 	return stat(path, &status) == 0 && S_ISCHR(status.st_mode) ? status.st_rdev : 0;
 }
 
-static bool configure(int fd, const struct serial_settings *settings, struct problem *problem)
+bool serial_port_configure(int fd, const struct serial_settings *settings, struct problem *problem)
 {
 	const speed_t speed = speed_of(settings->baud);
 	struct termios wanted = { .c_iflag = IGNBRK, .c_cflag = CS8 | CREAD | CLOCAL };
@@ -122,7 +122,7 @@ int serial_port_open(const char *path, const struct serial_settings *settings,
 		            errno == EBUSY ? "in use by another program" : strerror(errno));
 	else if (!claim(fd, problem))
 		close(fd);
-	else if (!configure(fd, settings, problem) ||
+	else if (!serial_port_configure(fd, settings, problem) ||
 	         (settings->rs485 && !enable_rs485(fd, problem)))
 		serial_port_close(fd);
 	else

@@ -78,6 +78,8 @@ void config_free(struct config *config);
 /* The spec points into `node`, which is also its origin. */
 struct node_spec config_node_spec(const struct node_config *node);
 
+struct port_spec config_port_spec(const struct modbus_backend_config *modbus);
+
 /* In bit/s. */
 uint32_t config_bit_rate(enum dn_baud baud);
 

@@ -264,6 +264,13 @@ bool modbus_config_shares_port(const struct modbus_backend_config *a,
 	        strcmp(a_path, b_path) == 0);
 }
 
+bool modbus_config_shares_line(const struct modbus_backend_config *a,
+                               const struct modbus_backend_config *b)
+{
+	return a->link == MODBUS_LINK_CAN ? strcmp(a->interface, b->interface) == 0
+	                                  : modbus_config_shares_port(a, b);
+}
+
 static const char *differing_key(const struct modbus_backend_config *a,
                                  const struct modbus_backend_config *b)
 {
@@ -286,12 +293,10 @@ bool modbus_config_check_pair(const config_setting_t *group,
                               const struct modbus_backend_config *config,
                               const struct modbus_backend_config *earlier, struct problem *problem)
 {
-	const bool is_can = config->link == MODBUS_LINK_CAN;
 	const char *key = differing_key(config, earlier);
 	char text[MODBUS_CONFIG_TEXT_SIZE];
 
-	if (is_can ? strcmp(config->interface, earlier->interface) != 0
-	           : !modbus_config_shares_port(config, earlier))
+	if (!modbus_config_shares_line(config, earlier))
 		return true;
 	modbus_config_describe(earlier, text);
 	if (config->unit == earlier->unit)

@@ -65,6 +65,10 @@ bool modbus_config_check_pair(const config_setting_t *group,
 bool modbus_config_shares_port(const struct modbus_backend_config *a,
                                const struct modbus_backend_config *b);
 
+/* That, or on one CAN interface. */
+bool modbus_config_shares_line(const struct modbus_backend_config *a,
+                               const struct modbus_backend_config *b);
+
 /* "unit 1 on /dev/ttyUSB0 at 19200 8E1, map benshaw-mx". Returns `text`, which is not escaped. */
 const char *modbus_config_describe(const struct modbus_backend_config *config,
                                    char text[MODBUS_CONFIG_TEXT_SIZE]);

@@ -5,7 +5,7 @@
 
 _Static_assert(TCP_NAME_SIZE <= PORT_NAME_SIZE, "a port's name holds any host and port");
 
-static struct port_spec port_of(const struct modbus_backend_config *modbus)
+struct port_spec config_port_spec(const struct modbus_backend_config *modbus)
 {
 	struct port_spec port = { .wire.gap_us = modbus->gap_ms * 1000U };
 
@@ -52,7 +52,7 @@ struct node_spec config_node_spec(const struct node_config *node)
 	spec.slave.change_mask = node->has_change_mask ? node->change_mask : NULL;
 	if (node->backend == BACKEND_SIM)
 		return spec;
-	spec.port = port_of(modbus);
+	spec.port = config_port_spec(modbus);
 	spec.unit = (struct modbus_unit_settings){
 		.address = modbus->unit,
 		.map = modbus->map,

@@ -2,6 +2,7 @@
 
 #include "common/message/suggest.h"
 #include "devicenetd/control/records.h"
+#include "devicenetd/trace/record.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -124,6 +125,25 @@ static enum control_step await_reload(struct control_answer *answer, json_t **re
 	                &outcome->words, record);
 }
 
+static enum control_step follow(struct control_answer *answer, struct node *node, json_t **record)
+{
+	struct problem words;
+
+	if (answer->tracer) {
+		*record = trace_record_next(answer->tracer, node);
+		return *record ? CONTROL_STEP_MORE : CONTROL_STEP_IDLE;
+	}
+	if (!node_spec_is_real(&node->spec)) {
+		problem_set(&words, "%s: the starter is simulated, so there is no Modbus traffic",
+		            node->spec.name);
+		return conclude(CONTROL_RESULT_FAILED, &words, record);
+	}
+	answer->tracer = tracer_open(&host_node_of(node)->tracers, answer->request.shows_all,
+	                             answer->wake, answer->context);
+	*record = answer->tracer ? trace_record_heading(answer->tracer, node) : NULL;
+	return CONTROL_STEP_MORE;
+}
+
 static enum control_step operate(struct control_answer *answer, struct node *node, json_t **record,
                                  uint64_t now_us)
 {
@@ -141,7 +161,16 @@ static enum control_step operate(struct control_answer *answer, struct node *nod
 	    (verb == CONTROL_GET || verb == CONTROL_SET))
 		json_object_update_new(*record,
 		                       control_record_point(answer->request.point, task->value));
+	if (outcome == OPERATOR_DONE && verb == CONTROL_READ)
+		json_object_update_new(*record, control_record_register(node, &answer->request.span,
+		                                                        (uint16_t)task->value));
 	return CONTROL_STEP_LAST;
+}
+
+void control_answer_close(struct control_answer *answer)
+{
+	tracer_close(answer->tracer);
+	answer->tracer = NULL;
 }
 
 enum control_step control_answer_step(struct control_answer *answer, json_t **record,
@@ -168,5 +197,7 @@ enum control_step control_answer_step(struct control_answer *answer, json_t **re
 		return await_reload(answer, record);
 	if (verb == CONTROL_LIST)
 		return list(next_point(answer, node, now_us), record);
+	if (verb == CONTROL_TRACE)
+		return follow(answer, node, record);
 	return operate(answer, node, record, now_us);
 }

@@ -9,6 +9,7 @@
 
 enum control_step {
 	CONTROL_STEP_WAIT, /* there is no record yet; ask again soon, even if the client has left */
+	CONTROL_STEP_IDLE, /* likewise; ask again once the tracer calls `wake` */
 	CONTROL_STEP_MORE,
 	CONTROL_STEP_LAST,
 };
@@ -24,16 +25,22 @@ struct control_answer {
 	struct host *host;
 	struct reload *reload;
 	struct control_request request;
+	void (*wake)(void *context); /* must not call back at once */
+	void *context;
 
 	unsigned slot;   /* of the node that the request names */
 	uint64_t serial; /* of that node, which a reload may replace; 0 if it names none */
 	uint64_t cursor; /* how far the answer has come, in the verb's own terms */
 	struct operator_task task;
+	struct tracer *tracer;
 };
 
 /* Unless it says to wait, gives a record to release, which is NULL if memory is short. */
 enum control_step control_answer_step(struct control_answer *answer, json_t **record,
                                       uint64_t now_us);
+
+/* Also takes an answer that is all zeros. */
+void control_answer_close(struct control_answer *answer);
 
 /* The last record of an answer. */
 json_t *control_result(enum control_result result, const struct problem *words);

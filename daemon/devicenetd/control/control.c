@@ -13,17 +13,21 @@
 #include <unistd.h>
 
 #define MOST_CLIENTS 16
+#define MOST_TRACERS 4      /* they stay for ever, so they must leave room for the others */
 #define PATIENCE_US 3000000 /* for a client to ask, or to make room for a record */
 #define RETRY_US 10000
 #define LABEL "control_socket "
 
 struct client {
+	struct control *control;
 	sd_event_source *source; /* NULL for a free slot */
 	struct timer timer;
 	enum {
 		CLIENT_ASKING,
 		CLIENT_LISTENING,
 		CLIENT_WAITING, /* for the daemon */
+		CLIENT_IDLE,    /* a tracer that has been told everything */
+		CLIENT_STUCK,   /* a tracer that does not read, as behind a pager */
 	} phase;
 	struct control_answer answer;
 };
@@ -40,6 +44,7 @@ static void drop(struct client *client)
 {
 	client->source = sd_event_source_disable_unref(client->source);
 	timer_close(&client->timer);
+	control_answer_close(&client->answer);
 }
 
 /* Takes over `record`, which is NULL if memory was short. */
@@ -60,6 +65,14 @@ static void await_room(struct client *client, uint64_t now_us)
 	timer_set(&client->timer, now_us + PATIENCE_US);
 }
 
+static void wake(void *context)
+{
+	struct client *client = context;
+
+	if (client->phase == CLIENT_IDLE)
+		await_room(client, clock_now_us());
+}
+
 /* The socket has polled as writable since the last record, and so takes this one. */
 static void answer(struct client *client, uint64_t now_us)
 {
@@ -70,6 +83,10 @@ static void answer(struct client *client, uint64_t now_us)
 		client->phase = CLIENT_WAITING;
 		sd_event_source_set_enabled(client->source, SD_EVENT_OFF);
 		timer_set(&client->timer, now_us + RETRY_US);
+	} else if (step == CONTROL_STEP_IDLE) {
+		client->phase = CLIENT_IDLE;
+		sd_event_source_set_io_events(client->source, 0); /* a hang-up is still told */
+		timer_set(&client->timer, TIMER_NEVER);
 	} else if (send_record(sd_event_source_get_io_fd(client->source), record) &&
 	           step == CONTROL_STEP_MORE) {
 		await_room(client, now_us);
@@ -78,20 +95,42 @@ static void answer(struct client *client, uint64_t now_us)
 	}
 }
 
+/* At the limit, one that is stuck gives way. */
+static bool make_room_for_tracer(struct control *control)
+{
+	struct client *stuck = NULL;
+	unsigned count = 0;
+
+	for (struct client *client = control->clients; client < control->clients + MOST_CLIENTS;
+	     client++) {
+		count += client->answer.tracer != NULL;
+		if (client->answer.tracer && client->phase == CLIENT_STUCK)
+			stuck = client;
+	}
+	if (count == MOST_TRACERS && stuck)
+		drop(stuck);
+	return count < MOST_TRACERS || stuck;
+}
+
 static void receive(struct client *client, int fd, uint64_t now_us)
 {
 	char bytes[CONTROL_REQUEST_LIMIT + 1];
 	const ssize_t size = recv(fd, bytes, sizeof(bytes), 0);
+	struct control_request *request = &client->answer.request;
 	struct problem problem;
 
-	if (size > 0 &&
-	    control_request_parse(bytes, (size_t)size, &client->answer.request, &problem)) {
-		answer(client, now_us);
-		return;
-	}
-	if (size > 0)
+	if (size <= 0) {
+		drop(client);
+	} else if (!control_request_parse(bytes, (size_t)size, request, &problem)) {
 		send_record(fd, control_result(CONTROL_RESULT_USAGE, &problem));
-	drop(client);
+		drop(client);
+	} else if (request->verb == CONTROL_TRACE && !make_room_for_tracer(client->control)) {
+		problem_set(&problem, "too many traces are running; the limit is %d", MOST_TRACERS);
+		send_record(fd, control_result(CONTROL_RESULT_FAILED, &problem));
+		drop(client);
+	} else {
+		answer(client, now_us);
+	}
 }
 
 static int on_ready(sd_event_source *source, int fd, uint32_t events, void *context)
@@ -99,9 +138,10 @@ static int on_ready(sd_event_source *source, int fd, uint32_t events, void *cont
 	struct client *client = context;
 
 	(void)source;
-	(void)events;
 	if (client->phase == CLIENT_ASKING)
 		receive(client, fd, clock_now_us());
+	else if (client->answer.tracer && events & (EPOLLHUP | EPOLLERR))
+		drop(client);
 	else
 		answer(client, clock_now_us());
 	return 0;
@@ -113,6 +153,8 @@ static void on_timer(void *context, uint64_t now_us)
 
 	if (client->phase == CLIENT_WAITING)
 		answer(client, now_us);
+	else if (client->answer.tracer)
+		client->phase = CLIENT_STUCK;
 	else
 		drop(client);
 }
@@ -133,7 +175,11 @@ static void on_connection(void *context, int fd)
 		return;
 	}
 	*client = (struct client){
-		.answer = { .host = control->host, .reload = control->reload },
+		.control = control,
+		.answer = { .host = control->host,
+		            .reload = control->reload,
+		            .wake = wake,
+		            .context = client },
 	};
 	if (!timer_init(&client->timer, control->loop, on_timer, client) ||
 	    sd_event_add_io(control->loop, &client->source, fd, EPOLLIN, on_ready, client) < 0) {
@@ -149,18 +195,26 @@ static void on_connection(void *context, int fd)
  * A daemon with its own state directory is not the system's service, so it must not take the
  * service's socket path.
  */
-static void listen_at_default(struct control *control, const char *state_directory)
+void control_socket_path(const struct config *config, char path[CONTROL_PATH_SIZE])
 {
-	char path[PATH_MAX + sizeof(CONTROL_DEFAULT_NAME)];
-	const bool is_machines = strcmp(state_directory, CONFIG_DEFAULT_STATE_DIRECTORY) == 0;
+	const bool is_machines =
+		strcmp(config->state_directory, CONFIG_DEFAULT_STATE_DIRECTORY) == 0;
+
+	if (config->control_socket[0] != '\0')
+		snprintf(path, CONTROL_PATH_SIZE, "%s", config->control_socket);
+	else if (!runtime_path(CONTROL_DEFAULT_NAME, path))
+		snprintf(path, CONTROL_PATH_SIZE, "%s/" CONTROL_DEFAULT_NAME,
+		         is_machines ? CONTROL_DEFAULT_DIRECTORY : config->state_directory);
+}
+
+static void listen_at_default(struct control *control, const struct config *config)
+{
+	char path[CONTROL_PATH_SIZE];
 	struct problem problem;
 
-	if (!runtime_path(CONTROL_DEFAULT_NAME, path)) {
-		if (is_machines)
-			mkdir(CONTROL_DEFAULT_DIRECTORY, 0755);
-		snprintf(path, sizeof(path), "%s/" CONTROL_DEFAULT_NAME,
-		         is_machines ? CONTROL_DEFAULT_DIRECTORY : state_directory);
-	}
+	control_socket_path(config, path);
+	if (strcmp(path, CONTROL_DEFAULT_DIRECTORY "/" CONTROL_DEFAULT_NAME) == 0)
+		mkdir(CONTROL_DEFAULT_DIRECTORY, 0755);
 	if (!listener_open(&control->listener, control->loop, LABEL, path, &problem))
 		log_warning("%s; devicenetctl cannot reach this daemon until control_socket is set",
 		            problem.text);
@@ -182,7 +236,7 @@ struct control *control_open(struct host *host, struct reload *reload, struct pr
 	control->listener =
 		(struct listener){ .accepted = on_connection, .context = control, .mode = 0660 };
 	if (config->control_socket[0] == '\0') {
-		listen_at_default(control, config->state_directory);
+		listen_at_default(control, config);
 	} else if (!listener_open(&control->listener, host->loop, LABEL, config->control_socket,
 	                          problem)) {
 		control_close(control);

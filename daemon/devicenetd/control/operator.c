@@ -1,6 +1,8 @@
 #include "devicenetd/control/operator.h"
 
 #include "common/message/problem.h"
+#include "devicenetd/explain/exception.h"
+#include "devicenetd/explain/wire.h"
 
 #define CONFIRM_LIMIT_US 3000000
 /* The pause before a controller is restarted, and the address check. */
@@ -11,6 +13,7 @@ struct act {
 	struct node *node;
 	struct starter *starter;
 	const char *name;
+	const struct control_request *request;
 	struct operator_task *task;
 	struct problem *words;
 	bool is_first;
@@ -160,11 +163,43 @@ static bool explain_other_value(const struct act *act, enum starter_point point,
 	return true;
 }
 
+static enum operator_outcome explain_register(const struct act *act, enum starter_result result)
+{
+	const struct modbus_told *failure = &act->node->unit.failures.told[POINT_REGISTER][false];
+	struct problem name;
+
+	if (result == STARTER_DONE || result == STARTER_PENDING)
+		return explain(act, POINT_REGISTER, result);
+	problem_set(act->words, "%s: %s: ", act->name, explain_span(&act->request->span, &name));
+	if (result == STARTER_NO_ANSWER)
+		problem_append(act->words, "the starter does not answer");
+	else if (failure->kind == MODBUS_FAILURE_EXCEPTION &&
+	         failure->number == act->request->span.address)
+		problem_append(act->words, "exception %u (%s)", failure->exception,
+		               explain_exception(failure->exception).name);
+	else
+		problem_append(act->words, "the starter refuses it; see the log");
+	return OPERATOR_FAILED;
+}
+
+static struct modbus_entry entry_at(const struct modbus_span *span)
+{
+	return (struct modbus_entry){
+		.access = STARTER_READABLE,
+		.field = { *span, .width = modbus_table_holds_bits(span->table) ? 1 : 16 },
+		.multiplier = 1,
+		.divisor = 1,
+		.max = UINT16_MAX,
+	};
+}
+
 /* Writes the task's value, or reads it. */
 static enum operator_outcome transfer(const struct act *act, enum starter_point point, bool write)
 {
 	struct operator_task *task = act->task;
+	struct modbus_entry *place = &host_node_of(act->node)->operators_register;
 	const struct starter_ask ask = { .client = STARTER_CLIENT_OPERATOR,
+		                         .place = place,
 		                         .resumed = task->has_turn,
 		                         .now_us = act->now_us };
 	enum starter_result result;
@@ -174,12 +209,24 @@ static enum operator_outcome transfer(const struct act *act, enum starter_point 
 		               ? say(act, OPERATOR_FAILED,
 		                     "the starter is busy with other requests")
 		               : OPERATOR_PENDING;
+	if (point == POINT_REGISTER)
+		*place = entry_at(&act->request->span);
 	result = write ? starter_write(act->starter, point, task->value, ask)
 	               : starter_read(act->starter, point, &task->value, ask);
 	task->has_turn = host_node_of(act->node)->operator_is_asking = result == STARTER_PENDING;
 	if (write && ask.resumed && explain_other_value(act, point, result))
 		return OPERATOR_FAILED;
-	return explain(act, point, result);
+	return point == POINT_REGISTER ? explain_register(act, result)
+	                               : explain(act, point, result);
+}
+
+static enum operator_outcome read_register(const struct act *act)
+{
+	if (!node_spec_is_real(&act->node->spec))
+		return say(act, OPERATOR_FAILED,
+		           "the starter is simulated, so it has no registers; get a point by its "
+		           "name");
+	return transfer(act, POINT_REGISTER, false);
 }
 
 static enum operator_outcome get(const struct act *act, enum starter_point point)
@@ -322,11 +369,15 @@ static enum operator_outcome reset(const struct act *act)
 	                                                                    : OPERATOR_DONE;
 }
 
-static enum operator_outcome dispatch(const struct act *act, const struct control_request *request)
+static enum operator_outcome dispatch(const struct act *act)
 {
+	const struct control_request *request = act->request;
+
 	switch (request->verb) {
 	case CONTROL_GET:
 		return get(act, request->point);
+	case CONTROL_READ:
+		return read_register(act);
 	case CONTROL_SET:
 		return set(act, request->point, request->value);
 	case CONTROL_SWITCH:
@@ -348,6 +399,7 @@ enum operator_outcome operator_act(struct node *node, const struct control_reque
 		.node = node,
 		.starter = &node->starter,
 		.name = node->spec.name,
+		.request = request,
 		.task = task,
 		.words = words,
 		.is_first = task->began_us == 0,
@@ -357,7 +409,7 @@ enum operator_outcome operator_act(struct node *node, const struct control_reque
 
 	if (act.is_first)
 		task->began_us = now_us;
-	outcome = dispatch(&act, request);
+	outcome = dispatch(&act);
 	gateway_run_node(node->gateway, node, now_us);
 	return outcome;
 }

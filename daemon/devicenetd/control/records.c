@@ -3,6 +3,8 @@
 #include "common/control/request.h"
 #include "devicenet/protocol.h"
 #include "devicenetd/bus/bus.h"
+#include "devicenetd/explain/point.h"
+#include "devicenetd/explain/wire.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -27,7 +29,7 @@ json_t *control_record_text(const char *text)
 	return json_string(log_escape(safe, sizeof(safe), text, strlen(text)));
 }
 
-static json_t *time_record(uint64_t wall_us)
+json_t *control_record_time(uint64_t wall_us)
 {
 	const time_t seconds = (time_t)(wall_us / 1000000);
 	char text[sizeof("2026-12-20T12:00:00")] = "";
@@ -144,9 +146,11 @@ static json_t *backend_record(const struct node *node)
 		modbus_config_describe(&config->modbus, text);
 		slowest_us = node->unit.slowest_reply_us;
 	}
-	return json_pack("{ss ss so sI}", "type", types[config->backend], "health",
-	                 starter_is_silent(&node->starter) ? "silent" : "answering", "description",
-	                 control_record_text(text), "slowest_reply_ms",
+	return json_pack("{ss so ss so sI}", "type", types[config->backend], "port",
+	                 config->backend == BACKEND_SIM ? json_null()
+	                                                : control_record_text(node->spec.port.name),
+	                 "health", starter_is_silent(&node->starter) ? "silent" : "answering",
+	                 "description", control_record_text(text), "slowest_reply_ms",
 	                 (json_int_t)((slowest_us + 999) / 1000));
 }
 
@@ -154,7 +158,7 @@ static json_t *loss_record(const struct report *report)
 {
 	if (report->losses == 0)
 		return json_null();
-	return json_pack("{so ss}", "time", time_record(report->loss_wall_us), "reason",
+	return json_pack("{so ss}", "time", control_record_time(report->loss_wall_us), "reason",
 	                 report->loss_reason);
 }
 
@@ -224,9 +228,10 @@ json_t *control_record_event(const struct logbook_event *event)
 		[LOG_LEVEL_QUOTE] = "error",
 	};
 
-	return json_pack("{s{so ss ss? ss ss}}", "event", "time", time_record(event->wall_us),
-	                 "level", levels[event->level], "node", event->node[0] ? event->node : NULL,
-	                 "event", event->event, "message", event->message);
+	return json_pack("{s{so ss ss? ss ss}}", "event", "time",
+	                 control_record_time(event->wall_us), "level", levels[event->level], "node",
+	                 event->node[0] ? event->node : NULL, "event", event->event, "message",
+	                 event->message);
 }
 
 json_t *control_record_point(enum starter_point point, int32_t value)
@@ -238,4 +243,17 @@ json_t *control_record_point(enum starter_point point, int32_t value)
 	return json_pack("{s{ss so ss ss}}", "point", "name", info->name, "value",
 	                 value_record(point, value), "unit", info->unit, "text",
 	                 point == POINT_FAULT_CAUSE ? starter_cause_names[value] : text);
+}
+
+json_t *control_record_register(const struct node *node, const struct modbus_span *span,
+                                uint16_t word)
+{
+	struct problem name, meaning;
+
+	explain_registers(node->spec.unit.map, span, &word, NULL, &meaning);
+	return json_pack("{s{ss si so ss?}}", "register", "register", explain_span(span, &name),
+	                 "value", word, "signed",
+	                 modbus_table_holds_bits(span->table) ? json_null()
+	                                                      : json_integer((int16_t)word),
+	                 "meaning", meaning.text[0] ? meaning.text : NULL);
 }

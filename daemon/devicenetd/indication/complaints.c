@@ -4,35 +4,9 @@
 #include "common/map/register.h"
 #include "common/message/log.h"
 #include "common/message/problem.h"
+#include "devicenetd/explain/exception.h"
 
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
-
-static const struct exception_words {
-	const char *name;
-	const char *advice;
-} exceptions[] = {
-	[MODBUS_ILLEGAL_FUNCTION] = { "illegal function",
-	                              "check that the starter takes commands from its serial port, "
-	                              "and check the function in the map" },
-	[MODBUS_ILLEGAL_ADDRESS] = { "illegal address", "check the map" },
-	[MODBUS_ILLEGAL_VALUE] = { "illegal value",
-	                           "check the starter's limits, and check the map" },
-	[MODBUS_DEVICE_FAILURE] = { "device failure",
-	                            "look at the starter's display, and check its control source" },
-	[MODBUS_ACKNOWLEDGE] = { "still at work", "look at the starter's display" },
-	[MODBUS_DEVICE_BUSY] = { "busy", "check whether a menu is open on its keypad" },
-	[MODBUS_GATEWAY_PATH] = { "gateway path unavailable",
-	                          "check the converter in front of the starter" },
-	[MODBUS_GATEWAY_TARGET] = { "gateway target does not reply",
-	                            "check the starter's power and wiring" },
-};
-
-static struct exception_words words_of(uint8_t exception)
-{
-	if (exception < COUNT(exceptions) && exceptions[exception].name)
-		return exceptions[exception];
-	return (struct exception_words){ "the vendor's own", "look it up in the starter's manual" };
-}
 
 static void append_value(struct problem *text, enum starter_point point, int32_t value)
 {
@@ -71,7 +45,7 @@ static void append_subject(struct problem *text, const struct modbus_failure *fa
 
 static void append_cause(struct problem *text, const struct modbus_failure *failure)
 {
-	const struct exception_words words = words_of(failure->exception);
+	const struct exception_words words = explain_exception(failure->exception);
 	const bool is_speed =
 		failure->point == POINT_SPEED_REFERENCE || failure->point == POINT_OUTPUT_FREQUENCY;
 	const char *basis = starter_points[is_speed ? POINT_MAX_FREQUENCY : POINT_MOTOR_FLA].name;

@@ -1,6 +1,6 @@
 /* Asking the daemon over its control socket. */
-#ifndef DEVICENETCTL_CLIENT_H
-#define DEVICENETCTL_CLIENT_H
+#ifndef COMMON_CONTROL_CLIENT_H
+#define COMMON_CONTROL_CLIENT_H
 
 #include <jansson.h>
 #include <stdbool.h>
@@ -12,6 +12,15 @@ struct problem;
  * "points", and "result", "message" and "quote". NULL if no whole answer came.
  */
 json_t *client_ask(const char *path, const char *request, int patience_ms, struct problem *problem);
+
+/*
+ * For an answer without end: gives each record to `take`, until that returns false or the daemon
+ * sends a "result". Returns that last record, or NULL. Only the first must come within the
+ * patience.
+ */
+json_t *client_follow(const char *path, const char *request, int patience_ms,
+                      bool (*take)(const json_t *record, const void *context), const void *context,
+                      struct problem *problem);
 
 /* Whether the daemon has done what was asked. If not, the problem is the daemon's. */
 bool client_succeeded(const json_t *answer, struct problem *problem);

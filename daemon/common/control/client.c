@@ -1,4 +1,4 @@
-#include "devicenetctl/client.h"
+#include "common/control/client.h"
 
 #include "common/control/request.h"
 #include "common/message/problem.h"
@@ -96,6 +96,26 @@ json_t *client_ask(const char *path, const char *request, int patience_ms, struc
 	}
 	close(fd);
 	return answer;
+}
+
+json_t *client_follow(const char *path, const char *request, int patience_ms,
+                      bool (*take)(const json_t *record, const void *context), const void *context,
+                      struct problem *problem)
+{
+	const int fd = connect_to(path, patience_ms, problem);
+	json_t *record;
+
+	if (fd < 0)
+		return NULL;
+	send(fd, request, strlen(request), MSG_NOSIGNAL);
+	record = receive(fd, path, problem);
+	setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &(struct timeval){ 0 }, sizeof(struct timeval));
+	while (record && !json_object_get(record, "result") && take(record, context)) {
+		json_decref(record);
+		record = receive(fd, path, problem);
+	}
+	close(fd);
+	return record;
 }
 
 bool client_succeeded(const json_t *answer, struct problem *problem)

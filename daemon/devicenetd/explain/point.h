@@ -1,0 +1,22 @@
+/* What a map says that registers mean. `raw` is as modbus_field_get() gives it. */
+#ifndef DEVICENETD_EXPLAIN_POINT_H
+#define DEVICENETD_EXPLAIN_POINT_H
+
+#include "common/message/problem.h"
+#include "modbus/map.h"
+
+/* "42.0 A", "yes", "4 (current_imbalance)". Fills `text`, and returns it. */
+const char *explain_point(const struct modbus_map *map, enum starter_point point, uint32_t raw,
+                          struct problem *text);
+
+/* False for a value that the point cannot have, which shows a mistake in the map. */
+bool explain_is_possible(const struct modbus_map *map, enum starter_point point, uint32_t raw);
+
+/*
+ * "ready = yes, current = 0.0 A": the points that lie in `span`, or nothing. With `before`, only
+ * those whose meaning has changed. Fills `text`, and returns it.
+ */
+const char *explain_registers(const struct modbus_map *map, const struct modbus_span *span,
+                              const uint16_t *words, const uint16_t *before, struct problem *text);
+
+#endif
