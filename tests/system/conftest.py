@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from panel import Panel
 from peers import Peer
 from processes import Programs
 
@@ -114,3 +115,8 @@ def daemon(programs, bus, control_socket, tmp_path):
                 process.wait_for(f"node-{int(mac_id, 0)}: on line")
         return process
     return start
+
+
+@pytest.fixture
+def panel(daemon, peer, cleanup):
+    return Panel(daemon, peer, cleanup)

@@ -11,15 +11,12 @@ SAVE = 41607
 
 class Acs355(Drive):
     MAP = "abb-acs355"
-    FIRST, CONTROL, REFERENCE, MAXIMUM = 40001, 40031, 40002, 41105
+    FIRST, CONTROL, REFERENCE = 40001, 40031, 40002
     CONTROL_BITS = STOP | START | TO_REVERSE | RESET | WAYS_TO_STOP
     METERS = {40102: Meter("speed"), 40103: Meter("output_frequency", 0.1),
               40104: Meter("current", 0.1)}
-    # The unit of 1105 is a guess.
-    PARAMETERS = {
-        41105: Parameter("max_frequency", 0.1, 600), 42202: Parameter("drive_accel_time", 0.1, 50),
-        42203: Parameter("drive_decel_time", 0.1, 60),
-    }
+    PARAMETERS = {42202: Parameter("drive_accel_time", 0.1, 50),
+                  42203: Parameter("drive_decel_time", 0.1, 60)}
     SETTINGS = {41001: 10, 41003: 3, 41103: 8, 41604: 8, 43018: 1, 45305: 1, 49802: 1, SAVE: 0,
                 **dict.fromkeys(range(40005, 40013), 0)}
     MOTIONS = {FORWARD, REVERSE}

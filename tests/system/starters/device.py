@@ -266,7 +266,7 @@ class Drive(Device):
     """Its motor has four poles and no slip."""
 
     REFERENCE = None
-    MAXIMUM = None  # the parameter that holds the highest frequency, if its number is known
+    MAXIMUM = None  # the parameter that holds the highest frequency, if it is known
     JOG_HERTZ = 5
 
     def __init__(self, max_hertz=60):

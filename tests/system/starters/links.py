@@ -104,9 +104,12 @@ class RtuOverTcp(Link):
 
     def __init__(self, starters):
         self._server = socket.create_server(("127.0.0.1", 0))
-        port = self._server.getsockname()[1]
-        self.keys = f'type = "tcp"; host = "127.0.0.1"; port = {port}; {self.FRAMING}'
+        self.keys = self.keys_for(self._server.getsockname()[1])
         super().__init__(starters)
+
+    @classmethod
+    def keys_for(cls, port):
+        return f'type = "tcp"; host = "127.0.0.1"; port = {port}; {cls.FRAMING}'
 
     def _listen(self):
         with self._server:

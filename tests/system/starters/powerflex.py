@@ -82,12 +82,11 @@ class PowerFlex525(PowerFlex):
 
 class PowerFlex40(PowerFlex):
     MAP = "powerflex-40"
-    HERTZ, MAXIMUM = 0.1, 35
+    HERTZ = 0.1
     METERS = {3: Meter("current", 0.01), 0x2103: Meter("output_frequency", HERTZ)}
-    # The units of 33 to 35 are guesses.
+    # The unit of 33 is a guess. Those of 34 and 35, the frequency limits, are not known.
     PARAMETERS = {
-        33: Parameter("motor_fla", 0.1, 600), 34: Parameter("min_frequency", HERTZ, 0),
-        35: Parameter("max_frequency", HERTZ, 600), 39: Parameter("drive_accel_time", 0.1, 100),
+        33: Parameter("motor_fla", 0.1, 600), 39: Parameter("drive_accel_time", 0.1, 100),
         40: Parameter("drive_decel_time", 0.1, 110),
     }
     SETTINGS = {36: 5, 38: 5, **dict.fromkeys(range(103, 108), 0)}

@@ -1,9 +1,10 @@
-"""Yaskawa A1000 (SIEP C710616 27), with H5-12 = 0 and b1-01 = b1-02 = 2. Wire addresses."""
+"""Yaskawa A1000 (SIEP C710616 27), set to its terminals, with H5-12 = 0. Wire addresses."""
 
 from .device import FORWARD, REVERSE, Drive, Meter
 from .modbus import READ, WRITE_MANY, word
 
 RUN_FORWARD, RUN_REVERSE, EXTERNAL_FAULT, RESET = (1 << bit for bit in range(4))
+REFERENCE_FROM_PORT, RUN_FROM_PORT = 1 << 4, 1 << 5
 
 
 class A1000(Drive):
@@ -20,20 +21,20 @@ class A1000(Drive):
               0x003E: Meter("speed")}
     MOTIONS = {FORWARD, REVERSE}
     ABILITIES = {"trip"}
-    FLAGS = {"at_speed", "warning", "in_local", "reversing"}
+    FLAGS = {"at_speed", "warning", "reversing"}
     FAULTS = {"unknown": [7]}  # The codes are not known.
 
     @property
     def asked_hertz(self):
-        return self.reference * 0.01
+        return self.reference * 0.01 if self.control & REFERENCE_FROM_PORT else 0
 
     def status(self):
         return {
             0x003F: round(10000 * self.hertz / self.max_hertz),
             0x004B: word({
                 0: self.running, 1: not self.hertz, 2: self.reversing, 4: self.at_speed,
-                5: not self.tripped, 6: self.warning, 7: self.tripped, 14: not self.in_local,
-                15: not self.in_local}),
+                5: not self.tripped, 6: self.warning, 7: self.tripped,
+                14: self.control & REFERENCE_FROM_PORT, 15: self.control & RUN_FROM_PORT}),
             0x0080: self.fault or 0,
         }
 
@@ -46,7 +47,7 @@ class A1000(Drive):
     def follow(self):
         if self.control & EXTERNAL_FAULT:
             self.fail(self.FAULTS["unknown"][0])
-        run = self.control & (RUN_FORWARD | RUN_REVERSE)
+        run = self.control & RUN_FROM_PORT and self.control & (RUN_FORWARD | RUN_REVERSE)
         if motion := {RUN_FORWARD: FORWARD, RUN_REVERSE: REVERSE}.get(run):
             self.turn(motion)
             self.start(motion)
