@@ -238,7 +238,7 @@ def test_a_starter_that_closes_after_every_reply_runs_on(gateway, peer, starter)
     process = gateway(starter.listen(), PATIENT)
     scanner = Scanner(peer()).start()
     starter.answer = answer
-    until(lambda: len(starter.connections) > 6)
+    until(lambda: len(starter.connections) > 8)
     assert scanner.poll(1) == AT_SPEED
     scanner.poll_until(0, READY)
     assert_said_once(process, "the connection has ended: ")
@@ -249,8 +249,8 @@ def test_a_device_that_closes_at_once_is_not_hammered(gateway, peer, starter):
     starter.answer = lambda connection, request: connection.shutdown(socket.SHUT_RDWR)
     began = time.monotonic()
     process = gateway(starter.listen())
-    until(lambda: len(starter.connections) > 4)
-    assert len(starter.connections) <= 1 + 10 * (time.monotonic() - began)
+    until(lambda: len(starter.connections) > 12)
+    assert len(starter.connections) <= 5 + 10 * (time.monotonic() - began)
     assert_said_once(process, "the connection has ended before any reply", "is silent")
     del starter.answer
     Scanner(peer()).start()

@@ -12,7 +12,9 @@
 #include <string.h>
 #include <unistd.h>
 
-#define PACE_US 100000
+/* The first tries in a row do not wait, or a short timeout_ms would pass for silence meanwhile. */
+#define PACE_US UINT64_C(100000)
+#define BURST 5
 
 /*
  * For a lookup, and for each address. Linux repeats its request to connect after 1 s, and then only
@@ -38,7 +40,7 @@ struct tcp_port {
 	struct tcp_log log;
 
 	/* One try goes through all the addresses. */
-	uint64_t next_try_us;
+	uint64_t rested_us; /* when it may make a whole burst of tries again */
 	struct tcp_link_addresses addresses;
 	size_t tried;
 	int error;
@@ -61,9 +63,11 @@ static void drop_socket(struct port *port)
 
 static void begin_again(struct port *port)
 {
+	const uint64_t rested_us = port->tcp->rested_us;
+
 	drop_socket(port);
 	port->kept_size = 0;
-	enter(port, PHASE_PAUSING, port->tcp->next_try_us);
+	enter(port, PHASE_PAUSING, rested_us - time_earlier(rested_us, (BURST - 1) * PACE_US));
 }
 
 /* lib may close the port in here. */
@@ -189,7 +193,7 @@ static void begin_try(struct port *port, uint64_t now_us)
 {
 	struct tcp_port *tcp = port->tcp;
 
-	tcp->next_try_us = now_us + PACE_US;
+	tcp->rested_us = time_later(tcp->rested_us, now_us) + PACE_US;
 	lookup_refresh(&tcp->lookup, now_us);
 	if (tcp->lookup.addresses.count == 0 && tcp->lookup.work)
 		enter(port, PHASE_RESOLVING, now_us + PATIENCE_US);
