@@ -177,6 +177,9 @@ struct dn_status dn_node_status(const struct dn_node *node);
 /* Instance 1 is explicit, 2 poll, 3 bit-strobe, 4 change of state or cyclic. No other exists. */
 struct dn_connection_status dn_node_connection(const struct dn_node *node, unsigned instance);
 
+/* The input that an I/O connection sends, or NULL if there is no such connection. */
+const struct cip_assembly *dn_node_input(const struct dn_node *node, unsigned instance);
+
 #ifdef __cplusplus
 }
 #endif

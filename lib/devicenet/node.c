@@ -197,6 +197,14 @@ struct dn_connection_status dn_node_connection(const struct dn_node *node, unsig
 		                              node->connections[instance - 1].packet_rate_ms };
 }
 
+const struct cip_assembly *dn_node_input(const struct dn_node *node, unsigned instance)
+{
+	if (instance == DN_INSTANCE_EXPLICIT ||
+	    dn_node_connection(node, instance).state == DN_NON_EXISTENT)
+		return NULL;
+	return node->connections[instance - 1].produced;
+}
+
 static enum dn_led network_led(const struct dn_node *node)
 {
 	if (node->state == DN_DUPLICATE_MAC || node->state == DN_BUS_OFF_FAULT)

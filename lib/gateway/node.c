@@ -1,5 +1,7 @@
 #include "gateway/node.h"
 
+#include "devicenet/protocol.h"
+#include "profiles/common/fields.h"
 #include "sim/backend.h"
 #include "time/compare.h"
 
@@ -35,10 +37,13 @@ bool node_init(struct node *node, const struct node_spec *spec, const struct dn_
 	memcpy(node->binding.options, spec->options, sizeof(node->binding.options));
 
 	starter_init(&node->starter, &spec->policy);
-	if (node_spec_is_real(spec))
+	if (node_spec_is_real(spec)) {
+		/* Its line gives it the lifetime, but a preview has none, and needs the family. */
+		starter_attach(&node->starter, spec->unit.map->fault_family, 0);
 		modbus_map_offer(spec->unit.map, &node->starter);
-	else
+	} else {
 		attach_sim(node, now_us);
+	}
 	if (overlay_size(spec->profile, &spec->overlay) > 0)
 		node->binding.overlay =
 			overlay_init(node->profile_memory + node_overlay_offset(spec),
@@ -50,6 +55,17 @@ bool node_init(struct node *node, const struct node_spec *spec, const struct dn_
 	node->slave = dn_node_init(node->slave_memory, &slave, overlay_device(&node->binding),
 	                           &node->binding, host, now_us);
 	return node->slave != NULL;
+}
+
+static void watch_inputs(struct node *node)
+{
+	const struct cip_assembly *const inputs[PROFILE_MOST_WATCHED] = {
+		dn_node_input(node->slave, DN_INSTANCE_POLL),
+		dn_node_input(node->slave, DN_INSTANCE_STROBE),
+		dn_node_input(node->slave, DN_INSTANCE_CHANGE),
+	};
+
+	profile_watch(&node->binding, inputs);
 }
 
 uint64_t node_run(struct node *node, uint64_t now_us)
@@ -75,5 +91,7 @@ uint64_t node_run(struct node *node, uint64_t now_us)
 				time_earlier(deadline_us, profile->run(&node->binding, now_us));
 		deadline_us = time_earlier(deadline_us, dn_node_run(node->slave, now_us));
 	} while (is_simulated && starter_urgency(starter, now_us) != STARTER_NO_WORK);
+	if (!is_simulated)
+		watch_inputs(node);
 	return time_earlier(deadline_us, starter_advance(starter, now_us));
 }

@@ -7,9 +7,12 @@
 #include "starter/starter.h"
 
 #define PROFILE_MAX_OPTIONS 32
+/* One input for each kind of I/O connection. */
+#define PROFILE_MOST_WATCHED 3
 
 struct overlay;
 struct profile_binding;
+struct profile_field_visitor;
 
 /* A key of a node's `options` group: something that the original set by keypad or jumper. */
 struct profile_option {
@@ -53,12 +56,17 @@ struct profile {
 
 	const struct profile_option *options;
 	size_t option_count;
+	/* Optional: NULL, or why the values do not go together. `culprit` is then a position. */
+	const char *(*check_options)(const int32_t *options, size_t *culprit);
 	uint16_t highest_number; /* of a parameter in its I/O data; 0 if there are none */
 
 	size_t state_size; /* of the zeroed memory behind profile_binding.state */
 	/* Optional: called whenever the starter model may have changed. Returns a deadline. */
 	uint64_t (*run)(struct profile_binding *binding, uint64_t now_us);
-	/* Optional: says what will not work with this node's options and starter. */
+	/* Tells which points the assembly's fields rest on; see profiles/common/fields.h. */
+	void (*fields)(const struct profile_binding *binding, const struct cip_assembly *assembly,
+	               const struct profile_field_visitor *visitor);
+	/* Optional: says what else will not work with this node's options and starter. */
 	void (*warn)(const struct profile_binding *binding, profile_listener *listener,
 	             const void *context);
 	/*
@@ -83,6 +91,9 @@ struct profile_binding {
 	void *state;
 	bool wants_restart; /* restart the node after this poll has been answered */
 	bool stirred;       /* a poll has changed the inputs without giving the starter work */
+
+	const struct cip_assembly *watched[PROFILE_MOST_WATCHED];
+	bool fields_have_changed; /* the PLC has asked the same inputs to show something else */
 };
 
 /* Ends with NULL. */

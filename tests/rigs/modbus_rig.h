@@ -17,7 +17,7 @@
 #include "starter/starter.h"
 
 #define RIG_UNITS 32
-#define RIG_REGISTERS 1024
+#define RIG_REGISTERS 0x2200
 #define RIG_CHARACTER_US 573 /* 11 bits */
 #define RIG_GAP_US 2006
 #define RIG_TIMEOUT_US 100000

@@ -9,7 +9,7 @@
 static uint8_t outputs[CIP_MAX_DATA];
 static uint8_t inputs[CIP_MAX_DATA];
 
-static void start(const char *profile, const char *backend, const char *keys)
+void telegram_start_with(const char *profile, const char *backend, const char *keys)
 {
 	io_rig_start("profile = '%s'; %s %s", profile, backend, keys);
 	rig_open_poll(0);
@@ -18,12 +18,12 @@ static void start(const char *profile, const char *backend, const char *keys)
 
 void telegram_start(const char *profile, const char *keys)
 {
-	start(profile, "backend = { type = 'sim'; };", keys);
+	telegram_start_with(profile, "backend = { type = 'sim'; };", keys);
 }
 
 void telegram_start_by_hand(const char *profile, const char *family, const char *keys)
 {
-	start(profile, IO_RIG_BACKEND("sim"), keys);
+	telegram_start_with(profile, IO_RIG_BACKEND("sim"), keys);
 	starter_attach(&rig.node->starter, family, STARTER_NEVER / 2);
 	starter_offer(&rig.node->starter, POINT_SIM_TRIP, 0);
 	telegram_status((struct starter_status){ .ready = true });

@@ -12,6 +12,9 @@
 /* A node on a simulated starter, with an explicit and a poll connection that never time out. */
 void telegram_start(const char *profile, const char *keys);
 
+/* The same, with this key `backend`. */
+void telegram_start_with(const char *profile, const char *backend, const char *keys);
+
 /* The same, with the test as the backend of a real starter that has every point, and is ready. */
 void telegram_start_by_hand(const char *profile, const char *family, const char *keys);
 

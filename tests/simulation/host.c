@@ -30,7 +30,8 @@ static struct host {
 		struct line *line; /* while it is open */
 		uint64_t returns_us;
 		unsigned nodes;
-		uint64_t promised_to;
+		uint64_t promised_to, promised_status_us;
+		unsigned watch_changes;
 		int addressed; /* the bay */
 	} ports[MAX_LINES];
 
@@ -280,11 +281,23 @@ static void renew_promise(int index)
 {
 	struct port *port = &host.ports[index];
 	struct modbus_bounds bounds;
+	unsigned watch_changes = 0;
+	bool has_same_nodes;
 
-	if (!port->line || port->promised_to == port->line->nodes)
+	if (!port->line)
+		return;
+	for (const struct modbus_unit *unit = port->line->modbus.units; unit; unit = unit->next)
+		watch_changes += unit->starter->watch_changes;
+	has_same_nodes = port->promised_to == port->line->nodes;
+	if (has_same_nodes && watch_changes == port->watch_changes)
 		return;
 	port->promised_to = port->line->nodes;
+	port->watch_changes = watch_changes;
 	bounds = modbus_line_bounds(&port->line->modbus);
+	/* --check counts the reads for the I/O data, which begin only with a connection. */
+	if (has_same_nodes && bounds.status_us <= port->promised_status_us)
+		return;
+	port->promised_status_us = bounds.status_us;
 	observe_promise(index, (struct promise){ bounds.status_us, bounds.worst_status_us });
 }
 

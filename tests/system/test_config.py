@@ -77,6 +77,8 @@ def test_the_times_of_check_cover_the_wire_and_the_timeouts(load):
     (f"mac_id = 5; {SIM} options = {{ jumper = true; }};", ["jumper", "overload_auto_reset"]),
     (f'mac_id = 5; {SIM} identity = {{ product_name = "{"x" * 33}"; }};', ["1 to 32"]),
     (f'mac_id = 5; {SIM} identity = {{ product_name = "a\\nb"; }};', ["character 2"]),
+    ('mac_id = 5; profile = "reliance-gv3000"; backend = { type = "sim"; };'
+     'options = { fault_reset_bit = 3; jog_bit = 3; };', ["jog_bit", "different bits"]),
     ('mac_id = 5; profile = "micro2"; backend = { type = "sim"; };', ["benshaw-micro2"]),
     ('mac_id = 5; profile = "benshaw-micro2"; backend = { type = "tcp"; };', ["uart"]),
     ('mac_id = 5; profile = "benshaw-micro2";'

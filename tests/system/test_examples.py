@@ -57,6 +57,14 @@ def test_the_worked_example_of_a_description(programs, daemon, bus, root, tmp_pa
     assert "conveyor.conf:6: fields: overlaps the field on line 5" in check.stderr
 
 
+def test_start_up_leaves_a_long_list_of_fields_to_check(programs, daemon, tmp_path):
+    gateway = daemon('{ mac_id = 5; profile = "abb-pstx"; backend = { type = "uart"; '
+                     f'device = "{tmp_path}/line"; map = "aucom-legacy"; }}; }}', wait=False)
+    named = programs.run("devicenetd", "-c", gateway.config, "--check").lines_with("the map lacks")
+    gateway.wait_for(f"--check gives {len(named) - 5} more")
+    assert len(gateway.lines_with("the map lacks")) == 5
+
+
 @pytest.mark.parametrize("keys, warnings", [
     ('profile = "reliance-gv3000";', ["speed_reference: .* does not start", "fault_reset_bit"]),
     ('profile = "reliance-gv3000"; options = { fixed_speed = true; };', ["runs at full speed"]),

@@ -192,6 +192,8 @@ static bool read_options(const config_setting_t *group, struct node_config *node
 {
 	struct setting_key keys[PROFILE_MAX_OPTIONS + 1] = { { 0 } };
 	const struct profile *profile = node->profile;
+	const char *conflict = NULL;
+	size_t culprit = 0;
 
 	for (size_t i = 0; i < profile->option_count; i++)
 		keys[i].name = profile->options[i].name;
@@ -205,7 +207,10 @@ static bool read_options(const config_setting_t *group, struct node_config *node
 		    !read_option(setting, &profile->options[i], &node->options[i], problem))
 			return false;
 	}
-	return true;
+	if (profile->check_options)
+		conflict = profile->check_options(node->options, &culprit);
+	return !conflict ||
+	       settings_fail(settings_member(group, keys[culprit].name), problem, "%s", conflict);
 }
 
 /* sim_key is left out, so that starting the daemon cannot start a motor. */

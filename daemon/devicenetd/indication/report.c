@@ -4,9 +4,13 @@
 #include "common/time/clock.h"
 #include "devicenet/protocol.h"
 #include "devicenetd/indication/overlay_words.h"
+#include "devicenetd/indication/unserved_fields.h"
 
 #include <stdarg.h>
 #include <stdio.h>
+
+/* More would bury the log's other warnings. */
+#define FIELDS_AT_START_UP 5
 
 static const char *const connection_names[] = {
 	[DN_INSTANCE_EXPLICIT] = "explicit",
@@ -21,13 +25,32 @@ static void log_profile_warning(const void *node_name, const char *subject, cons
 	          text);
 }
 
-void report_profile(const struct node *node)
+struct field_report {
+	const char *node_name;
+	unsigned count, most;
+};
+
+static void log_field(void *context, const char *subject, const char *text)
+{
+	struct field_report *report = context;
+
+	if (report->count++ < report->most)
+		log_profile_warning(report->node_name, subject, text);
+}
+
+void report_profile(const struct node *node, unsigned most_fields)
 {
 	const struct node_config *config = node->spec.origin;
+	struct field_report fields = { config->name, .most = most_fields };
 
 	if (config->profile->warn)
 		config->profile->warn(&node->binding, log_profile_warning, config->name);
 	overlay_warn(node->binding.overlay, log_profile_warning, config->name);
+	unserved_fields_tell(node, log_field, &fields);
+	if (fields.count > most_fields)
+		log_event(LOG_LEVEL_WARNING, "profile",
+		          "%s: devicenetd --check gives %u more of these warnings", config->name,
+		          fields.count - most_fields);
 }
 
 void report_start(const struct node *node)
@@ -52,7 +75,7 @@ void report_start(const struct node *node)
 	if (node->starter.policy.on_timeout != config->policy.on_timeout)
 		log_event(LOG_LEVEL_WARNING, "override",
 		          "%s: the network has overridden on_timeout", config->name);
-	report_profile(node);
+	report_profile(node, FIELDS_AT_START_UP);
 	if (config->backend != BACKEND_SIM)
 		modbus_config_warn(&config->modbus, config->name);
 }

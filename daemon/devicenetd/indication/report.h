@@ -20,8 +20,8 @@ struct report {
 	bool starter_answers;
 };
 
-/* The profile's warnings, which report_start() includes. */
-void report_profile(const struct node *node);
+/* The profile's warnings, which report_start() includes. It names at most so many fields. */
+void report_profile(const struct node *node, unsigned most_fields);
 
 void report_start(const struct node *node);
 void report_event(struct report *report, const struct node *node, enum dn_event event,

@@ -1,7 +1,10 @@
 #include "devicenetd/offline/lines.h"
 
+#include "cip/assembly.h"
 #include "common/message/log.h"
+#include "devicenetd/offline/preview.h"
 #include "modbus/bounds.h"
+#include "profiles/common/fields.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -10,10 +13,17 @@
 /* The longest that the manual advises for a starter's own serial timeout. */
 #define SERIAL_TIMEOUT_US 2000000
 
-struct seat {
-	struct modbus_unit unit;
-	struct starter starter;
-};
+/* Its starter is read as it is with a scanner connected. */
+static bool open_seat(struct preview *seat, const struct node_config *config)
+{
+	const struct cip_assembly *const inputs[PROFILE_MOST_WATCHED] = { cip_find_assembly(
+		&config->profile->device, config->node.input_assembly) };
+
+	if (!preview_open(seat, config))
+		return false;
+	profile_watch(&seat->node->binding, inputs);
+	return true;
+}
 
 static void print_time(FILE *out, const char *label, uint64_t time_us, const char *when)
 {
@@ -50,7 +60,8 @@ static void warn(const struct port_spec *port, const struct modbus_bounds *bound
 }
 
 /* The line of node `first`. Returns a bit for each node that is on it. */
-static uint64_t print_line(FILE *out, const struct config *config, size_t first, struct seat *seats)
+static uint64_t print_line(FILE *out, const struct config *config, size_t first,
+                           struct preview *seats)
 {
 	const struct modbus_backend_config *modbus = &config->nodes[first].modbus;
 	const struct port_spec port = config_node_spec(&config->nodes[first]).port;
@@ -67,8 +78,7 @@ static uint64_t print_line(FILE *out, const struct config *config, size_t first,
 		if (!node_spec_is_real(&spec) ||
 		    (i != first && !modbus_config_shares_port(modbus, &config->nodes[i].modbus)))
 			continue;
-		starter_init(&seats[i].starter, &spec.policy);
-		modbus_line_add(&line, &seats[i].unit, &spec.unit, &seats[i].starter);
+		modbus_line_add(&line, &seats[i].node->unit, &spec.unit, &seats[i].node->starter);
 		nodes |= UINT64_C(1) << i;
 		count++;
 	}
@@ -90,14 +100,18 @@ static uint64_t print_line(FILE *out, const struct config *config, size_t first,
 
 bool lines_print(FILE *out, const struct config *config)
 {
-	struct seat *seats = calloc(config->node_count, sizeof(*seats));
+	struct preview *seats = calloc(config->node_count, sizeof(*seats));
 	uint64_t printed = 0;
+	size_t opened = 0;
 
-	if (!seats)
-		return false;
-	for (size_t i = 0; i < config->node_count; i++)
+	while (seats && opened < config->node_count &&
+	       open_seat(&seats[opened], &config->nodes[opened]))
+		opened++;
+	for (size_t i = 0; i < opened && opened == config->node_count; i++)
 		if (config->nodes[i].backend != BACKEND_SIM && !(printed >> i & 1))
 			printed |= print_line(out, config, i, seats);
+	for (size_t i = 0; i < opened; i++)
+		preview_close(&seats[i]);
 	free(seats);
-	return true;
+	return opened == config->node_count;
 }

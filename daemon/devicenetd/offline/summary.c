@@ -10,6 +10,7 @@
 #include "devicenetd/offline/lines.h"
 #include "devicenetd/offline/preview.h"
 
+#include <limits.h>
 #include <string.h>
 
 static void print_escaped(FILE *out, const char *text)
@@ -100,7 +101,7 @@ static bool print_node(FILE *out, const struct node_config *node)
 	}
 	attributes_print(out, preview.node->binding.overlay);
 	fflush(out);
-	report_profile(preview.node);
+	report_profile(preview.node, UINT_MAX);
 	preview_close(&preview);
 	if (node->backend != BACKEND_SIM)
 		modbus_config_warn(&node->modbus, node->name);

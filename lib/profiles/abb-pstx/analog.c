@@ -113,9 +113,37 @@ uint16_t pstx_analog_input(const struct profile_binding *binding,
 	return row->overflow == WRAPS && value > 0 ? (uint16_t)value : meter_fit(value, UINT16_MAX);
 }
 
-bool pstx_analog_is_served(const struct starter *starter, enum pstx_analog_function function)
+void pstx_visit_analog(const struct starter *starter, const struct profile_field_visitor *visitor,
+                       struct profile_field field, enum pstx_analog_function function)
 {
-	const enum starter_point point = functions[function].point;
+	const struct function *row = &functions[function];
 
-	return point == NO_POINT || starter_offers(starter, point);
+	if (row->point != NO_POINT)
+		field_need(&field, row->point);
+	switch (row->kind) {
+	case MAX_CURRENT:
+		field_need(&field, POINT_CURRENT_L2);
+		field_need(&field, POINT_CURRENT_L3);
+		break;
+	case LOAD:
+		field_need(&field, POINT_MOTOR_FLA);
+		break;
+	case TIME_TO_TRIP:
+		field.otherwise = "it reads 65535 until the trip";
+		break;
+	case TIME_TO_START:
+		field_need(&field, POINT_OVERLOAD_LOCKOUT);
+		break;
+	case SEQUENCE:
+		field.otherwise = "it reads 2";
+		break;
+	case EVENT:
+		if (field_source_of_code(starter, PSTX_FAMILY) != POINT_FAULT_CODE)
+			field.lack = "ABB's event codes";
+		field.otherwise = "it shows only a network trip";
+		break;
+	default:
+		break;
+	}
+	field_visit(visitor, field);
 }

@@ -94,6 +94,23 @@ static bool lacks_only_mains(const struct starter *starter)
 	       starter_peek(starter, POINT_VOLTAGE, &volts) && volts == 0;
 }
 
+/* A number from 1 to 3, or 0. If the map lacks the point, it is that of the motion that we gave. */
+static int32_t one_of_three(const struct starter *starter, enum starter_point point,
+                            unsigned first_motion)
+{
+	if (starter_offers(starter, point))
+		return meter_value(starter, point);
+	for (int32_t i = 0; i < 3; i++)
+		if (meter_motion(starter) == first_motion << i)
+			return i + 1;
+	return 0;
+}
+
+static int32_t cleaning(const struct starter *starter)
+{
+	return one_of_three(starter, POINT_CLEANING, STARTER_CLEAN_AUTO);
+}
+
 static bool is_on(const struct profile_binding *binding, const struct function *function)
 {
 	const struct pstx_state *pstx = binding->state;
@@ -109,9 +126,11 @@ static bool is_on(const struct profile_binding *binding, const struct function *
 	case RUN:
 	case TOP_OF_RAMP:
 		return (function->kind == RUN ? status->running : status->at_speed) &&
-		       (argument == 0 || meter_value(starter, POINT_ACTIVE_MOTOR) == argument);
+		       (argument == 0 ||
+		        one_of_three(starter, POINT_ACTIVE_MOTOR, STARTER_MOTOR_1) == argument);
 	case REVERSE:
-		return status->running && status->reversing && !status->jogging;
+		return status->running && meter_reverses(starter) && !meter_jogs(starter) &&
+		       !cleaning(starter);
 	case DELTA:
 		return pstx_is_inside_delta(binding);
 	case NEGATIVE_SEQUENCE:
@@ -125,7 +144,7 @@ static bool is_on(const struct profile_binding *binding, const struct function *
 	case LOCAL:
 		return status->in_local;
 	case CLEANING:
-		return status->running && meter_value(starter, POINT_CLEANING) == argument;
+		return status->running && cleaning(starter) == argument;
 	default:
 		return is_ready(status) || lacks_only_mains(starter);
 	}
@@ -150,4 +169,48 @@ uint16_t pstx_digital_inputs(const struct profile_binding *binding)
 		if (is_on(binding, &functions[binding->options[PSTX_DI_1 + i]]))
 			word |= 1U << (PROGRAMMABLE_SHIFT + i);
 	return (uint16_t)word;
+}
+
+static void visit(const struct profile_field_visitor *visitor, const struct profile_field *place,
+                  struct profile_field needs)
+{
+	needs.name = place->name;
+	needs.first_bit = place->first_bit;
+	needs.bit_count = place->bit_count;
+	field_visit(visitor, needs);
+}
+
+void pstx_visit_digital(const struct profile_binding *binding,
+                        const struct profile_field_visitor *visitor, struct profile_field field,
+                        enum pstx_digital_function function)
+{
+	static const struct profile_field kinds[] = {
+		[EMERGENCY] = { FIELD_NEEDS(POINT_EMERGENCY_MODE) },
+		[TOP_OF_RAMP] = { FIELD_NEEDS(POINT_AT_SPEED) },
+		[REVERSE] = { FIELD_NEEDS(POINT_REVERSING), FIELD_WITHOUT_MOTION },
+		[NEGATIVE_SEQUENCE] = { FIELD_NEEDS(POINT_PHASE_SEQUENCE) },
+		[TERMINAL] = { FIELD_NEEDS(POINT_DIGITAL_INPUTS) },
+		[LOCAL] = { FIELD_NEEDS(POINT_IN_LOCAL) },
+		[CLEANING] = { FIELD_NEEDS(POINT_CLEANING), FIELD_WITHOUT_MOTION },
+		[READY_BUT_FOR_MAINS] = { FIELD_NEEDS(POINT_VOLTAGE),
+		                          .otherwise = "it is the same as Ready to start" },
+	};
+	const struct function *row = &functions[function];
+	const int32_t *options = binding->options;
+
+	visit(visitor, &field, kinds[row->kind]);
+	if ((row->kind == RUN || row->kind == TOP_OF_RAMP) && row->argument != 0)
+		visit(visitor, &field,
+		      (struct profile_field){ FIELD_NEEDS(POINT_ACTIVE_MOTOR),
+		                              FIELD_WITHOUT_MOTION });
+	if (row->kind != GROUP)
+		return;
+	if (options[PSTX_WARNING_GROUPS] >> row->argument & 1)
+		visit(visitor, &field,
+		      (struct profile_field){ FIELD_NEEDS(POINT_WARNING), FIELD_WITHOUT_WARNING });
+	if ((options[PSTX_FAULT_GROUPS] ^ options[PSTX_PROTECTION_GROUPS]) >> row->argument & 1)
+		visit(visitor, &field,
+		      (struct profile_field){ FIELD_NEEDS(POINT_FAULT_CAUSE),
+		                              .otherwise =
+		                                      "the starter's protections show as faults" });
 }

@@ -106,7 +106,12 @@ extern const char *const pstx_analog_names[];
 uint16_t pstx_digital_inputs(const struct profile_binding *binding);
 uint16_t pstx_analog_input(const struct profile_binding *binding,
                            enum pstx_analog_function function);
-bool pstx_analog_is_served(const struct starter *starter, enum pstx_analog_function function);
+/* These visit the function's needs. `field` has a name and bits. */
+void pstx_visit_digital(const struct profile_binding *binding,
+                        const struct profile_field_visitor *visitor, struct profile_field field,
+                        enum pstx_digital_function function);
+void pstx_visit_analog(const struct starter *starter, const struct profile_field_visitor *visitor,
+                       struct profile_field field, enum pstx_analog_function function);
 
 /* telegrams.c */
 extern const struct cip_assembly pstx_assemblies[2];
@@ -119,6 +124,8 @@ enum cip_status pstx_set_assembly(const struct cip_call *call, const struct cip_
 void pstx_event(void *context, enum cip_event event, const struct cip_assembly *assembly,
                 uint64_t now_us);
 void pstx_clear_outputs(struct profile_binding *binding);
+void pstx_fields(const struct profile_binding *binding, const struct cip_assembly *assembly,
+                 const struct profile_field_visitor *visitor);
 
 /* tasks.c */
 struct numbered_list pstx_numbers(const struct profile_binding *binding);

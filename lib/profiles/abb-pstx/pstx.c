@@ -91,11 +91,6 @@ static void warn(const struct profile_binding *binding, profile_listener *listen
 {
 	const struct numbered_list list = pstx_numbers(binding);
 
-	for (unsigned i = PSTX_AI_1; i < PSTX_AI_1 + PSTX_PROGRAMMABLE; i++)
-		if (!pstx_analog_is_served(binding->starter,
-		                           (enum pstx_analog_function)binding->options[i]))
-			listener(context, options[i].name,
-			         "the starter's map lacks the value that this analog input shows");
 	numbered_warn(binding, &list, listener, context);
 }
 
@@ -127,5 +122,6 @@ const struct profile pstx_profile = {
 	.highest_number = PSTX_HIGHEST_NUMBER,
 	.state_size = sizeof(struct pstx_state),
 	.run = pstx_run_tasks,
+	.fields = pstx_fields,
 	.warn = warn,
 };

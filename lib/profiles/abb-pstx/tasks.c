@@ -112,7 +112,7 @@ struct numbered_list pstx_numbers(const struct profile_binding *binding)
 		                       raw ? PSTX_HIGHEST_NUMBER : 0, raw };
 }
 
-/* NO_ERROR if the task has gone to the starter. A new time is first compared with its clock. */
+/* NO_ERROR if the task has gone to the starter. A clock that can be read is first compared. */
 static enum error begin(struct profile_binding *binding, struct pstx_tasks *tasks, uint64_t now_us)
 {
 	const struct pstx_task *task = &tasks->served;
@@ -120,6 +120,9 @@ static enum error begin(struct profile_binding *binding, struct pstx_tasks *task
 	const struct numbered_list list = pstx_numbers(binding);
 	struct profile_parameter parameter = real_time_clock;
 	int32_t value = (int32_t)((uint32_t)task->arguments[1] << 16 | task->arguments[0]);
+	const bool writes =
+		id == WRITE ||
+		(id == SET_CLOCK && !(binding->starter->access[POINT_CLOCK] & STARTER_READABLE));
 	enum error error = NO_ERROR;
 
 	if (id > READ_UPPER)
@@ -137,7 +140,7 @@ static enum error begin(struct profile_binding *binding, struct pstx_tasks *task
 		error = decode_time(task, &value);
 	if (error == NO_ERROR)
 		numbered_begin(&tasks->request, binding->starter, &parameter,
-		               id == WRITE ? &value : NULL, now_us);
+		               writes ? &value : NULL, now_us);
 	return error;
 }
 

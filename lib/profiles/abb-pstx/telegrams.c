@@ -19,22 +19,23 @@ const struct cip_assembly pstx_assemblies[] = {
 static const struct {
 	enum pstx_output bit;
 	enum starter_output level;
+	const char *name;
 } signals[] = {
-	{ PSTX_START, STARTER_RUN },
-	{ PSTX_RESET, STARTER_RESET },
-	{ PSTX_SLOW_REVERSE, STARTER_JOG_REVERSE },
-	{ PSTX_SLOW_FORWARD, STARTER_JOG_FORWARD },
-	{ PSTX_START_1, STARTER_MOTOR_1 },
-	{ PSTX_START_2, STARTER_MOTOR_2 },
-	{ PSTX_START_3, STARTER_MOTOR_3 },
-	{ PSTX_HEATING, STARTER_HEAT },
-	{ PSTX_BRAKE, STARTER_HOLD },
-	{ PSTX_START_REVERSE, STARTER_REVERSE },
-	{ PSTX_USER_TRIP, STARTER_USER_TRIP },
-	{ PSTX_REMOTE, STARTER_REMOTE },
-	{ PSTX_CLEAN_AUTO, STARTER_CLEAN_AUTO },
-	{ PSTX_CLEAN_FORWARD, STARTER_CLEAN_FORWARD },
-	{ PSTX_CLEAN_REVERSE, STARTER_CLEAN_REVERSE },
+	{ PSTX_START, STARTER_RUN, "Start" },
+	{ PSTX_RESET, STARTER_RESET, "Fault reset" },
+	{ PSTX_SLOW_REVERSE, STARTER_JOG_REVERSE, "Slow speed reverse" },
+	{ PSTX_SLOW_FORWARD, STARTER_JOG_FORWARD, "Slow speed forward" },
+	{ PSTX_START_1, STARTER_MOTOR_1, "Start 1" },
+	{ PSTX_START_2, STARTER_MOTOR_2, "Start 2" },
+	{ PSTX_START_3, STARTER_MOTOR_3, "Start 3" },
+	{ PSTX_HEATING, STARTER_HEAT, "Motor heating" },
+	{ PSTX_BRAKE, STARTER_HOLD, "Stand still brake" },
+	{ PSTX_START_REVERSE, STARTER_REVERSE, "Start reverse" },
+	{ PSTX_USER_TRIP, STARTER_USER_TRIP, "User defined trip" },
+	{ PSTX_REMOTE, STARTER_REMOTE, "Switch to remote control" },
+	{ PSTX_CLEAN_AUTO, STARTER_CLEAN_AUTO, "Automatic pump cleaning" },
+	{ PSTX_CLEAN_FORWARD, STARTER_CLEAN_FORWARD, "Pump cleaning forward" },
+	{ PSTX_CLEAN_REVERSE, STARTER_CLEAN_REVERSE, "Pump cleaning reverse" },
 };
 
 /* Without fieldbus control, the network commands nothing, not even the relays. */
@@ -158,4 +159,75 @@ void pstx_produce(void *context, const struct cip_assembly *assembly, uint8_t *d
 		              pstx_analog_input(
 				      binding,
 				      (enum pstx_analog_function)binding->options[PSTX_AI_1 + i]));
+}
+
+static void visit_signal(const struct profile_field_visitor *visitor, const char *name,
+                         uint32_t bit, unsigned level)
+{
+	field_visit_level(visitor, (struct profile_field){ name, FIELD_BIT(0, __builtin_ctz(bit)) },
+	                  level);
+}
+
+static void visit_commands(const struct profile_binding *binding,
+                           const struct profile_field_visitor *visitor)
+{
+	static const char *const relays[] = { "K4", "K5", "K6", "1DO0", "1DO1", "2DO2", "2DO3" };
+
+	visit_signal(visitor, "Stop", PSTX_NOT_STOP, STARTER_HALT);
+	for (size_t i = 0; i < CIP_COUNT(signals); i++)
+		visit_signal(visitor, signals[i].name, signals[i].bit, signals[i].level);
+	visit_signal(visitor, "Emergency mode", PSTX_EMERGENCY, STARTER_EMERGENCY);
+	for (unsigned i = 0; i < CIP_COUNT(relays); i++)
+		visit_signal(visitor, relays[i], (uint32_t)PSTX_RELAY_K4 << i,
+		             (unsigned)STARTER_RELAY_1 << i);
+	for (unsigned i = 0; i < 2; i++)
+		if (binding->options[PSTX_AO_1 + i])
+			field_visit(visitor, (struct profile_field){
+						     binding->profile->options[PSTX_AO_1 + i].name,
+						     FIELD_BYTES(6 + 2 * i, 2),
+						     FIELD_NEEDS((enum starter_point)(
+							     POINT_ANALOG_OUTPUT_1 + i)) });
+}
+
+static void visit_inputs(const struct profile_binding *binding, const struct cip_assembly *assembly,
+                         const struct profile_field_visitor *visitor)
+{
+	static const struct profile_field fixed[] = {
+		{ "Auto mode status", FIELD_BIT(0, 0), FIELD_NEEDS(POINT_IN_LOCAL),
+		  FIELD_WITHOUT_IN_LOCAL },
+		{ "Event status", FIELD_BIT(0, 1), FIELD_NEEDS(POINT_WARNING),
+		  .otherwise = "it does not show the starter's own warnings" },
+		{ "Ready to start", FIELD_BIT(0, 2), FIELD_NEEDS(POINT_READY),
+		  FIELD_WITHOUT_READY },
+	};
+	const struct profile_option *options = binding->profile->options;
+
+	field_visit_rows(visitor, assembly, fixed, CIP_COUNT(fixed));
+	for (unsigned i = 0; i < PSTX_PROGRAMMABLE; i++)
+		pstx_visit_digital(
+			binding, visitor,
+			(struct profile_field){ options[PSTX_DI_1 + i].name, FIELD_BIT(0, 6 + i) },
+			(enum pstx_digital_function)binding->options[PSTX_DI_1 + i]);
+	for (unsigned i = 0; i < PSTX_PROGRAMMABLE; i++)
+		pstx_visit_analog(binding->starter, visitor,
+		                  (struct profile_field){ options[PSTX_AI_1 + i].name,
+		                                          FIELD_BYTES(4 + 2 * i, 2) },
+		                  (enum pstx_analog_function)binding->options[PSTX_AI_1 + i]);
+}
+
+void pstx_fields(const struct profile_binding *binding, const struct cip_assembly *assembly,
+                 const struct profile_field_visitor *visitor)
+{
+	const struct numbered_list list = pstx_numbers(binding);
+
+	if (!assembly->is_output) {
+		visit_inputs(binding, assembly, visitor);
+		return;
+	}
+	if (binding->options[PSTX_FIELDBUS_CONTROL])
+		visit_commands(binding, visitor);
+	field_visit(visitor,
+	            (struct profile_field){ "task", 3, FIELD_BYTES(4, 2), FIELD_NEEDS(POINT_CLOCK),
+	                                    .otherwise = "setting the clock gives error 1" });
+	numbered_visit(binding, &list, visitor, (struct profile_field){ FIELD_BYTES(4, 2) });
 }

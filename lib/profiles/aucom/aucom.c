@@ -41,7 +41,7 @@ static const struct profile_option options[] = {
 
 static void started(const struct cip_call *call)
 {
-	const struct profile_binding *binding = call->context;
+	struct profile_binding *binding = call->context;
 	const struct numbered_list list = {
 		.family = AUCOM_FAMILY,
 		.open_to = binding->options[AUCOM_MODEL] == AUCOM_CSX ? 0 : UINT8_MAX,
@@ -51,6 +51,7 @@ static void started(const struct cip_call *call)
 
 	memset(aucom->outputs, 0, sizeof(aucom->outputs));
 	aucom->frozen = aucom->synced = false;
+	binding->fields_have_changed = true;
 	binding->starter->policy.idle_is_quick = true;
 	aucom_family_started(call, list, binding->options[AUCOM_TIMEOUT]);
 }
@@ -73,4 +74,5 @@ const struct profile aucom_profile = {
 	.option_count = CIP_COUNT(options),
 	.state_size = sizeof(struct aucom_state),
 	.run = aucom_run,
+	.fields = aucom_fields,
 };

@@ -9,6 +9,7 @@
 #define NO_TRIP 255
 #define POWER_MAX 0xFFF
 #define POWER_SCALES 4
+#define REQUESTED_DATA 4 /* its place in the inputs */
 
 enum request {
 	PRODUCT = 1,
@@ -150,4 +151,45 @@ void aucom_produce(void *context, const struct cip_assembly *assembly, uint8_t *
 	       aucom->frozen && !starter_is_silent(binding->starter) ? aucom->frozen_inputs
 	                                                             : inputs,
 	       assembly->size);
+}
+
+static void visit_requests(const struct profile_binding *binding,
+                           const struct profile_field_visitor *visitor)
+{
+	const struct aucom_state *aucom = binding->state;
+	const unsigned asked = aucom->outputs[AUCOM_DATA_REQUEST];
+
+	aucom_visit_trip_code(binding->starter, visitor, REQUESTED_DATA);
+	aucom_visit_state_byte(binding->starter, visitor, REQUESTED_DATA + 1, asked != STATUS);
+	field_visit(visitor, (struct profile_field){ "data request", TEMPERATURES,
+	                                             FIELD_BYTES(REQUESTED_DATA, 1),
+	                                             FIELD_NEEDS(POINT_THERMAL_2),
+	                                             .is_dormant = asked != TEMPERATURES });
+	for (unsigned request = CURRENT; request <= INPUTS; request++)
+		if (request != SOFTWARE)
+			field_visit(visitor,
+			            (struct profile_field){
+					    "data request", (uint16_t)request,
+					    FIELD_BYTES(REQUESTED_DATA, 2),
+					    FIELD_NEEDS(points[request]),
+					    .otherwise = "the PLC is told that it is invalid",
+					    .is_dormant = asked != request });
+}
+
+void aucom_fields(const struct profile_binding *binding, const struct cip_assembly *assembly,
+                  const struct profile_field_visitor *visitor)
+{
+	const struct aucom_state *aucom = binding->state;
+
+	if (assembly->is_output) {
+		aucom_visit_control_word(visitor);
+		if (assembly->size == AUCOM_OUTPUT_SIZE)
+			numbered_visit(
+				binding, &aucom->family.requests.list, visitor,
+				(struct profile_field){ FIELD_BYTES(AUCOM_DATA_REQUEST + 1, 4) });
+		return;
+	}
+	aucom_visit_status_word(assembly, visitor);
+	if (assembly->size > REQUESTED_DATA)
+		visit_requests(binding, visitor);
 }

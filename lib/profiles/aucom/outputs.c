@@ -17,6 +17,9 @@ static void take_requests(struct profile_binding *binding, const uint8_t *data, 
 	struct aucom_request request;
 
 	binding->stirred |= memcmp(aucom->outputs, data, size) != 0;
+	binding->fields_have_changed |=
+		size > AUCOM_DATA_REQUEST &&
+		data[AUCOM_DATA_REQUEST] != aucom->outputs[AUCOM_DATA_REQUEST];
 	memcpy(aucom->outputs, data, size);
 	cip_read_bytes(&reader, AUCOM_DATA_REQUEST + 1);
 	request.number = cip_read_u8(&reader);

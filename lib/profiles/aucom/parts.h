@@ -46,6 +46,8 @@ struct aucom_state {
 void aucom_inputs(const struct profile_binding *binding, uint8_t *data, uint64_t now_us);
 void aucom_produce(void *context, const struct cip_assembly *assembly, uint8_t *data,
                    uint64_t now_us);
+void aucom_fields(const struct profile_binding *binding, const struct cip_assembly *assembly,
+                  const struct profile_field_visitor *visitor);
 
 /* outputs.c */
 void aucom_consume(void *context, const struct cip_assembly *assembly, const uint8_t *data,

@@ -1,6 +1,7 @@
 /* The ten assemblies, one byte each (tables 7 and 8 of the manual). */
 #include "profiles/benshaw-micro2/objects.h"
 
+#include "profiles/common/fields.h"
 #include "profiles/common/meters.h"
 
 enum {
@@ -105,4 +106,31 @@ enum cip_status micro2_set_assembly(const struct cip_call *call,
 	return profile_status(starter_set_outputs(profile_starter(call), (unsigned)assembly->key,
 	                                          levels_of(assembly, data[0]), call->resumed,
 	                                          call->now_us));
+}
+
+void micro2_fields(const struct profile_binding *binding, const struct cip_assembly *assembly,
+                   const struct profile_field_visitor *visitor)
+{
+	static const char *const outputs[] = { "Run", NULL, "Fault Reset", "RM#1", "RM#2" };
+	static const struct profile_field inputs[] = {
+		{ "Warning", FIELD_BIT(0, 1), FIELD_NEEDS(POINT_WARNING),
+		  .otherwise = "it does not show the starter's own warnings" },
+		{ "Warning", FIELD_BIT(0, 1), FIELD_NEEDS(POINT_THERMAL),
+		  .otherwise = "it does not warn of an overload", .is_dormant = true },
+		{ "Ready", FIELD_BIT(0, 4), FIELD_NEEDS(POINT_READY), FIELD_WITHOUT_READY },
+		{ "At Reference", FIELD_BIT(0, 7), FIELD_NEEDS(POINT_AT_SPEED) },
+	};
+
+	(void)binding;
+	for (unsigned bit = 0; assembly->is_output && bit < CIP_COUNT(outputs); bit++) {
+		const unsigned level = levels_of(assembly, (uint8_t)(1U << bit));
+
+		if (level)
+			field_visit_level(visitor,
+			                  (struct profile_field){ outputs[bit], FIELD_BIT(0, bit) },
+			                  level);
+	}
+	for (size_t i = 0; !assembly->is_output && i < CIP_COUNT(inputs); i++)
+		if (assembly->key >> inputs[i].first_bit & 1)
+			field_visit(visitor, inputs[i]);
 }

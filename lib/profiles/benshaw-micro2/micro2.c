@@ -75,4 +75,5 @@ const struct profile micro2_profile = {
 	.option_count = CIP_COUNT(options),
 	.state_size = sizeof(struct micro2_state),
 	.run = micro2_overload_run,
+	.fields = micro2_fields,
 };

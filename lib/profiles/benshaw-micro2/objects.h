@@ -16,7 +16,8 @@ enum micro2_option {
 };
 
 struct micro2_state {
-	bool auto_reset_sent;
+	uint64_t auto_reset_us;  /* the earliest time for the next */
+	uint64_t reset_fails_us; /* service 0x32 waits until then for the trip to go; else 0 */
 };
 
 extern const struct cip_attribute micro2_motor_attributes[7];
@@ -64,6 +65,8 @@ void micro2_consume(void *context, const struct cip_assembly *assembly, const ui
                     uint64_t now_us);
 enum cip_status micro2_set_assembly(const struct cip_call *call,
                                     const struct cip_assembly *assembly, const uint8_t *data);
+void micro2_fields(const struct profile_binding *binding, const struct cip_assembly *assembly,
+                   const struct profile_field_visitor *visitor);
 
 extern const struct cip_choice micro2_fault_names[];
 uint16_t micro2_fault_code(const struct starter *starter);

@@ -3,6 +3,11 @@
 
 #define RESET_OVERLOAD_TRIP 0x32
 #define FULL_PERCENT 100
+#define RELEASE_PERCENT 60
+/* How long a starter may take to show a reset. A scanner waits longer than this for its answer. */
+#define RESET_LIMIT_US 1000000
+/* A starter may want the motor cooler than the Micro II does, so the automatic reset repeats. */
+#define AUTO_RESET_PAUSE_US 30000000
 
 enum {
 	KEY_STATE = PROFILE_KEY_OWN
@@ -55,20 +60,35 @@ const struct cip_attribute micro2_overload_attributes[] = {
 	{ METER(105, 21, UINT, EMERGENCY_RESETS, "Emergency Resets", "", 0) },
 };
 
-static bool is_latched(const struct starter_status *status)
+static bool is_overload_trip(const struct starter_status *status)
 {
-	return status->tripped && status->fault.cause == STARTER_CAUSE_OVERLOAD &&
-	       !status->overload_lockout;
+	return status->tripped && status->fault.cause == STARTER_CAUSE_OVERLOAD;
 }
 
-static enum state state_of(const struct starter_status *status, int32_t thermal)
+/* If the starter has no flag for it, the Micro II's own rule decides. */
+static bool is_locked_out(const struct starter *starter)
+{
+	int32_t thermal;
+
+	if (starter_offers(starter, POINT_OVERLOAD_LOCKOUT))
+		return starter->shown.overload_lockout;
+	return is_overload_trip(&starter->shown) && starter_offers(starter, POINT_THERMAL) &&
+	       (!starter_peek(starter, POINT_THERMAL, &thermal) || thermal >= RELEASE_PERCENT);
+}
+
+static bool is_latched(struct starter *starter, uint64_t now_us)
+{
+	return is_overload_trip(starter_status(starter, now_us)) && !is_locked_out(starter);
+}
+
+static enum state state_of(struct starter *starter, int32_t thermal, uint64_t now_us)
 {
 	const bool hot = thermal >= MICRO2_OVERLOAD_WARNING_PERCENT;
 
-	if (status->overload_lockout)
-		return hot ? LOCKOUT_WITH_WARNING : LOCKOUT;
-	if (is_latched(status))
+	if (is_latched(starter, now_us))
 		return TRIP_LATCHED;
+	if (is_locked_out(starter))
+		return hot ? LOCKOUT_WITH_WARNING : LOCKOUT;
 	if (thermal >= FULL_PERCENT)
 		return FULL;
 	return hot ? WARNING : OKAY;
@@ -78,15 +98,24 @@ enum cip_status micro2_overload_get(const struct cip_call *call,
                                     const struct cip_attribute *attribute, struct cip_value *value)
 {
 	struct starter *starter = profile_starter(call);
-	enum starter_result result;
-	int32_t thermal;
+	enum starter_result result = STARTER_DONE;
+	int32_t thermal = 0;
 
 	if (attribute->key != KEY_STATE)
 		return profile_get(call, attribute, value);
-	result = starter_read(starter, POINT_THERMAL, &thermal, profile_ask(call));
-	if (result == STARTER_DONE)
-		value->number = state_of(starter_status(starter, call->now_us), thermal);
-	return profile_status(result);
+	if (starter_offers(starter, POINT_THERMAL))
+		result = starter_read(starter, POINT_THERMAL, &thermal, profile_ask(call));
+	value->number = state_of(starter, thermal, call->now_us);
+	return profile_status(starter_is_silent(starter) ? STARTER_NO_ANSWER : result);
+}
+
+/* A PLC waits for Trip Latched before it resets, so the state is served even without `thermal`. */
+static bool can_tell_overload(const struct starter *starter)
+{
+	return starter_offers(starter, POINT_THERMAL) ||
+	       starter_offers(starter, POINT_OVERLOAD_LOCKOUT) ||
+	       starter_offers(starter, POINT_FAULT_CAUSE) ||
+	       starter_offers(starter, POINT_FAULT_CODE);
 }
 
 enum cip_access micro2_overload_access(const struct cip_call *call,
@@ -94,13 +123,25 @@ enum cip_access micro2_overload_access(const struct cip_call *call,
                                        struct cip_range *range)
 {
 	if (attribute->key == KEY_STATE)
-		return profile_point_access(profile_starter(call), POINT_THERMAL);
+		return can_tell_overload(profile_starter(call)) ? CIP_READ_ONLY : CIP_ABSENT;
 	return profile_access(call, attribute, range);
+}
+
+/* A starter acknowledges a reset that it does not carry out, so only its status tells. */
+static enum cip_status await_reset(const struct cip_call *call, const struct micro2_state *state)
+{
+	struct starter *starter = profile_starter(call);
+
+	if (is_overload_trip(starter_status(starter, call->now_us)))
+		return call->now_us < state->reset_fails_us ? CIP_PENDING
+		                                            : CIP_OBJECT_STATE_CONFLICT;
+	return starter_is_silent(starter) ? CIP_RESOURCE_UNAVAILABLE : CIP_OK;
 }
 
 enum cip_status micro2_overload_service(const struct cip_call *call, uint8_t service,
                                         const uint8_t *data, size_t size)
 {
+	struct micro2_state *state = ((const struct profile_binding *)call->context)->state;
 	struct starter *starter = profile_starter(call);
 
 	(void)data;
@@ -108,19 +149,35 @@ enum cip_status micro2_overload_service(const struct cip_call *call, uint8_t ser
 		return CIP_SERVICE_NOT_SUPPORTED;
 	if (size > 0)
 		return CIP_TOO_MUCH_DATA;
-	if (!call->resumed && !is_latched(starter_status(starter, call->now_us)))
-		return CIP_OBJECT_STATE_CONFLICT;
-	return profile_status(starter_write(starter, POINT_FAULT_RESET, 1, profile_ask(call)));
+	if (!call->resumed) {
+		if (!is_latched(starter, call->now_us))
+			return CIP_OBJECT_STATE_CONFLICT;
+		state->reset_fails_us = 0;
+	}
+	if (!state->reset_fails_us) {
+		const enum starter_result result =
+			starter_write(starter, POINT_FAULT_RESET, 1, profile_ask(call));
+
+		if (result != STARTER_DONE)
+			return profile_status(result);
+		state->reset_fails_us = call->now_us + RESET_LIMIT_US + starter->slack_us;
+	}
+	return await_reset(call, state);
 }
 
-/* The original's auto-reset jumper. Starting again still takes a fresh command. */
+/*
+ * The original's auto-reset jumper. Starting again still takes a fresh command. Neither this nor
+ * the service needs a deadline, since each new status of a tripped starter runs the node.
+ */
 uint64_t micro2_overload_run(struct profile_binding *binding, uint64_t now_us)
 {
-	const bool latched = is_latched(starter_status(binding->starter, now_us));
 	struct micro2_state *state = binding->state;
 
-	if (latched && !state->auto_reset_sent && binding->options[MICRO2_OVERLOAD_AUTO_RESET])
+	if (!is_latched(binding->starter, now_us)) {
+		state->auto_reset_us = 0;
+	} else if (binding->options[MICRO2_OVERLOAD_AUTO_RESET] && now_us >= state->auto_reset_us) {
 		starter_reset_trip(binding->starter, now_us);
-	state->auto_reset_sent = latched;
+		state->auto_reset_us = now_us + AUTO_RESET_PAUSE_US;
+	}
 	return STARTER_NEVER;
 }

@@ -46,6 +46,16 @@ uint8_t aucom_state_byte(const struct starter *starter, bool has_started);
 /* The trip code, which is in the set `listed`, or 0 for no trip. */
 uint8_t aucom_trip_code(const struct starter *starter, uint64_t listed);
 
+/* aucom_fields.c: these visit the fields of the words above. */
+void aucom_visit_control_word(const struct profile_field_visitor *visitor);
+void aucom_visit_status_word(const struct cip_assembly *assembly,
+                             const struct profile_field_visitor *visitor);
+void aucom_visit_state_byte(const struct starter *starter,
+                            const struct profile_field_visitor *visitor, unsigned byte,
+                            bool is_dormant);
+void aucom_visit_trip_code(const struct starter *starter,
+                           const struct profile_field_visitor *visitor, unsigned byte);
+
 /* Converts tenths of an ampere to amperes. A small model reports the tenths. */
 int32_t aucom_amperes(int32_t tenths, bool is_small_model);
 

@@ -3,6 +3,8 @@
 
 #include "profiles/common/meters.h"
 
+#include <string.h>
+
 #define INTERNAL_FAULT 17
 #define LOAD_AT_200_PERCENT 63
 
@@ -107,10 +109,21 @@ static enum state state_of(const struct starter_status *status)
 	return status->at_speed ? STATE_RUNNING : STATE_STARTING;
 }
 
+static bool is_above_full_load(const struct starter *starter)
+{
+	const int32_t rated = meter_value(starter, POINT_MOTOR_FLA);
+
+	if (starter_offers(starter, POINT_ABOVE_FLA))
+		return meter_value(starter, POINT_ABOVE_FLA);
+	return rated > 0 && meter_value(starter, POINT_CURRENT) > rated;
+}
+
 uint8_t aucom_state_byte(const struct starter *starter, bool has_started)
 {
-	const int32_t sequence = has_started ? meter_value(starter, POINT_PHASE_SEQUENCE) : 0;
-	const int32_t rated = meter_value(starter, POINT_MOTOR_FLA);
+	/* A real AuCom starter remembers its first start, which may have been before ours. */
+	const bool is_confirmed =
+		has_started || (starter->family && strcmp(starter->family, AUCOM_FAMILY) == 0);
+	const int32_t sequence = is_confirmed ? meter_value(starter, POINT_PHASE_SEQUENCE) : 0;
 	unsigned byte = state_of(&starter->shown);
 
 	if (starter_is_silent(starter))
@@ -119,7 +132,7 @@ uint8_t aucom_state_byte(const struct starter *starter, bool has_started)
 		byte |= AUCOM_STATE_INITIALISED;
 	if (sequence == 1)
 		byte |= AUCOM_STATE_POSITIVE_SEQUENCE;
-	if (rated > 0 && meter_value(starter, POINT_CURRENT) > rated)
+	if (is_above_full_load(starter))
 		byte |= AUCOM_STATE_ABOVE_FULL_LOAD;
 	return (uint8_t)byte;
 }

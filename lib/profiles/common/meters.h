@@ -29,6 +29,29 @@ static inline int32_t meter_load(const struct starter *starter, int32_t full_loa
 	return rated > 0 ? starter_scale(meter_value(starter, POINT_CURRENT), full_load, rated) : 0;
 }
 
+/* The motion that we have started, for as long as it drives the motor; else 0. */
+static inline unsigned meter_motion(const struct starter *starter)
+{
+	return starter->shown.running && starter->debt.motor.may_run ? starter->debt.motor.motion
+	                                                             : 0;
+}
+
+/* Without the starter's own flag, these two go by what it was told to do. */
+
+static inline bool meter_jogs(const struct starter *starter)
+{
+	if (starter_offers(starter, POINT_JOGGING))
+		return starter->shown.jogging;
+	return meter_motion(starter) & (STARTER_JOG_FORWARD | STARTER_JOG_REVERSE);
+}
+
+static inline bool meter_reverses(const struct starter *starter)
+{
+	if (starter_offers(starter, POINT_REVERSING))
+		return starter->shown.reversing;
+	return meter_motion(starter) & (STARTER_REVERSE | STARTER_JOG_REVERSE);
+}
+
 /* A poll has no error reply, so the warning also tells the PLC that an output is missing. */
 static inline bool meter_warns(const struct starter *starter)
 {

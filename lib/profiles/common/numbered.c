@@ -31,7 +31,10 @@ bool numbered_find(const struct profile_binding *binding, const struct numbered_
 		*parameter = *bound;
 	} else if (known) {
 		*parameter = *known;
-		if (!starter_offers(starter, known->point))
+		/* A fixed value is only a stand-in for the starter's own. */
+		if (!starter_offers(starter, known->point) ||
+		    (starter_is_fixed(starter, known->point) &&
+		     is_served(starter, list, POINT_NUMBERED, list->raw)))
 			parameter->point = POINT_NUMBERED;
 	} else if (number >= 1 && number <= list->open_to) {
 		*parameter = (struct profile_parameter){ .number = (uint16_t)number,
@@ -44,6 +47,34 @@ bool numbered_find(const struct profile_binding *binding, const struct numbered_
 	if (!(starter->access[parameter->point] & STARTER_WRITABLE))
 		parameter->level = PROFILE_READ_ONLY;
 	return is_served(starter, list, parameter->point, bound || list->raw);
+}
+
+void numbered_visit(const struct profile_binding *binding, const struct numbered_list *list,
+                    const struct profile_field_visitor *visitor, struct profile_field place)
+{
+	struct profile_parameter found;
+
+	place.name = "parameter";
+	place.otherwise = "the PLC is told that the number is invalid";
+	for (size_t i = 0; i < list->known_count; i++) {
+		const struct profile_parameter *known = &list->known[i];
+		struct profile_field field = place;
+
+		if (!numbered_find(binding, list, known->number, &found))
+			found.point = known->point;
+		field.number = known->number;
+		field_need(&field, found.point);
+		if (found.point != POINT_NUMBERED)
+			field_visit(visitor, field);
+	}
+	if (binding->parameter_count > 0 ||
+	    is_served(binding->starter, list, POINT_NUMBERED, list->raw))
+		return;
+	place.name = "other parameters";
+	place.lack = "the meaning of their numbers";
+	place.otherwise =
+		"the PLC is told that they are invalid; see parameters in devicenetd.conf(5)";
+	field_visit(visitor, place);
 }
 
 void numbered_warn(const struct profile_binding *binding, const struct numbered_list *list,

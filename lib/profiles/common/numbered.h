@@ -5,7 +5,7 @@
 #ifndef PROFILES_COMMON_NUMBERED_H
 #define PROFILES_COMMON_NUMBERED_H
 
-#include "profiles/profile.h"
+#include "profiles/common/fields.h"
 
 /* The parameter numbers that a profile knows. */
 struct numbered_list {
@@ -33,6 +33,10 @@ struct numbered_request {
 /* Looks in the configuration, then in the list. False if this starter lacks the parameter. */
 bool numbered_find(const struct profile_binding *binding, const struct numbered_list *list,
                    unsigned number, struct profile_parameter *parameter);
+
+/* Visits, at this place, the parameters that the list names by a point. */
+void numbered_visit(const struct profile_binding *binding, const struct numbered_list *list,
+                    const struct profile_field_visitor *visitor, struct profile_field place);
 
 /* Warns of each configured number, and of raw_parameters, that this starter cannot serve. */
 void numbered_warn(const struct profile_binding *binding, const struct numbered_list *list,

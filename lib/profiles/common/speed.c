@@ -1,17 +1,16 @@
 #include "profiles/common/speed.h"
 
-void profile_speed_warn(const struct profile_binding *binding, profile_listener *listener,
-                        const void *context)
+void profile_speed_visit(const struct profile_binding *binding,
+                         const struct profile_field_visitor *visitor, struct profile_field place)
 {
-	const char *subject = starter_points[POINT_SPEED_REFERENCE].name;
-
-	if (profile_speed_bars_starts(binding))
-		listener(context, subject,
-		         "the starter's map lacks it, "
-		         "so the node is never ready and does not start; "
-		         "options = { fixed_speed = true; } accepts full speed instead");
-	else if (!profile_speed_is_variable(binding))
-		listener(context, subject,
-		         "the starter's map lacks it, "
-		         "so the motor runs at full speed whatever the PLC asks for");
+	place.name = starter_points[POINT_SPEED_REFERENCE].name;
+	field_need(&place, POINT_SPEED_REFERENCE);
+	if (profile_speed_is_variable(binding))
+		place.otherwise = "the speed cannot be set, and every start fails";
+	else if (binding->options[PROFILE_FIXED_SPEED])
+		place.otherwise = "the motor runs at full speed whatever the PLC asks for";
+	else
+		place.otherwise = "the node is never ready and does not start, unless you accept "
+				  "full speed with the option fixed_speed";
+	field_visit(visitor, place);
 }

@@ -5,7 +5,7 @@
 #ifndef PROFILES_COMMON_SPEED_H
 #define PROFILES_COMMON_SPEED_H
 
-#include "profiles/profile.h"
+#include "profiles/common/fields.h"
 
 /* The first of such a profile's options. */
 #define PROFILE_FIXED_SPEED 0
@@ -22,8 +22,8 @@ static inline bool profile_speed_bars_starts(const struct profile_binding *bindi
 	return !profile_speed_is_variable(binding) && !binding->options[PROFILE_FIXED_SPEED];
 }
 
-/* For struct profile. */
-void profile_speed_warn(const struct profile_binding *binding, profile_listener *listener,
-                        const void *context);
+/* Visits the speed reference's field, of which `place` has only the bits. */
+void profile_speed_visit(const struct profile_binding *binding,
+                         const struct profile_field_visitor *visitor, struct profile_field place);
 
 #endif

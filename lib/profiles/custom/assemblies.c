@@ -51,16 +51,10 @@ static int64_t get(const struct custom_field *field, const uint8_t *data)
 	return bits > custom_field_range(field).max ? (int64_t)bits - mask_of(field) - 1 : bits;
 }
 
-static const struct custom_layout *layout_of(const struct profile_binding *binding,
-                                             const struct cip_assembly *assembly)
-{
-	return &custom_of(binding)->layouts[assembly - binding->profile->device.assemblies];
-}
-
 void custom_produce(void *context, const struct cip_assembly *assembly, uint8_t *data,
                     uint64_t now_us)
 {
-	const struct custom_layout *layout = layout_of(context, assembly);
+	const struct custom_layout *layout = custom_layout_of(context, assembly);
 	bool can_warn = false;
 
 	for (size_t i = 0; i < assembly->size; i++)
@@ -90,7 +84,7 @@ void custom_consume(void *context, const struct cip_assembly *assembly, const ui
                     uint64_t now_us)
 {
 	struct profile_binding *binding = context;
-	const struct custom_layout *layout = layout_of(binding, assembly);
+	const struct custom_layout *layout = custom_layout_of(binding, assembly);
 	unsigned levels = levels_of(layout, data);
 
 	for (size_t i = 0; i < layout->field_count && !(levels & STARTER_MONITOR); i++) {
@@ -112,7 +106,7 @@ void custom_consume(void *context, const struct cip_assembly *assembly, const ui
 enum cip_status custom_set_assembly(const struct cip_call *call,
                                     const struct cip_assembly *assembly, const uint8_t *data)
 {
-	const struct custom_layout *layout = layout_of(call->context, assembly);
+	const struct custom_layout *layout = custom_layout_of(call->context, assembly);
 
 	/* The model does not track who controls an analog output, so only I/O may write one. */
 	for (size_t i = 0; i < layout->field_count; i++)

@@ -38,38 +38,6 @@ const struct custom_command custom_commands[] = {
 
 static const struct profile_option options[] = { PROFILE_FIXED_SPEED_OPTION };
 
-/* A missing attribute answers with an error. A field of I/O data cannot, so warn of it here. */
-static void warn(const struct profile_binding *binding, profile_listener *listener,
-                 const void *context)
-{
-	const struct custom_profile *custom = custom_of(binding);
-	const struct starter *starter = binding->starter;
-	bool used[POINT_COUNT] = { false };
-	unsigned lacking = 0;
-
-	for (size_t i = 0; i < binding->profile->device.assembly_count; i++) {
-		for (size_t j = 0; j < custom->layouts[i].field_count; j++) {
-			const struct custom_value *value = &custom->layouts[i].fields[j].value;
-
-			lacking |= value->level & ~starter->control.offered;
-			if (value->source == CUSTOM_POINT || value->source == CUSTOM_ANALOG)
-				used[value->point] = true;
-		}
-	}
-	for (size_t i = 0; i < CUSTOM_COMMAND_COUNT; i++)
-		if (lacking & custom_commands[i].level)
-			listener(context, custom_commands[i].name,
-			         "the starter's map lacks this command");
-	for (enum starter_point point = 0; point < POINT_COUNT; point++)
-		if (used[point] && !starter_offers(starter, point) &&
-		    point != POINT_SPEED_REFERENCE)
-			listener(
-				context, starter_points[point].name,
-				"the starter's map lacks it, so its field stays 0 or does nothing");
-	if (custom->has_speed_reference)
-		profile_speed_warn(binding, listener, context);
-}
-
 static int common_key(const struct profile *profile, uint16_t output_assembly,
                       const struct cip_object *object, const struct cip_attribute *row)
 {
@@ -95,6 +63,6 @@ const struct profile custom_template = {
 	            PROFILE_COMMON_CALLBACKS },
 	.options = options,
 	.option_count = CIP_COUNT(options),
-	.warn = warn,
 	.common_key = common_key,
+	.fields = custom_fields,
 };

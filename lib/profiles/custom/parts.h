@@ -11,6 +11,12 @@ static inline const struct custom_profile *custom_of(const struct profile_bindin
 	return (const struct custom_profile *)binding->profile;
 }
 
+static inline const struct custom_layout *custom_layout_of(const struct profile_binding *binding,
+                                                           const struct cip_assembly *assembly)
+{
+	return &custom_of(binding)->layouts[assembly - binding->profile->device.assemblies];
+}
+
 static inline bool custom_bars_starts(const struct profile_binding *binding)
 {
 	return custom_of(binding)->has_speed_reference && profile_speed_bars_starts(binding);
@@ -34,5 +40,9 @@ void custom_consume(void *context, const struct cip_assembly *assembly, const ui
                     uint64_t now_us);
 enum cip_status custom_set_assembly(const struct cip_call *call,
                                     const struct cip_assembly *assembly, const uint8_t *data);
+
+/* fields.c */
+void custom_fields(const struct profile_binding *binding, const struct cip_assembly *assembly,
+                   const struct profile_field_visitor *visitor);
 
 #endif

@@ -20,6 +20,8 @@ enum gv3000_register {
 	GV3000_VOLTS = 6,
 	GV3000_AMPS = 7,
 	GV3000_POWER = 8,
+	GV3000_FAULT_LATCH_1 = 12,
+	GV3000_FAULT_LATCH_2 = 13,
 	GV3000_ERRORS = 14,
 	GV3000_ACTIVE_SOURCE = 16,
 	GV3000_ELAPSED_TIME = 27,
@@ -55,8 +57,11 @@ enum gv3000_option {
 	GV3000_OPTION_RPM_SCALE,
 	GV3000_OPTION_REGISTER_SET,
 	GV3000_OPTION_FAULT_ON_LOSS,
-	GV3000_OPTION_RESET_BIT, /* 0 while it is not set */
+	GV3000_OPTION_RESET_BIT, /* these three are 0 while they are not set */
+	GV3000_OPTION_REVERSE_BIT,
+	GV3000_OPTION_JOG_BIT,
 	GV3000_OPTION_IGNORED_BITS,
+	GV3000_OPTION_LATCH_BIT,
 };
 
 #define GV3000_SOURCE_OPTION_PORT 2
@@ -74,6 +79,8 @@ struct gv3000_transfer {
 struct gv3000_card {
 	uint16_t registers[GV3000_EXTENDED_COUNT]; /* from GV3000_CONTROL on */
 	const struct cip_assembly *polled;         /* the output that a connection owns */
+	unsigned selected; /* the motion that the latest poll has selected; 0 before the first */
+	unsigned started;  /* and the one that was selected when Start rose; 0 while that is low */
 
 	struct gv3000_transfer transfers[GV3000_BASIC_COUNT];
 	uint16_t taken[GV3000_BASIC_COUNT]; /* the settings in force that have no point */
@@ -88,14 +95,18 @@ static inline bool gv3000_has_control(const struct profile_binding *binding)
 	return binding->options[GV3000_OPTION_SOURCE] == GV3000_SOURCE_OPTION_PORT;
 }
 
-/* A bit of unknown meaning may ask for reverse or jog, so running forward would be unsafe. */
-static inline bool gv3000_halts(const struct profile_binding *binding, unsigned control)
-{
-	const int32_t harmless = binding->options[GV3000_OPTION_IGNORED_BITS] |
-	                         1 << binding->options[GV3000_OPTION_RESET_BIT];
+/* control.c */
+const char *gv3000_check_options(const int32_t *options, size_t *culprit);
+/* The enum starter_output that a poll carries. */
+unsigned gv3000_outputs(const struct profile_binding *binding);
+/* Whether the control word, as it is, would let an edge of Start through. */
+bool gv3000_allows_start(const struct profile_binding *binding);
+/* Gives the control word to the starter. */
+void gv3000_obey(struct profile_binding *binding, uint64_t now_us);
 
-	return !(control & GV3000_NOT_STOP) || control & GV3000_UNKNOWN_BITS & ~(unsigned)harmless;
-}
+/* fields.c */
+void gv3000_fields(const struct profile_binding *binding, const struct cip_assembly *assembly,
+                   const struct profile_field_visitor *visitor);
 
 /* registers.c. The first table is indexed by register. */
 extern const struct cip_attribute gv3000_registers[GV3000_EXTENDED_COUNT];

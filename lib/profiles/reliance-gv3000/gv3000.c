@@ -18,6 +18,10 @@ static const struct profile_option options[] = {
 	[GV3000_OPTION_FAULT_ON_LOSS] = { .name = "fault_on_loss", .type = PROFILE_OPTION_BOOL },
 	[GV3000_OPTION_RESET_BIT] = { "fault_reset_bit", PROFILE_OPTION_INTEGER, .min = 2,
 	                              .max = 13 },
+	[GV3000_OPTION_REVERSE_BIT] = { "reverse_bit", PROFILE_OPTION_INTEGER, .min = 2,
+	                                .max = 13 },
+	[GV3000_OPTION_JOG_BIT] = { "jog_bit", PROFILE_OPTION_INTEGER, .min = 2, .max = 13 },
+	[GV3000_OPTION_LATCH_BIT] = { "fault_latch_bit", PROFILE_OPTION_INTEGER, .max = 31 },
 	[GV3000_OPTION_IGNORED_BITS] = { "ignored_control_bits", PROFILE_OPTION_INTEGER,
 	                                 .max = GV3000_UNKNOWN_BITS },
 };
@@ -72,10 +76,7 @@ static void started(const struct cip_call *call)
 static void warn(const struct profile_binding *binding, profile_listener *listener,
                  const void *context)
 {
-	if (!gv3000_has_control(binding))
-		return;
-	profile_speed_warn(binding, listener, context);
-	if (!binding->options[GV3000_OPTION_RESET_BIT])
+	if (gv3000_has_control(binding) && !binding->options[GV3000_OPTION_RESET_BIT])
 		listener(context, options[GV3000_OPTION_RESET_BIT].name,
 		         "not set, so no poll resets a fault; see devicenet-reliance-gv3000(7)");
 }
@@ -107,8 +108,10 @@ const struct profile gv3000_profile = {
 	            PROFILE_COMMON_CALLBACKS },
 	.options = options,
 	.option_count = CIP_COUNT(options),
+	.check_options = gv3000_check_options,
 	.state_size = sizeof(struct gv3000_card),
 	.run = gv3000_transfer_run,
+	.fields = gv3000_fields,
 	.warn = warn,
 	.common_key = gv3000_common_key,
 };

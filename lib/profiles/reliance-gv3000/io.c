@@ -6,7 +6,6 @@
 #include <string.h>
 
 #define WORD_SIZE 2
-#define OUTPUTS (STARTER_RUN | STARTER_HALT | STARTER_QUICK | STARTER_RESET)
 
 /* The register in each word. Control only is the start of control+config. */
 static const uint8_t commands[] = { 32, 33, 34, 37, 38, 39, 40, 41, 42, 43, 44, 45,
@@ -17,9 +16,8 @@ static const uint8_t replies[] = { 0, 1, 2, 3, 4, 5, 6, 7, 8, 12, 13, 14, 15, 16
 static const uint8_t change_mask[WORD_SIZE * sizeof(replies)] = { 0xFF, 0xFF, [23] = 0x01 };
 
 const struct cip_assembly gv3000_assemblies[] = {
-	{ 100, .is_output = true, .size = 6, .key = OUTPUTS, .name = "Control only" },
-	{ GV3000_CONFIG_OUTPUT, .is_output = true, .size = 46, .key = OUTPUTS,
-	  .name = "Control+config" },
+	{ 100, .is_output = true, .size = 6, .name = "Control only" },
+	{ GV3000_CONFIG_OUTPUT, .is_output = true, .size = 46, .name = "Control+config" },
 	{ 150, .size = 18, .name = "Control only", .change_mask = change_mask },
 	{ 151, .size = 30, .name = "Control+config", .change_mask = change_mask },
 };
@@ -51,20 +49,6 @@ static int32_t reference_of(uint16_t word)
 	                                        GV3000_FULL_SPEED);
 }
 
-static unsigned levels_of(const struct profile_binding *binding, unsigned control)
-{
-	const int32_t reset_bit = binding->options[GV3000_OPTION_RESET_BIT];
-	unsigned levels = control & GV3000_START ? STARTER_RUN : 0;
-
-	if (gv3000_halts(binding, control))
-		levels |= STARTER_HALT;
-	else if (profile_speed_bars_starts(binding))
-		levels |= STARTER_QUICK; /* the level that bars starts and stops nothing */
-	if (reset_bit && control >> reset_bit & 1)
-		levels |= STARTER_RESET;
-	return levels;
-}
-
 static void take_poll(struct profile_binding *binding, struct cip_reader reader, uint64_t now_us)
 {
 	struct gv3000_card *card = binding->state;
@@ -87,7 +71,7 @@ static void take_poll(struct profile_binding *binding, struct cip_reader reader,
 	if (profile_speed_is_variable(binding))
 		starter_set_analog(binding->starter, POINT_SPEED_REFERENCE,
 		                   reference_of(card->registers[GV3000_REFERENCE]), now_us);
-	starter_io_data(binding->starter, levels_of(binding, *control), now_us);
+	gv3000_obey(binding, now_us);
 }
 
 void gv3000_consume(void *context, const struct cip_assembly *assembly, const uint8_t *data,
@@ -127,8 +111,8 @@ void gv3000_event(void *context, enum cip_event event, const struct cip_assembly
 		card->polled = event == CIP_IO_LOST ? NULL : assembly;
 		card->registers[GV3000_CONTROL] = 0;
 	}
-	if (event == CIP_IO_OPENED && !gv3000_has_control(binding))
-		starter_io_opened(binding->starter, STARTER_MONITOR);
+	if (event == CIP_IO_OPENED)
+		starter_io_opened(binding->starter, gv3000_outputs(binding));
 	else
 		profile_event(context, event, assembly, now_us);
 }

@@ -22,11 +22,7 @@ enum {
 
 static bool is_ready(const struct profile_binding *binding, const struct starter_status *status)
 {
-	const struct gv3000_card *card = binding->state;
-
-	if (gv3000_has_control(binding) &&
-	    (gv3000_halts(binding, card->registers[GV3000_CONTROL]) ||
-	     profile_speed_bars_starts(binding)))
+	if (gv3000_has_control(binding) && !gv3000_allows_start(binding))
 		return false;
 	return !status->tripped && (status->ready || status->running);
 }
@@ -42,10 +38,17 @@ static int32_t status_word(const struct profile_binding *binding)
 	                           status->fault.cause == STARTER_CAUSE_SAFETY_INPUT;
 
 	return is_ready(binding, status) * READY | status->running * RUNNING |
-	       meter_shows_fault(starter) * FAULTED | status->jogging * JOGGING |
-	       status->reversing * REVERSING | status->stopping * STOPPING |
+	       meter_shows_fault(starter) * FAULTED | meter_jogs(starter) * JOGGING |
+	       meter_reverses(starter) * REVERSING | status->stopping * STOPPING |
 	       card->sync_echo * SYNC_ECHO | terminals * START_INPUT |
 	       !function_loss * FUNCTION_LOSS_CLOSED;
+}
+
+/* No source says which fault each bit stands for, so one bit stands for all. */
+static uint32_t fault_latches(const struct profile_binding *binding)
+{
+	return (uint32_t)meter_shows_fault(binding->starter)
+	       << binding->options[GV3000_OPTION_LATCH_BIT];
 }
 
 static int32_t selected_reference(const struct profile_binding *binding)
@@ -87,8 +90,13 @@ static int32_t reported(const struct profile_binding *binding, unsigned number)
 		return meter_value(starter, POINT_CURRENT);
 	case GV3000_POWER:
 		return starter_scale(meter_value(starter, POINT_POWER), 1, WATTS_PER_COUNT);
-	case GV3000_ERRORS:
-		return gv3000_transfer_failed(card) ? PARAMETER_ERROR : 0;
+	case GV3000_FAULT_LATCH_1:
+		return (int32_t)(fault_latches(binding) & UINT16_MAX);
+	case GV3000_FAULT_LATCH_2:
+		return (int32_t)(fault_latches(binding) >> 16);
+	case GV3000_ERRORS: /* its low byte counts the faults */
+		return (gv3000_transfer_failed(card) ? PARAMETER_ERROR : 0) |
+		       meter_shows_fault(starter);
 	case GV3000_ACTIVE_SOURCE:
 		return binding->options[GV3000_OPTION_SOURCE];
 	case GV3000_ELAPSED_TIME:

@@ -26,6 +26,7 @@ enum option {
 	LIST_MINOR,
 	TIMEOUT,
 	RAW_PARAMETERS,
+	START_WITH_QUICK_STOP,
 };
 
 struct wsiq_state {
@@ -55,6 +56,7 @@ static const struct profile_option options[] = {
 	[LIST_MINOR] = { "parameter_list_minor", PROFILE_OPTION_INTEGER, .max = UINT8_MAX },
 	[TIMEOUT] = AUCOM_TIMEOUT_OPTION(0),
 	[RAW_PARAMETERS] = { .name = "raw_parameters", .type = PROFILE_OPTION_BOOL },
+	[START_WITH_QUICK_STOP] = { .name = "start_with_quick_stop", .type = PROFILE_OPTION_BOOL },
 };
 
 /* Change of state ignores the current, and the bit that compares it with full load. */
@@ -101,6 +103,18 @@ static void put_status(const struct profile_binding *binding, uint8_t *data)
 	put(data, 48, trip);
 }
 
+/* Bytes 18 to 21, 24, 25, 48 and 49 repeat earlier ones. */
+static const struct profile_field meter_fields[] = {
+	{ "Average current", FIELD_BYTES(6, 2), FIELD_NEEDS(POINT_CURRENT) },
+	{ "Thermal model", FIELD_BYTES(8, 2), FIELD_NEEDS(POINT_THERMAL) },
+	{ "Current in % of FLC", FIELD_BYTES(22, 2), FIELD_NEEDS(POINT_CURRENT, POINT_MOTOR_FLA) },
+	{ "Power factor", FIELD_BYTES(28, 2), FIELD_NEEDS(POINT_POWER_FACTOR) },
+	{ "Current of L1", FIELD_BYTES(32, 2), FIELD_NEEDS(POINT_CURRENT_L1) },
+	{ "Current of L2", FIELD_BYTES(34, 2), FIELD_NEEDS(POINT_CURRENT_L2) },
+	{ "Current of L3", FIELD_BYTES(36, 2), FIELD_NEEDS(POINT_CURRENT_L3) },
+	{ "Terminals", FIELD_BYTES(46, 2), FIELD_NEEDS(POINT_DIGITAL_INPUTS) },
+};
+
 static void put_meters(const struct profile_binding *binding, uint8_t *data)
 {
 	const struct starter *starter = binding->starter;
@@ -144,9 +158,32 @@ static void produce(void *context, const struct cip_assembly *assembly, uint8_t 
 	put(data, 62, answer->value);
 }
 
-static unsigned levels_of(const uint8_t *data)
+static void fields(const struct profile_binding *binding, const struct cip_assembly *assembly,
+                   const struct profile_field_visitor *visitor)
 {
-	return aucom_read_levels(&(struct cip_reader){ .next = data, .left = OUTPUT_SIZE });
+	const struct wsiq_state *wsiq = binding->state;
+
+	if (assembly->is_output) {
+		aucom_visit_control_word(visitor);
+		numbered_visit(binding, &wsiq->family.requests.list, visitor,
+		               (struct profile_field){ FIELD_BYTES(2, 4) });
+		return;
+	}
+	aucom_visit_status_word(assembly, visitor);
+	aucom_visit_state_byte(binding->starter, visitor, 2, false);
+	aucom_visit_trip_code(binding->starter, visitor, 4);
+	field_visit_rows(visitor, assembly, meter_fields, CIP_COUNT(meter_fields));
+}
+
+static unsigned levels_of(const struct profile_binding *binding, const uint8_t *data)
+{
+	const unsigned levels =
+		aucom_read_levels(&(struct cip_reader){ .next = data, .left = OUTPUT_SIZE });
+
+	/* Only AuCom's manual says that the quick stop bit blocks a start. */
+	if (binding->options[START_WITH_QUICK_STOP] && levels & STARTER_RUN)
+		return levels & ~(unsigned)STARTER_QUICK;
+	return levels;
 }
 
 static void take_request(struct profile_binding *binding, const uint8_t *data, bool from_io,
@@ -170,7 +207,7 @@ static void consume(void *context, const struct cip_assembly *assembly, const ui
 	struct profile_binding *binding = context;
 
 	(void)assembly;
-	starter_io_data(binding->starter, levels_of(data), now_us);
+	starter_io_data(binding->starter, levels_of(binding, data), now_us);
 	take_request(binding, data, true, now_us);
 }
 
@@ -178,8 +215,8 @@ static enum cip_status set_assembly(const struct cip_call *call,
                                     const struct cip_assembly *assembly, const uint8_t *data)
 {
 	const enum starter_result result =
-		starter_set_outputs(profile_starter(call), (unsigned)assembly->key, levels_of(data),
-	                            call->resumed, call->now_us);
+		starter_set_outputs(profile_starter(call), (unsigned)assembly->key,
+	                            levels_of(call->context, data), call->resumed, call->now_us);
 
 	if (result == STARTER_DONE)
 		take_request(call->context, data, false, call->now_us);
@@ -217,4 +254,5 @@ const struct profile wsiq_profile = {
 	.option_count = CIP_COUNT(options),
 	.state_size = sizeof(struct wsiq_state),
 	.run = aucom_family_run,
+	.fields = fields,
 };

@@ -121,7 +121,7 @@ static void the_status_request_has_every_state(void **state)
 		struct starter_status status;
 		const char *bytes;
 	} cases[] = {
-		{ { .ready = true }, "FF 01" },
+		{ { .ready = true }, "FF 51" },
 		{ { .running = true }, "FF 52" },
 		{ { .running = true, .at_speed = true }, "FF 53" },
 		{ { .running = true, .stopping = true }, "FF 54" },
@@ -145,7 +145,15 @@ static void the_status_request_has_every_state(void **state)
 	telegram_report(POINT_PHASE_SEQUENCE, 2);
 	telegram_report(POINT_MOTOR_FLA, 100);
 	telegram_report(POINT_CURRENT, 101);
+	starter_offer(&rig.node->starter, POINT_ABOVE_FLA, 0);
 	EXPECT_DATA(2, "00 11 66");
+
+	/* Another maker's starter knows the sequence before its first start. */
+	telegram_start_by_hand("aucom", "benshaw-mx", MODULES);
+	telegram_report(POINT_PHASE_SEQUENCE, 1);
+	EXPECT_DATA(2, "00 FF 01");
+	telegram_status((struct starter_status){ .running = true });
+	EXPECT_DATA(2, "00 FF 52");
 }
 
 static void a_lost_network_trips_after_the_timeout(void **state)

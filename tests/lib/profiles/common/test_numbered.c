@@ -167,11 +167,10 @@ static void what_a_map_makes_void_is_warned_of(void **state)
 	(void)state;
 	rig_start_node(
 		"mac_id = 2; profile = \"abb-pstx\";"
-		"options = { raw_parameters = true; ai_3 = \"ptc_resistance\"; };"
+		"options = { raw_parameters = true; };"
 		"parameters = ( { number = 1; point = \"motor_fla\"; },"
 		"{ number = 2; point = \"ramp_time\"; } );"
 		"backend = { type = \"uart\"; device = \"/dev/null\"; map = \"benshaw-mx\"; };");
-	expect_string(note_subject, subject, "ai_3");
 	expect_string(note_subject, subject, "raw_parameters");
 	expect_string(note_subject, subject, "ramp_time");
 	rig.config->nodes[0].profile->warn(&rig.node->binding, note_subject, NULL);

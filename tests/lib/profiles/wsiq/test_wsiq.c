@@ -109,6 +109,7 @@ static void report_meters(void)
 		(struct starter_status){ .running = true, .at_speed = true, .warning = true });
 	telegram_report(POINT_MOTOR_FLA, 2000);
 	telegram_report(POINT_CURRENT, 3000);
+	telegram_report(POINT_ABOVE_FLA, 1);
 	telegram_report(POINT_CURRENT_L1, 3010);
 	telegram_report(POINT_CURRENT_L2, 3020);
 	telegram_report(POINT_CURRENT_L3, 20000);
