@@ -101,10 +101,12 @@ void fuzz_map(struct cip_reader input)
 
 	if (!settings)
 		return;
-	if (map_file_read(settings, &map, &problem))
+	if (map_file_read(settings, &map, &problem)) {
 		fuzz_drive_line(&map, fuzz_stock_events());
-	else
+		fuzz_play_map(&map);
+	} else {
 		fuzz_check_refusal(&problem);
+	}
 	settings_free(settings);
 }
 

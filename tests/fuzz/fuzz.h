@@ -32,6 +32,9 @@ void fuzz_candump(struct cip_reader input);
 void fuzz_sim_line(struct cip_reader input);
 void fuzz_sim_console(struct cip_reader input);
 
+/* Gives devicenet-sim each command of the map, and reads each point. */
+void fuzz_play_map(const struct modbus_map *map);
+
 /* These read `events` as things that happen to a node, or on a line of starters. */
 void fuzz_drive_node(const struct node_config *config, const struct cip_image *saved,
                      struct cip_reader events);

@@ -167,3 +167,38 @@ void fuzz_sim_console(struct cip_reader input)
 	}
 	free(lines);
 }
+
+static void give(struct sim_registers *registers, const struct modbus_entry *entry, uint16_t raw)
+{
+	const uint64_t now_us = registers->now_us + entry->pulse_ms * UINT64_C(1000);
+	uint16_t word = entry->set_mask;
+
+	modbus_field_put(&entry->field, &word, raw);
+	sim_registers_write(registers, &entry->field.span, &word, entry->write_multiple);
+	sim_registers_advance(registers, now_us);
+	assert(sim_registers_deadline_us(registers) > now_us);
+}
+
+void fuzz_play_map(const struct modbus_map *map)
+{
+	struct sim_registers registers;
+	uint16_t words[MODBUS_FIELD_MAX_WORDS];
+
+	sim_registers_init(&registers, map, 0);
+	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
+		const struct modbus_entry *entry = &map->entries[point];
+		const unsigned count =
+			point < MODBUS_COMMAND_COUNT ? map->sequences[point].count : 0;
+
+		for (unsigned i = 0; i < count; i++) {
+			if (!map->sequences[point].items[i].mask)
+				give(&registers, entry, map->sequences[point].items[i].word);
+			sim_registers_read(&registers, &map->entries[POINT_RUNNING].field.span,
+			                   words);
+		}
+		if (entry->access && point < MODBUS_COMMAND_COUNT)
+			give(&registers, entry, entry->command);
+		else if (entry->access)
+			sim_registers_read(&registers, &entry->field.span, words);
+	}
+}
