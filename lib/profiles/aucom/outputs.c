@@ -16,11 +16,13 @@ static void take_requests(struct profile_binding *binding, const uint8_t *data, 
 	struct cip_reader reader = { .next = data, .left = size };
 	struct aucom_request request;
 
-	binding->stirred |= memcmp(aucom->outputs, data, size) != 0;
-	binding->fields_have_changed |=
-		size > AUCOM_DATA_REQUEST &&
-		data[AUCOM_DATA_REQUEST] != aucom->outputs[AUCOM_DATA_REQUEST];
-	memcpy(aucom->outputs, data, size);
+	if (memcmp(aucom->outputs, data, size) != 0) {
+		const uint8_t asked = aucom->outputs[AUCOM_DATA_REQUEST];
+
+		memcpy(aucom->outputs, data, size);
+		binding->stirred = true;
+		binding->fields_have_changed |= aucom->outputs[AUCOM_DATA_REQUEST] != asked;
+	}
 	cip_read_bytes(&reader, AUCOM_DATA_REQUEST + 1);
 	request.number = cip_read_u8(&reader);
 	request.command = cip_read_u8(&reader);

@@ -121,7 +121,13 @@ void micro2_fields(const struct profile_binding *binding, const struct cip_assem
 		{ "At Reference", FIELD_BIT(0, 7), FIELD_NEEDS(POINT_AT_SPEED) },
 	};
 
-	(void)binding;
+	/* It is no field, but it is served whatever the map, so nothing else would tell. */
+	if (!assembly->is_output)
+		field_visit(visitor, (struct profile_field){
+					     "attribute FaultCode",
+					     FIELD_NEEDS(field_source_of_code(binding->starter,
+		                                                              MICRO2_NAME)),
+					     .otherwise = "most of the starter's trips read 175" });
 	for (unsigned bit = 0; assembly->is_output && bit < CIP_COUNT(outputs); bit++) {
 		const unsigned level = levels_of(assembly, (uint8_t)(1U << bit));
 

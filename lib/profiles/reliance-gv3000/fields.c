@@ -36,6 +36,7 @@ static const struct profile_field inputs[] = {
 	{ "Volts display", WORD(6), FIELD_NEEDS(POINT_VOLTAGE, POINT_MOTOR_VOLTAGE) },
 	{ "Amps display", WORD(7), FIELD_NEEDS(POINT_CURRENT) },
 	{ "Power display", WORD(8), FIELD_NEEDS(POINT_POWER) },
+	{ "Control source", WORD(13), FIELD_NEEDS(POINT_IN_LOCAL), FIELD_WITHOUT_IN_LOCAL },
 	{ "Elapsed time", WORD(14), FIELD_NEEDS(POINT_RUN_HOURS) },
 };
 

@@ -22,7 +22,7 @@ enum {
 
 static bool is_ready(const struct profile_binding *binding, const struct starter_status *status)
 {
-	if (gv3000_has_control(binding) && !gv3000_allows_start(binding))
+	if (gv3000_has_control(binding) && (status->in_local || !gv3000_allows_start(binding)))
 		return false;
 	return !status->tripped && (status->ready || status->running);
 }
@@ -98,7 +98,8 @@ static int32_t reported(const struct profile_binding *binding, unsigned number)
 		return (gv3000_transfer_failed(card) ? PARAMETER_ERROR : 0) |
 		       meter_shows_fault(starter);
 	case GV3000_ACTIVE_SOURCE:
-		return binding->options[GV3000_OPTION_SOURCE];
+		return starter->shown.in_local ? GV3000_SOURCE_LOCAL
+		                               : binding->options[GV3000_OPTION_SOURCE];
 	case GV3000_ELAPSED_TIME:
 		return meter_value(starter, POINT_RUN_HOURS) / HOURS_PER_DAY;
 	default:

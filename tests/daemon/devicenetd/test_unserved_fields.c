@@ -50,6 +50,8 @@ static void only_the_fields_of_the_nodes_assemblies_are_named(void **state)
 	                    "output byte 0, bit 3, RM#1; output byte 0, bit 4, RM#2; input byte 0, "
 	                    "bit 1, Warning; ");
 	expect(true, "RM#2: the map lacks relay_2, so it has no effect\n");
+	unserved("profile = 'benshaw-micro2';" ON("abb-pstx", ""));
+	expect(true, "FaultCode: the map lacks the causes of trips");
 	assert_string_equal(
 		unserved("profile = 'benshaw-micro2'; output_assembly = 3; input_assembly = 60;" ON(
 			"aucom-legacy", "")),

@@ -31,7 +31,7 @@ enum {
 };
 
 static struct {
-	bool runs, reversed, jogs, tripped;
+	bool runs, reversed, jogs, tripped, in_local;
 	unsigned centihertz, starts;
 	uint16_t command; /* as it last was */
 } motor;
@@ -65,8 +65,8 @@ static void powerflex(struct rig_device *device, unsigned centihertz_a_count)
 	drive_motor(!(command & 1) && (motor.runs || edges & 6),
 	            command & 0x30 ? command & 0x20 : motor.reversed,
 	            motor.jogs ? JOG_CENTIHERTZ : at[0x2001] * centihertz_a_count);
-	at[0x2100] = (uint16_t)(0x600 | (motor.tripped ? 0x80 : 1) | motor.runs * 0x102 |
-	                        !motor.reversed * 0xC);
+	at[0x2100] = (uint16_t)((motor.in_local ? 0 : 0x600) | (motor.tripped ? 0x80 : 1) |
+	                        motor.runs * 0x102 | !motor.reversed * 0xC);
 	at[0x2101] = motor.tripped ? 2 : 0;
 	at[0x2103] = (uint16_t)(motor.centihertz / centihertz_a_count);
 }
@@ -234,6 +234,16 @@ static void a_drive_that_cannot_jog_is_not_ready_for_it(void **state)
 	assert_int_equal(motor.starts, 0);
 }
 
+static void a_drive_under_its_keypad_is_not_ready(void **state)
+{
+	(void)state;
+	begin(drives, CONFIG_POLL);
+	assert_int_equal(inputs[13], 2);
+	motor.in_local = true;
+	EXPECT_STATUS(NOT_STOP, 0);
+	assert_int_equal(inputs[13], 0);
+}
+
 static void the_strobe_starts_the_selected_way(void **state)
 {
 	(void)state;
@@ -306,6 +316,7 @@ int main(void)
 		RIG_TEST(a_held_start_does_not_restart_in_a_new_direction),
 		RIG_TEST(a_jog_lasts_while_start_is_held),
 		RIG_TEST(a_drive_that_cannot_jog_is_not_ready_for_it),
+		RIG_TEST(a_drive_under_its_keypad_is_not_ready),
 		RIG_TEST(the_strobe_starts_the_selected_way),
 		RIG_TEST(a_fault_is_latched_until_its_reset),
 		RIG_TEST(settings_reach_the_drive_and_a_new_maximum_moves_the_speed),
