@@ -145,14 +145,10 @@ static struct rig_device *begin(const struct drive *drive, const char *keys)
 	return device;
 }
 
-#define FOR_EACH_DRIVE(drive) \
-	for (const struct drive *drive = drives; drive < drives + CIP_COUNT(drives); drive++)
-
 static void the_speed_is_set_and_shown_both_ways(void **state)
 {
 	(void)state;
-	FOR_EACH_DRIVE(drive)
-	{
+	for (const struct drive *drive = drives; drive < drives + CIP_COUNT(drives); drive++) {
 		begin(drive, BITS);
 		for (unsigned way = 0; way <= REVERSE; way += REVERSE) {
 			EXPECT_STATUS(NOT_STOP | way, READY);
@@ -175,8 +171,7 @@ static void the_speed_is_set_and_shown_both_ways(void **state)
 static void another_direction_stops_the_motor_until_start_rises_again(void **state)
 {
 	(void)state;
-	FOR_EACH_DRIVE(drive)
-	{
+	for (const struct drive *drive = drives; drive < drives + CIP_COUNT(drives); drive++) {
 		for (unsigned held = 0; held <= START; held++) {
 			begin(drive, BITS);
 			EXPECT_STATUS(NOT_STOP | START, READY | RUNNING);
@@ -259,8 +254,7 @@ static void the_strobe_starts_the_selected_way(void **state)
 static void a_fault_is_latched_until_its_reset(void **state)
 {
 	(void)state;
-	FOR_EACH_DRIVE(drive)
-	{
+	for (const struct drive *drive = drives; drive < drives + CIP_COUNT(drives); drive++) {
 		begin(drive, BITS CONFIG_POLL);
 		EXPECT_STATUS(NOT_STOP | START, READY | RUNNING);
 		motor.tripped = true;
