@@ -13,7 +13,7 @@ from keypad import READY, connect
 from panel import Motor
 from starters import (MODELS, A1000, S811, Acs355, Ats22, Ats48, Aucom, PowerFlex525, Pstx,
                       Sirius3rw5)
-from starters.device import COAST, FORWARD, RAMP, REVERSE, Drive
+from starters.device import COAST, FORWARD, JOG_FORWARD, JOG_REVERSE, RAMP, REVERSE, Drive
 from starters.links import Tcp, Uart
 
 pytestmark = pytest.mark.bus_independent
@@ -357,7 +357,7 @@ def test_a_trip_of_the_plc_trips_the_starter(on_each):
         assert not motor.starter.tripped and len(motor.starter.starts) == 1
         motor.start()
 
-    on_each(scenario, lambda model: "trip" in model.ABILITIES and model is not Pstx)
+    on_each(scenario, lambda model: "trip" in model.ABILITIES)
 
 
 def test_a_motor_outlasts_the_command_timeout(on_each):
@@ -409,6 +409,28 @@ def test_a_gv3000_program_sets_the_speed_of_every_drive(panel):
     for link, max_hertz in itertools.product((Uart, Tcp), (50, 60)):
         panel.wire(link, [Motor(model(max_hertz), "reliance-gv3000", input_size=18)
                           for model in DRIVES])
+    panel.run(scenario)
+
+
+def test_a_gv3000_program_reverses_and_jogs(panel):
+    bits_of = {REVERSE: 0x10, JOG_FORWARD: 0x08, JOG_REVERSE: 0x18, FORWARD: 0}
+
+    def scenario(motor):
+        def status(control):
+            return motor.send(struct.pack("<3H", control, 4095, 0))[0]
+
+        drive = motor.starter
+        motions = [motion for motion in bits_of if motion in drive.MOTIONS]
+        for motion in motions:
+            bits = bits_of[motion]
+            motor.wait("ready", lambda: status(bits | 0b10) & 0b111 == 0b001)
+            motor.wait(motion, lambda: status(bits | 0b11) & 0x12 == 0x02 | bits & 0x10)
+            assert drive.hertz == (drive.JOG_HERTZ if bits & 0x08 else pytest.approx(60))
+            motor.wait("a stop", lambda: not status(bits) & 0x02)
+        assert drive.starts == motions
+
+    keys = "options = { reverse_bit = 4; jog_bit = 3; };"
+    panel.wire(Uart, [Motor(model(), "reliance-gv3000", keys, input_size=18) for model in DRIVES])
     panel.run(scenario)
 
 
