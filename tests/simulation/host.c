@@ -3,10 +3,10 @@
 #include "gateway/gateway.h"
 #include "modbus/bounds.h"
 #include "simulation/panel.h"
+#include "simulation/socket.h"
 #include "time/compare.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 /* From devicenetd(8): a port that is back is opened, and a shutdown has ended. */
 #define REOPEN_LIMIT_US SECOND
@@ -33,6 +33,7 @@ static struct host {
 		uint64_t promised_to, promised_status_us;
 		unsigned watch_changes;
 		int addressed; /* the bay */
+		bool was_cut;
 	} ports[MAX_LINES];
 
 	struct claim {
@@ -196,14 +197,17 @@ static uint64_t locate(void *context, const char *name)
 	const int index = line_of_port(name);
 
 	(void)context;
+	if (cable_is_network(&site.cables[index]))
+		return 0;
 	return run.now_us >= host.ports[index].returns_us ? 1 + (uint64_t)index : 0;
 }
 
 static bool open_port(void *context, struct line *line)
 {
 	const int index = line_of_port(line->port.name);
+	const bool is_network = cable_is_network(&site.cables[index]);
 
-	if (!locate(context, line->port.name))
+	if (!is_network && !locate(context, line->port.name))
 		return false;
 	if (host.ports[index].line)
 		run_fail(site.cables[index].place, "rule 8: one port has been opened as two lines");
@@ -211,6 +215,8 @@ static bool open_port(void *context, struct line *line)
 	host.ports[index].line = line;
 	host.ports[index].promised_to = 0;
 	observe_port(index, true);
+	if (is_network)
+		socket_open(index);
 	return true;
 }
 
@@ -224,6 +230,8 @@ static void close_port(void *context, const struct line *line)
 	host.ports[index].line = NULL;
 	host.ports[index].returns_us = time_later(host.ports[index].returns_us, run.now_us);
 	site.cables[index].reply_count = 0;
+	if (cable_is_network(&site.cables[index]))
+		socket_close(index);
 	/* An exit is judged by the ports that the daemon had. */
 	if (!gateway.shutdown.has_ended)
 		observe_port(index, false);
@@ -231,39 +239,48 @@ static void close_port(void *context, const struct line *line)
 
 static int index_of(const struct line *line)
 {
-	return (int)line->device - 1;
+	return line_of_port(line->port.name);
+}
+
+static void renew_port(void *context, const struct line *line)
+{
+	(void)context;
+	socket_open(index_of(line));
 }
 
 static int read_port(void *context, const struct line *line, uint8_t *bytes, size_t capacity)
 {
-	struct cable *cable = &site.cables[index_of(line)];
-	size_t size = 0;
+	const int index = index_of(line);
+	struct cable *cable = &site.cables[index];
+	int size = GATEWAY_PORT_LOST;
 
-	if (run.now_us < host.ports[index_of(line)].returns_us) {
+	if (cable_is_network(cable))
+		size = socket_read(index, bytes, capacity);
+	else if (run.now_us >= host.ports[index].returns_us)
+		size = (int)cable_receive(cable, bytes, capacity);
+	if (size == GATEWAY_PORT_LOST)
 		close_port(context, line);
-		return GATEWAY_PORT_LOST;
-	}
-	for (const struct cable_reply *reply;
-	     capacity - size >= CABLE_FRAME && (reply = cable_receive(cable));) {
-		memcpy(bytes + size, reply->bytes, reply->size);
-		size += reply->size;
-	}
-	return (int)size;
+	return size;
 }
 
 static int write_port(void *context, const struct line *line, const uint8_t *frame, size_t size)
 {
-	struct port *port = &host.ports[index_of(line)];
+	const int index = index_of(line);
+	struct port *port = &host.ports[index];
+	struct cable *cable = &site.cables[index];
 	struct exchange exchange;
 	struct bay *bay;
 
 	(void)context;
 	note_reload();
-	/* A timeout may have changed what is shown, just before this. */
-	if (host.seats[port->addressed].node && host.seats[port->addressed].node->unit.told)
+	/* A timeout or a reset may have changed what is shown, just before this. */
+	if (host.seats[port->addressed].node &&
+	    (port->was_cut || host.seats[port->addressed].node->unit.told))
 		show(host.seats[port->addressed].node);
-	port->addressed =
-		cable_send(&site.cables[index_of(line)], frame, size, &exchange)->place.bay;
+	port->addressed = (cable_is_network(cable) ? socket_write(index, frame, size, &exchange)
+	                                           : cable_send(cable, frame, size, &exchange))
+	                          ->place.bay;
+	port->was_cut = exchange.is_cut;
 	bay = &site.bays[port->addressed];
 	if (exchange.effect.stops)
 		catch_up(bay);
@@ -272,7 +289,8 @@ static int write_port(void *context, const struct line *line, const uint8_t *fra
 	observe_exchange(bay->watch, &exchange);
 	bay_reschedule(bay);
 	run.events++;
-	return (int)size;
+	return cable_is_network(cable) && socket_has_broken(index) ? GATEWAY_PORT_BROKEN
+	                                                           : (int)size;
 }
 
 /* The nodes. Their state files are never read again, as if someone had removed them. */
@@ -384,6 +402,7 @@ static const struct gateway_ops ops = {
 	.locate = locate,
 	.open_port = open_port,
 	.close_port = close_port,
+	.renew_port = renew_port,
 	.read = read_port,
 	.write = write_port,
 	.open_node = open_node,
@@ -619,12 +638,20 @@ void host_resume(const struct dn_frame *frames, size_t count)
 		catch_up(&site.bays[i]);
 }
 
+/* When the port has something to read. */
+static uint64_t port_next_us(size_t index)
+{
+	const struct cable *cable = &site.cables[index];
+
+	return cable_is_network(cable) ? socket_next_us((int)index) : cable_next_us(cable);
+}
+
 uint64_t host_next_us(void)
 {
 	uint64_t next_us = time_earlier(host.wake_us, time_earlier(host.saves_us, host.written_us));
 
 	for (size_t i = 0; i < site.cable_count; i++)
-		next_us = time_earlier(next_us, cable_next_us(&site.cables[i]));
+		next_us = time_earlier(next_us, port_next_us(i));
 	return next_us;
 }
 
@@ -655,7 +682,7 @@ void host_run(void)
 	for (size_t i = 0; i < site.cable_count; i++) {
 		const struct port *port = &host.ports[i];
 
-		if (run.now_us >= cable_next_us(&site.cables[i]))
+		if (run.now_us >= port_next_us(i))
 			gateway_serve_line(&gateway, port->line, run.now_us);
 		if (!port->line && port->nodes && run.now_us > port->returns_us + REOPEN_LIMIT_US)
 			run_fail(site.cables[i].place,

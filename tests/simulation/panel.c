@@ -68,8 +68,14 @@ struct node_spec spec_of(const struct group *group, bool is_alone)
 	spec.port.baud = cable->baud;
 	spec.port.wire.character_us = cable_character_us(cable);
 	spec.port.wire.gap_us = cable->gap_ms * 1000;
-	snprintf(spec.port.name, sizeof(spec.port.name), "%s-%d",
-	         group->bay->uses_alias ? "alias" : "line", device->place.line);
+	spec.port.wire.medium = !cable_is_network(cable)       ? MODBUS_SERIAL
+	                        : cable_numbers_replies(cable) ? MODBUS_TCP
+	                                                       : MODBUS_RTU_OVER_TCP;
+	snprintf(spec.port.name, sizeof(spec.port.name), "%s%d",
+	         cable_is_network(cable)  ? "peer:50"
+	         : group->bay->uses_alias ? "alias-"
+	                                  : "line-",
+	         device->place.line);
 	spec.slave.mac_id = settings->mac_id;
 	spec.slave.baud_is_fixed = !is_alone;
 	spec.slave.body_format = formats[settings->class_size - 1][settings->instance_size - 1];

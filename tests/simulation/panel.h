@@ -6,7 +6,7 @@
 #include "gateway/node.h"
 #include "simulation/site.h"
 
-/* A port is "line-N" or "alias-N". */
+/* A port is "line-N", "alias-N" or "peer:50N". */
 struct node_spec spec_of(const struct group *group, bool is_alone);
 int line_of_port(const char *name);
 

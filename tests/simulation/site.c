@@ -1,6 +1,7 @@
 #include "simulation/site.h"
 
 #include "simulation/host.h"
+#include "simulation/socket.h"
 #include "time/compare.h"
 
 #include <stdio.h>
@@ -34,7 +35,30 @@ static unsigned dialect_count(void)
 
 /* The plant */
 
-static void lay_cable(int line)
+static void take_landing(const struct device *device, const struct exchange *exchange)
+{
+	struct bay *bay = &site.bays[device->place.bay];
+
+	observe_landing(bay->watch, exchange);
+	bay_reschedule(bay);
+}
+
+static void lay_network(struct cable *cable, bool has_one_starter)
+{
+	static const uint8_t exceptions[] = { 0, EXCEPTION_NO_PATH, EXCEPTION_NO_TARGET };
+	struct network *network = &site.networks[cable->place.line];
+
+	cable->kind = has_one_starter && chance(60) ? CABLE_ETHERNET
+	              : chance(60)                  ? CABLE_CONVERTER
+	                                            : CABLE_TRANSPARENT;
+	cable->latency_us = 200 + below(5 * MS);
+	cable->timeout_ms = (uint32_t)time_later(cable->timeout_ms, 100);
+	cable->gap_ms = 0;
+	network->exception = cable->kind == CABLE_CONVERTER ? PICK(exceptions) : 0;
+	network->splits = chance(20);
+}
+
+static void lay_cable(int line, bool has_one_starter)
 {
 	static const uint32_t bauds[] = { 2400, 4800,  9600,  9600,  9600,  9600,
 		                          9600, 19200, 19200, 19200, 38400, 115200 };
@@ -44,15 +68,22 @@ static void lay_cable(int line)
 	*cable = (struct cable){ .place = { line, -1 }, .baud = PICK(bauds) };
 	cable->timeout_ms = PICK(timeouts_ms);
 	cable->gap_ms = chance(10) ? 20 : 0;
+	site.networks[line] = (struct network){ .cable = cable, .tell_landing = take_landing };
+	socket_close(line);
+	if (chance(40))
+		lay_network(cable, has_one_starter);
 	observe_cable(cable);
 }
 
 static void build_bay(int line, uint8_t unit)
 {
-	static const struct model *const models[] = { &model_mx,    &model_mx,  &model_aucom,
-		                                      &model_aucom, &model_sim, &model_sim,
-		                                      &model_sim,   &model_pstx };
+	static const struct model *const models[] = { &model_mx,    &model_mx,    &model_aucom,
+		                                      &model_aucom, &model_sim,   &model_sim,
+		                                      &model_pstx,  &model_ats48, &model_powerflex,
+		                                      &model_s811,  &model_3rw5 };
 	static const uint32_t thinks_ms[] = { 0, 2, 10, 20, 30, 45 };
+	static const uint8_t lone_units[] = { 0, 1, 255 };
+	struct cable *cable = &site.cables[line];
 	const int index = (int)site.bay_count++;
 	struct bay *bay = &site.bays[index];
 	struct device *device = &bay->device;
@@ -63,23 +94,31 @@ static void build_bay(int line, uint8_t unit)
 		                         .amperes = (uint16_t)(130 + index),
 		                         .thermal = (uint16_t)(24 + index),
 		                         .phase_ends_us = NEVER,
+		                         .prepared_us = NEVER,
+		                         .starves_us = NEVER,
 		                         .recovers_us = NEVER } };
-	bay->uses_alias = chance(10);
+	if (cable->kind == CABLE_ETHERNET)
+		device->unit = PICK(lone_units);
+	bay->uses_alias = !cable_is_network(cable) && chance(10);
 	device->think_us = PICK(thinks_ms) * 1000;
+	/* Behind a converter, the bytes take their time on RS-485. */
+	if (cable_is_network(cable))
+		device->think_us += cable->kind == CABLE_ETHERNET ? 5000 : 25000;
 	device->lag_us = chance(30) ? below(chance(50) ? 300 * MS : 1500 * MS) : 0;
 	device->is_deaf_while_lagging = chance(50);
 	device->ramp_us = 1 + below(SECOND);
 	device->deceleration_us = chance(50) ? 1 + below(3 * SECOND) : 0;
-	site.cables[line].devices[unit] = device;
+	cable->devices[device->unit] = device;
 
 	/* An earlier daemon may have been killed while the motor ran. */
 	if (chance(20))
 		device_press_start(device, SIGNAL_RUN);
-	if (device->model != &model_aucom && chance(20))
+	if (device->model->primed(UINT32_MAX) && chance(20))
 		device->control = 1;
 	bay->watch = observe_bay(device);
 	bay->plc = (struct plc){ .view = observer_view(bay->watch),
 		                 .device = device,
+		                 .network = cable_is_network(cable) ? &site.networks[line] : NULL,
 		                 .strobe_bits = &episode.strobe_bits,
 		                 .next_us = NEVER,
 		                 .signals = chance(50) ? BIT(SIGNAL_RUN) : 0,
@@ -96,7 +135,7 @@ static void build(void)
 	                      : luck < 94 ? 5 + below(8)
 	                      : luck < 98 ? 13 + below(20)
 	                                  : MAX_BAYS;
-	const unsigned more = bays > 3 && chance(25) ? 1U + !chance(50) : 0;
+	const unsigned more = bays > 2 && chance(25) ? 1U + !chance(50) : 0;
 	const unsigned lines = (bays == MAX_BAYS ? 2 : 1) + more;
 
 	site.cable_count = lines;
@@ -104,7 +143,7 @@ static void build(void)
 	site.bays_next_us = NEVER;
 	observe_plant();
 	for (size_t line = 0; line < site.cable_count; line++)
-		lay_cable((int)line);
+		lay_cable((int)line, line + lines >= bays);
 	for (unsigned i = 0; i < bays; i++)
 		build_bay((int)(i % lines), (uint8_t)(1 + i / lines));
 	if (site.cables[0].devices[CABLE_UNITS])
@@ -220,6 +259,21 @@ static void reload(void)
 	episode.on_disk = next;
 }
 
+static uint64_t networks_next_us(void)
+{
+	uint64_t next_us = NEVER;
+
+	for (size_t i = 0; i < site.cable_count; i++)
+		next_us = time_earlier(next_us, network_next_us(&site.networks[i]));
+	return next_us;
+}
+
+static void advance_networks(void)
+{
+	for (size_t i = 0; i < site.cable_count; i++)
+		network_advance(&site.networks[i]);
+}
+
 static void advance_bays(bool is_paused)
 {
 	for (struct bay *bay = site.bays; bay < site.bays + site.bay_count; bay++) {
@@ -249,10 +303,11 @@ static void pause_daemon(void)
 		count = plc_stale_start(&site.bays[below(site.bay_count)].plc, frames);
 	observe_pause(duration_us);
 	while (run.now_us < ends_us) {
-		run.now_us = ends_us;
+		run.now_us = time_earlier(ends_us, networks_next_us());
 		for (size_t i = 0; i < site.bay_count; i++)
 			run.now_us = time_earlier(run.now_us, device_next_us(&site.bays[i].device));
 		advance_bays(true);
+		advance_networks();
 	}
 	host_resume(frames, count);
 }
@@ -279,10 +334,14 @@ static void cut_supply(void)
 
 static void pull_port(void)
 {
-	const uint64_t duration_us = 1 + below(5 * SECOND);
+	const int line = (int)below(site.cable_count);
 
+	if (cable_is_network(&site.cables[line])) {
+		network_lay_ambush(&site.networks[line], AIM_AT_ANY);
+		return;
+	}
 	tally(TALLY_PORT_LOST);
-	host_pull_port((int)below(site.cable_count), duration_us);
+	host_pull_port(line, 1 + below(5 * SECOND));
 }
 
 static bool may_edit(void)
@@ -350,15 +409,17 @@ static void let_plcs_act(void)
 static void step(void)
 {
 	const bool had_process = host_process() != PROCESS_NONE;
-	const uint64_t host_us = host_next_us();
+	const uint64_t host_us = time_earlier(host_next_us(), networks_next_us());
 
 	run.now_us = time_later(run.now_us,
 	                        time_earlier(time_earlier(host_us, site.bays_next_us),
 	                                     time_earlier(episode.event_us, episode.deadlines_us)));
 	if (run.now_us >= site.bays_next_us)
 		advance_bays(false);
-	if (run.now_us >= host_us)
+	if (run.now_us >= host_us) {
+		advance_networks();
 		host_run();
+	}
 	if (run.now_us >= site.bays_next_us)
 		let_plcs_act();
 	if (run.now_us >= episode.deadlines_us) {

@@ -27,6 +27,7 @@ struct configuration {
 
 extern struct site {
 	struct cable cables[MAX_LINES];
+	struct network networks[MAX_LINES]; /* of the cables that are not RS-485 */
 	size_t cable_count;
 	struct bay bays[MAX_BAYS];
 	size_t bay_count;

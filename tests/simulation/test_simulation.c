@@ -61,11 +61,19 @@ static bool passes(uint64_t seed, struct span *total)
 
 static void describe(struct place place)
 {
+	static const char *const peers[] = { [CABLE_ETHERNET] = "the starter",
+		                             [CABLE_CONVERTER] = "a converter",
+		                             [CABLE_TRANSPARENT] = "a transparent converter" };
 	const struct cable *cable = &site.cables[place.line];
 
-	fprintf(stderr,
-	        "The line has %" PRIu32 " baud, timeout_ms %" PRIu32 " and gap_ms %" PRIu32 ".\n",
-	        cable->baud, cable->timeout_ms, cable->gap_ms);
+	if (cable_is_network(cable))
+		fprintf(stderr, "The line is TCP to %s, with timeout_ms %" PRIu32 ".\n",
+		        peers[cable->kind], cable->timeout_ms);
+	else
+		fprintf(stderr,
+		        "The line has %" PRIu32 " baud, timeout_ms %" PRIu32 " and gap_ms %" PRIu32
+		        ".\n",
+		        cable->baud, cable->timeout_ms, cable->gap_ms);
 	if (place.bay >= 0)
 		fprintf(stderr, "The starter is unit %u, with the map %s.\n",
 		        site.bays[place.bay].device.unit, site.bays[place.bay].device.model->map);

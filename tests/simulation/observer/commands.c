@@ -118,6 +118,8 @@ static void take_stops(struct watch *watch, unsigned carried, unsigned signals, 
 	         (HAS(signals, STOP) || HAS(low, RUN) ||
 	          (!(signals & MOTIONS) && low & shown_motion(watch))))
 		stop_demand(watch, TALLY_STOP_FIRST_DATA);
+	if (HAS(signals, USER_TRIP))
+		trip_excuse(watch);
 	if (HAS(rising, USER_TRIP) && ours)
 		stop_demand(watch, TALLY_STOP_COMMAND);
 	ledger->has_had_motions |= is_first;
@@ -237,7 +239,7 @@ void judge_idle(struct watch *watch, enum source which)
 		return;
 	starts_note_local_stop(watch);
 	note_news(watch);
-	master_is_back(&watch->ledger, which == SOURCE_POLL);
+	master_is_back(&watch->ledger, which == SOURCE_POLL && controls(source));
 	interrupt(watch, which);
 	if (watch->settings.idle_holds)
 		count(watch, TALLY_RAN_ON, surely && motor_runs(watch));
@@ -253,6 +255,7 @@ void judge_idle(struct watch *watch, enum source which)
 static void trip(struct watch *watch, enum tally cause)
 {
 	stop_demand(watch, cause);
+	trip_excuse(watch);
 	watch->ledger.own_trip = true;
 	permits_disarm(watch);
 }
@@ -278,6 +281,9 @@ static void lose_control(struct watch *watch, bool surely, enum tally cause)
 	}
 	if (ledger->loss_may_stop || start_is_under_way(watch))
 		stop_excuse(watch);
+	if (dialect->trip_after_ms ||
+	    (ledger->loss_may_stop && watch->settings.on_timeout == LOSS_TRIPS))
+		trip_excuse(watch);
 	if (!surely)
 		return;
 	if (!ledger->loss_must_stop)

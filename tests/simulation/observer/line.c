@@ -190,7 +190,8 @@ static void spend_time(struct watch *watch, const struct exchange *exchange, boo
 	                        waited_us(watch, later(watch->asked, watch->hearing.worked)) <
 	                                2 * SECOND + 2 * line->round_us;
 
-	if (is_urgent || stands_outside_promises(watch, exchange)) {
+	if (is_urgent || (is_answered && exchange->is_delayed) ||
+	    stands_outside_promises(watch, exchange)) {
 		line->urgent_us +=
 			ends_us -
 			time_earlier(ends_us, time_later(run.now_us, line->urgent_until_us));
@@ -198,7 +199,7 @@ static void spend_time(struct watch *watch, const struct exchange *exchange, boo
 	} else if (is_answered && is_at_work && (!exchange->reads_status || is_doubted(watch))) {
 		line->aside_us += ends_us - run.now_us;
 	} else if (is_answered) {
-		line->aside_us += watch->device->think_us;
+		line->aside_us += watch->device->think_us + line->cable->latency_us;
 	}
 	line->busy_until_us = ends_us;
 	line->last_read = exchange->writes ? NULL : watch;
@@ -211,9 +212,10 @@ static void spend_time(struct watch *watch, const struct exchange *exchange, boo
 static bool is_split(const struct watch *watch, const struct exchange *exchange)
 {
 	if (exchange->reads_status)
-		return exchange->count == 1 && watch->device->model != &model_aucom &&
+		return exchange->count == 1 && !watch->device->model->has_one_status_word &&
 		       !is_doubted(watch);
-	return !exchange->writes && exchange->address - COIL(0) < 16 &&
+	return !exchange->writes && exchange->address >= COIL(0) &&
+	       exchange->address / 16 == watch->device->model->status / 16 &&
 	       exchange->address != COIL(3);
 }
 
@@ -279,8 +281,10 @@ void line_exchange(struct watch *watch, const struct exchange *exchange)
 		check_pace(watch, exchange);
 	if (exchange->effect.starts)
 		starts_exchange(watch, exchange);
-	else if (exchange->effect.stops)
+	else if (exchange->effect.stops && !is_keep_alive(watch, exchange))
 		stops_exchange(watch, exchange);
+	else if (exchange->effect.trips)
+		trips_exchange(watch, exchange);
 	if (!exchange->writes && !exchange->exception && exchange->reply == REPLY_IN_TIME &&
 	    !is_doubted(watch))
 		outputs_read(watch, exchange);

@@ -99,6 +99,8 @@ void observe_deadlines(void)
 		status_check(watch);
 		stops_check(watch);
 		outputs_check(watch);
+		trips_check(watch);
+		timing_check(watch);
 	}
 }
 
@@ -119,6 +121,9 @@ void observe_exchange(struct watch *watch, const struct exchange *exchange)
 	if (watch->node == NODE_ABSENT)
 		run_fail(watch->place, "rule 1: a request to a starter that has no node");
 	wire_leave_pending(watch);
+	if (cable_is_network(watch->line->cable))
+		stream_exchange(watch, exchange);
+	timing_exchange(watch, exchange);
 	line_exchange(watch, exchange);
 	if (exchange->writes)
 		observe_terminals(watch);
@@ -151,10 +156,21 @@ void observe_port(int index, bool is_open)
 	}
 }
 
+void observe_connection(int index)
+{
+	stream_begin(&books.lines[index]);
+}
+
+void observe_bytes(int index)
+{
+	stream_heard(&books.lines[index]);
+}
+
 void observe_promise(int index, struct promise promise)
 {
 	struct line_watch *line = &books.lines[index];
-	const uint64_t answer_us = line->transaction_us - line->cable->timeout_ms * MS;
+	const uint64_t answer_us =
+		line->transaction_us - line->cable->timeout_ms * MS + line->cable->latency_us;
 
 	line->promise = promise;
 	line->round_us = promise.worst_status_us;
@@ -170,6 +186,7 @@ void observe_pause(uint64_t duration_us)
 	for (struct watch *watch = books.watches; watch < books.watches + books.count; watch++) {
 		struct line_watch *line = watch->line;
 
+		line->paused_us = run.now_us;
 		line->resumes_us = run.now_us + duration_us;
 		line->resumed.us = line_clock(line).us + duration_us;
 		if (duration_us >= SECOND) {
@@ -218,7 +235,7 @@ void observe_node_added(struct watch *watch, const struct node_settings *setting
 	watch->stop.first_reads = 0;
 	watch->stop.due_us = run.now_us;
 	watch->stop.alarm_us = stop_alarm_us(watch);
-	watch->stop.was_refused = false;
+	watch->stop.was_refused = watch->stop.knows_of_start = false;
 	watch->stop.waits = watch->stop.last_sent = now;
 }
 
@@ -302,6 +319,8 @@ void observe_sweep(struct watch *watch)
 {
 	const struct dialect *dialect = watch->dialect;
 
+	if (watch->settings.on_timeout == LOSS_TRIPS || dialect->trip_after_ms)
+		trip_excuse(watch);
 	if (watch->settings.on_timeout != LOSS_IGNORED ||
 	    (dialect->trip_after_ms && !dialect->trip_is_optional)) {
 		stop_demand(watch, TALLY_STOP_SWEEP);

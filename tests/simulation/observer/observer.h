@@ -116,9 +116,14 @@ void observe_bus_failure(struct watch *watch, bool bus_off);
 
 /* The starter and its line. */
 void observe_exchange(struct watch *watch, const struct exchange *exchange);
+/* A request that has waited in a network. */
+void observe_landing(struct watch *watch, const struct exchange *exchange);
 /* After anything that may have changed the starter. */
 void observe_terminals(struct watch *watch);
 void observe_port(int index, bool is_open);
+/* A network's port has begun a new connection, or has read something. */
+void observe_connection(int index);
+void observe_bytes(int index);
 /* Whenever the nodes on a line have changed. */
 void observe_promise(int index, struct promise promise);
 

@@ -95,7 +95,7 @@ void outputs_setting_accepted(struct watch *watch, unsigned deciamperes)
 {
 	const struct model *model = watch->device->model;
 	const unsigned step = model->rated_current_step;
-	const unsigned held = watch->device->settings[model->rated_current] * step;
+	const unsigned held = device_setting(watch->device, model->rated_current) * step;
 
 	if (!model->rated_current)
 		return;
@@ -117,11 +117,24 @@ void outputs_setting_failed(struct watch *watch, uint8_t status, uint64_t began_
 		         status);
 }
 
+/* A write that a stalled peer has held cannot be taken back. It is as if the output had slipped. */
+void outputs_landing(struct watch *watch, const struct exchange *exchange)
+{
+	for (enum output output = 0; output < OUTPUT_COUNT; output++)
+		if (exchange->writes &&
+		    exchange->left_us <= time_later(exchange->ends_us, watch->line->resumes_us) &&
+		    exchange->address == watch->device->model->outputs[output])
+			watch->levels[output].slipped_us = run.now_us;
+}
+
 void outputs_terminals(struct watch *watch)
 {
-	for (enum output output = 0; output < OUTPUT_COUNT && has_output(watch, output); output++) {
+	for (enum output output = 0; output < OUTPUT_COUNT; output++) {
 		struct level *level = &watch->levels[output];
-		const unsigned actual = watch->device->model->output(watch->device, output);
+		const unsigned actual =
+			has_output(watch, output)
+				? watch->device->model->output(watch->device, output)
+				: 0;
 
 		if (actual == level->actual)
 			continue;
@@ -158,10 +171,10 @@ void outputs_read(struct watch *watch, const struct exchange *exchange)
 	    waited_us(watch, later(watch->asked, watch->hearing.worked)) <
 	            REFUSED_PAUSE_US + watch->line->round_us)
 		return;
-	for (enum output output = 0; output < OUTPUT_COUNT && has_output(watch, output); output++) {
+	for (enum output output = 0; output < OUTPUT_COUNT; output++) {
 		struct level *level = &watch->levels[output];
 
-		if (level->is_noticed || is_held(level, output) ||
+		if (!has_output(watch, output) || level->is_noticed || is_held(level, output) ||
 		    addresses[output] - exchange->address >= exchange->count)
 			continue;
 		level->is_noticed = true;

@@ -84,7 +84,7 @@ void starts_exchange(struct watch *watch, const struct exchange *exchange)
 	watch->stop.tried = watch->stop.answered = false;
 	watch->stop.due_us = 0;
 	watch->stop.is_excused = watch->stop.excuse_moment > used.moment;
-	watch->stop.may_run = watch->stop.runs = true;
+	watch->stop.may_run = watch->stop.runs = watch->stop.knows_of_start = true;
 
 	watch->stop.unsettled = line_clock(watch->line);
 	if (ledger->run.unseen != motion)

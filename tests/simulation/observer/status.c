@@ -88,9 +88,10 @@ static void check_was_said(const struct watch *watch)
 	const unsigned together =
 		watch->device->model->status >= COIL(0) && run.now_us < hearing->split_until_us
 			? FLAG_RUNNING
-			: ~0U;
+			: ~watch->device->model->later_flags;
 
-	if (flags & FLAG_STOPPING && flags & FLAG_AT_SPEED)
+	if (flags & FLAG_STOPPING && flags & FLAG_AT_SPEED &&
+	    !(together == FLAG_RUNNING && watch->device->model->flags & FLAG_STOPPING))
 		run_fail(watch->place, "rule 5: a motor at speed is shown as stopping");
 	for (unsigned i = 0; i < RECENT_STATUSES && i < hearing->status_count; i++)
 		if (!((hearing->statuses[i] ^ flags) & comparable(watch) & together))
@@ -110,8 +111,13 @@ static void check_readings(const struct watch *watch)
 {
 	const struct device *device = watch->device;
 	const struct panel *panel = &watch->panel;
+	/* The motor may have started or stopped between the reads of its phases. */
+	const int32_t phases = device->model->lacks_mean_current
+	                               ? (3 * panel->current + 3) / (10 * device->amperes)
+	                               : 0;
+	const int32_t partial = (phases % 3 * 10 * device->amperes + 1) / 3;
 
-	check_reading(watch, "current", panel->current, 10 * device->amperes, 0);
+	check_reading(watch, "current", panel->current, 10 * device->amperes, partial);
 	check_reading(watch, "thermal state", panel->thermal, device->thermal, UNKNOWN);
 	check_reading(watch, "voltage", panel->voltage, DEVICE_VOLTS, UNKNOWN);
 	/* The trip may have been reset between the two reads. */
@@ -148,10 +154,8 @@ static void take_status(struct watch *watch, const struct panel *before)
 			stop_expect(watch, TALLY_RUN_BIT_WITHDRAWN);
 		watch->ledger.run.motion = SIGNAL_NONE;
 	}
-	/* A reset at the starter's own key ends the gateway's trip too. */
-	if (before->flags & ~flags & FLAG_TRIPPED)
-		watch->ledger.own_trip &= watch->panel.own_trip;
 	watch->stop.was_slowing = flags & FLAG_STOPPING;
+	trips_status_shown(watch, before->flags);
 	starts_status_shown(watch, before->flags, before->silent);
 }
 

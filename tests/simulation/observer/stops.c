@@ -19,9 +19,14 @@ void stop_excuse(struct watch *watch)
 	stop->unproven = stop->unsettled = line_clock(watch->line);
 }
 
+static bool awaits_held_start(const struct watch *watch)
+{
+	return watch->device->starts_waiting && watch->stop.knows_of_start;
+}
+
 static bool has_anything_to_stop(const struct watch *watch)
 {
-	return device_is_driven(watch->device) ||
+	return device_is_driven(watch->device) || awaits_held_start(watch) ||
 	       (device_is_primed(watch->device) && !watch->stop.acknowledged);
 }
 
@@ -48,7 +53,7 @@ static void owe(struct watch *watch, enum tally cause)
 	stop->alarm_us = stop_alarm_us(watch);
 	stop->waits = stop->last_sent = line_clock(watch->line);
 	stop->rivals = 0;
-	watch->line->owing |= UINT64_C(1) << watch->device->unit;
+	watch->line->owing |= UINT64_C(1) << watch->place.bay;
 }
 
 void stop_demand(struct watch *watch, enum tally cause)
@@ -77,7 +82,7 @@ void stop_expect(struct watch *watch, enum tally cause)
 void stop_forget(struct watch *watch)
 {
 	watch->stop.owed = watch->stop.is_watched = false;
-	watch->line->owing &= ~(UINT64_C(1) << watch->device->unit);
+	watch->line->owing &= ~(UINT64_C(1) << watch->place.bay);
 }
 
 static void pay(struct watch *watch)
@@ -141,7 +146,8 @@ static void check_debt(struct watch *watch)
 /* A word that the gateway writes for another purpose can have a low run bit. */
 static bool may_be_unintended(const struct watch *watch, const struct exchange *exchange)
 {
-	return !motor_runs(watch) && watch->device->model == &model_mx && !exchange->was_primed;
+	return !motor_runs(watch) && watch->device->model->stops_in_passing &&
+	       !exchange->effect.lowers;
 }
 
 static void check_stop_is_asked_for(const struct watch *watch, const struct exchange *exchange)
@@ -152,7 +158,7 @@ static void check_stop_is_asked_for(const struct watch *watch, const struct exch
 		(permits_held(watch) ||
 	         (run.now_us <= watch->ledger.tidies_until_us && !motor_runs(watch)));
 
-	if (watch->ledger.run.ignored_moment && !makes_way &&
+	if (watch->ledger.run.ignored_moment && !makes_way && !may_be_keep_alive(watch, exchange) &&
 	    watch->panel.trouble == TROUBLE_NONE &&
 	    watch->stop.excuse_moment == watch->ledger.run.ignored_moment)
 		run_fail(watch->place,
@@ -162,12 +168,22 @@ static void check_stop_is_asked_for(const struct watch *watch, const struct exch
 		run_fail(watch->place, "rule 8: a stop that nothing has asked for");
 }
 
+static bool is_acknowledged(const struct exchange *exchange)
+{
+	return !exchange->exception || exchange->exception == EXCEPTION_ACKNOWLEDGE;
+}
+
+void stops_answered(struct watch *watch, const struct exchange *exchange)
+{
+	watch->stop.answered = true;
+	watch->stop.acknowledged |= is_acknowledged(exchange);
+	watch->stop.awaits_status |= is_acknowledged(exchange);
+}
+
 void stops_exchange(struct watch *watch, const struct exchange *exchange)
 {
 	struct debt *stop = &watch->stop;
 	const bool is_missing = watch->hearing.sure_misses > 0;
-	const bool is_acknowledged =
-		!exchange->exception || exchange->exception == EXCEPTION_ACKNOWLEDGE;
 
 	check_stop_is_asked_for(watch, exchange);
 	if (stop->owed)
@@ -182,7 +198,7 @@ void stops_exchange(struct watch *watch, const struct exchange *exchange)
 	stop->tried = stop->is_known = true;
 	stop->is_asked_for = false;
 	stop->sent_us = run.now_us;
-	stop->was_refused = exchange->reply == REPLY_IN_TIME && !is_acknowledged;
+	stop->was_refused = exchange->reply == REPLY_IN_TIME && !is_acknowledged(exchange);
 	stop->due_us = exchange->ends_us + STOP_REPEAT_US;
 	stop->first_reads = 0;
 	stop->rivals = 0;
@@ -191,11 +207,8 @@ void stops_exchange(struct watch *watch, const struct exchange *exchange)
 		exchange->reply == REPLY_IN_TIME && run.now_us >= watch->hearing.doubted_until_us
 			? ++watch->moment
 			: 0;
-	if (exchange->reply != REPLY_NONE) {
-		stop->answered = true;
-		stop->acknowledged |= is_acknowledged;
-		stop->awaits_status |= is_acknowledged;
-	}
+	if (exchange->reply != REPLY_NONE)
+		stops_answered(watch, exchange);
 	watch->ledger.run.motion = SIGNAL_NONE;
 	watch->ledger.run.ignored_moment = 0;
 	if (!permits_held(watch))
@@ -215,8 +228,9 @@ void stops_status_served(struct watch *watch, unsigned flags)
 	if (!stop->owed || !stop->acknowledged)
 		return;
 	/* Only the node that gave a start knows that it may still act. */
-	if (run.now_us < watch->ledger.run.sent_us + START_LIFETIME_US &&
-	    device_is_driven(watch->device))
+	if ((run.now_us < watch->ledger.run.sent_us + START_LIFETIME_US &&
+	     device_is_driven(watch->device)) ||
+	    awaits_held_start(watch))
 		count(watch, TALLY_START_LANDED_LATE, true);
 	else
 		pay(watch);

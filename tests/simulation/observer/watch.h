@@ -46,14 +46,23 @@ struct line_watch {
 	uint64_t round_us; /* the worst time between a unit's polls, with commands among them */
 
 	bool is_open;
-	uint64_t resumes_us;  /* after a pause */
-	struct stamp resumed; /* no deadline counts from earlier than this */
+	uint64_t paused_us, resumes_us; /* the last pause */
+	struct stamp resumed;           /* no deadline counts from earlier than this */
 	uint64_t urgent_us, urgent_until_us, busy_until_us;
 	uint64_t aside_us;   /* of its clock, what the promise of a status's age leaves out */
 	struct stamp missed; /* when a timeout last ended */
 	const struct watch *last_read; /* if the last request was a read, of this address */
 	uint32_t last_address;
-	uint64_t owing; /* a bit for each unit that is owed a stop */
+	uint64_t owing; /* a bit for each bay that is owed a stop */
+
+	/* The connection, on a network. */
+	struct stream {
+		uint64_t heard_us;   /* its last byte, or its beginning */
+		unsigned unanswered; /* the requests since then */
+		/* Of its last request. */
+		bool may_have_answered;
+		uint64_t ends_us;
+	} stream;
 };
 
 /* What is half said on the bus. */
@@ -101,6 +110,8 @@ struct ledger {
 	bool sync, freeze, own_trip;
 	uint64_t tidies_until_us; /* a reset or a switch to remote may go out until then */
 	uint64_t may_trip_us, must_trip_us; /* after a loss; else NEVER */
+	bool may_be_tripped;                /* the starter, from a cause until no fault is shown */
+	struct stamp trip_waits;
 
 	struct permit {
 		uint64_t moment; /* 0 for none */
@@ -128,9 +139,10 @@ struct ledger {
 /* How a starter has been answering. */
 struct hearing {
 	unsigned misses, sure_misses; /* in a row; a late reply leaves the gateway a choice */
+	bool was_cut;                 /* its last request, by a reset */
 	uint64_t doubted_until_us;
 	uint64_t split_until_us; /* after a rejected read, its points are read one by one */
-	struct stamp asked, polled, answered_status, ailed;
+	struct stamp asked, polled, answered_status, ailed, commanded;
 	struct stamp returned;        /* its last request while it was missing */
 	uint64_t began_us, ends_us;   /* its last transaction */
 	uint64_t aside_us, urgent_us; /* the line's, when it was last polled */
@@ -158,12 +170,13 @@ struct hearing {
 /* The stop that a starter is owed, and those that it may be sent. */
 struct debt {
 	bool owed;
-	bool is_asked_for; /* and never sent, though the motor may be at rest */
-	bool is_known;     /* to the gateway, for sure */
-	bool is_inherited; /* from an earlier process */
-	bool superseded;   /* by a fresh command, so that it need not be repeated */
-	bool is_watched;   /* the motor has obeyed, and is decelerating */
-	bool was_slowing;  /* by the last status that was shown */
+	bool is_asked_for;   /* and never sent, though the motor may be at rest */
+	bool is_known;       /* to the gateway, for sure */
+	bool is_inherited;   /* from an earlier process */
+	bool superseded;     /* by a fresh command, so that it need not be repeated */
+	bool is_watched;     /* the motor has obeyed, and is decelerating */
+	bool knows_of_start; /* the gateway, of one that a stalled peer may hold */
+	bool was_slowing;    /* by the last status that was shown */
 
 	/* What has become of the stops since the last start, or since all was settled. */
 	bool tried, answered, acknowledged, was_refused;
@@ -327,9 +340,27 @@ void stop_demand(struct watch *watch, enum tally cause);
 void stop_expect(struct watch *watch, enum tally cause);
 void stop_forget(struct watch *watch);
 void stops_exchange(struct watch *watch, const struct exchange *exchange);
+void stops_answered(struct watch *watch, const struct exchange *exchange);
 void stops_status_served(struct watch *watch, unsigned flags);
 void stops_terminals(struct watch *watch);
 void stops_check(struct watch *watch);
+
+/* trips.c */
+void trip_excuse(struct watch *watch);
+void trips_exchange(struct watch *watch, const struct exchange *exchange);
+void trips_status_shown(struct watch *watch, unsigned before);
+void trips_check(struct watch *watch);
+
+/* timing.c */
+bool may_be_keep_alive(const struct watch *watch, const struct exchange *exchange);
+bool is_keep_alive(const struct watch *watch, const struct exchange *exchange);
+void timing_exchange(struct watch *watch, const struct exchange *exchange);
+void timing_check(struct watch *watch);
+
+/* stream.c */
+void stream_begin(struct line_watch *line);
+void stream_heard(struct line_watch *line);
+void stream_exchange(struct watch *watch, const struct exchange *exchange);
 
 /* outputs.c */
 void outputs_want(struct watch *watch, enum output output, unsigned wanted);
@@ -342,6 +373,7 @@ void outputs_written(struct watch *watch, unsigned signals);
 void outputs_setting_accepted(struct watch *watch, unsigned deciamperes);
 void outputs_setting_failed(struct watch *watch, uint8_t status, uint64_t began_us);
 void outputs_read(struct watch *watch, const struct exchange *exchange);
+void outputs_landing(struct watch *watch, const struct exchange *exchange);
 void outputs_terminals(struct watch *watch);
 void outputs_check(struct watch *watch);
 

@@ -26,37 +26,50 @@ static size_t expected_size(const uint8_t *frame)
 	return 5 + (frame[1] <= 2 ? (frame[5] + 7U) / 8 : 2U * frame[5]);
 }
 
-/* When the unit will have said all that it still has to say, or 0. */
-static uint64_t backlog_us(const struct cable *cable, uint8_t unit)
+struct device *cable_addressee(const struct cable *cable, const uint8_t *frame, size_t size)
+{
+	if (size < 8 || checksum(frame, size) != 0 || !cable->devices[frame[0]])
+		run_fail(cable->place, "the gateway has sent a bad frame:%s", run_hex(frame, size));
+	return cable->devices[frame[0]];
+}
+
+size_t cable_seal(uint8_t *frame, size_t size, bool garbled)
+{
+	const uint16_t sum = checksum(frame, size);
+
+	frame[size++] = (uint8_t)sum;
+	frame[size++] = (uint8_t)(sum >> 8);
+	if (garbled) {
+		const size_t at = 1 + below(size - 1);
+
+		frame[at] ^= (uint8_t)(1 + below(255));
+	}
+	return size;
+}
+
+uint64_t cable_backlog_us(const struct cable *cable, const struct device *device)
 {
 	for (size_t i = 0; i < cable->reply_count; i++)
-		if (cable->replies[i].bytes[0] == unit)
+		if (cable->replies[i].device == device)
 			return cable->replies[i].arrives_us;
 	return 0;
 }
 
-static void post(struct cable *cable, uint8_t *bytes, size_t size, bool garbled,
-                 uint64_t arrives_us)
+void cable_post(struct cable *cable, const struct device *device, const uint8_t *bytes, size_t size,
+                uint64_t arrives_us)
 {
-	const uint16_t sum = checksum(bytes, size);
 	struct cable_reply *reply = &cable->replies[cable->reply_count++];
 
-	bytes[size++] = (uint8_t)sum;
-	bytes[size++] = (uint8_t)(sum >> 8);
-	if (garbled) {
-		const size_t at = 1 + below(size - 1);
-
-		bytes[at] ^= (uint8_t)(1 + below(255));
-	}
 	for (; reply > cable->replies && reply[-1].arrives_us <= arrives_us; reply--)
 		*reply = reply[-1];
+	reply->device = device;
 	reply->arrives_us = arrives_us;
 	reply->size = size;
 	memcpy(reply->bytes, bytes, size);
 }
 
-static void trace(const struct device *device, const uint8_t *frame, size_t size,
-                  const struct exchange *exchange)
+void cable_trace(const struct device *device, const uint8_t *request, size_t size,
+                 const struct exchange *exchange)
 {
 	static const char *const fates[] = { "", ", late reply", ", no reply" };
 	const struct effect *effect = &exchange->effect;
@@ -69,7 +82,7 @@ static void trace(const struct device *device, const uint8_t *frame, size_t size
 	      : exchange->writes       ? "write"
 	      : exchange->reads_status ? "status"
 	                               : "read",
-	      run_hex(frame + 1, size - 3), exchange->exception ? ", exception" : "",
+	      run_hex(request, size), exchange->exception ? ", exception" : "",
 	      fates[exchange->reply]);
 }
 
@@ -77,14 +90,12 @@ struct device *cable_send(struct cable *cable, const uint8_t *frame, size_t size
                           struct exchange *exchange)
 {
 	const uint64_t character_us = cable_character_us(cable);
-	struct device *device = frame[0] <= CABLE_UNITS ? cable->devices[frame[0]] : NULL;
-	const uint64_t behind_us = backlog_us(cable, frame[0]);
+	struct device *device = cable_addressee(cable, frame, size);
+	const uint64_t behind_us = cable_backlog_us(cable, device);
 	uint8_t reply[CABLE_FRAME];
 	size_t reply_size;
 	uint64_t arrives_us;
 
-	if (!device || size < 8 || checksum(frame, size) != 0)
-		run_fail(cable->place, "the gateway has sent a bad frame:%s", run_hex(frame, size));
 	reply[0] = device->unit;
 	reply_size = 1 + device_serve(device, frame + 1, reply + 1, exchange);
 	arrives_us = run.now_us + (size + reply_size + 2) * character_us + device->think_us;
@@ -103,23 +114,28 @@ struct device *cable_send(struct cable *cable, const uint8_t *frame, size_t size
 	    (exchange->reply == REPLY_LATE && cable->reply_count >= CABLE_REPLIES / 2))
 		arrives_us = NEVER;
 	else
-		post(cable, reply, reply_size, exchange->ailment == AILMENT_GARBLED, arrives_us);
+		cable_post(cable, device, reply,
+		           cable_seal(reply, reply_size, exchange->ailment == AILMENT_GARBLED),
+		           arrives_us);
 	if (!behind_us && (arrives_us == NEVER || exchange->ailment == AILMENT_GARBLED))
 		exchange->reply = REPLY_NONE;
 	if (exchange->reply == REPLY_IN_TIME)
 		exchange->ends_us = arrives_us;
-	trace(device, frame, size, exchange);
+	cable_trace(device, frame + 1, size - 3, exchange);
 	return device;
 }
 
-const struct cable_reply *cable_receive(struct cable *cable)
+size_t cable_receive(struct cable *cable, uint8_t *bytes, size_t capacity)
 {
-	const struct cable_reply *reply;
+	size_t size = 0;
 
-	if (cable_next_us(cable) > run.now_us)
-		return NULL;
-	reply = &cable->replies[--cable->reply_count];
-	TRACE(cable->devices[reply->bytes[0]]->place, "  reply:%s",
-	      run_hex(reply->bytes + 1, reply->size - 3));
-	return reply;
+	while (cable_next_us(cable) <= run.now_us &&
+	       size + cable->replies[cable->reply_count - 1].size <= capacity) {
+		const struct cable_reply *reply = &cable->replies[--cable->reply_count];
+
+		TRACE(reply->device->place, "  reply:%s", run_hex(reply->bytes, reply->size));
+		memcpy(bytes + size, reply->bytes, reply->size);
+		size += reply->size;
+	}
+	return size;
 }

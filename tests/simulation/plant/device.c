@@ -61,24 +61,41 @@ static void stop(struct device *device, bool quickly)
 		enter(device, MOTOR_DECELERATING, device->deceleration_us);
 }
 
-static void leave_local(struct device *device)
+static void trip(struct device *device)
+{
+	TRACE(device->place, "starter:  trips");
+	device->tripped = true;
+	device->prepared_us = NEVER;
+	stop(device, true);
+}
+
+static void meet_run_bit(struct device *device)
 {
 	const unsigned primed = device->model->primed(device->control);
 
-	if (device->local && primed && !device_is_driven(device)) {
+	if (primed && !device_is_driven(device)) {
 		tally(TALLY_KEY_MEETS_RUN_BIT);
 		start(device, first_signal(primed), 0);
 	}
+}
+
+static void leave_local(struct device *device)
+{
+	if (device->local)
+		meet_run_bit(device);
 	device->local = false;
 }
 
-/* The relays, the analog outputs and the reference are neighbours. */
+/* The relays, the analog outputs and the reference are neighbours, and the reference is last. */
 void device_lose_outputs(struct device *device)
 {
+	const uint32_t *outputs = device->model->outputs;
+	const uint32_t last = outputs[OUTPUT_REFERENCE];
+
 	TRACE(device->place, "starter:  loses its outputs");
-	if (device->model->outputs[OUTPUT_REFERENCE])
-		memset(&device->settings[device->model->outputs[OUTPUT_RELAY_1]], 0,
-		       4 * sizeof(uint16_t));
+	for (uint32_t address = outputs[OUTPUT_RELAY_1] ? outputs[OUTPUT_RELAY_1] : last;
+	     last && address <= last; address++)
+		device->settings[address % DEVICE_SETTINGS] = 0;
 }
 
 static void recover(struct device *device)
@@ -98,6 +115,13 @@ void device_advance(struct device *device)
 {
 	if (run.now_us >= device->recovers_us)
 		recover(device);
+	if (run.now_us >= device->starves_us) {
+		device->starves_us = NEVER;
+		if (device_is_primed(device) && device_is_driven(device)) {
+			tally(TALLY_STARVED);
+			trip(device);
+		}
+	}
 	if (run.now_us < device->phase_ends_us)
 		return;
 	if (device->phase == MOTOR_ABOUT_TO_START)
@@ -112,7 +136,9 @@ unsigned device_flags(const struct device *device)
 	unsigned flags = (device->tripped ? FLAG_TRIPPED : 0U) | (device->local ? FLAG_LOCAL : 0U);
 
 	if (device->phase <= MOTOR_ABOUT_TO_START)
-		flags |= device->tripped || device->unpowered ? 0 : FLAG_READY;
+		flags |= device->tripped || (device->unpowered && !device->model->hides_mains)
+		                 ? 0
+		                 : FLAG_READY;
 	else if (!turns(motion))
 		flags |= FLAG_READY | (motion == SIGNAL_HEAT ? FLAG_HEATING : FLAG_HOLDING);
 	else if (device->phase == MOTOR_DECELERATING)
@@ -121,12 +147,18 @@ unsigned device_flags(const struct device *device)
 		flags |= FLAG_RUNNING | FLAG_JOGGING;
 	else
 		flags |= FLAG_RUNNING | (device->phase == MOTOR_AT_SPEED ? FLAG_AT_SPEED : 0U);
+	if (flags & FLAG_RUNNING && device->model->is_ready_while_running)
+		flags |= FLAG_READY;
 	return flags & device->model->flags;
 }
 
 static void obey(struct device *device, const struct effect *effect, enum ailment ailment)
 {
+	if (effect->holds_reset)
+		device->reset_us = run.now_us;
 	device->control = effect->control;
+	if (device->model->watchdog_ms)
+		device->starves_us = run.now_us + device->model->watchdog_ms * MS;
 	if (ailment == AILMENT_DISOBEDIENT)
 		return;
 	if (effect->goes_remote)
@@ -138,10 +170,13 @@ static void obey(struct device *device, const struct effect *effect, enum ailmen
 		stop(device, effect->quickly);
 	if (effect->resets)
 		device->tripped = false;
-	if (effect->trips) {
-		device->tripped = true;
-		stop(device, true);
-	}
+	if (effect->trips)
+		trip(device);
+	if (effect->disables)
+		device->prepared_us = NEVER;
+	if (effect->prepares && !device->tripped)
+		device->prepared_us =
+			time_earlier(device->prepared_us, run.now_us + device->lag_us / 8);
 	if (effect->starts && !effect->is_barred)
 		start(device, first_signal(effect->starts), device->lag_us);
 }
@@ -166,14 +201,25 @@ static void put_word(uint8_t *bytes, uint16_t word)
 	bytes[1] = (uint8_t)word;
 }
 
-static size_t serve_read(const struct device *device, unsigned count, uint8_t *reply,
-                         struct exchange *exchange)
+static bool is_of_bits(uint8_t function)
 {
-	const bool of_bits = reply[0] == 1;
+	return function <= 2 || function == 5 || function == 15;
+}
+
+/* Only the first register of a longer write is kept, since none of those matters here. */
+static uint16_t value_of(const uint8_t *write)
+{
+	if (is_of_bits(write[0]))
+		return write[write[0] == 15 ? 6 : 3] & 1;
+	return word_at(write + (write[0] == 16 ? 6 : 3));
+}
+
+static size_t serve_read(const struct device *device, uint8_t *reply, struct exchange *exchange)
+{
+	const unsigned count = exchange->count;
+	const bool of_bits = is_of_bits(reply[0]);
 	const size_t size = of_bits ? (count + 7) / 8 : 2 * count;
 
-	exchange->reads_status = device->model->status - exchange->address < count;
-	exchange->count = count;
 	reply[1] = (uint8_t)size;
 	memset(reply + 2, 0, size);
 	for (size_t i = 0; i < count && !exchange->exception; i++) {
@@ -189,7 +235,6 @@ static size_t serve_read(const struct device *device, unsigned count, uint8_t *r
 	return 2 + size;
 }
 
-/* Only the first register of a longer write is kept, since none of those matters here. */
 static size_t serve_write(struct device *device, const uint8_t *request, uint8_t *reply,
                           struct exchange *exchange)
 {
@@ -200,43 +245,60 @@ static size_t serve_write(struct device *device, const uint8_t *request, uint8_t
 	const bool is_kept = exchange->ailment != AILMENT_DEAD &&
 	                     exchange->ailment != AILMENT_FORGETFUL &&
 	                     (!exchange->exception || exchange->exception == EXCEPTION_ACKNOWLEDGE);
-	uint16_t value =
-		request[0] == 15 ? request[6] & 1 : word_at(request + (request[0] == 16 ? 6 : 3));
+	const bool is_setting = address < COIL(0) && model != &model_pstx;
+	uint16_t value = value_of(request);
 
 	memcpy(reply, request, 5);
 
-	if (model->interpret(device, address, value, &exchange->effect)) {
+	if (exchange->is_command) {
 		if (is_kept)
 			obey(device, &exchange->effect, exchange->ailment);
 		return 5;
 	}
 	if (exchange->ailment == AILMENT_CLAMPING && address != model->outputs[OUTPUT_RELAY_1] &&
-	    address < DEVICE_SETTINGS && value > limit) {
+	    is_setting && value > limit) {
 		value = limit;
-		exchange->is_clamped = device->settings[address] != limit;
+		exchange->is_clamped = device_setting(device, address) != limit;
 	}
 	/* Some starters reply with the value that they took. */
 	if (request[0] == 6 && device->unit % 2)
 		put_word(reply + 3, value);
-	if (is_kept && address < DEVICE_SETTINGS)
-		device->settings[address] = value;
+	if (is_kept && is_setting)
+		device->settings[address % DEVICE_SETTINGS] = value;
 	return 5;
+}
+
+void device_overhear(const struct device *device, const uint8_t *request, struct exchange *exchange)
+{
+	const uint8_t function = request[0];
+	const uint16_t address = word_at(request + 1);
+	const bool writes = function > 4;
+
+	*exchange = (struct exchange){ .writes = writes,
+		                       .address = is_of_bits(function) ? COIL(address)
+		                                  : function == 4      ? INPUT(address)
+		                                                       : address,
+		                       .count = writes ? 0 : word_at(request + 3),
+		                       .was_driven = device_is_driven(device),
+		                       .control_before = device->control,
+		                       .ailment = AILMENT_DEAD,
+		                       .reply = REPLY_NONE };
+	exchange->reads_status = device->model->status - exchange->address < exchange->count;
+	exchange->is_command =
+		writes && device->model->interpret(device, exchange->address, value_of(request),
+	                                           &exchange->effect);
 }
 
 size_t device_serve(struct device *device, const uint8_t *request, uint8_t *reply,
                     struct exchange *exchange)
 {
 	const uint8_t function = request[0];
-	const uint16_t address = word_at(request + 1);
 	const bool writes = function > 4;
 	size_t size = 0;
 
-	*exchange = (struct exchange){ .writes = writes,
-		                       .address = function == 1 || function == 15 ? COIL(address)
-		                                  : function == 4                 ? INPUT(address)
-		                                                                  : address,
-		                       .was_driven = device_is_driven(device),
-		                       .was_primed = writes && device_is_primed(device) };
+	device_overhear(device, request, exchange);
+	exchange->ailment = AILMENT_NONE;
+	exchange->reply = REPLY_IN_TIME;
 	if (device->ailment && (writes || device->ailment < AILMENT_BUSY_WRITING) &&
 	    chance(device->percent)) {
 		exchange->ailment = device->ailment;
@@ -244,9 +306,9 @@ size_t device_serve(struct device *device, const uint8_t *request, uint8_t *repl
 		tally(ailments[device->ailment].tally);
 	}
 	reply[0] = function;
-	if (function == 1 || function == 3 || function == 4)
-		size = serve_read(device, word_at(request + 3), reply, exchange);
-	else if (function == 6 || function == 15 || function == 16)
+	if (!writes)
+		size = serve_read(device, reply, exchange);
+	else if (function == 5 || function == 6 || function == 15 || function == 16)
 		size = serve_write(device, request, reply, exchange);
 	else
 		exchange->exception = EXCEPTION_ILLEGAL_FUNCTION;
@@ -289,15 +351,20 @@ static void reboot(struct device *device)
 	tally(TALLY_REBOOT);
 	stop(device, true);
 	device->tripped = false;
+	device->prepared_us = NEVER;
 	device_fall_ill(device, AILMENT_DEAD, 100, REBOOT_US);
 	device->rebooting = true;
 }
 
 void device_heal(struct device *device)
 {
-	if (device->tripped || device->unpowered || device->local)
+	const bool was_hindered = device->tripped || device->unpowered;
+
+	if (was_hindered || device->local)
 		TRACE(device->place, "starter:  is reset, powered and in remote");
 	device->tripped = device->unpowered = false;
+	if (was_hindered && device->model->runs_by_level && !device->rebooting)
+		meet_run_bit(device);
 	leave_local(device);
 	if (!device->rebooting)
 		recover(device);
@@ -321,9 +388,7 @@ void device_disturb(struct device *device)
 {
 	switch (below(16)) {
 	case 0:
-		TRACE(device->place, "starter:  trips");
-		device->tripped = true;
-		stop(device, true);
+		trip(device);
 		break;
 	case 1:
 		device_press_stop(device);

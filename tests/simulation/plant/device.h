@@ -21,6 +21,9 @@ enum {
 	EXCEPTION_ILLEGAL_ADDRESS = 2,
 	EXCEPTION_ACKNOWLEDGE = 5,
 	EXCEPTION_BUSY = 6,
+	/* Of a converter. */
+	EXCEPTION_NO_PATH = 0x0A,
+	EXCEPTION_NO_TARGET = 0x0B,
 };
 
 enum ailment {
@@ -70,19 +73,32 @@ struct effect {
 	uint32_t control; /* the control word afterwards */
 	unsigned starts;  /* a BIT() for each motion */
 	bool stops, quickly, resets, trips, goes_remote;
-	bool is_barred; /* by another bit, so the start does nothing */
-	bool lowers;    /* a motion's bit falls */
+	bool is_barred;          /* by another bit, so the start does nothing */
+	bool lowers;             /* a motion's bit falls */
+	bool prepares, disables; /* a starter that must be made ready for a start */
+	bool holds_reset;        /* it rises, and acts only if it stays high for a while */
+	bool is_hasty;           /* the word before it has not had its time */
 };
 
 struct device;
 
 struct model {
 	const char *map;
-	unsigned flags; /* those that it can show */
+	unsigned flags;       /* those that it can show */
+	unsigned later_flags; /* those of them that take a second read */
 	enum tally start_tally;
 	/* Addresses. Those that it lacks are 0. */
 	uint32_t control, status, outputs[OUTPUT_COUNT], rated_current;
 	unsigned rated_current_step; /* in 0.1 A */
+
+	bool has_one_status_word;
+	bool stops_in_passing; /* a stop is part of a reset, or of a start */
+	bool is_ready_while_running, hides_mains;
+	bool runs_by_level; /* a high run bit starts it as soon as nothing hinders that */
+	bool can_be_tripped;
+	bool lacks_mean_current;
+	uint32_t watchdog_ms; /* it trips if the network runs it, and writes no command for so long
+	                       */
 
 	/* False if there is no such address. */
 	bool (*read)(const struct device *device, uint32_t address, uint16_t *value);
@@ -95,7 +111,8 @@ struct model {
 	unsigned (*output)(const struct device *device, enum output output);
 };
 
-extern const struct model model_mx, model_aucom, model_sim, model_pstx;
+extern const struct model model_mx, model_aucom, model_sim, model_pstx, model_ats48,
+	model_powerflex, model_s811, model_3rw5;
 
 struct device {
 	const struct model *model;
@@ -115,6 +132,10 @@ struct device {
 	} phase;
 	uint64_t phase_ends_us;
 	bool tripped, local, unpowered, rebooting;
+	unsigned starts_waiting; /* in a network */
+	uint64_t prepared_us;    /* when it is ready for a start's last words, or NEVER */
+	uint64_t reset_us;       /* when the reset last rose */
+	uint64_t starves_us;     /* when its watchdog ends, or NEVER */
 	uint32_t control;
 	uint16_t settings[DEVICE_SETTINGS];
 
@@ -126,12 +147,12 @@ struct device {
 
 /* One request and its fate, as someone with a line analyser at the terminals would note it. */
 struct exchange {
-	bool writes, reads_status;
+	bool writes, reads_status, is_command;
 	uint32_t address;
 	unsigned count; /* of a read */
 	struct effect effect;
 	bool was_driven; /* the motor, until this request */
-	bool was_primed;
+	uint32_t control_before;
 	bool is_clamped; /* the register now has a new value, but not the one that was written */
 	enum ailment ailment;
 	uint8_t exception;
@@ -141,7 +162,17 @@ struct exchange {
 		REPLY_NONE,
 	} reply;
 	uint64_t ends_us; /* with the reply, or else with the timeout */
+
+	/* On a network. */
+	bool is_answered_by_converter; /* in time, with an exception in the starter's place */
+	bool is_cut;                   /* by the end of the connection */
+	bool is_delayed;               /* beyond the time that the starter thinks */
+	uint64_t left_us;              /* our socket, if it has waited */
 };
+
+/* Notes what a request would do, as if the starter were dead. */
+void device_overhear(const struct device *device, const uint8_t *request,
+                     struct exchange *exchange);
 
 /* Fills `reply` with the function code and what follows it, and returns their size. */
 size_t device_serve(struct device *device, const uint8_t *request, uint8_t *reply,
@@ -152,7 +183,14 @@ void device_advance(struct device *device);
 
 static inline uint64_t device_next_us(const struct device *device)
 {
-	return time_earlier(device->phase_ends_us, device->recovers_us);
+	return time_earlier(time_earlier(device->phase_ends_us, device->starves_us),
+	                    device->recovers_us);
+}
+
+/* No two that are written share a place. */
+static inline uint16_t device_setting(const struct device *device, uint32_t address)
+{
+	return device->settings[address % DEVICE_SETTINGS];
 }
 
 unsigned device_flags(const struct device *device);

@@ -324,7 +324,9 @@ static void fall_quiet(struct plc *plc)
 
 static void disturb(struct plc *plc)
 {
-	if (run.now_us >= plc->isolated_until_us)
+	if (plc->network && below(2 + host_node_count()) == 0)
+		network_lay_ambush(plc->network, chance(70) ? AIM_AT_ANY : AIM_AT_WRITE);
+	else if (run.now_us >= plc->isolated_until_us)
 		device_disturb(plc->device);
 	host_starter_changed(plc->device->place.bay);
 }
@@ -483,6 +485,8 @@ static void follow_program(struct plc *plc)
 			disturb(plc);
 		else if (chance(10))
 			spoil_start(plc);
+		else if (plc->network && below(3 + host_node_count()) == 0)
+			network_lay_ambush(plc->network, AIM_AT_START);
 		break;
 	case 3:
 		plc->signals = chance(90) ? choose_command(plc) : 0;

@@ -6,11 +6,13 @@
 #define TESTS_SIMULATION_PLC_H
 
 #include "simulation/observer/observer.h"
+#include "simulation/plant/network.h"
 
 struct plc {
 	const struct view *view;
 	const struct dialect *dialect;
 	struct device *device;
+	struct network *network;    /* to its starter, or NULL */
 	uint64_t *strobe_bits;      /* of the whole bus */
 	uint64_t isolated_until_us; /* nobody can help its starter before then */
 	uint64_t next_us;
