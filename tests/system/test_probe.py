@@ -169,7 +169,7 @@ def test_a_good_starter_passes_and_is_asked_nothing_that_its_manual_forbids(link
 def test_what_takes_a_write_or_is_unconfirmed_is_marked(link, probe):
     rows = rows_of(probe(link(Cable, {1: Pstx()}).keys + PATIENT, "abb-pstx", status=0))
     assert rows["kick_time"] == ["mailbox 24", "-", "not tried: a fieldbus task needs a write"]
-    assert rows["start"] == ["00257 (coil 256)", "0", "off [unconfirmed]"]
+    assert rows["start"] == ["00257 (coil 256)", "0", "not given [unconfirmed]"]
     assert rows["voltage"][1:] == ["0x12C0", "480 V"]
 
 
@@ -246,7 +246,7 @@ def test_an_exception_is_a_find_and_another_nodes_starter_is_not(link, probe):
     cable = link(Cable, {1: Mx(), 247: Table({})})
     neighbour = node(6, backend=f'{cable.keys} unit = 1; map = "benshaw-mx";')
     result = probe(cable.keys + HASTY + "unit = 2;", more="," + neighbour, status=3)
-    assert words_of(result).count("but that is the unit of node-6") == 1
+    assert words_of(result).count("but that may be the starter of node-6") == 1
     assert pasted(result).endswith("unit = 247;")
     assert rows_of(result)["running"][1:] == ["-", "exception 2 (illegal address)"]
 
@@ -301,6 +301,14 @@ def test_a_terminal_has_one_progress_line_and_ctrl_c_frees_the_port(link, progra
 
 
 @any_bus
+def test_a_lost_reply_is_asked_for_again_and_reported(link, probe):
+    cable = link(Cable, {1: Aucom()})
+    cable.spoil = lambda frame, reply: reply[:-1] + b"?" if len(cable.asked) == 3 else reply
+    result = probe(cable.keys, status=3)
+    assert "of the replies got lost" in result.stdout and "gives all" in result.stdout
+
+
+@any_bus
 def test_a_starter_that_falls_silent_ends_the_probe(link, probe):
     cable = link(Cable, {1: Aucom()})
     cable.spoil = lambda frame, reply: reply if len(cable.asked) < 3 else None
@@ -318,6 +326,15 @@ def test_on_tcp_the_units_and_the_framings_are_searched(link, probe, kind, unit,
     assert pasted(result) == f'framing = "{wanted}"; unit = {unit};'
     assert rows_of(result)["thermal"][2] == "37 %"
     assert kind is Server or 0 not in server.asked
+
+
+@any_bus
+def test_unit_0_of_a_shared_converter_is_no_find(link, probe):
+    neighbour = Aucom()
+    server = link(Server, {0: neighbour, 1: neighbour, 255: neighbour, 3: Aucom()})
+    result = probe(server.keys + "timeout_ms = 50; unit = 2;", status=3,
+                   more="," + node(6, backend=f'{server.keys} map = "aucom-legacy";'))
+    assert pasted(result).endswith("unit = 3;")
 
 
 @any_bus

@@ -129,6 +129,9 @@ def test_get_reads_any_register_and_set_writes_none(gateway, ctl):
         "40300 (holding 299): 65336, signed -200, hex 0xFF38, bits 1111 1111 0011 1000\n")
     assert ctl("get", 5, "holding", "0x26").stdout == (
         "40039 (holding 38): 37, hex 0x0025, bits 0000 0000 0010 0101\nthermal = 37 %\n")
+    starter.control = 0x21  # Run, with the second ramp
+    assert "start = not given, start_set_2 = given, stop = not" in ctl("get", 5, 40020).stdout
+    starter.control = 0
     assert json.loads(ctl("--json", "get", 5, "holding 299").stdout) == {
         "register": "40300 (holding 299)", "value": 65336, "signed": -200, "meaning": None}
     assert "40999 (holding 998): exception 2 (illegal address)" in ctl(

@@ -196,10 +196,12 @@ static bool parse_arguments(const struct command *command, char *const *argument
 		return parse_register(arguments + 1, request, problem);
 	if (!parse_point(arguments[1], &request->point, problem))
 		return false;
-	if (command->verb == CONTROL_SET)
-		return parse_value(arguments[2], request, problem);
-	request->verb = CONTROL_GET;
-	return !arguments[2] || show_usage(command, problem);
+	if (!arguments[2]) {
+		request->verb = CONTROL_GET;
+		return true;
+	}
+	return command->verb == CONTROL_SET ? parse_value(arguments[2], request, problem)
+	                                    : show_usage(command, problem);
 }
 
 bool control_request_parse(const void *bytes, size_t size, struct control_request *request,

@@ -48,10 +48,20 @@ static void explain_number(const struct modbus_entry *entry, enum starter_point 
 		            info->unit[0] ? " " : "", info->unit);
 }
 
-const char *explain_point(const struct modbus_map *map, enum starter_point point, uint32_t raw,
-                          struct problem *text)
+/* Commands that share a bit are told apart by their masks. */
+static bool is_given(const struct modbus_map *map, enum starter_point command, uint16_t word)
+{
+	uint16_t before = word;
+
+	modbus_field_put(&map->entries[command].field, &before, !map->entries[command].command);
+	return modbus_map_commands(map, command, before, word);
+}
+
+const char *explain_point(const struct modbus_map *map, enum starter_point point,
+                          const uint16_t *words, struct problem *text)
 {
 	const struct modbus_entry *entry = &map->entries[point];
+	const uint32_t raw = modbus_field_get(&entry->field, words);
 
 	if (point == POINT_FAULT_CODE)
 		explain_code(map, raw, text);
@@ -60,7 +70,7 @@ const char *explain_point(const struct modbus_map *map, enum starter_point point
 	else if (starter_points[point].kind == STARTER_KIND_STATUS)
 		problem_set(text, "%s", modbus_entry_decode(entry, raw) ? "yes" : "no");
 	else if (starter_points[point].kind == STARTER_KIND_COMMAND)
-		problem_set(text, "%s", raw == entry->command ? "on" : "off");
+		problem_set(text, "%s", is_given(map, point, words[0]) ? "given" : "not given");
 	else
 		explain_number(entry, point, raw, text);
 	return text->text;
@@ -92,29 +102,19 @@ static bool is_shown_by(const struct modbus_map *map, enum starter_point point,
 	        modbus_map_is_bit(map, point));
 }
 
-static const char *explain_in(const struct modbus_map *map, enum starter_point point,
-                              const struct modbus_span *span, const uint16_t *words,
-                              struct problem *text)
-{
-	const struct modbus_field *field = &map->entries[point].field;
-
-	return explain_point(map, point,
-	                     modbus_field_get(field, words + (field->span.address - span->address)),
-	                     text);
-}
-
 const char *explain_registers(const struct modbus_map *map, const struct modbus_span *span,
                               const uint16_t *words, const uint16_t *before, struct problem *text)
 {
 	*text = (struct problem){ 0 };
 	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
+		const int offset = map->entries[point].field.span.address - span->address;
 		struct problem now, earlier;
 
 		if (!is_shown_by(map, point, span))
 			continue;
-		explain_in(map, point, span, words, &now);
+		explain_point(map, point, words + offset, &now);
 		if (!before ||
-		    strcmp(now.text, explain_in(map, point, span, before, &earlier)) != 0)
+		    strcmp(now.text, explain_point(map, point, before + offset, &earlier)) != 0)
 			problem_append(text, "%s%s = %s", text->text[0] ? ", " : "",
 			               starter_points[point].name, now.text);
 	}

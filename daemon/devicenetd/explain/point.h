@@ -1,13 +1,13 @@
-/* What a map says that registers mean. `raw` is as modbus_field_get() gives it. */
+/* What a map says that registers mean. */
 #ifndef DEVICENETD_EXPLAIN_POINT_H
 #define DEVICENETD_EXPLAIN_POINT_H
 
 #include "common/message/problem.h"
 #include "modbus/map.h"
 
-/* "42.0 A", "yes", "4 (current_imbalance)". Fills `text`, and returns it. */
-const char *explain_point(const struct modbus_map *map, enum starter_point point, uint32_t raw,
-                          struct problem *text);
+/* "42.0 A", "yes", "4 (current_imbalance)". `words` begin at the point's field. Returns `text`. */
+const char *explain_point(const struct modbus_map *map, enum starter_point point,
+                          const uint16_t *words, struct problem *text);
 
 /* False for a value that the point cannot have, which shows a mistake in the map. */
 bool explain_is_possible(const struct modbus_map *map, enum starter_point point, uint32_t raw);

@@ -143,20 +143,29 @@ static void check_for_rival(struct probe_link *link)
 	link->rival_check_us = is_serial(link) ? UINT64_MAX : clock_now_us() + RIVAL_CHECK_US;
 }
 
+static void catch_signals(void)
+{
+	const struct sigaction action = { .sa_handler = on_signal, .sa_flags = SA_RESTART };
+
+	sigaction(SIGINT, &action, NULL);
+	sigaction(SIGTERM, &action, NULL);
+	sigaction(SIGPIPE, &action, NULL);
+	if (signal(SIGHUP, SIG_IGN) != SIG_IGN) /* as it is under nohup(1) */
+		sigaction(SIGHUP, &action, NULL);
+}
+
+/* Signals are caught only after the lookup of a name, which they could not interrupt. */
 bool probe_link_open(struct probe_link *link, const struct config *config,
                      const struct modbus_backend_config *backend)
 {
-	static const int signals[] = { SIGINT, SIGTERM, SIGHUP, SIGPIPE };
-
 	*link = (struct probe_link){ .backend = *backend, .config = config, .fd = -1 };
 	check_for_rival(link);
-	if (link->has_ended || (is_tcp(link) && !tcp_link_resolve(config_port_spec(backend).name,
-	                                                          &link->addresses, &link->why)))
+	if (!link->has_ended && is_tcp(link))
+		link->has_ended = !tcp_link_resolve(config_port_spec(backend).name,
+		                                    &link->addresses, &link->why);
+	if (link->has_ended)
 		return false;
-	for (size_t i = 0; i < sizeof(signals) / sizeof(signals[0]); i++)
-		sigaction(signals[i],
-		          &(struct sigaction){ .sa_handler = on_signal, .sa_flags = SA_RESTART },
-		          NULL);
+	catch_signals();
 	connect_port(link);
 	return !link->has_ended;
 }

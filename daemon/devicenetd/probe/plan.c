@@ -27,10 +27,13 @@ static const struct {
 	{ SERIAL_PARITY_ODD, 1, 6 },  { SERIAL_PARITY_EVEN, 2, 30 }, { SERIAL_PARITY_ODD, 2, 30 },
 };
 
+/* A starter may answer to 0 or 255 as well as to its own unit, which is the better find. */
 static unsigned odds_of_unit(unsigned unit)
 {
-	if (unit <= 1 || unit == UINT8_MAX)
+	if (unit == 1)
 		return 2;
+	if (unit == 0 || unit == UINT8_MAX)
+		return 5;
 	if (unit == 100 || unit == LAST_RTU_UNIT)
 		return 4;
 	return unit <= 10 || unit == 20 || unit == 31 ? 20 : RARE_UNIT_ODDS;

@@ -116,15 +116,18 @@ static bool replies_as_configured(struct search *search)
 	return false;
 }
 
+/* Behind a shared converter, units 0 and 255 may lead to anyone's starter. */
 static const struct node_config *neighbour_at(const struct search *search, uint8_t unit)
 {
 	const struct config *config = search->link->config;
 	const struct modbus_backend_config *own = &search->node->modbus;
+	const bool is_anyones = unit != own->unit && (unit == 0 || unit == UINT8_MAX);
 
 	for (const struct node_config *node = config->nodes;
 	     node < config->nodes + config->node_count; node++)
 		if (node != search->node && node->backend != BACKEND_SIM &&
-		    node->modbus.unit == unit && modbus_config_shares_line(own, &node->modbus))
+		    (node->modbus.unit == unit || is_anyones) &&
+		    modbus_config_shares_line(own, &node->modbus))
 			return node;
 	return NULL;
 }
@@ -139,8 +142,8 @@ static bool is_neighbour(struct search *search)
 	if (neighbour && search->neighbours_baud[now->unit] != now->serial.baud) {
 		search->neighbours_baud[now->unit] = now->serial.baud;
 		probe_progress_clear(&search->progress);
-		probe_say("A starter answers as %s, but that is the unit of %s, so the search goes "
-		          "on. If it is the new starter, give it a unit of its own.",
+		probe_say("A starter answers as %s, but that may be the starter of %s, so the "
+		          "search goes on. If it is the new starter, give it a unit of its own.",
 		          describe(search, &settings), neighbour->name);
 	}
 	return neighbour != NULL;

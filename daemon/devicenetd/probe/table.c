@@ -121,7 +121,7 @@ static void explain_untried(const struct modbus_map *map, enum starter_point poi
 	}
 }
 
-static void explain_value(struct table *table, enum starter_point point, uint32_t raw,
+static void explain_value(struct table *table, enum starter_point point, const uint16_t *words,
                           struct problem *meaning)
 {
 	const struct modbus_entry *entry = &table->map->entries[point];
@@ -134,7 +134,7 @@ static void explain_value(struct table *table, enum starter_point point, uint32_
 		return;
 	}
 	table->tally.read++;
-	explain_point(table->map, point, raw, meaning);
+	explain_point(table->map, point, words, meaning);
 	if (entry->repeats)
 		problem_set(meaning, "written back every %u ms", entry->every_ms);
 	if (point == POINT_NUMBERED)
@@ -142,7 +142,7 @@ static void explain_value(struct table *table, enum starter_point point, uint32_
 	if (enable && !modbus_field_get(&entry->enable, enable->reply.words))
 		problem_append(meaning, ", but switched off by %s",
 		               place_of(&entry->enable, &place));
-	if (!explain_is_possible(table->map, point, raw)) {
+	if (!explain_is_possible(table->map, point, modbus_field_get(&entry->field, words))) {
 		table->tally.impossible++;
 		problem_append(meaning, " [impossible]");
 	}
@@ -165,9 +165,7 @@ static void print_point(struct table *table, enum starter_point point)
 	if (probe_can_read(table->map, point)) {
 		answer = probe_survey_read(table->survey, &entry->field.span);
 		if (is_given(table, answer, &meaning))
-			explain_value(table, point,
-			              modbus_field_get(&entry->field, answer->reply.words),
-			              &meaning);
+			explain_value(table, point, answer->reply.words, &meaning);
 	} else {
 		table->tally.untried++;
 		explain_untried(table->map, point, &meaning);

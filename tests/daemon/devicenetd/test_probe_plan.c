@@ -89,7 +89,7 @@ static void only_modbus_tcp_has_units_0_and_248_on(void **state)
 	(void)state;
 	assert_true(probe_plan_make(&tcp, &plan));
 	assert_int_equal(plan.count, 256 + 247);
-	assert_true(seconds_until(&plan, (struct probe_settings){ .unit = 255 }) < 1);
+	assert_true(seconds_until(&plan, (struct probe_settings){ .unit = 255 }) < 2);
 	for (uint8_t unit = 1; unit <= 247; unit++)
 		assert_true(
 			seconds_until(&plan, (struct probe_settings){ .framing = MODBUS_FRAMING_RTU,

@@ -115,7 +115,9 @@ static void a_failure_is_shown_every_5_s_and_so_is_its_end(void **state)
 static void more_requests_than_the_sieve_holds_are_all_shown(void **state)
 {
 	(void)state;
-	for (uint16_t address = 100; address < 100 + 3 * SIEVE_REQUESTS; address++) {
+	for (unsigned i = 0; i < 3 * SIEVE_REQUESTS; i++) {
+		const uint16_t address = (uint16_t)(100 + i);
+
 		assert_true(shows(read_of(address, 1, 0, 0, 0)));
 		assert_false(shows(read_of(address, 1, 0, 0, 0)));
 	}
