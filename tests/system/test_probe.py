@@ -232,12 +232,12 @@ def test_a_starter_in_local_or_not_ready_is_no_mistake_of_the_map(link, probe):
 
 @any_bus
 def test_the_settings_that_a_search_prints_work(link, probe):
-    cable = link(Cable, {100: Aucom()}, speed=termios.B9600, flags=termios.CSTOPB)
-    result = probe(cable.keys + HASTY, status=3)
-    assert pasted(result) == 'baud = 9600; parity = "none"; stop_bits = 2; unit = 100;'
+    cable = link(Cable, {1: Aucom()}, speed=termios.B9600, flags=termios.CSTOPB)
+    result = probe(cable.keys + "timeout_ms = 50; unit = 7;", status=3)
+    assert pasted(result) == 'baud = 9600; parity = "none"; stop_bits = 2; unit = 1;'
     assert rows_of(result)["ready"][2] == "yes"
     assert re.search(r"takes up to \d+ min; Ctrl-C", words_of(result))
-    assert re.fullmatch(r"1 of 13338: unit 1 at 19200 8E1; up to \d+ min left\n", result.stderr)
+    assert re.fullmatch(r"1 of \d+: unit 7 at 19200 8E1; up to \d+ min left\n", result.stderr)
     probe(cable.keys + PATIENT + pasted(result), status=0)
 
 
@@ -295,7 +295,7 @@ def test_a_terminal_has_one_progress_line_and_ctrl_c_frees_the_port(link, progra
     assert process.wait(TIMEOUT) == -signal.SIGINT
     show_until(b"rs485 = true")
     assert b"Garbled bytes come back from unit 1 at 19200 8E1: FF 00 FE." in shown
-    assert re.search(rb"left *\r\d+ of 13338: [^\n]*\r +\rThe starter has not been found so", shown)
+    assert re.search(rb"left *\r\d+ of \d+: [^\n]*\r +\rThe starter has not been found so", shown)
     cable.spoil = lambda frame, reply: reply
     probe(cable.keys + PATIENT, status=0)
 
@@ -322,7 +322,7 @@ def test_a_starter_that_falls_silent_ends_the_probe(link, probe):
 def test_on_tcp_the_units_and_the_framings_are_searched(link, probe, kind, unit, framing, wanted):
     server = link(kind, {unit: Aucom()})
     keys = server.keys.replace(server.FRAMING, "") if server.FRAMING else server.keys
-    result = probe(keys + f'framing = "{framing}"; timeout_ms = 50;', status=3)
+    result = probe(keys + f'framing = "{framing}"; timeout_ms = 100;', status=3)
     assert pasted(result) == f'framing = "{wanted}"; unit = {unit};'
     assert rows_of(result)["thermal"][2] == "37 %"
     assert kind is Server or 0 not in server.asked
@@ -332,9 +332,18 @@ def test_on_tcp_the_units_and_the_framings_are_searched(link, probe, kind, unit,
 def test_unit_0_of_a_shared_converter_is_no_find(link, probe):
     neighbour = Aucom()
     server = link(Server, {0: neighbour, 1: neighbour, 255: neighbour, 3: Aucom()})
-    result = probe(server.keys + "timeout_ms = 50; unit = 2;", status=3,
+    result = probe(server.keys + "timeout_ms = 100; unit = 2;", status=3,
                    more="," + node(6, backend=f'{server.keys} map = "aucom-legacy";'))
     assert pasted(result).endswith("unit = 3;")
+
+
+@any_bus
+def test_a_likely_starter_is_found_though_it_misses_the_first_request(link, probe):
+    starter = Aucom()
+    server = link(Server, {1: starter})
+    answer = starter.answer
+    starter.answer = lambda request: answer(request) if server.asked.count(1) > 1 else None
+    assert "unit = 1;" in pasted(probe(server.keys + "timeout_ms = 30; unit = 9;", status=3))
 
 
 @any_bus

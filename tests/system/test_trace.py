@@ -2,6 +2,7 @@
 
 import json
 import re
+import select
 import signal
 
 import pytest
@@ -103,9 +104,14 @@ def test_stuck_traces_cost_only_their_own_records(gateway, trace, peer, ctl, con
             return b"tracing" in client.recv(65536)
 
     until(takes_another)
-    while "dropped" not in (record := json.loads(stuck[0].recv(65536))):
+    hang_ups = select.poll()
+    for client in stuck:
+        hang_ups.register(client, 0)
+    (evicted, _), = hang_ups.poll(0)
+    kept = next(client for client in stuck if client.fileno() != evicted)
+    while "dropped" not in (record := json.loads(kept.recv(65536))):
         assert record["outcome"] == "answered"
-    assert record["dropped"] > 0 and b"outcome" in stuck[0].recv(65536)
+    assert record["dropped"] > 0 and b"outcome" in kept.recv(65536)
 
 
 def test_a_trace_that_leaves_frees_its_place_and_a_reload_ends_it(gateway, trace, ctl):

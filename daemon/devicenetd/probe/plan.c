@@ -5,6 +5,8 @@
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define LAST_RTU_UNIT 247
 #define OTHER_FRAMING_ODDS 3
+#define LIKELY_ODDS 20
+#define SECOND_TRY_ODDS 100
 #define RARE_UNIT_ODDS 200
 /* There are so many rare units that each gets no more time than this. */
 #define RARE_UNIT_TIMEOUT_US 100000
@@ -36,7 +38,7 @@ static unsigned odds_of_unit(unsigned unit)
 		return 5;
 	if (unit == 100 || unit == LAST_RTU_UNIT)
 		return 4;
-	return unit <= 10 || unit == 20 || unit == 31 ? 20 : RARE_UNIT_ODDS;
+	return unit <= 10 || unit == 20 || unit == 31 ? LIKELY_ODDS : RARE_UNIT_ODDS;
 }
 
 static uint32_t wire_us(const struct modbus_backend_config *backend)
@@ -97,6 +99,22 @@ static void add_serial_settings(struct probe_plan *plan,
 	}
 }
 
+/* So that one lost or slow reply does not make the whole search fail. */
+static void add_second_tries(struct probe_plan *plan)
+{
+	for (size_t i = 0, count = plan->count; i < count; i++) {
+		struct probe_candidate again = plan->candidates[i];
+
+		if (again.odds > LIKELY_ODDS)
+			continue;
+		again.odds += SECOND_TRY_ODDS;
+		again.longest_us += again.timeout_us;
+		again.timeout_us *= 2;
+		again.order = (unsigned)plan->count;
+		plan->candidates[plan->count++] = again;
+	}
+}
+
 static int by_odds(const void *left, const void *right)
 {
 	const struct probe_candidate *a = left, *b = right;
@@ -108,9 +126,9 @@ bool probe_plan_make(const struct modbus_backend_config *configured, struct prob
 {
 	struct modbus_backend_config other = *configured;
 
-	*plan = (struct probe_plan){
-		calloc(COUNT(rates) * COUNT(formats) * LAST_RTU_UNIT, sizeof(*plan->candidates)), 0
-	};
+	*plan = (struct probe_plan){ calloc(2 * COUNT(rates) * COUNT(formats) * LAST_RTU_UNIT,
+		                            sizeof(*plan->candidates)),
+		                     0 };
 	if (!plan->candidates)
 		return false;
 	if (configured->link == MODBUS_LINK_UART)
@@ -122,6 +140,7 @@ bool probe_plan_make(const struct modbus_backend_config *configured, struct prob
 		                                                          : MODBUS_FRAMING_TCP;
 		add_units(plan, &other, OTHER_FRAMING_ODDS);
 	}
+	add_second_tries(plan);
 	qsort(plan->candidates, plan->count, sizeof(*plan->candidates), by_odds);
 	return true;
 }

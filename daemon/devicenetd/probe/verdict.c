@@ -138,10 +138,9 @@ static bool tell_line(const struct probe_link *link)
 		          slowest_ms,
 		          enough_ms < LONGEST_TIMEOUT_MS ? enough_ms : LONGEST_TIMEOUT_MS);
 	if (link->repeats > 0)
-		probe_say(
-			"- Replies were lost %u time%s. Check the wiring and the terminators, and "
-			"try a longer gap_ms.",
-			link->repeats, link->repeats == 1 ? "" : "s");
+		probe_say("- %u of the replies got lost. Check the wiring and the terminators, and "
+		          "try a longer gap_ms.",
+		          link->repeats);
 	return !is_slow && link->repeats == 0;
 }
 
