@@ -38,11 +38,15 @@ static bool share_a_motor(const struct sim_motion *a, const struct sim_motion *b
 	return sim_max(a->motor, 1) == sim_max(b->motor, 1);
 }
 
-static bool may_follow(const struct sim_motion *next, const struct sim_motion *present)
+/* A drive that has been told to stop can be turned round, and then ramps through zero. */
+static bool may_follow(const struct sim *sim, const struct sim_motion *next)
 {
+	const struct sim_motion *present = sim->motion;
+
 	return next == present ||
 	       (next->kind == SIM_MOTION_RUN && present->kind == SIM_MOTION_RUN &&
-	        next->reverse == present->reverse && share_a_motor(next, present));
+	        (next->reverse == present->reverse || sim->phase == SIM_DRIVE_DECEL) &&
+	        share_a_motor(next, present));
 }
 
 static void count_start(struct sim *sim)
@@ -58,7 +62,7 @@ enum starter_result sim_motion_begin(struct sim *sim, enum starter_point command
 	const struct sim_motion *motion = &motions[command];
 	const struct starter_status status = sim_status(sim);
 
-	if (!status.ready || (status.running && !may_follow(motion, sim->motion)))
+	if (!status.ready || (status.running && !may_follow(sim, motion)))
 		return STARTER_REFUSED;
 	if (status.running && !status.stopping)
 		return STARTER_DONE;

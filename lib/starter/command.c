@@ -24,10 +24,12 @@ static const struct binding {
 	{ STARTER_QUICK, POINT_STOP },  /* without a quick stop, a plain one serves */
 	{ STARTER_SET_1, POINT_START }, /* and a starter without sets has only the first */
 	{ STARTER_SET_2, POINT_START_SET_2 },
+	{ STARTER_BACKWARD, POINT_START_REVERSE },
 	{ STARTER_RESET, POINT_FAULT_RESET },
 	{ STARTER_REMOTE, POINT_REMOTE },
 };
 
+#define JOGS ((unsigned)(STARTER_JOG_FORWARD | STARTER_JOG_REVERSE))
 #define BINDINGS_END (bindings + sizeof(bindings) / sizeof(bindings[0]))
 
 _Static_assert(STARTER_EMERGENCY == STARTER_RELAY_1 << (POINT_EMERGENCY_MODE - POINT_RELAY_1),
@@ -60,6 +62,28 @@ unsigned starter_levels_of_point(enum starter_point point)
 	return levels;
 }
 
+/* The motion as the motor will have it. */
+static unsigned directed(unsigned motion, unsigned levels)
+{
+	if (levels & STARTER_BACKWARD && motion & STARTER_RUNS)
+		return motion ^ STARTER_RUNS;
+	if (levels & STARTER_BACKWARD && motion & JOGS)
+		return motion ^ JOGS;
+	return motion;
+}
+
+static bool opposes_the_motor(const struct starter *starter, unsigned motion, unsigned levels)
+{
+	return motion & STARTER_RUNS && starter->shown.running &&
+	       starter->shown.reversing != (directed(motion, levels) == STARTER_REVERSE);
+}
+
+bool starter_is_drive(const struct starter *starter)
+{
+	return starter_offers(starter, POINT_SPEED_REFERENCE) &&
+	       starter->debt.levels[POINT_SPEED_REFERENCE - POINT_RELAY_1].is_given;
+}
+
 bool starter_may_start(const struct starter *starter, unsigned motion, unsigned levels)
 {
 	const struct starter_status *status = &starter->shown;
@@ -74,9 +98,9 @@ bool starter_may_start(const struct starter *starter, unsigned motion, unsigned 
 		return false;
 	if (!status->running)
 		return status->ready || status->heating || status->holding;
-	/* A motor that is turning can be taken over or caught again, but never reversed. */
-	if (motion == STARTER_RUN || motion == STARTER_REVERSE)
-		return status->reversing == (motion == STARTER_REVERSE);
+	/* A motor that is turning can be taken over or caught again, but seldom reversed. */
+	if (motion & STARTER_RUNS)
+		return starter->policy.turns_round || !opposes_the_motor(starter, motion, levels);
 	return motion == own;
 }
 
@@ -90,6 +114,7 @@ static enum starter_point point_of_motion(const struct starter *starter, unsigne
 {
 	const struct binding *binding = bindings;
 
+	motion = directed(motion, starter->control.levels);
 	if (motion == STARTER_RUN && starter->control.levels & STARTER_SET_2)
 		return POINT_START_SET_2;
 	if (motion == STARTER_RUN && starter->control.levels & STARTER_SET_1 &&
@@ -100,17 +125,29 @@ static enum starter_point point_of_motion(const struct starter *starter, unsigne
 	return binding->point;
 }
 
-/* The only place where a start is queued. */
+/*
+ * The only place where a start is queued. One against the motor's direction goes behind a stop. A
+ * drive then ramps through zero by itself. Any other starter gets it only if it comes to rest
+ * within the start's lifetime: in a longer wait, nobody could cancel it with the starter's Stop
+ * key.
+ */
 unsigned starter_queue_start(struct starter *starter, unsigned motion, uint64_t now_us)
 {
+	const unsigned levels = starter->control.levels;
+	const bool opposes = opposes_the_motor(starter, motion, levels);
 	unsigned slot = 0;
 
 	/* A reference that the drive has not taken goes first, and decides the start's fate. */
 	starter_jobs_hurry(&starter->jobs, starter_output_slot(POINT_SPEED_REFERENCE), now_us);
-	if (starter_may_start(starter, motion, starter->control.levels))
+	if (starter_may_start(starter, motion, levels)) {
+		if (opposes)
+			starter_motor_stop(starter, false, now_us);
 		slot = starter_motor_start(starter, motion, point_of_motion(starter, motion),
 		                           now_us);
-	if (!slot)
+	}
+	if (slot)
+		starter->jobs.start_is_held = opposes && !starter_is_drive(starter);
+	else
 		starter_refuse_start(starter);
 	return slot;
 }

@@ -21,7 +21,8 @@
 void starter_control_init(struct starter *starter)
 {
 	starter->control = (struct starter_control){
-		.offered = starter->control.offered | STARTER_USER_TRIP | STARTER_MONITOR,
+		.offered = starter->control.offered | STARTER_USER_TRIP | STARTER_MONITOR |
+		           STARTER_OWN_SPEED,
 		.trip_due_us = STARTER_NEVER,
 	};
 	starter_show_status(starter);
@@ -152,13 +153,40 @@ static bool means_stop(struct starter *starter, unsigned outputs, unsigned befor
 	}
 	if (starter_is_silent(starter))
 		starter->control.low_unseen |= low & changed;
-	if (changed & levels & STARTER_HALT || low & changed & STARTER_RUN)
+	/* A quick stop may overtake a plain one. */
+	if ((outputs & levels & STARTER_HALT &&
+	     changed & levels & (STARTER_HALT | STARTER_QUICK)) ||
+	    low & changed & STARTER_RUN)
 		return true;
 	/* Our own motion needs no edge: under three-wire control its bit may be low already. */
 	if (own)
 		return low & own;
 	/* An earlier daemon may have started the motion that falls. */
 	return low & before & ~spared || has_unwanted_motion(starter, low & changed);
+}
+
+/* Our own motion, unless someone at the starter may have stopped it. */
+static unsigned live_motion(struct starter *starter, uint64_t now_us)
+{
+	const struct starter_status *status = starter_status(starter, now_us);
+	const enum motor_state state = starter->debt.motor.state;
+
+	if ((state == MOTOR_RUNNING || state == MOTOR_START_SENT) &&
+	    (status->stopping || !status->running || starter->debt.motor.was_cut_short))
+		return 0;
+	return starter_own_motion(starter);
+}
+
+/* The direction has changed. Returns the run of ours that a drive should go on with, or 0. */
+static unsigned change_direction(struct starter *starter, uint64_t now_us)
+{
+	const unsigned live = live_motion(starter, now_us) & STARTER_RUNS;
+
+	if (starter_own_motion(starter) & STARTER_STANDSTILL_MOTIONS ||
+	    !(starter_own_motion(starter) || starter->shown.running))
+		return 0;
+	starter_motor_stop(starter, false, now_us);
+	return starter->policy.turns_round && starter_is_drive(starter) ? live : 0;
 }
 
 /* Records new levels and acts on them. `fresh` are the motions that have truly just risen. */
@@ -183,6 +211,9 @@ static unsigned apply(struct starter *starter, unsigned outputs, unsigned levels
 	slots = starter_queue_levels(starter, changed, now_us);
 	if (means_stop(starter, outputs, before, changed))
 		slots |= starter_motor_stop(starter, control->levels & STARTER_QUICK, now_us);
+	else if ((before ^ control->levels) & STARTER_BACKWARD &&
+	         !(control->levels & STARTER_MONITOR))
+		fresh |= change_direction(starter, now_us);
 	if (changed & levels & STARTER_USER_TRIP)
 		trip(starter, STARTER_CAUSE_EXTERNAL, now_us);
 	if (fresh & ~STARTER_STANDSTILL_MOTIONS)
@@ -220,18 +251,6 @@ static void take_action(struct starter *starter, bool idle, uint64_t now_us)
 		starter_motor_drop_start(starter, STARTER_REFUSED, now_us);
 	if (!idle && policy->trip_after_us > 0 && starter->control.trip_due_us == STARTER_NEVER)
 		starter->control.trip_due_us = now_us + policy->trip_after_us;
-}
-
-/* Our own motion, unless someone at the starter may have stopped it. */
-static unsigned live_motion(struct starter *starter, uint64_t now_us)
-{
-	const struct starter_status *status = starter_status(starter, now_us);
-	const enum motor_state state = starter->debt.motor.state;
-
-	if ((state == MOTOR_RUNNING || state == MOTOR_START_SENT) &&
-	    (status->stopping || !status->running || starter->debt.motor.was_cut_short))
-		return 0;
-	return starter_own_motion(starter);
 }
 
 static void io_pauses(struct starter *starter, bool idle, uint64_t now_us)
@@ -281,7 +300,10 @@ void starter_io_data(struct starter *starter, unsigned levels, uint64_t now_us)
 {
 	struct starter_control *control = &starter->control;
 	struct starter_source *io = &control->io;
-	const unsigned motions = levels & io->owned & STARTER_MOTIONS;
+	const unsigned tied = starter->policy.ties_hold && (levels & STARTER_RUNS) == STARTER_RUNS
+	                              ? STARTER_RUNS
+	                              : 0;
+	const unsigned motions = levels & io->owned & STARTER_MOTIONS & ~tied;
 	unsigned fresh;
 
 	if (levels == io->last)
@@ -291,10 +313,11 @@ void starter_io_data(struct starter *starter, unsigned levels, uint64_t now_us)
 	if (motions && !fresh && seems_fresh(control, motions) && !starter->shown.running &&
 	    !(levels & STARTER_MONITOR))
 		starter->notices |= STARTER_NOTICE_HELD_RUN;
-	io->armed = io->owned & STARTER_MOTIONS & ~levels;
+	/* A bit that rises into a tie keeps its edge for when the other falls. */
+	io->armed = (io->owned & STARTER_MOTIONS & ~levels) | (io->armed & tied);
 	io->last = levels;
 	control->trip_due_us = STARTER_NEVER;
-	apply(starter, io->owned, levels, fresh, now_us);
+	apply(starter, io->owned, (levels & ~tied) | (control->levels & tied), fresh, now_us);
 }
 
 void starter_io_idle(struct starter *starter, uint64_t now_us)
@@ -326,9 +349,12 @@ void starter_strobe_opened(struct starter *starter)
 void starter_strobe_data(struct starter *starter, bool run, uint64_t now_us)
 {
 	struct starter_control *control = &starter->control;
-	const bool io_speaks = control->io.owned & STARTER_RUN &&
-	                       control->io.last != STARTER_IO_IDLE &&
-	                       control->io.last != STARTER_IO_NOTHING;
+	const bool io_speaks = control->io.owned & STARTER_MOTIONS
+	                               ? control->io.last != STARTER_IO_IDLE &&
+	                                         control->io.last != STARTER_IO_NOTHING
+	                               : starter->policy.strobe_stands_alone;
+	/* Under two-wire control, a run bit that is low means stop. */
+	const bool io_allows = !(held_motions(control->io.owned) & ~control->levels & STARTER_RUN);
 	const unsigned levels = run ? STARTER_RUN : 0;
 
 	if (levels == control->strobe.last)
@@ -336,7 +362,7 @@ void starter_strobe_data(struct starter *starter, bool run, uint64_t now_us)
 	starter_status(starter, now_us);
 	if (!run && strobe_controls(control))
 		starter_motor_stop(starter, false, now_us);
-	else if (run && control->strobe.armed && io_speaks)
+	else if (run && control->strobe.armed && io_speaks && io_allows)
 		starter_queue_start(starter,
 		                    starter->policy.strobe_motion ? starter->policy.strobe_motion
 		                                                  : STARTER_RUN,
@@ -431,6 +457,17 @@ static unsigned io_owns(const struct starter_control *control)
 	return owned & STARTER_MOTIONS ? owned | MOTOR_OUTPUTS : owned;
 }
 
+/* Nor can they stop it by changing its direction, or by taking control from the network. */
+static bool is_refused_to_explicit(const struct starter_control *control, unsigned outputs,
+                                   unsigned levels)
+{
+	const unsigned changed = outputs & (levels ^ control->levels);
+
+	return outputs & io_owns(control) ||
+	       (io_owns(control) & STARTER_MOTIONS &&
+	        changed & (STARTER_BACKWARD | (levels & STARTER_MONITOR)));
+}
+
 enum starter_result starter_set_outputs(struct starter *starter, unsigned outputs, unsigned levels,
                                         bool resumed, uint64_t now_us)
 {
@@ -440,7 +477,7 @@ enum starter_result starter_set_outputs(struct starter *starter, unsigned output
 
 	starter_status(starter, now_us);
 	if (!resumed) {
-		if (outputs & io_owns(control))
+		if (is_refused_to_explicit(control, outputs, levels))
 			return STARTER_NOT_OWNER;
 		if (!(outputs & control->offered))
 			return STARTER_UNSUPPORTED;

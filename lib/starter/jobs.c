@@ -66,7 +66,7 @@ static bool is_due(const struct starter_jobs *jobs, enum starter_slot slot, uint
 {
 	const struct starter_job *job = &jobs->slots[slot];
 
-	if ((slot == SLOT_START && starter_jobs_busy(jobs, SLOT_STOP)) ||
+	if ((slot == SLOT_START && (starter_jobs_busy(jobs, SLOT_STOP) || jobs->start_is_held)) ||
 	    (slot != SLOT_STOP && jobs->silent && !starter_request_is_a_look(slot, &job->request)))
 		return false;
 	return is_waiting(jobs, slot) && now_us >= job->due_us && now_us < job->expires_us;

@@ -47,7 +47,8 @@ struct starter_jobs {
 	struct starter_job slots[SLOT_COUNT];
 	unsigned busy; /* a bit for each slot that holds a job */
 	uint32_t generation;
-	bool silent; /* only a stop goes to a silent starter, and this: */
+	bool start_is_held; /* until the motor is at rest */
+	bool silent;        /* only a stop goes to a silent starter, and this: */
 };
 
 /* A starter whose map is wrong counts as silent. That is when the operator needs its registers. */

@@ -153,6 +153,8 @@ void starter_motor_start_ended(struct starter *starter, enum starter_result resu
 		end_start(starter, true, now_us);
 	} else if (motor->state == MOTOR_START_BEHIND_STOP) {
 		starter_motor_fail_start(starter, STARTER_NOTICE_START_BEHIND_STOP, now_us);
+	} else if (starter->jobs.start_is_held) {
+		starter_motor_fail_start(starter, STARTER_NOTICE_STILL_TURNING, now_us);
 	} else if (now_us >= starter->jobs.slots[SLOT_START].expires_us) {
 		starter_motor_fail_start(starter, STARTER_NOTICE_START_EXPIRED, now_us);
 	} else {

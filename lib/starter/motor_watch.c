@@ -117,4 +117,7 @@ void starter_motor_seen(struct starter *starter, uint64_t sampled_us, uint64_t n
 		watch_refused_stop(starter, now_us);
 	else if (motor->state != MOTOR_START_DUE)
 		watch_stop(starter, sampled_us, now_us);
+	else if (!starter_status_is_energised(&starter->reported) &&
+	         sampled_us >= motor->start_may_act_us)
+		starter->jobs.start_is_held = false;
 }

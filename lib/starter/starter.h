@@ -48,6 +48,12 @@ enum starter_output {
 	STARTER_USER_TRIP = 1 << 25, /* trips as it rises, and bars the reset */
 	STARTER_REMOTE = 1 << 26,    /* acts as it rises */
 	STARTER_MONITOR = 1 << 27,   /* the writer leaves the motor alone, and is not controlling */
+
+	/* Swaps forward and reverse, for run and for jog. It starts nothing; a change stops the
+	 * motor. */
+	STARTER_BACKWARD = 1 << 28,
+	STARTER_OWN_SPEED =
+		1 << 29, /* only a level: the profile holds the network's reference back */
 };
 
 #define STARTER_LATCHED_MOTIONS                                                         \
@@ -70,6 +76,11 @@ struct starter_policy {
 	/* A profile may set these. */
 	uint32_t trip_after_us; /* trip if control is lost for this long; 0 for never */
 	bool idle_is_quick;
+	bool ties_hold; /* while run and reverse are both on, nothing changes */
+	/* A start against the motor's direction stops it first, and is not refused: see command.c.
+	 */
+	bool turns_round;
+	bool strobe_stands_alone;   /* it needs no I/O connection beside it */
 	unsigned strobe_motion;     /* what a bit-strobe starts; 0 for STARTER_RUN */
 	bool reset_spares_overload; /* STARTER_RESET leaves an overload trip alone */
 };
@@ -99,6 +110,7 @@ enum starter_notice {
 	/* Our own trip has not tripped the starter, because: */
 	STARTER_NOTICE_TRIP_LACKING = 1 << 19,
 	STARTER_NOTICE_TRIP_IGNORED = 1 << 20,
+	STARTER_NOTICE_STILL_TURNING = 1 << 21, /* so a start the other way was never sent */
 };
 
 enum starter_trouble {
@@ -155,7 +167,8 @@ struct starter_debt {
 
 	struct starter_level {
 		int32_t wanted;
-		int32_t held; /* what the starter made of it, after rounding */
+		int32_t fixed; /* if is_fixed; else 0 */
+		int32_t held;  /* what the starter made of it, after rounding */
 		bool is_given;
 		bool is_watched; /* its connection has not ended */
 		bool is_fixed;   /* so it needs no connection to be watched */
@@ -322,6 +335,13 @@ void starter_strobe_lost(struct starter *starter, uint64_t now_us);
 /* An analog output or the speed reference, saturated. Give it before the start that needs it. */
 void starter_set_analog(struct starter *starter, enum starter_point output, int32_t value,
                         uint64_t now_us);
+
+/* What has become of the latest value of that output. */
+static inline enum starter_result starter_analog_result(const struct starter *starter,
+                                                        enum starter_point output)
+{
+	return starter->jobs.slots[starter_output_slot(output)].result;
+}
 
 /* An explicit write. It is done once the starter has taken it; a failed one raises nothing. */
 enum starter_result starter_set_outputs(struct starter *starter, unsigned outputs, unsigned levels,

@@ -66,6 +66,7 @@ void starter_fix(struct starter *starter, enum starter_point point, int32_t valu
 
 		if (!level->is_given)
 			*level = (struct starter_level){ .wanted = value,
+				                         .fixed = value,
 				                         .is_given = true,
 				                         .is_watched = true,
 				                         .is_fixed = true };

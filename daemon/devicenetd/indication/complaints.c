@@ -288,6 +288,9 @@ void complaints_log_notices(const char *node, struct starter *starter, const str
 		  "its serial port" },
 		{ STARTER_NOTICE_REMOTE_IGNORED, SLOT_REMOTE, LOG_LEVEL_WARNING, "write_failed",
 		  "the starter is still in local after ", ". Switch it to remote at its keypad" },
+		{ STARTER_NOTICE_STILL_TURNING, SLOT_COUNT, LOG_LEVEL_WARNING, "start_failed",
+		  "not starting the other way: the motor has not stopped within 2 s. ",
+		  "Give the command again when it is at rest" },
 		{ STARTER_NOTICE_TRIP_LACKING, SLOT_COUNT, LOG_LEVEL_WARNING, "trip_lacking",
 		  "the PLC sees a fault, but the starter is only stopped, because its map has no "
 		  "trip command. ",
