@@ -15,10 +15,10 @@ uint64_t modbus_rescue_period_us(uint64_t lost_us, unsigned count)
 	return time_later(RESCUE_PERIOD_US / (count ? count : 1), 2 * lost_us);
 }
 
-/* A status that is read point by point has a read for each, and one for the word of the stop. */
+/* A status that is read point by point has a read for each, the word of the stop, and thermal. */
 static unsigned most_status_reads(const struct modbus_map *map)
 {
-	unsigned count = 1;
+	unsigned count = 2;
 
 	for (enum starter_point point = POINT_READY; point <= POINT_FAULT_CODE; point++)
 		count += map->entries[point].access != 0;

@@ -66,21 +66,40 @@ void modbus_poll_restart(struct modbus_poll *poll)
 	poll->enabled = POINT_COUNT;
 }
 
+/* Without a flag for an overload, the thermal model at the moment of a trip must tell. */
+static bool is_thermal_a_detail(const struct modbus_poll *poll, const struct modbus_map *map)
+{
+	return poll->wants_details && !map->entries[POINT_OVERLOAD_LOCKOUT].access;
+}
+
+static void place_measurements(struct modbus_poll *poll, const struct modbus_map *map)
+{
+	poll->has_watched = false;
+	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
+		struct modbus_poll_point *state = &poll->points[point];
+		enum modbus_round round =
+			state->watched ? MODBUS_ROUND_WATCHED : MODBUS_ROUND_MEASUREMENTS;
+
+		if (starter_points[point].kind != STARTER_KIND_MEASUREMENT ||
+		    state->round == MODBUS_ROUND_COUNT)
+			continue;
+		if (point == POINT_THERMAL && is_thermal_a_detail(poll, map))
+			round = MODBUS_ROUND_STATUS;
+		state->due &= round == state->round;
+		state->round = round;
+		poll->has_watched |= round == MODBUS_ROUND_WATCHED;
+	}
+}
+
 void modbus_poll_follow_watched(struct modbus_poll *poll, const struct modbus_map *map,
                                 const struct starter *starter)
 {
 	if (poll->watch_changes == starter->watch_changes)
 		return;
 	poll->watch_changes = starter->watch_changes;
-	poll->has_watched = false;
-	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
-		if (starter_points[point].kind != STARTER_KIND_MEASUREMENT ||
-		    round_of(map, point) == MODBUS_ROUND_COUNT)
-			continue;
-		poll->points[point].round = starter->is_watched[point] ? MODBUS_ROUND_WATCHED
-		                                                       : MODBUS_ROUND_MEASUREMENTS;
-		poll->has_watched |= starter->is_watched[point];
-	}
+	for (enum starter_point point = 0; point < POINT_COUNT; point++)
+		poll->points[point].watched = starter->is_watched[point];
+	place_measurements(poll, map);
 }
 
 void modbus_poll_written(struct modbus_poll *poll, const struct modbus_map *map,
@@ -237,6 +256,7 @@ size_t modbus_poll_status_reads(const struct modbus_map *map,
 
 	modbus_poll_init(&poll, map, 0);
 	poll.wants_details = poll.knows_motions = true;
+	place_measurements(&poll, map);
 	do {
 		reads[count].span = modbus_poll_status(&poll, map, 0);
 		for (enum starter_point point = 0; point < POINT_COUNT; point++)
@@ -285,7 +305,7 @@ static void deliver(struct modbus_poll *poll, struct modbus_image *image, struct
 		if (point == POINT_STOP) {
 			image->stop_word = *own;
 			image->knows_stop_word = true;
-		} else if (poll->round != MODBUS_ROUND_STATUS) {
+		} else if (poll->round != MODBUS_ROUND_STATUS || point == POINT_THERMAL) {
 			report(starter, point, *entry, poll->raw[point], now_us);
 		}
 	}
@@ -326,8 +346,12 @@ static bool conclude_status(struct modbus_poll *poll, struct modbus_image *image
 
 	modbus_map_decode_status(image->map, poll->raw, &status);
 	poll->wants_details = status.tripped || !(status.ready || status.running);
+	if (poll->wants_details != has_details)
+		place_measurements(poll, image->map);
 	for (enum starter_point point = 0; point < POINT_COUNT; point++)
-		if (poll->wants_details && !has_details && is_detail(point))
+		if (poll->wants_details && !has_details &&
+		    poll->points[point].round == MODBUS_ROUND_STATUS &&
+		    (is_detail(point) || point == POINT_THERMAL))
 			poll->points[point].due = true;
 	if (lowest_due(poll, image->map) != POINT_COUNT)
 		return false;

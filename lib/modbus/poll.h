@@ -9,8 +9,8 @@
 #include "modbus/image.h"
 #include "modbus/rtu.h"
 
-/* One for each point of the status, and one for the word of the stop. */
-#define MODBUS_POLL_MOST_STATUS_READS (POINT_FAULT_CODE - POINT_READY + 2)
+/* One for each point of the status, one for the word of the stop, and one for thermal. */
+#define MODBUS_POLL_MOST_STATUS_READS (POINT_FAULT_CODE - POINT_READY + 3)
 
 enum modbus_round {
 	MODBUS_ROUND_STATUS,
@@ -31,6 +31,7 @@ struct modbus_poll {
 		enum modbus_round round; /* MODBUS_ROUND_COUNT if it is in none */
 		bool due;
 		bool alone;
+		bool watched;
 	} points[POINT_COUNT];
 	uint64_t merge_again_us;
 	uint8_t attempts[MODBUS_ROUND_COUNT];

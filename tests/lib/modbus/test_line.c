@@ -221,7 +221,7 @@ static void reads_stay_within_blocks(void **state)
 	struct rig_device *device = modbus_rig_connect(
 		"blocks = ['40003-40008', '40009-40020', 'discrete 0-15']; points = {"
 		"running = { register = 'discrete 1'; }; tripped = { register = 'discrete 9'; };"
-		"current = { register = '40005'; }; thermal = { register = '40008'; };"
+		"current = { register = '40005'; }; frequency = { register = '40008'; };"
 		"voltage = { register = '40009'; }; starts = { register = '40021'; };"
 		"run_hours = { register = '30022'; }; };",
 		1);

@@ -149,7 +149,6 @@ static void so_is_one_on_a_pstx_which_names_no_cause(void **state)
 	retrofit_poll("00", 100);
 	assert_int_equal(retrofit_poll("01", 500)[0], 0x14);
 	PSTX_THERMAL = 104;
-	retrofit_wait_ms(1000);
 	PSTX_PROTECTION = 1;
 	assert_int_equal(retrofit_poll("00", 500)[0], 0x01);
 	cool_and_reset(&PSTX_THERMAL);
