@@ -126,46 +126,6 @@ static bool is_news(const struct custom_value *value)
 	return value->source != CUSTOM_ANALOG && value->source != CUSTOM_CONSTANT;
 }
 
-/* With a stop bit, the model ignores a falling run bit. The user must say so, with "start". */
-static bool check_stopping(struct describing *in, const config_setting_t *command, unsigned levels)
-{
-	if (custom_file_is_command(command, "start") && !(levels & STARTER_HALT))
-		return settings_fail(command, in->problem,
-		                     "nothing would stop the motor; add a field for \"stop\", or "
-		                     "use \"run\", which stops the motor when it is 0");
-	if (custom_file_is_command(command, "run") && levels & STARTER_HALT)
-		return settings_fail(command, in->problem,
-		                     "an assembly cannot have both \"run\" and \"stop\"; use "
-		                     "\"start\" with \"stop\", or \"run\" alone");
-	return true;
-}
-
-/* Stores the commands that an output assembly carries in its `key`. */
-static bool read_commands(struct describing *in, const config_setting_t *list,
-                          const struct custom_layout *layout, struct cip_assembly *assembly)
-{
-	bool analogs[POINT_COUNT] = { false };
-	unsigned levels = 0;
-
-	for (unsigned i = 0; i < layout->field_count; i++) {
-		const struct custom_value *value = &layout->fields[i].value;
-
-		if (value->level ? levels & value->level : analogs[value->point])
-			return settings_fail(
-				settings_member(settings_at(list, i), "command"), in->problem,
-				"an earlier field of this assembly already has this command");
-		levels |= value->level;
-		if (!value->level)
-			analogs[value->point] = true;
-	}
-	for (unsigned i = 0; i < layout->field_count; i++)
-		if (!check_stopping(in, settings_member(settings_at(list, i), "command"), levels))
-			return false;
-	in->custom_file->custom.has_speed_reference |= analogs[POINT_SPEED_REFERENCE];
-	assembly->key = (int)levels;
-	return true;
-}
-
 static bool read_fields(struct describing *in, const config_setting_t *group,
                         struct cip_assembly *assembly, struct custom_layout *layout)
 {
@@ -189,7 +149,7 @@ static bool read_fields(struct describing *in, const config_setting_t *group,
 		if (is_news(&fields[i].value))
 			custom_field_mark(&fields[i], change_mask);
 	}
-	return !assembly->is_output || read_commands(in, list, layout, assembly);
+	return !assembly->is_output || custom_file_gather_commands(in, list, layout, assembly);
 }
 
 static bool read_assembly(struct describing *in, const config_setting_t *group,

@@ -189,7 +189,8 @@ static bool can_be_set(const struct cip_attribute *attribute, const struct custo
 {
 	if (value->source == CUSTOM_POINT)
 		return starter_points[value->point].kind != STARTER_KIND_MEASUREMENT;
-	return value->source == CUSTOM_LEVEL || attribute->flags & CIP_STORED;
+	return value->source == CUSTOM_LEVEL || custom_file_is_command(value, "speed_reference") ||
+	       attribute->flags & CIP_STORED;
 }
 
 static bool read_access(struct describing *in, const config_setting_t *setting,
@@ -208,32 +209,6 @@ static bool read_access(struct describing *in, const config_setting_t *setting,
 		attribute->flags |= CIP_SETTABLE;
 	if (!is_setting && value->source != CUSTOM_CONSTANT)
 		attribute->flags |= CIP_MONITOR;
-	return true;
-}
-
-static bool check_command(struct describing *in, const config_setting_t *group,
-                          const struct cip_attribute *attribute, const struct custom_value *value)
-{
-	const config_setting_t *command = settings_member(group, "command");
-
-	if (!command)
-		return true;
-	if (attribute->parameter)
-		return settings_fail(settings_member(group, "parameter"), in->problem,
-		                     "a command cannot be a parameter, because a download could "
-		                     "then start the motor; remove this key");
-	if (value->level && attribute->type != CIP_BOOL)
-		return settings_fail(settings_member(group, "type"), in->problem,
-		                     "the command is on or off, so the type must be \"bool\"");
-	/*
-	 * An attribute is written alone: "start" would have no stop, and "stop" would block every
-	 * start.
-	 */
-	if (attribute->flags & CIP_SETTABLE && (value->level & (STARTER_HALT | STARTER_MONITOR) ||
-	                                        custom_file_is_command(command, "start")))
-		return settings_fail(command, in->problem,
-		                     "only an assembly can give this command; to start and stop "
-		                     "with an attribute, use \"run\"");
 	return true;
 }
 
@@ -268,7 +243,8 @@ bool custom_file_read_attribute(struct describing *in, const config_setting_t *g
 	binding = custom_file_find_binding(in, group, bindings);
 	if (!binding || !custom_file_read_value(in, group, pow(10, -attribute->decimals), value) ||
 	    !read_access(in, settings_member(group, "access"), attribute, value) ||
-	    !check_command(in, group, attribute, value) || !read_texts(in, group, attribute, value))
+	    !custom_file_check_command_attribute(in, group, attribute, value) ||
+	    !read_texts(in, group, attribute, value))
 		return false;
 	if (attribute->type == CIP_SHORT_STRING)
 		return read_string(in, group, binding, attribute, value);

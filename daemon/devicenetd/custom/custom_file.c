@@ -19,6 +19,8 @@ static const struct setting_key keys[] = {
 	{ "fault_codes", SETTING_GROUP },
 	{ "fault_family", SETTING_OTHER },
 	{ "state_codes", SETTING_GROUP },
+	{ "run_rules", SETTING_OTHER },
+	{ "strobe", SETTING_OTHER },
 	{ 0 },
 };
 
@@ -93,7 +95,8 @@ static bool read_root(struct describing *in)
 	                             CUSTOM_FILE_NAME_LIMIT, &custom->fault_family) &&
 	       read_codes(settings_member(in->root, "state_codes"), state_names, CUSTOM_STATE_COUNT,
 	                  UINT64_MAX, custom->state_codes, in->problem) &&
-	       custom_file_read_assemblies(in) && custom_file_read_objects(in);
+	       custom_file_read_assemblies(in) && custom_file_read_control(in) &&
+	       custom_file_read_objects(in);
 }
 
 static struct custom_file *read_new(const config_setting_t *root, const char *path,

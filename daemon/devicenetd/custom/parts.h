@@ -49,7 +49,8 @@ static inline void custom_file_raise(uint16_t *highest, uint16_t number)
 #define CUSTOM_FILE_VALUE_KEYS                                       \
 	{ "point", SETTING_OTHER }, { "unless", SETTING_OTHER },     \
 	{ "command", SETTING_OTHER }, { "constant", SETTING_OTHER }, \
-	{ "scale", SETTING_OTHER }, { "invert", SETTING_OTHER }
+	{ "scale", SETTING_OTHER }, { "invert", SETTING_OTHER },     \
+	{ "unit", SETTING_OTHER }, { "signed", SETTING_OTHER }
 /* clang-format on */
 
 extern const char *const custom_file_byte_orders[];
@@ -63,11 +64,24 @@ const config_setting_t *custom_file_find_binding(struct describing *in,
 /* Reads `point`, `unless`, `command`, `scale` and `invert`. Any other binding is a constant 0. */
 bool custom_file_read_value(struct describing *in, const config_setting_t *group,
                             double default_scale, struct custom_value *value);
-/* Whether `setting`, a `command` that has been read, is this one. */
-bool custom_file_is_command(const config_setting_t *setting, const char *name);
 /* Fails if one of the value's fault or state codes lies outside the range. */
 bool custom_file_check_fit(struct describing *in, const config_setting_t *group,
                            const struct custom_value *value, struct cip_range range);
+
+/* commands.c */
+
+/* Reads `command`, with its `unit` and `signed`. */
+bool custom_file_read_command(struct describing *in, const config_setting_t *group,
+                              struct custom_value *value);
+bool custom_file_is_command(const struct custom_value *value, const char *name);
+/* Checks the fields of an output assembly together, and stores their levels in its `key`. */
+bool custom_file_gather_commands(struct describing *in, const config_setting_t *list,
+                                 const struct custom_layout *layout, struct cip_assembly *assembly);
+bool custom_file_check_command_attribute(struct describing *in, const config_setting_t *group,
+                                         const struct cip_attribute *attribute,
+                                         const struct custom_value *value);
+/* `run_rules` and `strobe`, once the assemblies have been read. */
+bool custom_file_read_control(struct describing *in);
 
 /* assembly.c, object.c and attribute.c */
 bool custom_file_read_assemblies(struct describing *in);

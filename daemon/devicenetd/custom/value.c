@@ -141,27 +141,6 @@ static bool read_point(struct describing *in, const config_setting_t *setting,
 	return suggest_append(&suggestion, in->problem);
 }
 
-static bool read_command(struct describing *in, const config_setting_t *setting,
-                         struct custom_value *value)
-{
-	const char *names[CUSTOM_COMMAND_COUNT + 1] = { NULL };
-	unsigned index;
-
-	for (size_t i = 0; i < CUSTOM_COMMAND_COUNT; i++)
-		names[i] = custom_commands[i].name;
-	if (!settings_get_choice(setting, names, &index, in->problem))
-		return false;
-	value->level = custom_commands[index].level;
-	value->point = custom_commands[index].point;
-	value->source = value->level ? CUSTOM_LEVEL : CUSTOM_ANALOG;
-	return true;
-}
-
-bool custom_file_is_command(const config_setting_t *setting, const char *name)
-{
-	return strcasecmp(config_setting_get_string(setting), name) == 0;
-}
-
 /* `scale` is what a count is worth in the point's unit. The ratio keeps nine digits of it. */
 static bool read_scale(struct describing *in, const config_setting_t *setting, double scale,
                        struct custom_value *value)
@@ -205,7 +184,7 @@ bool custom_file_read_value(struct describing *in, const config_setting_t *group
 	const config_setting_t *unless = settings_member(group, "unless");
 
 	if ((point && !read_point(in, point, value)) ||
-	    (command && !read_command(in, command, value)))
+	    (command && !custom_file_read_command(in, group, value)))
 		return false;
 	if (unless && value->source != CUSTOM_FLAGS)
 		return settings_fail(unless, in->problem, "only a status flag can have this key");

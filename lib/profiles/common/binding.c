@@ -123,6 +123,16 @@ void profile_event(void *context, enum cip_event event, const struct cip_assembl
 	}
 }
 
+void profile_strobe_event(struct starter *starter, enum cip_event event, uint64_t now_us)
+{
+	if (event == CIP_IO_OPENED)
+		starter_strobe_opened(starter);
+	else if (event == CIP_IO_IDLE)
+		starter_strobe_idle(starter, now_us);
+	else
+		starter_strobe_lost(starter, now_us);
+}
+
 void profile_started(const struct cip_call *call)
 {
 	starter_restart_control(profile_starter(call), call->now_us);

@@ -48,6 +48,8 @@ enum cip_access profile_access(const struct cip_call *call, const struct cip_att
 /* For struct cip_device. An output assembly's key is the enum starter_output that it carries. */
 void profile_event(void *context, enum cip_event event, const struct cip_assembly *assembly,
                    uint64_t now_us);
+/* The same for a bit-strobe whose bit runs the motor. */
+void profile_strobe_event(struct starter *starter, enum cip_event event, uint64_t now_us);
 void profile_started(const struct cip_call *call);
 enum cip_status profile_may_restart(const struct cip_call *call);
 enum cip_status profile_restore_defaults(const struct cip_call *call);

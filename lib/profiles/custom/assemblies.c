@@ -41,7 +41,7 @@ static void put(const struct custom_field *field, uint8_t *data, int64_t number)
 	put_bits(field, data, (uint32_t)number);
 }
 
-static int64_t get(const struct custom_field *field, const uint8_t *data)
+int64_t custom_field_get(const struct custom_field *field, const uint8_t *data)
 {
 	uint32_t bits = 0;
 
@@ -67,50 +67,7 @@ void custom_produce(void *context, const struct cip_assembly *assembly, uint8_t 
 		    custom_read(context, &layout->fields[i].value, can_warn, now_us));
 }
 
-static unsigned levels_of(const struct custom_layout *layout, const uint8_t *data)
+int32_t custom_field_steps(const struct custom_field *field, const uint8_t *data)
 {
-	unsigned levels = 0;
-
-	for (size_t i = 0; i < layout->field_count; i++) {
-		const struct custom_field *field = &layout->fields[i];
-
-		if ((get(field, data) != 0) != field->value.invert)
-			levels |= field->value.level;
-	}
-	return levels;
-}
-
-void custom_consume(void *context, const struct cip_assembly *assembly, const uint8_t *data,
-                    uint64_t now_us)
-{
-	struct profile_binding *binding = context;
-	const struct custom_layout *layout = custom_layout_of(binding, assembly);
-	unsigned levels = levels_of(layout, data);
-
-	for (size_t i = 0; i < layout->field_count && !(levels & STARTER_MONITOR); i++) {
-		const struct custom_field *field = &layout->fields[i];
-		const struct custom_value *value = &field->value;
-
-		if (value->source == CUSTOM_ANALOG &&
-		    (value->point != POINT_SPEED_REFERENCE || profile_speed_is_variable(binding)))
-			starter_set_analog(binding->starter, value->point,
-			                   custom_to_steps(value, get(field, data)), now_us);
-	}
-	if (levels & CUSTOM_MOTIONS && custom_bars_starts(binding))
-		levels |= STARTER_QUICK; /* the level that bars starts and stops nothing */
-	/* An input may echo the levels. */
-	binding->stirred |= levels != binding->starter->control.io.last;
-	starter_io_data(binding->starter, levels, now_us);
-}
-
-enum cip_status custom_set_assembly(const struct cip_call *call,
-                                    const struct cip_assembly *assembly, const uint8_t *data)
-{
-	const struct custom_layout *layout = custom_layout_of(call->context, assembly);
-
-	/* The model does not track who controls an analog output, so only I/O may write one. */
-	for (size_t i = 0; i < layout->field_count; i++)
-		if (layout->fields[i].value.source == CUSTOM_ANALOG)
-			return CIP_ATTRIBUTE_NOT_SETTABLE;
-	return custom_command(call, (unsigned)assembly->key, levels_of(layout, data));
+	return custom_to_steps(&field->value, custom_field_get(field, data));
 }

@@ -51,10 +51,9 @@ static enum cip_status set(const struct cip_call *call, const struct cip_attribu
 	const struct custom_value *value = value_of(call, attribute);
 	int32_t steps;
 
-	if (value->source == CUSTOM_LEVEL)
-		return custom_command(call, value->level,
-		                      (given->number != 0) != value->invert ? value->level : 0);
-	steps = custom_to_steps(value, given->number);
+	steps = value->level ? 0 : custom_to_steps(value, given->number);
+	if (value->command)
+		return custom_set_command(call, value, given->number, steps);
 	for (size_t i = 0; attribute->choices && attribute->choices[i].text; i++)
 		if (attribute->choices[i].value == given->number)
 			steps = value->meanings[i];
@@ -89,7 +88,7 @@ static enum cip_access access(const struct cip_call *call, const struct cip_attr
 		return starter->control.offered & value->level ? CIP_AS_LISTED : CIP_ABSENT;
 	if (value->source != CUSTOM_POINT && value->source != CUSTOM_ANALOG)
 		return CIP_AS_LISTED;
-	if (attribute->flags & CIP_SETTABLE && !attribute->choices)
+	if (attribute->flags & CIP_SETTABLE && !attribute->choices && value->source == CUSTOM_POINT)
 		narrow(value, &starter->limits[value->point], range);
 	return profile_point_access(starter, value->point);
 }

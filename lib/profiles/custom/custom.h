@@ -31,11 +31,21 @@ enum custom_state {
 /* The bit of custom_value.flags for a point from POINT_READY to POINT_HOLDING. */
 #define CUSTOM_FLAG(point) (1U << ((point)-POINT_READY))
 
+enum custom_unit {
+	CUSTOM_UNIT_OWN, /* the point's */
+	CUSTOM_UNIT_PERCENT,
+	CUSTOM_UNIT_RPM,
+	CUSTOM_UNIT_HZ,
+};
+
 /* What a field or an attribute is bound to. */
 struct custom_value {
 	enum custom_source source;
 	enum starter_point point;
+	const struct custom_command *command; /* or NULL */
 	unsigned level;
+	enum custom_unit unit;
+	bool is_signed; /* a negative speed is in reverse */
 	unsigned flags, unless;
 	bool invert;
 	int32_t steps, counts; /* the scale: `steps` of the point are `counts` on the wire */
@@ -64,7 +74,9 @@ struct custom_profile {
 	const struct custom_layout *layouts; /* in the order of the device's assemblies */
 	const struct custom_value *values;   /* an attribute's key is an index */
 
-	bool has_speed_reference;
+	bool has_speed_reference, needs_max_frequency;
+	bool has_direction, has_odva_rules;
+	unsigned strobe;          /* STARTER_RUN, STARTER_RESET or 0 */
 	const char *fault_family; /* or NULL */
 	uint16_t fault_codes[STARTER_CAUSE_COUNT];
 	uint16_t state_codes[CUSTOM_STATE_COUNT];
@@ -72,16 +84,19 @@ struct custom_profile {
 
 extern const struct profile custom_template;
 extern const struct cip_object custom_object_template;
+extern const struct cip_assembly custom_strobe_bit;
 
 /* Every level that energises the motor. */
 #define CUSTOM_MOTIONS (STARTER_RUN | (2U * STARTER_HOLD - STARTER_REVERSE))
 
 /* The commands that a custom profile can use. */
-#define CUSTOM_COMMAND_COUNT 32
+#define CUSTOM_COMMAND_COUNT 38
 extern const struct custom_command {
 	const char *name;
 	unsigned level; /* 0 for an analog output */
 	enum starter_point point;
+	bool is_inverse; /* it is on while its level is off */
+	bool latches;    /* it acts only while it is on */
 } custom_commands[CUSTOM_COMMAND_COUNT];
 
 /* The numbers that a field can hold. */

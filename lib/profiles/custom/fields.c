@@ -14,15 +14,6 @@ static struct profile_field place_of(const struct custom_field *field)
 		                                  field->bit % 8U, field->bits) };
 }
 
-static const char *name_of_level(unsigned level)
-{
-	const struct custom_command *command = custom_commands;
-
-	while (command->level != level)
-		command++;
-	return command->name;
-}
-
 static void visit_point(const struct profile_field_visitor *visitor, struct profile_field field,
                         enum starter_point point)
 {
@@ -80,6 +71,36 @@ static void visit_input(const struct profile_binding *binding,
 	}
 }
 
+static bool lacks_max_frequency(const struct profile_binding *binding)
+{
+	return custom_of(binding)->needs_max_frequency && profile_speed_is_variable(binding) &&
+	       !starter_offers(binding->starter, POINT_MAX_FREQUENCY);
+}
+
+static bool can_set_speed(const struct profile_binding *binding)
+{
+	return !profile_speed_bars_starts(binding) && !lacks_max_frequency(binding);
+}
+
+static void visit_speed(const struct profile_binding *binding,
+                        const struct profile_field_visitor *visitor, struct profile_field field,
+                        const struct custom_value *value)
+{
+	struct profile_field speed = field;
+
+	field.name = "negative speed_reference";
+	if (value->is_signed)
+		field_visit_level(visitor, field, STARTER_BACKWARD);
+	if (!lacks_max_frequency(binding)) {
+		profile_speed_visit(binding, visitor, speed);
+		return;
+	}
+	speed.name = starter_points[POINT_SPEED_REFERENCE].name;
+	speed.otherwise = "the node is never ready and does not start";
+	field_need(&speed, POINT_SPEED_REFERENCE);
+	visit_point(visitor, speed, POINT_MAX_FREQUENCY);
+}
+
 void custom_fields(const struct profile_binding *binding, const struct cip_assembly *assembly,
                    const struct profile_field_visitor *visitor)
 {
@@ -93,16 +114,20 @@ void custom_fields(const struct profile_binding *binding, const struct cip_assem
 		if (!assembly->is_output) {
 			visit_input(binding, visitor, field, value);
 		} else if (value->level) {
-			field.name = name_of_level(value->level);
-			field_visit_level(visitor, field, value->level);
+			field.name = value->command->name;
+			field_visit_level(visitor, field,
+			                  value->level & STARTER_QUICK ? STARTER_QUICK
+			                                               : value->level);
 		} else if (value->point == POINT_SPEED_REFERENCE) {
 			has_speed = true;
-			profile_speed_visit(binding, visitor, field);
+			visit_speed(binding, visitor, field, value);
 		} else {
 			visit_point(visitor, field, value->point);
 		}
 	}
 	/* A speed reference in another assembly bars this one's starts too. */
-	if (assembly->is_output && !has_speed && custom_bars_starts(binding))
-		profile_speed_visit(binding, visitor, (struct profile_field){ 0 });
+	if (assembly->is_output && !has_speed && custom_of(binding)->has_speed_reference &&
+	    !can_set_speed(binding))
+		visit_speed(binding, visitor, (struct profile_field){ 0 },
+		            &(struct custom_value){ 0 });
 }

@@ -79,10 +79,9 @@ int64_t custom_read(const struct profile_binding *binding, const struct custom_v
 		flags = flags_of(binding, can_warn);
 		return (flags & value->flags && !(flags & value->unless)) != value->invert;
 	case CUSTOM_LEVEL:
-		return ((starter->control.levels & value->level) != 0) != value->invert;
+		return custom_command_is_on(binding, value);
 	case CUSTOM_ANALOG:
-		return custom_to_counts(value,
-		                        starter->debt.levels[value->point - POINT_RELAY_1].wanted);
+		return custom_to_counts(value, custom_commanded_steps(binding, value));
 	case CUSTOM_STATE:
 		return custom_of(binding)->state_codes[state_of(binding)];
 	case CUSTOM_FAULT:
@@ -92,16 +91,4 @@ int64_t custom_read(const struct profile_binding *binding, const struct custom_v
 	default:
 		return value->constant;
 	}
-}
-
-enum cip_status custom_command(const struct cip_call *call, unsigned outputs, unsigned levels)
-{
-	const unsigned barred = custom_bars_starts(call->context) ? levels & CUSTOM_MOTIONS : 0;
-	enum starter_result result = STARTER_DONE;
-
-	/* The rest of the write, which may be a stop, is carried out all the same. */
-	if (outputs != barred)
-		result = starter_set_outputs(profile_starter(call), outputs & ~barred, levels,
-		                             call->resumed, call->now_us);
-	return profile_status(barred && result == STARTER_DONE ? STARTER_REFUSED : result);
 }

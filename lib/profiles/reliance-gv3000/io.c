@@ -86,16 +86,6 @@ void gv3000_consume(void *context, const struct cip_assembly *assembly, const ui
 		starter_strobe_data(binding->starter, data[0], now_us);
 }
 
-static void strobe_event(struct starter *starter, enum cip_event event, uint64_t now_us)
-{
-	if (event == CIP_IO_OPENED)
-		starter_strobe_opened(starter);
-	else if (event == CIP_IO_IDLE)
-		starter_strobe_idle(starter, now_us);
-	else
-		starter_strobe_lost(starter, now_us);
-}
-
 void gv3000_event(void *context, enum cip_event event, const struct cip_assembly *assembly,
                   uint64_t now_us)
 {
@@ -104,7 +94,7 @@ void gv3000_event(void *context, enum cip_event event, const struct cip_assembly
 
 	if (assembly == &gv3000_strobe_bit) {
 		if (gv3000_has_control(binding))
-			strobe_event(binding->starter, event, now_us);
+			profile_strobe_event(binding->starter, event, now_us);
 		return;
 	}
 	if (assembly) {

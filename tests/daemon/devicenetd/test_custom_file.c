@@ -159,7 +159,7 @@ static void nothing_gets_round_the_safety_rules(void **state)
 	expect_mistake(ATTRIBUTE("type = 'bool'; command = 'start';"),
 	               "f:2: command: only an assembly can give");
 	expect_mistake(
-		ATTRIBUTE("type = 'uint'; command = 'speed_reference'; access = 'read-write';"),
+		ATTRIBUTE("type = 'uint'; command = 'analog_output_1'; access = 'read-write';"),
 		"f:2: access: this value cannot be written");
 }
 

@@ -53,8 +53,8 @@ static void a_stop_ramps_down_and_a_start_takes_it_up(void **state)
 	wait_ms(5000);
 	expect(STOPPING, 1);
 	expect(OUTPUT_FREQUENCY, 450);
-	refuse(START_REVERSE);
 	assert_int_equal(start_ms(), 5000);
+	refuse(START_REVERSE);
 	set(STOP, 1);
 	wait_ms(19990);
 	expect(RUNNING, 1);
