@@ -3,7 +3,7 @@
 
 #include "devicenet-master/commands/backup.h"
 #include "devicenet-master/decode/candump.h"
-#include "devicenet-master/decode/log_reader.h"
+#include "devicenet-master/decode/recording.h"
 #include "devicenet-master/script/script.h"
 
 #include <stdlib.h>
@@ -121,20 +121,50 @@ static void check_log_line(char *text)
 	       memcmp(&again.frame, &line.frame, sizeof(line.frame)) == 0);
 }
 
+static void check_decoding(FILE *in, bool hide_repeats)
+{
+	struct decoder *decoder = calloc(1, sizeof(*decoder));
+	struct problem problem = { 0 };
+	struct fuzz_output output;
+
+	assert(decoder);
+	decoder->hide_repeats = hide_repeats;
+	if (!decoder_print_log(decoder, in, FUZZ_FILE, fuzz_output_open(&output), &problem))
+		fuzz_check_refusal(&problem);
+	fuzz_check_printable(fuzz_output_close(&output));
+	free(output.text);
+	free(decoder);
+}
+
+static void check_recording(FILE *in)
+{
+	struct problem problem = { 0 };
+	struct recording recording;
+
+	if (recording_read(&recording, in, FUZZ_FILE, RECORDING_ONLY_NODE, &problem))
+		assert(recording.mac_id <= DN_MAX_MAC_ID && recording.format < BODY_FORMATS);
+	else
+		fuzz_check_refusal(&problem);
+	for (size_t i = 0; i < recording.request_count; i++) {
+		const struct recorded_request *request = &recording.requests[i];
+
+		assert(recording_find(&recording, request->service, request->path) == request);
+		assert(request->count > 0 && request->reply.outcome != MASTER_PENDING);
+	}
+	recording_free(&recording);
+}
+
 void fuzz_candump(struct cip_reader input)
 {
 	FILE *in = fmemopen((void *)input.next, input.left, "r");
 	char *lines = strndup((const char *)input.next, input.left);
-	struct problem problem = { 0 };
-	struct fuzz_output output;
 
 	assert(in && lines);
-	if (!log_reader_decode(in, FUZZ_FILE, fuzz_output_open(&output), input.left & 1, &problem))
-		fuzz_check_refusal(&problem);
-	fuzz_check_printable(fuzz_output_close(&output));
+	check_decoding(in, input.left & 1);
+	rewind(in);
+	check_recording(in);
 	for (char *rest = lines; rest;)
 		check_log_line(strsep(&rest, "\n"));
-	free(output.text);
 	free(lines);
 	fclose(in);
 }

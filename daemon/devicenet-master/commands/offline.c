@@ -1,5 +1,5 @@
 /* The commands that need no bus: decode, check and names. */
-#include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "common/message/log.h"
@@ -10,22 +10,23 @@
 enum exit_status command_decode(struct invocation *invocation)
 {
 	struct words *words = &invocation->operands;
-	const char *path = "-";
-	bool from_stdin, decoded;
+	const char *path = "-", *name;
+	struct decoder *decoder;
+	bool decoded;
 	FILE *in;
 
 	if ((words_peek(words) && !words_text(words, "a file", &path)) || !words_end(words))
 		return STATUS_BAD_INPUT;
-	from_stdin = strcmp(path, "-") == 0;
-	in = from_stdin ? stdin : fopen(path, "re");
-	if (!in) {
-		problem_set(&invocation->problem, "%s: %s", path, strerror(errno));
+	in = log_reader_open(path, &name, &invocation->problem);
+	if (!in)
 		return STATUS_BAD_INPUT;
-	}
-	decoded = log_reader_decode(in, from_stdin ? "stdin" : path, stdout,
-	                            invocation->options.changes, &invocation->problem);
-	if (!from_stdin)
-		fclose(in);
+	decoder = calloc(1, sizeof(*decoder));
+	if (decoder)
+		decoder->hide_repeats = invocation->options.changes;
+	decoded = decoder ? decoder_print_log(decoder, in, name, stdout, &invocation->problem)
+	                  : problem_set(&invocation->problem, "out of memory");
+	free(decoder);
+	log_reader_close(in);
 	return decoded ? STATUS_SUCCESS : STATUS_BAD_INPUT;
 }
 

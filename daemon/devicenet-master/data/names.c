@@ -10,6 +10,11 @@ static const struct cip_choice allocation_errors[] = {
 	{ 0 },
 };
 
+bool names_same_path(struct attribute_path a, struct attribute_path b)
+{
+	return a.class_id == b.class_id && a.instance == b.instance && a.attribute == b.attribute;
+}
+
 const char *names_find(const struct cip_choice *list, int32_t value)
 {
 	while (list->text && list->value != value)

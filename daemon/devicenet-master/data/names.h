@@ -30,6 +30,8 @@ extern const struct cip_choice names_services[];
 extern const struct cip_choice names_errors[];
 extern const struct cip_choice names_choice_bits[]; /* of Allocate and Release */
 
+bool names_same_path(struct attribute_path a, struct attribute_path b);
+
 /* These give NULL for what has no name. */
 const char *names_find(const struct cip_choice *list, int32_t value);
 const struct named_class *names_class(uint16_t class_id);

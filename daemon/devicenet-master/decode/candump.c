@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 #include <stdbool.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "devicenet-master/data/digits.h"
@@ -94,6 +95,19 @@ enum candump_result candump_parse(char *text, struct candump_line *line)
 		previous = word;
 	}
 	return CANDUMP_INVALID;
+}
+
+double candump_seconds(const char *time)
+{
+	const char *blank = strrchr(time, ' ');
+	double seconds = 0;
+	char *end;
+
+	for (time = blank ? blank + 1 : time;; time = end + 1) {
+		seconds = 60 * seconds + strtod(time, &end);
+		if (*end != ':')
+			return seconds;
+	}
 }
 
 struct phrase candump_text(const struct can_frame *frame)

@@ -21,6 +21,9 @@ struct candump_line {
 /* Reads candump's default, -t and -L forms, and a bare ID#DATA. Cuts `text` up. */
 enum candump_result candump_parse(char *text, struct candump_line *line);
 
+/* The seconds of a time as written, or for a date those since midnight. 0 if there is none. */
+double candump_seconds(const char *time);
+
 /* "42C#000E010101". */
 struct phrase candump_text(const struct can_frame *frame);
 

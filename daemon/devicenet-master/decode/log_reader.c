@@ -1,12 +1,10 @@
 #include "devicenet-master/decode/log_reader.h"
 
 #include <errno.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "common/message/log.h"
 #include "devicenet-master/decode/candump.h"
-#include "devicenet-master/decode/decoder.h"
 
 #define LINE_LIMIT 4096
 #define MOST_BAD_LINES 20 /* in a row */
@@ -26,7 +24,7 @@ static bool read_line(FILE *in, struct log_line *line, size_t *size)
 	size_t length = 0;
 	int byte = EOF;
 
-	for (*size = 0; *size < LINE_LIMIT && (byte = getc(in)) != EOF; ++*size) {
+	for (*size = 0; *size < LINE_LIMIT && (byte = getc_unlocked(in)) != EOF; ++*size) {
 		const bool second_of_pair = byte == '\n' && line->after_return;
 
 		if (byte == '\0' || byte > '~')
@@ -43,47 +41,49 @@ static bool read_line(FILE *in, struct log_line *line, size_t *size)
 	return *size < LINE_LIMIT && (byte != EOF || length > 0);
 }
 
-static bool decode_line(struct decoder *decoder, const struct log_line *line, FILE *out)
+FILE *log_reader_open(const char *path, const char **name, struct problem *problem)
 {
-	struct log_line copy = *line;
-	struct candump_line parsed;
+	const bool from_stdin = strcmp(path, "-") == 0;
+	FILE *in = from_stdin ? stdin : fopen(path, "re");
 
-	switch (candump_parse(copy.text, &parsed)) {
-	case CANDUMP_FRAME:
-		decoder_print(decoder, out, parsed.time, &parsed.frame);
-		return true;
-	case CANDUMP_FD_FRAME:
-		fprintf(out, "%s%sCAN FD frame, not DeviceNet\n", parsed.time,
-		        *parsed.time ? "  " : "");
-		return true;
-	case CANDUMP_NOTHING:
-		return true;
-	default:
-		return false;
-	}
+	*name = from_stdin ? "stdin" : path;
+	if (!in)
+		problem_set(problem, "%s: %s", path, strerror(errno));
+	return in;
 }
 
-bool log_reader_decode(FILE *in, const char *name, FILE *out, bool hide_repeats,
-                       struct problem *problem)
+void log_reader_close(FILE *in)
 {
-	struct decoder *decoder = calloc(1, sizeof(*decoder));
+	if (in != stdin)
+		fclose(in);
+}
+
+bool log_reader_read(FILE *in, const char *name, log_frame_taker *take, void *context,
+                     struct problem *problem)
+{
 	struct log_line line = { 0 };
 	unsigned bad = 0, bad_in_a_row = 0;
 	size_t size = 0;
 
-	if (!decoder)
-		return problem_set(problem, "out of memory");
-	decoder->hide_repeats = hide_repeats;
-	while (bad_in_a_row < MOST_BAD_LINES && !ferror(out) && read_line(in, &line, &size)) {
-		if (decode_line(decoder, &line, out)) {
-			bad_in_a_row = 0;
+	while (bad_in_a_row < MOST_BAD_LINES && read_line(in, &line, &size)) {
+		char copy[sizeof(line.text)];
+		struct candump_line parsed;
+		enum candump_result result;
+
+		memcpy(copy, line.text, strlen(line.text) + 1);
+		result = candump_parse(copy, &parsed);
+		if (result == CANDUMP_INVALID) {
+			log_warning("%s:%u: not a CAN frame: %.80s", name, line.number, line.text);
+			bad++;
+			bad_in_a_row++;
 			continue;
 		}
-		log_warning("%s:%u: not a CAN frame: %.80s", name, line.number, line.text);
-		bad++;
-		bad_in_a_row++;
+		bad_in_a_row = 0;
+		if (result != CANDUMP_NOTHING &&
+		    !take(context, result == CANDUMP_FRAME ? &parsed.frame : NULL, parsed.time,
+		          line.number))
+			return false;
 	}
-	free(decoder);
 	if (ferror(in))
 		return problem_set(problem, "%s: %s", name, strerror(errno));
 	if (size == LINE_LIMIT)

@@ -6,7 +6,6 @@
 
 #include "devicenet-master/decode/candump.h"
 #include "devicenet-master/decode/decoder.h"
-#include "devicenet-master/decode/log_reader.h"
 
 #include <cmocka.h>
 
@@ -187,7 +186,7 @@ static void reads_a_windows_log_past_a_bad_line(void **state)
 	struct problem problem;
 
 	(void)state;
-	assert_false(log_reader_decode(in, "log", out, false, &problem));
+	assert_false(decoder_print_log(&decoder, in, "log", out, &problem));
 	fclose(in);
 	fclose(out);
 	assert_string_equal(problem.text, "log: skipped 1 line");
