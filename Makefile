@@ -1,7 +1,7 @@
 # make             the library and the programs, in build/
 # make check       the unit and simulated-time tests
 # make lint        clang-format and clang-tidy
-# make eds         eds/, from the examples in conf/examples/
+# make eds         eds/, from conf/examples/ and conf/profiles/
 # make install     with DESTDIR, PREFIX and SYSCONFDIR; likewise uninstall
 # make deb         a Debian package, in build/deb/
 # SANITIZE=1       any of these under ASan and UBSan, in build/sanitize/
@@ -43,9 +43,10 @@ PROGRAMS := $(patsubst daemon/%/main.c,%,$(wildcard daemon/*/main.c))
 devicenetd_PACKAGES := libconfig libsystemd libsocketcan jansson
 devicenetctl_PACKAGES := jansson ncursesw
 devicenet-sim_PACKAGES := libconfig libsystemd libmodbus
-devicenet-master_PACKAGES := libsystemd
+devicenet-master_PACKAGES := libconfig libsystemd
 
 PROFILES := $(filter-out common,$(patsubst lib/profiles/%/,%,$(wildcard lib/profiles/*/)))
+PROFILE_FILES := $(wildcard conf/profiles/*.conf)
 
 LIBRARY := $(BUILD)/libdevicenet.a
 COMMON := $(BUILD)/obj/common.a
@@ -99,10 +100,17 @@ check: $(TESTS) $(SIMULATION)
 	@failed=; for test in $^; do $(EMULATOR) $$test || failed="$$failed $$test"; done; \
 	test -z "$$failed" || { echo "failed:$$failed" >&2; exit 1; }
 
-eds: $(patsubst conf/examples/%.conf,eds/%.eds,$(wildcard $(PROFILES:%=conf/examples/%.conf)))
+eds: $(patsubst conf/examples/%.conf,eds/%.eds,$(wildcard $(PROFILES:%=conf/examples/%.conf))) \
+	$(patsubst conf/profiles/%.conf,eds/%.eds,$(PROFILE_FILES))
 
 eds/%.eds: conf/examples/%.conf $(BUILD)/devicenetd
 	$(BUILD)/devicenetd -c $< --eds 5 >$@
+
+# Any of the other files may be this one's base.
+eds/%.eds: conf/profiles/%.conf $(PROFILE_FILES) $(BUILD)/devicenetd
+	echo 'bus = { interface = "can0"; };' \
+		'nodes = ({ mac_id = 5; profile = "$*"; backend = { type = "sim"; }; });' | \
+		$(BUILD)/devicenetd -c /dev/stdin --eds 5 >$@
 
 # The object stands in for the headers that the source includes.
 $(BUILD)/tidy/%.ok: %.c $(BUILD)/obj/%.o .clang-tidy

@@ -5,7 +5,7 @@ LIBDIR ?= $(PREFIX)/lib
 UNITDIR ?= $(PREFIX)/lib/systemd/system
 INSTALL ?= install
 
-# Not to be overridden: the programs find their maps at ../share/devicenetd.
+# Not to be overridden: the programs find their maps and profiles at ../share/devicenetd.
 BINDIR := $(PREFIX)/bin
 DOCDIR := $(PREFIX)/share/doc/devicenetd
 COMPLETIONDIR := $(PREFIX)/share/bash-completion/completions
@@ -47,6 +47,7 @@ $(call $(1),$(BINDIR),$(addprefix $(BUILD)/,$(PROGRAMS)),755)
 $(call $(1),$(LIBDIR),$(PUBLIC_LIBRARY))
 $(call $(1),$(PREFIX)/include/devicenet,$(wildcard include/devicenet/*.h))
 $(call $(1),$(DATADIR)/maps,$(wildcard conf/maps/*.conf))
+$(if $(PROFILE_FILES),$(call $(1),$(DATADIR)/profiles,$(PROFILE_FILES)))
 $(call $(1),$(DATADIR)/eds,$(wildcard eds/*.eds))
 $(call $(1),$(DOCDIR),README.md)
 $(call $(1),$(DOCDIR)/examples,conf/devicenetd.conf $(wildcard conf/examples/*.* systemd/examples/*))

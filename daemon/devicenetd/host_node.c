@@ -16,7 +16,8 @@ static void peek_at_state(const struct host_node *own, struct node_saved *saved)
 	const char *name = own->config->name;
 	struct problem problem;
 
-	if (!state_file_peek(own->whole->state_directory, name, &saved->image, &problem))
+	if (!state_file_peek(own->whole->state_directory, own->config->state_name, &saved->image,
+	                     &problem))
 		log_warning("%s: using on_timeout from the configuration: %s", name, problem.text);
 }
 
@@ -28,6 +29,7 @@ static bool open_files(struct host_node *own, struct node_saved *saved)
 	own->state_file = (struct state_file){
 		.directory = &host->state_directory,
 		.node_name = config->name,
+		.name = config->state_name,
 		.saved = state_saved,
 		.context = own,
 	};

@@ -151,7 +151,7 @@ static void read_files(void *data)
 	struct cip_image image;
 
 	for (size_t i = 0; config && i < config->node_count; i++) {
-		if (state_file_peek(config->state_directory, config->nodes[i].name, &image,
+		if (state_file_peek(config->state_directory, config->nodes[i].state_name, &image,
 		                    &reading->problem))
 			continue;
 		config_free(config);

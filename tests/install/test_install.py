@@ -29,6 +29,7 @@ def test_everything_lands_under_destdir_and_is_readable(tmp_path, cleanup):
         *(f"share/man/man{page.suffix[1]}/{page.name}" for page in ROOT.glob("man/*.[1-8]")),
         *(f"share/devicenetd/eds/{eds.name}" for eds in ROOT.glob("eds/*")),
         *(f"share/devicenetd/maps/{name}" for name in files_under(ROOT / "conf/maps")),
+        *(f"share/devicenetd/profiles/{name}" for name in files_under(ROOT / "conf/profiles")),
         *(f"share/doc/devicenetd/examples/{name}" for name in files_under(ROOT / "conf/examples")),
         f"{UNITS}/devicenetd.service", f"{UNITS}/devicenetd@.service",
         "lib/sysusers.d/devicenetd.conf")}

@@ -10,7 +10,7 @@ def nodes_of(example):
 def run_examples(programs, examples, eds, scratch):
     """The examples run side by side, as they are, each in a directory of its own."""
     scripts = sorted(path.stem for path in examples.glob("*.dns"))
-    sheets = sorted(path.stem for path in eds.glob("*.eds"))
+    sheets = sorted(path.stem for path in eds.glob("*.eds") if path.stem in scripts)
     assert scripts and sheets
 
     def on_each(names, *arguments):

@@ -103,14 +103,17 @@ def test_a_bad_top_level_does_too(load, top, wanted):
     assert "my.conf:1: " in message and wanted in message
 
 
-def test_no_shipped_eds_is_stale(programs, root):
-    profiles = [path.name for path in (root / "lib/profiles").iterdir()
-                if path.is_dir() and path.name != "common"]
-    assert sorted(path.stem for path in root.glob("eds/*.eds")) == sorted(profiles)
-    for profile in profiles:
-        fresh = programs.run("devicenetd", "-c", root / f"conf/examples/{profile}.conf",
-                             "--eds", 5).stdout
-        assert fresh.encode() == (root / f"eds/{profile}.eds").read_bytes(), "run: make eds"
+def test_no_shipped_eds_is_stale(programs, root, load):
+    fresh = {path.name: programs.run("devicenetd", "-c", root / f"conf/examples/{path.name}.conf",
+                                     "--eds", 5).stdout
+             for path in (root / "lib/profiles").iterdir()
+             if path.is_dir() and path.name != "common"}
+    for path in root.glob("conf/profiles/*.conf"):
+        fresh[path.stem] = load(f'mac_id = 5; profile = "{path.stem}"; '
+                                'backend = { type = "sim"; };', "--eds", 5).stdout
+    assert sorted(path.stem for path in root.glob("eds/*.eds")) == sorted(fresh), "run: make eds"
+    for profile, text in fresh.items():
+        assert text.encode() == (root / f"eds/{profile}.eds").read_bytes(), "run: make eds"
 
 
 def test_an_eds_is_that_of_the_node_as_configured(load):

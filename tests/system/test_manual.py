@@ -68,7 +68,8 @@ def test_the_script_of_step_9_resets_starts_and_stops_every_profile(programs, ro
     step = (root / "man/devicenet-retrofit.7").read_text().split(".Ss 9.")[1].split(".Ss")[0]
     script = re.search(r"^node 11\n.*?(?=^\.Ed)", step, re.S | re.M)[0]
     rows = re.findall(r"^\.It ([a-z]\S+) Ta (.*) Ta (.*) Ta (.*)", step, re.M)
-    assert {row[0] for row in rows} == {eds.stem for eds in root.glob("eds/*")} - {"custom"}
+    in_c = {folder.name for folder in root.glob("lib/profiles/*/") if folder.is_dir()}
+    assert {row[0] for row in rows} >= in_c - {"common", "custom"}
     assert all(f"output {output} " in script for output in rows[0][1:])
 
     starters = [PowerFlex525() if "gv3000" in row[0] else Aucom() for row in rows]

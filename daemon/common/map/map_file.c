@@ -1,71 +1,22 @@
 #include "common/map/map_file.h"
 
-#include "common/file/data_path.h"
+#include "common/file/catalogue.h"
 #include "common/map/cause_flags.h"
 #include "common/map/points.h"
 #include "common/map/register.h"
 #include "common/map/values.h"
 #include "common/message/problem.h"
 
-#include <ctype.h>
-#include <errno.h>
-#include <glob.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
-#define SUFFIX ".conf"
 #define BASE_LIMIT 4
 #define NAME_LIMIT 64
 #define LONGEST_START_MS 600000
 
-/* Appends the names of the shipped maps. True if there are any. */
-static bool append_shipped(struct problem *problem)
-{
-	char folder[PATH_MAX];
-	char pattern[PATH_MAX + sizeof("/*" SUFFIX)];
-	glob_t found;
-
-	if (!data_path_find("maps", folder))
-		return problem_append(problem, "; none is installed");
-	snprintf(pattern, sizeof(pattern), "%s/*" SUFFIX, folder);
-	if (glob(pattern, 0, NULL, &found) != 0)
-		return false;
-	for (size_t i = 0; i < found.gl_pathc; i++) {
-		const char *file = basename(found.gl_pathv[i]);
-
-		problem_append(problem, "%s\"%.*s\"", i ? ", " : "; expected ",
-		               (int)(strlen(file) - strlen(SUFFIX)), file);
-	}
-	globfree(&found);
-	return true;
-}
-
-static bool is_path(const char *name)
-{
-	return strpbrk(name, "/.") != NULL;
-}
-
 bool map_file_find(const char *name, const char *beside, char path[PATH_MAX],
                    struct problem *problem)
 {
-	const char *slash = beside && name[0] != '/' ? strrchr(beside, '/') : NULL;
-	char file[PATH_MAX];
-
-	if (!is_path(name)) {
-		snprintf(path, PATH_MAX, "maps/%s" SUFFIX, name);
-		for (char *letter = path; *letter; letter++)
-			*letter = (char)tolower((unsigned char)*letter);
-		if (!data_path_find(path, file)) {
-			problem_set(problem, "no shipped map is called \"%.64s\"", name);
-			return append_shipped(problem) &&
-			       problem_append(problem, " or a path, such as \"./mine" SUFFIX "\"");
-		}
-	} else if (snprintf(file, sizeof(file), "%.*s%s", slash ? (int)(slash + 1 - beside) : 0,
-	                    slash ? beside : "", name) >= PATH_MAX) {
-		return problem_set(problem, "the map's path is too long");
-	}
-	return realpath(file, path) || problem_set(problem, "%s: %s", file, strerror(errno));
+	return catalogue_find("map", name, beside, path, problem);
 }
 
 static bool read_blocks(const config_setting_t *blocks, struct modbus_map *map,
@@ -195,10 +146,10 @@ static struct settings *load_base(const config_setting_t *base, struct problem *
 
 	if (!settings_get_string(base, NAME_LIMIT, &name, problem))
 		return NULL;
-	if (!is_path(name) && map_file_find(name, NULL, path, &cause))
+	if (!catalogue_is_path(name) && map_file_find(name, NULL, path, &cause))
 		return settings_load(path, problem);
 	problem_set(&cause, "not a shipped map");
-	append_shipped(&cause);
+	catalogue_append_names("map", &cause);
 	settings_fail(base, problem, "%s", cause.text);
 	return NULL;
 }

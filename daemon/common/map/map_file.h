@@ -9,11 +9,7 @@
 struct problem;
 struct settings;
 
-/*
- * The canonical path of a map. A `name` with a slash or a dot in it is a path, and if relative
- * starts from the directory of the file `beside`, or from the working directory if that is NULL.
- * Any other is the name of a shipped map, in any letter case.
- */
+/* The canonical path of a map, as catalogue_find() gives it. */
 bool map_file_find(const char *name, const char *beside, char path[PATH_MAX],
                    struct problem *problem);
 

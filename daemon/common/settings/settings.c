@@ -100,12 +100,19 @@ const config_setting_t *settings_member(const config_setting_t *group, const cha
 	return group ? config_setting_get_member(group, key) : NULL;
 }
 
+/* The hook of a file's root is its struct settings. That of any other setting is its original. */
+const config_setting_t *settings_original(const config_setting_t *setting)
+{
+	return !config_setting_is_root(setting) && config_setting_get_hook(setting)
+	               ? config_setting_get_hook(setting)
+	               : setting;
+}
+
 bool settings_fail(const config_setting_t *setting, struct problem *problem, const char *format,
                    ...)
 {
-	const struct settings *settings =
-		config_setting_get_hook(config_root_setting(setting->config));
-	unsigned line = config_setting_source_line(setting);
+	const struct settings *settings;
+	unsigned line;
 	char cause[sizeof(problem->text)];
 	va_list arguments;
 
@@ -113,6 +120,9 @@ bool settings_fail(const config_setting_t *setting, struct problem *problem, con
 	vsnprintf(cause, sizeof(cause), format, arguments);
 	va_end(arguments);
 
+	setting = settings_original(setting);
+	settings = config_setting_get_hook(config_root_setting(setting->config));
+	line = config_setting_source_line(setting);
 	/* An element of a list has no name, so use the name of the list. */
 	while (setting && !config_setting_name(setting))
 		setting = config_setting_parent(setting);

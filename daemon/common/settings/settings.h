@@ -44,6 +44,9 @@ const config_setting_t *settings_at(const config_setting_t *parent, unsigned ind
 /* NULL if `group` is NULL, is no group, or lacks the key. */
 const config_setting_t *settings_member(const config_setting_t *group, const char *key);
 
+/* The setting in a file that settings_merge() has copied this one from, or else itself. */
+const config_setting_t *settings_original(const config_setting_t *setting);
+
 /* Sets `problem` to the caller's message, with the setting's file, line and key. Returns false. */
 __attribute__((format(printf, 3, 4))) bool
 settings_fail(const config_setting_t *setting, struct problem *problem, const char *format, ...);

@@ -8,6 +8,7 @@
 
 #include "devicenetd/config/arena.h"
 #include "devicenetd/config/modbus.h"
+#include "devicenetd/config/offer.h"
 #include "devicenetd/custom/custom_file.h"
 #include "devicenetd/indication/leds.h"
 #include "gateway/gateway.h"
@@ -30,11 +31,13 @@ enum backend_type {
 };
 
 struct node_config {
-	char name[CONFIG_NAME_SIZE];  /* in the log, and of the state file */
-	char *text;                   /* its group, as settings_text() gives it */
-	const char *custom_file_text; /* likewise, if its description is a file */
+	char name[CONFIG_NAME_SIZE];
+	char state_name[CONFIG_NAME_SIZE + CATALOGUE_NAME_SIZE]; /* of its file, without ".state" */
+	char *text; /* its group, as settings_text() gives it */
 	const struct profile *profile;
-	struct dn_config node; /* but for the pointers */
+	const struct description *description; /* NULL if the profile is written in C */
+	unsigned unknown_identity;             /* as config_read_identity_keys() gives it */
+	struct dn_config node;                 /* but for the pointers */
 	bool has_change_mask;
 	uint8_t change_mask[CIP_MAX_DATA];
 	struct starter_policy policy;
@@ -82,10 +85,6 @@ struct port_spec config_port_spec(const struct modbus_backend_config *modbus);
 
 /* In bit/s. */
 uint32_t config_bit_rate(enum dn_baud baud);
-
-/* The names of enum dn_io_type's bits, lowest first, and the bits themselves. */
-extern const char *const config_io_names[];
-extern const enum dn_io_type config_io_types[];
 
 /* For config.c: reads one element of `nodes`. The rest of `config` has been read. */
 bool config_read_node(const config_setting_t *group, const char *path, struct config *config,

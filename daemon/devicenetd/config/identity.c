@@ -1,9 +1,11 @@
 #include "devicenetd/config/identity.h"
 
 #include "common/file/crc32.h"
+#include "common/message/problem.h"
 #include "common/message/utf8.h"
 
 #include <string.h>
+#include <strings.h>
 #include <systemd/sd-id128.h>
 #include <unistd.h>
 
@@ -13,6 +15,9 @@
 	{                                                                       \
 #member, SETTING_INTEGER(struct cip_identity, member, min, max) \
 	}
+
+/* The first of the keys are the parts of a scanner's electronic key. */
+#define KEYED_PARTS 5
 
 static const struct setting_key keys[] = {
 	IDENTITY(vendor_id, 0, UINT16_MAX),
@@ -70,14 +75,53 @@ bool config_read_latin1(const config_setting_t *setting, size_t limit, char *nam
 	return true;
 }
 
-bool config_read_identity_keys(const config_setting_t *group, struct cip_identity *identity,
-                               struct problem *problem)
+static bool is_unknown(const config_setting_t *setting)
+{
+	const char *text = setting ? config_setting_get_string(setting) : NULL;
+
+	return text && strcasecmp(text, "unknown") == 0;
+}
+
+static bool read_keys(const config_setting_t *group, const struct setting_key *allowed,
+                      struct cip_identity *identity, struct problem *problem)
 {
 	const config_setting_t *name = settings_member(group, "product_name");
 
-	return settings_read(group, keys, identity, problem) &&
+	return settings_read(group, allowed, identity, problem) &&
 	       (!name ||
 	        config_read_latin1(name, CIP_MAX_PRODUCT_NAME, identity->product_name, problem));
+}
+
+bool config_read_identity_keys(const config_setting_t *group, struct cip_identity *identity,
+                               unsigned *unknown, struct problem *problem)
+{
+	struct setting_key allowed[sizeof(keys) / sizeof(keys[0])];
+
+	memcpy(allowed, keys, sizeof(keys));
+	for (unsigned i = 0; i < KEYED_PARTS; i++) {
+		if (is_unknown(settings_member(group, keys[i].name))) {
+			allowed[i].kind = SETTING_KIND_OTHER;
+			*unknown |= 1U << i;
+		}
+	}
+	return read_keys(group, allowed, identity, problem);
+}
+
+void config_warn_of_identity(const struct node_config *node, profile_listener *listener,
+                             const void *context)
+{
+	struct problem words;
+
+	if (!node->unknown_identity)
+		return;
+	problem_set(&words, "the scanner may refuse this node, because the profile does not know "
+	                    "the old device's whole identity; copy the numbers from the scanner's "
+	                    "list into the node: identity = { ");
+	for (unsigned i = 0; i < KEYED_PARTS; i++)
+		if (node->unknown_identity >> i & 1)
+			problem_append(&words, "%s = ...; ", keys[i].name);
+	problem_append(&words, "};");
+	listener(context, "identity", words.text);
 }
 
 bool config_read_identity(const config_setting_t *group, const struct config *config,
@@ -87,5 +131,9 @@ bool config_read_identity(const config_setting_t *group, const struct config *co
 
 	*identity = node->profile->identity;
 	identity->serial_number = default_serial_number(config->interface, node->name);
-	return config_read_identity_keys(group, identity, problem);
+	node->unknown_identity = node->description ? node->description->unknown_identity : 0;
+	for (unsigned i = 0; i < KEYED_PARTS; i++)
+		if (settings_member(group, keys[i].name))
+			node->unknown_identity &= ~(1U << i);
+	return read_keys(group, keys, identity, problem);
 }

@@ -3,6 +3,7 @@
 #include "common/file/runtime_path.h"
 #include "common/message/log.h"
 #include "common/time/clock.h"
+#include "devicenetd/config/text.h"
 #include "devicenetd/work.h"
 
 #include <errno.h>
@@ -78,7 +79,7 @@ static struct copying *list_files(const struct config *config)
 
 		has_all = add_file(copying, node->name, CONFIG_MAP_SUFFIX, node->modbus.map_text) &&
 		          add_file(copying, node->name, CONFIG_CUSTOM_FILE_SUFFIX,
-		                   node->custom_file_text);
+		                   config_description_text(node));
 	}
 	if (has_all && add_file(copying, NAME, "", config->text))
 		return copying;

@@ -7,21 +7,15 @@
 #include "devicenetd/config/attributes.h"
 #include "devicenetd/config/identity.h"
 #include "devicenetd/config/parameters.h"
+#include "devicenetd/config/profile.h"
 
 #include <stdio.h>
 #include <string.h>
-
-#define MAX_PROFILES 15
-#define NAME_LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_."
-
-const char *const config_io_names[] = { "poll", "strobe", "cos", "cyclic", NULL };
-const enum dn_io_type config_io_types[] = { DN_IO_POLL, DN_IO_STROBE, DN_IO_COS, DN_IO_CYCLIC };
 
 static const char *const timeout_actions[] = { "stop", "trip", "none", NULL };
 static const char *const idle_actions[] = { "stop", "hold", NULL };
 static const char *const bus_off_actions[] = { "fault", "recover", NULL };
 static const char *const unserved_actions[] = { "refuse", "record", NULL };
-static const char *const body_formats[] = { "8/8", "8/16", "16/16", "16/8", NULL };
 static const char *const backend_types[] = { "sim", "uart", "can", "tcp", NULL };
 
 #define NODE struct node_config
@@ -47,7 +41,7 @@ static const struct setting_key node_keys[] = {
 	{ "restart_on_held_run", SETTING_BOOL(NODE, policy.restart_on_held_run) },
 	{ "on_bus_off", SETTING_CHOICE(NODE, node.recover_from_bus_off, bus_off_actions) },
 	{ "quick_connect", SETTING_BOOL(NODE, node.quick_connect) },
-	{ "body_format", SETTING_CHOICE(NODE, node.body_format, body_formats) },
+	{ "body_format", SETTING_CHOICE(NODE, node.body_format, config_body_formats) },
 	{ "fragment_timeout_ms", SETTING_INTEGER(NODE, node.ack_timeout_ms, 10, 10000) },
 	{ 0 },
 };
@@ -62,87 +56,17 @@ static const struct setting_key sim_keys[] = {
 	{ 0 },
 };
 
-static bool read_profile(const config_setting_t *group, const char *path, struct config *config,
-                         struct node_config *node, struct problem *problem)
-{
-	const config_setting_t *custom_file = settings_member(group, "description");
-	const char *names[MAX_PROFILES + 2] = { NULL };
-	size_t count = 0;
-	unsigned index;
-
-	for (; count < MAX_PROFILES && profiles[count]; count++)
-		names[count] = profiles[count]->name;
-	names[count] = custom_template.name;
-	if (!settings_get_choice(settings_member(group, "profile"), names, &index, problem))
-		return false;
-	if (index < count && custom_file)
-		return settings_fail(custom_file, problem,
-		                     "allowed only with profile = \"custom\"");
-	if (index == count && !custom_file)
-		return settings_fail(group, problem,
-		                     "description is missing; see devicenet-custom(7)");
-	node->profile = custom_file ? custom_file_read(custom_file, path, node->node.body_format,
-	                                               &config->custom_files, problem)
-	                            : profiles[index];
-	if (!node->profile)
-		return false;
-	node->node.input_assembly = node->profile->input_assembly;
-	node->node.output_assembly = node->profile->output_assembly;
-	return true;
-}
-
-/* The name is also used as a file name, so only plain characters are allowed. */
 static bool read_name(const config_setting_t *setting, struct node_config *node,
                       struct problem *problem)
 {
+	const char *stored_as = node->description ? node->description->stored_as : "";
+
 	if (!setting)
 		snprintf(node->name, sizeof(node->name), "node-%u", node->node.mac_id);
-	else if (strchr(".", node->name[0]) || node->name[strspn(node->name, NAME_LETTERS)])
-		return settings_fail(setting, problem,
-		                     "not a plain name; allowed: letters, digits, \"-\", \"_\" "
-		                     "and, after the first, \".\"");
-	return true;
-}
-
-static bool read_assembly(const config_setting_t *setting, const struct profile *profile,
-                          bool is_output, uint16_t *instance, struct problem *problem)
-{
-	const struct cip_device *device = &profile->device;
-	const struct cip_assembly *assembly;
-	char allowed[256] = "";
-	int64_t number = 0;
-
-	if (!setting)
-		return true;
-	settings_get_integer(setting, 1, UINT16_MAX, &number, problem);
-	assembly = cip_find_assembly(device, (uint16_t)number);
-	if (assembly && assembly->is_output == is_output) {
-		*instance = assembly->instance;
-		return true;
-	}
-	for (size_t i = 0; i < device->assembly_count; i++) {
-		const size_t length = strlen(allowed);
-
-		if (device->assemblies[i].is_output == is_output)
-			snprintf(allowed + length, sizeof(allowed) - length, "%s%u",
-			         length > 0 ? ", " : "", device->assemblies[i].instance);
-	}
-	return settings_fail(setting, problem, "not an %s assembly of %s; allowed: %s",
-	                     is_output ? "output" : "input", profile->name, allowed);
-}
-
-static bool read_connections(const config_setting_t *list, struct node_config *node,
-                             struct problem *problem)
-{
-	node->node.io_types = list ? 0 : DN_IO_ALL;
-	for (unsigned i = 0; i < settings_count(list); i++) {
-		unsigned index;
-
-		if (!settings_get_choice(settings_at(list, i), config_io_names, &index, problem))
-			return false;
-		node->node.io_types |= config_io_types[index];
-	}
-	return true;
+	/* No node's name has an @. */
+	snprintf(node->state_name, sizeof(node->state_name), "%.*s%s%s", CONFIG_NAME_SIZE - 1,
+	         node->name, stored_as[0] ? "@" : "", stored_as);
+	return !setting || config_check_name(setting, problem);
 }
 
 static bool read_cos_mask(const config_setting_t *list, struct node_config *node,
@@ -250,7 +174,7 @@ bool config_read_node(const config_setting_t *group, const char *path, struct co
 {
 	if (!settings_expect_group(group, problem) ||
 	    !settings_read(group, node_keys, node, problem) ||
-	    !read_profile(group, path, config, node, problem))
+	    !config_read_profile(group, path, config, node, problem))
 		return false;
 	/* "hold" has index 1 among the names of on_idle, but it means STARTER_ACTION_NONE. */
 	if (node->policy.on_idle != STARTER_ACTION_STOP)
@@ -260,11 +184,8 @@ bool config_read_node(const config_setting_t *group, const char *path, struct co
 
 	return read_name(settings_member(group, "name"), node, problem) &&
 	       config_read_identity(settings_member(group, "identity"), config, node, problem) &&
-	       read_assembly(settings_member(group, "input_assembly"), node->profile, false,
-	                     &node->node.input_assembly, problem) &&
-	       read_assembly(settings_member(group, "output_assembly"), node->profile, true,
-	                     &node->node.output_assembly, problem) &&
-	       read_connections(settings_member(group, "connections"), node, problem) &&
+	       config_read_offer(group, node->profile, &node->node.input_assembly,
+	                         &node->node.output_assembly, &node->node.io_types, problem) &&
 	       read_cos_mask(settings_member(group, "cos_mask"), node, problem) &&
 	       read_options(settings_member(group, "options"), node, problem) &&
 	       leds_config_read(settings_member(group, "leds"), &node->leds, problem) &&

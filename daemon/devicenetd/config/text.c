@@ -11,16 +11,29 @@ static bool is_named(const config_setting_t *setting, const char *key)
 	return setting && setting->name && strcmp(setting->name, key) == 0;
 }
 
-static bool redirect_file(FILE *out, const config_setting_t *setting, const void *context)
+/* The node whose group this is, or NULL. */
+static const struct node_config *node_of(const struct config *config, const config_setting_t *group)
+{
+	return group && is_named(group->parent, "nodes")
+	               ? &config->nodes[config_setting_index(group)]
+	               : NULL;
+}
+
+/* A shipped profile becomes a custom one, since an upgrade may change or remove its file. */
+static bool redirect_file(FILE *out, const config_setting_t *setting, const void *config)
 {
 	const bool is_map = is_named(setting, "map") && is_named(setting->parent, "backend");
-	const config_setting_t *node = is_map ? setting->parent->parent : setting->parent;
-	const struct config *config = context;
+	const struct node_config *node =
+		node_of(config, is_map ? setting->parent->parent : setting->parent);
 
-	if (!(is_map || is_named(setting, "description")) || !config_setting_get_string(setting) ||
-	    !is_named(node->parent, "nodes"))
+	if (!node)
 		return false;
-	fprintf(out, "\"%s%s\"", config->nodes[config_setting_index(node)].name,
+	if (is_named(setting, "profile") && node->description &&
+	    !settings_member(setting->parent, "description"))
+		fputs("\"custom\";\ndescription=", out);
+	else if (!is_map && !is_named(setting, "description"))
+		return false;
+	fprintf(out, "\"%s%s\"", node->name,
 	        is_map ? CONFIG_MAP_SUFFIX : CONFIG_CUSTOM_FILE_SUFFIX);
 	return true;
 }
@@ -35,8 +48,6 @@ bool config_text_record(struct config *config, const config_setting_t *root,
 	complete = config->text != NULL;
 	for (unsigned i = 0; i < config->node_count; i++) {
 		config->nodes[i].text = settings_text(settings_at(nodes, i), NULL, NULL);
-		config->nodes[i].custom_file_text =
-			custom_file_text(config->custom_files, config->nodes[i].profile);
 		complete &= config->nodes[i].text != NULL;
 	}
 	return complete || problem_set(problem, "out of memory");
@@ -49,6 +60,11 @@ void config_text_free(struct config *config)
 	free(config->text);
 }
 
+const char *config_description_text(const struct node_config *node)
+{
+	return node->description ? node->description->text : NULL;
+}
+
 static bool is_same(const char *a, const char *b)
 {
 	return a && b ? strcmp(a, b) == 0 : a == b;
@@ -58,5 +74,5 @@ bool config_text_is_twin(const struct node_config *a, const struct node_config *
 {
 	return is_same(a->name, b->name) && is_same(a->text, b->text) &&
 	       is_same(a->modbus.map_text, b->modbus.map_text) &&
-	       is_same(a->custom_file_text, b->custom_file_text);
+	       is_same(config_description_text(a), config_description_text(b));
 }

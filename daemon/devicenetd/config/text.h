@@ -9,6 +9,9 @@ bool config_text_record(struct config *config, const config_setting_t *root,
                         struct problem *problem);
 void config_text_free(struct config *config);
 
+/* NULL if the node's profile is written in C. */
+const char *config_description_text(const struct node_config *node);
+
 /* True if the two, each of its own configuration, are alike in every way. */
 bool config_text_is_twin(const struct node_config *a, const struct node_config *b);
 

@@ -1,20 +1,27 @@
 /* The top level of a custom profile. */
 #include "devicenetd/custom/parts.h"
 
-#include "common/map/map_file.h"
-#include "common/settings/text.h"
+#include "common/profile/layers.h"
 #include "devicenetd/config/identity.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 static const struct setting_key keys[] = {
+	{ "base", SETTING_OTHER },
 	{ "identity", SETTING_GROUP },
 	{ "vendor_name", SETTING_OTHER },
 	{ "type_name", SETTING_OTHER },
 	{ "byte_order", SETTING_CHOICE(struct describing, big_endian, custom_file_byte_orders) },
 	{ "outputs", SETTING_LIST, .required = true },
 	{ "inputs", SETTING_LIST, .required = true },
+	{ "output_assembly", SETTING_OTHER },
+	{ "input_assembly", SETTING_OTHER },
+	{ "connections", SETTING_LIST },
+	{ "body_format", SETTING_OTHER },
+	{ "stored_as", SETTING_OTHER },
+	{ "unconfirmed", SETTING_LIST },
 	{ "objects", SETTING_LIST },
 	{ "fault_codes", SETTING_GROUP },
 	{ "fault_family", SETTING_OTHER },
@@ -77,7 +84,9 @@ static bool read_identity(struct describing *in)
 		return settings_fail(serial, in->problem,
 		                     "each node needs its own serial number; put this key in the "
 		                     "node's identity");
-	return config_read_identity_keys(group, &profile->identity, in->problem) &&
+	return config_read_identity_keys(group, &profile->identity,
+	                                 &in->custom_file->description.unknown_identity,
+	                                 in->problem) &&
 	       custom_file_read_text(in, settings_member(in->root, "vendor_name"),
 	                             CUSTOM_FILE_NAME_LIMIT, &profile->vendor_name) &&
 	       custom_file_read_text(in, settings_member(in->root, "type_name"),
@@ -89,6 +98,8 @@ static bool read_root(struct describing *in)
 	struct custom_profile *custom = &in->custom_file->custom;
 
 	custom->profile = custom_template;
+	if (in->custom_file->name[0] != '\0')
+		custom->profile.name = in->custom_file->name;
 	return settings_read(in->root, keys, in, in->problem) && read_identity(in) &&
 	       read_fault_codes(in) &&
 	       custom_file_read_text(in, settings_member(in->root, "fault_family"),
@@ -96,86 +107,70 @@ static bool read_root(struct describing *in)
 	       read_codes(settings_member(in->root, "state_codes"), state_names, CUSTOM_STATE_COUNT,
 	                  UINT64_MAX, custom->state_codes, in->problem) &&
 	       custom_file_read_assemblies(in) && custom_file_read_control(in) &&
-	       custom_file_read_objects(in);
+	       custom_file_read_objects(in) && custom_file_read_description(in);
 }
 
-static struct custom_file *read_new(const config_setting_t *root, const char *path,
-                                    struct custom_file **list, struct problem *problem)
+/* Takes over `layers`, which is NULL if there is a problem already. */
+static const struct description *read_new(struct layers *layers, const char *path, const char *name,
+                                          struct custom_file **list, struct problem *problem)
 {
 	const size_t path_size = strlen(path) + 1;
-	struct custom_file *custom_file = calloc(1, sizeof(*custom_file) + path_size);
-	struct describing in = { .custom_file = custom_file, .root = root, .problem = problem };
+	struct describing in = { .problem = problem };
+	bool is_good;
 
-	if (!custom_file) {
-		settings_fail(root, problem, "out of memory");
+	if (!layers)
 		return NULL;
+	in.root = layers_root(layers);
+	in.custom_file = calloc(1, sizeof(*in.custom_file) + path_size);
+	if (in.custom_file) {
+		memcpy(in.custom_file->path, path, path_size);
+		snprintf(in.custom_file->name, sizeof(in.custom_file->name), "%s", name);
+		in.custom_file->next = *list;
+		*list = in.custom_file;
+		is_good = read_root(&in) || layers_blame(layers, problem);
+	} else {
+		is_good = settings_fail(in.root, problem, "out of memory");
 	}
-	memcpy(custom_file->path, path, path_size);
-	custom_file->next = *list;
-	*list = custom_file;
-	return read_root(&in) ? custom_file : NULL;
+	layers_free(layers);
+	return is_good ? &in.custom_file->description : NULL;
 }
 
-static struct custom_file *read_file(const config_setting_t *setting, const char *beside,
-                                     struct custom_file **list, struct problem *problem)
+static const struct description *read_once(const config_setting_t *setting, const char *file,
+                                           const char *beside, struct custom_file **list,
+                                           struct problem *problem)
 {
-	const char *name = config_setting_get_string(setting);
-	struct custom_file *custom_file = *list;
-	struct settings *settings;
+	const char *name = catalogue_is_path(file) ? "" : file;
 	char path[PATH_MAX];
 
-	if (!name || !strpbrk(name, "/.")) {
-		settings_fail(setting, problem,
-		              "expected a group, in { }, or a file's path such as \"pump.conf\"");
-		return NULL;
-	}
-	if (!map_file_find(name, beside, path, problem)) {
+	if (!catalogue_find(LAYERS_KIND, file, beside, path, problem)) {
 		settings_fail(setting, problem, "%s", problem->text);
 		return NULL;
 	}
-	while (custom_file && strcmp(custom_file->path, path) != 0)
-		custom_file = custom_file->next;
-	if (custom_file)
-		return custom_file;
-	settings = settings_load(path, problem);
-	if (settings)
-		custom_file = read_new(settings_root(settings), path, list, problem);
-	if (custom_file)
-		custom_file->text = settings_text(settings_root(settings), NULL, NULL);
-	settings_free(settings);
-	if (custom_file && !custom_file->text) {
-		settings_fail(setting, problem, "out of memory");
-		return NULL;
-	}
-	return custom_file;
+	for (const struct custom_file *known = *list; known; known = known->next)
+		if (strcmp(known->path, path) == 0 && strcmp(known->name, name) == 0)
+			return &known->description;
+	return read_new(layers_load(path, name, problem), path, name, list, problem);
 }
 
-const struct profile *custom_file_read(const config_setting_t *setting, const char *beside,
-                                       enum dn_body_format body_format, struct custom_file **list,
-                                       struct problem *problem)
+const struct description *custom_file_read(const config_setting_t *setting, const char *beside,
+                                           struct custom_file **list, struct problem *problem)
 {
-	const struct custom_file *custom_file = config_setting_is_group(setting)
-	                                                ? read_new(setting, "", list, problem)
-	                                                : read_file(setting, beside, list, problem);
-	const bool wide_class = body_format == DN_BODY_16_8 || body_format == DN_BODY_16_16;
-	const bool wide_instance = body_format == DN_BODY_8_16 || body_format == DN_BODY_16_16;
+	const char *file = config_setting_get_string(setting);
 
-	if (!custom_file)
-		return NULL;
-	if ((custom_file->highest_class <= UINT8_MAX || wide_class) &&
-	    (custom_file->highest_instance <= UINT8_MAX || wide_instance))
-		return &custom_file->custom.profile;
+	if (config_setting_is_group(setting))
+		return read_new(layers_from_group(setting, beside, problem), "", "", list, problem);
+	if (file && catalogue_is_path(file))
+		return read_once(setting, file, beside, list, problem);
 	settings_fail(setting, problem,
-	              "the custom profile has a class, an instance or a parameter above 255; add "
-	              "body_format = \"16/16\" to the node");
+	              "expected a group, in { }, or a file's path such as \"pump.conf\"");
 	return NULL;
 }
 
-const char *custom_file_text(const struct custom_file *list, const struct profile *profile)
+const struct description *custom_file_read_shipped(const config_setting_t *setting,
+                                                   const char *name, struct custom_file **list,
+                                                   struct problem *problem)
 {
-	while (list && &list->custom.profile != profile)
-		list = list->next;
-	return list ? list->text : NULL;
+	return read_once(setting, name, NULL, list, problem);
 }
 
 void custom_file_free_all(struct custom_file *list)
@@ -183,7 +178,7 @@ void custom_file_free_all(struct custom_file *list)
 	for (struct custom_file *next; list; list = next) {
 		next = list->next;
 		arena_free(&list->arena);
-		free(list->text);
+		free(list->description.text);
 		free(list);
 	}
 }

@@ -12,7 +12,8 @@
 struct custom_file {
 	struct custom_profile custom;
 	struct custom_file *next;
-	char *text; /* of its file, as settings_text() gives it */
+	struct description description;
+	char name[CATALOGUE_NAME_SIZE]; /* of a shipped profile; otherwise empty */
 	struct arena arena;
 	uint16_t highest_class, highest_instance;
 	char path[]; /* canonical; empty for a group in the configuration */
@@ -82,6 +83,10 @@ bool custom_file_check_command_attribute(struct describing *in, const config_set
                                          const struct custom_value *value);
 /* `run_rules` and `strobe`, once the assemblies have been read. */
 bool custom_file_read_control(struct describing *in);
+
+/* description.c: the keys for struct description, once the assemblies and objects have been read.
+ */
+bool custom_file_read_description(struct describing *in);
 
 /* assembly.c, object.c and attribute.c */
 bool custom_file_read_assemblies(struct describing *in);

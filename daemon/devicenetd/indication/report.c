@@ -3,6 +3,7 @@
 #include "common/message/log.h"
 #include "common/time/clock.h"
 #include "devicenet/protocol.h"
+#include "devicenetd/config/identity.h"
 #include "devicenetd/indication/overlay_words.h"
 #include "devicenetd/indication/unserved_fields.h"
 
@@ -43,6 +44,7 @@ void report_profile(const struct node *node, unsigned most_fields)
 	const struct node_config *config = node->spec.origin;
 	struct field_report fields = { config->name, .most = most_fields };
 
+	config_warn_of_identity(config, log_profile_warning, config->name);
 	if (config->profile->warn)
 		config->profile->warn(&node->binding, log_profile_warning, config->name);
 	overlay_warn(node->binding.overlay, log_profile_warning, config->name);

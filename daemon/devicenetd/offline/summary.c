@@ -74,6 +74,34 @@ static void print_lacking(FILE *out, const struct cip_call *call)
 		fputc('\n', out);
 }
 
+/* Breaks the lines between words. */
+static void print_wrapped(FILE *out, const char *text)
+{
+	size_t column = INDENT;
+
+	while (*(text += strspn(text, " ")) != '\0') {
+		const size_t length = strcspn(text, " ");
+		char word[4 * DESCRIPTION_LONGEST_SENTENCE + 1];
+
+		log_escape(word, sizeof(word), text, length);
+		if (column > INDENT && column + 1 + strlen(word) > WIDTH) {
+			fprintf(out, "\n%*s", INDENT, "");
+			column = INDENT;
+		}
+		column += (size_t)fprintf(out, "%s%s", column > INDENT ? " " : "", word);
+		text += length;
+	}
+	fputc('\n', out);
+}
+
+static void print_unconfirmed(FILE *out, const struct description *description)
+{
+	for (size_t i = 0; description && i < description->unconfirmed_count; i++) {
+		fprintf(out, LABEL, "unconfirmed");
+		print_wrapped(out, description->unconfirmed[i]);
+	}
+}
+
 static bool print_node(FILE *out, const struct node_config *node)
 {
 	const struct cip_device *device = &node->profile->device;
@@ -100,6 +128,7 @@ static bool print_node(FILE *out, const struct node_config *node)
 			print_lacking(out, &call);
 	}
 	attributes_print(out, preview.node->binding.overlay);
+	print_unconfirmed(out, node->description);
 	fflush(out);
 	report_profile(preview.node, UINT_MAX);
 	preview_close(&preview);

@@ -38,7 +38,7 @@ static struct file_name name_of(const struct state_file *file, const char *suffi
 {
 	struct file_name name;
 
-	snprintf(name.text, sizeof(name.text), "%s.state%s", file->node_name, suffix);
+	snprintf(name.text, sizeof(name.text), "%s.state%s", file->name, suffix);
 	return name;
 }
 
@@ -128,12 +128,12 @@ bool state_file_load(struct state_file *file, struct cip_image *image, struct pr
 	return true;
 }
 
-bool state_file_peek(const char *directory, const char *node_name, struct cip_image *image,
+bool state_file_peek(const char *directory, const char *name, struct cip_image *image,
                      struct problem *problem)
 {
 	struct state_directory unlocked = { .lock = open(directory,
 		                                         O_PATH | O_DIRECTORY | O_CLOEXEC) };
-	struct state_file file = { .directory = &unlocked, .node_name = node_name };
+	struct state_file file = { .directory = &unlocked, .name = name };
 	bool is_usable;
 
 	snprintf(unlocked.path, sizeof(unlocked.path), "%s", directory);

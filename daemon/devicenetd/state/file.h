@@ -21,6 +21,7 @@ struct state_directory {
 struct state_file {
 	const struct state_directory *directory;
 	const char *node_name;
+	const char *name; /* of the file, without ".state" */
 	bool was_damaged;
 	bool is_in_the_way;            /* it is damaged, and has yet to be moved aside */
 	uint32_t kept_crc, saving_crc; /* of the image last loaded or saved, and of the writer's */
@@ -42,7 +43,7 @@ void state_directory_close(struct state_directory *directory);
 bool state_file_load(struct state_file *file, struct cip_image *image, struct problem *problem);
 
 /* The same without the lock, the log or any change, so on any thread. Damaged counts as empty. */
-bool state_file_peek(const char *directory, const char *node_name, struct cip_image *image,
+bool state_file_peek(const char *directory, const char *name, struct cip_image *image,
                      struct problem *problem);
 
 /* Calls file->saved() from the loop, later. False, and no call, if it could not even begin. */
