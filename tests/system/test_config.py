@@ -80,7 +80,7 @@ def test_the_times_of_check_cover_the_wire_and_the_timeouts(load):
     ('mac_id = 5; profile = "reliance-gv3000"; backend = { type = "sim"; };'
      'options = { fault_reset_bit = 3; jog_bit = 3; };', ["jog_bit", "different bits"]),
     ('mac_id = 5; profile = "micro2"; backend = { type = "sim"; };', ["benshaw-micro2"]),
-    ('mac_id = 5; profile = "benshaw-micro2"; backend = { type = "tcp"; };', ["uart"]),
+    ('mac_id = 5; profile = "benshaw-micro2"; backend = { type = "usb"; };', ["uart"]),
     ('mac_id = 5; profile = "benshaw-micro2";'
      'backend = { type = "sim"; set = { ramp_time = 2.55; }; };', ["ramp_time", "steps of 0.1"]),
     ('mac_id = 5; profile = "benshaw-micro2";'
