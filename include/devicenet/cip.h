@@ -140,6 +140,12 @@ struct cip_object {
 	bool (*exists)(const struct cip_call *call);
 	enum cip_access (*access)(const struct cip_call *call,
 	                          const struct cip_attribute *attribute, struct cip_range *range);
+	/*
+	 * If true, another object has this class and instance, such as the node's own Identity
+	 * object, and these rows add to it. A row that both have is served by the other object.
+	 * Here it only describes a parameter.
+	 */
+	bool extends;
 };
 
 /* A block of I/O data, named from the scanner's side: it writes outputs and reads inputs. */
@@ -177,6 +183,10 @@ struct cip_identity {
 	uint8_t minor_revision;
 	uint32_t serial_number;
 	char product_name[CIP_MAX_PRODUCT_NAME + 1];
+};
+
+struct cip_assembly_pair {
+	const struct cip_assembly *input, *output;
 };
 
 /* Assemblies need `produce`, and outputs also need `consume`. The other callbacks are optional. */
@@ -218,6 +228,12 @@ struct cip_device {
 	bool (*faulted)(void *context);
 	/* A checksum of the settings that the application keeps itself. */
 	uint16_t (*settings_checksum)(void *context);
+
+	/*
+	 * Optional: what a change-of-state or a cyclic connection uses in place of the node's
+	 * assemblies. Beside a poll connection, both receive the poll's output.
+	 */
+	struct cip_assembly_pair cos, cyclic;
 };
 
 #ifdef __cplusplus

@@ -17,7 +17,7 @@ bool cip_find_object(struct cip_server *server, unsigned class_id, uint16_t inst
 
 			call.context = set->context;
 			call.object = object;
-			if (object->class_id < class_id ||
+			if (object->class_id < class_id || object->extends ||
 			    (best && object->class_id > best->class_id) ||
 			    (object->exists && !object->exists(&call)))
 				continue;
@@ -39,6 +39,20 @@ uint16_t cip_next_class(struct cip_server *server, uint16_t class_id, uint64_t n
 	    (next == 0 || next > CIP_CLASS_ASSEMBLY))
 		return CIP_CLASS_ASSEMBLY;
 	return next;
+}
+
+bool cip_find_extension(struct cip_server *server, struct cip_key key, struct cip_call *found)
+{
+	for (size_t i = 0; i < server->device->object_count; i++) {
+		const struct cip_object *object = &server->device->objects[i];
+
+		if (object->extends && object->class_id == key.class_id &&
+		    object->instance == key.instance && cip_find_attribute(object, key.attribute)) {
+			*found = cip_forward_call(server, object, found);
+			return !object->exists || object->exists(found);
+		}
+	}
+	return false;
 }
 
 static bool has_set_service(const struct cip_object *object)

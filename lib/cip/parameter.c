@@ -50,6 +50,21 @@ uint16_t cip_highest_parameter(const struct cip_device *device)
 	return highest;
 }
 
+static void find_holder(struct cip_server *server, struct cip_parameter *parameter)
+{
+	const struct cip_object *object = parameter->call.object;
+	struct cip_call other = parameter->call;
+	const struct cip_attribute *row = NULL;
+
+	if (object->extends &&
+	    cip_find_object(server, object->class_id, object->instance, &other) &&
+	    other.object->class_id == object->class_id &&
+	    other.object->instance == object->instance)
+		row = cip_find_attribute(other.object, parameter->attribute->id);
+	parameter->holder = row ? other : parameter->call;
+	parameter->held = row ? row : parameter->attribute;
+}
+
 bool cip_find_parameter(struct cip_server *server, const struct cip_call *call, uint16_t number,
                         struct cip_parameter *parameter)
 {
@@ -61,6 +76,7 @@ bool cip_find_parameter(struct cip_server *server, const struct cip_call *call, 
 				continue;
 			parameter->call = cip_forward_call(server, object, call);
 			parameter->attribute = &object->attributes[j];
+			find_holder(server, parameter);
 			return !object->exists || object->exists(&parameter->call);
 		}
 	}
@@ -77,7 +93,8 @@ struct cip_key cip_parameter_link(const struct cip_parameter *parameter)
 uint16_t cip_parameter_descriptor(const struct cip_parameter *parameter)
 {
 	const struct cip_attribute *attribute = parameter->attribute;
-	const bool settable = cip_attribute_access(&parameter->call, attribute) == CIP_AS_LISTED;
+	const bool settable =
+		cip_attribute_access(&parameter->holder, parameter->held) == CIP_AS_LISTED;
 
 	return (uint16_t)((attribute->choices ? CIP_DESCRIPTOR_ENUMERATED : 0) |
 	                  (attribute->decimals > 0 ? CIP_DESCRIPTOR_SCALED : 0) |
@@ -175,7 +192,7 @@ static enum cip_status get_range(const struct cip_parameter *parameter, unsigned
 
 	for (unsigned id = first; status == CIP_OK && id <= last; id++) {
 		if (id == VALUE)
-			status = cip_attribute_get(&parameter->call, parameter->attribute, reply);
+			status = cip_attribute_get(&parameter->holder, parameter->held, reply);
 		else
 			describe(parameter, id, reply);
 	}
@@ -229,7 +246,7 @@ enum cip_status cip_serve_parameter(struct cip_server *server, const struct cip_
 		return get_range(&parameter, id, id, &data);
 	if (id != VALUE)
 		return CIP_ATTRIBUTE_NOT_SETTABLE;
-	return cip_attribute_set(&parameter.call, parameter.attribute, data);
+	return cip_attribute_set(&parameter.holder, parameter.held, data);
 }
 
 static const struct cip_attribute class_attributes[] = {

@@ -10,6 +10,9 @@
 struct cip_parameter {
 	struct cip_call call; /* on the object that the parameter links to */
 	const struct cip_attribute *attribute;
+	/* Where the value is. These differ from the above only if that object extends another. */
+	struct cip_call holder;
+	const struct cip_attribute *held;
 };
 
 /* Its context is the struct cip_server. */

@@ -41,6 +41,23 @@ static enum cip_status route(struct cip_server *server, struct cip_call *call,
 	return request->instance == 0 ? CIP_SERVICE_NOT_SUPPORTED : CIP_OBJECT_DOES_NOT_EXIST;
 }
 
+/* Gives the device's extensions a Get or a Set that has failed for lack of an attribute. */
+static enum cip_status extend(struct cip_server *server, struct cip_call *call,
+                              const struct cip_request *request, enum cip_status status)
+{
+	struct cip_reader data = request->data;
+	const struct cip_key key = { request->class_id, request->instance, cip_read_u8(&data) };
+	const bool is_lacking = status == CIP_OBJECT_DOES_NOT_EXIST ||
+	                        status == CIP_SERVICE_NOT_SUPPORTED ||
+	                        status == CIP_ATTRIBUTE_NOT_SUPPORTED;
+	const bool names_attribute = request->service == CIP_GET_ATTRIBUTE_SINGLE ||
+	                             request->service == CIP_SET_ATTRIBUTE_SINGLE;
+
+	if (is_lacking && names_attribute && !data.overrun && cip_find_extension(server, key, call))
+		return cip_serve_object(call, request);
+	return status;
+}
+
 enum cip_status cip_serve(struct cip_server *server, const struct cip_request *request,
                           struct cip_reply *reply)
 {
@@ -51,5 +68,6 @@ enum cip_status cip_serve(struct cip_server *server, const struct cip_request *r
 	call.reply = reply;
 	reply->additional_status = CIP_NO_ADDITIONAL_STATUS;
 	status = route(server, &call, request);
+	status = extend(server, &call, request, status);
 	return status == CIP_OK && reply->data.overrun ? CIP_REPLY_TOO_LARGE : status;
 }

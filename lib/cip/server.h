@@ -65,6 +65,9 @@ enum cip_status cip_serve(struct cip_server *server, const struct cip_request *r
 bool cip_find_object(struct cip_server *server, unsigned class_id, uint16_t instance,
                      struct cip_call *found);
 
+/* Finds the object of the device that adds this attribute to another; see cip_object.extends. */
+bool cip_find_extension(struct cip_server *server, struct cip_key key, struct cip_call *found);
+
 /* Serves a request from call->object's table. */
 enum cip_status cip_serve_object(const struct cip_call *call, const struct cip_request *request);
 

@@ -90,6 +90,19 @@ static void establish(struct dn_node *node, struct dn_connection *connection, ui
 	dn_notify(node, DN_EVENT_ESTABLISHED, connection->instance);
 }
 
+static void choose_change_assemblies(const struct dn_node *node, struct dn_connection *connection)
+{
+	const struct cip_device *device = node->server.device;
+	const struct cip_assembly_pair *own =
+		node->allocation & DN_CHOICE_COS ? &device->cos : &device->cyclic;
+
+	if (connection->instance == DN_INSTANCE_CHANGE && own->input)
+		connection->produced = own->input;
+	if (connection->instance == DN_INSTANCE_POLL && !(node->allocation & DN_CHOICE_POLL) &&
+	    own->output)
+		connection->consumed = own->output;
+}
+
 void dn_connection_create(struct dn_node *node, enum dn_instance instance, uint64_t now_us)
 {
 	const struct cip_device *device = node->server.device;
@@ -117,6 +130,7 @@ void dn_connection_create(struct dn_node *node, enum dn_instance instance, uint6
 		connection->consumed = device->strobe_assembly;
 	if (instance == DN_INSTANCE_STROBE && device->strobe_response)
 		connection->produced = device->strobe_response;
+	choose_change_assemblies(node, connection);
 }
 
 void dn_connection_delete(struct dn_node *node, enum dn_instance instance, uint64_t now_us)

@@ -72,6 +72,14 @@ static void print_assemblies(const struct dn_eds_output *out, const struct cip_d
 	}
 }
 
+static struct cip_assembly_pair own_assemblies(const struct cip_device *device,
+                                               enum dn_io_type type)
+{
+	if (type == DN_IO_COS)
+		return device->cos;
+	return type == DN_IO_CYCLIC ? device->cyclic : (struct cip_assembly_pair){ 0 };
+}
+
 static void print_connections(const struct dn_eds_output *out, const struct dn_eds *eds,
                               const struct cip_device *device, unsigned types)
 {
@@ -86,13 +94,17 @@ static void print_connections(const struct dn_eds_output *out, const struct dn_e
 
 	for (const struct io_type *io = io_types; io < io_types + CIP_COUNT(io_types); io++) {
 		const bool is_strobe = io->bit == STROBE;
-		const struct cip_assembly *consumed = is_strobe ? bit : output;
+		const struct cip_assembly_pair own = own_assemblies(device, io->type);
+		const struct cip_assembly *produced = own.input ? own.input : input;
+		const struct cip_assembly *consumed = own.output ? own.output : output;
 
+		if (is_strobe)
+			consumed = bit;
 		if (types & io->bit)
 			dn_eds_print(out, ENTRY "%s = 0x%04X, %u, %u;" EOL, io->keyword,
 			             types & ~io->excluded,
 			             is_strobe ? response_number
-			                       : entry_number(device, input, false),
+			                       : entry_number(device, produced, false),
 			             consumed ? entry_number(device, consumed, true) : 0);
 	}
 	print_assemblies(out, device, false, types);

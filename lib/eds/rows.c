@@ -26,7 +26,7 @@ static enum dn_config_error check_numbers(const struct cip_attribute *row)
 static bool hides(const struct cip_object *earlier, const struct cip_object *object)
 {
 	return earlier->class_id == object->class_id && earlier->instance == object->instance &&
-	       !earlier->exists && !object->exists;
+	       !earlier->exists && !object->exists && !earlier->extends && !object->extends;
 }
 
 static bool repeats_an_id(const struct cip_device *device, const struct cip_object *object,

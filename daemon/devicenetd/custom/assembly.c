@@ -4,7 +4,6 @@
 #include "cip/assembly.h"
 #include "cip/type.h"
 
-#define MAX_ASSEMBLIES 16 /* each way */
 #define MAX_FIELDS (8 * CIP_MAX_DATA)
 
 static const struct setting_key assembly_keys[] = {
@@ -182,8 +181,8 @@ bool custom_file_read_assemblies(struct describing *in)
 	struct cip_assembly *assemblies;
 	struct custom_layout *layouts;
 
-	if (!custom_file_check_count(in, outputs, 1, MAX_ASSEMBLIES) ||
-	    !custom_file_check_count(in, inputs, 1, MAX_ASSEMBLIES))
+	if (!custom_file_check_count(in, outputs, 1, CUSTOM_FILE_MAX_ASSEMBLIES) ||
+	    !custom_file_check_count(in, inputs, 1, CUSTOM_FILE_MAX_ASSEMBLIES))
 		return false;
 	device->assemblies = assemblies =
 		custom_file_allocate(in, inputs, count, sizeof(*assemblies));

@@ -6,20 +6,20 @@
 
 #include <math.h>
 
-#define MAX_CHOICES 256
-#define UNITS_LIMIT 8
-#define HELP_LIMIT 64
-#define STRING_LIMIT 64
+#define RECORD_LENGTH 32 /* of a string without `max` */
 
 #define ATTRIBUTE struct cip_attribute
 
 static const struct setting_key keys[] = {
-	{ "id", SETTING_INTEGER(ATTRIBUTE, id, 1, UINT8_MAX), .required = true },
+	{ "id", SETTING_INTEGER(ATTRIBUTE, id, 0, UINT8_MAX), .required = true },
 	{ "type", SETTING_CHOICE(ATTRIBUTE, type, custom_file_type_names), .required = true },
 	CUSTOM_FILE_VALUE_KEYS,
 	{ "record", SETTING_OTHER },
 	{ "access", SETTING_OTHER },
 	{ "parameter", SETTING_INTEGER(ATTRIBUTE, parameter, 1, CUSTOM_FILE_MAX_PARAMETER) },
+	{ "also_parameters", SETTING_LIST },
+	{ "get_error", SETTING_OTHER },
+	{ "set_error", SETTING_OTHER },
 	{ "name", SETTING_OTHER },
 	{ "units", SETTING_OTHER },
 	{ "help", SETTING_OTHER },
@@ -70,13 +70,17 @@ static bool read_limits(struct describing *in, const config_setting_t *group,
 
 	attribute->min = range.min;
 	attribute->max = range.max;
-	range.max--;
 	if (!read_counts(in, settings_member(group, "min"), attribute->decimals, range,
 	                 &attribute->min))
 		return false;
-	range = (struct cip_range){ attribute->min + 1, attribute->max };
-	return read_counts(in, settings_member(group, "max"), attribute->decimals, range,
-	                   &attribute->max);
+	range = (struct cip_range){ attribute->min, attribute->max };
+	if (!read_counts(in, settings_member(group, "max"), attribute->decimals, range,
+	                 &attribute->max))
+		return false;
+	/* To the library, this pair means the type's whole range. */
+	return attribute->min != 0 || attribute->max != 0 ||
+	       settings_fail(settings_member(group, "max"), in->problem,
+	                     "min and max cannot both be 0; use choices with the one value 0");
 }
 
 /* Reads (value, "text"). For a point, a third element may give the point's own value. */
@@ -119,8 +123,8 @@ static bool read_choices(struct describing *in, const config_setting_t *group,
 
 	if (!list)
 		return true;
-	if (!custom_file_check_count(in, list, 2, MAX_CHOICES) ||
-	    !forbid(in, group, (const char *const[]){ "min", "max", "decimals", "scale", NULL },
+	if (!custom_file_check_count(in, list, 1, CUSTOM_FILE_MAX_CHOICES) ||
+	    !forbid(in, group, (const char *const[]){ "decimals", "scale", NULL },
 	            "an attribute with choices cannot have this key"))
 		return false;
 	attribute->choices = choices = custom_file_allocate(in, list, count + 1, sizeof(*choices));
@@ -134,8 +138,10 @@ static bool read_choices(struct describing *in, const config_setting_t *group,
 		range.min = choices[i].value < range.min ? choices[i].value : range.min;
 		range.max = choices[i].value > range.max ? choices[i].value : range.max;
 	}
-	attribute->min = range.min;
-	attribute->max = range.max;
+	if (!settings_member(group, "min"))
+		attribute->min = range.min;
+	if (!settings_member(group, "max"))
+		attribute->max = range.max;
 	return true;
 }
 
@@ -174,14 +180,15 @@ static bool read_string(struct describing *in, const config_setting_t *group,
 	if (!forbid(in, group, (const char *const[]){ "min", "decimals", "choices", NULL },
 	            "has no meaning for a string"))
 		return false;
-	attribute->max = attribute->flags & CIP_STORED ? CUSTOM_FILE_NAME_LIMIT : STRING_LIMIT;
+	attribute->max = attribute->flags & CIP_STORED ? RECORD_LENGTH : CUSTOM_FILE_STRING_LIMIT;
 	if (!read_counts(in, settings_member(group, "max"), 0,
-	                 (struct cip_range){ 1, STRING_LIMIT }, &attribute->max))
+	                 (struct cip_range){ 1, CUSTOM_FILE_STRING_LIMIT }, &attribute->max))
 		return false;
+	if (text && *text == '\0')
+		return true;
 	if (!(attribute->flags & CIP_STORED))
 		return custom_file_read_text(in, binding, (size_t)attribute->max, &value->text);
-	return (text && *text == '\0') ||
-	       settings_fail(binding, in->problem,
+	return settings_fail(binding, in->problem,
 	                     "a string record always starts empty; write record = \"\"");
 }
 
@@ -225,9 +232,9 @@ static bool read_texts(struct describing *in, const config_setting_t *group,
 		                     "name is missing, which a parameter needs");
 	return custom_file_read_text(in, settings_member(group, "name"), CUSTOM_FILE_NAME_LIMIT,
 	                             &attribute->name) &&
-	       custom_file_read_text(in, settings_member(group, "units"), UNITS_LIMIT,
+	       custom_file_read_text(in, settings_member(group, "units"), CUSTOM_FILE_UNITS_LIMIT,
 	                             &attribute->units) &&
-	       custom_file_read_text(in, settings_member(group, "help"), HELP_LIMIT,
+	       custom_file_read_text(in, settings_member(group, "help"), CUSTOM_FILE_HELP_LIMIT,
 	                             &attribute->help);
 }
 

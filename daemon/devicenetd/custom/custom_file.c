@@ -28,6 +28,11 @@ static const struct setting_key keys[] = {
 	{ "state_codes", SETTING_GROUP },
 	{ "run_rules", SETTING_OTHER },
 	{ "strobe", SETTING_OTHER },
+	{ "strobe_input", SETTING_OTHER },
+	{ "cos_input", SETTING_OTHER },
+	{ "cos_output", SETTING_OTHER },
+	{ "cyclic_input", SETTING_OTHER },
+	{ "cyclic_output", SETTING_OTHER },
 	{ 0 },
 };
 
@@ -107,7 +112,8 @@ static bool read_root(struct describing *in)
 	       read_codes(settings_member(in->root, "state_codes"), state_names, CUSTOM_STATE_COUNT,
 	                  UINT64_MAX, custom->state_codes, in->problem) &&
 	       custom_file_read_assemblies(in) && custom_file_read_control(in) &&
-	       custom_file_read_objects(in) && custom_file_read_description(in);
+	       custom_file_read_defaults(in) && custom_file_read_objects(in) &&
+	       custom_file_read_description(in);
 }
 
 /* Takes over `layers`, which is NULL if there is a problem already. */

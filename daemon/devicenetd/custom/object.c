@@ -6,12 +6,12 @@
 #include "cip/store.h"
 #include "profiles/common/simulator.h"
 
-#define MAX_OBJECTS 64
-#define MAX_ATTRIBUTES 255
-#define MAX_CLASS 0x4FF
+#define MAX_ATTRIBUTES 256
+#define FIRST_VENDOR_ATTRIBUTE 100
 
 static const struct setting_key keys[] = {
-	{ "class", SETTING_INTEGER(struct cip_object, class_id, 1, MAX_CLASS), .required = true },
+	{ "class", SETTING_INTEGER(struct cip_object, class_id, 1, CUSTOM_FILE_MAX_CLASS),
+	  .required = true },
 	{ "instance", SETTING_INTEGER(struct cip_object, instance, 0, UINT16_MAX) },
 	{ "name", SETTING_OTHER },
 	{ "attributes", SETTING_LIST, .required = true },
@@ -24,25 +24,93 @@ static const struct cip_object simulator = PROFILE_SIMULATOR_OBJECT;
 struct tally {
 	struct custom_value *values;
 	int value_count;
+	struct cip_object *next_alias;
 	size_t record_bytes;
 	bool parameters[CUSTOM_FILE_MAX_PARAMETER + 1];
 };
 
-static bool is_common(uint16_t class_id)
+static bool claim_parameter(struct describing *in, const config_setting_t *setting, uint16_t number,
+                            struct tally *tally)
 {
-	return class_id <= CIP_CLASS_CONNECTION || class_id == CIP_CLASS_PARAMETER ||
-	       class_id == CIP_CLASS_ACK_HANDLER || class_id == PROFILE_SIMULATOR_CLASS;
+	if (number && tally->parameters[number])
+		return settings_fail(setting, in->problem,
+		                     "an earlier attribute is already parameter %u", number);
+	tally->parameters[number] = true;
+	custom_file_raise(&in->custom_file->highest_instance, number);
+	return true;
+}
+
+/* Each further number is a copy of the row, in an object that extends the attribute's own. */
+static bool read_aliases(struct describing *in, const config_setting_t *list,
+                         const struct cip_object *object, const struct cip_attribute *attribute,
+                         struct tally *tally)
+{
+	if (list && !attribute->parameter)
+		return settings_fail(list, in->problem, "allowed only beside the key parameter");
+	if (!custom_file_check_count(in, list, 0, CUSTOM_FILE_MAX_ALIASES))
+		return false;
+	for (unsigned i = 0; i < settings_count(list); i++) {
+		struct cip_attribute *row = custom_file_allocate(in, list, 1, sizeof(*row));
+		struct cip_object *alias = tally->next_alias++;
+		int64_t number;
+
+		if (!row ||
+		    !settings_get_integer(settings_at(list, i), 1, CUSTOM_FILE_MAX_PARAMETER,
+		                          &number, in->problem) ||
+		    !claim_parameter(in, list, (uint16_t)number, tally))
+			return false;
+		*row = *attribute;
+		row->parameter = (uint16_t)number;
+		*alias = *object;
+		alias->attributes = row;
+		alias->attribute_count = 1;
+		alias->extends = true;
+	}
+	return true;
+}
+
+static bool read_error(struct describing *in, const config_setting_t *group, const char *key,
+                       uint8_t *error)
+{
+	const config_setting_t *setting = settings_member(group, key);
+	int64_t number = 0;
+
+	if (setting && !settings_member(group, "constant"))
+		return settings_fail(setting, in->problem, "only a constant can have this key");
+	if (setting && !settings_get_integer(setting, 1, UINT8_MAX, &number, in->problem))
+		return false;
+	*error = (uint8_t)number;
+	return true;
+}
+
+static bool read_errors(struct describing *in, const config_setting_t *group,
+                        struct cip_attribute *attribute, struct custom_value *value)
+{
+	if (!read_error(in, group, "get_error", &value->get_error) ||
+	    !read_error(in, group, "set_error", &value->set_error))
+		return false;
+	if (value->set_error)
+		attribute->flags |= CIP_SETTABLE;
+	return true;
+}
+
+/* The node stores its address and its bit rate under these paths, and a record would share them. */
+static bool check_node_settings(struct describing *in, const config_setting_t *group,
+                                const struct cip_object *object,
+                                const struct cip_attribute *attribute)
+{
+	return object->class_id != CIP_CLASS_DEVICENET || attribute->id >= FIRST_VENDOR_ATTRIBUTE ||
+	       settings_member(group, "constant") ||
+	       settings_fail(group, in->problem,
+	                     "in class 0x03, an attribute below %d must be a constant",
+	                     FIRST_VENDOR_ATTRIBUTE);
 }
 
 static bool count_attribute(struct describing *in, const config_setting_t *group,
                             const struct cip_attribute *attribute, struct tally *tally)
 {
-	if (attribute->parameter && tally->parameters[attribute->parameter])
-		return settings_fail(settings_member(group, "parameter"), in->problem,
-		                     "an earlier attribute is already parameter %u",
-		                     attribute->parameter);
-	tally->parameters[attribute->parameter] = true;
-	custom_file_raise(&in->custom_file->highest_instance, attribute->parameter);
+	if (!claim_parameter(in, settings_member(group, "parameter"), attribute->parameter, tally))
+		return false;
 	if (attribute->flags & CIP_STORED)
 		tally->record_bytes += cip_attribute_record_size(attribute);
 	return tally->record_bytes <= CIP_STORE_DEVICE_ROOM ||
@@ -70,7 +138,11 @@ static bool read_attributes(struct describing *in, const config_setting_t *list,
 		attribute->key = tally->value_count++;
 		if (!custom_file_read_attribute(in, group, attribute,
 		                                &tally->values[attribute->key]) ||
-		    !count_attribute(in, group, attribute, tally))
+		    !read_errors(in, group, attribute, &tally->values[attribute->key]) ||
+		    !check_node_settings(in, group, object, attribute) ||
+		    !count_attribute(in, group, attribute, tally) ||
+		    !read_aliases(in, settings_member(group, "also_parameters"), object, attribute,
+		                  tally))
 			return false;
 		if (ids[attribute->id])
 			return settings_fail(
@@ -93,11 +165,11 @@ static bool read_object(struct describing *in, const config_setting_t *group,
 	object->name = "Parameters";
 	if (!settings_read(group, keys, object, in->problem))
 		return false;
-	if (is_common(object->class_id))
+	object->extends = custom_file_is_common_class(object->class_id);
+	if (object->class_id == PROFILE_SIMULATOR_CLASS)
 		return settings_fail(settings_member(group, "class"), in->problem,
-		                     "the gateway itself uses class 0x%02X; choose any up to 0x%X "
-		                     "except 0x01 to 0x05, 0x0F, 0x2B and 0xC7",
-		                     object->class_id, MAX_CLASS);
+		                     "the gateway itself uses class 0x%02X; choose another",
+		                     object->class_id);
 	for (; earlier < object; earlier++)
 		if (earlier->class_id == object->class_id && earlier->instance == object->instance)
 			return settings_fail(
@@ -111,23 +183,40 @@ static bool read_object(struct describing *in, const config_setting_t *group,
 	       custom_file_check_count(in, settings_member(group, "attributes"), 1, MAX_ATTRIBUTES);
 }
 
+static size_t count_aliases(const config_setting_t *objects)
+{
+	size_t count = 0;
+
+	for (unsigned i = 0; i < settings_count(objects); i++) {
+		const config_setting_t *list =
+			settings_member(settings_at(objects, i), "attributes");
+
+		for (unsigned j = 0; j < settings_count(list); j++)
+			count += settings_count(
+				settings_member(settings_at(list, j), "also_parameters"));
+	}
+	return count;
+}
+
 bool custom_file_read_objects(struct describing *in)
 {
 	const config_setting_t *list = settings_member(in->root, "objects");
 	const unsigned count = settings_count(list);
+	const size_t total = count + count_aliases(list) + 1;
 	struct custom_profile *custom = &in->custom_file->custom;
 	struct tally tally = { 0 };
 	struct cip_object *objects;
 	size_t value_count = 0;
 
-	if (!custom_file_check_count(in, list, 0, MAX_OBJECTS))
+	if (!custom_file_check_count(in, list, 0, CUSTOM_FILE_MAX_OBJECTS))
 		return false;
-	objects = custom_file_allocate(in, in->root, count + 1, sizeof(*objects));
+	objects = custom_file_allocate(in, in->root, total, sizeof(*objects));
 	if (!objects)
 		return false;
 	custom->profile.device.objects = objects;
-	custom->profile.device.object_count = count + 1;
-	objects[count] = simulator;
+	custom->profile.device.object_count = total;
+	tally.next_alias = &objects[count];
+	objects[total - 1] = simulator;
 	for (unsigned i = 0; i < count; i++) {
 		if (!read_object(in, settings_at(list, i), &objects[i]))
 			return false;

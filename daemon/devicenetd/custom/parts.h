@@ -3,11 +3,9 @@
 #define DEVICENETD_CUSTOM_PARTS_H
 
 #include "common/message/problem.h"
+#include "common/profile/limits.h"
 #include "devicenetd/config/arena.h"
 #include "devicenetd/custom/custom_file.h"
-
-#define CUSTOM_FILE_NAME_LIMIT 32
-#define CUSTOM_FILE_MAX_PARAMETER 1000
 
 struct custom_file {
 	struct custom_profile custom;
@@ -88,8 +86,9 @@ bool custom_file_read_control(struct describing *in);
  */
 bool custom_file_read_description(struct describing *in);
 
-/* assembly.c, object.c and attribute.c */
+/* assembly.c, defaults.c, object.c and attribute.c */
 bool custom_file_read_assemblies(struct describing *in);
+bool custom_file_read_defaults(struct describing *in);
 bool custom_file_read_objects(struct describing *in);
 bool custom_file_read_attribute(struct describing *in, const config_setting_t *group,
                                 struct cip_attribute *attribute, struct custom_value *value);

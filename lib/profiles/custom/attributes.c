@@ -34,6 +34,8 @@ static enum cip_status get(const struct cip_call *call, const struct cip_attribu
 {
 	const struct custom_value *value = value_of(call, attribute);
 
+	if (value->get_error)
+		return (enum cip_status)value->get_error;
 	if (value->source == CUSTOM_POINT)
 		return get_point(call, attribute, answer);
 	if (value->text) {
@@ -51,6 +53,8 @@ static enum cip_status set(const struct cip_call *call, const struct cip_attribu
 	const struct custom_value *value = value_of(call, attribute);
 	int32_t steps;
 
+	if (value->set_error)
+		return (enum cip_status)value->set_error;
 	steps = value->level ? 0 : custom_to_steps(value, given->number);
 	if (value->command)
 		return custom_set_command(call, value, given->number, steps);

@@ -50,8 +50,9 @@ struct custom_value {
 	bool invert;
 	int32_t steps, counts; /* the scale: `steps` of the point are `counts` on the wire */
 	int64_t constant;
-	const char *text;        /* a constant string */
-	const int32_t *meanings; /* the point's value for each of an attribute's choices */
+	const char *text;             /* a constant string */
+	const int32_t *meanings;      /* the point's value for each of an attribute's choices */
+	uint8_t get_error, set_error; /* a constant attribute's refusals, or 0 */
 };
 
 /* `bits` bits from `bit` up, of the number in the `size` bytes at `byte`. */

@@ -74,7 +74,7 @@ static void the_top_level(void **state)
 	(void)state;
 	expect_mistake(ANY_INPUT, "f:2: description: outputs is missing");
 	expect_mistake(ANY_INPUT "outputs = ();",
-	               "f:2: outputs: the list has 0 entries; expected 1 to 16");
+	               "f:2: outputs: the list has 0 entries; expected 1 to 64");
 	expect_mistake(ANY "identity = { serial_number = 1; };",
 	               "f:2: serial_number: each node needs its own");
 	expect_mistake(ANY "vendor_name = 'a\\nb';",
@@ -166,8 +166,23 @@ static void nothing_gets_round_the_safety_rules(void **state)
 static void objects_and_attributes(void **state)
 {
 	(void)state;
-	expect_mistake(ANY "objects = (" OBJECT("class = 4;") ");",
-	               "f:2: class: the gateway itself uses class 0x04");
+	expect_mistake(ANY "objects = (" OBJECT("class = 4;") ");", "nothing");
+	expect_mistake(ANY "objects = ({ class = 3; attributes = ({ id = 1; type = 'usint'; record "
+	                   "= 1; }); });",
+	               "f:2: attributes: in class 0x03, an attribute below 100 must be a constant");
+	expect_mistake(ATTRIBUTE("type = 'uint'; record = 0; get_error = 0x10;"),
+	               "f:2: get_error: only a constant");
+	expect_mistake(ATTRIBUTE("type = 'uint'; record = 0; also_parameters = [ 2 ];"),
+	               "f:2: also_parameters: allowed only beside");
+	expect_mistake(ATTRIBUTE("type = 'uint'; record = 0; name = 'a'; parameter = 2; "
+	                         "also_parameters = [ 2 ];"),
+	               "f:2: also_parameters: an earlier attribute is already parameter 2");
+	expect_mistake(ATTRIBUTE("type = 'uint'; record = 0; max = 0;"),
+	               "f:2: max: min and max cannot both be 0");
+	expect_mistake(ANY "cos_input = 100;",
+	               "f:2: cos_input: inputs has no assembly with instance 100");
+	expect_mistake(ANY_OUTPUT "inputs = ({ instance = 1; size = 9; }); strobe_input = 1;",
+	               "f:2: strobe_input: this assembly has 9 bytes");
 	expect_mistake(ANY "objects = (" OBJECT("class = 0xC7;") ");",
 	               "f:2: class: the gateway itself uses class 0xC7");
 	expect_mistake(ANY "objects = (" OBJECT("class = 9;") "," OBJECT("class = 9;") ");",
