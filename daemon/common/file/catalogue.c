@@ -11,10 +11,11 @@
 #include <string.h>
 
 #define SUFFIX ".conf"
+#define NAME_LETTERS "abcdefghijklmnopqrstuvwxyz0123456789-_"
 
 static int is_named_file(const struct dirent *entry)
 {
-	const size_t length = strcspn(entry->d_name, ".");
+	const size_t length = strspn(entry->d_name, NAME_LETTERS);
 
 	return length > 0 && length < CATALOGUE_NAME_SIZE &&
 	       strcmp(entry->d_name + length, SUFFIX) == 0;
@@ -67,7 +68,7 @@ bool catalogue_find(const char *kind, const char *name, const char *beside, char
 		snprintf(path, PATH_MAX, "%ss/%s" SUFFIX, kind, name);
 		for (char *letter = path; *letter; letter++)
 			*letter = (char)tolower((unsigned char)*letter);
-		if (strlen(name) >= CATALOGUE_NAME_SIZE || !data_path_find(path, file)) {
+		if (!data_path_find(path, file)) {
 			problem_set(problem, "no shipped %s is called \"%.64s\"", kind, name);
 			return catalogue_append_names(kind, problem) &&
 			       problem_append(problem, " or a path, such as \"./mine" SUFFIX "\"");
