@@ -116,8 +116,11 @@ static bool add_pair(const struct merging *in, const struct merge_rule *rule,
 
 	if (pair->is_removed)
 		return true;
-	element = merge(in, list, NULL, pair->own && !rule->merges_elements ? NULL : pair->base,
-	                pair->own);
+	if (pair->own)
+		element =
+			merge(in, list, NULL, rule->merges_elements ? pair->base : NULL, pair->own);
+	else
+		element = merge(in, list, NULL, NULL, pair->base);
 	if (element && rule->ids[0].key)
 		config_setting_remove(element, REMOVE);
 	return element != NULL;
@@ -171,7 +174,7 @@ static bool merge_groups(const struct merging *in, config_setting_t *group,
 		const config_setting_t *member = settings_at(base, i);
 
 		if (!settings_member(own, member->name) &&
-		    !merge(in, group, member->name, member, NULL))
+		    !merge(in, group, member->name, NULL, member))
 			return false;
 	}
 	for (unsigned i = 0; i < settings_count(own); i++) {
@@ -199,21 +202,20 @@ static bool fill(const struct merging *in, config_setting_t *copy, const config_
 	}
 }
 
-/* One of `base` and `own` may be NULL. */
+/* Without a base, it copies `own`. */
 static config_setting_t *merge(const struct merging *in, config_setting_t *parent, const char *name,
                                const config_setting_t *base, const config_setting_t *own)
 {
-	const config_setting_t *top = own ? own : base;
-	const bool has_both = base && own && config_setting_type(base) == config_setting_type(own);
-	config_setting_t *copy = config_setting_add(parent, name, config_setting_type(top));
+	const bool has_both = base && config_setting_type(base) == config_setting_type(own);
+	config_setting_t *copy = config_setting_add(parent, name, config_setting_type(own));
 
 	if (!copy) {
-		settings_fail(top, in->problem, "out of memory");
+		settings_fail(own, in->problem, "out of memory");
 		return NULL;
 	}
-	copy->line = config_setting_source_line(top);
-	config_setting_set_hook(copy, (void *)settings_original(top));
-	return fill(in, copy, has_both ? base : NULL, top) ? copy : NULL;
+	copy->line = config_setting_source_line(own);
+	config_setting_set_hook(copy, (void *)settings_original(own));
+	return fill(in, copy, has_both ? base : NULL, own) ? copy : NULL;
 }
 /* NOLINTEND(misc-no-recursion) */
 
