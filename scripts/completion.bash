@@ -71,7 +71,7 @@ _devicenet() {
 		fi
 		case $(_devicenet_command) in
 		"") _devicenet_offer $commands ;;
-		run | check | decode | save | restore) _devicenet_offer_files ;;
+		run | check | decode | replay | save | restore) _devicenet_offer_files ;;
 		esac
 		;;
 	esac

@@ -27,6 +27,7 @@ static const char usage[] =
 	"  poll NODES [BYTES [then BYTES]...]\n"
 	"                                  send outputs (or idle), and print the inputs\n"
 	"  run SCRIPT                      run a test script; see devicenet-script(5)\n"
+	"  replay LOG [NODES [as MAC]]     play a recorded master, and compare the replies\n"
 	"With --eds:\n"
 	"  list [MAC]                      list parameters, their paths, and assemblies\n"
 	"  save MAC FILE                   write a node's settings to a file\n"
@@ -47,7 +48,9 @@ static const char usage[] =
 	"  -c, --changes         hide I/O messages and reads that only repeat\n"
 	"      --every TIME      for poll: the time between polls (default: 50ms)\n"
 	"  -n, --count N         for poll: end after N responses\n"
-	"      --write           for verify: also write test values, and undo them\n"
+	"      --write           for verify: also write test values, and undo them;\n"
+	"                        for replay: also send the recorded writes\n"
+	"      --outputs         for replay: also send the recorded output data\n"
 	"  -h, --help, --version\n"
 	"\n"
 	"Examples:\n"
@@ -71,7 +74,7 @@ static const struct command {
 	{ "list", command_list, true },       { "save", command_save, true },
 	{ "restore", command_restore, true }, { "verify", command_verify, true },
 	{ "decode", command_decode, false },  { "check", command_check, false },
-	{ "names", command_names, false },
+	{ "names", command_names, false },    { "replay", command_replay, false },
 };
 
 enum {
@@ -80,6 +83,7 @@ enum {
 	OPTION_TRACE,
 	OPTION_EVERY,
 	OPTION_WRITE,
+	OPTION_OUTPUTS,
 	OPTION_VERSION,
 };
 
@@ -95,6 +99,7 @@ static const struct option long_options[] = {
 	{ "every", required_argument, NULL, OPTION_EVERY },
 	{ "count", required_argument, NULL, 'n' },
 	{ "write", no_argument, NULL, OPTION_WRITE },
+	{ "outputs", no_argument, NULL, OPTION_OUTPUTS },
 	{ "help", no_argument, NULL, 'h' },
 	{ "version", no_argument, NULL, OPTION_VERSION },
 	{ 0 },
@@ -145,6 +150,7 @@ static bool take_option(int option, struct options *options, struct problem *pro
 	options->force |= option == OPTION_FORCE;
 	options->trace |= option == OPTION_TRACE;
 	options->write |= option == OPTION_WRITE;
+	options->outputs |= option == OPTION_OUTPUTS;
 	return true;
 }
 
@@ -181,8 +187,10 @@ static bool suits(const struct command *command, const struct options *options,
 {
 	if (command->needs_eds && !options->eds)
 		return problem_set(problem, "%s needs --eds FILE", command->name);
-	if (options->write && command->run != command_verify)
-		return problem_set(problem, "--write goes only with verify");
+	if (options->write && command->run != command_verify && command->run != command_replay)
+		return problem_set(problem, "--write goes only with verify and replay");
+	if (options->outputs && command->run != command_replay)
+		return problem_set(problem, "--outputs goes only with replay");
 	if ((options->count || options->every_us) && command->run != command_poll)
 		return problem_set(problem, "--count and --every go only with poll");
 	return true;

@@ -3,7 +3,8 @@
 
 #include "devicenet-master/commands/backup.h"
 #include "devicenet-master/decode/candump.h"
-#include "devicenet-master/decode/recording.h"
+#include "devicenet-master/replay/plan.h"
+#include "devicenet-master/replay/rules.h"
 #include "devicenet-master/script/script.h"
 
 #include <stdlib.h>
@@ -136,22 +137,38 @@ static void check_decoding(FILE *in, bool hide_repeats)
 	free(decoder);
 }
 
-static void check_recording(FILE *in)
+/* No log can make a replay send a command that it was not told to send. */
+static void check_replay_step(const struct plan *plan, uint8_t mac_id,
+                              const struct replay_step *step)
 {
+	const enum request_effect effect = rules_effect(&step->request);
+
+	assert(plan->with_outputs || step->kind != REPLAY_OUTPUT);
+	assert(step->pause_us <= PLAN_LONGEST_PAUSE_US);
+	assert(!(step->started & ~link_instances(step->held)));
+	if (step->kind != REPLAY_REQUEST)
+		return;
+	assert(effect != EFFECT_ADDRESS && (plan->with_writes || effect != EFFECT_WRITE));
+	assert(step->reply.outcome > MASTER_PENDING &&
+	       plan_has_reply(plan, mac_id, step, &step->reply));
+}
+
+static void check_plan(FILE *in, size_t variant)
+{
+	struct plan *plan = calloc(1, sizeof(*plan));
 	struct problem problem = { 0 };
-	struct recording recording;
 
-	if (recording_read(&recording, in, FUZZ_FILE, RECORDING_ONLY_NODE, &problem))
-		assert(recording.mac_id <= DN_MAX_MAC_ID && recording.format < BODY_FORMATS);
-	else
+	assert(plan);
+	plan->wanted = UINT64_MAX;
+	plan->with_outputs = variant & 1;
+	plan->with_writes = variant & 2;
+	if (!plan_read(plan, in, FUZZ_FILE, &problem))
 		fuzz_check_refusal(&problem);
-	for (size_t i = 0; i < recording.request_count; i++) {
-		const struct recorded_request *request = &recording.requests[i];
-
-		assert(recording_find(&recording, request->service, request->path) == request);
-		assert(request->count > 0 && request->reply.outcome != MASTER_PENDING);
-	}
-	recording_free(&recording);
+	FOR_EACH_NODE (mac_id, UINT64_MAX)
+		for (size_t i = 0; i < plan->nodes[mac_id].step_count; i++)
+			check_replay_step(plan, mac_id, &plan->nodes[mac_id].steps[i]);
+	plan_free(plan);
+	free(plan);
 }
 
 void fuzz_candump(struct cip_reader input)
@@ -162,7 +179,7 @@ void fuzz_candump(struct cip_reader input)
 	assert(in && lines);
 	check_decoding(in, input.left & 1);
 	rewind(in);
-	check_recording(in);
+	check_plan(in, input.left);
 	for (char *rest = lines; rest;)
 		check_log_line(strsep(&rest, "\n"));
 	free(lines);

@@ -13,7 +13,7 @@ enum exit_status {
 struct options {
 	const char *interface, *eds;
 	struct master_settings settings;
-	bool timeout_given, trace, changes, write, force;
+	bool timeout_given, trace, changes, write, outputs, force;
 	uint64_t every_us;
 	uint32_t count;
 };
@@ -42,6 +42,7 @@ enum exit_status command_scan(struct invocation *invocation);
 enum exit_status command_request(struct invocation *invocation); /* get, set and service */
 enum exit_status command_poll(struct invocation *invocation);
 enum exit_status command_run(struct invocation *invocation);
+enum exit_status command_replay(struct invocation *invocation);
 
 enum exit_status command_list(struct invocation *invocation);
 enum exit_status command_save(struct invocation *invocation);

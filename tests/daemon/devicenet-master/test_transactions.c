@@ -1,11 +1,10 @@
-/* Logs as transactions and as a node's summary, on frames built by hand for node 5 and master 0. */
+/* Logs as transactions, on frames built by hand for node 5 and master 0. */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "cip/codes.h"
-#include "devicenet-master/decode/recording.h"
+#include "devicenet-master/decode/transactions.h"
 
 #include <cmocka.h>
 
@@ -154,73 +153,6 @@ static void follows_each_kind_of_time(void **state)
 	assert_int_equal(taken[3].time_us - taken[1].time_us, 500000);
 }
 
-static bool sum_up(struct recording *recording, const char *frames, int mac_id)
-{
-	FILE *in = open_log(frames);
-	const bool good = recording_read(recording, in, "log", mac_id, &problem);
-
-	fclose(in);
-	return good;
-}
-
-static void sums_up_a_master_that_reconnects(void **state)
-{
-	const struct recorded_request *request;
-	struct recording recording;
-
-	(void)state;
-	assert_true(sum_up(
-		&recording,
-		"436#004B03010100 42D#01 3C5#0102 42C#000E640101 42B#008E01 42F#00010002000000 "
-		"42E#004B03012100 42B#00CB01 42C#000E05040007 42B#008E0300 "
-		"42C#000E64010001 42B#008E02 42C#000E64010001 42B#009410FF 42D#",
-		RECORDING_ONLY_NODE));
-	assert_int_equal(recording.mac_id, 5);
-	assert_int_equal(recording.format, DN_BODY_8_16);
-	assert_int_equal(recording.connections,
-	                 DN_CHOICE_EXPLICIT | DN_CHOICE_POLL | DN_CHOICE_CYCLIC);
-	assert_int_equal(recording.streams[STREAM_OUTPUTS].size, 1);
-	assert_int_equal(recording.streams[STREAM_POLL_RESPONSE].size, 2);
-	assert_int_equal(recording.streams[STREAM_CHANGE_DATA].size, 3);
-	request = recording_find(&recording, CIP_GET_ATTRIBUTE_SINGLE,
-	                         (struct attribute_path){ 0x64, 1, 1 });
-	assert_int_equal(request->count, 3);
-	assert_int_equal(request->reply.outcome, MASTER_OK);
-	assert_int_equal(request->reply.data.bytes[0], 2);
-	assert_true(request->varies);
-	recording_free(&recording);
-}
-
-static void says_which_nodes_a_log_has(void **state)
-{
-	struct recording recording;
-
-	(void)state;
-	assert_false(sum_up(&recording, "3C5#01 3C6#02", RECORDING_ONLY_NODE));
-	assert_string_equal(problem.text, "log: the log shows nodes 5, 6; name one");
-	assert_false(sum_up(&recording, "3C5#01", 7));
-	assert_string_equal(problem.text, "log: the log has no node 7, only node 5");
-	assert_false(sum_up(&recording, "7F0#", 7));
-	assert_string_equal(problem.text, "log: the log has no traffic of a DeviceNet node");
-	assert_true(sum_up(&recording, "3C5#01 3C6#02", 6));
-	assert_int_equal(recording.streams[STREAM_POLL_RESPONSE].last.bytes[0], 2);
-}
-
-static void refuses_too_many_different_requests(void **state)
-{
-	struct recording recording;
-	FILE *in = tmpfile();
-
-	(void)state;
-	for (unsigned i = 0; i <= RECORDING_MOST_REQUESTS; i++)
-		fprintf(in, "42C#000E64%04X\n42B#008E00\n", i);
-	rewind(in);
-	assert_false(recording_read(&recording, in, "log", 5, &problem));
-	assert_string_equal(problem.text,
-	                    "log:8193: node 5 gets more than 4096 different requests");
-	fclose(in);
-}
-
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -231,9 +163,6 @@ int main(void)
 		cmocka_unit_test(takes_no_plain_data_for_fragments),
 		cmocka_unit_test(gives_each_strobed_node_its_bit),
 		cmocka_unit_test(follows_each_kind_of_time),
-		cmocka_unit_test(sums_up_a_master_that_reconnects),
-		cmocka_unit_test(says_which_nodes_a_log_has),
-		cmocka_unit_test(refuses_too_many_different_requests),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
