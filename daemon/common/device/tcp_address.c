@@ -57,18 +57,56 @@ static bool check_name(char *host, struct problem *problem)
 	return true;
 }
 
+/* Linux would take 0.0.0.0, which a converter shows until it has an address, for this computer. */
+static bool refuse_group(struct problem *problem)
+{
+	return problem_set(problem, "is not the address of one device; give the address that is "
+	                            "set in the starter or its converter");
+}
+
+static bool check_ipv4(char host[TCP_HOST_SIZE], struct in_addr address, struct problem *problem)
+{
+	const uint32_t number = ntohl(address.s_addr);
+
+	if (number == INADDR_ANY || number == INADDR_BROADCAST || IN_MULTICAST(number))
+		return refuse_group(problem);
+	inet_ntop(AF_INET, &address, host, TCP_HOST_SIZE);
+	return true;
+}
+
+static bool check_ipv6(char host[TCP_HOST_SIZE], const struct in6_addr *address,
+                       struct problem *problem)
+{
+	const char *interface = host + strcspn(host, "%");
+	char text[TCP_HOST_SIZE];
+	struct in_addr inner;
+
+	if (IN6_IS_ADDR_V4MAPPED(address)) {
+		memcpy(&inner, &address->s6_addr[sizeof(*address) - sizeof(inner)], sizeof(inner));
+		return check_ipv4(host, inner, problem);
+	}
+	if (IN6_IS_ADDR_UNSPECIFIED(address) || IN6_IS_ADDR_MULTICAST(address))
+		return refuse_group(problem);
+	if (IN6_IS_ADDR_LINKLOCAL(address) && !interface[0])
+		return problem_set(problem, "needs this computer's interface, as in \"%s%%eth0\"",
+		                   host);
+	inet_ntop(AF_INET6, address, text, sizeof(text));
+	strncat(text, interface, sizeof(text) - strlen(text) - 1);
+	memcpy(host, text, strlen(text) + 1);
+	return true;
+}
+
 bool tcp_address_check_host(char host[TCP_HOST_SIZE], struct problem *problem)
 {
 	char text[TCP_HOST_SIZE];
-	struct in6_addr address;
+	struct in6_addr ipv6;
+	struct in_addr ipv4;
 	uint16_t port;
 
-	if (read_ipv6(host, &address)) {
-		inet_ntop(AF_INET6, &address, text, sizeof(text));
-		strncat(text, host + strcspn(host, "%"), sizeof(text) - strlen(text) - 1);
-		memcpy(host, text, strlen(text) + 1);
-		return true;
-	}
+	if (read_ipv6(host, &ipv6))
+		return check_ipv6(host, &ipv6, problem);
+	if (inet_pton(AF_INET, host, &ipv4) == 1)
+		return check_ipv4(host, ipv4, problem);
 	if (strstr(host, "://"))
 		return problem_set(problem, "is a URL; give only the IP address or the host name");
 	if (tcp_address_split(host, text, &port))
@@ -76,7 +114,7 @@ bool tcp_address_check_host(char host[TCP_HOST_SIZE], struct problem *problem)
 		                   text, port);
 	if (host[0] == '[')
 		return problem_set(problem, "write an IPv6 address without [ ]");
-	return tcp_address_is_numeric(host) || check_name(host, problem);
+	return check_name(host, problem);
 }
 
 const char *tcp_address_join(const char *host, uint16_t port, char name[TCP_NAME_SIZE])
