@@ -78,7 +78,7 @@ def test_the_script_of_step_9_resets_starts_and_stops_every_profile(programs, ro
     nodes = []
     for unit, (starter, (profile, *outputs)) in enumerate(zip(starters, rows), 1):
         starter.trip()
-        options = "options = { fault_reset_bit = 2; };" if "gv3000" in profile else ""
+        options = re.search(r"options = \{.*\};", step)[0] if "gv3000" in profile else ""
         nodes.append(f'{{ mac_id = {unit}; profile = "{profile}"; {options} backend = {{ '
                      f'{link.keys} unit = {unit}; map = "{starter.MAP}"; timeout_ms = 2000; }}; }}')
         own = dict(zip(("Stop", "Start", "Reset"), outputs))
