@@ -1,5 +1,6 @@
 """devicenetd --probe, on starters that do not read our maps. They all check that it only reads."""
 
+import contextlib
 import os
 import pty
 import re
@@ -18,6 +19,7 @@ from processes import TIMEOUT
 from starters import MODELS, Aucom, Mx, PowerFlex525, Pstx
 from starters.links import RtuOverTcp, Tcp, Uart
 from starters.modbus import ILLEGAL_ADDRESS, READ, READ_INPUTS, exception, reply_with, sealed
+from tcp_starter import TcpStarter
 
 any_bus = pytest.mark.bus_independent
 
@@ -326,6 +328,44 @@ def test_on_tcp_the_units_and_the_framings_are_searched(link, probe, kind, unit,
     assert pasted(result) == f'framing = "{wanted}"; unit = {unit};'
     assert rows_of(result)["thermal"][2] == "37 %"
     assert kind is Server or 0 not in server.asked
+
+
+@any_bus
+def test_a_device_that_closes_after_every_reply_does_not_pass(probe):
+    def answer(connection, request):
+        connection.sendall(starter.obey(request))
+        connection.shutdown(socket.SHUT_RDWR)
+
+    with contextlib.closing(TcpStarter().listen()) as starter:
+        starter.answer = answer
+        words = words_of(probe(Tcp.keys_for(starter.port), map="benshaw-mx", status=3))
+    assert "closes the connection after each reply, so the gateway would send it no start" in words
+    assert "got lost" not in words and not starter.written
+
+
+@any_bus
+@pytest.mark.parametrize("hangs_up_on, is_clue", [("rtu", False), ("tcp", True)])
+def test_a_server_may_hang_up_on_rtu_frames(link, probe, hangs_up_on, is_clue):
+    class Strict(Server):
+        def _size(self, heard):
+            if heard[2:4] != b"\0\0" or hangs_up_on == "tcp" and heard[6] == 1:
+                raise ConnectionAbortedError
+            return 12
+
+    result = probe(link(Strict, {100: Aucom()}).keys + "timeout_ms = 30;", status=3)
+    assert pasted(result) == 'framing = "tcp"; unit = 100;'
+    assert ("takes only one connection" in words_of(result)) == is_clue
+
+
+@any_bus
+def test_a_converter_that_echoes_ends_the_search(link, probe):
+    class Echoing(Converter):
+        def _serve(self, frame):
+            return frame + super()._serve(frame)
+
+    result = probe(link(Echoing, {1: Aucom()}).keys, status=1)
+    assert "the converter echoes what is sent; switch its echo off" in result.stderr
+    assert "Searching" not in result.stdout
 
 
 @any_bus

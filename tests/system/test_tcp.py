@@ -241,8 +241,26 @@ def test_a_starter_that_closes_after_every_reply_runs_on(gateway, peer, starter)
     until(lambda: len(starter.connections) > 8)
     assert scanner.poll(1) == AT_SPEED
     scanner.poll_until(0, READY)
-    assert_said_once(process, "the connection has ended: ")
+    assert_said_once(process, "the connection has ended: ",
+                     "closes the connection after each reply, so it gets no start")
     assert not process.lines_with("silent")
+
+
+def test_a_device_that_closes_now_and_then_is_not_said_to_refuse_starts(gateway, starter):
+    answered = []
+
+    def answer(connection, request):
+        connection.sendall(starter.obey(request))
+        answered.append(connection)
+        if answered.count(connection) == 3:
+            connection.shutdown(socket.SHUT_RDWR)
+
+    starter.answer = answer
+    process = gateway(starter.listen(), PATIENT)
+    until(lambda: len(starter.connections) > 7)
+    assert process.stop() == 0
+    assert_said_once(process, "the connection has ended: ")
+    assert not process.lines_with("after each reply")
 
 
 def test_a_device_that_closes_at_once_is_not_hammered(gateway, peer, starter):

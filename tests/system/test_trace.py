@@ -4,12 +4,13 @@ import json
 import re
 import select
 import signal
+import socket
 
 import pytest
 
 from keypad import Scanner, connect, edit, node, until
 from starters import Aucom, Mx
-from starters.links import Tcp, Uart
+from starters.links import RtuOverTcp, Tcp, Uart
 from starters.modbus import DEVICE_FAILURE, WRITE_ONE, exception, sealed
 
 pytestmark = pytest.mark.bus_independent
@@ -74,6 +75,24 @@ def test_a_silent_starter_shows_what_is_sent(gateway, trace):
     assert float(tracer.wait_for("ms no reply").split()[0]) >= 200
 
 
+def test_a_request_without_a_connection_is_no_timeout(daemon, trace):
+    with socket.socket() as refuser:
+        refuser.bind(("127.0.0.1", 0))
+        daemon(node(5, backend=Tcp.keys_for(refuser.getsockname()[1]) + 'map = "aucom-legacy";'))
+        trace().wait_for("no reply, because there is no connection")
+
+
+def test_a_converter_that_echoes_is_not_sent_to_the_key_echo(gateway, trace):
+    class Echoing(RtuOverTcp):
+        def _serve(self, frame):
+            return frame + super()._serve(frame)
+
+    advice = "the converter echoes what is sent; switch its echo off"
+    process = gateway(Aucom(), Echoing, timeout_ms=100, until="the starter (unit 1 on")
+    process.wait_for(advice)
+    trace().wait_for(advice)
+
+
 def test_json_has_a_line_for_each_transaction(gateway, trace):
     gateway(Aucom(), Tcp)
     tracer = trace("--json", "--all")
@@ -130,7 +149,7 @@ def test_a_trace_that_leaves_frees_its_place_and_a_reload_ends_it(gateway, trace
 def test_get_reads_any_register_and_set_writes_none(gateway, ctl):
     starter = Mx()
     starter.SETTINGS = {**starter.SETTINGS, 40300: 0xFF38}
-    gateway(starter)
+    process = gateway(starter)
     assert ctl("get", 5, 40300).stdout == (
         "40300 (holding 299): 65336, signed -200, hex 0xFF38, bits 1111 1111 0011 1000\n")
     assert ctl("get", 5, "holding", "0x26").stdout == (
@@ -144,6 +163,8 @@ def test_get_reads_any_register_and_set_writes_none(gateway, ctl):
         "get", 5, 40999, status=1).stderr
     assert "00004 (coil 3): exception 1 (illegal function)" in ctl(
         "get", 5, "coil", 3, status=1).stderr
+    process.wait_for("(illegal function); look that register up in the starter's manual")
+    assert not process.lines_with("check the map")
     ctl("status")
 
     assert "never writes a register" in ctl("set", 5, 40020, 1, status=2).stderr

@@ -38,3 +38,9 @@ const char *explain_words(const struct modbus_span *span, const uint16_t *words,
 		               i > 0 ? " " : "", words[i]);
 	return text->text;
 }
+
+const char *explain_echo(enum modbus_medium medium)
+{
+	return medium == MODBUS_SERIAL ? "the adapter echoes what is sent; set echo = true"
+	                               : "the converter echoes what is sent; switch its echo off";
+}

@@ -5,6 +5,7 @@
 #include "common/message/log.h"
 #include "common/message/problem.h"
 #include "devicenetd/explain/exception.h"
+#include "devicenetd/explain/wire.h"
 
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 
@@ -43,6 +44,14 @@ static void append_subject(struct problem *text, const struct modbus_failure *fa
 	append_place(text, &failure->span, failure->function);
 }
 
+/* A register that is asked for by its number is not from the map. */
+static const char *advise(const struct modbus_failure *failure)
+{
+	if (failure->point == POINT_REGISTER && failure->exception <= MODBUS_ILLEGAL_VALUE)
+		return "look that register up in the starter's manual";
+	return explain_exception(failure->exception).advice;
+}
+
 static void append_cause(struct problem *text, const struct modbus_failure *failure)
 {
 	const struct exception_words words = explain_exception(failure->exception);
@@ -57,7 +66,7 @@ static void append_cause(struct problem *text, const struct modbus_failure *fail
 			               words.advice);
 		else
 			problem_append(text, "it answers with exception %u (%s); %s",
-			               failure->exception, words.name, words.advice);
+			               failure->exception, words.name, advise(failure));
 		break;
 	case MODBUS_FAILURE_ALTERED:
 	case MODBUS_FAILURE_NOT_KEPT:
@@ -159,7 +168,7 @@ static const char *why_silent(enum modbus_trouble trouble, const struct port_spe
 		return "bytes arrive, but not the reply; check baud, parity, timeout_ms and the "
 		       "wiring, and that no two starters have the same unit";
 	case MODBUS_TROUBLE_ECHO:
-		return "the adapter echoes what is sent; set echo = true";
+		return explain_echo(port->wire.medium);
 	case MODBUS_TROUBLE_NO_ECHO:
 		return "the adapter does not echo what is sent; "
 		       "check the wiring, or set echo = false";

@@ -141,6 +141,7 @@ static bool send_frame(const struct port *port, const uint8_t *frame, size_t siz
 
 	for (const struct modbus_unit *unit = port->line->modbus.units; unit; unit = unit->next)
 		limit_us = time_later(limit_us, unit->settings.timeout_us);
+	tcp_log_sent(&port->tcp->log);
 	return tcp_link_limit_delivery(port->fd, (unsigned)(limit_us / 1000)) &&
 	       tcp_link_send(port->fd, frame, size);
 }

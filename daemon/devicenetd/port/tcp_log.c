@@ -8,6 +8,8 @@
 
 /* Some devices close the connection after every reply. */
 #define QUIET_US UINT64_C(600000000)
+/* So many connections in a row with one reply each are no accident. */
+#define HABIT 5
 
 /* The first ones are in the order of how far a connection got. */
 enum trouble {
@@ -112,7 +114,12 @@ void tcp_log_no_connection(struct tcp_log *log, int error)
 void tcp_log_connected(struct tcp_log *log)
 {
 	log->has_ever_connected = true;
-	log->has_heard = false;
+	log->replies = 0;
+}
+
+void tcp_log_sent(struct tcp_log *log)
+{
+	log->awaits_reply = true;
 }
 
 void tcp_log_heard(struct tcp_log *log)
@@ -123,18 +130,33 @@ void tcp_log_heard(struct tcp_log *log)
 		log_event(LOG_LEVEL_INFO, "port_open", "%s: connected", log->name);
 		log->said = 0;
 	}
-	log->has_heard = true;
+	log->replies += log->awaits_reply && log->replies < 2;
+	log->awaits_reply = false;
+}
+
+static enum tcp_end count_end(struct tcp_log *log)
+{
+	if (log->replies == 0)
+		return TCP_END_BEFORE_REPLY;
+	log->short_ones = log->replies == 1 ? log->short_ones + 1 : 0;
+	return log->short_ones >= HABIT ? TCP_END_AFTER_EACH_REPLY : TCP_END_OTHER;
 }
 
 void tcp_log_ended(struct tcp_log *log, int error, uint64_t now_us)
 {
-	const bool is_repeat = now_us < log->quiet_us[log->has_heard];
+	const enum tcp_end end = count_end(log);
+	const bool is_repeat = now_us < log->quiet_us[end];
 	const char *cause = error ? strerror(error) : "closed by the device";
 
-	log->quiet_us[log->has_heard] = now_us + QUIET_US;
+	log->quiet_us[end] = now_us + QUIET_US;
 	if (is_repeat)
 		return;
-	if (log->has_heard)
+	if (end == TCP_END_AFTER_EACH_REPLY)
+		log_event(LOG_LEVEL_ERROR, "connection_ended",
+		          "%s: the device closes the connection after each reply, so it gets no "
+		          "start and no reset; set it to keep the connection open",
+		          log->name);
+	else if (end == TCP_END_OTHER)
 		log_event(
 			LOG_LEVEL_WARNING, "connection_ended",
 			"%s: the connection has ended: %s; connecting again. If the device has not "
@@ -143,8 +165,7 @@ void tcp_log_ended(struct tcp_log *log, int error, uint64_t now_us)
 	else
 		log_event(LOG_LEVEL_WARNING, "connection_ended",
 		          "%s: the connection has ended before any reply: %s; connecting again. "
-		          "Check "
-		          "framing, and that the device allows this computer and has a free "
+		          "Check framing, and that the device allows this computer and has a free "
 		          "connection",
 		          log->name, cause);
 }

@@ -5,6 +5,13 @@
 #include "common/message/problem.h"
 #include "gateway/gateway.h"
 
+enum tcp_end {
+	TCP_END_BEFORE_REPLY,
+	TCP_END_AFTER_EACH_REPLY,
+	TCP_END_OTHER,
+	TCP_END_COUNT,
+};
+
 struct tcp_log {
 	/* The owner sets these, and zeroes the rest. */
 	const char *name;
@@ -12,8 +19,10 @@ struct tcp_log {
 
 	unsigned said; /* a bit for each trouble */
 	bool has_ever_connected;
-	bool has_heard;       /* on this connection */
-	uint64_t quiet_us[2]; /* by has_heard: an end before this time is not logged */
+	bool awaits_reply;
+	unsigned replies;                 /* on this connection, counted up to 2 */
+	unsigned short_ones;              /* connections in a row that have ended after one reply */
+	uint64_t quiet_us[TCP_END_COUNT]; /* an end of that kind before this time is not logged */
 };
 
 /* `failure` is empty if the lookup is still under way. */
@@ -25,6 +34,7 @@ int tcp_log_choose_error(int earlier, int later);
 void tcp_log_no_connection(struct tcp_log *log, int error);
 
 void tcp_log_connected(struct tcp_log *log);
+void tcp_log_sent(struct tcp_log *log);
 void tcp_log_heard(struct tcp_log *log);
 /* `error` is 0 if the other end has closed it. */
 void tcp_log_ended(struct tcp_log *log, int error, uint64_t now_us);

@@ -3,6 +3,7 @@
 #include "common/device/close_at_once.h"
 #include "common/device/isotp_link.h"
 #include "common/time/clock.h"
+#include "devicenetd/explain/wire.h"
 #include "devicenetd/probe/rival.h"
 #include "time/compare.h"
 
@@ -128,6 +129,7 @@ static void connect_port(struct probe_link *link)
 	else
 		link->fd = isotp_link_open(port.name, port.channel, ISOTP_LINK_GATEWAY, &link->why);
 	link->has_ended |= link->fd < 0;
+	link->replies = 0;
 	restart_client(link);
 }
 
@@ -191,13 +193,19 @@ bool probe_link_tune(struct probe_link *link, const struct probe_settings *setti
 	return true;
 }
 
+static void take_hang_up(struct probe_link *link)
+{
+	link->hang_ups += link->replies > 0;
+	disconnect(link);
+}
+
 /* ISO-TP also reports a silent peer as an error. A TCP connection can be made again. */
 static void take_error(struct probe_link *link, int error)
 {
 	if (error == EAGAIN || error == EINTR)
 		return;
 	if (is_tcp(link))
-		disconnect(link);
+		take_hang_up(link);
 	else if (is_serial(link) || error == ENETDOWN || error == ENODEV || error == ENXIO)
 		lose(link, error);
 }
@@ -238,7 +246,7 @@ static void transmit(struct probe_link *link)
 	const struct modbus_client *client = &link->client;
 
 	if (is_tcp(link) && !tcp_link_send(link->fd, client->frame, client->frame_size))
-		disconnect(link);
+		take_hang_up(link);
 	else if (!is_tcp(link) && write(link->fd, client->frame, client->frame_size) < 0)
 		take_error(link, errno);
 }
@@ -270,13 +278,15 @@ static enum probe_outcome outcome_of(const struct probe_link *link,
 	return link->fd < 0 ? PROBE_HUNG_UP : PROBE_SILENT;
 }
 
-static void note_delay(struct probe_link *link, uint64_t began_us)
+static void note_reply(struct probe_link *link, uint64_t began_us)
 {
 	const uint64_t due_us =
 		began_us + modbus_client_wire_us(&link->client, &link->client.request);
 
 	link->slowest_reply_us =
 		time_later(link->slowest_reply_us, time_later(clock_now_us(), due_us) - due_us);
+	if (++link->replies > link->most_replies)
+		link->most_replies = link->replies;
 }
 
 static struct probe_answer transact(struct probe_link *link, const struct modbus_span *span,
@@ -302,7 +312,7 @@ static struct probe_answer transact(struct probe_link *link, const struct modbus
 	answer.outcome = outcome_of(link, &answer.reply);
 	answer.heard = link->client.heard;
 	if (probe_is_reply(&answer))
-		note_delay(link, began_us);
+		note_reply(link, began_us);
 	/*
 	 * A server that expects the other framing would join this frame to the next one, and the
 	 * two can spell a write. An ISO-TP socket that has had no reply refuses the next frame.
@@ -321,6 +331,12 @@ struct probe_answer probe_link_read(struct probe_link *link, const struct modbus
 	if (answer.reply.outcome != MODBUS_TIMED_OUT || link->has_ended ||
 	    (trouble != MODBUS_TROUBLE_ECHO && trouble != MODBUS_TROUBLE_NO_ECHO))
 		return answer;
+	if (is_tcp(link)) {
+		link->has_ended = true;
+		problem_set(&link->why, "%s: %s", config_port_spec(&link->backend).name,
+		            explain_echo(link->client.wire.medium));
+		return answer;
+	}
 	link->backend.echo = trouble == MODBUS_TROUBLE_ECHO;
 	restart_client(link);
 	return transact(link, span, timeout_us);

@@ -36,6 +36,8 @@ struct probe_link {
 	struct modbus_backend_config backend;
 	uint64_t slowest_reply_us; /* without the time on the wire */
 	unsigned repeats;          /* of requests whose reply was lost, and came the next time */
+	unsigned most_replies;     /* on one connection */
+	unsigned hang_ups;         /* by the other end, of connections that had brought a reply */
 
 	/* Once it has ended, every read is silent and takes no time. */
 	bool has_ended;
@@ -47,6 +49,7 @@ struct probe_link {
 	struct modbus_client client;
 	int fd;
 	bool has_connected;
+	unsigned replies; /* on this connection */
 	uint64_t rival_check_us;
 };
 

@@ -62,13 +62,20 @@ static void tell_echo(struct search *search)
 	                                     : "The adapter does not echo, though echo is true.");
 }
 
+/* A Modbus TCP server hangs up on RTU frames, and that says nothing about its connections. */
+static bool is_clue(const struct search *search, const struct probe_answer *answer)
+{
+	if (answer->outcome == PROBE_HUNG_UP)
+		return search->link->backend.framing == MODBUS_FRAMING_TCP;
+	return !probe_is_reply(answer) && answer->outcome != PROBE_SILENT;
+}
+
 static void tell_clue(struct search *search, const struct probe_answer *answer)
 {
 	struct problem settings, bytes;
 
 	tell_echo(search);
-	if (probe_is_reply(answer) || answer->outcome == PROBE_SILENT ||
-	    search->told[answer->outcome])
+	if (!is_clue(search, answer) || search->told[answer->outcome])
 		return;
 	search->told[answer->outcome] = true;
 	probe_progress_clear(&search->progress);

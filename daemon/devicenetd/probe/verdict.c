@@ -132,16 +132,21 @@ static bool tell_line(const struct probe_link *link)
 	const unsigned slowest_ms = (unsigned)(link->slowest_reply_us / 1000);
 	const unsigned enough_ms = (slowest_ms / 50 + 1) * 100;
 	const bool is_slow = slowest_ms >= link->backend.timeout_ms;
+	const bool always_hangs_up = link->most_replies == 1 && link->hang_ups > 1;
 
 	if (is_slow)
 		probe_say("- A reply has taken %u ms, which is too long. Set timeout_ms = %u.",
 		          slowest_ms,
 		          enough_ms < LONGEST_TIMEOUT_MS ? enough_ms : LONGEST_TIMEOUT_MS);
-	if (link->repeats > 0)
+	if (always_hangs_up)
+		probe_say(
+			"- The device closes the connection after each reply, so the gateway "
+			"would send it no start and no reset. Set it to keep the connection open.");
+	else if (link->repeats > 0)
 		probe_say("- %u of the replies got lost. Check the wiring and the terminators, and "
 		          "try a longer gap_ms.",
 		          link->repeats);
-	return !is_slow && link->repeats == 0;
+	return !is_slow && !always_hangs_up && link->repeats == 0;
 }
 
 bool probe_verdict_print(struct probe_survey *survey, const struct probe_tally *tally,

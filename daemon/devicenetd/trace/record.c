@@ -42,13 +42,20 @@ static const char *explain_request(const struct modbus_map *map,
 	return text->text;
 }
 
-static const char *explain_timeout(enum modbus_trouble trouble)
+static const char *explain_timeout(const struct node_spec *spec,
+                                   const struct modbus_transaction *transaction)
 {
-	switch (trouble) {
+	const enum modbus_medium medium = spec->port.wire.medium;
+
+	/* Nothing else ends the wait early. */
+	if (transaction->ended_us - transaction->began_us < spec->unit.timeout_us)
+		return medium == MODBUS_SERIAL ? "no reply, because the port is lost"
+		                               : "no reply, because there is no connection";
+	switch (transaction->trouble) {
 	case MODBUS_TROUBLE_STRAY_BYTES:
 		return "no reply, only garbled bytes";
 	case MODBUS_TROUBLE_ECHO:
-		return "the adapter echoes; set echo = true";
+		return explain_echo(medium);
 	case MODBUS_TROUBLE_NO_ECHO:
 		return "no echo, though echo is true";
 	case MODBUS_TROUBLE_LATE_REPLY:
@@ -58,14 +65,14 @@ static const char *explain_timeout(enum modbus_trouble trouble)
 	}
 }
 
-static const char *explain_reply(const struct modbus_map *map, const struct traced *traced,
+static const char *explain_reply(const struct node_spec *spec, const struct traced *traced,
                                  struct problem *text)
 {
 	const struct modbus_request *request = &traced->transaction.request;
 	const struct modbus_reply *reply = &traced->transaction.reply;
 
 	if (reply->outcome == MODBUS_TIMED_OUT)
-		problem_set(text, "%s", explain_timeout(traced->transaction.trouble));
+		problem_set(text, "%s", explain_timeout(spec, &traced->transaction));
 	else if (reply->outcome == MODBUS_DOUBTFUL)
 		problem_set(text,
 		            "not believed, because it may be the reply to an earlier request");
@@ -76,7 +83,7 @@ static const char *explain_reply(const struct modbus_map *map, const struct trac
 		problem_set(text, "acknowledged, but with the value 0x%04X", reply->words[0]);
 	else if (request->write)
 		problem_set(text, "acknowledged");
-	else if (!explain_registers(map, &request->span, reply->words,
+	else if (!explain_registers(spec->unit.map, &request->span, reply->words,
 	                            traced->has_before ? traced->before : NULL, text)[0])
 		explain_words(&request->span, reply->words, text);
 	return text->text;
@@ -96,7 +103,7 @@ static json_t *values_record(const struct modbus_transaction *transaction)
 	return list;
 }
 
-static json_t *transaction_record(const struct modbus_map *map, const struct traced *traced)
+static json_t *transaction_record(const struct node_spec *spec, const struct traced *traced)
 {
 	static const char *const outcomes[] = {
 		[MODBUS_ANSWERED] = "answered",
@@ -121,8 +128,8 @@ static json_t *transaction_record(const struct modbus_map *map, const struct tra
 		exception ? json_integer(exception) : json_null(), "sent",
 		explain_bytes(transaction->sent.bytes, transaction->sent.size, &sent), "heard",
 		explain_bytes(transaction->heard.bytes, transaction->heard.size, &heard), "request",
-		explain_request(map, transaction, &asked), "reply",
-		explain_reply(map, traced, &answered));
+		explain_request(spec->unit.map, transaction, &asked), "reply",
+		explain_reply(spec, traced, &answered));
 }
 
 json_t *trace_record_next(struct tracer *tracer, const struct node *node)
@@ -131,7 +138,7 @@ json_t *trace_record_next(struct tracer *tracer, const struct node *node)
 	const json_int_t dropped = (json_int_t)tracer->dropped;
 
 	if (traced)
-		return transaction_record(node->spec.unit.map, traced);
+		return transaction_record(&node->spec, traced);
 	tracer->dropped = 0;
 	return dropped > 0 ? json_pack("{sI}", "dropped", dropped) : NULL;
 }
