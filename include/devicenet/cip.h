@@ -51,6 +51,7 @@ enum cip_type {
 	CIP_USINT = 0xC6,
 	CIP_UINT = 0xC7,
 	CIP_UDINT = 0xC8,
+	CIP_REAL = 0xCA, /* see cip_from_real() */
 	CIP_BYTE = 0xD1,
 	CIP_WORD = 0xD2,
 	CIP_DWORD = 0xD3,
@@ -67,6 +68,13 @@ struct cip_value {
 	uint8_t size;
 	uint8_t bytes[CIP_MAX_DATA];
 };
+
+/*
+ * A CIP_REAL's value, limits and default are kept as integers that sort as the REALs do, with 0 for
+ * 0.0. These two convert. Infinity and NaN lie outside the type's range, so a Set refuses them.
+ */
+int64_t cip_from_real(float real);
+float cip_to_real(int64_t number);
 
 /* One value of an enumeration. A list ends with a NULL text. */
 struct cip_choice {
@@ -118,6 +126,7 @@ struct cip_call {
 	bool resumed;
 	struct cip_store *store; /* these two are the library's own */
 	struct cip_reply *reply;
+	bool has_io; /* an I/O connection is allocated */
 };
 
 /* One instance of a class. Instance 0 holds the class attributes. */
@@ -234,6 +243,10 @@ struct cip_device {
 	 * assemblies. Beside a poll connection, both receive the poll's output.
 	 */
 	struct cip_assembly_pair cos, cyclic;
+	/* Optional: replaces the node's configured assembly. Only an output may be 0. */
+	uint16_t (*default_assembly)(void *context, bool is_output);
+	/* Optional: fills in an input's change_mask, for a device in which that varies. */
+	void (*mask_changes)(void *context, const struct cip_assembly *assembly, uint8_t *mask);
 };
 
 #ifdef __cplusplus

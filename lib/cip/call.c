@@ -1,6 +1,8 @@
 /* Calls as the device's callbacks expect them. */
 #include "cip/server.h"
 
+#define FIRST_IO_CONNECTION 2 /* instance 1 is the explicit one */
+
 struct cip_call cip_device_call(struct cip_server *server, const struct cip_object *object,
                                 uint64_t now_us)
 {
@@ -9,6 +11,7 @@ struct cip_call cip_device_call(struct cip_server *server, const struct cip_obje
 		.object = object,
 		.now_us = now_us,
 		.store = &server->store,
+		.has_io = server->connections >> FIRST_IO_CONNECTION != 0,
 	};
 }
 

@@ -138,7 +138,8 @@ static void write_limit(const struct cip_parameter *parameter, unsigned id,
 	const int64_t limits[] = { range.min, range.max,
 		                   cip_attribute_default(&parameter->call, parameter->attribute) };
 
-	cip_write_uint(reply, (uint32_t)limits[id - MINIMUM], cip_parameter_size(parameter));
+	cip_write_uint(reply, cip_bits_of_number(parameter->attribute->type, limits[id - MINIMUM]),
+	               cip_parameter_size(parameter));
 }
 
 static void describe(const struct cip_parameter *parameter, unsigned id, struct cip_writer *reply)

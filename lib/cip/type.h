@@ -14,6 +14,10 @@ struct cip_range cip_type_range(enum cip_type type);
 
 int64_t cip_range_nearest(struct cip_range range, int64_t number);
 
+/* A number as the wire has it, and the way back for a CIP_REAL. */
+uint32_t cip_bits_of_number(enum cip_type type, int64_t number);
+int64_t cip_number_of_real_bits(uint32_t bits);
+
 /* Saturates a number that the type cannot hold. */
 void cip_encode(struct cip_writer *writer, enum cip_type type, const struct cip_value *value);
 

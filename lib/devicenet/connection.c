@@ -103,6 +103,13 @@ static void choose_change_assemblies(const struct dn_node *node, struct dn_conne
 		connection->consumed = own->output;
 }
 
+static uint16_t default_assembly(const struct dn_node *node, bool is_output)
+{
+	if (node->server.device->default_assembly)
+		return node->server.device->default_assembly(node->server.context, is_output);
+	return is_output ? node->config.output_assembly : node->config.input_assembly;
+}
+
 void dn_connection_create(struct dn_node *node, enum dn_instance instance, uint64_t now_us)
 {
 	const struct cip_device *device = node->server.device;
@@ -123,9 +130,9 @@ void dn_connection_create(struct dn_node *node, enum dn_instance instance, uint6
 		return;
 	}
 	node->io_timed_out = false;
-	connection->produced = cip_find_assembly(device, node->config.input_assembly);
+	connection->produced = cip_find_assembly(device, default_assembly(node, false));
 	if (instance == DN_INSTANCE_POLL)
-		connection->consumed = cip_find_assembly(device, node->config.output_assembly);
+		connection->consumed = cip_find_assembly(device, default_assembly(node, true));
 	else if (instance == DN_INSTANCE_STROBE)
 		connection->consumed = device->strobe_assembly;
 	if (instance == DN_INSTANCE_STROBE && device->strobe_response)

@@ -48,7 +48,14 @@ static bool is_news(const struct dn_node *node, const struct cip_assembly *assem
 	const bool configured =
 		node->config.change_mask && assembly->instance == node->config.input_assembly;
 	const uint8_t *mask = configured ? node->config.change_mask : assembly->change_mask;
+	uint8_t present_mask[CIP_MAX_DATA];
 
+	if (memcmp(data, node->production.data, assembly->size) == 0)
+		return false;
+	if (!configured && node->server.device->mask_changes) {
+		node->server.device->mask_changes(node->server.context, assembly, present_mask);
+		mask = present_mask;
+	}
 	for (size_t i = 0; i < assembly->size; i++)
 		if ((data[i] ^ node->production.data[i]) & (mask ? mask[i] : UINT8_MAX))
 			return true;

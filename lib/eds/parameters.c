@@ -21,6 +21,15 @@ static void print_choices(const struct dn_eds_output *out, const struct cip_attr
 	}
 }
 
+static void print_number(const struct dn_eds_output *out, const struct cip_attribute *attribute,
+                         int64_t number)
+{
+	if (attribute->type == CIP_REAL)
+		dn_eds_print_real(out, cip_to_real(number));
+	else
+		dn_eds_print(out, "%lld", (long long)number);
+}
+
 static void print_parameter(const struct dn_eds_output *out, const struct cip_parameter *parameter)
 {
 	const struct cip_attribute *attribute = parameter->attribute;
@@ -35,12 +44,15 @@ static void print_parameter(const struct dn_eds_output *out, const struct cip_pa
 	dn_eds_print_string(out, attribute->units);
 	dn_eds_print(out, ", ");
 	dn_eds_print_string(out, attribute->help);
-	dn_eds_print(out, "," FIELD "%lld, %lld, ", (long long)range.min, (long long)range.max);
+	dn_eds_print(out, "," FIELD);
+	print_number(out, attribute, range.min);
+	dn_eds_print(out, ", ");
+	print_number(out, attribute, range.max);
+	dn_eds_print(out, ", ");
 	if (attribute->type == CIP_SHORT_STRING)
 		dn_eds_print_string(out, "");
 	else
-		dn_eds_print(out, "%lld",
-		             (long long)cip_attribute_default(&parameter->call, attribute));
+		print_number(out, attribute, cip_attribute_default(&parameter->call, attribute));
 	dn_eds_print(out, ", 1, %u, 1, 0, 0, 0, 0, 0, %u;" EOL, cip_parameter_divisor(parameter),
 	             attribute->decimals);
 	if (attribute->choices)

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #define MOST_DIGITS 20 /* of a 64-bit number */
+#define REAL_DIGITS 9  /* these tell any two REALs apart */
 
 static void put(const struct dn_eds_output *out, const char *text, size_t size)
 {
@@ -64,6 +65,54 @@ void dn_eds_print(const struct dn_eds_output *out, const char *format, ...)
 			format = convert(out, format + 1, &arguments);
 	}
 	va_end(arguments);
+}
+
+static double times_ten_to(double number, int exponent)
+{
+	double power = 1;
+
+	for (int i = 0; i < exponent || i < -exponent; i++)
+		power *= 10;
+	return exponent < 0 ? number / power : number * power;
+}
+
+/* digits / 10^decimals, always with a point. */
+static void put_decimal(const struct dn_eds_output *out, uint64_t digits, int decimals)
+{
+	const uint64_t one = (uint64_t)times_ten_to(1, decimals);
+
+	put_number(out, digits / one, 10, 0);
+	put(out, ".", 1);
+	put_number(out, digits % one, 10, (size_t)decimals);
+}
+
+void dn_eds_print_real(const struct dn_eds_output *out, float real)
+{
+	const float size = real < 0 ? -real : real;
+	int exponent = 0; /* of the first digit */
+	int decimals = 0; /* after that digit */
+	uint64_t digits;
+
+	while (times_ten_to(size, -exponent) >= 10)
+		exponent++;
+	while (size > 0 && times_ten_to(size, -exponent) < 1)
+		exponent--;
+	for (;; decimals++) {
+		digits = (uint64_t)(2 * times_ten_to(size, decimals - exponent) + 1) / 2;
+		if (decimals == REAL_DIGITS - 1 ||
+		    (float)times_ten_to((double)digits, exponent - decimals) == size)
+			break;
+	}
+	if (real < 0)
+		put(out, "-", 1);
+	if (exponent <= -REAL_DIGITS || exponent >= REAL_DIGITS) {
+		put_decimal(out, digits, decimals);
+		dn_eds_print(out, "e%lld", (long long)exponent);
+	} else if (decimals < exponent) {
+		put_decimal(out, (uint64_t)times_ten_to((double)digits, exponent - decimals), 0);
+	} else {
+		put_decimal(out, digits, decimals - exponent);
+	}
 }
 
 static bool is_printable(char letter)

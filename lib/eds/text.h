@@ -19,6 +19,9 @@ __attribute__((format(printf, 2, 3)))
 #endif
 void dn_eds_print(const struct dn_eds_output *out, const char *format, ...);
 
+/* With the fewest digits that read back as the same REAL, which must be finite. */
+void dn_eds_print_real(const struct dn_eds_output *out, float real);
+
 /* In quotes, with escapes for all that is not printable ASCII. NULL is the empty string. */
 void dn_eds_print_string(const struct dn_eds_output *out, const char *text);
 

@@ -9,7 +9,7 @@
 #include "devicenet-master/data/phrase.h"
 #include "master/value.h"
 
-#define VALUE_REAL 0xCA /* a type beside those of enum cip_type */
+#define VALUE_REAL CIP_REAL
 
 /* A zeroed format shows the value as bytes. */
 struct value_format {

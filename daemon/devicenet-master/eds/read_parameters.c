@@ -57,6 +57,12 @@ static void read_path(struct reading *reading, const struct eds_entry *entry,
 			entry->keyword);
 }
 
+/* The largest REAL is written as 3.4028235e38, which is a little more until it has been rounded. */
+static double as_held(uint8_t type, double number)
+{
+	return type == VALUE_REAL && isfinite((float)number) ? (float)number : number;
+}
+
 static void read_limits(struct reading *reading, const struct eds_entry *entry,
                         struct sheet_parameter *parameter)
 {
@@ -68,8 +74,8 @@ static void read_limits(struct reading *reading, const struct eds_entry *entry,
 	*limits = range;
 	if (type == CIP_BYTES)
 		return;
-	limits->min = reading_number(reading, entry, FIELD_MINIMUM, range.min);
-	limits->max = reading_number(reading, entry, FIELD_MAXIMUM, range.max);
+	limits->min = as_held(type, reading_number(reading, entry, FIELD_MINIMUM, range.min));
+	limits->max = as_held(type, reading_number(reading, entry, FIELD_MAXIMUM, range.max));
 	if (limits->min < range.min || limits->max > range.max)
 		reading_flaw(reading, line, "%s: the limits %.10g to %.10g do not fit the type %s",
 		             entry->keyword, limits->min, limits->max, value_type_name(type));
@@ -79,7 +85,8 @@ static void read_limits(struct reading *reading, const struct eds_entry *entry,
 	parameter->has_default =
 		type != CIP_SHORT_STRING && reading_field(entry, FIELD_DEFAULT).text[0];
 	if (parameter->has_default) {
-		parameter->initial = reading_number(reading, entry, FIELD_DEFAULT, 0);
+		parameter->initial =
+			as_held(type, reading_number(reading, entry, FIELD_DEFAULT, 0));
 		if (limits->min <= limits->max &&
 		    (parameter->initial < limits->min || parameter->initial > limits->max))
 			reading_flaw(reading, reading_field(entry, FIELD_DEFAULT).line,
@@ -88,8 +95,6 @@ static void read_limits(struct reading *reading, const struct eds_entry *entry,
 	}
 	limits->min = fmin(fmax(limits->min, range.min), range.max);
 	limits->max = fmax(fmin(limits->max, range.max), range.min);
-	if (type == VALUE_REAL)
-		*limits = (struct value_range){ (float)limits->min, (float)limits->max };
 }
 
 /* Returns true if another parameter supplies one of the scaling factors. */
