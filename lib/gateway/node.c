@@ -28,6 +28,7 @@ bool node_init(struct node *node, const struct node_spec *spec, const struct dn_
 		.profile = spec->profile,
 		.bit_rate = 125000U << slave.baud,
 		.output_assembly = slave.output_assembly,
+		.input_assembly = slave.input_assembly,
 		.starter = &node->starter,
 		.configured = spec->policy,
 		.parameters = spec->parameters,

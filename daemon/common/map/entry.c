@@ -5,6 +5,7 @@
 #include "common/map/sequence.h"
 
 #include <math.h>
+#include <string.h>
 
 #define WORD_BITS 16
 #define FINEST_SCALE 1000000
@@ -127,6 +128,7 @@ static const struct relation *relation_of(enum starter_point point)
 struct reader {
 	const config_setting_t *group;
 	const struct setting_key *other_keys; /* or NULL */
+	bool is_plain; /* of the group's keys, only register and scale are the entry's */
 	enum starter_point point;
 	enum role role;
 	struct form form;
@@ -165,9 +167,14 @@ static unsigned further_roles(enum starter_point point)
 	       (relation_of(point) ? RELATIVE : 0U);
 }
 
+static bool is_plain_key(const char *key)
+{
+	return strcmp(key, "register") == 0 || strcmp(key, "scale") == 0;
+}
+
 static const config_setting_t *member(const struct reader *reader, const char *key)
 {
-	return settings_member(reader->group, key);
+	return reader->is_plain && !is_plain_key(key) ? NULL : settings_member(reader->group, key);
 }
 
 /* Blames the key, or the entry if the key is absent. */
@@ -176,6 +183,15 @@ static bool refuse(const struct reader *reader, const char *key, const char *why
 	const config_setting_t *setting = member(reader, key);
 
 	return settings_fail(setting ? setting : reader->group, reader->problem, "%s", why);
+}
+
+static bool read_plain_form(struct reader *reader)
+{
+	for (size_t i = 0; i < KEY_COUNT; i++)
+		if (is_plain_key(keys[i].key.name) &&
+		    !settings_read_key(reader->group, &keys[i].key, &reader->form, reader->problem))
+			return false;
+	return true;
 }
 
 static bool read_form(struct reader *reader)
@@ -574,7 +590,8 @@ static bool read_entry(struct reader *reader, bool may_be_written)
 	*reader->entry = (struct modbus_entry){ .access = STARTER_READABLE,
 		                                .min = info->min,
 		                                .max = info->max };
-	if (!read_form(reader) || !read_field(reader) || !check_width(reader))
+	if (!(reader->is_plain ? read_plain_form(reader) : read_form(reader)) ||
+	    !read_field(reader) || !check_width(reader))
 		return false;
 	reader->entry->unconfirmed = reader->form.unconfirmed;
 	reader->entry->drops_sign =
@@ -603,6 +620,17 @@ bool map_file_read_entry(const config_setting_t *group, enum starter_point point
 	                  true);
 }
 
+bool map_file_read_plain_register(const config_setting_t *group, bool is_settable,
+                                  struct modbus_entry *entry, struct problem *problem)
+{
+	return read_entry(&(struct reader){ .group = group,
+	                                    .is_plain = true,
+	                                    .point = POINT_REGISTER,
+	                                    .entry = entry,
+	                                    .problem = problem },
+	                  is_settable);
+}
+
 bool map_file_read_register(const config_setting_t *group, const struct setting_key *other_keys,
                             bool is_settable, struct modbus_entry *entry, struct problem *problem)
 {
@@ -625,4 +653,19 @@ bool map_file_read_switch(const config_setting_t *group, struct modbus_entry *en
 		return false;
 	entry->command = 1;
 	return entry->field.width == 1 || refuse(&reader, "register", "expected a coil, or a bit");
+}
+
+bool map_file_add_decimals(const config_setting_t *group, struct modbus_entry *entry,
+                           unsigned decimals, struct problem *problem)
+{
+	for (unsigned i = 0; i < decimals; i++) {
+		if (entry->divisor % 10 == 0)
+			entry->divisor /= 10;
+		else if (entry->multiplier <= INT32_MAX / 10)
+			entry->multiplier *= 10;
+		else
+			return settings_fail(settings_member(group, "scale"), problem,
+			                     "too large for a value with %u decimals", decimals);
+	}
+	return true;
 }

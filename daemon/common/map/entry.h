@@ -18,6 +18,15 @@ bool map_file_read_entry(const config_setting_t *group, enum starter_point point
 bool map_file_read_register(const config_setting_t *group, const struct setting_key *other_keys,
                             bool is_settable, struct modbus_entry *entry, struct problem *problem);
 
+/* The same for a whole register or a coil, from `register` and `scale`. It ignores all other keys.
+ */
+bool map_file_read_plain_register(const config_setting_t *group, bool is_settable,
+                                  struct modbus_entry *entry, struct problem *problem);
+
+/* Makes the values of the group's register count 10^-decimals of their unit. */
+bool map_file_add_decimals(const config_setting_t *group, struct modbus_entry *entry,
+                           unsigned decimals, struct problem *problem);
+
 /* Reads a bit that is not a point, such as control_enable. It has the keys of a relay. */
 bool map_file_read_switch(const config_setting_t *group, struct modbus_entry *entry,
                           struct problem *problem);

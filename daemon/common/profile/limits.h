@@ -12,6 +12,7 @@
 #define CUSTOM_FILE_MAX_CLASS 0x4FF
 #define CUSTOM_FILE_MAX_PARAMETER 1000
 #define CUSTOM_FILE_MAX_ALIASES 8 /* in `also_parameters` */
+#define CUSTOM_FILE_MAX_SLOTS 255 /* registers, and fields that show an attribute */
 #define CUSTOM_FILE_MAX_CHOICES 256
 
 /* In characters. */

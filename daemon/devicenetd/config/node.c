@@ -8,6 +8,7 @@
 #include "devicenetd/config/identity.h"
 #include "devicenetd/config/parameters.h"
 #include "devicenetd/config/profile.h"
+#include "devicenetd/config/register.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -190,6 +191,7 @@ bool config_read_node(const config_setting_t *group, const char *path, struct co
 	       read_options(settings_member(group, "options"), node, problem) &&
 	       leds_config_read(settings_member(group, "leds"), &node->leds, problem) &&
 	       read_backend(settings_member(group, "backend"), path, config, node, problem) &&
+	       config_check_profile_registers(settings_member(group, "backend"), node, problem) &&
 	       config_read_parameters(settings_member(group, "parameters"), node, problem) &&
 	       config_read_attributes(group, node, problem);
 }

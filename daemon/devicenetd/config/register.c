@@ -3,16 +3,30 @@
 #include "common/map/entry.h"
 #include "common/map/register.h"
 
-static bool shift_scale(struct modbus_entry *entry, unsigned decimals)
+static bool check_register(const config_setting_t *setting, const struct modbus_map *map,
+                           const struct modbus_entry *entry, const char *whose,
+                           struct problem *problem)
 {
-	for (; decimals > 0; decimals--) {
-		if (entry->divisor % 10 == 0)
-			entry->divisor /= 10;
-		else if (entry->multiplier <= INT32_MAX / 10)
-			entry->multiplier *= 10;
-		else
+	char name[MAP_FILE_REGISTER_SIZE];
+
+	return !modbus_map_commands_motor(map, &entry->field.span) ||
+	       settings_fail(setting, problem,
+	                     "%s%s commands the motor or an output, or the map protects it; "
+	                     "allowed: any other register",
+	                     whose, map_file_name_register(&entry->field.span, name));
+}
+
+bool config_check_profile_registers(const config_setting_t *backend, const struct node_config *node,
+                                    struct problem *problem)
+{
+	const struct custom_profile *custom = (const struct custom_profile *)node->profile;
+
+	if (!node->description || node->backend == BACKEND_SIM)
+		return true;
+	for (const struct custom_value *value = custom->registers; value; value = value->next)
+		if (!check_register(backend, node->modbus.map, value->place,
+		                    "the profile's register ", problem))
 			return false;
-	}
 	return true;
 }
 
@@ -22,7 +36,6 @@ const struct modbus_entry *config_read_register(const config_setting_t *group,
 {
 	struct modbus_entry *entry = arena_allocate(&node->arena, sizeof(*entry), group, problem);
 	const config_setting_t *setting = settings_member(group, "register");
-	char name[MAP_FILE_REGISTER_SIZE];
 
 	if (!entry ||
 	    !map_file_read_register(group, use.other_keys, use.is_settable, entry, problem))
@@ -31,15 +44,8 @@ const struct modbus_entry *config_read_register(const config_setting_t *group,
 		settings_fail(setting, problem,
 		              "a backend of type \"sim\" has no registers; to try this without a "
 		              "starter, use devicenet-sim(1)");
-	else if (modbus_map_commands_motor(node->modbus.map, &entry->field.span))
-		settings_fail(setting, problem,
-		              "%s commands the motor or an output, or the map protects it; "
-		              "allowed: any other register",
-		              map_file_name_register(&entry->field.span, name));
-	else if (!shift_scale(entry, use.decimals))
-		settings_fail(settings_member(group, "scale"), problem,
-		              "too large for a value with %u decimals", use.decimals);
-	else
+	else if (check_register(setting, node->modbus.map, entry, "", problem) &&
+	         map_file_add_decimals(group, entry, use.decimals, problem))
 		return entry;
 	return NULL;
 }

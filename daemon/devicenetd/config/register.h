@@ -16,4 +16,8 @@ const struct modbus_entry *config_read_register(const config_setting_t *group,
                                                 struct register_use use, struct node_config *node,
                                                 struct problem *problem);
 
+/* Holds the registers of a custom profile against the node's map, in the same way. */
+bool config_check_profile_registers(const config_setting_t *backend, const struct node_config *node,
+                                    struct problem *problem);
+
 #endif

@@ -4,7 +4,9 @@
 #include "cip/attribute.h"
 #include "cip/type.h"
 
-#include <math.h>
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
 
 #define RECORD_LENGTH 32 /* of a string without `max` */
 
@@ -15,6 +17,8 @@ static const struct setting_key keys[] = {
 	{ "type", SETTING_CHOICE(ATTRIBUTE, type, custom_file_type_names), .required = true },
 	CUSTOM_FILE_VALUE_KEYS,
 	{ "record", SETTING_OTHER },
+	{ "fields", SETTING_LIST },
+	{ "selects", SETTING_OTHER },
 	{ "access", SETTING_OTHER },
 	{ "parameter", SETTING_INTEGER(ATTRIBUTE, parameter, 1, CUSTOM_FILE_MAX_PARAMETER) },
 	{ "also_parameters", SETTING_LIST },
@@ -30,37 +34,14 @@ static const struct setting_key keys[] = {
 	{ 0 },
 };
 
-static const char *const bindings[] = { "point", "command", "constant", "record", NULL };
+static const char *const bindings[] = { "point",    "command", "constant", "record",
+	                                "register", "fields",  "selects",  NULL };
 static const char *const accesses[] = { "read-only", "read-write", NULL };
 
-/* Fails on the first of `names`, which end with NULL, that the group has. */
-static bool forbid(struct describing *in, const config_setting_t *group, const char *const *names,
-                   const char *reason)
+static struct custom_file_form form_of(const struct cip_attribute *attribute,
+                                       struct cip_range range)
 {
-	for (; *names; names++)
-		if (settings_member(group, *names))
-			return settings_fail(settings_member(group, *names), in->problem, "%s",
-			                     reason);
-	return true;
-}
-
-/* Converts a number in the attribute's units to counts. A NULL setting leaves `counts` alone. */
-static bool read_counts(struct describing *in, const config_setting_t *setting, unsigned decimals,
-                        struct cip_range range, int64_t *counts)
-{
-	const double per_unit = pow(10, decimals);
-	double number;
-
-	if (!setting)
-		return true;
-	if (!settings_get_number(setting, (double)range.min / per_unit,
-	                         (double)range.max / per_unit, &number, in->problem))
-		return false;
-	*counts = llround(number * per_unit);
-	return fabs(number * per_unit - (double)*counts) < 1e-4 ||
-	       settings_fail(setting, in->problem,
-	                     "%.10g has too many decimals; expected steps of %g", number,
-	                     1 / per_unit);
+	return (struct custom_file_form){ attribute->type, attribute->decimals, range };
 }
 
 static bool read_limits(struct describing *in, const config_setting_t *group,
@@ -70,12 +51,12 @@ static bool read_limits(struct describing *in, const config_setting_t *group,
 
 	attribute->min = range.min;
 	attribute->max = range.max;
-	if (!read_counts(in, settings_member(group, "min"), attribute->decimals, range,
-	                 &attribute->min))
+	if (!custom_file_read_counts(in, settings_member(group, "min"), form_of(attribute, range),
+	                             &attribute->min))
 		return false;
 	range = (struct cip_range){ attribute->min, attribute->max };
-	if (!read_counts(in, settings_member(group, "max"), attribute->decimals, range,
-	                 &attribute->max))
+	if (!custom_file_read_counts(in, settings_member(group, "max"), form_of(attribute, range),
+	                             &attribute->max))
 		return false;
 	/* To the library, this pair means the type's whole range. */
 	return attribute->min != 0 || attribute->max != 0 ||
@@ -88,7 +69,7 @@ static bool read_choice(struct describing *in, const config_setting_t *list,
                         const struct cip_attribute *attribute, const struct custom_value *value,
                         struct cip_choice *choice, int32_t *meaning)
 {
-	const bool is_point = value->source == CUSTOM_POINT;
+	const bool is_point = value->source == CUSTOM_POINT || value->source == CUSTOM_REGISTER;
 	const struct starter_point_info *info = &starter_points[is_point ? value->point : 0];
 	const unsigned count = config_setting_is_list(list) ? settings_count(list) : 0;
 	int64_t number = 0;
@@ -104,8 +85,11 @@ static bool read_choice(struct describing *in, const config_setting_t *list,
 		return settings_fail(list, in->problem,
 		                     "an earlier choice already has the value %d", (int)number);
 	choice->value = (int32_t)number;
-	if (is_point && !read_counts(in, settings_at(list, count == 3 ? 2 : 0), info->decimals,
-	                             (struct cip_range){ info->min, info->max }, &number))
+	if (is_point &&
+	    !custom_file_read_counts(
+		    in, settings_at(list, count == 3 ? 2 : 0),
+		    (struct custom_file_form){ CIP_DINT, info->decimals, { info->min, info->max } },
+		    &number))
 		return false;
 	*meaning = (int32_t)number;
 	return custom_file_read_text(in, settings_at(list, 1), CUSTOM_FILE_NAME_LIMIT,
@@ -124,10 +108,12 @@ static bool read_choices(struct describing *in, const config_setting_t *group,
 	if (!list)
 		return true;
 	if (!custom_file_check_count(in, list, 1, CUSTOM_FILE_MAX_CHOICES) ||
-	    !forbid(in, group, (const char *const[]){ "decimals", "scale", NULL },
-	            "an attribute with choices cannot have this key"))
+	    !custom_file_forbid(
+		    in, group, (const char *const[]){ "decimals", "scale", "unit", "signed", NULL },
+		    "an attribute with choices cannot have this key"))
 		return false;
-	attribute->choices = choices = custom_file_allocate(in, list, count + 1, sizeof(*choices));
+	attribute->choices = value->choices = choices =
+		custom_file_allocate(in, list, count + 1, sizeof(*choices));
 	value->meanings = meanings = custom_file_allocate(in, list, count, sizeof(*meanings));
 	if (!choices || !meanings)
 		return false;
@@ -155,12 +141,10 @@ static bool read_initial(struct describing *in, const config_setting_t *binding,
 		if (attribute->choices)
 			attribute->initial = attribute->choices[0].value;
 		else if (value->source == CUSTOM_POINT)
-			attribute->initial = cip_range_nearest(
-				range,
-				custom_to_counts(value, starter_points[value->point].initial));
+			attribute->initial = cip_range_nearest(range, custom_initial_counts(value));
 		return true;
 	}
-	if (!read_counts(in, binding, attribute->decimals, range, &attribute->initial))
+	if (!custom_file_read_counts(in, binding, form_of(attribute, range), &attribute->initial))
 		return false;
 	value->constant = attribute->initial;
 	return !attribute->choices || cip_choice_text(attribute, attribute->initial) ||
@@ -177,34 +161,73 @@ static bool read_string(struct describing *in, const config_setting_t *group,
 	if (value->source != CUSTOM_CONSTANT)
 		return settings_fail(binding, in->problem,
 		                     "a string attribute must be a constant or a record");
-	if (!forbid(in, group, (const char *const[]){ "min", "decimals", "choices", NULL },
-	            "has no meaning for a string"))
+	if (!custom_file_forbid(in, group,
+	                        (const char *const[]){ "min", "decimals", "choices", NULL },
+	                        "has no meaning for a string"))
 		return false;
 	attribute->max = attribute->flags & CIP_STORED ? RECORD_LENGTH : CUSTOM_FILE_STRING_LIMIT;
-	if (!read_counts(in, settings_member(group, "max"), 0,
-	                 (struct cip_range){ 1, CUSTOM_FILE_STRING_LIMIT }, &attribute->max))
+	if (!custom_file_read_counts(
+		    in, settings_member(group, "max"),
+		    (struct custom_file_form){ CIP_USINT, 0, { 1, CUSTOM_FILE_STRING_LIMIT } },
+		    &attribute->max))
 		return false;
 	if (text && *text == '\0')
 		return true;
-	if (!(attribute->flags & CIP_STORED))
-		return custom_file_read_text(in, binding, (size_t)attribute->max, &value->text);
-	return settings_fail(binding, in->problem,
-	                     "a string record always starts empty; write record = \"\"");
+	if (attribute->flags & CIP_STORED)
+		return settings_fail(binding, in->problem,
+		                     "a string record always starts empty; write record = \"\"");
+	if (!custom_file_read_text(in, binding, (size_t)attribute->max, &value->text))
+		return false;
+	value->text_size = (uint8_t)strlen(value->text);
+	return true;
+}
+
+static bool read_bytes(struct describing *in, const config_setting_t *group,
+                       const config_setting_t *binding, struct custom_value *value)
+{
+	const char *text = config_setting_get_string(binding);
+	char *bytes;
+
+	if (binding != settings_member(group, "constant"))
+		return settings_fail(binding, in->problem,
+		                     "an attribute of bytes must be a constant");
+	if (!custom_file_forbid(
+		    in, group,
+		    (const char *const[]){ "min", "max", "decimals", "choices", "parameter", NULL },
+		    "has no meaning for bytes"))
+		return false;
+	value->text = bytes = custom_file_allocate(in, binding, CIP_MAX_DATA, 1);
+	if (!bytes)
+		return false;
+	for (; text && *(text += strspn(text, " ")) != '\0'; text += 2) {
+		if (!isxdigit((unsigned char)text[0]) || !isxdigit((unsigned char)text[1]) ||
+		    value->text_size == CIP_MAX_DATA)
+			break;
+		bytes[value->text_size++] =
+			(char)strtoul((const char[]){ text[0], text[1], '\0' }, NULL, 16);
+	}
+	return (text && *text == '\0') ||
+	       settings_fail(binding, in->problem,
+	                     "expected up to %d bytes in hexadecimal, such as \"01 02 FF\"",
+	                     CIP_MAX_DATA);
 }
 
 static bool can_be_set(const struct cip_attribute *attribute, const struct custom_value *value)
 {
 	if (value->source == CUSTOM_POINT)
 		return starter_points[value->point].kind != STARTER_KIND_MEASUREMENT;
-	return value->source == CUSTOM_LEVEL || custom_file_is_command(value, "speed_reference") ||
-	       attribute->flags & CIP_STORED;
+	if (value->source == CUSTOM_REGISTER)
+		return value->is_writable;
+	return value->source == CUSTOM_LEVEL || value->source == CUSTOM_SELECTOR ||
+	       custom_file_is_command(value, "speed_reference") || attribute->flags & CIP_STORED;
 }
 
 static bool read_access(struct describing *in, const config_setting_t *setting,
                         struct cip_attribute *attribute, const struct custom_value *value)
 {
-	const bool is_setting = value->source == CUSTOM_POINT &&
-	                        starter_points[value->point].kind == STARTER_KIND_PARAMETER;
+	const bool is_setting = value->source == CUSTOM_SELECTOR || value->is_writable ||
+	                        (value->source == CUSTOM_POINT &&
+	                         starter_points[value->point].kind == STARTER_KIND_PARAMETER);
 	unsigned settable = can_be_set(attribute, value);
 
 	if (setting && !settings_get_choice(setting, accesses, &settable, in->problem))
@@ -225,7 +248,9 @@ static bool read_texts(struct describing *in, const config_setting_t *group,
 	if (value->source == CUSTOM_POINT) {
 		attribute->name = starter_points[value->point].name;
 		if (!settings_member(group, "scale"))
-			attribute->units = starter_points[value->point].unit;
+			attribute->units = value->unit == CUSTOM_UNIT_OWN
+			                           ? starter_points[value->point].unit
+			                           : custom_file_unit_names[value->unit];
 	}
 	if (attribute->parameter && !attribute->name && !settings_member(group, "name"))
 		return settings_fail(group, in->problem,
@@ -238,6 +263,31 @@ static bool read_texts(struct describing *in, const config_setting_t *group,
 	                             &attribute->help);
 }
 
+static bool read_binding(struct describing *in, const config_setting_t *group,
+                         const struct cip_attribute *attribute, struct custom_value *value)
+{
+	static const char *const not_for_whole[] = { "decimals", "choices", NULL };
+	const config_setting_t *access = settings_member(group, "access");
+	const bool selects = settings_member(group, "selects");
+	const bool has_fields = settings_member(group, "fields");
+	unsigned is_settable = false; /* a register is written only if the user asks for that */
+
+	if (attribute->type == CIP_REAL &&
+	    !custom_file_forbid(in, group, not_for_whole, "has no meaning for a \"real\""))
+		return false;
+	if ((selects || has_fields) &&
+	    !custom_file_forbid(in, group, not_for_whole,
+	                        "has no meaning beside fields or selects"))
+		return false;
+	if (selects)
+		value->source = CUSTOM_SELECTOR;
+	return (!access || settings_get_choice(access, accesses, &is_settable, in->problem)) &&
+	       custom_file_read_value(in, group,
+	                              form_of(attribute, cip_type_range(attribute->type)),
+	                              is_settable, value) &&
+	       (!has_fields || custom_file_read_word(in, group, attribute->type, value));
+}
+
 bool custom_file_read_attribute(struct describing *in, const config_setting_t *group,
                                 struct cip_attribute *attribute, struct custom_value *value)
 {
@@ -248,14 +298,18 @@ bool custom_file_read_attribute(struct describing *in, const config_setting_t *g
 	attribute->type = custom_file_types[attribute->type];
 	attribute->flags = settings_member(group, "record") ? CIP_STORED : 0;
 	binding = custom_file_find_binding(in, group, bindings);
-	if (!binding || !custom_file_read_value(in, group, pow(10, -attribute->decimals), value) ||
+	if (!binding || !read_binding(in, group, attribute, value) ||
 	    !read_access(in, settings_member(group, "access"), attribute, value) ||
 	    !custom_file_check_command_attribute(in, group, attribute, value) ||
 	    !read_texts(in, group, attribute, value))
 		return false;
 	if (attribute->type == CIP_SHORT_STRING)
 		return read_string(in, group, binding, attribute, value);
+	if (attribute->type == CIP_BYTES)
+		return read_bytes(in, group, binding, value);
+	if (value->source == CUSTOM_SELECTOR)
+		return read_limits(in, group, attribute) &&
+		       custom_file_read_selector(in, group, attribute, value);
 	return read_limits(in, group, attribute) && read_choices(in, group, attribute, value) &&
-	       read_initial(in, binding, attribute, value) &&
-	       custom_file_check_fit(in, group, value, cip_type_range(attribute->type));
+	       read_initial(in, binding, attribute, value);
 }

@@ -24,6 +24,7 @@ static const struct setting_key keys[] = {
 	{ "unconfirmed", SETTING_LIST },
 	{ "objects", SETTING_LIST },
 	{ "fault_codes", SETTING_GROUP },
+	{ "fault_bits", SETTING_GROUP },
 	{ "fault_family", SETTING_OTHER },
 	{ "state_codes", SETTING_GROUP },
 	{ "run_rules", SETTING_OTHER },
@@ -106,14 +107,14 @@ static bool read_root(struct describing *in)
 	if (in->custom_file->name[0] != '\0')
 		custom->profile.name = in->custom_file->name;
 	return settings_read(in->root, keys, in, in->problem) && read_identity(in) &&
-	       read_fault_codes(in) &&
+	       read_fault_codes(in) && custom_file_read_fault_bits(in) &&
 	       custom_file_read_text(in, settings_member(in->root, "fault_family"),
 	                             CUSTOM_FILE_NAME_LIMIT, &custom->fault_family) &&
 	       read_codes(settings_member(in->root, "state_codes"), state_names, CUSTOM_STATE_COUNT,
 	                  UINT64_MAX, custom->state_codes, in->problem) &&
 	       custom_file_read_assemblies(in) && custom_file_read_control(in) &&
 	       custom_file_read_defaults(in) && custom_file_read_objects(in) &&
-	       custom_file_read_description(in);
+	       custom_file_read_description(in) && custom_file_resolve_links(in);
 }
 
 /* Takes over `layers`, which is NULL if there is a problem already. */

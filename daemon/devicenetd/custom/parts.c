@@ -29,3 +29,24 @@ bool custom_file_check_count(struct describing *in, const config_setting_t *list
 	       settings_fail(list, in->problem, "the list has %u entries; expected %u to %u", count,
 	                     least, most);
 }
+
+bool custom_file_forbid(struct describing *in, const config_setting_t *group,
+                        const char *const *names, const char *reason)
+{
+	for (; *names; names++)
+		if (settings_member(group, *names))
+			return settings_fail(settings_member(group, *names), in->problem, "%s",
+			                     reason);
+	return true;
+}
+
+bool custom_file_enlist(struct describing *in, const config_setting_t *setting,
+                        struct custom_value *value)
+{
+	custom_enlist(&in->custom_file->custom, value);
+	return value->slot < CUSTOM_FILE_MAX_SLOTS ||
+	       settings_fail(setting, in->problem,
+	                     "a profile may use the keys register, attribute and chosen_by %d "
+	                     "times in all",
+	                     CUSTOM_FILE_MAX_SLOTS);
+}

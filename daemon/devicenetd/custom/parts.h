@@ -22,6 +22,7 @@ struct describing {
 	struct custom_file *custom_file;
 	const config_setting_t *root;
 	bool big_endian;
+	struct custom_file_link *links; /* that wait for the objects */
 	struct problem *problem;
 };
 
@@ -35,11 +36,60 @@ bool custom_file_read_text(struct describing *in, const config_setting_t *settin
 bool custom_file_check_count(struct describing *in, const config_setting_t *list, unsigned least,
                              unsigned most);
 
+/* Fails on the first of `names`, which end with NULL, that the group has. */
+bool custom_file_forbid(struct describing *in, const config_setting_t *group,
+                        const char *const *names, const char *reason);
+/* Gives a link or a register its slot. */
+bool custom_file_enlist(struct describing *in, const config_setting_t *setting,
+                        struct custom_value *value);
+
 static inline void custom_file_raise(uint16_t *highest, uint16_t number)
 {
 	if (number > *highest)
 		*highest = number;
 }
+
+/* number.c */
+
+/* How a field or an attribute holds a number. */
+struct custom_file_form {
+	enum cip_type type;
+	unsigned decimals;
+	struct cip_range range;
+};
+
+/* Converts a number in the form's units to counts. A NULL setting leaves `counts` alone. */
+bool custom_file_read_counts(struct describing *in, const config_setting_t *setting,
+                             struct custom_file_form form, int64_t *counts);
+
+/* point.c: reads `point`, with its `unit`, `signed` and `age`; and a flag or a list of flags. */
+bool custom_file_read_point(struct describing *in, const config_setting_t *group,
+                            struct custom_value *value);
+bool custom_file_read_flags(struct describing *in, const config_setting_t *setting,
+                            unsigned *flags);
+extern const char
+	*const custom_file_unit_names[]; /* by enum custom_unit, but for the point's own */
+
+/* trip_bits.c */
+bool custom_file_read_fault_bits(struct describing *in);
+
+/* register.c: `register` and `scale`. */
+bool custom_file_read_register(struct describing *in, const config_setting_t *group,
+                               struct custom_file_form form, bool is_settable,
+                               struct custom_value *value);
+
+/* link.c. A link is noted with its field, and is resolved once all else has been read. */
+bool custom_file_note_link(struct describing *in, const config_setting_t *setting,
+                           struct custom_value *value);
+bool custom_file_resolve_links(struct describing *in);
+bool custom_file_read_selector(struct describing *in, const config_setting_t *group,
+                               struct cip_attribute *attribute, struct custom_value *value);
+
+/* field.c: the `fields` of an assembly, or else of an attribute. */
+bool custom_file_read_fields(struct describing *in, const config_setting_t *group,
+                             const struct cip_assembly *assembly, struct custom_layout *layout);
+bool custom_file_read_word(struct describing *in, const config_setting_t *group, enum cip_type type,
+                           struct custom_value *value);
 
 /* value.c */
 
@@ -49,7 +99,9 @@ static inline void custom_file_raise(uint16_t *highest, uint16_t number)
 	{ "point", SETTING_OTHER }, { "unless", SETTING_OTHER },     \
 	{ "command", SETTING_OTHER }, { "constant", SETTING_OTHER }, \
 	{ "scale", SETTING_OTHER }, { "invert", SETTING_OTHER },     \
-	{ "unit", SETTING_OTHER }, { "signed", SETTING_OTHER }
+	{ "unit", SETTING_OTHER }, { "signed", SETTING_OTHER },      \
+	{ "otherwise", SETTING_OTHER }, { "age", SETTING_OTHER },    \
+	{ "register", SETTING_OTHER }
 /* clang-format on */
 
 extern const char *const custom_file_byte_orders[];
@@ -60,12 +112,11 @@ extern const enum cip_type custom_file_types[];
 const config_setting_t *custom_file_find_binding(struct describing *in,
                                                  const config_setting_t *group,
                                                  const char *const *keys);
-/* Reads `point`, `unless`, `command`, `scale` and `invert`. Any other binding is a constant 0. */
+/* Reads those keys but `constant`. Any binding but a point, a command or a register is a constant
+ * 0. */
 bool custom_file_read_value(struct describing *in, const config_setting_t *group,
-                            double default_scale, struct custom_value *value);
-/* Fails if one of the value's fault or state codes lies outside the range. */
-bool custom_file_check_fit(struct describing *in, const config_setting_t *group,
-                           const struct custom_value *value, struct cip_range range);
+                            struct custom_file_form form, bool is_settable,
+                            struct custom_value *value);
 
 /* commands.c */
 

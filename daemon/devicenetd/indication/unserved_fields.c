@@ -119,17 +119,28 @@ static void inspect(void *context, const struct profile_field *field)
 	in->listener(in->context, subject_of(field, in->is_output).letters, text.letters);
 }
 
+static const struct cip_assembly *assembly_in_use(const struct node *node, bool is_output)
+{
+	const struct cip_device *device = &node->spec.profile->device;
+	uint16_t instance =
+		is_output ? node->spec.slave.output_assembly : node->spec.slave.input_assembly;
+
+	if (device->default_assembly)
+		instance = device->default_assembly((void *)&node->binding, is_output);
+	return cip_find_assembly(device, instance);
+}
+
 void unserved_fields_tell(const struct node *node, unserved_field_listener *listener, void *context)
 {
-	const uint16_t instances[] = { node->spec.slave.output_assembly,
-		                       node->spec.slave.input_assembly };
+	const struct cip_assembly *const assemblies[] = { assembly_in_use(node, true),
+		                                          assembly_in_use(node, false) };
 
-	for (size_t i = 0; i < CIP_COUNT(instances) && node_spec_is_real(&node->spec); i++) {
-		const struct cip_assembly *assembly =
-			cip_find_assembly(&node->spec.profile->device, instances[i]);
-		struct inspection in = { node, assembly->is_output, listener, context };
+	for (size_t i = 0; i < CIP_COUNT(assemblies) && node_spec_is_real(&node->spec); i++) {
+		const struct cip_assembly *assembly = assemblies[i];
+		struct inspection in = { node, assembly && assembly->is_output, listener, context };
 
-		profile_fields(&node->binding, assembly,
-		               &(struct profile_field_visitor){ inspect, &in });
+		if (assembly)
+			profile_fields(&node->binding, assembly,
+			               &(struct profile_field_visitor){ inspect, &in });
 	}
 }

@@ -22,7 +22,7 @@ struct row_meaning row_meaning(const struct profile *profile, uint16_t output_as
 {
 	int key = row->key;
 
-	if (object->class_id == PROFILE_SIMULATOR_CLASS)
+	if (object->class_id == PROFILE_SIMULATOR_CLASS || row->flags & ROW_FLAG_GUARDED)
 		key = PROFILE_KEY_OWN;
 	else if (row->flags & CIP_STORED)
 		key = PROFILE_KEY_CONSTANT;

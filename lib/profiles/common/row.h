@@ -4,6 +4,9 @@
 
 #include "profiles/common/binding.h"
 
+/* Beside enum cip_attribute_flag: a stored row that the profile acts on. */
+#define ROW_FLAG_GUARDED (1U << 7)
+
 enum row_role {
 	ROW_GUARDED, /* a command, the status, or something that the gateway itself acts on */
 	ROW_PLAIN,   /* a measurement, or a value that no point stands behind */

@@ -1,73 +1,117 @@
-/* Fields in and out of I/O data. */
+/* The data of an assembly, and which of its bits make a change-of-state connection send. */
 #include "profiles/custom/parts.h"
 
-static uint32_t mask_of(const struct custom_field *field)
+#include "cip/type.h"
+
+#include <string.h>
+
+static bool is_warning(const struct custom_value *value)
 {
-	return UINT32_MAX >> (32 - field->bits);
+	return value->flags & CUSTOM_FLAG(POINT_WARNING);
 }
 
-/* The offset in the data of one byte of the field's number; 0 is its lowest byte. */
-static size_t offset_of(const struct custom_field *field, unsigned significance)
+static bool shows_warning(const struct profile_binding *binding, const struct custom_layout *layout)
 {
-	return field->byte + (field->big_endian ? field->size - 1U - significance : significance);
+	for (size_t i = 0; i < layout->field_count; i++) {
+		const struct custom_value *shown = custom_shown(binding, &layout->fields[i].value);
+
+		if (shown && is_warning(shown))
+			return true;
+		for (size_t j = 0; shown && j < shown->word.field_count; j++)
+			if (is_warning(&shown->word.fields[j].value))
+				return true;
+	}
+	return false;
 }
 
-struct cip_range custom_field_range(const struct custom_field *field)
+/* The field takes the attribute's sign, so that one word can show an INT now and a WORD later. */
+static void put_attribute(const struct custom_field *field, uint8_t *data, enum cip_type type,
+                          int64_t number)
 {
-	const int64_t most = mask_of(field);
+	static const struct custom_value real = { .is_real = true, .steps = 1, .counts = 1 };
+	const struct cip_range range = cip_type_range(type);
+	struct custom_field place = { field->byte,
+		                      field->size,
+		                      field->bit,
+		                      field->bits,
+		                      .is_signed = field->is_signed,
+		                      .big_endian = field->big_endian,
+		                      .value.is_real = field->value.is_real };
 
-	return field->is_signed ? (struct cip_range){ -most / 2 - 1, most / 2 }
-	                        : (struct cip_range){ 0, most };
+	number = cip_range_nearest(range, number);
+	if (type == CIP_REAL && !field->value.is_real)
+		number = custom_to_steps(&real, number);
+	else if (type != CIP_REAL && field->value.is_real)
+		number = cip_from_real((float)number);
+	else if (field->bits >= 8 * cip_type_width(type))
+		place.is_signed = range.min < 0;
+	custom_field_put(&place, data, number);
 }
 
-static void put_bits(const struct custom_field *field, uint8_t *data, uint32_t bits)
+static void put_link(const struct custom_view *view, const struct custom_field *field,
+                     uint8_t *data)
 {
-	bits = (bits & mask_of(field)) << field->bit;
-	for (unsigned i = 0; i < field->size; i++)
-		data[offset_of(field, i)] |= (uint8_t)(bits >> 8 * i);
-}
+	const struct custom_link *link = custom_link_of(view->binding, &field->value);
 
-void custom_field_mark(const struct custom_field *field, uint8_t *data)
-{
-	put_bits(field, data, UINT32_MAX);
-}
-
-static void put(const struct custom_field *field, uint8_t *data, int64_t number)
-{
-	const struct cip_range range = custom_field_range(field);
-
-	if (number < range.min || number > range.max)
-		number = number < range.min ? range.min : range.max;
-	put_bits(field, data, (uint32_t)number);
-}
-
-int64_t custom_field_get(const struct custom_field *field, const uint8_t *data)
-{
-	uint32_t bits = 0;
-
-	for (unsigned i = 0; i < field->size; i++)
-		bits |= (uint32_t)data[offset_of(field, i)] << 8 * i;
-	bits = bits >> field->bit & mask_of(field);
-	return bits > custom_field_range(field).max ? (int64_t)bits - mask_of(field) - 1 : bits;
+	if (!link->shown)
+		return;
+	put_attribute(
+		field, data, link->shown->type,
+		link->shown->flags & CIP_STORED
+			? link->record
+			: custom_read(view, &custom_of(view->binding)->values[link->shown->key]));
 }
 
 void custom_produce(void *context, const struct cip_assembly *assembly, uint8_t *data,
                     uint64_t now_us)
 {
 	const struct custom_layout *layout = custom_layout_of(context, assembly);
-	bool can_warn = false;
+	const struct custom_view view =
+		custom_look(context, shows_warning(context, layout), now_us);
 
-	for (size_t i = 0; i < assembly->size; i++)
-		data[i] = 0;
-	for (size_t i = 0; i < layout->field_count; i++)
-		can_warn |= layout->fields[i].value.source == CUSTOM_FLAGS &&
-		            layout->fields[i].value.flags & CUSTOM_FLAG(POINT_WARNING);
-	for (size_t i = 0; i < layout->field_count; i++)
-		put(&layout->fields[i], data,
-		    custom_read(context, &layout->fields[i].value, can_warn, now_us));
+	memset(data, 0, assembly->size);
+	for (const struct custom_field *field = layout->fields;
+	     field < layout->fields + layout->field_count; field++) {
+		if (custom_is_link(&field->value))
+			put_link(&view, field, data);
+		else
+			custom_field_put(field, data, custom_read(&view, &field->value));
+	}
 }
 
-int32_t custom_field_steps(const struct custom_field *field, const uint8_t *data)
+/* Quantities are too noisy. */
+static bool is_news(const struct custom_value *value)
 {
-	return custom_to_steps(&field->value, custom_field_get(field, data));
+	if (value->source == CUSTOM_POINT)
+		return value->point == POINT_DIGITAL_INPUTS;
+	return value->source == CUSTOM_REGISTER ? value->is_bits : value->source != CUSTOM_ANALOG;
+}
+
+static uint32_t news_of(const struct custom_layout *word)
+{
+	uint8_t bytes[sizeof(uint32_t)] = { 0 };
+
+	for (size_t i = 0; i < word->field_count; i++)
+		if (is_news(&word->fields[i].value))
+			custom_field_mark(&word->fields[i], bytes);
+	return cip_read_uint(&(struct cip_reader){ .next = bytes, .left = sizeof(bytes) },
+	                     sizeof(bytes));
+}
+
+void custom_mask_changes(void *context, const struct cip_assembly *assembly, uint8_t *mask)
+{
+	const struct custom_layout *layout = custom_layout_of(context, assembly);
+
+	memset(mask, 0, assembly->size);
+	for (const struct custom_field *field = layout->fields;
+	     field < layout->fields + layout->field_count; field++) {
+		const struct custom_value *shown = custom_shown(context, &field->value);
+
+		if (shown && shown->source == CUSTOM_WORD && !field->value.is_real)
+			put_attribute(field, mask,
+			              custom_link_of(context, &field->value)->shown->type,
+			              news_of(&shown->word));
+		else if (!shown || is_news(shown))
+			custom_field_mark(field, mask);
+	}
 }

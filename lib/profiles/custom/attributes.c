@@ -9,40 +9,49 @@ static const struct custom_value *value_of(const struct cip_call *call,
 	return &custom_of(call->context)->values[attribute->key];
 }
 
-static enum cip_status get_point(const struct cip_call *call, const struct cip_attribute *attribute,
-                                 struct cip_value *answer)
+static bool is_quantity(const struct custom_value *value)
 {
-	const struct custom_value *value = value_of(call, attribute);
-	int32_t steps = 0;
-	const enum starter_result result =
-		starter_read(profile_starter(call), value->point, &steps, profile_ask(call));
+	return value->source == CUSTOM_POINT || value->source == CUSTOM_REGISTER;
+}
 
-	answer->number = custom_to_counts(value, steps);
-	if (result != STARTER_DONE || !attribute->choices)
-		return profile_status(result);
-	for (size_t i = 0; attribute->choices[i].text; i++) {
-		if (value->meanings[i] == steps) {
-			answer->number = attribute->choices[i].value;
-			return CIP_OK;
-		}
-	}
-	return CIP_DEVICE_STATE_CONFLICT;
+static struct starter_ask ask_for(const struct cip_call *call, const struct custom_value *value)
+{
+	struct starter_ask ask = profile_ask(call);
+
+	ask.place = value->place;
+	return ask;
+}
+
+static enum cip_status get_quantity(const struct cip_call *call, const struct custom_value *value,
+                                    int64_t *counts)
+{
+	struct starter *starter = profile_starter(call);
+	enum starter_result result;
+	int32_t steps = 0;
+
+	*counts = value->otherwise;
+	if (!custom_quantity_is_offered(starter, value))
+		return CIP_OK;
+	result = starter_read(starter, value->point, &steps, ask_for(call, value));
+	return result == STARTER_DONE ? custom_quantity_show(call->context, value, steps, counts)
+	                              : profile_status(result);
 }
 
 static enum cip_status get(const struct cip_call *call, const struct cip_attribute *attribute,
                            struct cip_value *answer)
 {
 	const struct custom_value *value = value_of(call, attribute);
+	const struct custom_view view = custom_look(call->context, true, call->now_us);
 
 	if (value->get_error)
 		return (enum cip_status)value->get_error;
-	if (value->source == CUSTOM_POINT)
-		return get_point(call, attribute, answer);
+	if (is_quantity(value))
+		return get_quantity(call, value, &answer->number);
 	if (value->text) {
-		answer->size = (uint8_t)strlen(value->text);
+		answer->size = value->text_size;
 		memcpy(answer->bytes, value->text, answer->size);
 	} else {
-		answer->number = custom_read(call->context, value, true, call->now_us);
+		answer->number = custom_read(&view, value);
 	}
 	return CIP_OK;
 }
@@ -55,31 +64,15 @@ static enum cip_status set(const struct cip_call *call, const struct cip_attribu
 
 	if (value->set_error)
 		return (enum cip_status)value->set_error;
-	steps = value->level ? 0 : custom_to_steps(value, given->number);
+	if (value->source == CUSTOM_SELECTOR)
+		return custom_select(call, value->selects_output, (uint8_t)given->number);
 	if (value->command)
-		return custom_set_command(call, value, given->number, steps);
-	for (size_t i = 0; attribute->choices && attribute->choices[i].text; i++)
-		if (attribute->choices[i].value == given->number)
-			steps = value->meanings[i];
+		return custom_set_command(call, value, given->number,
+		                          value->level ? 0 : custom_to_steps(value, given->number));
+	if (!custom_quantity_take(call->context, value, given->number, &steps))
+		return CIP_RESOURCE_UNAVAILABLE;
 	return profile_status(
-		starter_write(profile_starter(call), value->point, steps, profile_ask(call)));
-}
-
-/* Narrows the range to what the starter accepts, unless that would leave it empty. */
-static void narrow(const struct custom_value *value, const struct starter_limits *limits,
-                   struct cip_range *range)
-{
-	int64_t min = custom_to_counts(value, limits->min);
-	int64_t max = custom_to_counts(value, limits->max);
-
-	min += custom_to_steps(value, min) < limits->min;
-	max -= custom_to_steps(value, max) > limits->max;
-	if (min < range->min)
-		min = range->min;
-	if (max > range->max)
-		max = range->max;
-	if (min <= max)
-		*range = (struct cip_range){ min, max };
+		starter_write(profile_starter(call), value->point, steps, ask_for(call, value)));
 }
 
 static enum cip_access access(const struct cip_call *call, const struct cip_attribute *attribute,
@@ -90,10 +83,12 @@ static enum cip_access access(const struct cip_call *call, const struct cip_attr
 
 	if (value->source == CUSTOM_LEVEL)
 		return starter->control.offered & value->level ? CIP_AS_LISTED : CIP_ABSENT;
-	if (value->source != CUSTOM_POINT && value->source != CUSTOM_ANALOG)
+	if (!is_quantity(value) && value->source != CUSTOM_ANALOG)
 		return CIP_AS_LISTED;
-	if (attribute->flags & CIP_SETTABLE && !attribute->choices && value->source == CUSTOM_POINT)
-		narrow(value, &starter->limits[value->point], range);
+	if (attribute->flags & CIP_SETTABLE && is_quantity(value))
+		custom_quantity_narrow(call->context, value, range);
+	if (is_quantity(value) && !custom_quantity_is_offered(starter, value))
+		return value->otherwise_text ? CIP_READ_ONLY : CIP_ABSENT;
 	return profile_point_access(starter, value->point);
 }
 

@@ -16,6 +16,11 @@ enum custom_source {
 	CUSTOM_STATE,
 	CUSTOM_FAULT,
 	CUSTOM_LAST_FAULT,
+	CUSTOM_REGISTER,
+	CUSTOM_SELECTOR, /* an attribute that selects the assembly in use */
+	CUSTOM_WORD,     /* an attribute that is made of fields */
+	CUSTOM_LINK,     /* a field that shows an attribute */
+	CUSTOM_CHOSEN,   /* a field that shows the parameter whose number an attribute holds */
 };
 
 enum custom_state {
@@ -28,14 +33,29 @@ enum custom_state {
 	CUSTOM_STATE_COUNT
 };
 
-/* The bit of custom_value.flags for a point from POINT_READY to POINT_HOLDING. */
+/* The bits of custom_value.flags: the points from POINT_READY on, and then the general inputs. */
 #define CUSTOM_FLAG(point) (1U << ((point)-POINT_READY))
+#define CUSTOM_STATUS_COUNT (POINT_DECELERATING - POINT_READY + 1)
+#define CUSTOM_INPUT_COUNT 8
+#define CUSTOM_INPUTS (((1U << CUSTOM_INPUT_COUNT) - 1) << CUSTOM_STATUS_COUNT)
+
+/* The present trip, or else the latest, and those before it. */
+#define CUSTOM_TRIPS_KEPT 5
+
+/* A quantity in any unit but its own counts hundredths. */
+#define CUSTOM_UNIT_DECIMALS 2
 
 enum custom_unit {
 	CUSTOM_UNIT_OWN, /* the point's */
 	CUSTOM_UNIT_PERCENT,
 	CUSTOM_UNIT_RPM,
 	CUSTOM_UNIT_HZ,
+	CUSTOM_UNIT_AMPERE,
+};
+
+struct custom_layout {
+	const struct custom_field *fields;
+	size_t field_count;
 };
 
 /* What a field or an attribute is bound to. */
@@ -48,11 +68,33 @@ struct custom_value {
 	bool is_signed; /* a negative speed is in reverse */
 	unsigned flags, unless;
 	bool invert;
-	int32_t steps, counts; /* the scale: `steps` of the point are `counts` on the wire */
+	int32_t steps, counts;        /* the scale: `steps` of the point are `counts` on the wire */
+	uint8_t get_error, set_error; /* if not 0, what a constant answers */
+	bool is_real;                 /* the counts are a CIP_REAL's number */
 	int64_t constant;
-	const char *text;             /* a constant string */
-	const int32_t *meanings;      /* the point's value for each of an attribute's choices */
-	uint8_t get_error, set_error; /* a constant attribute's refusals, or 0 */
+	const char *text; /* a constant string, or constant bytes */
+	uint8_t text_size;
+	const struct cip_choice *choices;
+	const int32_t *meanings; /* the point's value for each of the choices */
+
+	int64_t otherwise; /* in counts: what it reads if the starter does not give it */
+	const char
+		*otherwise_text; /* that, for profile_field.otherwise; NULL if it was not given */
+	bool as_bit;             /* a fault is shown by fault_bits */
+	uint8_t age;             /* of a last fault */
+	bool selects_output;
+	struct custom_layout word;
+
+	/* A link's attribute, or the one that chooses. */
+	const struct cip_object *object;
+	const struct cip_attribute *attribute;
+
+	const void *place; /* for POINT_REGISTER */
+	bool is_writable, is_in_field, is_bits;
+
+	/* The links are in one list, and the registers in another. Each has a slot of memory. */
+	const struct custom_value *next;
+	unsigned slot;
 };
 
 /* `bits` bits from `bit` up, of the number in the `size` bytes at `byte`. */
@@ -62,11 +104,6 @@ struct custom_field {
 	bool is_signed;
 	bool big_endian;
 	struct custom_value value;
-};
-
-struct custom_layout {
-	const struct custom_field *fields;
-	size_t field_count;
 };
 
 /* profile_binding.profile points to the first member, which begins as a copy of custom_template. */
@@ -80,7 +117,12 @@ struct custom_profile {
 	unsigned strobe;          /* STARTER_RUN, STARTER_RESET or 0 */
 	const char *fault_family; /* or NULL */
 	uint16_t fault_codes[STARTER_CAUSE_COUNT];
+	uint32_t fault_bits[STARTER_CAUSE_COUNT]; /* as masks */
 	uint16_t state_codes[CUSTOM_STATE_COUNT];
+
+	const struct custom_value *links, *registers;
+	unsigned slot_count;
+	bool has_selector[2]; /* for the input assembly, and for the output */
 };
 
 extern const struct profile custom_template;
@@ -99,6 +141,18 @@ extern const struct custom_command {
 	bool is_inverse; /* it is on while its level is off */
 	bool latches;    /* it acts only while it is on */
 } custom_commands[CUSTOM_COMMAND_COUNT];
+
+/* Puts a link or a register in its list, and makes room for it in each node's memory. */
+void custom_enlist(struct custom_profile *custom, struct custom_value *value);
+
+/* Whether a field can show the attribute, which a text and the clock rule out. */
+bool custom_can_show(const struct custom_profile *custom, const struct cip_attribute *attribute);
+
+/* Whether the point can be shown in this unit beside its own. */
+bool custom_has_unit(enum starter_point point, enum custom_unit unit);
+
+/* A point's default as the wire counts it, with the default of all that its unit depends on. */
+int32_t custom_initial_counts(const struct custom_value *value);
 
 /* The numbers that a field can hold. */
 struct cip_range custom_field_range(const struct custom_field *field);

@@ -23,52 +23,129 @@ static void visit_point(const struct profile_field_visitor *visitor, struct prof
 	field_visit(visitor, field);
 }
 
-static void visit_flags(const struct starter *starter, const struct profile_field_visitor *visitor,
-                        struct profile_field field, unsigned flags)
+static const char *name_of_flag(unsigned index)
 {
-	static const struct profile_field inferred[POINT_HOLDING + 1] = {
-		[POINT_READY] = { FIELD_WITHOUT_READY },
-		[POINT_STOPPING] = { FIELD_WITHOUT_STOPPING },
-		[POINT_WARNING] = { FIELD_WITHOUT_WARNING },
+	return index < CUSTOM_STATUS_COUNT ? starter_points[POINT_READY + index].name : "input";
+}
+
+static void visit_flags(const struct starter *starter, const struct profile_field_visitor *visitor,
+                        struct profile_field place, unsigned flags)
+{
+	static const struct profile_field inferred[CUSTOM_STATUS_COUNT + CUSTOM_INPUT_COUNT] = {
+		[0] = { FIELD_WITHOUT_READY },
+		[POINT_STOPPING - POINT_READY] = { FIELD_WITHOUT_STOPPING },
+		[POINT_WARNING - POINT_READY] = { FIELD_WITHOUT_WARNING },
+		[POINT_DECELERATING - POINT_READY] = { FIELD_WITHOUT_STOPPING },
 	};
 
-	for (enum starter_point flag = POINT_READY; flag <= POINT_HOLDING; flag++) {
-		field.otherwise = inferred[flag].otherwise ? inferred[flag].otherwise
-		                                           : "that flag counts as 0";
-		if (flags & CUSTOM_FLAG(flag))
-			visit_point(visitor, field,
-			            flag == POINT_STOPPING ? field_source_of_stopping(starter)
-			                                   : flag);
+	for (unsigned i = 0; i < CIP_COUNT(inferred); i++) {
+		struct profile_field field = place;
+
+		if (!(flags >> i & 1))
+			continue;
+		if (!field.otherwise)
+			field.otherwise = inferred[i].otherwise ? inferred[i].otherwise
+			                                        : "that flag counts as 0";
+		if (!field.name && i >= CUSTOM_STATUS_COUNT)
+			field.number = (uint16_t)(i - CUSTOM_STATUS_COUNT + 1);
+		if (!field.name)
+			field.name = name_of_flag(i);
+		visit_point(visitor, field, custom_source_of_flag(starter, 1U << i));
 	}
 }
 
-static void visit_input(const struct profile_binding *binding,
+static void visit_quantity(const struct profile_field_visitor *visitor, struct profile_field field,
+                           const struct custom_value *value)
+{
+	struct profile_field sign = field;
+
+	field.name = sign.name = starter_points[value->point].name;
+	field.otherwise = value->otherwise_text;
+	field_need(&field, value->point);
+	if (custom_basis_of(value) != POINT_COUNT)
+		field_need(&field, custom_basis_of(value));
+	field_visit(visitor, field);
+	sign.otherwise = "it is never negative";
+	if (value->is_signed)
+		visit_point(visitor, sign, POINT_REVERSING);
+}
+
+static void visit_fault(const struct profile_binding *binding,
                         const struct profile_field_visitor *visitor, struct profile_field field,
                         const struct custom_value *value)
 {
+	const bool is_last = value->source == CUSTOM_LAST_FAULT;
+
+	if (value->as_bit) {
+		field.name = is_last ? "last_fault_bits" : "fault_bits";
+		field.otherwise = "most of the starter's trips have the bit of \"unknown\"";
+		visit_point(visitor, field, POINT_FAULT_CAUSE);
+		return;
+	}
+	field.name = is_last ? "last_fault" : "fault";
+	field.otherwise = "most of the starter's trips have the code of \"unknown\"";
+	visit_point(visitor, field,
+	            field_source_of_code(binding->starter, custom_of(binding)->fault_family));
+}
+
+static void visit_single(const struct profile_binding *binding,
+                         const struct profile_field_visitor *visitor, struct profile_field field,
+                         const struct custom_value *value)
+{
+	const struct starter *starter = binding->starter;
+
 	switch (value->source) {
 	case CUSTOM_POINT:
-		visit_point(visitor, field, value->point);
+		visit_quantity(visitor, field, value);
 		break;
 	case CUSTOM_FLAGS:
-		visit_flags(binding->starter, visitor, field, value->flags | value->unless);
+		if (!custom_offers_flags(starter, value->flags))
+			field.otherwise = value->otherwise_text;
+		visit_flags(starter, visitor, field, value->flags | value->unless);
+		break;
+	case CUSTOM_LEVEL:
+		visit_flags(starter, visitor, field, value->unless);
 		break;
 	case CUSTOM_STATE:
 		field.name = "state";
-		visit_flags(binding->starter, visitor, field,
+		visit_flags(starter, visitor, field,
 		            CUSTOM_FLAG(POINT_AT_SPEED) | CUSTOM_FLAG(POINT_STOPPING));
 		break;
 	case CUSTOM_FAULT:
 	case CUSTOM_LAST_FAULT:
-		field.name = value->source == CUSTOM_FAULT ? "fault" : "last_fault";
-		field.otherwise = "most of the starter's trips have the code of \"unknown\"";
-		visit_point(
-			visitor, field,
-			field_source_of_code(binding->starter, custom_of(binding)->fault_family));
+		visit_fault(binding, visitor, field, value);
 		break;
-	default: /* a constant, or the echo of an output */
+	default: /* it rests on no point of the map */
 		break;
 	}
+}
+
+/* Where a part of an attribute lies in the field that shows the attribute. */
+static struct profile_field place_within(const struct custom_field *field,
+                                         const struct custom_field *part)
+{
+	const struct profile_field inner = place_of(part);
+	struct custom_field moved = *field;
+
+	if (!field->value.is_real && inner.first_bit + inner.bit_count <= field->bits) {
+		moved.bit = (uint8_t)(field->bit + inner.first_bit);
+		moved.bits = (uint8_t)inner.bit_count;
+	}
+	return place_of(&moved);
+}
+
+static void visit_input(const struct profile_binding *binding,
+                        const struct profile_field_visitor *visitor,
+                        const struct custom_field *field)
+{
+	const struct custom_value *shown = custom_shown(binding, &field->value);
+
+	if (!shown)
+		return;
+	visit_single(binding, visitor, place_of(field), shown);
+	for (size_t i = 0; i < shown->word.field_count; i++)
+		visit_single(binding, visitor, place_within(field, &shown->word.fields[i]),
+		             &shown->word.fields[i].value);
 }
 
 static bool lacks_max_frequency(const struct profile_binding *binding)
@@ -112,7 +189,7 @@ void custom_fields(const struct profile_binding *binding, const struct cip_assem
 		struct profile_field field = place_of(&layout->fields[i]);
 
 		if (!assembly->is_output) {
-			visit_input(binding, visitor, field, value);
+			visit_input(binding, visitor, &layout->fields[i]);
 		} else if (value->level) {
 			field.name = value->command->name;
 			field_visit_level(visitor, field,

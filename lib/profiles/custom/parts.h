@@ -28,14 +28,69 @@ struct custom_control {
 	bool strobe_bit;
 };
 
+/* What a node remembers of one link or one register. */
+union custom_slot {
+	struct custom_link {
+		const struct cip_attribute *shown; /* or NULL */
+		int64_t record;                    /* its value, if it is a record */
+	} link;
+	struct custom_sample {
+		int32_t steps;
+		bool is_known;
+		uint8_t failures;  /* in a row */
+		uint64_t asked_us; /* for the latest read that has ended */
+	} sample;
+};
+
 /* profile_binding.state */
 struct custom_memory {
 	struct custom_control control;
+	struct custom_trips {
+		struct starter_fault faults[CUSTOM_TRIPS_KEPT]; /* the newest first */
+		bool is_tripped;
+	} trips;
+	struct custom_sampler {
+		const struct custom_value *pending; /* or NULL */
+		uint64_t asked_us, due_us;
+		unsigned watched_in_a_row;
+	} sampler;
+	uint16_t selected[2]; /* the input assembly, and the output */
+	union custom_slot slots[];
 };
+
+static inline struct custom_memory *custom_memory_of(const struct profile_binding *binding)
+{
+	return binding->state;
+}
+
+static inline bool custom_is_link(const struct custom_value *value)
+{
+	return value->source == CUSTOM_LINK || value->source == CUSTOM_CHOSEN;
+}
+
+static inline const struct custom_link *custom_link_of(const struct profile_binding *binding,
+                                                       const struct custom_value *value)
+{
+	return &custom_memory_of(binding)->slots[value->slot].link;
+}
+
+/* What a field shows now: its own value, or its attribute's. NULL if nothing is chosen. */
+static inline const struct custom_value *custom_shown(const struct profile_binding *binding,
+                                                      const struct custom_value *value)
+{
+	const struct cip_attribute *attribute;
+
+	if (!custom_is_link(value))
+		return value;
+	attribute = custom_link_of(binding, value)->shown;
+	return attribute ? &custom_of(binding)->values[attribute->key] : NULL;
+}
 
 enum {
 	CUSTOM_OPTION_POLES = PROFILE_FIXED_SPEED + 1
 };
+
+#define CUSTOM_DEFAULT_POLES 4
 
 static inline int32_t custom_poles(const struct profile_binding *binding)
 {
@@ -55,21 +110,70 @@ static inline bool custom_bars_starts(const struct profile_binding *binding)
 	return custom->has_speed_reference && profile_speed_bars_starts(binding);
 }
 
-/* value.c */
+/* scale.c. A REAL that is infinite or no number gives 0 steps. */
 int32_t custom_to_steps(const struct custom_value *value, int64_t counts);
-/*
- * Reads from the process image; a point that has not been read yet is 0. If the assembly has no
- * warning bit (`can_warn` is false), trouble with commands shows as a trip.
- */
-int64_t custom_read(const struct profile_binding *binding, const struct custom_value *value,
-                    bool can_warn, uint64_t now_us);
 
-/* assemblies.c */
+/* bits.c. A number that does not fit is put as the nearest that does. */
+void custom_field_put(const struct custom_field *field, uint8_t *data, int64_t number);
 int64_t custom_field_get(const struct custom_field *field, const uint8_t *data);
 /* A quantity of an output, in the steps of its point. */
 int32_t custom_field_steps(const struct custom_field *field, const uint8_t *data);
+
+/* quantity.c, for a point or a register. */
+/* The point that the value's unit depends on, or POINT_COUNT. */
+enum starter_point custom_basis_of(const struct custom_value *value);
+bool custom_quantity_is_offered(const struct starter *starter, const struct custom_value *value);
+/* From the starter's steps to the wire's counts. On an error, `counts` is left alone. */
+enum cip_status custom_quantity_show(const struct profile_binding *binding,
+                                     const struct custom_value *value, int32_t steps,
+                                     int64_t *counts);
+/* The other way. False while the basis is not known. */
+bool custom_quantity_take(const struct profile_binding *binding, const struct custom_value *value,
+                          int64_t counts, int32_t *steps);
+/* Narrows the range to what the starter accepts, unless that would leave it empty. */
+void custom_quantity_narrow(const struct profile_binding *binding, const struct custom_value *value,
+                            struct cip_range *range);
+
+/* value.c */
+
+/* The process image at one moment. */
+struct custom_view {
+	const struct profile_binding *binding;
+	unsigned flags;
+};
+
+/* If there is no warning bit (`can_warn` is false), trouble with commands shows as a trip. */
+struct custom_view custom_look(const struct profile_binding *binding, bool can_warn,
+                               uint64_t now_us);
+/* The point that one of custom_value.flags rests on. */
+enum starter_point custom_source_of_flag(const struct starter *starter, unsigned flag);
+/* Whether the starter has any of these flags. */
+bool custom_offers_flags(const struct starter *starter, unsigned flags);
+/* Any value but a link. It never waits for the starter. */
+int64_t custom_read(const struct custom_view *view, const struct custom_value *value);
+
+/* trips.c */
+void custom_trips_follow(const struct profile_binding *binding);
+struct starter_fault custom_trip(const struct profile_binding *binding, unsigned age);
+
+/* links.c: brings the links up to date with what the node has stored. */
+void custom_links_follow(const struct cip_call *call);
+
+/* selection.c */
+void custom_selection_follow(const struct cip_call *call);
+enum cip_status custom_select(const struct cip_call *call, bool is_output, uint8_t instance);
+uint16_t custom_selected(void *context, bool is_output);
+
+/* sampler.c: reads the registers that fields show. */
+uint64_t custom_sampler_run(const struct profile_binding *binding, uint64_t now_us);
+/* False if the latest read has failed, or the starter has been silent since. */
+bool custom_sample(const struct profile_binding *binding, const struct custom_value *value,
+                   int32_t *steps);
+
+/* assemblies.c */
 void custom_produce(void *context, const struct cip_assembly *assembly, uint8_t *data,
                     uint64_t now_us);
+void custom_mask_changes(void *context, const struct cip_assembly *assembly, uint8_t *mask);
 
 /* control.c */
 void custom_consume(void *context, const struct cip_assembly *assembly, const uint8_t *data,

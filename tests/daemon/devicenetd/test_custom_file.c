@@ -22,7 +22,7 @@
 #define ATTRIBUTE(keys) ATTRIBUTES("{ id = 1; " keys " }")
 
 /* What is said of a node with these keys, which are on line 2 and may open a description. */
-static const char *complaint(const char *keys, const char *description)
+static const char *complaint_on(const char *backend, const char *keys, const char *description)
 {
 	static struct problem problem;
 	static char text[8192];
@@ -30,9 +30,7 @@ static const char *complaint(const char *keys, const char *description)
 	struct config *config;
 
 	snprintf(text, sizeof(text),
-	         "bus = { interface = 'can0'; }; nodes = ({ mac_id = 1; backend = { type = 'sim'; "
-	         "};\n"
-	         "%s%s%s });",
+	         "bus = { interface = 'can0'; }; nodes = ({ mac_id = 1; %s\n%s%s%s });", backend,
 	         keys, description ? description : "", description ? " };" : "");
 	for (char *quote = text; (quote = strchr(quote, '\''));)
 		*quote = '"';
@@ -43,6 +41,11 @@ static const char *complaint(const char *keys, const char *description)
 	settings_free(settings);
 	config_free(config);
 	return problem.text;
+}
+
+static const char *complaint(const char *keys, const char *description)
+{
+	return complaint_on("backend = { type = 'sim'; };", keys, description);
 }
 
 static void expect_start(const char *text, const char *start)
@@ -129,6 +132,132 @@ static void fields(void **state)
 		INPUT("{ type = 'usint'; point = 'fault'; }") "fault_codes = { unknown = 256; };",
 		"f:2: point: code 256 does not fit");
 	expect_mistake(INPUT("5"), "f:2: fields: found an integer");
+}
+
+static void units_flags_and_trips(void **state)
+{
+	(void)state;
+	expect_mistake(INPUT("{ type = 'uint'; point = 'current'; unit = 'rpm'; }"),
+	               "f:2: unit: \"rpm\" is unknown");
+	expect_mistake(INPUT("{ bit = 0; point = 'ready'; unit = '%'; }"),
+	               "f:2: unit: this point has no unit");
+	expect_mistake(INPUT("{ bit = 0; constant = 1; unit = '%'; }"),
+	               "f:2: unit: only a point or");
+	expect_mistake(INPUT("{ type = 'int'; point = 'current'; signed = true; }"),
+	               "f:2: signed: of the points, only");
+	expect_mistake(INPUT("{ type = 'uint'; point = 'speed'; signed = true; }"),
+	               "f:2: signed: this type has no sign");
+	expect_mistake(INPUT("{ bit = 0; point = 'ready'; otherwise = 1; }"),
+	               "f:2: otherwise: ready, running");
+	expect_mistake(INPUT("{ type = 'usint'; point = 'speed'; otherwise = 256; }"),
+	               "f:2: otherwise: 256 is out of");
+	expect_mistake(INPUT("{ bit = 0; constant = 1; otherwise = 1; }"),
+	               "f:2: otherwise: only a point");
+	expect_mistake(INPUT("{ bit = 0; point = 'input_9'; }"),
+	               "f:2: point: \"input_9\" is unknown");
+	expect_mistake(OUTPUT("{ bit = 0; command = 'run'; unless = 'in_local'; }"),
+	               "f:2: unless: has no meaning in an output");
+	expect_mistake(INPUT("{ type = 'word'; point = 'fault_bits'; }"),
+	               "f:2: point: this point needs fault_bits");
+	expect_mistake(ANY "fault_bits = { overload = 1; };",
+	               "f:2: fault_bits: unknown is missing");
+	expect_mistake(ANY "fault_bits = { unknown = 32; };", "f:2: unknown: 32 is out of");
+	expect_mistake(
+		INPUT("{ type = 'byte'; point = 'fault_bits'; }") "fault_bits = { unknown = 8; };",
+		"f:2: point: bit 8 does not fit");
+	expect_mistake(INPUT("{ bit = 0; point = 'last_fault_bits'; age = 5; }") "fault_bits = { "
+	                                                                         "unknown = 0; };",
+	               "f:2: age: 5 is out of");
+	expect_mistake(INPUT("{ bit = 0; point = 'ready'; age = 1; }"),
+	               "f:2: age: only last_fault");
+}
+
+static void reals_and_bytes(void **state)
+{
+	(void)state;
+	expect_mistake(INPUT("{ type = 'real'; bit = 0; constant = 1; }"),
+	               "f:2: bit: a \"real\" takes all");
+	expect_mistake(ATTRIBUTE("type = 'real'; point = 'ready';"), "f:2: type: only a quantity");
+	expect_mistake(ATTRIBUTE("type = 'real'; record = 1; decimals = 1;"),
+	               "f:2: decimals: has no meaning");
+	expect_mistake(ATTRIBUTE("type = 'real'; record = 0.5; min = 0.6;"),
+	               "f:2: record: 0.5 is out of range");
+	expect_mistake(ATTRIBUTE("type = 'real'; constant = 1e39;"),
+	               "f:2: constant: 1e+39 is out of");
+	expect_mistake(ATTRIBUTE("type = 'real'; constant = 3.4028235e38;"), "nothing");
+	expect_mistake(ATTRIBUTE("type = 'bytes'; constant = '01 2';"),
+	               "f:2: constant: expected up to 255 bytes");
+	expect_mistake(ATTRIBUTE("type = 'bytes'; constant = 1;"),
+	               "f:2: constant: expected up to 255 bytes");
+	expect_mistake(ATTRIBUTE("type = 'bytes'; record = '01';"),
+	               "f:2: record: an attribute of bytes must");
+}
+
+#define LINKED(key, attribute)               \
+	INPUT("{ type = 'uint'; " key "; }") \
+	"objects = ({ class = 0x64; attributes = ({ id = 1; " attribute " }); });"
+
+static void links_and_selectors(void **state)
+{
+	(void)state;
+	expect_mistake(INPUT("{ bit = 0; attribute = '0x64/1'; }"),
+	               "f:2: attribute: expected a class");
+	expect_mistake(INPUT("{ bit = 0; attribute = 5; }"), "f:2: attribute: expected a class");
+	expect_mistake(INPUT("{ bit = 0; attribute = '0xC7/1/1'; }"),
+	               "f:2: attribute: the profile has no attribute 0xC7/1/1");
+	expect_mistake(LINKED("attribute = '0x64/1/257'", "type = 'bool'; constant = 1;"),
+	               "f:2: attribute: the profile has no");
+	expect_mistake(LINKED("attribute = '0x64/1/1'", "type = 'string'; constant = 'a';"),
+	               "f:2: attribute: that attribute is a string");
+	expect_mistake(LINKED("chosen_by = '0x64/1/1'", "type = 'usint'; constant = 1;"),
+	               "f:2: chosen_by: that attribute must be a record");
+	expect_mistake(LINKED("chosen_by = '0x64/1/1'", "type = 'usint'; record = 1; min = 1;"),
+	               "f:2: chosen_by: no parameter has");
+	expect_start(
+		complaint("attributes = ({ class = 0x64; attribute = 1; register = '40300'; });"
+	                  "profile = 'custom'; description = { ",
+	                  LINKED("chosen_by = '0x64/1/1'", "type = 'usint'; record = 0;")),
+		"f:2: attribute: 0x64/1/1 is a command, a status, or");
+	expect_mistake(ATTRIBUTE("type = 'word'; fields = ({ bit = 0; attribute = '0x64/1/1'; });"),
+	               "f:2: attribute: allowed only in an input");
+	expect_mistake(ATTRIBUTE("type = 'byte'; fields = ({ byte = 1; bit = 0; constant = 1; });"),
+	               "f:2: fields: this field reaches byte 1");
+	expect_mistake(ATTRIBUTE("type = 'int'; fields = ();"),
+	               "f:2: type: an attribute with fields");
+	expect_mistake(ATTRIBUTE("type = 'word'; fields = (); access = 'read-write';"),
+	               "f:2: access: this value cannot be written");
+	expect_mistake(ATTRIBUTE("type = 'sint'; selects = 'input_assembly';"),
+	               "f:2: selects: this attribute cannot select assembly 150");
+	expect_mistake(ATTRIBUTE("type = 'real'; selects = 'input_assembly';"),
+	               "f:2: type: only a quantity");
+}
+
+static void registers_have_the_guards_of_a_node(void **state)
+{
+	static const char mx[] = "backend = { type = 'uart'; device = 'x'; map = 'benshaw-mx'; };";
+
+	(void)state;
+	expect_mistake(OUTPUT("{ type = 'uint'; register = '40300'; }"),
+	               "f:2: register: a field of an output assembly can have only");
+	expect_mistake(OUTPUT("{ type = 'uint'; attribute = '0x64/1/1'; }"),
+	               "f:2: attribute: a field of an output assembly can have only");
+	expect_mistake(INPUT("{ type = 'uint'; register = 40300; }"),
+	               "f:2: register: not a register");
+	expect_mistake(INPUT("{ type = 'uint'; register = { register = '40300'; }; scale = 2; }"),
+	               "f:2: scale: put this key inside");
+	expect_mistake(ATTRIBUTE("type = 'uint'; register = '30001'; access = 'read-write';"),
+	               "f:2: register: an input register");
+	expect_start(
+		complaint_on(
+			mx, "profile = 'custom'; description = { ",
+			ATTRIBUTE("type = 'uint'; register = '40020'; access = 'read-write';")),
+		"f:1: backend: the profile's register 40020 (holding 19) commands the motor");
+	expect_start(
+		complaint_on(
+			mx, "profile = 'custom'; description = { ",
+			ATTRIBUTE("type = 'udint'; access = 'read-write'; register = { register = "
+	                          "'40019'; type = 'u32'; word_order = 'low-first'; };")),
+		"f:1: backend: the profile's register 40019");
 }
 
 static void nothing_gets_round_the_safety_rules(void **state)
@@ -240,6 +369,10 @@ int main(void)
 		cmocka_unit_test(a_node_needs_a_description_only_if_it_is_custom),
 		cmocka_unit_test(the_top_level),
 		cmocka_unit_test(fields),
+		cmocka_unit_test(units_flags_and_trips),
+		cmocka_unit_test(reals_and_bytes),
+		cmocka_unit_test(links_and_selectors),
+		cmocka_unit_test(registers_have_the_guards_of_a_node),
 		cmocka_unit_test(nothing_gets_round_the_safety_rules),
 		cmocka_unit_test(objects_and_attributes),
 		cmocka_unit_test(records_must_fit_the_store),

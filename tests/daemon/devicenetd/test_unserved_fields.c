@@ -77,6 +77,33 @@ static void a_fixed_value_is_advised_only_where_it_mends_the_field(void **state)
 	expect(false, "parameter");
 }
 
+static void a_custom_profile_names_all_that_its_fields_rest_on(void **state)
+{
+	(void)state;
+	unserved("profile = 'custom'; description = { fault_bits = { unknown = 1; };"
+	         "outputs = ({ instance = 100; size = 1; });"
+	         "inputs = ({ instance = 150; size = 9; fields = ("
+	         "{ type = 'usint'; point = 'current'; unit = '%'; },"
+	         "{ byte = 1; type = 'int'; point = 'speed'; signed = true; otherwise = -1; },"
+	         "{ byte = 3; bit = 5; point = 'input_2'; otherwise = 1; },"
+	         "{ byte = 4; type = 'word'; chosen_by = '0x64/1/9'; },"
+	         "{ byte = 6; type = 'uint'; attribute = '0x64/1/2'; }); });"
+	         "objects = ({ class = 0x64; attributes = ("
+	         "{ id = 1; parameter = 1; name = 'A'; type = 'word'; fields = ({ bit = 9; point = "
+	         "'input_1'; }); },"
+	         "{ id = 2; type = 'uint'; point = 'power'; }, { id = 9; type = 'usint'; record = "
+	         "1; }); }); };" ON("aucom-legacy", ""));
+	expect(true, "input byte 0, current: the map lacks motor_fla, so it reads 0; to mend this");
+	expect(true, "input bytes 1-2, speed: the map lacks speed, so it reads -1\n");
+	expect(true, "input byte 3, bit 5, input 2: the map lacks digital_inputs, so it reads 1\n");
+	expect(true, "input byte 5, bit 1, input 1: the map lacks digital_inputs, so that flag");
+	expect(true, "input bytes 6-7, power: the map lacks power, so it reads 0\n");
+	unserved("profile = 'custom'; description = { outputs = ({ instance = 100; size = 1; });"
+	         "inputs = ({ instance = 150; size = 2; fields = ("
+	         "{ type = 'int'; point = 'speed'; signed = true; }); }); };" ON("benshaw-mx", ""));
+	expect(true, "speed: the map lacks reversing, so it is never negative\n");
+}
+
 static void every_data_request_is_judged(void **state)
 {
 	(void)state;
@@ -183,6 +210,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(only_the_fields_of_the_nodes_assemblies_are_named),
 		RIG_TEST(a_fixed_value_is_advised_only_where_it_mends_the_field),
+		RIG_TEST(a_custom_profile_names_all_that_its_fields_rest_on),
 		RIG_TEST(every_data_request_is_judged),
 		RIG_TEST(a_pstxs_fields_follow_its_options),
 		RIG_TEST(a_network_trip_that_cannot_trip_the_starter_is_named),

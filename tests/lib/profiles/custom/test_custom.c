@@ -1,28 +1,7 @@
 /* Described devices on the wire. */
-#include "rigs/io_rig.h"
+#include "rigs/custom_rig.h"
 
 #include <stdlib.h>
-
-#define SIMULATED "backend = { type = 'sim'; };"
-#define OUTPUT(size, fields) \
-	"outputs = ({ instance = 100; size = " #size "; fields = (" fields "); });"
-#define INPUT(size, fields) \
-	"inputs = ({ instance = 150; size = " #size "; fields = (" fields "); });"
-#define OBJECT(attributes) "objects = ({ class = 0x64; attributes = (" attributes "); });"
-#define RUN_BIT OUTPUT(1, "{ bit = 0; command = 'run'; }")
-#define STATUS_BITS INPUT(1, "{ bit = 0; point = 'ready'; }, { bit = 1; point = 'running'; }")
-
-#define SIM(point, value)                                        \
-	do {                                                     \
-		sim_write(&rig.node->sim, POINT_##point, value); \
-		rig_run();                                       \
-	} while (0)
-#define MOTOR(point) sim_read(&rig.node->sim, POINT_##point)
-
-static void begin(const char *keys, const char *description)
-{
-	io_rig_start("profile = 'custom'; %s description = { %s };", keys, description);
-}
 
 /* Tables 7 and 8 of Benshaw's manual, and a part of its table 19. */
 static const char micro2[] = OUTPUT(
@@ -282,15 +261,6 @@ static void codes_come_from_the_tables(void **state)
 	ASK("0E 04 96 03", "8E 06 42");
 }
 
-static void only_status_is_a_change_of_state(void **state)
-{
-	(void)state;
-	begin(SIMULATED, RUN_BIT INPUT(3, "{ bit = 3; point = 'running'; },"
-	                                  "{ byte = 1; type = 'uint'; point = 'current'; }"));
-	assert_memory_equal(rig.node->spec.profile->device.assemblies[1].change_mask,
-	                    "\x08\x00\x00", 3);
-}
-
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -304,7 +274,6 @@ int main(void)
 		RIG_TEST(attributes_convert_and_check),
 		RIG_TEST(records_outlast_a_restart),
 		RIG_TEST(codes_come_from_the_tables),
-		RIG_TEST(only_status_is_a_change_of_state),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
