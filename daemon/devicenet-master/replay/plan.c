@@ -26,7 +26,7 @@ struct latest_message {
 struct node_progress {
 	struct link link;
 	struct latest_message latest[STREAM_KINDS];
-	uint64_t changes; /* commands that differed from the one before */
+	uint64_t latest_write; /* its digest, or 0 if the outputs have changed since */
 	bool commanded, had_io;
 	uint64_t command_us;
 	struct transaction early_outputs; /* from before the log showed their connection */
@@ -205,32 +205,25 @@ static bool begin_command(struct planner *planner, const struct transaction *tra
 	return true;
 }
 
-/* A write that repeats itself is played again only if something else has changed meanwhile. */
+/* Any command may undo another, so a write is dropped only if it repeats the latest one. */
 static void take_write(struct planner *planner, const struct transaction *transaction)
 {
 	const uint8_t mac_id = transaction->mac_id;
 	const struct master_request *request = &transaction->request;
 	struct node_progress *node = &planner->nodes[mac_id];
 	struct plan *plan = planner->plan;
-	/* One service may undo another, so all of them share a place. */
-	const uint64_t place = path_digest(TOPIC_WRITTEN, mac_id,
-	                                   request->service == CIP_SET_ATTRIBUTE_SINGLE
-	                                           ? transaction_path(request)
-	                                           : (struct attribute_path){ 0 });
-	const uint64_t written = request_digest(TOPIC_WRITTEN, mac_id, request) | 1;
 	const uint64_t reply =
 		reply_digest(plan, mac_id, link_digest(&node->link), request, &transaction->reply);
 
-	if (plan->cut_line) {
-		plan->nodes[mac_id].commands_cut++;
+	if (reply == node->latest_write)
 		return;
-	}
-	node->changes += digests_get(&plan->known, place) != written;
-	digests_put(&plan->known, place, written);
+	node->latest_write = reply;
+	if (!begin_command(planner, transaction))
+		return;
 	digests_add(&plan->known, reply);
-	if (digests_add(&plan->known, digest_number(reply, node->changes)) &&
-	    begin_command(planner, transaction))
-		add_request(planner, REPLAY_REQUEST, transaction);
+	digests_put(&plan->known, path_digest(TOPIC_WRITTEN, mac_id, transaction_path(request)),
+	            reply | 1);
+	add_request(planner, REPLAY_REQUEST, transaction);
 }
 
 static void take_request(struct planner *planner, const struct transaction *transaction)
@@ -308,7 +301,7 @@ static void take_output(struct planner *planner, const struct transaction *trans
 	    is_new_size(planner, transaction))
 		add_message(planner, mac_id, REPLAY_OUTPUT_SIZE, transaction->stream);
 	if (is_command) {
-		node->changes++;
+		node->latest_write = 0;
 		add_message(planner, mac_id, REPLAY_OUTPUT, transaction->stream);
 	}
 	if (!planner->plan->with_outputs && transaction->data.size > 0)

@@ -189,6 +189,18 @@ static void sends_writes_in_order_and_waits_out_a_reset(void **state)
 	says("set devicenet/1/mac-id = 9; it would take the node off the bus\n");
 }
 
+static void drops_no_stop_that_follows_a_start(void **state)
+{
+	(void)state;
+	plan.with_writes = true;
+	for (unsigned i = 0; i < 3; i++)
+		record(WRITE("0100") "414#0010040E0300 413#0090 ");
+	passes("");
+	assert_int_equal(toy.fresh_calls, 3);
+	assert_int_equal(
+		master_rig_count(bus, "414#0010040E") + master_rig_count(bus, "414#4010040E"), 3);
+}
+
 static void sends_no_command_to_another_product(void **state)
 {
 	(void)state;
@@ -327,6 +339,7 @@ int main(void)
 		TEST(sends_no_command_unless_told),
 		TEST(sends_each_change_of_the_outputs_and_shortens_the_pauses),
 		TEST(sends_writes_in_order_and_waits_out_a_reset),
+		TEST(drops_no_stop_that_follows_a_start),
 		TEST(sends_no_command_to_another_product),
 		TEST(sends_them_by_force),
 		TEST(opens_the_connections_of_a_log_that_begins_in_the_middle),
