@@ -3,6 +3,7 @@
 
 #include "devicenet-master/commands/backup.h"
 #include "devicenet-master/decode/candump.h"
+#include "devicenet-master/eds/members.h"
 #include "devicenet-master/replay/plan.h"
 #include "devicenet-master/replay/rules.h"
 #include "devicenet-master/script/script.h"
@@ -17,6 +18,18 @@ static unsigned line_count(const char *text)
 	for (; (text = strchr(text, '\n')); text++)
 		count++;
 	return count;
+}
+
+static void check_member(void *context, const struct member *member)
+{
+	const struct sheet_assembly *assembly = context;
+	const struct value data = { 3, { 0x81, 0xFF, 0x7E } };
+	const struct value value = member_value(member, &data);
+
+	assert(member->bit_count > 0 &&
+	       member->first_bit + member->bit_count <= 8 * assembly->size);
+	fuzz_check_printable(member->name);
+	fuzz_check_printable(value_text(&member->format, &value).text);
 }
 
 static void check_sheet(const struct sheet *sheet)
@@ -39,6 +52,8 @@ static void check_sheet(const struct sheet *sheet)
 		fuzz_check_printable(parameter->name);
 		fuzz_check_printable(sheet_allowed_text(parameter).text);
 	}
+	for (size_t i = 0; i < sheet->assembly_count; i++)
+		members_visit(sheet, &sheet->assemblies[i], check_member, &sheet->assemblies[i]);
 }
 
 void fuzz_eds(struct cip_reader input)
@@ -122,14 +137,15 @@ static void check_log_line(char *text)
 	       memcmp(&again.frame, &line.frame, sizeof(line.frame)) == 0);
 }
 
-static void check_decoding(FILE *in, bool hide_repeats)
+static void check_decoding(FILE *in, size_t variant)
 {
 	struct decoder *decoder = calloc(1, sizeof(*decoder));
 	struct problem problem = { 0 };
 	struct fuzz_output output;
 
 	assert(decoder);
-	decoder->hide_repeats = hide_repeats;
+	decoder->hide_repeats = variant & 1;
+	decoder->match.sheet = variant & 2 ? fuzz_micro2_sheet() : NULL;
 	if (!decoder_print_log(decoder, in, FUZZ_FILE, fuzz_output_open(&output), &problem))
 		fuzz_check_refusal(&problem);
 	fuzz_check_printable(fuzz_output_close(&output));
@@ -177,7 +193,7 @@ void fuzz_candump(struct cip_reader input)
 	char *lines = strndup((const char *)input.next, input.left);
 
 	assert(in && lines);
-	check_decoding(in, input.left & 1);
+	check_decoding(in, input.left);
 	rewind(in);
 	check_plan(in, input.left);
 	for (char *rest = lines; rest;)

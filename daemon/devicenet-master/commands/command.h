@@ -33,6 +33,7 @@ struct invocation {
 	struct client *client; /* NULL until invocation_connect() */
 };
 
+void invocation_set_up_decoder(const struct invocation *invocation, struct decoder *decoder);
 /* Goes on line, once the command has found nothing wrong with its input. */
 enum exit_status invocation_connect(struct invocation *invocation);
 /* Releases, frees and reports. Returns the final status. */

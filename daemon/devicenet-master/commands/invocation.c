@@ -5,6 +5,13 @@
 #include "common/message/log.h"
 #include "devicenet-master/commands/command.h"
 
+void invocation_set_up_decoder(const struct invocation *invocation, struct decoder *decoder)
+{
+	decoder->hide_repeats = invocation->options.changes;
+	decoder->match.sheet = invocation->sheet;
+	decoder->match.force = invocation->options.force;
+}
+
 enum exit_status invocation_connect(struct invocation *invocation)
 {
 	struct options *options = &invocation->options;
@@ -29,7 +36,7 @@ enum exit_status invocation_connect(struct invocation *invocation)
 	/* A word that was first tried as a parameter's name may have left a stale error. */
 	invocation->problem = (struct problem){ 0 };
 	client->trace = options->trace ? stdout : NULL;
-	client->decoder.hide_repeats = options->changes;
+	invocation_set_up_decoder(invocation, &client->decoder);
 	/* Use a unique serial number: identical MAC ID checks sent at once merge on the bus. */
 	options->settings.serial_number = (uint32_t)getpid();
 	client_start(client, &invocation->port.port, &options->settings);

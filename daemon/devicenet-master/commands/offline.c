@@ -22,7 +22,7 @@ enum exit_status command_decode(struct invocation *invocation)
 		return STATUS_BAD_INPUT;
 	decoder = calloc(1, sizeof(*decoder));
 	if (decoder)
-		decoder->hide_repeats = invocation->options.changes;
+		invocation_set_up_decoder(invocation, decoder);
 	decoded = decoder ? decoder_print_log(decoder, in, name, stdout, &invocation->problem)
 	                  : problem_set(&invocation->problem, "out of memory");
 	free(decoder);

@@ -1,6 +1,9 @@
 #include "devicenet-master/data/epath.h"
 
+#include <string.h>
+
 #include "cip/path.h"
+#include "devicenet-master/data/digits.h"
 
 enum segment {
 	SEGMENT_CLASS = 0x20,
@@ -17,6 +20,17 @@ struct value epath_encode(struct attribute_path path)
 	cip_write_path(&writer, (struct cip_key){ path.class_id, path.instance, path.attribute });
 	value.size = writer.size;
 	return value;
+}
+
+bool epath_of_hex(const char *text, struct value *bytes)
+{
+	*bytes = (struct value){ 0 };
+	for (; *(text += strspn(text, " ")); text += 2) {
+		if (digits_hex(text, 2) < 0 || bytes->size == sizeof(bytes->bytes))
+			return false;
+		bytes->bytes[bytes->size++] = (uint8_t)digits_hex(text, 2);
+	}
+	return true;
 }
 
 static uint16_t read_segment(struct cip_reader *reader, uint8_t segment, bool padded)

@@ -5,6 +5,8 @@
 #include "devicenet-master/data/names.h"
 
 struct value epath_encode(struct attribute_path path);
+/* Reads "20 04 24 01". After a mistake, `bytes` has those before it. */
+bool epath_of_hex(const char *text, struct value *bytes);
 /* False unless it is a class, an instance and an attribute. Takes 16-bit ones padded or not. */
 bool epath_decode(const struct value *bytes, struct attribute_path *path);
 

@@ -4,6 +4,7 @@
 #include <linux/can/error.h>
 
 #include "devicenet-master/decode/candump.h"
+#include "devicenet-master/decode/labels.h"
 #include "devicenet-master/decode/log_reader.h"
 
 #define FIRST_INVALID_ID 0x7F0
@@ -120,7 +121,7 @@ static struct phrase describe_event(struct decoder *decoder, const struct traffi
 	case TRAFFIC_IO_FRAGMENT:
 		return decoder_io(decoder, event);
 	default:
-		return decoder_message(event);
+		return decoder_message(sheet_match_sheet(&decoder->match, event->mac_id), event);
 	}
 }
 
@@ -130,6 +131,7 @@ struct phrase decoder_describe(struct decoder *decoder, const struct can_frame *
 
 	if (event.kind == TRAFFIC_OTHER)
 		return describe_other(frame);
+	sheet_match_learn(&decoder->match, &event);
 	if (event.repeats && decoder->hide_repeats)
 		return (struct phrase){ 0 };
 	return addressed(event.from, event.mac_id, describe_event(decoder, &event));
@@ -140,9 +142,10 @@ void decoder_print(struct decoder *decoder, FILE *out, const char *time,
 {
 	const struct phrase words = decoder_describe(decoder, frame);
 
-	if (words.length > 0)
-		fprintf(out, "%s%s%-20s  %s\n", time, *time ? "  " : "", candump_text(frame).text,
-		        words.text);
+	if (words.length == 0)
+		return;
+	fprintf(out, "%s%s%-20s  ", time, *time ? "  " : "", candump_text(frame).text);
+	labels_print(out, &words);
 }
 
 struct printing {

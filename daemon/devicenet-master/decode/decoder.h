@@ -5,12 +5,13 @@
 #include <stdio.h>
 
 #include "common/message/problem.h"
-#include "devicenet-master/decode/traffic.h"
+#include "devicenet-master/decode/sheet_match.h"
 
 /* Zero it before the first frame. */
 struct decoder {
 	bool hide_repeats; /* of I/O messages, and of a Get and its answer */
 	struct traffic traffic;
+	struct sheet_match match; /* set its sheet to get the words of an EDS */
 };
 
 /* Empty for a frame that is hidden. */
@@ -28,7 +29,7 @@ bool decoder_print_log(struct decoder *decoder, FILE *in, const char *name, FILE
 struct phrase decoder_format_text(uint8_t byte);
 
 /* For decoder.c: the words for a whole explicit message, and for an I/O frame. */
-struct phrase decoder_message(const struct traffic_event *event);
-struct phrase decoder_io(const struct decoder *decoder, const struct traffic_event *event);
+struct phrase decoder_message(const struct sheet *sheet, const struct traffic_event *event);
+struct phrase decoder_io(struct decoder *decoder, const struct traffic_event *event);
 
 #endif

@@ -1,6 +1,8 @@
 /* The words for I/O messages. */
 #include "devicenet-master/decode/decoder.h"
 
+#include "devicenet-master/decode/labels.h"
+
 static const char *stream_name(const struct traffic_node *node, enum stream_kind kind)
 {
 	const bool change_only = node->allocated & (DN_CHOICE_COS | DN_CHOICE_CYCLIC) &&
@@ -54,7 +56,25 @@ static void add_data(struct phrase *text, enum stream_kind kind, const struct va
 		phrase_add(text, " idle");
 }
 
-struct phrase decoder_io(const struct decoder *decoder, const struct traffic_event *event)
+/* Many an EDS lists an assembly's fields only in its help text. Once is enough for that. */
+static void add_labels(struct phrase *text, struct decoder *decoder,
+                       const struct traffic_event *event, const struct value *data)
+{
+	const uint8_t allocated = decoder->traffic.nodes[event->mac_id].allocated;
+	const struct sheet_assembly *assembly =
+		sheet_match_assembly(&decoder->match, event, allocated);
+	const struct sheet_assembly **last =
+		&decoder->match.nodes[event->mac_id].last[event->stream];
+
+	if (!assembly)
+		return;
+	phrase_add(text, " (%s)", labels_assembly_text(decoder->match.sheet, assembly, data).text);
+	if (assembly != *last && assembly->help[0])
+		phrase_add(text, "; the EDS says \"%s\"", assembly->help);
+	*last = assembly;
+}
+
+struct phrase decoder_io(struct decoder *decoder, const struct traffic_event *event)
 {
 	const struct traffic_node *node = &decoder->traffic.nodes[event->mac_id];
 	const struct value message = value_of_bytes(event->data.next, event->data.left);
@@ -69,5 +89,6 @@ struct phrase decoder_io(const struct decoder *decoder, const struct traffic_eve
 	if (event->joined && message.size > 0)
 		phrase_add(&text, ", %zu bytes in fragments:", message.size);
 	add_data(&text, event->stream, &message);
+	add_labels(&text, decoder, event, &message);
 	return text;
 }

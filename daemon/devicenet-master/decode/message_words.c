@@ -1,6 +1,7 @@
 /* The words for explicit messages. */
 #include "cip/codes.h"
 #include "devicenet-master/decode/decoder.h"
+#include "devicenet-master/decode/labels.h"
 
 static const struct cip_choice heartbeat_bits[] = {
 	{ 0, "device fault" },
@@ -15,12 +16,11 @@ static struct phrase rest_as_hex(struct cip_reader body)
 	                 : (struct phrase){ 0 };
 }
 
-static struct phrase rest_as_value(struct attribute_path path, struct cip_reader body)
+static struct phrase data_text(const struct sheet *sheet, const struct traffic_event *event)
 {
-	const struct value_format format = names_format(path);
-	const struct value value = value_of_bytes(body.next, body.left);
+	const struct value value = value_of_bytes(event->data.next, event->data.left);
 
-	return value_text(&format, &value);
+	return labels_value_text(sheet, event->path, &value);
 }
 
 static struct phrase bits_text(const struct cip_choice *names, uint8_t bits)
@@ -39,13 +39,13 @@ struct phrase decoder_format_text(uint8_t byte)
 	                 8 * body_instance_width(format));
 }
 
-static struct phrase describe_request(const struct traffic_event *event)
+static struct phrase describe_request(const struct sheet *sheet, const struct traffic_event *event)
 {
 	const struct cip_reader body = event->data;
-	struct phrase text = names_request_text(event->service, event->path);
+	struct phrase text = labels_request_text(sheet, event->service, event->path);
 
 	if (event->service == CIP_SET_ATTRIBUTE_SINGLE)
-		phrase_add(&text, " = %s", rest_as_value(event->path, body).text);
+		phrase_add(&text, " = %s", data_text(sheet, event).text);
 	else if (traffic_is_allocation(event->service, event->path) &&
 	         event->service == DN_ALLOCATE && body.left == 1)
 		phrase_add(&text, " for master %u", body.next[0]);
@@ -54,7 +54,7 @@ static struct phrase describe_request(const struct traffic_event *event)
 	return text;
 }
 
-static struct phrase describe_success(const struct traffic_event *event)
+static struct phrase describe_success(const struct sheet *sheet, const struct traffic_event *event)
 {
 	struct cip_reader body = event->data;
 
@@ -64,14 +64,14 @@ static struct phrase describe_success(const struct traffic_event *event)
 		               : phrase_of("allocated, %s",
 		                           decoder_format_text(cip_read_u8(&body)).text);
 	if (event->service == CIP_GET_ATTRIBUTE_SINGLE)
-		return phrase_of("%s = %s", names_path_text(event->path).text,
-		                 rest_as_value(event->path, body).text);
+		return phrase_of("%s = %s", labels_path_text(sheet, event->path).text,
+		                 data_text(sheet, event).text);
 	if (event->service == CIP_SET_ATTRIBUTE_SINGLE && body.left > 0)
-		return phrase_of("done, now %s", rest_as_value(event->path, body).text);
+		return phrase_of("done, now %s", data_text(sheet, event).text);
 	return phrase_of("done%s", rest_as_hex(body).text);
 }
 
-static struct phrase describe_error(const struct traffic_event *event)
+static struct phrase describe_error(const struct sheet *sheet, const struct traffic_event *event)
 {
 	struct cip_reader body = event->data;
 	const uint8_t general = cip_read_u8(&body);
@@ -82,7 +82,8 @@ static struct phrase describe_error(const struct traffic_event *event)
 	if (body.overrun)
 		return phrase_of("error response, too short");
 	if (event->service)
-		phrase_add(&text, " to %s", names_request_text(event->service, event->path).text);
+		phrase_add(&text, " to %s",
+		           labels_request_text(sheet, event->service, event->path).text);
 	return text;
 }
 
@@ -151,17 +152,17 @@ static struct phrase describe_ucmm(const struct traffic_event *event)
 	return phrase_of("UCMM %s%s", names_service_text(service).text, rest_as_hex(fields).text);
 }
 
-struct phrase decoder_message(const struct traffic_event *event)
+struct phrase decoder_message(const struct sheet *sheet, const struct traffic_event *event)
 {
 	switch (event->kind) {
 	case TRAFFIC_REQUEST:
-		return describe_request(event);
+		return describe_request(sheet, event);
 	case TRAFFIC_SHORT_REQUEST:
 		return phrase_of("%s, too short", names_service_text(event->service).text);
 	case TRAFFIC_SUCCESS:
-		return describe_success(event);
+		return describe_success(sheet, event);
 	case TRAFFIC_ERROR:
-		return describe_error(event);
+		return describe_error(sheet, event);
 	case TRAFFIC_UNASKED:
 		return describe_unasked(event);
 	case TRAFFIC_UCMM:

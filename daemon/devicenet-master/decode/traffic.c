@@ -69,6 +69,7 @@ static void take_io(struct traffic *traffic, struct traffic_event *event, enum s
 			event->kind = TRAFFIC_IO_FRAGMENT;
 			return;
 		}
+		event->may_be_fragment = !event->joined && event->result != DN_FRAGMENT_STRAY;
 	}
 	message = value_of_bytes(event->data.next, event->data.left);
 	event->repeats = stream->seen && value_equal(&message, &stream->last);

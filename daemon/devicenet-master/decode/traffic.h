@@ -98,7 +98,8 @@ struct traffic_event {
 
 	/* I/O. */
 	enum stream_kind stream;
-	bool joined; /* from fragments */
+	bool may_be_fragment; /* as long as the size is unknown */
+	bool joined;          /* from fragments */
 };
 
 struct traffic_event traffic_take(struct traffic *traffic, const struct can_frame *frame);

@@ -22,6 +22,8 @@ static struct sheet_assembly read_assembly(struct reading *reading, const struct
 	struct sheet_assembly assembly = {
 		.keyword = entry->keyword,
 		.name = reading_field(entry, 4).text,
+		.help = reading_field(entry, 7).text,
+		.is_output = reading_index(entry, SECTION, "Output") != 0,
 		.size = reading_integer(reading, entry, 1, UINT16_MAX),
 	};
 

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "devicenet-master/data/digits.h"
+#include "devicenet-master/data/epath.h"
 
 void reading_fail(struct reading *reading, unsigned line, const char *format, ...)
 {
@@ -95,17 +96,11 @@ struct value reading_path(struct reading *reading, const struct eds_entry *entry
 {
 	const struct eds_field size = reading_field(entry, position);
 	const struct eds_field field = reading_field(entry, position + 1);
-	const char *next = field.text;
-	struct value path = { 0 };
+	struct value path;
 
-	for (; *(next += strspn(next, " ")); next += 2) {
-		if (digits_hex(next, 2) < 0 || path.size == sizeof(path.bytes)) {
-			reading_fail(reading, field.line, "%s: the path \"%s\" is not hex bytes",
-			             entry->keyword, field.text);
-			break;
-		}
-		path.bytes[path.size++] = (uint8_t)digits_hex(next, 2);
-	}
+	if (!epath_of_hex(field.text, &path))
+		reading_fail(reading, field.line, "%s: the path \"%s\" is not hex bytes",
+		             entry->keyword, field.text);
 	if (size.text[0] && reading_integer(reading, entry, position, UINT8_MAX) != path.size)
 		reading_flaw(reading, size.line,
 		             "%s: the path size is %s, but the path has %zu bytes", entry->keyword,

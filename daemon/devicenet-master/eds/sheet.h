@@ -27,7 +27,8 @@ struct sheet_parameter {
 
 /* An InputN or OutputN. */
 struct sheet_assembly {
-	const char *keyword, *name;
+	const char *keyword, *name, *help;
+	bool is_output;
 	uint32_t size;
 	bool has_path;
 	struct attribute_path path;

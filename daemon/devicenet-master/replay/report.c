@@ -26,8 +26,9 @@ void report_finding(struct player *player, enum finding finding, unsigned line, 
 	    !digests_add(&player->said, digest_bytes(finding, text.text, text.length)))
 		return;
 	player->differences += finding == FINDING_DIFFERS;
-	fprintf(player->replay->out, "%-8s  node %u%s: %s\n", words[finding], player->mac_id,
-	        line ? phrase_of(", line %u", line).text : "", text.text);
+	fprintf(player->replay->out, "%-8s  node %u%s: ", words[finding], player->mac_id,
+	        line ? phrase_of(", line %u", line).text : "");
+	labels_print(player->replay->out, &text);
 }
 
 static struct phrase request_text(const struct player *player, const struct master_request *request)

@@ -193,16 +193,130 @@ static void reads_a_windows_log_past_a_bad_line(void **state)
 	assert_string_equal(decoded, "42D#                    to  5: poll idle\n");
 }
 
-#define TEST(name) cmocka_unit_test_setup(name, forget)
+static struct sheet *sheet;
+
+static void use_sheet(const char *type, const char *rest)
+{
+	const struct phrase text = phrase_of(
+		"[Device] VendCode = 9; ProdType = %s; ProdCode = 4; MajRev = 2; MinRev = 1; "
+	        "ProdName = \"x\";\n"
+		"[IO_Info] PollInfo = 1, 1, 1;\n"
+		"Input1 = 4, 0, 1, \"Status\", 6, \"20 04 24 47 30 03\", \"\";\n"
+		"Input2 = 4, 0, 1, \"Meter\", 6, \"20 04 24 96 30 03\", \"Amps, volts\";\n"
+		"Input3 = 2, 0, 1, \"Short\", 6, \"20 04 24 97 30 03\", \"\";\n"
+		"Output1 = 1, 0, 1, \"Command\", 6, \"20 04 24 05 30 03\", \"\";\n"
+		"[Params]\n"
+		"Param1 = 0, 6, \"20 64 24 01 30 01\", 4, 0xC3, 2, \"Current\", \"A\", \"\", -99, "
+	        "99, 0, 1, 10, 1, 0, 0, 0, 0, 0, 1;\n"
+		"Param2 = 0, 6, \"20 64 24 01 30 02\", 2, 0xC6, 1, \"Mode\x1B[2J\", \"\", \"\", 0, "
+	        "3, 0;\n"
+		"Enum2 = 0, \"Off\", 2, \"Auto\";\n"
+		"Param3 = 0, 6, \"20 04 24 97 30 03\", 2, 0xD2, 2, \"Flags\", \"\", \"\", 0, "
+	        "65535, 0;\n"
+		"Enum3 = 0, \"Hot\", 9, \"Open\";\n"
+		"Param4 = 0, 6, \"20 64 24 01 30 04\", 0, 0xC1, 1, \"Door\", \"\", \"\", 0, 1, "
+	        "0;\n%s",
+		type, rest);
+	struct problem problem;
+
+	sheet = sheet_parse("t.eds", text.text, &problem);
+	if (!sheet)
+		fail_msg("%s", problem.text);
+	decoder.match.sheet = sheet;
+}
+
+static int free_sheet(void **state)
+{
+	(void)state;
+	sheet_free(sheet);
+	sheet = NULL;
+	return 0;
+}
+
+static void takes_names_units_and_texts_from_an_eds(void **state)
+{
+	(void)state;
+	use_sheet("0", "");
+	SAYS("42C#0010640101E7FF", "to  5: set 0x64/1/1 \"Current\" = -2.5 A");
+	SAYS("42B#009409FF",
+	     "from  5: error 0x09 (invalid attribute value) to set 0x64/1/1 \"Current\"");
+	SAYS("42C#000E0F0201", "to  5: get parameter/2/value \"Mode [2J\"");
+	SAYS("42B#008E02", "from  5: parameter/2/value \"Mode [2J\" = 2 (Auto)");
+	describe("42C#000E0F010B");
+	SAYS("42B#008E6300", "from  5: parameter/1/maximum \"Current\" = 9.9 A");
+	describe("42C#000E0F0106");
+	SAYS("42B#008E02", "from  5: parameter/1/data-size \"Current\" = 2");
+	SAYS("42D#01", "to  5: poll 01 (Command)");
+	SAYS("3C5#0102", "from  5: poll response 01 02 (Short: Flags = 0x0201 (Hot, Open))");
+	SAYS("3C5#010203", "from  5: poll response 01 02 03");
+}
+
+static void names_the_bits_of_standard_assemblies(void **state)
+{
+	(void)state;
+	use_sheet("2", "");
+	SAYS("42D#06", "to  5: poll 06 (Command: run reverse, fault reset)");
+	SAYS("42D#00", "to  5: poll 00 (Command: all off)");
+	SAYS("42D#", "to  5: poll idle");
+	SAYS("3C5#94040807", "from  5: poll response 94 04 08 07 (Status: running, ready, at "
+	                     "reference, state = 4 (enabled), speed = 1800 rpm)");
+	SAYS("42C#001004050301", "to  5: set assembly/5/data = 01 (Command: run)");
+}
+
+static void follows_the_chosen_assembly_into_its_members(void **state)
+{
+	(void)state;
+	use_sheet("2", "[Assembly] Assem1 = \"\", \"20 04 24 96 30 03\", 4, 0, , , 8, Assem2, 4, , "
+	               "12, Param1, , Param2, 8, Param2;\n"
+	               "Assem2 = \"\", , , , , , 1, Param4, 2, Param2;\n"
+	               "Assem3 = \"\", \"20 04 24 05 30 03\", , , , , , Assem3;");
+	describe("42C#80001005020E2004");
+	describe("42C#808124963003");
+	describe("42B#0090");
+	SAYS("3C5#0570FE00",
+	     "from  5: poll response 05 70 FE 00 (Meter: Door, Mode [2J = 2 (Auto), Current = -2.5 "
+	     "A, Mode [2J = 0 (Off)); the EDS says \"Amps, volts\"");
+	SAYS("3C5#00100002", "from  5: poll response 00 10 00 02 (Meter: Mode [2J = 0 (Off), "
+	                     "Current = 0.1 A, Mode [2J = 2 (Auto))");
+	SAYS("42D#01", "to  5: poll 01 (Command: run)");
+}
+
+static void leaves_the_eds_out_for_another_product(void **state)
+{
+	(void)state;
+	use_sheet("2", "");
+	describe("42C#000E010103");
+	describe("42B#008E0500");
+	SAYS("42D#01", "to  5: poll 01");
+	SAYS("42C#000E640101", "to  5: get 0x64/1/1");
+	SAYS("435#01", "to  6: poll 01 (Command: run)");
+	describe("42F#00090001000000");
+	SAYS("42D#01", "to  5: poll 01 (Command: run)");
+	describe("42F#00080001000000");
+	SAYS("42D#01", "to  5: poll 01");
+	decoder.match.force = true;
+	SAYS("42D#01", "to  5: poll 01 (Command: run)");
+}
+
+#define TEST(name) cmocka_unit_test_setup_teardown(name, forget, free_sheet)
 
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		TEST(reads_every_form_of_candump),       TEST(names_network_management),
-		TEST(names_what_is_not_devicenet),       TEST(pairs_responses_with_requests),
-		TEST(joins_fragments_and_escapes_text),  TEST(names_each_io_type),
-		TEST(hides_repeats_even_in_fragments),   TEST(hides_a_get_until_its_answer_changes),
-		TEST(takes_no_plain_data_for_fragments), TEST(reads_a_windows_log_past_a_bad_line),
+		TEST(reads_every_form_of_candump),
+		TEST(names_network_management),
+		TEST(names_what_is_not_devicenet),
+		TEST(pairs_responses_with_requests),
+		TEST(joins_fragments_and_escapes_text),
+		TEST(names_each_io_type),
+		TEST(hides_repeats_even_in_fragments),
+		TEST(hides_a_get_until_its_answer_changes),
+		TEST(takes_no_plain_data_for_fragments),
+		TEST(reads_a_windows_log_past_a_bad_line),
+		TEST(takes_names_units_and_texts_from_an_eds),
+		TEST(names_the_bits_of_standard_assemblies),
+		TEST(follows_the_chosen_assembly_into_its_members),
+		TEST(leaves_the_eds_out_for_another_product),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
