@@ -194,11 +194,12 @@ static void drops_no_stop_that_follows_a_start(void **state)
 	(void)state;
 	plan.with_writes = true;
 	for (unsigned i = 0; i < 3; i++)
-		record(WRITE("0100") "414#0010040E0300 413#0090 ");
+		record(WRITE("0100") "414#001064010100 413#0090 ");
 	passes("");
 	assert_int_equal(toy.fresh_calls, 3);
-	assert_int_equal(
-		master_rig_count(bus, "414#0010040E") + master_rig_count(bus, "414#4010040E"), 3);
+	assert_int_equal(master_rig_count(bus, "414#0010640101") +
+	                         master_rig_count(bus, "414#4010640101"),
+	                 3);
 }
 
 static void sends_no_command_to_another_product(void **state)
