@@ -292,12 +292,16 @@ static bool check_width(const struct reader *reader)
 {
 	const struct starter_point_info *info = &starter_points[reader->point];
 	const struct modbus_field *field = &reader->entry->field;
+	const unsigned mask = reader->form.mask;
+	const bool masks_to_one_bit = mask && !(mask & (mask - 1));
+	const char *bits_key = member(reader, "bit") ? "bit" : "bits";
 
-	if (field->width > 1 || !(reader->role & (NUMBER | FAULT)) || info->max <= FEW_VALUES ||
-	    reader->point == POINT_DIGITAL_INPUTS || member(reader, "flags"))
+	if ((field->width > 1 && !masks_to_one_bit) || !(reader->role & (NUMBER | FAULT)) ||
+	    info->max <= FEW_VALUES || reader->point == POINT_DIGITAL_INPUTS ||
+	    member(reader, "flags"))
 		return true;
 	if (!modbus_table_holds_bits(field->span.table))
-		return refuse(reader, member(reader, "bit") ? "bit" : "bits",
+		return refuse(reader, masks_to_one_bit ? "mask" : bits_key,
 		              "this point is a number, and does not fit in a single bit");
 	return refuse(
 		reader, "register",

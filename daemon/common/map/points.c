@@ -53,6 +53,12 @@ static bool have_other_words(const struct modbus_map *map, enum starter_point a,
 	return first != second || map->sequences[a].count > 1 || map->sequences[b].count > 1;
 }
 
+/* These also go out while the motor runs, and must not replace its command. */
+static bool goes_out_unasked(enum starter_point point)
+{
+	return point == POINT_KEEP_ALIVE || point == POINT_APPLY_PARAMETERS;
+}
+
 /* Two commands may share bits if their values or masks differ. `a` comes before `b`. */
 static bool are_alternatives(const struct modbus_map *map, enum starter_point a,
                              enum starter_point b)
@@ -63,8 +69,7 @@ static bool are_alternatives(const struct modbus_map *map, enum starter_point a,
 	if (starter_points[b].kind != STARTER_KIND_COMMAND ||
 	    bits_of(&first->field) != bits_of(&second->field))
 		return false;
-	/* These go out unasked, also while the motor runs, and must not replace its command. */
-	if (b == POINT_KEEP_ALIVE || b == POINT_APPLY_PARAMETERS)
+	if (goes_out_unasked(b))
 		return false;
 	if (first->field.width > 1)
 		return have_other_words(map, a, b);
@@ -99,14 +104,29 @@ static bool points_collide(const struct modbus_map *map, enum starter_point a, e
 	       !are_alternatives(map, a < b ? a : b, a < b ? b : a);
 }
 
+/* The rule that two commands in one whole register have broken, or "" for other points. */
+static const char *rule_for_words(const struct modbus_map *map, enum starter_point a,
+                                  enum starter_point b)
+{
+	if (goes_out_unasked(a) || goes_out_unasked(b))
+		return "; keep_alive with a value, and apply_parameters, need a place of their own";
+	if (starter_points[a].kind != STARTER_KIND_COMMAND ||
+	    starter_points[b].kind != STARTER_KIND_COMMAND || map->entries[a].field.width == 1 ||
+	    map->entries[b].field.width == 1)
+		return "";
+	return "; their values must differ, and no other command may write the last word of a "
+	       "motion";
+}
+
 /* A typing mistake must not let the write of another point start the motor. */
 static bool check_overlap(const config_setting_t *group, const struct modbus_map *map,
                           enum starter_point point, struct problem *problem)
 {
 	for (enum starter_point other = 0; other < POINT_COUNT; other++)
 		if (other != point && points_collide(map, point, other))
-			return settings_fail(group, problem, "writes the same bits as %s",
-			                     starter_points[other].name);
+			return settings_fail(group, problem, "writes the same bits as %s%s",
+			                     starter_points[other].name,
+			                     rule_for_words(map, point, other));
 	return true;
 }
 

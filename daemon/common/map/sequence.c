@@ -3,6 +3,8 @@
 #include "common/map/register.h"
 
 #define WORD_BITS 16
+/* A command lasts for 2 s, of which its waits may take one. */
+#define LONGEST_PULSES_MS 1000
 
 static bool read_wait(const config_setting_t *group, struct modbus_item *item,
                       struct problem *problem)
@@ -45,6 +47,30 @@ static bool read_item(const config_setting_t *setting, enum starter_point comman
 	return true;
 }
 
+static bool check_words(const config_setting_t *list, enum starter_point command,
+                        const struct modbus_map *map, struct problem *problem)
+{
+	const struct modbus_sequence *sequence = &map->sequences[command];
+	const struct modbus_entry *entry = &map->entries[command];
+	unsigned pulses_ms = 0;
+
+	for (unsigned i = 0; i + 1 < sequence->count; i++) {
+		if (sequence->items[i].mask)
+			continue;
+		if (starter_point_moves(command) && sequence->items[i].word == entry->command)
+			return settings_fail(settings_at(list, i), problem,
+			                     "the last word, %u, starts the motor, so it must not "
+			                     "come earlier too",
+			                     entry->command);
+		pulses_ms += entry->pulse_ms;
+	}
+	return pulses_ms <= LONGEST_PULSES_MS ||
+	       settings_fail(
+		       list, problem,
+		       "with this pulse_ms, the last word comes after %u ms; allowed: up to %d ms",
+		       pulses_ms, LONGEST_PULSES_MS);
+}
+
 bool map_file_read_sequence(const config_setting_t *list, enum starter_point command,
                             struct modbus_map *map, struct problem *problem)
 {
@@ -64,5 +90,5 @@ bool map_file_read_sequence(const config_setting_t *list, enum starter_point com
 	sequence->count = (uint8_t)count;
 	map->entries[command].command =
 		sequence->items[starter_point_stops(command) ? 0 : count - 1].word;
-	return true;
+	return check_words(list, command, map, problem);
 }

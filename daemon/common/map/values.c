@@ -55,6 +55,15 @@ bool map_file_read_fixed(const config_setting_t *group, struct modbus_map *map,
 	bool is_given[POINT_COUNT] = { 0 };
 	int32_t values[POINT_COUNT];
 
+	for (enum starter_point point = 0; point < POINT_COUNT; point++) {
+		const config_setting_t *setting =
+			settings_member(group, starter_points[point].name);
+
+		if (setting && !can_be_fixed(point))
+			return settings_fail(setting, problem,
+			                     "cannot be fixed; allowed: a parameter, a measurement "
+			                     "or speed_reference");
+	}
 	if (!map_file_read_values(group, can_be_fixed, is_given, values, problem))
 		return false;
 	for (enum starter_point point = 0; point < POINT_COUNT; point++) {

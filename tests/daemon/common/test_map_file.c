@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "common/file/catalogue.h"
 #include "common/map/map_file.h"
 #include "common/message/problem.h"
 #include "common/settings/settings.h"
@@ -243,6 +244,53 @@ static void a_map_builds_on_another(void **state)
 	assert_int_equal(modbus_map_cause(&map, 2), STARTER_CAUSE_UNKNOWN);
 }
 
+/* A map for monitoring may remove the commands of its base, but their registers still work. */
+static void shipped_maps_protect_their_commands_without_the_points(void **state)
+{
+	static struct catalogue shipped;
+	static struct modbus_map bare;
+
+	(void)state;
+	catalogue_list("map", &shipped);
+	assert_true(shipped.count > 0);
+	for (size_t i = 0; i < shipped.count; i++) {
+		load(shipped.names[i]);
+		bare = map;
+		memset(bare.entries, 0, sizeof(bare.entries));
+		for (enum starter_point point = 0; point <= POINT_SPEED_REFERENCE; point++)
+			if ((starter_point_moves(point) || point == POINT_SPEED_REFERENCE) &&
+			    map.entries[point].access &&
+			    !modbus_map_commands_motor(&bare, &map.entries[point].field.span))
+				fail_msg("%s leaves %s open", shipped.names[i],
+				         starter_points[point].name);
+	}
+}
+
+/* By the vendors' manuals, these choose who may start the motor, or what a lost link does. */
+static void shipped_maps_protect_the_settings_that_can_start_a_motor(void **state)
+{
+	static const struct {
+		const char *map;
+		uint16_t address;
+	} settings[] = {
+		{ "abb-acs355", 1000 },  { "abb-acs355", 3017 },   { "abb-acs355", 5304 },
+		{ "benshaw-mx", 190 },   { "benshaw-mx", 192 },    { "eaton-s811", 622 },
+		{ "eaton-s811", 683 },   { "powerflex-40", 36 },   { "powerflex-40", 105 },
+		{ "powerflex-525", 46 }, { "powerflex-525", 122 },
+	};
+
+	(void)state;
+	for (size_t i = 0; i < sizeof(settings) / sizeof(settings[0]); i++) {
+		const struct modbus_span span = { .table = MODBUS_TABLE_HOLDING,
+			                          .address = settings[i].address,
+			                          .count = 1 };
+
+		load(settings[i].map);
+		if (!modbus_map_commands_motor(&map, &span))
+			fail_msg("%s leaves holding %u open", settings[i].map, span.address);
+	}
+}
+
 /* The trip table of AuCom's Profibus Interface manual has these codes, and no others. */
 static void every_aucom_trip_has_a_cause(void **state)
 {
@@ -317,16 +365,21 @@ static const char *const bad_maps[][2] = {
 	{ WITH("remote = { register = '40001'; value = 1; pulse_ms = 20; };"), "no pulse" },
 	{ "base = 'schneider-ats48'; points = { fault_reset = { register = 'holding 400'; sequence "
 	  "= [15, 128]; }; };",
-	  "same bits as start" },
+	  "same bits as start; their values must differ" },
 	{ "base = 'schneider-ats22'; points = { keep_alive = { register = 'holding 752'; value = "
 	  "2; every_ms = 500; }; };",
-	  "same bits as" },
+	  "same bits as start; keep_alive with a value" },
 	{ WITH("keep_alive = { register = '40001'; };"), "every_ms is missing" },
 	{ WITH("trip = { register = '40001'; value = 5; };"), "needs fault_reset" },
 	{ WITH("fault_cause = { register = '10001-10004'; flags = { overload = [4]; }; };"),
 	  "0 to 3" },
 	{ WITH("register = { register = '40001'; };"), "not a point" },
-	{ WITH("") "fixed = { running = 0; };", "running" },
+	{ WITH("") "fixed = { running = 0; };", "running: cannot be fixed" },
+	{ WITH("current = { register = '30002'; mask = 0x0004; };"),
+	  "mask: this point is a number" },
+	{ WITH("start = { register = '40001'; sequence = [1, 0, 1]; };"), "must not come earlier" },
+	{ WITH("start = { register = '40001'; sequence = [2, 3, 4, 1]; pulse_ms = 334; };"),
+	  "after 1002 ms" },
 	{ WITH("") "fixed = { speed_reference = 50; };", "no register" },
 	{ "base = 'powerflex-40'; fixed = { speed_reference = 50; };", "max_frequency" },
 	{ WITH("curent = { register = '30002'; };"), "did you mean \"current\"" },
@@ -413,6 +466,8 @@ int main(void)
 		cmocka_unit_test(a_server_can_tell_commands),
 		cmocka_unit_test(an_enumerated_status_is_decoded),
 		cmocka_unit_test(a_map_builds_on_another),
+		cmocka_unit_test(shipped_maps_protect_their_commands_without_the_points),
+		cmocka_unit_test(shipped_maps_protect_the_settings_that_can_start_a_motor),
 		cmocka_unit_test(every_aucom_trip_has_a_cause),
 		cmocka_unit_test(bad_maps_are_refused_with_their_cause),
 		cmocka_unit_test(an_unknown_name_lists_the_shipped_maps),
