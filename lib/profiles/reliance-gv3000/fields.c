@@ -30,14 +30,18 @@ static const struct profile_field inputs[] = {
 	{ "Selected reference and Speed sum", FIELD_BYTES(2, 4), FIELD_NEEDS(POINT_SPEED_REFERENCE),
 	  .otherwise = "they read 4095" },
 	{ "Speed feedback", WORD(3), FIELD_NEEDS(POINT_OUTPUT_FREQUENCY) },
-	{ "Speed feedback", WORD(3), FIELD_NEEDS(POINT_MAX_FREQUENCY), TAKES_60_HZ },
 	{ "RPM display", WORD(5), FIELD_NEEDS(POINT_OUTPUT_FREQUENCY) },
-	{ "RPM display", WORD(5), FIELD_NEEDS(POINT_MAX_FREQUENCY), TAKES_60_HZ },
 	{ "Volts display", WORD(6), FIELD_NEEDS(POINT_VOLTAGE, POINT_MOTOR_VOLTAGE) },
 	{ "Amps display", WORD(7), FIELD_NEEDS(POINT_CURRENT) },
 	{ "Power display", WORD(8), FIELD_NEEDS(POINT_POWER) },
 	{ "Control source", WORD(13), FIELD_NEEDS(POINT_IN_LOCAL), FIELD_WITHOUT_IN_LOCAL },
 	{ "Elapsed time", WORD(14), FIELD_NEEDS(POINT_RUN_HOURS) },
+};
+
+/* Without an output frequency these read 0, whatever the maximum is. */
+static const struct profile_field shares_of_maximum[] = {
+	{ "Speed feedback", WORD(3), FIELD_NEEDS(POINT_MAX_FREQUENCY), TAKES_60_HZ },
+	{ "RPM display", WORD(5), FIELD_NEEDS(POINT_MAX_FREQUENCY), TAKES_60_HZ },
 };
 
 static void visit_optional_bit(const struct profile_binding *binding,
@@ -65,6 +69,9 @@ void gv3000_fields(const struct profile_binding *binding, const struct cip_assem
 								     binding->starter)),
 		                                             FIELD_WITHOUT_STOPPING });
 		field_visit_rows(visitor, assembly, inputs, CIP_COUNT(inputs));
+		if (starter_offers(binding->starter, POINT_OUTPUT_FREQUENCY))
+			field_visit_rows(visitor, assembly, shares_of_maximum,
+			                 CIP_COUNT(shares_of_maximum));
 	} else if (gv3000_has_control(binding)) {
 		field_visit_level(visitor, (struct profile_field){ "Start", FIELD_BIT(0, 0) },
 		                  STARTER_RUN);

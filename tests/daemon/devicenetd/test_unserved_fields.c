@@ -173,6 +173,9 @@ static void a_reference_in_hertz_needs_the_maximum(void **state)
 	expect(true, "speed_reference: the map lacks max_frequency, so the speed cannot be set, "
 	             "and every start fails; to mend this, add fixed = { max_frequency = ...; };");
 	expect(true, "Speed feedback: the map lacks max_frequency, so it reads 0; to mend");
+	expect(false, "60 Hz counts");
+	unserved(GV3000 ON("abb-acs355", ""));
+	expect(true, "Speed feedback: the map lacks max_frequency, so 60 Hz counts");
 	unserved(GV3000 ON("yaskawa-a1000", "fixed = { max_frequency = 50; };"));
 	expect(false, "max_frequency");
 	expect(false, "speed");
