@@ -63,6 +63,18 @@ static void with_neither_direction_bit_the_direction_stays(void **state)
 	assert_int_equal(face_decihertz(), 600);
 }
 
+static void a_change_of_direction_turns_a_running_motor_round(void **state)
+{
+	(void)state;
+	face_start_drive(PROFILE, "");
+	face_hold("10 00 13 3B");
+	face_hold("12 00 13 3B");
+	assert_int_equal(face_decihertz(), 600);
+	face_hold("20 00 13 3B");
+	assert_int_equal(face_decihertz(), -600);
+	EXPECT_INPUTS(0, "03 01 13 3B");
+}
+
 static void on_a_4_or_40_the_reference_is_in_tenths_and_has_a_sign(void **state)
 {
 	(void)state;
@@ -86,6 +98,7 @@ int main(void)
 		RIG_TEST(the_status),
 		RIG_TEST(on_a_70_or_700_15123_is_60_hz),
 		RIG_TEST(with_neither_direction_bit_the_direction_stays),
+		RIG_TEST(a_change_of_direction_turns_a_running_motor_round),
 		RIG_TEST(on_a_4_or_40_the_reference_is_in_tenths_and_has_a_sign),
 	};
 
