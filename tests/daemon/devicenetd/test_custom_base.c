@@ -31,7 +31,7 @@ static const char base[] =
 	"  { id = 1; type = 'usint'; constant = 1; parameter = 1; name = 'One'; },\n"
 	"  { id = 2; type = 'usint'; constant = 2; }); },\n"
 	"  { class = 0x29; instance = 0; attributes = ({ id = 1; type = 'uint'; constant = 1; }); "
-        "});\n";
+	"});\n";
 
 static char folder[PATH_MAX];
 static struct problem problem;
