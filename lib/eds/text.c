@@ -103,6 +103,10 @@ void dn_eds_print_real(const struct dn_eds_output *out, float real)
 		    (float)times_ten_to((double)digits, exponent - decimals) == size)
 			break;
 	}
+	if (decimals == 0 && digits == 10) { /* the REAL lies just below a power of ten */
+		digits = 1;
+		exponent++;
+	}
 	if (real < 0)
 		put(out, "-", 1);
 	if (exponent <= -REAL_DIGITS || exponent >= REAL_DIGITS) {

@@ -80,6 +80,11 @@ static bool find_row(struct reading *in)
 		                     PATH " is a command, a status, or a value that the gateway "
 		                          "itself uses; allowed: a setting or a measurement",
 		                     PATH_OF(path));
+	if (in->row->type == CIP_REAL)
+		return settings_fail(
+			setting, in->problem,
+			PATH " is a \"real\"; give it the key register in the custom profile",
+			PATH_OF(path));
 	return cip_type_width(in->row->type) > 0 ||
 	       settings_fail(setting, in->problem, PATH " is a text; allowed: a number",
 	                     PATH_OF(path));

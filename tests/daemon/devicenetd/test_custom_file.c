@@ -175,6 +175,11 @@ static void units_flags_and_trips(void **state)
 static void reals_and_bytes(void **state)
 {
 	(void)state;
+	expect_start(
+		complaint("attributes = ({ class = 0x64; attribute = 1; register = '40300'; });"
+	                  "profile = 'custom'; description = { ",
+	                  ATTRIBUTE("type = 'real'; constant = 1;")),
+		"f:2: attribute: 0x64/1/1 is a \"real\"");
 	expect_mistake(INPUT("{ type = 'real'; bit = 0; constant = 1; }"),
 	               "f:2: bit: a \"real\" takes all");
 	expect_mistake(ATTRIBUTE("type = 'real'; point = 'ready';"), "f:2: type: only a quantity");

@@ -223,7 +223,7 @@ static void a_real_goes_in_and_out(void **state)
 		"{ id = 2; type = 'real'; point = 'ramp_time'; parameter = 2; },"                 \
 		"{ id = 3; type = 'real'; constant = 1.17549435e-38; parameter = 3; name = 'C'; " \
 		"},"                                                                              \
-		"{ id = 4; type = 'real'; record = 1234567.9; min = 0.00125; max = 16777216; "    \
+		"{ id = 4; type = 'real'; record = 1234567.9; min = 0.01; max = 16777216; "    \
 		"parameter = 4; name = 'D'; }")
 
 static void a_real_attribute_has_limits(void **state)
@@ -251,7 +251,7 @@ static void an_eds_has_reals_in_decimal(void **state)
 	(void)state;
 	static const char *const wanted[] = { "-2.5, 1.0e10, 0.1,", " 0.0, 300.0, 5.0,",
 		                              "-3.4028235e38, 3.4028235e38, 1.1754944e-38,",
-		                              "0.00125, 16777216.0, 1234567.9," };
+		                              "0.01, 16777216.0, 1234567.9," };
 	char *text;
 	size_t size;
 	FILE *out = open_memstream(&text, &size);
