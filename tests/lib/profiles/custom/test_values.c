@@ -223,7 +223,7 @@ static void a_real_goes_in_and_out(void **state)
 		"{ id = 2; type = 'real'; point = 'ramp_time'; parameter = 2; },"                 \
 		"{ id = 3; type = 'real'; constant = 1.17549435e-38; parameter = 3; name = 'C'; " \
 		"},"                                                                              \
-		"{ id = 4; type = 'real'; record = 1234567.9; min = 0.01; max = 16777216; "    \
+		"{ id = 4; type = 'real'; record = 1234567.9; min = 0.01; max = 16777216; "       \
 		"parameter = 4; name = 'D'; }")
 
 static void a_real_attribute_has_limits(void **state)
