@@ -1,7 +1,10 @@
 /* The words for I/O messages. */
 #include "devicenet-master/decode/decoder.h"
 
+#include <string.h>
+
 #include "devicenet-master/decode/labels.h"
+#include "devicenet-master/eds/members.h"
 
 static const char *stream_name(const struct traffic_node *node, enum stream_kind kind)
 {
@@ -56,6 +59,21 @@ static void add_data(struct phrase *text, enum stream_kind kind, const struct va
 		phrase_add(text, " idle");
 }
 
+static void ignore_member(void *context, const struct member *member)
+{
+	(void)context;
+	(void)member;
+}
+
+/* Our own files give only the assembly's number as its help. */
+static bool needs_help(const struct sheet *sheet, const struct sheet_assembly *assembly)
+{
+	return assembly->help[0] &&
+	       strcmp(assembly->help, phrase_of("Assembly %u", assembly->path.instance).text) !=
+	               0 &&
+	       !members_visit(sheet, assembly, ignore_member, NULL);
+}
+
 /* Many an EDS lists an assembly's fields only in its help text. Once is enough for that. */
 static void add_labels(struct phrase *text, struct decoder *decoder,
                        const struct traffic_event *event, const struct value *data)
@@ -69,7 +87,7 @@ static void add_labels(struct phrase *text, struct decoder *decoder,
 	if (!assembly)
 		return;
 	phrase_add(text, " (%s)", labels_assembly_text(decoder->match.sheet, assembly, data).text);
-	if (assembly != *last && assembly->help[0])
+	if (assembly != *last && needs_help(decoder->match.sheet, assembly))
 		phrase_add(text, "; the EDS says \"%s\"", assembly->help);
 	*last = assembly;
 }

@@ -72,8 +72,6 @@ void sheet_match_learn(struct sheet_match *match, const struct traffic_event *ev
 		learn_success(match->sheet, node, event);
 	} else if (event->kind == TRAFFIC_DUPLICATE_CHECK &&
 	           !(cip_read_u8(&data) & DN_DUPLICATE_MAC_RESPONSE)) {
-		/* This may be another device in the old one's place. */
-		*node = (struct matched_node){ 0 };
 		learn_identity(match->sheet, node, ATTRIBUTE_VENDOR_ID, &data);
 	}
 }

@@ -27,6 +27,7 @@ struct doubt {
 struct reader_node {
 	struct open_request requests[CLIENTS];
 	struct doubt doubts[STREAM_KINDS];
+	bool checked_address; /* and has not been heard since */
 	bool strobed;
 	uint8_t strober; /* its master, or DN_NO_MASTER if the log has not named it */
 };
@@ -195,6 +196,29 @@ static void note_allocation(struct reader_node *node, const struct transaction *
 			node->doubts[i] = (struct doubt){ 0 };
 }
 
+static void take_restart(struct reader *reader, uint8_t mac_id)
+{
+	const struct transaction restart = begin(reader, TRANSACTION_RESTART, mac_id);
+
+	reader->nodes[mac_id].strobed = false;
+	reader->nodes[mac_id].checked_address = false;
+	emit(reader, &restart);
+}
+
+/*
+ * A MAC ID check does not prove a restart: with quick connect, the second one comes when the node
+ * is already at work. The proof is that it then gives out the explicit connection again.
+ */
+static void confirm_restart(struct reader *reader, const struct transaction *success)
+{
+	const struct master_request *request = &success->request;
+
+	if (reader->nodes[success->mac_id].checked_address && master_is_allocation(request) &&
+	    request->service == DN_ALLOCATE && request->data.bytes[0] & DN_CHOICE_EXPLICIT)
+		take_restart(reader, success->mac_id);
+	reader->nodes[success->mac_id].checked_address = false;
+}
+
 static void take_response(struct reader *reader, const struct traffic_event *event)
 {
 	struct open_request *open = request_of(reader, event);
@@ -210,19 +234,11 @@ static void take_response(struct reader *reader, const struct traffic_event *eve
 		close_request(reader, open, MASTER_ERROR);
 	} else if (event->service == open->transaction.request.service) {
 		reply->data = value_of_bytes(data.next, data.left);
+		confirm_restart(reader, &open->transaction);
 		if (master_is_allocation(&open->transaction.request))
 			note_allocation(&reader->nodes[event->mac_id], &open->transaction);
 		close_request(reader, open, MASTER_OK);
 	}
-}
-
-static void take_restart(struct reader *reader, uint8_t mac_id)
-{
-	const struct transaction restart = begin(reader, TRANSACTION_RESTART, mac_id);
-
-	give_up_requests(reader, mac_id);
-	reader->nodes[mac_id].strobed = false;
-	emit(reader, &restart);
 }
 
 static void take_strobe(struct reader *reader, const struct traffic_event *event)
@@ -312,6 +328,7 @@ static void take_io(struct reader *reader, const struct traffic_event *event)
 		node->strobed = true;
 		node->strober = DN_NO_MASTER;
 	}
+	node->checked_address &= !event->from;
 	/* A node answers only whole polls, so a first fragment gets no answer. */
 	if (event->stream == STREAM_POLL_RESPONSE && outputs->has_frame &&
 	    outputs->frame[0] == DN_FRAGMENT_FIRST && !doubt->has_frame)
@@ -338,8 +355,10 @@ static void take_event(struct reader *reader, const struct traffic_event *event)
 	case TRAFFIC_UNASKED:
 		take_response(reader, event);
 		if (event->kind == TRAFFIC_UNASKED && event->service == DN_SHUTDOWN &&
-		    event->client == event->mac_id)
+		    event->client == event->mac_id) {
+			give_up_requests(reader, event->mac_id);
 			take_restart(reader, event->mac_id);
+		}
 		break;
 	case TRAFFIC_FRAGMENT:
 		open = request_of(reader, event);
@@ -349,7 +368,7 @@ static void take_event(struct reader *reader, const struct traffic_event *event)
 	case TRAFFIC_DUPLICATE_CHECK:
 		if (event->data.left == DN_DUPLICATE_MAC_SIZE &&
 		    !(event->data.next[0] & DN_DUPLICATE_MAC_RESPONSE))
-			take_restart(reader, event->mac_id);
+			reader->nodes[event->mac_id].checked_address = true;
 		break;
 	case TRAFFIC_IO:
 		take_io(reader, event);

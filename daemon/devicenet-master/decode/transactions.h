@@ -14,7 +14,7 @@ struct transaction {
 	enum transaction_kind {
 		TRANSACTION_REQUEST,
 		TRANSACTION_IO,
-		TRANSACTION_RESTART, /* a shutdown or a MAC ID check: the connections are gone */
+		TRANSACTION_RESTART, /* of the node: its connections are gone */
 	} kind;
 	uint8_t mac_id;
 	unsigned line;    /* of the request's or the message's last frame */

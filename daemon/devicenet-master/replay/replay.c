@@ -167,10 +167,6 @@ static void play_output(struct player *player, const struct replay_step *step)
 
 static void play(struct player *player, const struct replay_step *step)
 {
-	if (step->kind == REPLAY_LEFT_OUT) {
-		report_left_out(player, step);
-		return;
-	}
 	if (step->kind == REPLAY_PAUSE) {
 		if (!player->withholds_commands)
 			client_wait_until(player->client,
@@ -182,6 +178,8 @@ static void play(struct player *player, const struct replay_step *step)
 		return;
 	if (step->kind == REPLAY_REQUEST)
 		play_request(player, step);
+	else if (step->kind == REPLAY_LEFT_OUT)
+		report_left_out(player, step);
 	else if (!(player->started & LINK_INSTANCE(link_instance_of(step->stream))))
 		return;
 	else if (step->kind == REPLAY_INPUT)

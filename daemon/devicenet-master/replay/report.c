@@ -107,7 +107,9 @@ void report_reply(struct player *player, const struct replay_step *step)
 	const struct master_request *request = &step->request;
 	const struct master_reply *recorded = &step->reply, *now = &player->node->reply;
 	const bool both_good = recorded->outcome == MASTER_OK && now->outcome == MASTER_OK;
-	const bool with_size = both_good && recorded->data.size != now->data.size;
+	const bool with_size = both_good && recorded->data.size != now->data.size &&
+	                       labels_format(replay->plan->sheet, transaction_path(request)).type !=
+	                               CIP_SHORT_STRING;
 	enum finding finding = FINDING_DIFFERS;
 
 	if (recorded->outcome == MASTER_NO_ANSWER) {
@@ -134,7 +136,7 @@ void report_left_out(struct player *player, const struct replay_step *step)
 {
 	const bool is_address = rules_effect(&step->request) == EFFECT_ADDRESS;
 
-	player->left_out++;
+	player->left_out += !is_address;
 	report_finding(
 		player, FINDING_LEFT_OUT, step->line,
 		phrase_of("%s; %s", request_text(player, &step->request).text,

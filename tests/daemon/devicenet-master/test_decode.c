@@ -199,7 +199,7 @@ static void use_sheet(const char *type, const char *rest)
 {
 	const struct phrase text = phrase_of(
 		"[Device] VendCode = 9; ProdType = %s; ProdCode = 4; MajRev = 2; MinRev = 1; "
-	        "ProdName = \"x\";\n"
+		"ProdName = \"x\";\n"
 		"[IO_Info] PollInfo = 1, 1, 1;\n"
 		"Input1 = 4, 0, 1, \"Status\", 6, \"20 04 24 47 30 03\", \"\";\n"
 		"Input2 = 4, 0, 1, \"Meter\", 6, \"20 04 24 96 30 03\", \"Amps, volts\";\n"
@@ -207,15 +207,15 @@ static void use_sheet(const char *type, const char *rest)
 		"Output1 = 1, 0, 1, \"Command\", 6, \"20 04 24 05 30 03\", \"\";\n"
 		"[Params]\n"
 		"Param1 = 0, 6, \"20 64 24 01 30 01\", 4, 0xC3, 2, \"Current\", \"A\", \"\", -99, "
-	        "99, 0, 1, 10, 1, 0, 0, 0, 0, 0, 1;\n"
+		"99, 0, 1, 10, 1, 0, 0, 0, 0, 0, 1;\n"
 		"Param2 = 0, 6, \"20 64 24 01 30 02\", 2, 0xC6, 1, \"Mode\x1B[2J\", \"\", \"\", 0, "
-	        "3, 0;\n"
+		"3, 0;\n"
 		"Enum2 = 0, \"Off\", 2, \"Auto\";\n"
 		"Param3 = 0, 6, \"20 04 24 97 30 03\", 2, 0xD2, 2, \"Flags\", \"\", \"\", 0, "
-	        "65535, 0;\n"
+		"65535, 0;\n"
 		"Enum3 = 0, \"Hot\", 9, \"Open\";\n"
 		"Param4 = 0, 6, \"20 64 24 01 30 04\", 0, 0xC1, 1, \"Door\", \"\", \"\", 0, 1, "
-	        "0;\n%s",
+		"0;\n%s",
 		type, rest);
 	struct problem problem;
 
@@ -248,6 +248,11 @@ static void takes_names_units_and_texts_from_an_eds(void **state)
 	SAYS("42B#008E02", "from  5: parameter/1/data-size \"Current\" = 2");
 	SAYS("42D#01", "to  5: poll 01 (Command)");
 	SAYS("3C5#0102", "from  5: poll response 01 02 (Short: Flags = 0x0201 (Hot, Open))");
+	describe("42C#000E05020E");
+	describe("42B#008E200424963003");
+	SAYS("3C5#01020304",
+	     "from  5: poll response 01 02 03 04 (Meter); the EDS says \"Amps, volts\"");
+	SAYS("3C5#01020305", "from  5: poll response 01 02 03 05 (Meter)");
 	SAYS("3C5#010203", "from  5: poll response 01 02 03");
 }
 
@@ -275,7 +280,7 @@ static void follows_the_chosen_assembly_into_its_members(void **state)
 	describe("42B#0090");
 	SAYS("3C5#0570FE00",
 	     "from  5: poll response 05 70 FE 00 (Meter: Door, Mode [2J = 2 (Auto), Current = -2.5 "
-	     "A, Mode [2J = 0 (Off)); the EDS says \"Amps, volts\"");
+	     "A, Mode [2J = 0 (Off))");
 	SAYS("3C5#00100002", "from  5: poll response 00 10 00 02 (Meter: Mode [2J = 0 (Off), "
 	                     "Current = 0.1 A, Mode [2J = 2 (Auto))");
 	SAYS("42D#01", "to  5: poll 01 (Command: run)");
@@ -290,7 +295,8 @@ static void leaves_the_eds_out_for_another_product(void **state)
 	SAYS("42D#01", "to  5: poll 01");
 	SAYS("42C#000E640101", "to  5: get 0x64/1/1");
 	SAYS("435#01", "to  6: poll 01 (Command: run)");
-	describe("42F#00090001000000");
+	describe("42C#000E010103");
+	describe("42B#008E0400");
 	SAYS("42D#01", "to  5: poll 01 (Command: run)");
 	describe("42F#00080001000000");
 	SAYS("42D#01", "to  5: poll 01");

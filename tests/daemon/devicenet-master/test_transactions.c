@@ -106,6 +106,15 @@ static void gives_no_request_the_reply_of_another(void **state)
 	READS("600#050E640101 605#008E07", "5 get 0x64/1/1 > 07");
 }
 
+static void tells_a_restart_from_a_quick_connect(void **state)
+{
+	(void)state;
+	READS("42C#000E640101 42F#00010002000000 42B#008E01 42E#004B03010100 42B#00CB00",
+	      "5 get 0x64/1/1 > 01; 5 allocate 0x01 (explicit) 00 > 00");
+	READS("42F#00010002000000 42D#01 42E#004B03010100 42B#00CB00",
+	      "5 out 01; 5 restart; 5 allocate 0x01 (explicit) 00 > 00");
+}
+
 static void works_out_the_body_format(void **state)
 {
 	(void)state;
@@ -158,6 +167,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(joins_requests_and_replies),
 		cmocka_unit_test(gives_no_request_the_reply_of_another),
+		cmocka_unit_test(tells_a_restart_from_a_quick_connect),
 		cmocka_unit_test(works_out_the_body_format),
 		cmocka_unit_test(finds_the_fragments_of_a_log_that_begins_among_them),
 		cmocka_unit_test(takes_no_plain_data_for_fragments),
