@@ -73,6 +73,8 @@ void player_forget_ended(struct player *player)
 	struct master_node *node = player->node;
 
 	player->started &= link_instances(node->held);
+	if (!(node->held & DN_CHOICE_EXPLICIT) && !player->started)
+		node->held = 0; /* see link_drop() */
 	if (!(player->started & LINK_INSTANCE(DN_INSTANCE_POLL))) {
 		node->outputs.size = 0;
 		node->producer.period_us = 0;
@@ -103,7 +105,8 @@ static uint8_t needed_by(const struct player *player, const struct replay_step *
 
 static void allocate_missing(struct player *player, const struct replay_step *step)
 {
-	for (uint8_t bit = DN_CHOICE_POLL; bit <= DN_CHOICE_CYCLIC; bit = (uint8_t)(bit << 1)) {
+	for (unsigned each = DN_CHOICE_POLL; each <= DN_CHOICE_CYCLIC; each <<= 1) {
+		const uint8_t bit = (uint8_t)each;
 		const uint8_t needed = needed_by(player, step);
 		const uint8_t choice =
 			bit & MASTER_CHANGE ? bit | (needed & DN_CHOICE_NO_ACKS) : bit;

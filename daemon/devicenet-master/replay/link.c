@@ -63,6 +63,9 @@ void link_drop(struct link *link, uint8_t choice)
 	}
 	link->held &= (uint8_t)~choice;
 	link->started &= link_instances(link->held);
+	/* A node deletes all its connections when none of them is established. */
+	if (!(link->held & DN_CHOICE_EXPLICIT) && !link->started)
+		link->held = 0;
 	for (size_t row = 0; row <= DN_INSTANCE_CHANGE; row++)
 		if (!(link->held & owners[row].all))
 			memset(link->settings[row], 0, sizeof(link->settings[row]));
@@ -73,6 +76,14 @@ void link_assume(struct link *link, uint8_t choice)
 {
 	link->started |= link_instances(choice & (uint8_t)~link->held);
 	link->held |= choice;
+}
+
+/* COS and cyclic exclude each other, so this also corrects a wrong guess. */
+static void hold(struct link *link, uint8_t connections)
+{
+	if (connections & MASTER_CHANGE & ~link->held)
+		link_drop(link, MASTER_CHANGE);
+	link->held |= connections;
 }
 
 static bool before_allocation(struct link *link, const struct transaction *transaction)
@@ -94,7 +105,7 @@ static bool before_allocation(struct link *link, const struct transaction *trans
 		                  ? UINT8_MAX
 		                  : choice);
 	else if (reply->outcome != MASTER_ERROR)
-		link->held |= connections;
+		hold(link, connections);
 	if (!allocates || !(choice & DN_CHOICE_EXPLICIT))
 		link->held |= DN_CHOICE_EXPLICIT;
 	return true;

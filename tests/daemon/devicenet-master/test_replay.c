@@ -234,6 +234,13 @@ static void opens_the_connections_of_a_log_that_begins_in_the_middle(void **stat
 	says("3 comparisons, no differences");
 }
 
+static void corrects_its_guess_of_cos_and_follows_a_retry(void **state)
+{
+	(void)state;
+	passes("342#0000 412# 414#004C030121 413#00CC 416#004B03010300 413#00CB00 " CONNECT
+	       "414#000E050207 413#008E0200");
+}
+
 static void sets_up_assemblies_that_come_in_fragments(void **state)
 {
 	(void)state;
@@ -344,6 +351,7 @@ int main(void)
 		TEST(sends_no_command_to_another_product),
 		TEST(sends_them_by_force),
 		TEST(opens_the_connections_of_a_log_that_begins_in_the_middle),
+		TEST(corrects_its_guess_of_cos_and_follows_a_retry),
 		TEST(sets_up_assemblies_that_come_in_fragments),
 		TEST(reports_a_missing_connection_once),
 		TEST(gives_up_on_a_node_that_is_not_there),
