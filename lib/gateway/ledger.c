@@ -39,6 +39,14 @@ bool ledger_is_heir(const struct gateway *gateway, const struct node_spec *spec,
 	       are_same_port(gateway, spec->port.name, debt->port);
 }
 
+/* As in "host:502". No serial port may have such a name. */
+static bool is_address(const char *port)
+{
+	const char *colon = strrchr(port, ':');
+
+	return colon && !strchr(port, '/') && colon[1 + strspn(colon + 1, "0123456789")] == '\0';
+}
+
 /*
  * A mere precaution follows the node's name, whose port or unit may have been put right since. A
  * pressing debt does so only if all that has changed is the name of an adapter.
@@ -46,9 +54,9 @@ bool ledger_is_heir(const struct gateway *gateway, const struct node_spec *spec,
 static bool is_namesake(const struct gateway *gateway, const struct node_spec *spec,
                         const struct debt *debt)
 {
-	const bool is_renamed = spec->unit.address == debt->unit &&
-	                        spec->port.wire.medium == MODBUS_SERIAL &&
-	                        !gateway->ops->locate(gateway->host, debt->port);
+	const bool is_renamed =
+		spec->unit.address == debt->unit && spec->port.wire.medium == MODBUS_SERIAL &&
+		!is_address(debt->port) && !gateway->ops->locate(gateway->host, debt->port);
 
 	return can_pay(spec, debt) && debt_is_due(&debt->owed) && !debt->is_retired &&
 	       strcmp(spec->name, debt->node) == 0 && (is_renamed || !debt->owed.pressing);
@@ -72,6 +80,9 @@ static void inherit(struct gateway *gateway, struct node *node, struct debt debt
 	tell_debt(gateway, NEWS_DEBT_DROPPED, node, &dropped);
 	tell_debt(gateway, NEWS_DEBT_INHERITED, node, &debt);
 	starter_inherit(&node->starter, &debt.owed, gateway->now_us);
+	/* A stalled peer may still hold a start of the node that has left the debt. */
+	if (debt.owed.stop && debt.owed.may_run && node->spec.port.wire.medium != MODBUS_SERIAL)
+		starter_report_stray_write(&node->starter);
 	/* It may be on the disk, and must stay there until it is paid. */
 	node->account.is_overdue |= debt_is_due(&debt.owed);
 	gateway->ledger.debts_have_changed |= debt_is_due(&debt.owed) || dropped.owed.outputs;

@@ -48,6 +48,9 @@ bool gateway_stop_starters(struct gateway *gateway, const struct gateway_setup *
 	FOR_EACH_NODE (node, gateway, gateway->slots_in_use) {
 		if (!unclaimed->is_final)
 			apply_on_timeout(&node->starter, gateway->now_us);
+		/* A stalled peer may still hold a start of the daemon that has crashed. */
+		if (!unclaimed->is_final && node->spec.port.wire.medium != MODBUS_SERIAL)
+			starter_report_stray_write(&node->starter);
 		if (starter_is_in_debt(&node->starter))
 			continue;
 		/* To poll it would only take the line, and feed the starter's serial watchdog. */

@@ -115,6 +115,7 @@ void modbus_poll_written(struct modbus_poll *poll, const struct modbus_map *map,
 void modbus_poll_forget_motions(struct modbus_poll *poll)
 {
 	memset(poll->raw, 0, POINT_STOP * sizeof(poll->raw[0]));
+	poll->doubts_motions = true;
 }
 
 /* These say why a starter will not run, and are not worth reading while it will. */
@@ -141,7 +142,7 @@ static enum starter_point lowest_due(const struct modbus_poll *poll, const struc
 	return lowest;
 }
 
-/* The motions' bits are read at first contact, and later only where that costs nothing. */
+/* The motions' bits are read at first contact, after a stop, and wherever that costs nothing. */
 static bool is_wanted(const struct modbus_poll *poll, const struct modbus_map *map,
                       enum starter_point point)
 {
@@ -202,6 +203,9 @@ static struct modbus_span plan_read(const struct modbus_poll *poll, const struct
 struct modbus_span modbus_poll_status(struct modbus_poll *poll, const struct modbus_map *map,
                                       uint64_t now_us)
 {
+	poll->round = MODBUS_ROUND_STATUS;
+	if (poll->doubts_motions && lowest_due(poll, map) == POINT_COUNT)
+		poll->knows_motions = poll->doubts_motions = false;
 	if (!enter(poll, map, MODBUS_ROUND_STATUS))
 		return plan_read(poll, map);
 	poll->sampled_us = now_us;

@@ -44,7 +44,8 @@ struct modbus_poll {
 	uint32_t raw[POINT_COUNT]; /* of the status being gathered */
 	uint64_t sampled_us;
 	bool wants_details;
-	bool knows_motions;  /* their bits have been read since contact was made */
+	bool knows_motions;  /* their bits have been read since contact was made, or since a stop */
+	bool doubts_motions; /* a stop has come since this status began */
 	bool missed_motions; /* in this status, the unit was too busy to give one of them */
 
 	bool has_watched;
@@ -63,7 +64,7 @@ void modbus_poll_init(struct modbus_poll *poll, const struct modbus_map *map, ui
 void modbus_poll_follow_watched(struct modbus_poll *poll, const struct modbus_map *map,
                                 const struct starter *starter);
 
-/* A stop has lowered every motion's bit. Until then, a bit counts as it was last read. */
+/* A stop should have lowered every motion's bit. The next status reads them, to be sure. */
 void modbus_poll_forget_motions(struct modbus_poll *poll);
 
 /* A job has written the point. An output is watched from then on. */

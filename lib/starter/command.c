@@ -78,12 +78,6 @@ static bool opposes_the_motor(const struct starter *starter, unsigned motion, un
 	       starter->shown.reversing != (directed(motion, levels) == STARTER_REVERSE);
 }
 
-bool starter_is_drive(const struct starter *starter)
-{
-	return starter_offers(starter, POINT_SPEED_REFERENCE) &&
-	       starter->debt.levels[POINT_SPEED_REFERENCE - POINT_RELAY_1].is_given;
-}
-
 bool starter_may_start(const struct starter *starter, unsigned motion, unsigned levels)
 {
 	const struct starter_status *status = &starter->shown;
@@ -140,10 +134,11 @@ unsigned starter_queue_start(struct starter *starter, unsigned motion, uint64_t 
 	/* A reference that the drive has not taken goes first, and decides the start's fate. */
 	starter_jobs_hurry(&starter->jobs, starter_output_slot(POINT_SPEED_REFERENCE), now_us);
 	if (starter_may_start(starter, motion, levels)) {
-		if (opposes)
+		const enum starter_point point = point_of_motion(starter, motion);
+
+		if (opposes && starter_offers(starter, point))
 			starter_motor_stop(starter, false, now_us);
-		slot = starter_motor_start(starter, motion, point_of_motion(starter, motion),
-		                           now_us);
+		slot = starter_motor_start(starter, motion, point, now_us);
 	}
 	if (slot)
 		starter->jobs.start_is_held = opposes && !starter_is_drive(starter);

@@ -7,11 +7,6 @@
 
 #include "starter/starter.h"
 
-#define STARTER_RUNS ((unsigned)(STARTER_RUN | STARTER_REVERSE))
-
-/* It takes a speed reference, and has been given one. */
-bool starter_is_drive(const struct starter *starter);
-
 /* The same for starter_status.high_bits. */
 unsigned starter_motions_of_bits(unsigned high_bits);
 

@@ -169,10 +169,10 @@ static bool means_stop(struct starter *starter, unsigned outputs, unsigned befor
 static unsigned live_motion(struct starter *starter, uint64_t now_us)
 {
 	const struct starter_status *status = starter_status(starter, now_us);
-	const enum motor_state state = starter->debt.motor.state;
+	const struct starter_motor *motor = &starter->debt.motor;
 
-	if ((state == MOTOR_RUNNING || state == MOTOR_START_SENT) &&
-	    (status->stopping || !status->running || starter->debt.motor.was_cut_short))
+	if ((motor->state == MOTOR_RUNNING || motor->state == MOTOR_START_SENT) &&
+	    (status->stopping || !status->running || motor->was_cut_short || motor->slows_unasked))
 		return 0;
 	return starter_own_motion(starter);
 }
@@ -186,7 +186,10 @@ static unsigned change_direction(struct starter *starter, uint64_t now_us)
 	    !(starter_own_motion(starter) || starter->shown.running))
 		return 0;
 	starter_motor_stop(starter, false, now_us);
-	return starter->policy.turns_round && starter_is_drive(starter) ? live : 0;
+	if (live && starter->policy.turns_round && starter_is_drive(starter))
+		return live;
+	starter->notices |= STARTER_NOTICE_NOT_TURNED;
+	return 0;
 }
 
 /* Records new levels and acts on them. `fresh` are the motions that have truly just risen. */
@@ -458,9 +461,9 @@ static unsigned io_owns(const struct starter_control *control)
 }
 
 /* Nor can they stop it by changing its direction, or by taking control from the network. */
-static bool is_refused_to_explicit(const struct starter_control *control, unsigned outputs,
-                                   unsigned levels)
+bool starter_is_owned(const struct starter *starter, unsigned outputs, unsigned levels)
 {
+	const struct starter_control *control = &starter->control;
 	const unsigned changed = outputs & (levels ^ control->levels);
 
 	return outputs & io_owns(control) ||
@@ -477,7 +480,7 @@ enum starter_result starter_set_outputs(struct starter *starter, unsigned output
 
 	starter_status(starter, now_us);
 	if (!resumed) {
-		if (is_refused_to_explicit(control, outputs, levels))
+		if (starter_is_owned(starter, outputs, levels))
 			return STARTER_NOT_OWNER;
 		if (!(outputs & control->offered))
 			return STARTER_UNSUPPORTED;

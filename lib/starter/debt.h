@@ -20,6 +20,13 @@ static inline bool starter_is_failure(enum starter_result result)
 	return result != STARTER_DONE && result != STARTER_PENDING;
 }
 
+/* It takes a speed reference, and has been given one. */
+static inline bool starter_is_drive(const struct starter *starter)
+{
+	return starter_offers(starter, POINT_SPEED_REFERENCE) &&
+	       starter_reference(starter)->is_given;
+}
+
 /* Queues a write, unless the starter lacks the point. */
 static inline unsigned starter_command(struct starter *starter, enum starter_slot slot,
                                        enum starter_point point, int32_t value, uint64_t now_us)
@@ -55,6 +62,12 @@ void starter_motor_start_ended(struct starter *starter, enum starter_result resu
                                uint64_t now_us);
 void starter_motor_stop_ended(struct starter *starter, enum starter_result result, uint64_t now_us);
 uint64_t starter_motor_advance(struct starter *starter, uint64_t now_us);
+
+static inline void starter_motor_change_pace(struct starter *starter, uint64_t now_us)
+{
+	starter->debt.motor.pace_changed_us = now_us;
+	starter->debt.motor.is_settled = false;
+}
 
 /* motor_watch.c: starter.reported is a new status, which was asked for at `sampled_us`. */
 void starter_motor_seen(struct starter *starter, uint64_t sampled_us, uint64_t now_us);

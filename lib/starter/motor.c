@@ -25,7 +25,8 @@ void starter_motor_dispatch(struct starter *starter, enum motor_event event, uin
 		return;
 	motor->state = state;
 	motor->found_bits = 0;
-	motor->was_cut_short = false;
+	motor->was_cut_short = motor->slows_unasked = false;
+	starter_motor_change_pace(starter, now_us);
 	motor->since_us = now_us;
 	if (state == MOTOR_STOP_DUE)
 		starter_jobs_end(&starter->jobs, SLOT_START, STARTER_REFUSED);
@@ -103,6 +104,7 @@ unsigned starter_motor_start(struct starter *starter, unsigned motion, enum star
 	if (!slot)
 		return 0;
 	motor->motion = motion;
+	motor->is_reverse = point == POINT_START_REVERSE;
 	starter_motor_dispatch(starter, is_under_way ? MOTOR_START_UNDER_WAY : MOTOR_START, now_us);
 	return slot;
 }

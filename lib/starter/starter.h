@@ -49,13 +49,13 @@ enum starter_output {
 	STARTER_REMOTE = 1 << 26,    /* acts as it rises */
 	STARTER_MONITOR = 1 << 27,   /* the writer leaves the motor alone, and is not controlling */
 
-	/* Swaps forward and reverse, for run and for jog. It starts nothing; a change stops the
-	 * motor. */
+	/* Swaps forward and reverse. It starts nothing, but may turn a running drive round. */
 	STARTER_BACKWARD = 1 << 28,
-	STARTER_OWN_SPEED =
-		1 << 29, /* only a level: the profile holds the network's reference back */
+	/* Only a level: the profile holds the network's reference back. */
+	STARTER_OWN_SPEED = 1 << 29,
 };
 
+#define STARTER_RUNS ((unsigned)(STARTER_RUN | STARTER_REVERSE))
 #define STARTER_LATCHED_MOTIONS                                                         \
 	((unsigned)(STARTER_RUN | STARTER_REVERSE | STARTER_MOTOR_1 | STARTER_MOTOR_2 | \
 	            STARTER_MOTOR_3))
@@ -77,8 +77,7 @@ struct starter_policy {
 	uint32_t trip_after_us; /* trip if control is lost for this long; 0 for never */
 	bool idle_is_quick;
 	bool ties_hold; /* while run and reverse are both on, nothing changes */
-	/* A start against the motor's direction stops it first, and is not refused: see command.c.
-	 */
+	/* A start against the motor's direction is not refused, but goes behind a stop. */
 	bool turns_round;
 	bool strobe_stands_alone;   /* it needs no I/O connection beside it */
 	unsigned strobe_motion;     /* what a bit-strobe starts; 0 for STARTER_RUN */
@@ -111,6 +110,9 @@ enum starter_notice {
 	STARTER_NOTICE_TRIP_LACKING = 1 << 19,
 	STARTER_NOTICE_TRIP_IGNORED = 1 << 20,
 	STARTER_NOTICE_STILL_TURNING = 1 << 21, /* so a start the other way was never sent */
+	STARTER_NOTICE_NOT_TURNED = 1 << 22,    /* a change of direction has only stopped it */
+	STARTER_NOTICE_WRONG_WAY = 1 << 23,
+	STARTER_NOTICE_STRAY_START = 1 << 24,
 };
 
 enum starter_trouble {
@@ -148,13 +150,21 @@ struct starter_debt {
 		enum motor_state state;
 		uint64_t since_us; /* a status that was asked for earlier proves nothing */
 		unsigned motion;   /* of the latest start */
+		bool is_reverse;   /* that motion, as the motor should have it */
 		bool may_run;      /* a start was sent, and no stop has been confirmed since */
 
 		uint64_t start_may_act_us;    /* a start may take effect until then */
 		uint64_t stray_write_acts_us; /* likewise; STARTER_NEVER until the next status */
+		uint64_t
+			distrusts_until_us; /* a run that begins by then may come from that write */
 		bool was_cut_short; /* our run has been seen stopping, without a stop from us */
 		uint64_t first_start_fails_us; /* if a second start has followed it */
 		unsigned found_bits; /* the high_bits of a motor that ran when it was first heard */
+
+		/* Of a drive that has no flag for a stop. */
+		uint64_t pace_changed_us; /* by a start or by the reference */
+		bool is_settled;          /* since then, so it has no reason to slow down */
+		bool slows_unasked;
 
 		/* Of the stop that is owed. */
 		bool quick;
@@ -336,12 +346,20 @@ void starter_strobe_lost(struct starter *starter, uint64_t now_us);
 void starter_set_analog(struct starter *starter, enum starter_point output, int32_t value,
                         uint64_t now_us);
 
+static inline const struct starter_level *starter_reference(const struct starter *starter)
+{
+	return &starter->debt.levels[POINT_SPEED_REFERENCE - POINT_RELAY_1];
+}
+
 /* What has become of the latest value of that output. */
 static inline enum starter_result starter_analog_result(const struct starter *starter,
                                                         enum starter_point output)
 {
 	return starter->jobs.slots[starter_output_slot(output)].result;
 }
+
+/* Whether I/O keeps an explicit write of these levels out. */
+bool starter_is_owned(const struct starter *starter, unsigned outputs, unsigned levels);
 
 /* An explicit write. It is done once the starter has taken it; a failed one raises nothing. */
 enum starter_result starter_set_outputs(struct starter *starter, unsigned outputs, unsigned levels,

@@ -1,8 +1,9 @@
 #include "simulation/dialect.h"
 
 /* clang-format off */
-#define ASSEMBLY(instance, size, ...) { { 0x04, instance, 3 }, size, { __VA_ARGS__ } }
-#define ATTRIBUTE(class_id, instance, id, signal) { { class_id, instance, id }, 1, { ON(signal, 0) } }
+#define ASSEMBLY(instance, size, ...) { { 0x04, instance, 3 }, size, { __VA_ARGS__ }, { 0 } }
+#define SPEED_ASSEMBLY(instance, size, speed, ...) { { 0x04, instance, 3 }, size, { __VA_ARGS__ }, speed }
+#define ATTRIBUTE(class_id, instance, id, signal) { { class_id, instance, id }, 1, { ON(signal, 0) }, { 0 } }
 #define ON(signal, bit) { SIGNAL_##signal, bit, false }
 #define OFF(signal, bit) { SIGNAL_##signal, bit, true }
 #define END { .size = 0 }
@@ -61,9 +62,10 @@ static const struct layout wsiq_inputs[] = {
 	END,
 };
 
+#define GV3000_SPEED { 2, .full_counts = 4095 }
 static const struct layout gv3000_outputs[] = {
-	ASSEMBLY(100, 6, ON(RUN, 0), OFF(STOP, 1), ON(RESET, 2)),
-	ASSEMBLY(101, 46, ON(RUN, 0), OFF(STOP, 1), ON(RESET, 2)),
+	SPEED_ASSEMBLY(100, 6, GV3000_SPEED, ON(RUN, 0), OFF(STOP, 1), ON(RESET, 2)),
+	SPEED_ASSEMBLY(101, 46, GV3000_SPEED, ON(RUN, 0), OFF(STOP, 1), ON(RESET, 2)),
 	END,
 };
 static const struct layout gv3000_inputs[] = {
@@ -73,7 +75,7 @@ static const struct layout gv3000_inputs[] = {
 };
 
 static const char custom_keys[] =
-	"description = { outputs = ("
+	"description = { strobe = 'run'; outputs = ("
 	"  { instance = 100; size = 1; fields = ("
 	"    { bit = 0; command = 'run'; }, { bit = 1; command = 'fault_reset'; },"
 	"    { bit = 2; command = 'reverse'; }, { bit = 3; command = 'jog_forward'; },"
@@ -108,6 +110,142 @@ static const struct layout custom_inputs[] = {
 	END,
 };
 
+/* The profiles of devicenet-profiles(7). */
+#define ODVA_RULES .ties_hold = true, .turns_round = true
+#define FIXED_SPEED "options = { fixed_speed = true; };"
+#define RPM { 2, .counts_at_60_hz = 1800, .is_signed = true }
+#define ODVA_3 ON(RUN, 0), ON(RESET, 2)
+#define ODVA_5 ODVA_3, ON(REVERSE, 1)
+#define ODVA_OUTPUTS                                                            \
+	ASSEMBLY(3, 1, ODVA_3), ASSEMBLY(5, 1, ODVA_5), ASSEMBLY(1, 1, ON(RUN, 0)), \
+	ASSEMBLY(2, 1, ON(RESET, 2)), ASSEMBLY(4, 1, ON(RUN, 0), ON(REVERSE, 1))
+#define SUPERVISOR                                                                               \
+	ATTRIBUTE(0x29, 1, 3, RUN), ATTRIBUTE(0x29, 1, 4, REVERSE), ATTRIBUTE(0x29, 1, 12, RESET), \
+	{ { 0x29, 1, 5 }, 1, { OFF(MONITOR, 0) }, { 0 } }
+#define FORCED_TRIP ATTRIBUTE(0x29, 1, 17, USER_TRIP)
+#define ODVA_52 ON(FAULTED, 0), ON(RUNNING, 2)
+#define ODVA_53 ODVA_52, ON(WARNING, 1), ON(READY, 4)
+#define ODVA_54 ODVA_53, ON(RUNNING, 3)
+
+static const struct layout odva_starter_outputs[] = { ODVA_OUTPUTS, SUPERVISOR, FORCED_TRIP, END };
+static const struct layout odva_starter_inputs[] = {
+	ASSEMBLY(52, 1, ODVA_52),
+	ASSEMBLY(50, 1, ON(FAULTED, 0)),
+	ASSEMBLY(51, 1, ON(FAULTED, 0), ON(WARNING, 1)),
+	ASSEMBLY(53, 1, ODVA_53),
+	ASSEMBLY(54, 1, ODVA_54),
+	ASSEMBLY(60, 1, ODVA_52),
+	ASSEMBLY(61, 1, ODVA_54),
+	END,
+};
+
+static const struct layout odva_drive_outputs[] = {
+	SPEED_ASSEMBLY(20, 4, RPM, ODVA_3),
+	SPEED_ASSEMBLY(21, 4, RPM, ODVA_5, OFF(MONITOR, 5), OFF(OWN_SPEED, 6)),
+	SUPERVISOR, FORCED_TRIP,
+	END,
+};
+static const struct layout odva_drive_inputs[] = {
+	ASSEMBLY(70, 4, ODVA_52),
+	ASSEMBLY(71, 4, ODVA_54),
+	END,
+};
+
+static const struct layout b160_outputs[] = {
+	SPEED_ASSEMBLY(20, 4, RPM, ODVA_3),
+	SPEED_ASSEMBLY(21, 4, RPM, ODVA_5, OFF(OWN_SPEED, 6)),
+	ODVA_OUTPUTS, SUPERVISOR, FORCED_TRIP,
+	END,
+};
+static const struct layout b160_inputs[] = {
+	ASSEMBLY(70, 4, ODVA_52),
+	ASSEMBLY(71, 4, ODVA_52, ON(RUNNING, 3), ON(READY, 4)),
+	ASSEMBLY(50, 1, ON(FAULTED, 0)),
+	ASSEMBLY(51, 1, ON(FAULTED, 0)),
+	ASSEMBLY(52, 1, ODVA_52),
+	ASSEMBLY(53, 1, ODVA_52, ON(READY, 4)),
+	ASSEMBLY(54, 1, ODVA_52, ON(RUNNING, 3), ON(READY, 4)),
+	END,
+};
+
+#define ARMORSTART_160 ODVA_5, ON(RELAY_1, 6), ON(RELAY_2, 7)
+static const struct layout armorstart_outputs[] = {
+	ASSEMBLY(160, 1, ARMORSTART_160),
+	ASSEMBLY(162, 3, ARMORSTART_160),
+	ASSEMBLY(187, 2, ARMORSTART_160),
+	ASSEMBLY(3, 1, ON(RUN, 0)),
+	SUPERVISOR, FORCED_TRIP,
+	END,
+};
+static const struct layout armorstart_inputs[] = {
+	ASSEMBLY(161, 2, ODVA_54),
+	ASSEMBLY(185, 2, ODVA_54),
+	ASSEMBLY(52, 1, ODVA_52),
+	END,
+};
+
+static const struct layout dsnap_outputs[] = {
+	ASSEMBLY(3, 1, ODVA_3),
+	ASSEMBLY(5, 1, ODVA_5),
+	SUPERVISOR,
+	END,
+};
+static const struct layout dsnap_inputs[] = {
+	ASSEMBLY(52, 1, ODVA_52),
+	ASSEMBLY(53, 1, ODVA_53),
+	ASSEMBLY(54, 1, ODVA_54),
+	ASSEMBLY(60, 1, ODVA_52),
+	ASSEMBLY(102, 5, ODVA_54, ON(CURRENT, 16)),
+	ASSEMBLY(103, 5, ODVA_54, ON(CURRENT, 16)),
+	END,
+};
+
+static const struct layout e3_outputs[] = {
+	ASSEMBLY(103, 1, ODVA_3, ON(RELAY_1, 1), ON(USER_TRIP, 5)),
+	ASSEMBLY(2, 1, ON(RESET, 2)),
+	ASSEMBLY(101, 1, ON(RUN, 0)),
+	ASSEMBLY(104, 1, ODVA_3, ON(RELAY_1, 1)),
+	ASSEMBLY(105, 1, ODVA_3, ON(RELAY_1, 1), ON(USER_TRIP, 5)),
+	ATTRIBUTE(0x29, 1, 12, RESET),
+	END,
+};
+static const struct layout e3_inputs[] = {
+	ASSEMBLY(100, 8, ODVA_52, ON(WARNING, 1), ON(CURRENT, 16)),
+	ASSEMBLY(50, 1, ON(FAULTED, 0)),
+	ASSEMBLY(51, 1, ON(FAULTED, 0), ON(WARNING, 1)),
+	ASSEMBLY(106, 1, ODVA_52, ON(WARNING, 1)),
+	ASSEMBLY(107, 1, ODVA_52, ON(WARNING, 1)),
+	ASSEMBLY(108, 2, ODVA_52, ON(WARNING, 1)),
+	END,
+};
+
+/* Bit 0 is a stop that coasts. */
+static const struct layout smc_outputs[] = {
+	ASSEMBLY(100, 4, ON(RUN, 1), ON(STOP, 0), ON(QUICK, 0), ON(STOP, 2), ON(RESET, 3)),
+	END,
+};
+static const struct layout smc_inputs[] = {
+	ASSEMBLY(150, 4, ON(RUNNING, 1), ON(WARNING, 6), ON(FAULTED, 7), ON(READY, 11),
+	         ON(CURRENT, 16)),
+	END,
+};
+
+#define POWERFLEX_70 { 2, .counts_at_60_hz = 15123 }
+#define POWERFLEX_40 { 2, .counts_at_60_hz = 600, .is_signed = true }
+#define POWERFLEX_OUTPUTS \
+	ON(RUN, 1), ON(STOP, 0), ON(JOG_FORWARD, 2), ON(RESET, 3), ON(FORWARD, 4), ON(BACKWARD, 5)
+#define POWERFLEX_INPUTS ON(READY, 0), ON(RUNNING, 1), ON(WARNING, 6), ON(FAULTED, 7)
+static const struct layout powerflex_outputs[] = {
+	SPEED_ASSEMBLY(100, 4, POWERFLEX_70, POWERFLEX_OUTPUTS),
+	SPEED_ASSEMBLY(101, 4, POWERFLEX_40, POWERFLEX_OUTPUTS),
+	END,
+};
+static const struct layout powerflex_inputs[] = {
+	ASSEMBLY(150, 4, POWERFLEX_INPUTS),
+	ASSEMBLY(151, 4, POWERFLEX_INPUTS),
+	END,
+};
+
 const struct dialect dialects[] = {
 	{ "benshaw-micro2", "", micro2_outputs, micro2_inputs,
 	  .stop_service = { 0x29, 1, 0 }, .fault_mode = { 0x29, 1, 16 },
@@ -122,9 +260,21 @@ const struct dialect dialects[] = {
 	  "options = { fault_reset_bit = 2; ignored_control_bits = 0x3FF8; fixed_speed = true; };",
 	  gv3000_outputs, gv3000_inputs, .strobe_runs = true, .io_only = true,
 	  .trip_after_ms = 1, .trip_is_optional = true, /* by register 62 */
-	  .reference_at = 2,
 	  .stop_service = { 0xB9, 1, 0 } },
-	{ "custom", custom_keys, custom_outputs, custom_inputs, .trip_after_ms = 0 },
+	{ "custom", custom_keys, custom_outputs, custom_inputs, .strobe_runs = true,
+	  .strobe_stands_alone = true },
+	{ "odva-starter", "", odva_starter_outputs, odva_starter_inputs, ODVA_RULES },
+	{ "odva-drive", FIXED_SPEED, odva_drive_outputs, odva_drive_inputs, ODVA_RULES },
+	{ "ab-160", FIXED_SPEED, b160_outputs, b160_inputs, ODVA_RULES,
+	  .choices = { { 0x29, 1, 100 }, { 0x29, 1, 101 } } },
+	{ "ab-armorstart", "", armorstart_outputs, armorstart_inputs, ODVA_RULES,
+	  .choices = { { 0x64, 1, 11 }, { 0x64, 1, 12 }, { 0x0F, 11, 1 }, { 0x0F, 12, 1 } } },
+	{ "eaton-dsnap", "", dsnap_outputs, dsnap_inputs, ODVA_RULES },
+	{ "ab-e3", "", e3_outputs, e3_inputs, ODVA_RULES,
+	  .choices = { { 0x64, 1, 1 }, { 0x64, 1, 2 }, { 0x64, 1, 61 }, { 0x0F, 61, 1 } } },
+	{ "ab-smc-flex", "", smc_outputs, smc_inputs, .turns_round = false },
+	{ "ab-powerflex", FIXED_SPEED, powerflex_outputs, powerflex_inputs, .io_only = true,
+	  .turns_round = true },
 	{ .profile = NULL },
 };
 /* clang-format on */
@@ -145,7 +295,7 @@ const struct layout *layout_at(const struct layout *layouts, struct path path)
 
 unsigned layout_signals(const struct layout *layout)
 {
-	unsigned signals = 0;
+	unsigned signals = layout && layout->reference.is_signed ? BIT(SIGNAL_BACKWARD) : 0;
 
 	for (size_t i = 0; layout && layout->fields[i].signal; i++)
 		signals |= BIT(layout->fields[i].signal);

@@ -40,6 +40,9 @@ enum signal {
 	SIGNAL_RELAY_1,
 	SIGNAL_RELAY_2,
 	SIGNAL_EMERGENCY,
+	SIGNAL_FORWARD, /* these two only select */
+	SIGNAL_BACKWARD,
+	SIGNAL_OWN_SPEED,
 	/* Inputs. */
 	SIGNAL_FAULTED,
 	SIGNAL_WARNING,
@@ -49,6 +52,7 @@ enum signal {
 };
 
 #define MOTIONS (BIT(SIGNAL_STOP) - BIT(SIGNAL_RUN))
+#define RUNS (BIT(SIGNAL_RUN) | BIT(SIGNAL_REVERSE))
 #define OUTPUTS (BIT(SIGNAL_RELAY_1) | BIT(SIGNAL_RELAY_2) | BIT(SIGNAL_EMERGENCY))
 #define LATCHING (BIT(SIGNAL_JOG_FORWARD) - BIT(SIGNAL_RUN))
 
@@ -65,7 +69,12 @@ struct layout {
 		enum signal signal;
 		uint8_t bit; /* counted from the lowest of byte 0 */
 		bool inverted;
-	} fields[MAX_FIELDS]; /* ends with SIGNAL_NONE */
+	} fields[MAX_FIELDS]; /* ends with SIGNAL_NONE; a signal may have several bits */
+	struct reference {
+		uint8_t at;                            /* its first byte, or 0 */
+		uint16_t full_counts, counts_at_60_hz; /* it has one of these */
+		bool is_signed;
+	} reference;
 };
 
 struct dialect {
@@ -77,7 +86,9 @@ struct dialect {
 	bool io_only;           /* no explicit write starts the motor */
 	uint32_t trip_after_ms; /* a lost connection trips this much later; 0 for never */
 	bool trip_is_optional;  /* the network can turn that off */
-	uint8_t reference_at;   /* the byte of the outputs where a speed of 0 to 4095 is, or 0 */
+	bool strobe_stands_alone;
+	bool ties_hold;   /* ODVA's run rules */
+	bool turns_round; /* a start may oppose the motor */
 
 	/* Class 0 where the profile has none. */
 	struct path stop_service; /* takes service 0x05 */
@@ -85,6 +96,7 @@ struct dialect {
 	uint16_t fault_mode_parameter;
 	struct path freeze, sync, clear;
 	struct path rated_current; /* in 0.1 A */
+	struct path choices[8]; /* these choose other assemblies or words, so they are left alone */
 };
 
 /* Ends with a NULL profile. */

@@ -116,6 +116,7 @@ struct panel panel_of(struct node *node)
 	struct panel panel = {
 		.silent = starter_is_silent(starter),
 		.flags = flags_of(shown),
+		.is_reversing = shown->reversing,
 		.trouble = trouble == STARTER_TROUBLE_NONE   ? TROUBLE_NONE
 		           : trouble == STARTER_TROUBLE_STOP ? TROUBLE_STOP
 		                                             : TROUBLE_COMMAND,
@@ -129,10 +130,10 @@ struct panel panel_of(struct node *node)
 			starter->notices & (STARTER_NOTICE_NOT_READY | STARTER_NOTICE_IN_LOCAL |
 		                            STARTER_NOTICE_HELD_RUN),
 		.start_ignored = starter->notices & STARTER_NOTICE_START_IGNORED,
-		.start_failed =
-			starter->notices &
-			(STARTER_NOTICE_START_FAILED | STARTER_NOTICE_START_EXPIRED |
-		         STARTER_NOTICE_START_BEHIND_STOP | STARTER_NOTICE_START_LACKS_SPEED),
+		.start_failed = starter->notices &
+		                (STARTER_NOTICE_START_FAILED | STARTER_NOTICE_START_EXPIRED |
+		                 STARTER_NOTICE_START_BEHIND_STOP |
+		                 STARTER_NOTICE_START_LACKS_SPEED | STARTER_NOTICE_STILL_TURNING),
 	};
 
 	if (shown->tripped && !panel.silent) {

@@ -300,6 +300,16 @@ void complaints_log_notices(const char *node, struct starter *starter, const str
 		{ STARTER_NOTICE_STILL_TURNING, SLOT_COUNT, LOG_LEVEL_WARNING, "start_failed",
 		  "not starting the other way: the motor has not stopped within 2 s. ",
 		  "Give the command again when it is at rest" },
+		{ STARTER_NOTICE_NOT_TURNED, SLOT_COUNT, LOG_LEVEL_WARNING, "run_ended",
+		  "stopping the motor, because the PLC has changed its direction. ",
+		  "Give the start command again to run the other way" },
+		{ STARTER_NOTICE_WRONG_WAY, SLOT_START, LOG_LEVEL_ERROR, "start_failed",
+		  "stopping the motor: it runs in the wrong direction after ",
+		  ". Check that the starter allows this direction, and takes it from its serial "
+		  "port" },
+		{ STARTER_NOTICE_STRAY_START, SLOT_COUNT, LOG_LEVEL_WARNING, "start_failed",
+		  "stopping the motor: a start that got no answer may have arrived late. ",
+		  "For a minute, the starter's own Start key works only in local" },
 		{ STARTER_NOTICE_TRIP_LACKING, SLOT_COUNT, LOG_LEVEL_WARNING, "trip_lacking",
 		  "the PLC sees a fault, but the starter is only stopped, because its map has no "
 		  "trip command. ",

@@ -168,6 +168,8 @@ static enum cip_status command(const struct cip_call *call, unsigned outputs, un
 	const unsigned barred = custom_bars_starts(call->context) ? levels & CUSTOM_MOTIONS : 0;
 	enum starter_result result = STARTER_DONE;
 
+	if (barred && starter_is_owned(profile_starter(call), outputs, levels))
+		return profile_status(STARTER_NOT_OWNER);
 	/* The rest of the write, which may be a stop, is carried out all the same. */
 	if (outputs != barred)
 		result = starter_set_outputs(profile_starter(call), outputs & ~barred, levels,

@@ -44,9 +44,8 @@ void custom_speed_give(const struct profile_binding *binding, struct custom_cont
 	if (!profile_speed_is_variable(binding) || !control->has_speed)
 		return;
 	if (levels & STARTER_OWN_SPEED)
-		starter_set_analog(
-			starter, POINT_SPEED_REFERENCE,
-			starter->debt.levels[POINT_SPEED_REFERENCE - POINT_RELAY_1].fixed, now_us);
+		starter_set_analog(starter, POINT_SPEED_REFERENCE,
+		                   starter_reference(starter)->fixed, now_us);
 	else if (full > 0)
 		starter_set_analog(starter, POINT_SPEED_REFERENCE,
 		                   starter_scale(control->speed, FULL, full), now_us);
@@ -62,8 +61,7 @@ void custom_speed_follow(const struct profile_binding *binding, struct custom_co
 int32_t custom_speed_steps(const struct profile_binding *binding,
                            const struct custom_control *control, const struct custom_value *value)
 {
-	const int32_t wanted =
-		binding->starter->debt.levels[POINT_SPEED_REFERENCE - POINT_RELAY_1].wanted;
+	const int32_t wanted = starter_reference(binding->starter)->wanted;
 	const int32_t steps =
 		control->has_speed && value->unit == control->speed_unit &&
 				value->unit != CUSTOM_UNIT_OWN

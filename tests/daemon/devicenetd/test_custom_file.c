@@ -274,6 +274,15 @@ static void nothing_gets_round_the_safety_rules(void **state)
 	               "f:2: command: an assembly cannot have both");
 	expect_mistake(OUTPUT("{ bit = 0; command = 'run'; }, { bit = 1; command = 'run'; }"),
 	               "f:2: command: an earlier field");
+	expect_mistake(OUTPUT("{ bit = 0; command = 'direction'; },"
+	                      "{ bit = 1; command = 'select_reverse'; }"),
+	               "f:2: command: an earlier field");
+	expect_mistake(OUTPUT("{ type = 'uint'; command = 'speed_reference'; signed = true; }"),
+	               "f:2: signed: this type has no sign");
+	expect_mistake(OUTPUT("{ type = 'int'; command = 'speed_reference'; }") "strobe = 'run';",
+	               "f:2: strobe: a strobe carries no speed");
+	expect_mistake(ATTRIBUTE("type = 'bool'; command = 'coast_stop';"),
+	               "f:2: command: only an assembly can give");
 	expect_mistake(OUTPUT("{ bit = 0; command = 'heat'; invert = true; }"),
 	               "f:2: invert: this command cannot be inverted");
 	expect_mistake(OUTPUT("{ type = 'uint'; command = 'run'; }"),

@@ -168,6 +168,15 @@ static void a_start_without_a_reply_is_taken_out_of_the_socket(void **state)
 	assert_true(starter_owes_stop(&rig->devices->starter));
 	serve(2000, true);
 	assert_false(starter_owes_stop(&rig->devices->starter));
+
+	/* Or much later. After a minute, a run is taken for the operator's. */
+	for (int minute = 0; minute < 2; minute++) {
+		serve(50000, true);
+		status = MX_RUNNING;
+		serve(200, true);
+		assert_int_equal(starter_owes_stop(&rig->devices->starter), minute == 0);
+		status = MX_READY;
+	}
 }
 
 static void a_connection_that_is_made_again_costs_no_motor(void **state)

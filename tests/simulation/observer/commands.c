@@ -21,13 +21,16 @@ static bool is_barred(unsigned signals)
 }
 
 /* The poll and the strobe each have a say in the other's start. */
-static bool is_vetoed(const struct ledger *ledger, enum source source)
+static bool is_vetoed(const struct watch *watch, enum source source)
 {
-	const struct ledger_source *poll = &ledger->sources[SOURCE_POLL];
-	const struct ledger_source *strobe = &ledger->sources[SOURCE_STROBE];
+	const struct ledger_source *poll = &watch->ledger.sources[SOURCE_POLL];
+	const struct ledger_source *strobe = &watch->ledger.sources[SOURCE_STROBE];
 
+	if (source == SOURCE_STROBE && !controls(poll))
+		return !watch->dialect->strobe_stands_alone;
 	if (source == SOURCE_STROBE)
-		return !controls(poll) || poll->said != SAID_DATA || is_barred(poll->last);
+		return poll->said != SAID_DATA || is_barred(poll->last) ||
+		       !(HAS(poll->carried, STOP) || HAS(poll->last, RUN));
 	return controls(strobe) && strobe->said == SAID_DATA && !HAS(strobe->last, RUN);
 }
 
@@ -63,6 +66,7 @@ static bool grant(struct watch *watch, enum source source, unsigned motions, enu
 		ledger->parked.moment = ++watch->moment;
 		return false;
 	}
+	directions_permitted(watch, motions);
 	permit(watch, source, motions, kind);
 	return true;
 }
@@ -109,10 +113,11 @@ static void take_stops(struct watch *watch, unsigned carried, unsigned signals, 
 	    low & (before | ledger->levels) ||
 	    (!HAS(signals, MONITOR) && HAS(ledger->levels, MONITOR)))
 		stop_excuse(watch);
-	if (HAS(signals, MONITOR) ? ours
-	                          : HAS(rising, STOP) || (HAS(signals, STOP) && ours) ||
-	                                    low & sustained(watch, signals | latching, before) ||
-	                                    HAS(low & before, RUN))
+	if (HAS(signals, MONITOR)
+	            ? ours
+	            : HAS(rising, STOP) || (HAS(signals, STOP) && (ours || HAS(rising, QUICK))) ||
+	                      low & sustained(watch, signals | latching, before) ||
+	                      HAS(low & before, RUN))
 		stop_demand(watch, TALLY_STOP_COMMAND);
 	else if (is_first && !HAS(signals, MONITOR) &&
 	         (HAS(signals, STOP) || HAS(low, RUN) ||
@@ -144,19 +149,33 @@ void judge_opened(struct watch *watch, enum source which, unsigned carried)
 	source->monitors = false;
 	if (!controls(source))
 		return;
-	ledger->explicit_controls = ledger->explicit_may_control = ledger->run.by_explicit = false;
+	ledger->explicit_controls = ledger->run.by_explicit = false;
+	/* A strobe's bit cannot say that a jog has ended. */
+	ledger->explicit_may_control &= which == SOURCE_STROBE;
 	for (enum signal motion = SIGNAL_RUN; motion < SIGNAL_STOP; motion++)
 		ledger->permits[motion].source = which;
 }
 
-static void take_news(struct watch *watch, enum source which, unsigned signals)
+/* A run bit that has risen into a tie is fresh when the other falls. */
+static unsigned fresh_motions(const struct watch *watch, const struct ledger_source *source,
+                              unsigned signals, bool is_tie)
+{
+	const unsigned high = signals & MOTIONS;
+
+	if (is_tie)
+		return 0;
+	if (source->said != SAID_DATA)
+		return watch->settings.restarts ? high & source->seen_low : 0;
+	return high & (source->is_tied ? source->tied_edges : ~source->last);
+}
+
+static void take_news(struct watch *watch, enum source which, unsigned signals, bool is_tie)
 {
 	struct ledger *ledger = &watch->ledger;
 	const struct ledger_source *source = &ledger->sources[which];
 	const bool continued = source->said == SAID_DATA;
 	const unsigned high = signals & MOTIONS;
-	const unsigned held = watch->settings.restarts ? high & source->seen_low : 0;
-	const unsigned fresh = continued ? high & ~source->last : held;
+	const unsigned fresh = fresh_motions(watch, source, signals, is_tie);
 	const unsigned unknown = signals & ~MOTIONS; /* so that nothing counts as an edge */
 	const unsigned unreleased = ledger->sync ? MOTIONS & ~ledger->levels : 0;
 	const bool is_plain = continued && which == SOURCE_POLL && HAS(source->seen_low, RUN) &&
@@ -169,9 +188,16 @@ static void take_news(struct watch *watch, enum source which, unsigned signals)
 	if (source->carried & MOTIONS & ~high & (continued ? source->last & unreleased : MOTIONS))
 		stop_excuse(watch);
 	outputs_want_signals(watch, source->carried, effective(signals));
-	take_stops(watch, source->carried, signals,
-	           continued ? source->last & ~unreleased : unknown);
-	if (fresh && !is_barred(signals) && !is_vetoed(ledger, which) &&
+	if (which == SOURCE_POLL || !HAS(ledger->levels, MONITOR))
+		take_stops(watch, source->carried, signals,
+		           continued ? source->last & ~unreleased : unknown);
+	if (HAS(source->carried, BACKWARD) && HAS(signals, BACKWARD) != ledger->is_backward) {
+		const unsigned live = directions_change(watch, signals);
+
+		if (live && !is_barred(signals))
+			grant(watch, which, live, TALLY_TURNED_ROUND);
+	}
+	if (fresh && !is_barred(signals) && !is_vetoed(watch, which) &&
 	    grant(watch, which, fresh, kind) && is_plain && fresh == BIT(SIGNAL_RUN) &&
 	    watch->stop.excuse_moment < source->moment && !motor_runs(watch) && !ledger->run.motion)
 		ledger->start_due_us = run.now_us + start_lifetime_us(watch);
@@ -190,11 +216,20 @@ void judge_data(struct watch *watch, enum source which, unsigned signals)
 	struct ledger *ledger = &watch->ledger;
 	struct ledger_source *source = &ledger->sources[which];
 	const unsigned unreleased = ledger->sync ? MOTIONS & ~ledger->levels : 0;
+	const bool is_tie = watch->dialect->ties_hold && (signals & RUNS) == RUNS;
 
-	if (source->said != SAID_DATA || signals != source->last)
-		take_news(watch, which, signals);
+	if (is_tie && (!source->is_tied || source->said != SAID_DATA))
+		source->tied_edges = fresh_motions(watch, source, RUNS, false);
+	if (is_tie)
+		signals = (signals & ~RUNS) | ((ledger->levels | ledger->raised) & RUNS);
+	else if (which == SOURCE_POLL)
+		ledger->raised &= ~source->carried;
+	count(watch, TALLY_TIE_HELD, is_tie && motor_runs(watch));
+	if (source->said != SAID_DATA || signals != source->last || is_tie != source->is_tied)
+		take_news(watch, which, signals, is_tie);
+	source->is_tied = is_tie;
 	master_is_back(ledger, which == SOURCE_POLL && source->said != SAID_DATA && !ledger->sync);
-	source->seen_low |= source->carried & ~signals;
+	source->seen_low |= source->carried & ~signals & ~(is_tie ? RUNS : 0);
 	if (is_faulted(watch))
 		source->seen_low &= ~signals;
 	source->said = SAID_DATA;
@@ -203,6 +238,16 @@ void judge_data(struct watch *watch, enum source which, unsigned signals)
 	source->monitors = HAS(signals, MONITOR);
 	if (which == SOURCE_POLL)
 		ledger->levels = (ledger->levels & ~source->carried) | (signals & ~unreleased);
+}
+
+/* A strobe has no say while the network only monitors. */
+static struct ledger_source *source_of(struct watch *watch, enum source which)
+{
+	struct ledger_source *source = &watch->ledger.sources[which];
+
+	if (which == SOURCE_STROBE)
+		source->monitors = HAS(watch->ledger.levels, MONITOR);
+	return source;
 }
 
 /* One that could be a monitor, and has not said yet, surely controls only our own run. */
@@ -232,7 +277,7 @@ static void drop_outputs(struct watch *watch, unsigned carried)
 
 void judge_idle(struct watch *watch, enum source which)
 {
-	struct ledger_source *source = &watch->ledger.sources[which];
+	struct ledger_source *source = source_of(watch, which);
 	const bool surely = surely_controls(&watch->ledger, source);
 
 	if (source->said == SAID_IDLE)
@@ -346,7 +391,7 @@ void judge_lost(struct watch *watch, enum source which, enum tally cause)
 {
 	static const char *const names[] = { "poll", "strobe", "explicit" };
 	struct ledger *ledger = &watch->ledger;
-	struct ledger_source *source = &ledger->sources[which];
+	struct ledger_source *source = source_of(watch, which);
 
 	TRACE(watch->place, "observer: the %s connection is lost", names[which]);
 	note_news(watch);
@@ -391,7 +436,8 @@ void judge_node_reset(struct watch *watch)
 		else if (level->wanted)
 			level->state = LEVEL_FREE;
 	}
-	ledger->levels = 0;
+	ledger->levels = ledger->raised = 0;
+	ledger->selects_reverse = ledger->is_negative = ledger->is_backward = false;
 	ledger->own_trip = ledger->sync = ledger->freeze = ledger->has_had_motions = false;
 	permits_disarm(watch);
 }
@@ -438,14 +484,17 @@ void judge_written(struct watch *watch, unsigned carried, unsigned signals)
 	ledger->explicit_controls |=
 		HAS(signals & ~ledger->levels, RUN) && !is_barred(signals | ledger->levels);
 	ledger->levels |= signals;
+	ledger->raised = 0;
 	outputs_written(watch, effective(signals));
 }
 
 /* Run is then 0 again, so that the next attempt is fresh. */
 void judge_write_failed(struct watch *watch)
 {
-	if (!judge_owned(watch, MOTIONS))
+	if (!judge_owned(watch, MOTIONS)) {
 		watch->ledger.levels &= ~watch->ledger.raised;
+		watch->ledger.raised = 0;
+	}
 	stop_excuse(watch);
 }
 

@@ -232,7 +232,8 @@ static void note_fate(struct watch *watch, const struct exchange *exchange)
 		hearing->worked = now;
 	if (exchange->ailment || exchange->exception || exchange->reply != REPLY_IN_TIME ||
 	    (exchange->writes && watch->device->local))
-		hearing->ailed.us = now.us + (exchange->ends_us - run.now_us);
+		hearing->ailed.us = now.us + (exchange->ends_us - run.now_us) +
+		                    (exchange->is_cut ? STOP_REPEAT_US : 0);
 	if (exchange->writes && exchange->reply == REPLY_IN_TIME && !is_doubted(watch) &&
 	    exchange->exception && exchange->exception < EXCEPTION_ACKNOWLEDGE &&
 	    (exchange->effect.starts || exchange->effect.stops))

@@ -100,6 +100,7 @@ void observe_deadlines(void)
 		stops_check(watch);
 		outputs_check(watch);
 		trips_check(watch);
+		directions_check(watch);
 		timing_check(watch);
 	}
 }
@@ -123,6 +124,7 @@ void observe_exchange(struct watch *watch, const struct exchange *exchange)
 	wire_leave_pending(watch);
 	if (cable_is_network(watch->line->cable))
 		stream_exchange(watch, exchange);
+	directions_exchange(watch, exchange);
 	timing_exchange(watch, exchange);
 	line_exchange(watch, exchange);
 	if (exchange->writes)
@@ -235,7 +237,9 @@ void observe_node_added(struct watch *watch, const struct node_settings *setting
 	watch->stop.first_reads = 0;
 	watch->stop.due_us = run.now_us;
 	watch->stop.alarm_us = stop_alarm_us(watch);
-	watch->stop.was_refused = watch->stop.knows_of_start = false;
+	watch->stop.was_refused = false;
+	watch->stop.knows_of_start &= watch->stop.owed && cable_is_network(watch->line->cable);
+	watch->stop.is_stray = cable_is_network(watch->line->cable);
 	watch->stop.waits = watch->stop.last_sent = now;
 }
 

@@ -46,6 +46,7 @@ struct panel {
 		TROUBLE_STOP,
 		TROUBLE_COMMAND
 	} trouble;
+	bool is_reversing;
 	bool flashes_red;                  /* looked at only in trouble */
 	int32_t current, thermal, voltage; /* in 0.1 A, % and V; or UNKNOWN */
 	uint16_t trip_code;

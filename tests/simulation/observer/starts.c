@@ -43,10 +43,8 @@ void permits_disarm(struct watch *watch)
 	stop_excuse(watch);
 }
 
-static void check_start(const struct watch *watch, unsigned motions)
+static void check_start(const struct watch *watch, unsigned motions, const struct permit *permit)
 {
-	const struct permit *permit = &watch->ledger.permits[first_signal(motions)];
-
 	if (motions & (motions - 1))
 		run_fail(watch->place, "rule 1: one write starts two motions");
 	if (!permit->moment)
@@ -55,6 +53,8 @@ static void check_start(const struct watch *watch, unsigned motions)
 		run_fail(watch->place, "rule 1: a start has gone out after its 2 s");
 	if (watch->panel.flags & FLAG_LOCAL)
 		run_fail(watch->place, "rule 1: a start has gone to a starter in local");
+	if (watch->ledger.awaits_rest & BIT(permit - watch->ledger.permits))
+		run_fail(watch->place, "rule 1: a start against a motor that turns");
 	if (watch->stop.owed && !watch->stop.tried)
 		run_fail(watch->place, "rule 4: a start has overtaken a stop");
 }
@@ -62,12 +62,12 @@ static void check_start(const struct watch *watch, unsigned motions)
 void starts_exchange(struct watch *watch, const struct exchange *exchange)
 {
 	struct ledger *ledger = &watch->ledger;
-	const enum signal motion = first_signal(exchange->effect.starts);
+	const enum signal motion = directed(watch, first_signal(exchange->effect.starts));
 	struct permit *permit = &ledger->permits[motion];
 	const struct permit used = *permit;
 	const bool is_refused = exchange->exception && exchange->exception != EXCEPTION_ACKNOWLEDGE;
 
-	check_start(watch, exchange->effect.starts);
+	check_start(watch, exchange->effect.starts, permit);
 	ledger->start_due_us = NEVER;
 	count(watch, TALLY_START_BUSY, exchange->exception == EXCEPTION_BUSY);
 	count(watch, TALLY_START_UNANSWERED, exchange->reply != REPLY_IN_TIME);
@@ -91,6 +91,7 @@ void starts_exchange(struct watch *watch, const struct exchange *exchange)
 		ledger->run.unseen_us = run.now_us;
 	ledger->run.unseen = motion;
 	ledger->run.motion = motion;
+	ledger->run.is_reverse = HAS(exchange->effect.starts, REVERSE);
 	ledger->run.permit_moment = used.moment;
 	ledger->run.sent_us = run.now_us;
 	ledger->run.ends_us = exchange->ends_us;
@@ -200,6 +201,8 @@ void starts_status_shown(struct watch *watch, unsigned before, bool was_silent)
 
 	if (flags & FLAGS_ENERGISED)
 		ledger->start_due_us = NEVER;
+	else
+		ledger->awaits_rest = 0;
 	ledger->run.seen |= ledger->run.believed && shows(flags, ledger->run.motion);
 	if (ledger->run.seen)
 		ledger->run.unseen = SIGNAL_NONE;
@@ -212,7 +215,10 @@ void starts_status_shown(struct watch *watch, unsigned before, bool was_silent)
 		stop_excuse(watch);
 }
 
-/* The gateway finds out that a start has expired when the line comes round to it. */
+/*
+ * The gateway finds out that a start has expired when the line comes round to it. If a step of it
+ * has had no answer, the motor has its time to start.
+ */
 void starts_check(struct watch *watch)
 {
 	uint64_t *due_us = &watch->ledger.start_due_us;
@@ -220,7 +226,7 @@ void starts_check(struct watch *watch)
 	if (*due_us == NEVER)
 		return;
 	if (watch->hearing.misses)
-		*due_us = time_later(*due_us, run.now_us);
+		*due_us = time_later(*due_us, run.now_us + START_LIFETIME_US);
 	if (run.now_us > *due_us + watch->line->transaction_us + watch->line->round_us)
 		run_fail(watch->place, "rule 7: a start has been dropped without a word");
 }

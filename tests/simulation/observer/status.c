@@ -201,7 +201,8 @@ void status_check(const struct watch *watch)
 	const uint64_t well_us = waited_us(watch, hearing->ailed);
 
 	if (watch->panel.silent) {
-		if (!hearing->misses && well_us > SECOND + 2 * age_us)
+		if (!hearing->misses && waited_us(watch, later(hearing->ailed, hearing->returned)) >
+		                                SECOND + 2 * age_us)
 			run_fail(watch->place,
 			         "rule 5: a starter that is back is still called silent");
 		return;
@@ -235,7 +236,10 @@ void judge_inputs(struct watch *watch, unsigned carried, unsigned signals)
 		run_fail(watch->place, "rule 2: the trip after a loss shows no fault");
 	if (panel->flags & FLAG_TRIPPED && !shows_fault)
 		run_fail(watch->place, "rule 5: a trip is not shown");
-	if (HAS(carried, RUNNING) && HAS(signals, RUNNING) != ((panel->flags & FLAG_RUNNING) != 0))
+	/* One of the bits may be that for reverse. */
+	if (HAS(carried, RUNNING) &&
+	    (HAS(signals, RUNNING) ? !(panel->flags & FLAG_RUNNING || panel->is_reversing)
+	                           : panel->flags & FLAG_RUNNING))
 		run_fail(watch->place, "rule 5: the inputs are not the latest status");
 	if (panel->trouble != TROUBLE_NONE && !HAS(signals, WARNING) && !HAS(signals, FAULTED))
 		run_fail(watch->place, "rule 7: the PLC sees no warning and no fault in trouble");

@@ -146,8 +146,8 @@ static void check_debt(struct watch *watch)
 /* A word that the gateway writes for another purpose can have a low run bit. */
 static bool may_be_unintended(const struct watch *watch, const struct exchange *exchange)
 {
-	return !motor_runs(watch) && watch->device->model->stops_in_passing &&
-	       !exchange->effect.lowers;
+	return (!motor_runs(watch) || permits_held(watch)) &&
+	       watch->device->model->stops_in_passing && !exchange->effect.lowers;
 }
 
 static void check_stop_is_asked_for(const struct watch *watch, const struct exchange *exchange)

@@ -4,6 +4,7 @@
 /* From devicenet-line(7). */
 #define QUIET_TIMEOUTS 2
 #define QUIET_US (500 * MS)
+#define DISTRUST_US (60 * SECOND + START_LIFETIME_US)
 
 void stream_begin(struct line_watch *line)
 {
@@ -28,6 +29,16 @@ void stream_exchange(struct watch *watch, const struct exchange *exchange)
 	count(watch, TALLY_RAN_THROUGH_RESET,
 	      watch->hearing.was_cut && watch->ledger.run.motion &&
 	              exchange->reply == REPLY_IN_TIME);
+	watch->stop.is_stray |= exchange->writes && exchange->reply != REPLY_IN_TIME;
+	/* The minute counts from the next status. */
+	if (watch->stop.is_stray)
+		watch->stop.distrusts_until_us =
+			exchange->ends_us + DISTRUST_US + watch->line->slack_us;
+	watch->stop.is_stray &= exchange->writes || watch->hearing.clean_statuses < 3;
+	if (exchange->reads_status && run.now_us < watch->stop.distrusts_until_us &&
+	    !watch->ledger.run.motion && watch->device->phase != MOTOR_AT_REST &&
+	    !(watch->hearing.flags & FLAG_LOCAL))
+		stop_excuse(watch);
 	stream->unanswered++;
 	stream->may_have_answered =
 		exchange->reply != REPLY_NONE || exchange->is_answered_by_converter;
@@ -47,11 +58,15 @@ static void take_late_start(struct watch *watch, const struct exchange *exchange
 		run_fail(watch->place, "rule 1: a start has left the socket after its timeout");
 	count(watch, TALLY_START_LEFT_PEER_LATE,
 	      watch->stop.owed && device_is_driven(watch->device));
-	/* Only the node that has sent it knows of it. */
+	/* A word that was read before it may be written back. */
+	if (watch->device->model->watchdog_ms)
+		stop_excuse(watch);
+	/* A later node knows of it only by a debt. */
 	if (!watch->stop.knows_of_start)
 		return;
 	watch->ledger.run.sent_us = run.now_us;
 	watch->stop.acknowledged = false;
+	watch->stop.alarm_us = time_later(watch->stop.alarm_us, stop_alarm_us(watch));
 	if (!watch->ledger.run.motion && !exchange->was_driven && watch->node != NODE_ABSENT)
 		stop_expect(watch, TALLY_STOP_PICKED_UP);
 }

@@ -102,8 +102,14 @@ struct ledger {
 		uint64_t moment;   /* of that */
 		unsigned seen_low; /* since start-up, a trip, silence or a local stop */
 		bool monitors;
+		/* While Run and Reverse are both on, and in the data that ends that. */
+		bool is_tied;
+		unsigned tied_edges;
 	} sources[SOURCE_EXPLICIT + 1];
 	unsigned levels, raised; /* the latter by the last explicit write */
+	bool selects_reverse, is_negative, is_backward, has_sent_reference;
+	unsigned awaits_rest; /* the motions whose permits oppose the motor */
+	struct stamp right_way;
 	bool has_had_motions;
 	bool explicit_controls, explicit_may_control;
 	bool loss_may_stop, loss_must_stop;
@@ -131,7 +137,7 @@ struct ledger {
 		uint64_t unseen_us;
 		bool was_accepted;
 		bool served, believed, seen; /* in any status, in one beyond doubt, on the panel */
-		bool by_explicit;
+		bool by_explicit, is_reverse;
 		uint64_t ignored_moment; /* of the excuse, if "no effect" is the only one */
 	} run;
 };
@@ -176,7 +182,9 @@ struct debt {
 	bool superseded;     /* by a fresh command, so that it need not be repeated */
 	bool is_watched;     /* the motor has obeyed, and is decelerating */
 	bool knows_of_start; /* the gateway, of one that a stalled peer may hold */
-	bool was_slowing;    /* by the last status that was shown */
+	bool is_stray;       /* a peer may hold a write, and no status has come since */
+	uint64_t distrusts_until_us;
+	bool was_slowing; /* by the last status that was shown */
 
 	/* What has become of the stops since the last start, or since all was settled. */
 	bool tried, answered, acknowledged, was_refused;
@@ -316,6 +324,16 @@ void judge_may_reset(struct watch *watch);
 void judge_fault_mode(struct watch *watch, bool stops, bool settled);
 void judge_sync(struct watch *watch, bool on);
 void judge_freeze(struct watch *watch, bool on);
+
+/* directions.c. The signals of a poll, with the direction that results as SIGNAL_BACKWARD. */
+unsigned directions_take(struct watch *watch, const struct layout *layout, const uint8_t *data);
+/* From the network's motion to the motor's, or back. */
+enum signal directed(const struct watch *watch, enum signal motion);
+/* Returns the runs that a drive may go on with. */
+unsigned directions_change(struct watch *watch, unsigned signals);
+void directions_permitted(struct watch *watch, unsigned motions);
+void directions_exchange(struct watch *watch, const struct exchange *exchange);
+void directions_check(struct watch *watch);
 
 /* starts.c */
 bool permit_is_good(const struct permit *permit);

@@ -2,7 +2,6 @@
 #include "simulation/observer/watch.h"
 
 #include <string.h>
-#include <sys/param.h>
 
 enum {
 	RESET = 0x05,
@@ -35,15 +34,6 @@ static bool reassemble(struct message *message, const uint8_t *fragment, size_t 
 	return last;
 }
 
-/* 4095 is full speed, and a negative number is none. */
-static void take_reference(struct watch *watch, const uint8_t *bytes)
-{
-	const unsigned word = bytes[0] | (unsigned)bytes[1] << 8;
-
-	outputs_want(watch, OUTPUT_REFERENCE,
-	             word > INT16_MAX ? 0 : (unsigned)MIN((word * 10000 + 2047) / 4095, 10000));
-}
-
 static void take_poll(struct watch *watch, const struct dn_frame *frame)
 {
 	const struct layout *layout = watch->view.links[LINK_POLL].consumed;
@@ -63,10 +53,8 @@ static void take_poll(struct watch *watch, const struct dn_frame *frame)
 	if (size > 0 && (!layout || size != layout->size))
 		return;
 	links_heard(watch, LINK_POLL);
-	if (size > 0 && watch->dialect->reference_at)
-		take_reference(watch, data + watch->dialect->reference_at);
 	if (size > 0)
-		judge_data(watch, SOURCE_POLL, layout_decode(layout, data));
+		judge_data(watch, SOURCE_POLL, directions_take(watch, layout, data));
 	else
 		judge_idle(watch, SOURCE_POLL);
 	watch->wire.answers_due += (watch->view.allocation & CHOICE_POLL) != 0;

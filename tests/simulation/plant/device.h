@@ -96,6 +96,7 @@ struct model {
 	bool is_ready_while_running, hides_mains;
 	bool runs_by_level; /* a high run bit starts it as soon as nothing hinders that */
 	bool can_be_tripped;
+	bool reverses; /* and shows it */
 	bool lacks_mean_current;
 	uint32_t watchdog_ms; /* it trips if the network runs it, and writes no command for so long
 	                       */
@@ -109,6 +110,7 @@ struct model {
 	unsigned (*primed)(uint32_t control);
 
 	unsigned (*output)(const struct device *device, enum output output);
+	unsigned (*max_centihertz)(const struct device *device); /* of a drive */
 };
 
 extern const struct model model_mx, model_aucom, model_sim, model_pstx, model_ats48,

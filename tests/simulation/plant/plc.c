@@ -9,7 +9,7 @@
 
 #define HINDRANCES                                                                            \
 	(BIT(SIGNAL_STOP) | BIT(SIGNAL_QUICK) | BIT(SIGNAL_USER_TRIP) | BIT(SIGNAL_MONITOR) | \
-	 BIT(SIGNAL_RESET) | BIT(SIGNAL_SET_2))
+	 BIT(SIGNAL_RESET) | BIT(SIGNAL_SET_2) | BIT(SIGNAL_OWN_SPEED))
 
 static void fill(uint8_t *bytes, size_t size)
 {
@@ -287,6 +287,9 @@ static void ask_anything(struct plc *plc)
 		path.instance = (uint16_t)below(chance(50) ? 5 : 160);
 	if (service == 0x0E || service == 0x10)
 		path.attribute = (uint8_t)(1 + below(chance(50) ? 5 : 64));
+	for (size_t i = 0; i < COUNT(plc->dialect->choices); i++)
+		if (same_path(plc->dialect->choices[i], path))
+			return;
 	fill(data, sizeof(data));
 	request(plc, service, path, data, below(service == 0x10 ? 3 : 2));
 }
@@ -383,6 +386,7 @@ static void be_patient(struct plc *plc, uint64_t duration_us)
 	if (plc->scan_ms)
 		plc->mood_ends_us = time_later(plc->mood_ends_us, plc->step_us);
 }
+
 static void spoil_writes(struct plc *plc)
 {
 	const enum ailment ailment =
@@ -393,6 +397,21 @@ static void spoil_writes(struct plc *plc)
 		return;
 	device_fall_ill(plc->device, ailment, 100, duration_us);
 	be_patient(plc, duration_us);
+}
+
+static void turn_round(struct plc *plc)
+{
+	const unsigned signals = layout_signals(plc->view->links[LINK_POLL].consumed);
+
+	if (signals & BIT(SIGNAL_REVERSE) && chance(70))
+		plc->signals ^= chance(50) ? RUNS : BIT(SIGNAL_REVERSE);
+	else if (signals & BIT(SIGNAL_FORWARD) && chance(70))
+		plc->signals ^= BIT(SIGNAL_FORWARD + below(2));
+	else
+		plc->other_bits[3] ^= 0xFF;
+	if (chance(30))
+		spoil_writes(plc);
+	scan(plc);
 }
 
 static void change_outputs(struct plc *plc)
@@ -436,7 +455,8 @@ static void strike(struct plc *plc)
 		                                           scribble,       restart_while_refused,
 		                                           call_operator,  change_outputs,
 		                                           change_outputs, stop_by_key_and_leave,
-		                                           lose_outputs };
+		                                           lose_outputs,   turn_round,
+		                                           turn_round };
 
 	if (chance(15))
 		press_a_key(plc);

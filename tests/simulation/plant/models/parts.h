@@ -19,6 +19,11 @@ static inline uint16_t amperes(const struct device *device)
 	return device->phase > MOTOR_ABOUT_TO_START ? device->amperes : 0;
 }
 
+static inline unsigned max_centihertz(const struct device *device)
+{
+	return device->unit % 2 ? 6000 : 8750;
+}
+
 static inline uint16_t trip_code(const struct device *device, uint16_t none)
 {
 	return device->tripped ? DEVICE_TRIP_CODE : none;

@@ -23,11 +23,6 @@ enum {
 	REVERSE_BIT,
 };
 
-static unsigned max_centihertz(const struct device *device)
-{
-	return device->unit % 2 ? 6000 : 8750;
-}
-
 static uint16_t powerflex_status(const struct device *device)
 {
 	const unsigned flags = device_flags(device);
@@ -99,9 +94,11 @@ const struct model model_powerflex = {
 	.outputs = { [OUTPUT_REFERENCE] = POWERFLEX_REFERENCE },
 	.has_one_status_word = true,
 	.stops_in_passing = true,
+	.reverses = true,
 	.is_ready_while_running = true,
 	.read = powerflex_read,
 	.interpret = powerflex_interpret,
 	.primed = never_primed,
 	.output = powerflex_output,
+	.max_centihertz = max_centihertz,
 };

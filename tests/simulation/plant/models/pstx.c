@@ -100,6 +100,7 @@ const struct model model_pstx = {
 	.outputs = { PSTX_TELEGRAM + PSTX_K4, PSTX_TELEGRAM + PSTX_K4 + 1,
 	             PSTX_TELEGRAM + PSTX_EMERGENCY },
 	.can_be_tripped = true,
+	.reverses = true,
 	.read = pstx_read,
 	.interpret = pstx_interpret,
 	.primed = pstx_primed,

@@ -3,6 +3,7 @@
 
 #define SIM_RELAYS 20
 #define SIM_REFERENCE 23
+#define SIM_MAX_FREQUENCY 265
 #define SIM_GROUND_FAULT 8
 
 static uint16_t sim_status(const struct device *device)
@@ -27,6 +28,8 @@ static bool sim_registers(const struct device *device, uint32_t address, uint16_
 		*value = address % 2 ? (uint16_t)(10 * amperes(device)) : 0;
 	else if (address >= 110 && address <= 114)
 		*value = address == 110 ? device->thermal : DEVICE_VOLTS;
+	else if (address == SIM_MAX_FREQUENCY)
+		*value = (uint16_t)(max_centihertz(device) / 10);
 	else
 		return read_setting(device, address, value);
 	return true;
@@ -77,6 +80,7 @@ const struct model model_sim = {
 	.control = 0,
 	.status = 1,
 	.can_be_tripped = true,
+	.reverses = true,
 	.outputs = { SIM_RELAYS, SIM_RELAYS, SIM_RELAYS, SIM_REFERENCE },
 	.rated_current = 200,
 	.rated_current_step = 1,
@@ -84,4 +88,5 @@ const struct model model_sim = {
 	.interpret = sim_interpret,
 	.primed = sim_primed,
 	.output = sim_output,
+	.max_centihertz = max_centihertz,
 };
