@@ -189,7 +189,8 @@ static bool find_entry(struct modbus_job *job, const struct modbus_map *map, int
 
 	if (own->field.span.count == 0)
 		job->result = STARTER_UNSUPPORTED;
-	else if (request->point == POINT_REGISTER && request->write &&
+	else if ((request->point == POINT_REGISTER || request->point == POINT_NUMBERED) &&
+	         request->write &&
 	         (!(own->access & STARTER_WRITABLE) ||
 	          modbus_map_commands_motor(map, &own->field.span)))
 		job->result = STARTER_READ_ONLY;

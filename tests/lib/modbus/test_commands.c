@@ -374,11 +374,14 @@ static void a_numbered_parameter_has_its_own_register(void **state)
 {
 	struct rig_device *device = modbus_rig_connect(
 		MAP("numbered = { register = '40101'; numbers = [1, 9]; stride = 4; type = 's32';"
-	            "word_order = 'high-first'; };"),
+	            "word_order = 'high-first'; };") "protected = ['40106'];",
 		1);
 	int32_t value = 0;
 
 	(void)state;
+	modbus_rig.number = 2;
+	assert_int_equal(modbus_rig_write(device, POINT_NUMBERED, 1), STARTER_READ_ONLY);
+	assert_int_equal(HOLDING(device, 40106), 0);
 	modbus_rig.number = 3;
 	assert_int_equal(modbus_rig_write(device, POINT_NUMBERED, -25), STARTER_DONE);
 	assert_int_equal(HOLDING(device, 40109), 0xFFFF);
