@@ -249,7 +249,7 @@ static void take_strobe(struct reader *reader, const struct traffic_event *event
 		return;
 	FOR_EACH_NODE (mac_id, UINT64_MAX) {
 		const struct reader_node *node = &reader->nodes[mac_id];
-		const uint8_t bit = bits.left ? bits.next[mac_id / 8] >> mac_id % 8 & 1 : 0;
+		const uint8_t bit = bits.left && bits.next[mac_id / 8] >> mac_id % 8 & 1;
 
 		if (node->strobed &&
 		    (node->strober == event->mac_id || node->strober == DN_NO_MASTER))

@@ -49,7 +49,7 @@ void player_start(struct player *player, const struct master_request *request)
 	const uint8_t choice = player->node->held & inputs[instance].choice;
 
 	/* The first input may come right after the reply, so listen before the request goes out. */
-	if (choice && !(player->started & LINK_INSTANCE(instance))) {
+	if (choice && !(player->started & link_bit(instance))) {
 		const size_t size = get_size(player, instance, ATTRIBUTE_PRODUCED_SIZE,
 		                             plan->sizes[inputs[instance].stream]);
 
@@ -61,7 +61,7 @@ void player_start(struct player *player, const struct master_request *request)
 			get_size(player, instance, ATTRIBUTE_CONSUMED_SIZE, PLAYER_UNKNOWN_SIZE);
 	if (!client_request(client, player->bit, request))
 		return;
-	player->started |= LINK_INSTANCE(instance);
+	player->started |= link_bit(instance);
 	if (instance == DN_INSTANCE_POLL)
 		master_start_producer(&player->node->producer, period_of(request));
 	else if (instance == DN_INSTANCE_STROBE)
@@ -75,11 +75,11 @@ void player_forget_ended(struct player *player)
 	player->started &= link_instances(node->held);
 	if (!(node->held & DN_CHOICE_EXPLICIT) && !player->started)
 		node->held = 0; /* see link_drop() */
-	if (!(player->started & LINK_INSTANCE(DN_INSTANCE_POLL))) {
+	if (!(player->started & link_bit(DN_INSTANCE_POLL))) {
 		node->outputs.size = 0;
 		node->producer.period_us = 0;
 	}
-	if (!(player->started & LINK_INSTANCE(DN_INSTANCE_STROBE)))
+	if (!(player->started & link_bit(DN_INSTANCE_STROBE)))
 		player->strobe_has_data = node->strobe_bit = false;
 	node->idle = node->outputs.size == 0 && !player->strobe_has_data;
 	for (unsigned instance = DN_INSTANCE_POLL; instance <= DN_INSTANCE_CHANGE; instance++)
@@ -132,10 +132,10 @@ static void start_missing(struct player *player, const struct replay_step *step)
 		const struct master_request request = client_attribute_request(path, &rate);
 
 		if (!(step->started & link_instances(player->node->held) & ~player->started &
-		      LINK_INSTANCE(instance)))
+		      link_bit(instance)))
 			continue;
 		player_start(player, &request);
-		if (!(player->started & LINK_INSTANCE(instance)))
+		if (!(player->started & link_bit(instance)))
 			report_failure(player, step, "I/O data");
 	}
 }

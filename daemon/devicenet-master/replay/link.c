@@ -25,7 +25,7 @@ uint8_t link_instances(uint8_t choice)
 
 	for (unsigned instance = DN_INSTANCE_POLL; instance <= DN_INSTANCE_CHANGE; instance++)
 		if (choice & owners[instance].all)
-			instances |= LINK_INSTANCE(instance);
+			instances |= link_bit(instance);
 	return instances;
 }
 
@@ -143,8 +143,8 @@ static bool before_io(struct link *link, const struct transaction *transaction)
 	link->change_guessed |= (proven & MASTER_CHANGE & ~link->held) != 0;
 	link_assume(link, proven);
 	if (transaction_shows_node(transaction))
-		link->started |= LINK_INSTANCE(instance) & link_instances(link->held);
-	return link->started & LINK_INSTANCE(instance);
+		link->started |= link_bit(instance) & link_instances(link->held);
+	return link->started & link_bit(instance);
 }
 
 bool link_before(struct link *link, const struct transaction *transaction)
@@ -166,7 +166,7 @@ static void after_setup(struct link *link, const struct master_request *request)
 		(uint32_t)digest_bytes(row, request->data.bytes, request->data.size);
 	digest_settings(link);
 	if (path.attribute == ATTRIBUTE_EPR)
-		link->started |= LINK_INSTANCE(row) & link_instances(link->held);
+		link->started |= link_bit(row) & link_instances(link->held);
 }
 
 void link_after(struct link *link, const struct transaction *transaction)
@@ -180,7 +180,7 @@ void link_after(struct link *link, const struct transaction *transaction)
 		link->held |= choice;
 		link->master_id = transaction->master_id;
 		if (choice & DN_CHOICE_POLL)
-			link->started &= (uint8_t)~LINK_INSTANCE(DN_INSTANCE_POLL);
+			link->started &= (uint8_t)~link_bit(DN_INSTANCE_POLL);
 	} else if (master_is_allocation(request)) {
 		link_drop(link, choice);
 	} else if (rules_effect(request) == EFFECT_SETUP) {

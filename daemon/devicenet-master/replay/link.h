@@ -4,11 +4,14 @@
 
 #include "devicenet-master/decode/transactions.h"
 
-#define LINK_INSTANCE(instance) ((uint8_t)(1U << (instance)))
+static inline uint8_t link_bit(size_t instance)
+{
+	return (uint8_t)(1U << instance);
+}
 
 struct link {
 	uint8_t held;        /* enum dn_choice */
-	uint8_t started;     /* LINK_INSTANCE() of each I/O connection that is established */
+	uint8_t started;     /* link_bit() of each I/O connection that is established */
 	bool change_guessed; /* COS in `held` may have been cyclic */
 	uint8_t master_id;
 	/* Digests of what has been set, by instance and attribute. Row 0 is the Ack Handler. */

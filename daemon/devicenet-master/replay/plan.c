@@ -334,7 +334,7 @@ static void take_io(struct planner *planner, const struct transaction *transacti
 static void forget_ended_streams(struct node_progress *node)
 {
 	for (enum stream_kind stream = 0; stream < STREAM_KINDS; stream++)
-		if (!(node->link.started & LINK_INSTANCE(link_instance_of(stream))))
+		if (!(node->link.started & link_bit(link_instance_of(stream))))
 			node->latest[stream].data.size = 0;
 }
 
@@ -407,7 +407,7 @@ static void take_end(struct planner *planner)
 		if (!node->had_io && node->early_outputs.line) {
 			link_assume(&node->link,
 			            node->link.held & MASTER_CHANGE ? 0 : DN_CHOICE_POLL);
-			node->link.started |= LINK_INSTANCE(DN_INSTANCE_POLL);
+			node->link.started |= link_bit(DN_INSTANCE_POLL);
 			take_output(planner, &node->early_outputs);
 		}
 		settle(planner, mac_id, UNTIMED_PAUSE_US);

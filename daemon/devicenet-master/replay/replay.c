@@ -31,7 +31,7 @@ static void play_allocation(struct player *player, const struct replay_step *ste
 	if (!allocates || step->reply.outcome == MASTER_ERROR)
 		return;
 	if (reply->outcome == MASTER_OK && choice & DN_CHOICE_POLL)
-		player->started &= (uint8_t)~LINK_INSTANCE(DN_INSTANCE_POLL);
+		player->started &= (uint8_t)~link_bit(DN_INSTANCE_POLL);
 	/* Of several connections, we do not know which one the node refuses. */
 	if (reply->outcome != MASTER_OK &&
 	    __builtin_popcount(choice & (unsigned)~(DN_CHOICE_EXPLICIT | DN_CHOICE_NO_ACKS)) == 1)
@@ -60,8 +60,7 @@ static void play_request(struct player *player, const struct replay_step *step)
 		return;
 	}
 	/* The refusal of a connection has been reported, and explains the rest. */
-	if (link_instances(step->held) & ~link_instances(player->node->held) &
-	    LINK_INSTANCE(instance))
+	if (link_instances(step->held) & ~link_instances(player->node->held) & link_bit(instance))
 		return;
 	if (effect == EFFECT_WRITE && player->withholds_commands) {
 		player->withheld++;
@@ -180,7 +179,7 @@ static void play(struct player *player, const struct replay_step *step)
 		play_request(player, step);
 	else if (step->kind == REPLAY_LEFT_OUT)
 		report_left_out(player, step);
-	else if (!(player->started & LINK_INSTANCE(link_instance_of(step->stream))))
+	else if (!(player->started & link_bit(link_instance_of(step->stream))))
 		return;
 	else if (step->kind == REPLAY_INPUT)
 		play_input(player, step);
