@@ -73,6 +73,22 @@ static void check_eds(const struct node_config *node)
 	free(output.text);
 }
 
+/* --stop-starters reads a description's text without its bases, and must get the same. */
+static void check_description(const struct description *description)
+{
+	struct problem problem = { 0 };
+	struct settings *settings =
+		settings_parse(FUZZ_FILE, description->text, strlen(description->text), &problem);
+	struct custom_file *list = NULL;
+	const struct description *again;
+
+	assert(settings && !settings_member(settings_root(settings), "base"));
+	again = custom_file_read(settings_root(settings), FUZZ_FILE, &list, &problem);
+	assert(again && strcmp(again->text, description->text) == 0);
+	custom_file_free_all(list);
+	settings_free(settings);
+}
+
 void fuzz_config(struct cip_reader input)
 {
 	struct problem problem = { 0 };
@@ -88,6 +104,8 @@ void fuzz_config(struct cip_reader input)
 		return;
 	}
 	check_summary(config);
+	if (config->nodes[0].description)
+		check_description(config->nodes[0].description);
 	check_eds(&config->nodes[0]);
 	fuzz_drive_node(&config->nodes[0], NULL, fuzz_stock_events());
 	config_free(config);

@@ -1,6 +1,6 @@
 /*
  * The project's own files, read once. An input may name other files, so scripts/fuzz.mk has the
- * linker send the parsers' file access here: they can have a shipped map or EDS, and nothing else.
+ * linker send the parsers' file access here: they get only the texts that are loaded here.
  */
 #include "fuzz/fuzz.h"
 
@@ -21,11 +21,11 @@ char *fuzz_realpath(const char *path, char *resolved) __asm__("__wrap_realpath")
 static struct file {
 	const char *name;
 	const char *text;
-} files[2 * FUZZ_MOST_FILES];
+} files[4 * FUZZ_MOST_FILES];
 static size_t file_count;
 static bool loaded;
 
-static struct config *examples[FUZZ_MOST_FILES];
+static struct config *examples[2 * FUZZ_MOST_FILES];
 static size_t example_count;
 static struct modbus_map maps[FUZZ_MOST_FILES];
 static size_t map_count;
@@ -66,6 +66,22 @@ static bool load_example(const char *path, struct problem *problem)
 	return examples[example_count++];
 }
 
+static bool load_profile(const char *path, struct problem *problem)
+{
+	const char *file = basename(path);
+	struct settings *settings;
+	char text[256];
+
+	snprintf(text, sizeof(text),
+	         "bus = { interface = \"can0\"; }; nodes = ({ mac_id = 5; profile = \"%.*s\"; "
+	         "backend = { type = \"sim\"; }; });",
+	         (int)strcspn(file, "."), file);
+	settings = settings_parse(path, text, strlen(text), problem);
+	examples[example_count] = settings ? config_from_settings(settings, path, problem) : NULL;
+	settings_free(settings);
+	return examples[example_count++] && load_text(path, problem);
+}
+
 static bool load_sheet(const char *path, struct problem *problem)
 {
 	micro2_sheet = sheet_load(path, problem);
@@ -101,6 +117,8 @@ void fuzz_load_shipped(void)
 {
 	load_each("conf/maps/*.conf", load_map);
 	load_each("conf/examples/*.conf", load_example);
+	load_each("conf/profiles/*.conf", load_profile);
+	load_each("tests/fuzz/seeds/bases/*.conf", load_text);
 	load_each("eds/*.eds", load_text);
 	load_each("eds/benshaw-micro2.eds", load_sheet);
 	loaded = true;
