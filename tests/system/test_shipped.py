@@ -7,7 +7,7 @@ import signal
 
 import pytest
 
-from keypad import SIMULATED, Scanner, ask_simulator, edit, start_simulator, status_of, uart
+from keypad import READY, SIMULATED, Scanner, ask_simulator, edit, start_simulator, status_of, uart
 from processes import Programs
 
 pytestmark = pytest.mark.bus_independent
@@ -23,7 +23,9 @@ inputs = ({ instance = 150; size = 1; fields = (
 objects = ({ class = 0x64; attributes = (
     { id = 1; type = "usint"; record = 1; },
     { id = 2; type = "usint"; point = "ramp_time"; },
-    { id = 3; type = "usint"; point = "kick_time"; }
+    { id = 3; type = "usint"; point = "kick_time"; },
+    { id = 4; type = "usint"; point = "ramp_time"; },
+    { id = 5; type = "usint"; point = "kick_time"; }
 ); });
 """
 FANCY = 'base = "plain"; identity = { product_code = 2; };'
@@ -174,9 +176,13 @@ def test_attributes_and_unserved_belong_to_one_node(daemon, programs, peer, root
            node(6, "fancy", "", uart(line, unit=2, map="short.conf")))
     master = peer()
     bound, plain = Scanner(master), Scanner(master, 6)
+    bound.poll_until(0, READY)
+    plain.poll_until(0, READY)
     bound.ask("10 64 01 02 0C", "90")
     assert "ramp_time = 12" in ask_simulator(simulator, "get ramp_time")
     bound.ask("10 64 01 03 02", "90")
-    bound.ask("0E 64 01 03", "8E 02")
+    # Attributes 4 and 5 show the same settings as 2 and 3.
+    for attribute, value in ("03", "02"), ("04", "0C"), ("05", "02"):
+        bound.ask(f"0E 64 01 {attribute}", f"8E {value}")
     for attribute in "02", "03":
         plain.ask(f"0E 64 01 {attribute}", "94 14 FF")

@@ -120,6 +120,30 @@ static bool count_attribute(struct describing *in, const config_setting_t *group
 	                     tally->record_bytes, CIP_STORE_DEVICE_ROOM, CIP_RECORD_HEAD_SIZE);
 }
 
+static bool is_plain_setting(const struct custom_value *value)
+{
+	return value->source == CUSTOM_POINT && value->point < POINT_COUNT &&
+	       starter_points[value->point].kind == STARTER_KIND_PARAMETER && !value->choices &&
+	       !value->otherwise_text;
+}
+
+/* A node's `attributes` and `unserved` go by the key, to find rows that show the same setting. */
+static void share_key(struct cip_attribute *attribute, const struct custom_value *values)
+{
+	const struct custom_value *own = &values[attribute->key];
+
+	for (const struct custom_value *other = values; is_plain_setting(own) && other < own;
+	     other++) {
+		if (other->point == own->point && other->unit == own->unit &&
+		    other->steps == own->steps && other->counts == own->counts &&
+		    other->is_real == own->is_real && other->is_signed == own->is_signed &&
+		    is_plain_setting(other)) {
+			attribute->key = (int)(other - values);
+			return;
+		}
+	}
+}
+
 static bool read_attributes(struct describing *in, const config_setting_t *list,
                             struct cip_object *object, struct tally *tally)
 {
@@ -140,8 +164,10 @@ static bool read_attributes(struct describing *in, const config_setting_t *list,
 		                                &tally->values[attribute->key]) ||
 		    !read_errors(in, group, attribute, &tally->values[attribute->key]) ||
 		    !check_node_settings(in, group, object, attribute) ||
-		    !count_attribute(in, group, attribute, tally) ||
-		    !read_aliases(in, settings_member(group, "also_parameters"), object, attribute,
+		    !count_attribute(in, group, attribute, tally))
+			return false;
+		share_key(attribute, tally->values);
+		if (!read_aliases(in, settings_member(group, "also_parameters"), object, attribute,
 		                  tally))
 			return false;
 		if (ids[attribute->id])

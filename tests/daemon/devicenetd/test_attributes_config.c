@@ -168,8 +168,8 @@ static const char *with_settings(unsigned count)
 	char rows[7000] = "";
 
 	for (unsigned id = 1; id <= count; id++) {
-		problem_set(&row, "%s{ id = %u; type = 'uint'; point = 'ramp_time'; }",
-		            id > 1 ? "," : "", id);
+		problem_set(&row, "%s{ id = %u; type = 'uint'; point = 'ramp_time'; scale = %u; }",
+		            id > 1 ? "," : "", id, id);
 		strncat(rows, row.text, sizeof(rows) - strlen(rows) - 1);
 	}
 	snprintf(keys, sizeof(keys), CUSTOM("%s") MX "unserved = 'record';", rows);

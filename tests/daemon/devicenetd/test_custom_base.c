@@ -8,6 +8,7 @@
 
 #include "cip/assembly.h"
 #include "common/message/problem.h"
+#include "common/profile/shipped.h"
 #include "devicenetd/config/identity.h"
 #include "devicenetd/config/text.h"
 
@@ -363,6 +364,21 @@ static void the_text_has_the_bases_in_it(void **state)
 	config_free(before);
 }
 
+static void the_shipped_identities_are_listed(void **state)
+{
+	struct shipped_profile list[CATALOGUE_MOST_NAMES];
+	const size_t count = shipped_profiles_list(list, CATALOGUE_MOST_NAMES);
+	size_t at = 0;
+
+	(void)state;
+	while (at < count && strcmp(list[at].name, "odva-drive") != 0)
+		at++;
+	assert_true(at < count);
+	assert_int_equal(list[at].device_type, 2); /* ODVA's AC drive */
+	assert_int_equal(list[at].product_code, SHIPPED_UNKNOWN);
+	assert_int_equal(shipped_profiles_list(list, 1), 1);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -380,6 +396,7 @@ int main(void)
 		cmocka_unit_test(unconfirmed_sentences_add_up),
 		cmocka_unit_test(stored_as_names_the_state_file),
 		cmocka_unit_test(the_text_has_the_bases_in_it),
+		cmocka_unit_test(the_shipped_identities_are_listed),
 	};
 
 	return cmocka_run_group_tests(tests, enter_folder, remove_folder);
