@@ -27,13 +27,15 @@ def run_main_job(programs, prefix, folder):
     (folder / "gateway.conf").write_text("""
         bus = { interface = "unix:bus"; };
         nodes = ({ mac_id = 5; profile = "benshaw-micro2";
-                   backend = { type = "uart"; device = "tty"; map = "sim"; }; });
+                   backend = { type = "uart"; device = "tty"; map = "sim"; }; },
+                 { mac_id = 6; profile = "ab-e3"; backend = { type = "sim"; }; });
         """)
     starter = programs.start(prefix / "bin/devicenet-sim", "--pty", "tty", cwd=folder)
     starter.wait_for("ready on")
     daemon = programs.start(prefix / "bin/devicenetd", "-c", "gateway.conf", cwd=folder,
                             env={"STATE_DIRECTORY": folder / "state"})
     daemon.wait_for("node-5: on line")
+    daemon.wait_for("node-6: on line")  # Its profile and that one's base are files.
     programs.run(prefix / "bin/devicenet-master", "-i", "unix:bus", "--quick", "run",
                  prefix / "share/doc/devicenetd/examples/benshaw-micro2.dns", cwd=folder,
                  timeout=60)
