@@ -102,6 +102,8 @@ struct cip_attribute {
 	int64_t min, max;
 	int64_t initial;                  /* the default value */
 	const struct cip_choice *choices; /* if given, a Set may write only these */
+	/* Optional: the default of a stored string or stored bytes, in place of an empty one. */
+	const struct cip_value *initial_data;
 };
 
 struct cip_range {
@@ -206,7 +208,7 @@ struct cip_device {
 	size_t assembly_count;
 	/*
 	 * Optional. strobe_assembly is an output of one byte that receives this node's bit of a
-	 * bit-strobe command. strobe_response is an input of 0 to 8 bytes that answers the command
+	 * bit-strobe command. strobe_response is an input whose first 8 bytes answer the command
 	 * in place of the node's input assembly. If one of them is only for the strobe, give it
 	 * instance 0 and leave it out of `assemblies`.
 	 */

@@ -83,8 +83,10 @@ static void get_stored(const struct cip_call *call, const struct cip_attribute *
 	    cip_decode(&(struct cip_reader){ .next = record.data, .left = record.size },
 	               attribute->type, value) == CIP_OK)
 		return;
-	value->number = attribute->initial;
 	value->size = 0;
+	if (attribute->initial_data)
+		*value = *attribute->initial_data;
+	value->number = attribute->initial;
 }
 
 enum cip_status cip_attribute_value(const struct cip_call *call,
@@ -150,7 +152,7 @@ enum cip_status cip_attribute_set(const struct cip_call *call,
 		return call->object->set ? call->object->set(call, attribute, &value)
 		                         : CIP_ATTRIBUTE_NOT_SETTABLE;
 
-	if (value.number == attribute->initial && value.size == 0)
+	if (value.number == attribute->initial && value.size == 0 && !attribute->initial_data)
 		record.data = NULL;
 	return fits_record ? cip_store_put(call, &record) : CIP_TOO_MUCH_DATA;
 }

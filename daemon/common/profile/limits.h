@@ -14,6 +14,7 @@
 #define CUSTOM_FILE_MAX_ALIASES 8 /* in `also_parameters` */
 #define CUSTOM_FILE_MAX_SLOTS 255 /* registers, and fields that show an attribute */
 #define CUSTOM_FILE_MAX_CHOICES 256
+#define CUSTOM_FILE_FIRST_VENDOR_ID 100 /* of an attribute */
 
 /* In characters. */
 #define CUSTOM_FILE_NAME_LIMIT 64

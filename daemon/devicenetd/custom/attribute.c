@@ -152,6 +152,22 @@ static bool read_initial(struct describing *in, const config_setting_t *binding,
 	                     "this value is not one of the attribute's choices");
 }
 
+/* The node keeps a record itself, so it must know the first value. */
+static bool keep_initial_data(struct describing *in, const config_setting_t *binding,
+                              struct cip_attribute *attribute, const struct custom_value *value)
+{
+	struct cip_value *data;
+
+	if (!(attribute->flags & CIP_STORED))
+		return true;
+	attribute->initial_data = data = custom_file_allocate(in, binding, 1, sizeof(*data));
+	if (!data)
+		return false;
+	data->size = value->text_size;
+	memcpy(data->bytes, value->text, data->size);
+	return true;
+}
+
 static bool read_string(struct describing *in, const config_setting_t *group,
                         const config_setting_t *binding, struct cip_attribute *attribute,
                         struct custom_value *value)
@@ -173,24 +189,22 @@ static bool read_string(struct describing *in, const config_setting_t *group,
 		return false;
 	if (text && *text == '\0')
 		return true;
-	if (attribute->flags & CIP_STORED)
-		return settings_fail(binding, in->problem,
-		                     "a string record always starts empty; write record = \"\"");
 	if (!custom_file_read_text(in, binding, (size_t)attribute->max, &value->text))
 		return false;
 	value->text_size = (uint8_t)strlen(value->text);
-	return true;
+	return keep_initial_data(in, binding, attribute, value);
 }
 
 static bool read_bytes(struct describing *in, const config_setting_t *group,
-                       const config_setting_t *binding, struct custom_value *value)
+                       const config_setting_t *binding, struct cip_attribute *attribute,
+                       struct custom_value *value)
 {
 	const char *text = config_setting_get_string(binding);
 	char *bytes;
 
-	if (binding != settings_member(group, "constant"))
+	if (binding != settings_member(group, "constant") && !(attribute->flags & CIP_STORED))
 		return settings_fail(binding, in->problem,
-		                     "an attribute of bytes must be a constant");
+		                     "an attribute of bytes must be a constant or a record");
 	if (!custom_file_forbid(
 		    in, group,
 		    (const char *const[]){ "min", "max", "decimals", "choices", "parameter", NULL },
@@ -206,10 +220,16 @@ static bool read_bytes(struct describing *in, const config_setting_t *group,
 		bytes[value->text_size++] =
 			(char)strtoul((const char[]){ text[0], text[1], '\0' }, NULL, 16);
 	}
-	return (text && *text == '\0') ||
-	       settings_fail(binding, in->problem,
-	                     "expected up to %d bytes in hexadecimal, such as \"01 02 FF\"",
-	                     CIP_MAX_DATA);
+	if (!text || *text != '\0')
+		return settings_fail(binding, in->problem,
+		                     "expected up to %d bytes in hexadecimal, such as \"01 02 FF\"",
+		                     CIP_MAX_DATA);
+	if (!(attribute->flags & CIP_STORED))
+		return true;
+	if (value->text_size == 0)
+		return settings_fail(binding, in->problem, "a record of bytes needs at least one");
+	attribute->min = attribute->max = value->text_size;
+	return keep_initial_data(in, binding, attribute, value);
 }
 
 static bool can_be_set(const struct cip_attribute *attribute, const struct custom_value *value)
@@ -306,7 +326,7 @@ bool custom_file_read_attribute(struct describing *in, const config_setting_t *g
 	if (attribute->type == CIP_SHORT_STRING)
 		return read_string(in, group, binding, attribute, value);
 	if (attribute->type == CIP_BYTES)
-		return read_bytes(in, group, binding, value);
+		return read_bytes(in, group, binding, attribute, value);
 	if (value->source == CUSTOM_SELECTOR)
 		return read_limits(in, group, attribute) &&
 		       custom_file_read_selector(in, group, attribute, value);

@@ -31,11 +31,6 @@ bool custom_file_read_defaults(struct describing *in)
 		device->strobe_response = &no_data;
 	else if (!read_default(in, "strobe_input", false, &device->strobe_response))
 		return false;
-	if (device->strobe_response && device->strobe_response->size > DN_FRAME_DATA)
-		return settings_fail(
-			strobe, in->problem,
-			"this assembly has %u bytes, but a strobe's answer has at most %d",
-			device->strobe_response->size, DN_FRAME_DATA);
 	return read_default(in, "cos_input", false, &device->cos.input) &&
 	       read_default(in, "cos_output", true, &device->cos.output) &&
 	       read_default(in, "cyclic_input", false, &device->cyclic.input) &&

@@ -7,7 +7,6 @@
 #include "profiles/common/simulator.h"
 
 #define MAX_ATTRIBUTES 256
-#define FIRST_VENDOR_ATTRIBUTE 100
 
 static const struct setting_key keys[] = {
 	{ "class", SETTING_INTEGER(struct cip_object, class_id, 1, CUSTOM_FILE_MAX_CLASS),
@@ -99,11 +98,11 @@ static bool check_node_settings(struct describing *in, const config_setting_t *g
                                 const struct cip_object *object,
                                 const struct cip_attribute *attribute)
 {
-	return object->class_id != CIP_CLASS_DEVICENET || attribute->id >= FIRST_VENDOR_ATTRIBUTE ||
-	       settings_member(group, "constant") ||
+	return object->class_id != CIP_CLASS_DEVICENET ||
+	       attribute->id >= CUSTOM_FILE_FIRST_VENDOR_ID || settings_member(group, "constant") ||
 	       settings_fail(group, in->problem,
 	                     "in class 0x03, an attribute below %d must be a constant",
-	                     FIRST_VENDOR_ATTRIBUTE);
+	                     CUSTOM_FILE_FIRST_VENDOR_ID);
 }
 
 static bool count_attribute(struct describing *in, const config_setting_t *group,

@@ -194,8 +194,8 @@ static void reals_and_bytes(void **state)
 	               "f:2: constant: expected up to 255 bytes");
 	expect_mistake(ATTRIBUTE("type = 'bytes'; constant = 1;"),
 	               "f:2: constant: expected up to 255 bytes");
-	expect_mistake(ATTRIBUTE("type = 'bytes'; record = '01';"),
-	               "f:2: record: an attribute of bytes must");
+	expect_mistake(ATTRIBUTE("type = 'bytes'; point = 'speed';"),
+	               "f:2: point: an attribute of bytes must");
 }
 
 #define LINKED(key, attribute)               \
@@ -324,8 +324,6 @@ static void objects_and_attributes(void **state)
 	               "f:2: max: min and max cannot both be 0");
 	expect_mistake(ANY "cos_input = 100;",
 	               "f:2: cos_input: inputs has no assembly with instance 100");
-	expect_mistake(ANY_OUTPUT "inputs = ({ instance = 1; size = 9; }); strobe_input = 1;",
-	               "f:2: strobe_input: this assembly has 9 bytes");
 	expect_mistake(ANY "objects = (" OBJECT("class = 0xC7;") ");",
 	               "f:2: class: the gateway itself uses class 0xC7");
 	expect_mistake(ANY "objects = (" OBJECT("class = 9;") "," OBJECT("class = 9;") ");",
@@ -349,8 +347,10 @@ static void objects_and_attributes(void **state)
 	               "f:2: max: 4 is out of");
 	expect_mistake(ATTRIBUTE("type = 'uint'; record = 0.25; decimals = 1;"),
 	               "f:2: record: 0.25 has too many decimals");
-	expect_mistake(ATTRIBUTE("type = 'string'; record = 'x';"),
-	               "f:2: record: a string record always starts empty");
+	expect_mistake(ATTRIBUTE("type = 'string'; record = 'xy'; max = 1;"),
+	               "f:2: record: is too long");
+	expect_mistake(ATTRIBUTE("type = 'bytes'; record = '';"),
+	               "f:2: record: a record of bytes needs at least one");
 	expect_mistake(ATTRIBUTE("type = 'string'; point = 'speed';"),
 	               "f:2: point: a string attribute must be");
 	expect_mistake(ATTRIBUTE("type = 'uint'; record = 1; choices = ((0, 'a'), (2, 'b'));"),

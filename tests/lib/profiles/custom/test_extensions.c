@@ -64,6 +64,21 @@ static void a_constant_refuses_as_it_is_told(void **state)
 	ASK("0E 64 01 01", "8E 03");
 }
 
+static void strings_and_bytes_are_records_with_a_first_value(void **state)
+{
+	(void)state;
+	begin("objects = ({ class = 0x64; attributes = ("
+	      "{ id = 1; type = 'string'; record = 'AB'; },"
+	      "{ id = 2; type = 'bytes'; record = '01 02 03'; }); });");
+	ASK("0E 64 01 01", "8E 02 41 42");
+	ASK("10 64 01 01 00", "90");
+	ASK("0E 64 01 01", "8E 00");
+	ASK("0E 64 01 02", "8E 01 02 03");
+	ASK("10 64 01 02 04 05", "94 13 FF");
+	ASK("10 64 01 02 04 05 06", "90");
+	ASK("0E 64 01 02", "8E 04 05 06");
+}
+
 static void each_connection_type_has_its_assemblies(void **state)
 {
 	(void)state;
@@ -89,6 +104,7 @@ int main(void)
 		RIG_TEST(a_parameter_shows_the_gateways_own_attribute),
 		RIG_TEST(two_parameters_share_one_value),
 		RIG_TEST(a_constant_refuses_as_it_is_told),
+		RIG_TEST(strings_and_bytes_are_records_with_a_first_value),
 		RIG_TEST(each_connection_type_has_its_assemblies),
 	};
 
