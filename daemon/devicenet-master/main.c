@@ -33,6 +33,8 @@ static const char usage[] =
 	"  save MAC FILE                   write a node's settings to a file\n"
 	"  restore MAC FILE                write the settings in a file to a node\n"
 	"  verify MAC                      compare a node with the EDS\n"
+	"From --eds, --log, a live node, or several of them:\n"
+	"  describe [MAC]                  print a custom profile that stands in for it\n"
 	"Without a bus:\n"
 	"  decode [FILE]                   explain the frames of a candump log or pipe\n"
 	"  check FILE...                   check scripts and *.eds files\n"
@@ -51,6 +53,8 @@ static const char usage[] =
 	"      --write           for verify: also write test values, and undo them;\n"
 	"                        for replay: also send the recorded writes\n"
 	"      --outputs         for replay: also send the recorded output data\n"
+	"      --log FILE        for describe: a candump log of the PLC's traffic\n"
+	"      --live            for describe: read the node as well as the log\n"
 	"  -h, --help, --version\n"
 	"\n"
 	"Examples:\n"
@@ -68,13 +72,14 @@ static const struct command {
 	enum exit_status (*run)(struct invocation *invocation);
 	bool needs_eds;
 } commands[] = {
-	{ "scan", command_scan, false },      { "get", command_request, false },
-	{ "set", command_request, false },    { "service", command_request, false },
-	{ "poll", command_poll, false },      { "run", command_run, false },
-	{ "list", command_list, true },       { "save", command_save, true },
-	{ "restore", command_restore, true }, { "verify", command_verify, true },
-	{ "decode", command_decode, false },  { "check", command_check, false },
-	{ "names", command_names, false },    { "replay", command_replay, false },
+	{ "scan", command_scan, false },         { "get", command_request, false },
+	{ "set", command_request, false },       { "service", command_request, false },
+	{ "poll", command_poll, false },         { "run", command_run, false },
+	{ "list", command_list, true },          { "save", command_save, true },
+	{ "restore", command_restore, true },    { "verify", command_verify, true },
+	{ "decode", command_decode, false },     { "check", command_check, false },
+	{ "names", command_names, false },       { "replay", command_replay, false },
+	{ "describe", command_describe, false },
 };
 
 enum {
@@ -84,6 +89,8 @@ enum {
 	OPTION_EVERY,
 	OPTION_WRITE,
 	OPTION_OUTPUTS,
+	OPTION_LOG,
+	OPTION_LIVE,
 	OPTION_VERSION,
 };
 
@@ -100,6 +107,8 @@ static const struct option long_options[] = {
 	{ "count", required_argument, NULL, 'n' },
 	{ "write", no_argument, NULL, OPTION_WRITE },
 	{ "outputs", no_argument, NULL, OPTION_OUTPUTS },
+	{ "log", required_argument, NULL, OPTION_LOG },
+	{ "live", no_argument, NULL, OPTION_LIVE },
 	{ "help", no_argument, NULL, 'h' },
 	{ "version", no_argument, NULL, OPTION_VERSION },
 	{ 0 },
@@ -143,11 +152,14 @@ static bool take_option(int option, struct options *options, struct problem *pro
 		options->interface = optarg;
 	else if (option == 'e')
 		options->eds = optarg;
+	else if (option == OPTION_LOG)
+		options->log = optarg;
 	else if (optarg)
 		return take_numeric_option(option, options, problem);
 	options->settings.quick |= option == 'q';
 	options->changes |= option == 'c';
 	options->force |= option == OPTION_FORCE;
+	options->live |= option == OPTION_LIVE;
 	options->trace |= option == OPTION_TRACE;
 	options->write |= option == OPTION_WRITE;
 	options->outputs |= option == OPTION_OUTPUTS;
@@ -191,6 +203,8 @@ static bool suits(const struct command *command, const struct options *options,
 		return problem_set(problem, "--write goes only with verify and replay");
 	if (options->outputs && command->run != command_replay)
 		return problem_set(problem, "--outputs goes only with replay");
+	if ((options->log || options->live) && command->run != command_describe)
+		return problem_set(problem, "--log and --live go only with describe");
 	if ((options->count || options->every_us) && command->run != command_poll)
 		return problem_set(problem, "--count and --every go only with poll");
 	return true;

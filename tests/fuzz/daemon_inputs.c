@@ -111,6 +111,30 @@ void fuzz_config(struct cip_reader input)
 	config_free(config);
 }
 
+void fuzz_check_description(const char *text)
+{
+	struct problem problem = { 0 };
+	struct fuzz_output file;
+	struct settings *settings;
+	struct config *config;
+
+	fprintf(fuzz_output_open(&file),
+	        "bus = { interface = \"can0\"; }; nodes = ({ mac_id = 5; profile = \"custom\"; "
+	        "backend = { type = \"sim\"; }; description = { %s }; });",
+	        text);
+	fuzz_output_close(&file);
+	settings = settings_parse(FUZZ_FILE, file.text, file.size, &problem);
+	config = settings ? config_from_settings(settings, FUZZ_FILE, &problem) : NULL;
+	if (!config)
+		printf("%s\n%s\n", problem.text, problem.quote);
+	assert(config);
+	check_eds(&config->nodes[0]);
+	fuzz_drive_node(&config->nodes[0], NULL, fuzz_stock_events());
+	config_free(config);
+	settings_free(settings);
+	free(file.text);
+}
+
 void fuzz_map(struct cip_reader input)
 {
 	struct problem problem = { 0 };

@@ -32,6 +32,9 @@ void fuzz_candump(struct cip_reader input);
 void fuzz_sim_line(struct cip_reader input);
 void fuzz_sim_console(struct cip_reader input);
 
+/* The daemon accepts this custom profile, and can run it. */
+void fuzz_check_description(const char *text);
+
 /* Gives devicenet-sim each command of the map, and reads each point. */
 void fuzz_play_map(const struct modbus_map *map);
 

@@ -3,6 +3,7 @@
 
 #include "devicenet-master/commands/backup.h"
 #include "devicenet-master/decode/candump.h"
+#include "devicenet-master/describe/describe.h"
 #include "devicenet-master/eds/members.h"
 #include "devicenet-master/replay/plan.h"
 #include "devicenet-master/replay/rules.h"
@@ -32,6 +33,42 @@ static void check_member(void *context, const struct member *member)
 	fuzz_check_printable(value_text(&member->format, &value).text);
 }
 
+/* Whatever describe prints, the daemon accepts. */
+static void check_describe(const struct describe_sources *sources)
+{
+	struct problem problem = { 0 };
+	struct fuzz_output output;
+	const enum describe_result result = describe(sources, fuzz_output_open(&output), &problem);
+
+	fuzz_check_printable(fuzz_output_close(&output));
+	if (result == DESCRIBE_REFUSED)
+		assert(output.size == 0 && problem.text[0]);
+	else
+		fuzz_check_description(output.text);
+	free(output.text);
+}
+
+static void describe_log(struct cip_reader input)
+{
+	FILE *in = fmemopen((void *)input.next, input.left, "r");
+	struct problem problem = { 0 };
+	struct answers answers = { 0 };
+	const struct describe_sources sources = {
+		.sheet = input.left % 4 == 0 ? fuzz_micro2_sheet() : NULL,
+		.log = &answers,
+		.force = true,
+	};
+
+	assert(in);
+	if (answers_from_log(&answers, in, FUZZ_FILE, input.left & 1 ? ANSWERS_ONLY_NODE : 5,
+	                     &problem))
+		check_describe(&sources);
+	else
+		fuzz_check_refusal(&problem);
+	answers_free(&answers);
+	fclose(in);
+}
+
 static void check_sheet(const struct sheet *sheet)
 {
 	const unsigned lines = line_count(sheet->text);
@@ -43,6 +80,7 @@ static void check_sheet(const struct sheet *sheet)
 		fuzz_check_refusal(&problem);
 	}
 	fuzz_check_printable(sheet->product_name);
+	check_describe(&(struct describe_sources){ .sheet = sheet });
 	for (size_t i = 0; i < sheet->parameter_count; i++) {
 		const struct sheet_parameter *parameter = &sheet->parameters[i];
 		const struct phrase name = phrase_of("Param%u", parameter->number);
@@ -199,5 +237,6 @@ void fuzz_candump(struct cip_reader input)
 	for (char *rest = lines; rest;)
 		check_log_line(strsep(&rest, "\n"));
 	free(lines);
+	describe_log(input);
 	fclose(in);
 }

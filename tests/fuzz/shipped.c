@@ -116,6 +116,7 @@ static bool has_example(const struct profile *profile)
 void fuzz_load_shipped(void)
 {
 	load_each("conf/maps/*.conf", load_map);
+	load_each("conf/profiles/*.conf", load_text);
 	load_each("conf/examples/*.conf", load_example);
 	load_each("conf/profiles/*.conf", load_profile);
 	load_each("tests/fuzz/seeds/bases/*.conf", load_text);

@@ -41,8 +41,8 @@ def end_group(leader):
         os.killpg(leader, signal.SIGKILL)
 
 
-def test_the_rehearsal_of_a_retrofit(programs, root, tmp_path, cleanup):
-    page = (root / "man/devicenet-retrofit.7").read_text().split(".Sh REHEARSAL")[1]
+def follow(page, programs, tmp_path, cleanup):
+    """Saves the page's files and types its commands. Returns the shell."""
     path = f"{programs.path('devicenetd').parent}:{os.environ['PATH']}"
     shell = programs.start("bash", stdin=subprocess.PIPE, cwd=tmp_path, start_new_session=True,
                            env=dict(os.environ, PATH=path))
@@ -57,7 +57,21 @@ def test_the_rehearsal_of_a_retrofit(programs, root, tmp_path, cleanup):
             shell.stdin.flush()
             for line, count in awaited.items():
                 shell.wait_for(line, count)
+    return shell
 
+
+def test_from_an_eds_to_a_green_node(programs, root, tmp_path, cleanup):
+    page = (root / "man/devicenet-retrofit.7").read_text().split(".Ss From the EDS")[1]
+    (tmp_path / "old.eds").write_bytes((root / "tests/fuzz/seeds/vendor.eds").read_bytes())
+    shell = follow(page.split(".Ss")[0], programs, tmp_path, cleanup)
+    assert shell.lines_with("green") and not shell.lines_with("flashing")
+    shell.stdin.close()
+    assert shell.wait() == 0
+
+
+def test_the_rehearsal_of_a_retrofit(programs, root, tmp_path, cleanup):
+    page = (root / "man/devicenet-retrofit.7").read_text().split(".Sh REHEARSAL")[1]
+    shell = follow(page, programs, tmp_path, cleanup)
     assert len(shell.lines_with("devicenet-sim: unit 1: at speed")) == 6
     shell.stdin.close()
     assert shell.wait() == 0

@@ -11,9 +11,9 @@ enum exit_status {
 };
 
 struct options {
-	const char *interface, *eds;
+	const char *interface, *eds, *log;
 	struct master_settings settings;
-	bool timeout_given, trace, changes, write, outputs, force;
+	bool timeout_given, trace, changes, write, outputs, force, live;
 	uint64_t every_us;
 	uint32_t count;
 };
@@ -52,6 +52,8 @@ enum exit_status command_verify(struct invocation *invocation);
 /* True if the chosen nodes are the product of the EDS, or if --force is given. */
 struct identity;
 bool command_match_product(struct invocation *invocation, struct identity *identities);
+
+enum exit_status command_describe(struct invocation *invocation);
 
 enum exit_status command_decode(struct invocation *invocation);
 enum exit_status command_check(struct invocation *invocation);

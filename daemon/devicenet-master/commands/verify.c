@@ -101,7 +101,12 @@ static void verify_connection(struct verifier *verifier, const struct sheet_conn
 	if (!client_prepare_io(verifier->client, NODE_BIT(mac_id), &plan, &sizes)) {
 		differ(verifier, phrase_of("its sizes"), failure(verifier));
 	} else {
-		if (connection->input)
+		/* An answer to a strobe is one frame, whatever assembly the EDS names for it. */
+		const bool is_cut = connection->choice == DN_CHOICE_STROBE && connection->input &&
+		                    connection->input->size > DN_FRAME_DATA &&
+		                    sizes.input[mac_id] == DN_FRAME_DATA;
+
+		if (connection->input && !is_cut)
 			compare_size(verifier, "an input size", connection->input->size,
 			             sizes.input[mac_id]);
 		if (connection->output && connection->choice != DN_CHOICE_STROBE)

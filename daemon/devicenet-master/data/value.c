@@ -51,6 +51,11 @@ struct value_range value_type_range(uint8_t type)
 	return (struct value_range){ (double)range.min, (double)range.max };
 }
 
+bool value_is_integer(uint8_t type)
+{
+	return type != VALUE_REAL && value_width(type) > 0;
+}
+
 bool value_is_bits(uint8_t type)
 {
 	return type == CIP_BYTE || type == CIP_WORD || type == CIP_DWORD;

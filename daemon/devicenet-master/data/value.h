@@ -33,6 +33,7 @@ const char *value_type_name(uint8_t type);
 size_t value_width(uint8_t type);
 /* For strings and bytes, the range of lengths. */
 struct value_range value_type_range(uint8_t type);
+bool value_is_integer(uint8_t type);
 bool value_is_bits(uint8_t type);
 
 struct value value_of_number(uint8_t type, double raw);

@@ -32,8 +32,8 @@ enum class_descriptor {
 
 #define MAX_DECIMALS 15
 
-/* Old devices use their own small type codes. An unknown type is treated as bytes. */
-static uint8_t known_type(uint8_t code)
+/* Old devices use their own small type codes. */
+uint8_t sheet_known_type(uint8_t code)
 {
 	static const uint8_t old_types[] = {
 		[1] = CIP_WORD, [2] = CIP_UINT, [3] = CIP_INT, [4] = CIP_BOOL, [8] = CIP_USINT,
@@ -178,6 +178,7 @@ static struct sheet_parameter read_parameter(struct reading *reading, const stru
 		.number = number,
 		.name = reading_field(entry, FIELD_NAME).text,
 		.help = reading_field(entry, FIELD_HELP).text,
+		.initial_text = reading_field(entry, FIELD_DEFAULT).text,
 		.format.units = reading_field(entry, FIELD_UNITS).text,
 	};
 	size_t width;
@@ -189,7 +190,7 @@ static struct sheet_parameter read_parameter(struct reading *reading, const stru
 	parameter.descriptor =
 		(uint16_t)reading_integer(reading, entry, FIELD_DESCRIPTOR, UINT16_MAX);
 	parameter.format.type =
-		known_type((uint8_t)reading_integer(reading, entry, FIELD_TYPE, UINT8_MAX));
+		sheet_known_type((uint8_t)reading_integer(reading, entry, FIELD_TYPE, UINT8_MAX));
 	parameter.size = reading_integer(reading, entry, FIELD_SIZE, UINT16_MAX);
 	width = value_width(parameter.format.type);
 	if (width && parameter.size != width)

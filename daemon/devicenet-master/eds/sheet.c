@@ -38,17 +38,25 @@ static uint32_t device_number(struct reading *reading, const char *keyword, uint
 	return 0;
 }
 
+static const char *device_text(const struct sheet *sheet, const char *keyword)
+{
+	const struct eds_entry *entry = eds_syntax_find(&sheet->syntax, "Device", keyword);
+
+	return entry ? reading_field(entry, 1).text : "";
+}
+
 static void read_device(struct reading *reading)
 {
 	struct sheet *sheet = reading->sheet;
-	const struct eds_entry *name = eds_syntax_find(&sheet->syntax, "Device", "ProdName");
 
 	sheet->identity.vendor_id = device_number(reading, "VendCode", UINT16_MAX);
 	sheet->identity.device_type = device_number(reading, "ProdType", UINT16_MAX);
 	sheet->identity.product_code = device_number(reading, "ProdCode", UINT16_MAX);
 	sheet->identity.major_revision = device_number(reading, "MajRev", UINT8_MAX);
 	sheet->identity.minor_revision = device_number(reading, "MinRev", UINT8_MAX);
-	sheet->product_name = name ? reading_field(name, 1).text : "";
+	sheet->product_name = device_text(sheet, "ProdName");
+	sheet->vendor_name = device_text(sheet, "VendName");
+	sheet->type_name = device_text(sheet, "ProdTypeStr");
 	for (size_t i = 0; i < sizeof(wanted_texts) / sizeof(wanted_texts[0]); i++)
 		if (!eds_syntax_find(&sheet->syntax, wanted_texts[i].section,
 		                     wanted_texts[i].keyword))

@@ -23,6 +23,7 @@ struct sheet_parameter {
 	struct value_range limits; /* raw; lengths for a string or bytes */
 	bool has_default;
 	double initial;
+	const char *initial_text; /* a string's default */
 };
 
 /* An InputN or OutputN. */
@@ -54,7 +55,7 @@ struct sheet {
 	struct eds_syntax syntax;
 
 	struct sheet_identity identity;
-	const char *product_name;
+	const char *product_name, *vendor_name, *type_name;
 	bool has_parameter_objects, has_full_parameter_objects;
 	struct sheet_parameter *parameters; /* by number */
 	size_t parameter_count;
@@ -82,6 +83,8 @@ bool sheet_has_product_name(const struct sheet *sheet, const uint8_t *name, size
 /* By name in any letter case, or as "Param7". NULL with a problem if not exactly one matches. */
 const struct sheet_parameter *sheet_find(const struct sheet *sheet, const char *name,
                                          struct problem *problem);
+/* The type for a code in an EDS or a Parameter object. An unknown one is CIP_BYTES. */
+uint8_t sheet_known_type(uint8_t code);
 /* Whether the EDS lets the parameter have this value. */
 bool sheet_allows(const struct sheet_parameter *parameter, const struct value *value);
 /* "0.0 to 120.0 s", "0 (Off), 5 (Fast)". */
