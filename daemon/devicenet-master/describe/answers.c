@@ -140,7 +140,7 @@ static void hold(struct answer *answer, const struct value *value)
 static void take_get(struct answer *answer, const struct master_reply *reply)
 {
 	if (reply->outcome == MASTER_ERROR)
-		answer->get_error = reply->general;
+		answer->get_error = (struct refusal){ reply->general, reply->additional };
 	if (reply->outcome != MASTER_OK)
 		return;
 	hold(answer, &reply->data);
@@ -160,7 +160,7 @@ static void take_set(struct answer *answer, const struct value *value,
 		hold(answer, value);
 		return;
 	}
-	answer->set_error = reply->general;
+	answer->set_error = (struct refusal){ reply->general, reply->additional };
 	if (!answer->is_written)
 		answer->written = *value;
 	if (reply->general == CIP_INVALID_ATTRIBUTE_VALUE &&

@@ -27,6 +27,11 @@ enum direction {
 
 extern const uint8_t answers_choices[IO_TYPES];
 
+struct refusal {
+	uint8_t general; /* 0 if there was none */
+	uint8_t additional;
+};
+
 /* All the Gets and Sets of one attribute. */
 struct answer {
 	struct attribute_path path;
@@ -34,7 +39,7 @@ struct answer {
 	struct value value;     /* the first that was read */
 	bool is_written;        /* by a Set that was not refused */
 	struct value written;   /* by the latest such Set, or else by a refused one */
-	uint8_t get_error, set_error;
+	struct refusal get_error, set_error;
 
 	/* As unsigned numbers: what it has held, and what it has refused as invalid. */
 	bool has_held;

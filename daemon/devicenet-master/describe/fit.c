@@ -82,7 +82,7 @@ static void choose_default(struct model *model, enum direction direction)
 	/* Any other assembly would be a guess, and might have a run bit. */
 	*chosen = model_add_assembly(model, 0, direction, direction == INPUT ? 1 : 0);
 	if (*chosen)
-		(*chosen)->is_unsized = direction == INPUT || !model->has_sheet;
+		(*chosen)->is_unsized = direction == INPUT || !model->sheet;
 }
 
 static void number_assemblies(struct model *model)

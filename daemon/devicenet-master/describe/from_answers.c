@@ -115,7 +115,7 @@ static void merge(struct answer *seen, const struct answer *answer)
 		seen->has_value = true;
 		seen->value = answer->value;
 	}
-	if (answer->is_written || (answer->set_error && !seen->is_written))
+	if (answer->is_written || (answer->set_error.general && !seen->is_written))
 		seen->written = answer->written;
 	if (answer->has_held) {
 		const bool first = !seen->has_held;
@@ -131,7 +131,7 @@ static void merge(struct answer *seen, const struct answer *answer)
 		seen->refused[seen->refused_count++] = answer->refused[i];
 	seen->varies |= answer->varies;
 	seen->is_written |= answer->is_written;
-	seen->get_error = answer->has_value ? 0 : answer->get_error;
+	seen->get_error = answer->has_value ? (struct refusal){ 0 } : answer->get_error;
 	seen->set_error = answer->set_error;
 }
 

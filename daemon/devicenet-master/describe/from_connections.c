@@ -46,7 +46,7 @@ static struct model_assembly *find_by_size(struct model *model, enum direction d
 			continue;
 		if (!assembly->instance) {
 			unnamed = assembly;
-		} else if (assembly->is_listed) {
+		} else if (assembly->entry) {
 			listed = assembly;
 			phrase_add(&candidates, "%s%u", count++ ? ", " : "", assembly->instance);
 		}

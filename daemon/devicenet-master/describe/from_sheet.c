@@ -64,7 +64,7 @@ static struct model_assembly *take_assembly(struct model *model, const struct sh
 		take_data_attribute(model, entry);
 	assembly = model_add_assembly(model, instance, direction, entry->size);
 	if (assembly) {
-		assembly->is_listed = true;
+		assembly->entry = entry;
 		assembly->name = text_of_utf8(entry->name, CUSTOM_FILE_NAME_LIMIT);
 		assembly->help = text_of_utf8(entry->help, TEXT_LONGEST);
 	}
@@ -105,7 +105,7 @@ void model_take_sheet(struct model *model, const struct sheet *sheet)
 {
 	const struct sheet_identity *identity = &sheet->identity;
 
-	model->has_sheet = true;
+	model->sheet = sheet;
 	model->key[KEY_VENDOR_ID] = (int32_t)identity->vendor_id;
 	model->key[KEY_DEVICE_TYPE] = (int32_t)identity->device_type;
 	model->key[KEY_PRODUCT_CODE] = (int32_t)identity->product_code;

@@ -49,7 +49,7 @@ struct model_attribute {
 
 	/* Decided. */
 	int decimals;
-	uint8_t get_error, set_error;
+	struct refusal get_error, set_error;
 	const config_setting_t
 		*standard; /* the attribute of a shipped profile that it is bound as */
 	bool is_left_out;
@@ -61,9 +61,9 @@ struct model_assembly {
 	enum direction direction;
 	size_t size;
 	struct text name, help;
-	bool is_listed;     /* in the EDS */
-	bool is_undirected; /* no source says which way it goes */
-	bool is_unsized;    /* nor how large it is */
+	const struct sheet_assembly *entry; /* in the EDS, or NULL */
+	bool is_undirected;                 /* no source says which way it goes */
+	bool is_unsized;                    /* nor how large it is */
 	bool is_left_out;
 	const config_setting_t *standard;
 	char remark[400];
@@ -77,8 +77,8 @@ struct model_connection {
 
 struct model {
 	char sources[400];
-	bool has_sheet;
-	int32_t key[MODEL_KEYS]; /* or MODEL_UNKNOWN */
+	const struct sheet *sheet; /* or NULL */
+	int32_t key[MODEL_KEYS];   /* or MODEL_UNKNOWN */
 	bool has_serial_number;
 	uint32_t serial_number;
 	struct text product_name, vendor_name, type_name;

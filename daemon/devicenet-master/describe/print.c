@@ -1,6 +1,8 @@
 /* A description's top level and its assemblies. */
 #include "devicenet-master/describe/print.h"
 
+#include "devicenet-master/eds/members.h"
+
 static const char *const io_names[IO_TYPES] = { "poll", "strobe", "cos", "cyclic" };
 static const char *const direction_names[DIRECTIONS] = { "input", "output" };
 
@@ -88,11 +90,25 @@ static void print_offer(struct page *page, const struct model *model)
 	page_blank_line(page);
 }
 
-static void print_assembly(struct page *page, const struct model_assembly *assembly, bool is_last)
+static void print_member(void *page, const struct member *member)
+{
+	struct phrase place =
+		phrase_of("Byte %u, bit %u", member->first_bit / 8, member->first_bit % 8);
+
+	if (member->bit_count > 1)
+		phrase_add(&place, ", %u bits", member->bit_count);
+	phrase_add(&place, ": %s", text_of_utf8(member->name, TEXT_LONGEST).utf8);
+	page_comment(page, place.text);
+}
+
+static void print_assembly(struct page *page, const struct model *model,
+                           const struct model_assembly *assembly, bool is_last)
 {
 	const bool is_output = assembly->direction == OUTPUT;
 
 	page_comment(page, assembly->help.utf8);
+	if (assembly->entry && !assembly->standard)
+		members_visit(model->sheet, assembly->entry, print_member, page);
 	page_comment(page, assembly->remark);
 	if (assembly->is_undirected)
 		page_comment(page, "No source says whether it is an input or an output.");
@@ -138,7 +154,7 @@ static void print_assemblies(struct page *page, const struct model *model, enum 
 	for (const struct model_assembly *assembly = next_assembly(model, direction, 0), *next;
 	     assembly; assembly = next) {
 		next = next_assembly(model, direction, assembly->instance);
-		print_assembly(page, assembly, !next);
+		print_assembly(page, model, assembly, !next);
 	}
 	page->depth--;
 	page_word(page, ");");

@@ -1,7 +1,5 @@
 /* A description's objects and their attributes. */
-#include <float.h>
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "devicenet-master/describe/print.h"
@@ -9,14 +7,11 @@
 static struct phrase digits_of(const struct model_attribute *attribute, double raw)
 {
 	const struct value_format real = { .type = VALUE_REAL };
-	struct phrase digits;
 
 	if (attribute->type != VALUE_REAL)
 		return phrase_of("%.*f", attribute->decimals,
 		                 raw / pow(10, attribute->decimals) + 0.0);
-	digits = value_digits(&real, raw);
-	/* The short form of the largest REAL is above it. */
-	return fabs(strtod(digits.text, NULL)) > FLT_MAX ? phrase_of("%.17g", raw) : digits;
+	return value_digits(&real, raw);
 }
 
 static bool has_choices(const struct model_attribute *attribute)
@@ -85,10 +80,6 @@ static void print_value(struct page *page, const struct model_attribute *attribu
 			page_word(page, "decimals = %d;", attribute->decimals);
 		print_limits(page, attribute);
 	}
-	if (attribute->get_error)
-		page_word(page, "get_error = 0x%02X;", attribute->get_error);
-	if (attribute->set_error)
-		page_word(page, "set_error = 0x%02X;", attribute->set_error);
 }
 
 /* The standard says what the attribute means, and the sources say the rest. */
@@ -113,6 +104,15 @@ static void print_binding(struct page *page, const struct model_attribute *attri
 		page_word(page, "access = \"read-only\";");
 	if (attribute->is_described && !is_command && !settings_member(standard, "choices"))
 		print_limits(page, attribute);
+}
+
+static void print_refusal(struct page *page, const char *key, struct refusal refusal)
+{
+	if (refusal.general && refusal.additional == CIP_NO_ADDITIONAL_STATUS)
+		page_word(page, "%s = 0x%02X;", key, refusal.general);
+	else if (refusal.general)
+		page_word(page, "%s = [ 0x%02X, 0x%02X ];", key, refusal.general,
+		          refusal.additional);
 }
 
 static void print_texts(struct page *page, const struct model_attribute *attribute)
@@ -140,10 +140,10 @@ static void print_remarks(struct page *page, const struct model_attribute *attri
 	const struct answer *seen = &attribute->seen;
 	struct phrase said = phrase_of("%s", attribute->remark);
 
-	if (attribute->is_recorded && (seen->has_value || seen->get_error))
+	if (attribute->is_recorded && (seen->has_value || seen->get_error.general))
 		phrase_add(&said, " The PLC reads it%s.",
 		           seen->varies ? ", and it changes by itself" : "");
-	if (attribute->is_recorded && (seen->is_written || seen->set_error))
+	if (attribute->is_recorded && (seen->is_written || seen->set_error.general))
 		phrase_add(&said, " The PLC writes %s.",
 		           phrase_hex(seen->written.bytes, seen->written.size).text);
 	if (attribute->name.is_altered || attribute->units.is_altered || attribute->help.is_altered)
@@ -167,6 +167,8 @@ static void print_attribute(struct page *page, const struct model_attribute *att
 		print_binding(page, attribute);
 	else
 		print_value(page, attribute);
+	print_refusal(page, "get_error", attribute->get_error);
+	print_refusal(page, "set_error", attribute->set_error);
 	print_texts(page, attribute);
 	if (!attribute->standard)
 		print_choices(page, attribute);

@@ -99,15 +99,15 @@ static void settle_access(struct model_attribute *attribute)
 {
 	const struct answer *seen = &attribute->seen;
 
-	attribute->is_writable = seen->is_written || (attribute->is_writable && !seen->get_error &&
-	                                              !refuses_every_set(seen->set_error));
-	attribute->get_error = seen->is_written ? 0 : seen->get_error;
-	if (seen->is_written && seen->get_error)
+	attribute->is_writable =
+		seen->is_written || (attribute->is_writable && !seen->get_error.general &&
+	                             !refuses_every_set(seen->set_error.general));
+	if (!seen->is_written)
+		attribute->get_error = seen->get_error;
+	else if (seen->get_error.general)
 		MODEL_SAY(attribute->remark, "The device refused a Get with status 0x%02X.",
-		          seen->get_error);
-	/* set_error would make a read-only parameter look writable. */
-	if (!attribute->is_writable &&
-	    !(attribute->number_count && seen->set_error == CIP_ATTRIBUTE_NOT_SETTABLE))
+		          seen->get_error.general);
+	if (!attribute->is_writable)
 		attribute->set_error = seen->set_error;
 }
 
@@ -227,7 +227,7 @@ static void settle_attribute(struct model *model, struct model_attribute *attrib
 	const struct answer *seen = &attribute->seen;
 
 	if (!attribute->is_described && !attribute->number_count && !observed(attribute) &&
-	    !seen->get_error && !seen->set_error) {
+	    !seen->get_error.general && !seen->set_error.general) {
 		model_lose(model, "The PLC reads %s, but the log has no answer. It is left out.",
 		           model_path_text(attribute->path).text);
 		attribute->is_left_out = true;

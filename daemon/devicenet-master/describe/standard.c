@@ -192,10 +192,10 @@ static const char *objection(const struct model *model, const struct model_attri
 static void bind_attribute(struct model *model, struct model_attribute *attribute)
 {
 	const config_setting_t *standard = find_attribute(model, attribute->path);
-	const uint8_t set_error = attribute->seen.set_error;
+	const uint8_t set_error = attribute->seen.set_error.general;
 	const char *difference;
 
-	if (attribute->is_left_out || attribute->get_error ||
+	if (attribute->is_left_out || attribute->get_error.general ||
 	    !(settings_member(standard, "point") || settings_member(standard, "command")))
 		return;
 	difference = objection(model, attribute, standard);
@@ -210,11 +210,12 @@ static void bind_attribute(struct model *model, struct model_attribute *attribut
 	 */
 	if (!attribute->is_described || !point_of(standard) || settings_member(standard, "signed"))
 		attribute->type = type_of(standard);
-	attribute->set_error = 0;
 	if (!attribute->is_described)
 		attribute->is_writable = is_settable(standard) &&
 		                         set_error != CIP_ATTRIBUTE_NOT_SETTABLE &&
 		                         set_error != CIP_SERVICE_NOT_SUPPORTED;
+	if (attribute->is_writable || settings_member(standard, "command"))
+		attribute->set_error.general = 0;
 	if (settings_member(standard, "command") && attribute->number_count) {
 		MODEL_SAY(attribute->remark,
 		          "It was parameter %u. A command has no number, so that a download cannot "

@@ -68,29 +68,40 @@ static bool read_aliases(struct describing *in, const config_setting_t *list,
 	return true;
 }
 
-static bool read_error(struct describing *in, const config_setting_t *group, const char *key,
-                       uint8_t *error)
+/* A status, or a list of the status and the additional code. */
+static bool read_error(struct describing *in, const config_setting_t *setting,
+                       struct custom_error *error)
 {
-	const config_setting_t *setting = settings_member(group, key);
-	int64_t number = 0;
+	const bool is_pair = settings_count(setting) == 2 && config_setting_is_list(setting);
+	int64_t general = 0, additional = CIP_NO_ADDITIONAL_STATUS;
 
-	if (setting && !settings_member(group, "constant"))
-		return settings_fail(setting, in->problem, "only a constant can have this key");
-	if (setting && !settings_get_integer(setting, 1, UINT8_MAX, &number, in->problem))
+	if (setting && !settings_get_integer(is_pair ? settings_at(setting, 0) : setting, 1,
+	                                     UINT8_MAX, &general, in->problem))
 		return false;
-	*error = (uint8_t)number;
+	if (is_pair &&
+	    !settings_get_integer(settings_at(setting, 1), 0, UINT8_MAX, &additional, in->problem))
+		return false;
+	*error = (struct custom_error){ (uint8_t)general, (uint8_t)additional };
 	return true;
 }
 
 static bool read_errors(struct describing *in, const config_setting_t *group,
                         struct cip_attribute *attribute, struct custom_value *value)
 {
-	if (!read_error(in, group, "get_error", &value->get_error) ||
-	    !read_error(in, group, "set_error", &value->set_error))
-		return false;
-	if (value->set_error)
+	const config_setting_t *get = settings_member(group, "get_error");
+	const config_setting_t *set = settings_member(group, "set_error");
+	const bool is_constant = settings_member(group, "constant");
+
+	if (get && !is_constant)
+		return settings_fail(get, in->problem, "only a constant can have this key");
+	if (set && !is_constant &&
+	    (!settings_member(group, "point") || attribute->flags & CIP_SETTABLE))
+		return settings_fail(set, in->problem,
+		                     "only a constant or a read-only point can have this key");
+	/* Otherwise the node would refuse the Set itself, with its own status. */
+	if (set)
 		attribute->flags |= CIP_SETTABLE;
-	return true;
+	return read_error(in, get, &value->get_error) && read_error(in, set, &value->set_error);
 }
 
 /* The node stores its address and its bit rate under these paths, and a record would share them. */

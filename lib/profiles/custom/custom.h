@@ -58,6 +58,12 @@ struct custom_layout {
 	size_t field_count;
 };
 
+/* How an attribute refuses each Get, or each Set. */
+struct custom_error {
+	uint8_t general; /* 0 if it does not */
+	uint8_t additional;
+};
+
 /* What a field or an attribute is bound to. */
 struct custom_value {
 	enum custom_source source;
@@ -68,9 +74,9 @@ struct custom_value {
 	bool is_signed; /* a negative speed is in reverse */
 	unsigned flags, unless;
 	bool invert;
-	int32_t steps, counts;        /* the scale: `steps` of the point are `counts` on the wire */
-	uint8_t get_error, set_error; /* if not 0, what a constant answers */
-	bool is_real;                 /* the counts are a CIP_REAL's number */
+	int32_t steps, counts; /* the scale: `steps` of the point are `counts` on the wire */
+	struct custom_error get_error, set_error;
+	bool is_real; /* the counts are a CIP_REAL's number */
 	int64_t constant;
 	const char *text; /* a constant string, or constant bytes */
 	uint8_t text_size;

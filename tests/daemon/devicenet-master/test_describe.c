@@ -190,6 +190,7 @@ static void a_vendors_text_stays_text(void **state)
 	ASK("0E 0F 07 00 01", "8E FB FF");
 	assert_null(strchr(description, '\x1B'));
 	expect_text(" # Status, }; outputs = (\n");
+	expect_text("# Byte 0, bit 2");
 	/* The file counts the current in 0.01 A. */
 	expect_text("point = \"current\"; decimals = 2;");
 
@@ -214,7 +215,7 @@ static void a_log_gives_answers_and_errors(void **state)
 	ASK("10 64 01 03 14", "90");
 	ASK("10 64 01 03 63", "94 09 FF");
 	ASK("10 64 01 04 01 01 01", "90");
-	ASK("0E 65 01 09", "94 14 FF");
+	ASK("0E 65 01 09", "94 14 02");
 	expect_text("it changes by itself");
 	expect_text("point = \"current\"");
 }

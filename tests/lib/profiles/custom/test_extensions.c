@@ -58,9 +58,9 @@ static void a_constant_refuses_as_it_is_told(void **state)
 	(void)state;
 	begin("objects = ({ class = 0x64; attributes = ("
 	      "{ id = 0; type = 'usint'; constant = 0; get_error = 0x10; },"
-	      "{ id = 1; type = 'usint'; constant = 3; set_error = 0x0F; }); });");
+	      "{ id = 1; type = 'usint'; constant = 3; set_error = [ 0x1F, 2 ]; }); });");
 	ASK("0E 64 01 00", "94 10 FF");
-	ASK("10 64 01 01 04", "94 0F FF");
+	ASK("10 64 01 01 04", "94 1F 02");
 	ASK("0E 64 01 01", "8E 03");
 }
 
