@@ -42,9 +42,11 @@ bool ledger_is_heir(const struct gateway *gateway, const struct node_spec *spec,
 /* As in "host:502". No serial port may have such a name. */
 static bool is_address(const char *port)
 {
-	const char *colon = strrchr(port, ':');
+	size_t end = strlen(port);
 
-	return colon && !strchr(port, '/') && colon[1 + strspn(colon + 1, "0123456789")] == '\0';
+	while (end > 0 && port[end - 1] >= '0' && port[end - 1] <= '9')
+		end--;
+	return end > 0 && port[end - 1] == ':' && !strchr(port, '/');
 }
 
 /*

@@ -121,6 +121,7 @@ class Node:
 
 
 def start_up(node, gateway):
+    gateway.wait_for(f"node-{node.mac_id}: starter ready")
     node.expect(node.profile.run, running=False)
     node.expect_no_start(node.profile.run)
 
