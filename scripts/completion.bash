@@ -59,7 +59,8 @@ _devicenet() {
 		_devicenet_offer $(_devicenet_maps)
 		[[ $current != *[./]* ]] || _devicenet_offer_files
 		;;
-	devicenetd:-c | *:--config | *:--pty | *:--device | *:-s | *:--socket | *:-e | *master:--eds)
+	devicenetd:-c | *:--config | *:--pty | *:--device | *:-s | *:--socket | *:-e | *master:--eds | \
+		*master:--log)
 		_devicenet_offer_files
 		;;
 	*)

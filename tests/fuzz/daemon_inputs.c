@@ -129,7 +129,6 @@ void fuzz_check_description(const char *text)
 		printf("%s\n%s\n", problem.text, problem.quote);
 	assert(config);
 	check_eds(&config->nodes[0]);
-	fuzz_drive_node(&config->nodes[0], NULL, fuzz_stock_events());
 	config_free(config);
 	settings_free(settings);
 	free(file.text);

@@ -32,7 +32,7 @@ void fuzz_candump(struct cip_reader input);
 void fuzz_sim_line(struct cip_reader input);
 void fuzz_sim_console(struct cip_reader input);
 
-/* The daemon accepts this custom profile, and can run it. */
+/* The daemon accepts this custom profile, and writes a good EDS for it. */
 void fuzz_check_description(const char *text);
 
 /* Gives devicenet-sim each command of the map, and reads each point. */

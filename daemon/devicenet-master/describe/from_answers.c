@@ -11,9 +11,9 @@ static void read_key(const struct answers *answers, int32_t key[MODEL_KEYS])
 {
 	const struct value *revision = answers_value(answers, of_identity(ATTRIBUTE_REVISION));
 
-	for (uint8_t id = ATTRIBUTE_VENDOR_ID; id <= ATTRIBUTE_PRODUCT_CODE; id++) {
+	for (int id = ATTRIBUTE_VENDOR_ID; id <= ATTRIBUTE_PRODUCT_CODE; id++) {
 		double number;
-		const bool is_known = answers_number(answers, of_identity(id), &number);
+		const bool is_known = answers_number(answers, of_identity((uint8_t)id), &number);
 
 		key[id - ATTRIBUTE_VENDOR_ID] =
 			is_known && number <= UINT16_MAX ? (int32_t)number : MODEL_UNKNOWN;

@@ -15,17 +15,21 @@ static void compare(const struct model *model, const struct shipped_profile *pro
 	                      profile->product_code == key[KEY_PRODUCT_CODE];
 	struct phrase *names = is_exact ? &matches->exact : &matches->likely;
 
-	if (profile->vendor_id != SHIPPED_UNKNOWN && profile->vendor_id == key[KEY_VENDOR_ID] &&
-	    profile->device_type != SHIPPED_UNKNOWN && profile->device_type == key[KEY_DEVICE_TYPE])
+	if (profile->vendor_id == key[KEY_VENDOR_ID] &&
+	    profile->device_type == key[KEY_DEVICE_TYPE])
 		phrase_add(names, "%s\"%s\"", names->length ? " or " : "", profile->name);
 }
 
 void model_match(struct model *model)
 {
 	struct shipped_profile shipped[CATALOGUE_MOST_NAMES];
-	const size_t count = shipped_profiles_list(shipped, CATALOGUE_MOST_NAMES);
 	struct matches matches = { 0 };
+	size_t count;
 
+	if (model->key[KEY_VENDOR_ID] == MODEL_UNKNOWN ||
+	    model->key[KEY_DEVICE_TYPE] == MODEL_UNKNOWN)
+		return;
+	count = shipped_profiles_list(shipped, CATALOGUE_MOST_NAMES);
 	for (const struct profile *const *profile = profiles; *profile; profile++) {
 		const struct cip_identity *identity = &(*profile)->identity;
 		struct shipped_profile in_c = { "", identity->vendor_id, identity->device_type,

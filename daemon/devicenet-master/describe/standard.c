@@ -10,6 +10,7 @@
 #include "devicenet-master/describe/model.h"
 #include "starter/starter.h"
 
+#define TYPE_DRIVE 0x02
 #define CLASS_DRIVE 0x2A
 #define SPEED_SCALE 22
 
@@ -17,9 +18,10 @@ static const struct {
 	int32_t device_type;
 	const char *profiles[2];
 } families[] = {
-	{ 0x02, { "odva-drive", "odva-starter" } }, /* a drive may have a starter's assemblies */
-	{ 0x03, { "odva-starter" } },               /* an overload relay */
-	{ 0x15, { "odva-starter" } },               /* a contactor */
+	{ TYPE_DRIVE,
+	  { "odva-drive", "odva-starter" } }, /* a drive may have a starter's assemblies */
+	{ 0x03, { "odva-starter" } },         /* an overload relay */
+	{ 0x15, { "odva-starter" } },         /* a contactor */
 	{ 0x16, { "odva-starter" } },
 	{ 0x17, { "odva-starter" } }, /* a soft starter */
 };
@@ -61,7 +63,7 @@ static bool is_rescaled(const struct model *model, uint8_t id)
 	const struct model_attribute *scale =
 		path_table_find(&model->attributes, (struct attribute_path){ CLASS_DRIVE, 1, id });
 
-	return scale && scale->value.bytes[0] != 0;
+	return model->key[KEY_DEVICE_TYPE] == TYPE_DRIVE && scale && scale->value.bytes[0] != 0;
 }
 
 static void bind_assembly(struct model *model, struct model_assembly *assembly,
@@ -182,6 +184,11 @@ static const char *objection(const struct model *model, const struct model_attri
 		return "size";
 	if (attribute->is_writable && !is_settable(standard))
 		return "access";
+	/* A drive whose reference is not bound must not run either. */
+	if (settings_member(standard, "command"))
+		return is_rescaled(model, SPEED_SCALE) || decimals_for(attribute, standard) < 0
+		               ? "scale"
+		               : NULL;
 	for (size_t i = 0; i < sizeof(scales); i++)
 		if (attribute->path.class_id == CLASS_DRIVE && width > 1 &&
 		    is_rescaled(model, scales[i]))
@@ -200,8 +207,9 @@ static void bind_attribute(struct model *model, struct model_attribute *attribut
 		return;
 	difference = objection(model, attribute, standard);
 	if (difference) {
-		MODEL_SAY(attribute->remark, "ODVA's attribute %u has another %s.",
-		          attribute->path.attribute, difference);
+		MODEL_SAY(attribute->remark,
+		          "It is not bound, because the device has another %s than ODVA's.",
+		          difference);
 		return;
 	}
 	attribute->standard = standard;

@@ -72,7 +72,8 @@ static bool read_aliases(struct describing *in, const config_setting_t *list,
 static bool read_error(struct describing *in, const config_setting_t *setting,
                        struct custom_error *error)
 {
-	const bool is_pair = settings_count(setting) == 2 && config_setting_is_list(setting);
+	const bool is_pair =
+		setting && settings_count(setting) == 2 && config_setting_is_list(setting);
 	int64_t general = 0, additional = CIP_NO_ADDITIONAL_STATUS;
 
 	if (setting && !settings_get_integer(is_pair ? settings_at(setting, 0) : setting, 1,

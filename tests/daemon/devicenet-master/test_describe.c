@@ -156,13 +156,14 @@ static void a_drive_is_bound_unless_its_speed_is_scaled(void **state)
 	DEVICE(2)                                                                                \
 	POLL INPUT(1, 4, 46) OUTPUT(                                                             \
 		1, 4, 14) "[Params]"                                                             \
+			  "Param2 = 0,6,'20 29 24 01 30 03',0,0xC1,1,'Run','','',0,1,0;"         \
 			  "Param1 = 0,6,'20 2A 24 01 30 16',0,0xC2,1,'Scale','','',-9,9," #scale \
 			  ";"
 	(void)state;
 	stand_in(DRIVE(0), NULL);
 	expect_text("speed_reference");
 	stand_in(DRIVE(2), NULL);
-	assert_null(strstr(description, "command"));
+	assert_null(strstr(description, "command ="));
 }
 
 static void a_command_is_no_parameter(void **state)
