@@ -56,14 +56,20 @@ void modbus_poll_init(struct modbus_poll *poll, const struct modbus_map *map, ui
 	modbus_poll_restart(poll);
 }
 
-void modbus_poll_restart(struct modbus_poll *poll)
+static void sweep_again(struct modbus_poll *poll)
 {
 	for (enum starter_point point = 0; point < POINT_COUNT; point++)
 		poll->points[point].due = false;
-	memset(poll->attempts, 0, sizeof(poll->attempts));
 	poll->background_count = 0;
-	poll->swept = poll->knows_motions = false;
+	poll->swept = false;
 	poll->enabled = POINT_COUNT;
+}
+
+void modbus_poll_restart(struct modbus_poll *poll)
+{
+	sweep_again(poll);
+	memset(poll->attempts, 0, sizeof(poll->attempts));
+	poll->knows_motions = false;
 }
 
 /* Without a flag for an overload, the thermal model at the moment of a trip must tell. */
@@ -391,6 +397,10 @@ enum modbus_poll_news modbus_poll_reply(struct modbus_poll *poll, struct modbus_
 	poll->swept |= poll->round == MODBUS_ROUND_PARAMETERS;
 	if (poll->round != MODBUS_ROUND_STATUS || !conclude_status(poll, image))
 		return MODBUS_POLL_NOTHING;
+	/* After a pause of the daemon, the model has forgotten what a unit that answers has said.
+	 */
+	if (starter_is_silent(starter))
+		sweep_again(poll);
 	starter_report_status(starter, &image->status, poll->sampled_us, now_us);
 	return MODBUS_POLL_STATUS;
 }

@@ -78,6 +78,12 @@ static void parameters_are_swept_at_contact_and_ever_after(void **state)
 	HOLDING(sim, 40201) = 123;
 	modbus_rig_run(5000);
 	assert_int_equal(modbus_rig_peek(sim, POINT_MOTOR_FLA), 123);
+	/* As after a pause of the daemon. */
+	starter_report_silence(&sim->starter, rig->now_us);
+	modbus_rig_run(1000);
+	for (enum starter_point point = POINT_MOTOR_FLA + 1; point < POINT_COUNT; point++)
+		if (starter_points[point].kind == STARTER_KIND_PARAMETER)
+			assert_int_equal(modbus_rig_peek(sim, point), 0);
 }
 
 static void the_mean_age_of_a_status_is_below_20_ms(void **state)

@@ -129,7 +129,10 @@ static void take_stops(struct watch *watch, unsigned carried, unsigned signals, 
 		stop_demand(watch, TALLY_STOP_COMMAND);
 	ledger->has_had_motions |= is_first;
 	count(watch, TALLY_START_CANCELLED,
-	      permits_revoke(watch, HAS(signals, STOP) || HAS(signals, MONITOR) ? MOTIONS : low));
+	      permits_revoke(watch,
+	                     HAS(signals, STOP) || HAS(signals, MONITOR) || HAS(signals, USER_TRIP)
+	                             ? MOTIONS
+	                             : low));
 }
 
 /* A PSTX that only monitors has no emergency mode. */
@@ -221,9 +224,9 @@ void judge_data(struct watch *watch, enum source which, unsigned signals)
 	if (is_tie && (!source->is_tied || source->said != SAID_DATA))
 		source->tied_edges = fresh_motions(watch, source, RUNS, false);
 	if (is_tie)
-		signals = (signals & ~RUNS) | ((ledger->levels | ledger->raised) & RUNS);
+		signals = (signals & ~RUNS) | ((ledger->levels | ledger->unanswered) & RUNS);
 	else if (which == SOURCE_POLL)
-		ledger->raised &= ~source->carried;
+		ledger->unanswered &= ~source->carried;
 	count(watch, TALLY_TIE_HELD, is_tie && motor_runs(watch));
 	if (source->said != SAID_DATA || signals != source->last || is_tie != source->is_tied)
 		take_news(watch, which, signals, is_tie);
@@ -436,7 +439,7 @@ void judge_node_reset(struct watch *watch)
 		else if (level->wanted)
 			level->state = LEVEL_FREE;
 	}
-	ledger->levels = ledger->raised = 0;
+	ledger->levels = ledger->unanswered = 0;
 	ledger->selects_reverse = ledger->is_negative = ledger->is_backward = false;
 	ledger->own_trip = ledger->sync = ledger->freeze = ledger->has_had_motions = false;
 	permits_disarm(watch);
@@ -464,7 +467,7 @@ void judge_write(struct watch *watch, unsigned carried, unsigned signals, bool r
 		grant(watch, SOURCE_EXPLICIT, fresh, TALLY_START_BY_EXPLICIT);
 	outputs_want_signals(watch, carried & ~effective(signals), 0);
 	outputs_release(watch, effective(signals), effective(signals));
-	ledger->raised = refused ? 0 : fresh;
+	ledger->raised = ledger->unanswered = refused ? 0 : fresh;
 	ledger->explicit_may_control |= (carried & MOTIONS) != 0;
 	if (carried & MOTIONS)
 		master_is_back(ledger, false);
@@ -484,7 +487,7 @@ void judge_written(struct watch *watch, unsigned carried, unsigned signals)
 	ledger->explicit_controls |=
 		HAS(signals & ~ledger->levels, RUN) && !is_barred(signals | ledger->levels);
 	ledger->levels |= signals;
-	ledger->raised = 0;
+	ledger->raised = ledger->unanswered = 0;
 	outputs_written(watch, effective(signals));
 }
 
@@ -493,7 +496,7 @@ void judge_write_failed(struct watch *watch)
 {
 	if (!judge_owned(watch, MOTIONS)) {
 		watch->ledger.levels &= ~watch->ledger.raised;
-		watch->ledger.raised = 0;
+		watch->ledger.unanswered = 0;
 	}
 	stop_excuse(watch);
 }

@@ -103,7 +103,8 @@ static void check_stops_are_read(struct watch *watch, const struct exchange *exc
 	struct hearing *hearing = &watch->hearing;
 
 	if (!exchange->effect.stops || exchange->exception || exchange->reply != REPLY_IN_TIME ||
-	    watch->stop.excused_us >= hearing->began_us || watch->asked_us >= hearing->began_us)
+	    watch->stop.excused_us >= hearing->began_us || watch->asked_us >= hearing->began_us ||
+	    (watch->device->model->stops_in_passing && run.now_us <= watch->ledger.tidies_until_us))
 		hearing->unread_stops = 0;
 	else if (++hearing->unread_stops > MOST_UNREAD_STOPS)
 		run_fail(watch->place, "rule 8: repeated stops keep the polls off the line");

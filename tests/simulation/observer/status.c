@@ -40,7 +40,7 @@ static void serve_status(struct watch *watch, const struct exchange *exchange)
 		hearing->statuses[hearing->status_count++ % RECENT_STATUSES] = hearing->flags;
 	starts_status_served(
 		watch, hearing->flags,
-		exchange->reply == REPLY_IN_TIME &&
+		exchange->reply == REPLY_IN_TIME && run.now_us >= hearing->split_until_us &&
 			(run.now_us >= hearing->doubted_until_us || hearing->clean_statuses > 2));
 	stops_status_served(watch, hearing->flags);
 }

@@ -107,6 +107,7 @@ struct ledger {
 		unsigned tied_edges;
 	} sources[SOURCE_EXPLICIT + 1];
 	unsigned levels, raised; /* the latter by the last explicit write */
+	unsigned unanswered;     /* of those, the ones that nothing has settled yet */
 	bool selects_reverse, is_negative, is_backward, has_sent_reference;
 	unsigned awaits_rest; /* the motions whose permits oppose the motor */
 	struct stamp right_way;
