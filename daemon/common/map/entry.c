@@ -356,6 +356,14 @@ static bool is_writable(enum modbus_table table)
 	return table != MODBUS_TABLE_DISCRETE && table != MODBUS_TABLE_INPUT;
 }
 
+static const char *remedy_for_input(const struct reader *reader)
+{
+	if (reader->is_plain)
+		return "remove the key access";
+	return reader->role & (SETTING | NUMBERED | RAW) ? "add read_only = true"
+	                                                 : "expected a holding register or a coil";
+}
+
 static bool read_writing(const struct reader *reader)
 {
 	const struct form *form = &reader->form;
@@ -365,12 +373,9 @@ static bool read_writing(const struct reader *reader)
 	const uint16_t masks = form->set_mask | form->clear_mask;
 
 	if (!is_writable(field->span.table))
-		return refuse(reader, "register",
-		              reader->role & (SETTING | NUMBERED | RAW)
-		                      ? "an input register or discrete input cannot be written; "
-		                        "add read_only = true"
-		                      : "an input register or discrete input cannot be written; "
-		                        "expected a holding register or a coil");
+		return settings_fail(member(reader, "register"), reader->problem,
+		                     "an input register or discrete input cannot be written; %s",
+		                     remedy_for_input(reader));
 	entry->write_multiple = form->function == (is_coil ? 15 : 16) || field->span.count > 1;
 	if (form->function && form->function != (is_coil ? 5U : 6U) + 10 * entry->write_multiple)
 		return refuse(

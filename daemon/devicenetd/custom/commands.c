@@ -58,9 +58,10 @@ static bool check_stopping(struct describing *in, const config_setting_t *comman
 		                     "nothing would stop the motor; add a field for \"stop\", or "
 		                     "use \"run\", which stops the motor when it is 0");
 	if (custom_file_is_command(value, "run") && levels & STARTER_HALT)
-		return settings_fail(command, in->problem,
-		                     "an assembly cannot have both \"run\" and \"stop\"; use "
-		                     "\"start\" with \"stop\", or \"run\" alone");
+		return settings_fail(
+			command, in->problem,
+			"an assembly cannot have both \"run\" and a stop bit; use "
+			"\"start\" with \"stop\" or \"coast_stop\", or \"run\" without them");
 	return true;
 }
 
@@ -71,6 +72,15 @@ static bool clash(const struct custom_value *a, const struct custom_value *b)
 	       (a->level && a->level == b->level && !(a->command->latches && b->command->latches));
 }
 
+/* Such a bit does nothing while it is 0, so alone it could never take its direction back. */
+static bool lacks_opposite(const struct custom_layout *layout, const struct custom_value *value)
+{
+	for (unsigned i = 0; i < layout->field_count; i++)
+		if (&layout->fields[i].value != value && layout->fields[i].value.command->latches)
+			return false;
+	return value->command->latches;
+}
+
 static bool check_field(struct describing *in, const config_setting_t *group,
                         const struct custom_layout *layout, const struct custom_field *field,
                         unsigned levels)
@@ -79,12 +89,18 @@ static bool check_field(struct describing *in, const config_setting_t *group,
 
 	for (const struct custom_field *earlier = layout->fields; earlier < field; earlier++)
 		if (clash(&earlier->value, &field->value))
-			return settings_fail(
-				command, in->problem,
-				"an earlier field of this assembly already has this command");
+			return settings_fail(command, in->problem,
+			                     "an earlier field of this assembly already has "
+			                     "\"%s\"; remove one of the two",
+			                     earlier->value.command->name);
 	if (field->value.is_signed && !field->is_signed)
 		return settings_fail(settings_member(group, "signed"), in->problem,
 		                     "this type has no sign; use \"int\", for example");
+	if (lacks_opposite(layout, &field->value))
+		return settings_fail(
+			command, in->problem,
+			"\"select_forward\" and \"select_reverse\" work only as a pair; "
+			"for a single bit, use \"direction\"");
 	return check_stopping(in, command, &field->value, levels);
 }
 

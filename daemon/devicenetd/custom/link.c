@@ -104,6 +104,11 @@ static struct cip_choice *list_parameters(struct describing *in,
 	return choices;
 }
 
+static bool lists(const struct cip_choice *choices, int64_t number)
+{
+	return cip_choice_text(&(struct cip_attribute){ .choices = choices }, number) != NULL;
+}
+
 /* As choices, the numbers are checked by each Set and are named in the EDS. */
 static bool make_chooser(struct describing *in, const struct custom_file_link *link)
 {
@@ -118,6 +123,12 @@ static bool make_chooser(struct describing *in, const struct custom_file_link *l
 			"that attribute must be a record of a whole number, without choices");
 	if (!own->choices)
 		own->choices = list_parameters(in, link);
+	if (own->choices && !lists(own->choices, chooser->initial))
+		return settings_fail(
+			link->setting, in->problem,
+			"that record's first value is %d, but no parameter that a field can "
+			"show has this number",
+			(int)chooser->initial);
 	return own->choices != NULL;
 }
 

@@ -218,6 +218,8 @@ static void links_and_selectors(void **state)
 	               "f:2: chosen_by: that attribute must be a record");
 	expect_mistake(LINKED("chosen_by = '0x64/1/1'", "type = 'usint'; record = 1; min = 1;"),
 	               "f:2: chosen_by: no parameter has");
+	expect_mistake(LINKED("chosen_by = '0x64/1/1'", "type = 'usint'; record = 7;"),
+	               "f:2: chosen_by: that record's first value is 7");
 	expect_start(
 		complaint("attributes = ({ class = 0x64; attribute = 1; register = '40300'; });"
 	                  "profile = 'custom'; description = { ",
@@ -251,7 +253,8 @@ static void registers_have_the_guards_of_a_node(void **state)
 	expect_mistake(INPUT("{ type = 'uint'; register = { register = '40300'; }; scale = 2; }"),
 	               "f:2: scale: put this key inside");
 	expect_mistake(ATTRIBUTE("type = 'uint'; register = '30001'; access = 'read-write';"),
-	               "f:2: register: an input register");
+	               "f:2: register: an input register or discrete input cannot be written; "
+	               "remove the key access");
 	expect_start(
 		complaint_on(
 			mx, "profile = 'custom'; description = { ",
@@ -276,7 +279,13 @@ static void nothing_gets_round_the_safety_rules(void **state)
 	               "f:2: command: an earlier field");
 	expect_mistake(OUTPUT("{ bit = 0; command = 'direction'; },"
 	                      "{ bit = 1; command = 'select_reverse'; }"),
-	               "f:2: command: an earlier field");
+	               "f:2: command: an earlier field of this assembly already has \"direction\"");
+	expect_mistake(
+		OUTPUT("{ bit = 0; command = 'run'; }, { bit = 1; command = 'select_reverse'; }"),
+		"f:2: command: \"select_forward\" and \"select_reverse\" work only as a pair");
+	expect_mistake(
+		OUTPUT("{ bit = 0; command = 'select_forward'; }"),
+		"f:2: command: \"select_forward\" and \"select_reverse\" work only as a pair");
 	expect_mistake(OUTPUT("{ type = 'uint'; command = 'speed_reference'; signed = true; }"),
 	               "f:2: signed: this type has no sign");
 	expect_mistake(OUTPUT("{ type = 'int'; command = 'speed_reference'; }") "strobe = 'run';",
