@@ -72,13 +72,19 @@ static bool is_steady(enum starter_point point)
 	       point == POINT_FREQUENCY || point == POINT_PHASE_SEQUENCE;
 }
 
+static enum starter_point missing_for(const struct inspection *in, enum starter_point point)
+{
+	const struct modbus_map *map = in->node->spec.unit.map;
+
+	return modbus_map_lacks_basis(map, point) ? map->entries[point].basis : point;
+}
+
 /* Adds what is missing for a point that is not served, and the fixed value that would mend it. */
 static void explain(const struct inspection *in, enum starter_point point, struct text *lacks,
                     struct text *fixed)
 {
-	const struct modbus_map *map = in->node->spec.unit.map;
-	const bool lacks_basis = modbus_map_lacks_basis(map, point);
-	const enum starter_point missing = lacks_basis ? map->entries[point].basis : point;
+	const enum starter_point missing = missing_for(in, point);
+	const bool lacks_basis = missing != point;
 
 	if (lacks->letters[0])
 		append(lacks, " and ");
@@ -97,13 +103,16 @@ static void inspect(void *context, const struct profile_field *field)
 	const struct inspection *in = context;
 	struct text lacks = { "" }, fixed = { "" }, text = { "" };
 	bool can_be_mended = !field->lack;
+	bool is_named[POINT_COUNT] = { false };
 
 	append(&lacks, "%s", field->lack ? field->lack : "");
 	for (size_t i = 0; i < field->need_count; i++) {
 		const size_t before = strlen(fixed.letters);
+		const enum starter_point missing = missing_for(in, field->needs[i]);
 
-		if (is_served(in, field->needs[i]))
+		if (is_served(in, field->needs[i]) || is_named[missing])
 			continue;
+		is_named[missing] = true;
 		explain(in, field->needs[i], &lacks, &fixed);
 		can_be_mended &= strlen(fixed.letters) > before;
 	}

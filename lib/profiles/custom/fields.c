@@ -35,7 +35,9 @@ static void visit_flags(const struct starter *starter, const struct profile_fiel
 		[0] = { FIELD_WITHOUT_READY },
 		[POINT_STOPPING - POINT_READY] = { FIELD_WITHOUT_STOPPING },
 		[POINT_WARNING - POINT_READY] = { FIELD_WITHOUT_WARNING },
-		[POINT_DECELERATING - POINT_READY] = { FIELD_WITHOUT_STOPPING },
+		[POINT_DECELERATING -
+			POINT_READY] = { .otherwise =
+		                                 "it shows only a stop that the gateway has sent" },
 	};
 
 	for (unsigned i = 0; i < CIP_COUNT(inferred); i++) {
@@ -173,8 +175,8 @@ static void visit_speed(const struct profile_binding *binding,
 		return;
 	}
 	speed.name = starter_points[POINT_SPEED_REFERENCE].name;
-	speed.otherwise = "the node is never ready and does not start";
-	field_need(&speed, POINT_SPEED_REFERENCE);
+	speed.otherwise = "the node is never ready and does not start; to mend this, add "
+			  "fixed = { max_frequency = ...; }; to the backend";
 	visit_point(visitor, speed, POINT_MAX_FREQUENCY);
 }
 

@@ -181,6 +181,27 @@ static void a_reference_in_hertz_needs_the_maximum(void **state)
 	expect(false, "speed");
 }
 
+static void a_missing_maximum_is_named_once_with_its_remedy(void **state)
+{
+	static const char remedy[] =
+		"speed_reference: the map lacks max_frequency, so the node is "
+		"never ready and does not start; to mend this, add fixed = { max_frequency";
+
+	(void)state;
+	unserved("profile = 'ab-powerflex';" ON("abb-acs355", ""));
+	expect(true, remedy);
+	unserved("profile = 'ab-powerflex';" ON("yaskawa-a1000", ""));
+	expect(true, remedy);
+	expect(true,
+	       "decelerating: the map lacks stopping, so it shows only a stop that the gateway");
+	unserved("profile = 'custom'; description = { outputs = ({ instance = 100; size = 1; });"
+	         "inputs = ({ instance = 150; size = 1; fields = ("
+	         "{ type = 'usint'; point = 'output_frequency'; unit = '%'; }); }); };" ON(
+			 "yaskawa-a1000", ""));
+	expect(true, "output_frequency: the map lacks max_frequency, so it reads 0; to mend this, "
+	             "add fixed = { max_frequency = ...; };");
+}
+
 static void a_drive_needs_a_speed_if_the_outputs_carry_none(void **state)
 {
 	(void)state;
@@ -219,6 +240,7 @@ int main(void)
 		RIG_TEST(a_network_trip_that_cannot_trip_the_starter_is_named),
 		RIG_TEST(a_drive_on_a_soft_starter_is_barred_or_runs_at_full_speed),
 		RIG_TEST(a_reference_in_hertz_needs_the_maximum),
+		RIG_TEST(a_missing_maximum_is_named_once_with_its_remedy),
 		RIG_TEST(a_drive_needs_a_speed_if_the_outputs_carry_none),
 		RIG_TEST(a_custom_field_is_named_by_its_binding),
 	};
