@@ -80,6 +80,14 @@ static void attributes_100_and_101_choose_the_assemblies(void **state)
 	assert_int_equal(rig_poll_for(0x02, 1000), 0x38);
 }
 
+static void no_fault_code_is_above_0x7504(void **state)
+{
+	(void)state;
+	telegram_start_by_hand(PROFILE, "test", "");
+	for (unsigned cause = STARTER_CAUSE_UNKNOWN; cause < STARTER_CAUSE_COUNT; cause++)
+		assert_in_range(face_trip((enum starter_cause)cause, 13), 1, 0x7504);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -89,6 +97,7 @@ int main(void)
 		RIG_TEST(currents_count_hundredths_and_there_are_no_scales),
 		RIG_TEST(a_ramp_takes_100_to_65500_ms),
 		RIG_TEST(attributes_100_and_101_choose_the_assemblies),
+		RIG_TEST(no_fault_code_is_above_0x7504),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
