@@ -114,14 +114,18 @@ void modbus_poll_written(struct modbus_poll *poll, const struct modbus_map *map,
 	/* The job may have changed the enable register that the poll has just read. */
 	if (point == poll->enabled)
 		poll->enabled = POINT_COUNT;
+	poll->points[point].was_raised = starter_point_moves(point);
 	if (starter_points[point].kind == STARTER_KIND_OUTPUT && !map->entries[point].no_read_back)
 		poll->points[point].round = MODBUS_ROUND_MEASUREMENTS;
 }
 
 void modbus_poll_forget_motions(struct modbus_poll *poll)
 {
-	memset(poll->raw, 0, POINT_STOP * sizeof(poll->raw[0]));
-	poll->doubts_motions = true;
+	for (enum starter_point point = 0; starter_point_moves(point); point++) {
+		poll->points[point].is_doubted |= poll->points[point].was_raised || poll->raw[point];
+		poll->points[point].was_raised = false;
+		poll->raw[point] = 0;
+	}
 }
 
 /* These say why a starter will not run, and are not worth reading while it will. */
@@ -154,7 +158,7 @@ static bool is_wanted(const struct modbus_poll *poll, const struct modbus_map *m
 {
 	if (!starter_point_moves(point))
 		return poll->wants_details || !is_detail(point);
-	return !poll->knows_motions || (poll->points[POINT_STOP].round == MODBUS_ROUND_STATUS &&
+	return !poll->knows_motions || poll->points[point].is_doubted || (poll->points[POINT_STOP].round == MODBUS_ROUND_STATUS &&
 	                                modbus_span_contains(&map->entries[POINT_STOP].field.span,
 	                                                     &map->entries[point].field.span));
 }
@@ -209,9 +213,6 @@ static struct modbus_span plan_read(const struct modbus_poll *poll, const struct
 struct modbus_span modbus_poll_status(struct modbus_poll *poll, const struct modbus_map *map,
                                       uint64_t now_us)
 {
-	poll->round = MODBUS_ROUND_STATUS;
-	if (poll->doubts_motions && lowest_due(poll, map) == POINT_COUNT)
-		poll->knows_motions = poll->doubts_motions = false;
 	if (!enter(poll, map, MODBUS_ROUND_STATUS))
 		return plan_read(poll, map);
 	poll->sampled_us = now_us;
@@ -310,7 +311,7 @@ static void deliver(struct modbus_poll *poll, struct modbus_image *image, struct
 		if (!is_read_by(poll, image->map, point, span))
 			continue;
 		own = words + (entry->field.span.address - span->address);
-		poll->points[point].due = false;
+		poll->points[point].due = poll->points[point].is_doubted = false;
 		poll->raw[point] = modbus_field_get(&entry->field, own);
 		if (point == POINT_STOP) {
 			image->stop_word = *own;
@@ -391,6 +392,9 @@ enum modbus_poll_news modbus_poll_reply(struct modbus_poll *poll, struct modbus_
 		return MODBUS_POLL_NO_STATUS;
 
 	poll->missed_motions |= starter_point_moves(poll->rejected) && modbus_reply_is_busy(reply);
+	/* A bit that cannot be read is not asked for again. */
+	if (poll->rejected != POINT_COUNT && !modbus_reply_is_busy(reply))
+		poll->points[poll->rejected].is_doubted = false;
 	poll->background_count += poll->round >= MODBUS_ROUND_MEASUREMENTS;
 	if (lowest_due(poll, image->map) != POINT_COUNT)
 		return MODBUS_POLL_NOTHING;

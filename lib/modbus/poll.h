@@ -32,6 +32,8 @@ struct modbus_poll {
 		bool due;
 		bool alone;
 		bool watched;
+		bool was_raised; /* a motion, since the last stop */
+		bool is_doubted; /* that stop should have lowered its bit */
 	} points[POINT_COUNT];
 	uint64_t merge_again_us;
 	uint8_t attempts[MODBUS_ROUND_COUNT];
@@ -44,8 +46,7 @@ struct modbus_poll {
 	uint32_t raw[POINT_COUNT]; /* of the status being gathered */
 	uint64_t sampled_us;
 	bool wants_details;
-	bool knows_motions;  /* their bits have been read since contact was made, or since a stop */
-	bool doubts_motions; /* a stop has come since this status began */
+	bool knows_motions;  /* their bits have been read since contact was made */
 	bool missed_motions; /* in this status, the unit was too busy to give one of them */
 
 	bool has_watched;
@@ -64,7 +65,7 @@ void modbus_poll_init(struct modbus_poll *poll, const struct modbus_map *map, ui
 void modbus_poll_follow_watched(struct modbus_poll *poll, const struct modbus_map *map,
                                 const struct starter *starter);
 
-/* A stop should have lowered every motion's bit. The next status reads them, to be sure. */
+/* A stop should have lowered every motion's bit. The next status reads those that were high. */
 void modbus_poll_forget_motions(struct modbus_poll *poll);
 
 /* A job has written the point. An output is watched from then on. */

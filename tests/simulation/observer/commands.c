@@ -214,6 +214,17 @@ static void master_is_back(struct ledger *ledger, bool surely)
 		ledger->may_trip_us = NEVER;
 }
 
+/* Before a connection's first data, a write that is still unanswered may have raised one. */
+static unsigned runs_before_tie(struct watch *watch, const struct ledger_source *source)
+{
+	const struct ledger *ledger = &watch->ledger;
+
+	if (source->said == SAID_DATA)
+		return source->last;
+	stop_excuse(watch);
+	return ledger->levels | permits_held(watch) | BIT(ledger->run.motion);
+}
+
 void judge_data(struct watch *watch, enum source which, unsigned signals)
 {
 	struct ledger *ledger = &watch->ledger;
@@ -224,9 +235,7 @@ void judge_data(struct watch *watch, enum source which, unsigned signals)
 	if (is_tie && (!source->is_tied || source->said != SAID_DATA))
 		source->tied_edges = fresh_motions(watch, source, RUNS, false);
 	if (is_tie)
-		signals = (signals & ~RUNS) | ((ledger->levels | ledger->unanswered) & RUNS);
-	else if (which == SOURCE_POLL)
-		ledger->unanswered &= ~source->carried;
+		signals = (signals & ~RUNS) | (runs_before_tie(watch, source) & RUNS);
 	count(watch, TALLY_TIE_HELD, is_tie && motor_runs(watch));
 	if (source->said != SAID_DATA || signals != source->last || is_tie != source->is_tied)
 		take_news(watch, which, signals, is_tie);
@@ -439,7 +448,7 @@ void judge_node_reset(struct watch *watch)
 		else if (level->wanted)
 			level->state = LEVEL_FREE;
 	}
-	ledger->levels = ledger->unanswered = 0;
+	ledger->levels = 0;
 	ledger->selects_reverse = ledger->is_negative = ledger->is_backward = false;
 	ledger->own_trip = ledger->sync = ledger->freeze = ledger->has_had_motions = false;
 	permits_disarm(watch);
@@ -467,7 +476,7 @@ void judge_write(struct watch *watch, unsigned carried, unsigned signals, bool r
 		grant(watch, SOURCE_EXPLICIT, fresh, TALLY_START_BY_EXPLICIT);
 	outputs_want_signals(watch, carried & ~effective(signals), 0);
 	outputs_release(watch, effective(signals), effective(signals));
-	ledger->raised = ledger->unanswered = refused ? 0 : fresh;
+	ledger->raised = refused ? 0 : fresh;
 	ledger->explicit_may_control |= (carried & MOTIONS) != 0;
 	if (carried & MOTIONS)
 		master_is_back(ledger, false);
@@ -487,17 +496,15 @@ void judge_written(struct watch *watch, unsigned carried, unsigned signals)
 	ledger->explicit_controls |=
 		HAS(signals & ~ledger->levels, RUN) && !is_barred(signals | ledger->levels);
 	ledger->levels |= signals;
-	ledger->raised = ledger->unanswered = 0;
+	ledger->raised = 0;
 	outputs_written(watch, effective(signals));
 }
 
 /* Run is then 0 again, so that the next attempt is fresh. */
 void judge_write_failed(struct watch *watch)
 {
-	if (!judge_owned(watch, MOTIONS)) {
+	if (!judge_owned(watch, MOTIONS))
 		watch->ledger.levels &= ~watch->ledger.raised;
-		watch->ledger.unanswered = 0;
-	}
 	stop_excuse(watch);
 }
 

@@ -143,11 +143,11 @@ static void check_debt(struct watch *watch)
 		run_fail(watch->place, "rule 4: a starter that comes and goes gets no stop");
 }
 
-/* A word that the gateway writes for another purpose can have a low run bit. */
+/* A word that is written for another purpose can have a low run bit. A sequence is finished. */
 static bool may_be_unintended(const struct watch *watch, const struct exchange *exchange)
 {
-	return (!motor_runs(watch) || permits_held(watch)) &&
-	       watch->device->model->stops_in_passing && !exchange->effect.lowers;
+	return watch->device->model->stops_in_passing && !exchange->effect.lowers &&
+	       (!motor_runs(watch) || permits_held(watch) || run.now_us <= watch->stop.sequence_ends_us);
 }
 
 static void check_stop_is_asked_for(const struct watch *watch, const struct exchange *exchange)
@@ -186,6 +186,8 @@ void stops_exchange(struct watch *watch, const struct exchange *exchange)
 	const bool is_missing = watch->hearing.sure_misses > 0;
 
 	check_stop_is_asked_for(watch, exchange);
+	if (!motor_runs(watch))
+		stop->sequence_ends_us = watch->ledger.tidies_until_us;
 	if (stop->owed)
 		check_debt(watch);
 	if (stop->owed && exchange->was_driven) {

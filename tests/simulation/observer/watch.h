@@ -107,7 +107,6 @@ struct ledger {
 		unsigned tied_edges;
 	} sources[SOURCE_EXPLICIT + 1];
 	unsigned levels, raised; /* the latter by the last explicit write */
-	unsigned unanswered;     /* of those, the ones that nothing has settled yet */
 	bool selects_reverse, is_negative, is_backward, has_sent_reference;
 	unsigned awaits_rest; /* the motions whose permits oppose the motor */
 	struct stamp right_way;
@@ -185,6 +184,7 @@ struct debt {
 	bool knows_of_start; /* the gateway, of one that a stalled peer may hold */
 	bool is_stray;       /* a peer may hold a write, and no status has come since */
 	uint64_t distrusts_until_us;
+	uint64_t sequence_ends_us; /* of a reset that began at rest */
 	bool was_slowing; /* by the last status that was shown */
 
 	/* What has become of the stops since the last start, or since all was settled. */
