@@ -122,7 +122,8 @@ void modbus_poll_written(struct modbus_poll *poll, const struct modbus_map *map,
 void modbus_poll_forget_motions(struct modbus_poll *poll)
 {
 	for (enum starter_point point = 0; starter_point_moves(point); point++) {
-		poll->points[point].is_doubted |= poll->points[point].was_raised || poll->raw[point];
+		poll->points[point].is_doubted |=
+			poll->points[point].was_raised || poll->raw[point];
 		poll->points[point].was_raised = false;
 		poll->raw[point] = 0;
 	}
@@ -158,9 +159,10 @@ static bool is_wanted(const struct modbus_poll *poll, const struct modbus_map *m
 {
 	if (!starter_point_moves(point))
 		return poll->wants_details || !is_detail(point);
-	return !poll->knows_motions || poll->points[point].is_doubted || (poll->points[POINT_STOP].round == MODBUS_ROUND_STATUS &&
-	                                modbus_span_contains(&map->entries[POINT_STOP].field.span,
-	                                                     &map->entries[point].field.span));
+	return !poll->knows_motions || poll->points[point].is_doubted ||
+	       (poll->points[POINT_STOP].round == MODBUS_ROUND_STATUS &&
+	        modbus_span_contains(&map->entries[POINT_STOP].field.span,
+	                             &map->entries[point].field.span));
 }
 
 /* Goes on with a round, or begins it. True if it has begun. */

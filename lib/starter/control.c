@@ -182,8 +182,9 @@ static unsigned change_direction(struct starter *starter, uint64_t now_us)
 {
 	const unsigned live = live_motion(starter, now_us) & STARTER_RUNS;
 
-	if (starter_own_motion(starter) & STARTER_STANDSTILL_MOTIONS ||
-	    !(starter_own_motion(starter) || starter->shown.running))
+	if (starter_own_motion(starter)
+	            ? starter_own_motion(starter) & STARTER_STANDSTILL_MOTIONS
+	            : !starter->shown.running || starter->debt.motor.state != MOTOR_FREE)
 		return 0;
 	starter_motor_stop(starter, false, now_us);
 	if (live && starter->policy.turns_round && starter_is_drive(starter))
@@ -299,6 +300,23 @@ static bool seems_fresh(const struct starter_control *control, unsigned motions)
 	       motions & ~control->levels & ~control->io.armed;
 }
 
+/*
+ * A bit that rises into a tie keeps its edge for when the other falls. It loses that edge if the
+ * motor could not start, or has been stopped by something else.
+ */
+static unsigned edges_kept(struct starter *starter, unsigned levels, uint64_t now_us)
+{
+	const struct starter_control *control = &starter->control;
+	const struct starter_status *status = &starter->shown;
+
+	if (levels & RESTRAINTS || status->tripped || status->in_local)
+		return 0;
+	if (control->levels & STARTER_RUNS ? !live_motion(starter, now_us)
+	                                   : !status->ready && !status->running)
+		return 0;
+	return control->io.armed & STARTER_RUNS;
+}
+
 void starter_io_data(struct starter *starter, unsigned levels, uint64_t now_us)
 {
 	struct starter_control *control = &starter->control;
@@ -312,11 +330,13 @@ void starter_io_data(struct starter *starter, unsigned levels, uint64_t now_us)
 	if (levels == io->last)
 		return;
 	starter_status(starter, now_us);
+	if (tied || io->is_tied)
+		io->armed = (io->armed & ~STARTER_RUNS) | edges_kept(starter, levels, now_us);
 	fresh = strobe_bars_starts(control) ? 0 : motions & io->armed;
-	if (motions && !fresh && seems_fresh(control, motions) && !starter->shown.running &&
-	    !(levels & STARTER_MONITOR))
+	if (motions && !fresh && seems_fresh(control, motions) &&
+	    (!starter->shown.running || io->is_tied) && !(levels & STARTER_MONITOR))
 		starter->notices |= STARTER_NOTICE_HELD_RUN;
-	/* A bit that rises into a tie keeps its edge for when the other falls. */
+	io->is_tied = tied;
 	io->armed = (io->owned & STARTER_MOTIONS & ~levels) | (io->armed & tied);
 	io->last = levels;
 	control->trip_due_us = STARTER_NEVER;

@@ -63,7 +63,7 @@ void starter_motor_start_ended(struct starter *starter, enum starter_result resu
 void starter_motor_stop_ended(struct starter *starter, enum starter_result result, uint64_t now_us);
 uint64_t starter_motor_advance(struct starter *starter, uint64_t now_us);
 
-static inline void starter_motor_change_pace(struct starter *starter, uint64_t now_us)
+static inline void starter_motor_allow_slowing(struct starter *starter, uint64_t now_us)
 {
 	starter->debt.motor.pace_changed_us = now_us;
 	starter->debt.motor.is_settled = false;

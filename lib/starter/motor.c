@@ -26,7 +26,9 @@ void starter_motor_dispatch(struct starter *starter, enum motor_event event, uin
 	motor->state = state;
 	motor->found_bits = 0;
 	motor->was_cut_short = motor->slows_unasked = false;
-	starter_motor_change_pace(starter, now_us);
+	/* A start may catch a motor that is too fast, or that turns the other way. */
+	starter_motor_allow_slowing(starter, now_us);
+	motor->is_settled = !starter_offers(starter, POINT_DECELERATING);
 	motor->since_us = now_us;
 	if (state == MOTOR_STOP_DUE)
 		starter_jobs_end(&starter->jobs, SLOT_START, STARTER_REFUSED);

@@ -98,7 +98,10 @@ static void watch_start(struct starter *starter, uint64_t sampled_us, uint64_t n
 	}
 }
 
-/* A drive that slows down with the same reference may have been stopped at its keypad. */
+/*
+ * A drive that slows down without a lower reference may have been stopped at its keypad. If it has
+ * no flag for that either, so may any that is not at speed.
+ */
 static void watch_pace(struct starter *starter, uint64_t sampled_us, uint64_t now_us)
 {
 	struct starter_motor *motor = &starter->debt.motor;
@@ -106,8 +109,9 @@ static void watch_pace(struct starter *starter, uint64_t sampled_us, uint64_t no
 	                           ? starter->reported.decelerating
 	                           : !starter->reported.at_speed;
 
-	if (starter_jobs_busy(&starter->jobs, starter_output_slot(POINT_SPEED_REFERENCE)))
-		starter_motor_change_pace(starter, now_us);
+	if (!motor->is_settled &&
+	    starter_jobs_busy(&starter->jobs, starter_output_slot(POINT_SPEED_REFERENCE)))
+		starter_motor_allow_slowing(starter, now_us);
 	motor->is_settled |= !slows && sampled_us >= motor->pace_changed_us + SETTLING_US;
 	motor->slows_unasked = slows && (motor->slows_unasked || motor->is_settled);
 }

@@ -36,8 +36,8 @@ unsigned starter_output_give(struct starter *starter, enum starter_point output,
 	struct starter_level *level = level_of(starter, output);
 	unsigned slot;
 
-	if (output == POINT_SPEED_REFERENCE)
-		starter_motor_change_pace(starter, now_us);
+	if (output == POINT_SPEED_REFERENCE && value < level->wanted)
+		starter_motor_allow_slowing(starter, now_us);
 	level->wanted = value;
 	level->is_given = level->is_watched = true;
 	level->is_refused = false;

@@ -126,6 +126,7 @@ struct starter_source {
 	unsigned owned; /* enum starter_output */
 	unsigned last;  /* what it last said, or STARTER_IO_* */
 	unsigned armed; /* the motions that it has shown low */
+	bool is_tied;   /* it last had run and reverse on, and policy.ties_hold */
 };
 
 struct starter_control {
@@ -162,7 +163,7 @@ struct starter_debt {
 		unsigned found_bits; /* the high_bits of a motor that ran when it was first heard */
 
 		/* Of a drive that has no flag for a stop. */
-		uint64_t pace_changed_us; /* by a start or by the reference */
+		uint64_t pace_changed_us; /* by a start or by a lower reference */
 		bool is_settled;          /* since then, so it has no reason to slow down */
 		bool slows_unasked;
 

@@ -48,9 +48,20 @@ static bool selects_reverse(const struct custom_layout *layout, const uint8_t *d
 	return is_asked[false] == is_asked[true] ? before : is_asked[true];
 }
 
-static unsigned direction_of(const struct custom_control *control)
+/* Without the network's reference, its sign means nothing either. */
+static unsigned direction_of(const struct custom_control *control, unsigned levels)
 {
-	return control->selects_reverse != control->is_negative ? STARTER_BACKWARD : 0;
+	const bool is_negative = control->is_negative && !(levels & STARTER_OWN_SPEED);
+
+	return control->selects_reverse != is_negative ? STARTER_BACKWARD : 0;
+}
+
+/* A reference of 0 keeps its sign only for the run that it has slowed down. */
+static void forget_old_sign(struct custom_control *control, const struct starter *starter,
+                            unsigned levels)
+{
+	if (control->speed == 0 && levels & ~starter->control.levels & CUSTOM_MOTIONS)
+		control->is_negative = false;
 }
 
 static void take_quantities(struct profile_binding *binding, const struct custom_layout *layout,
@@ -97,9 +108,8 @@ static void take_outputs(struct profile_binding *binding, const struct cip_assem
 		custom_speed_give(binding, control, levels | unowned, now_us);
 	}
 	if ((unsigned)assembly->key & STARTER_BACKWARD) {
-		/* Without the network's reference, its sign means nothing either. */
-		control->is_negative &= !((levels | unowned) & STARTER_OWN_SPEED);
-		levels |= direction_of(control);
+		forget_old_sign(control, starter, levels);
+		levels |= direction_of(control, levels | unowned);
 	}
 	if (levels & CUSTOM_MOTIONS && custom_bars_starts(binding))
 		levels |= STARTER_QUICK; /* the level that bars starts and stops nothing */
@@ -181,11 +191,12 @@ static enum cip_status command(const struct cip_call *call, unsigned outputs, un
 static enum cip_status command_with(const struct cip_call *call, struct custom_control next,
                                     unsigned outputs, unsigned levels)
 {
-	const enum cip_status status =
-		command(call, outputs, levels | (direction_of(&next) & outputs));
+	const struct starter *starter = profile_starter(call);
+	const unsigned direction =
+		direction_of(&next, levels | (starter->control.levels & ~outputs));
+	const enum cip_status status = command(call, outputs, levels | (direction & outputs));
 
-	if (!((profile_starter(call)->control.levels ^ direction_of(&next)) & outputs &
-	      STARTER_BACKWARD))
+	if (!((starter->control.levels ^ direction) & outputs & STARTER_BACKWARD))
 		*control_of(call->context) = next;
 	return status;
 }
@@ -217,6 +228,7 @@ static enum cip_status set_speed(const struct cip_call *call, const struct custo
 		if (starter_is_silent(binding->starter))
 			return profile_status(STARTER_NO_ANSWER);
 		custom_speed_take(&next, value, steps);
+		next.is_negative &= steps != 0 || starter_own_motion(binding->starter);
 		if (!custom_speed_can_convert(binding, next.speed_unit))
 			return profile_status(STARTER_REFUSED);
 		if (next.is_negative != control->is_negative) {
@@ -245,10 +257,15 @@ enum cip_status custom_set_command(const struct cip_call *call, const struct cus
 		next.selects_reverse = is_on(value, number);
 		return command_with(call, next, STARTER_BACKWARD, 0);
 	}
-	status = command(call, value->level, levels_of_command(value, number));
-	if (value->level == STARTER_OWN_SPEED)
-		custom_speed_give(binding, control_of(binding), binding->starter->control.levels,
-		                  call->now_us);
+	if (value->level != STARTER_OWN_SPEED)
+		return command(call, value->level, levels_of_command(value, number));
+	if (next.io_has_speed)
+		return profile_status(STARTER_NOT_OWNER);
+	status = command_with(call, next,
+	                      STARTER_OWN_SPEED | (next.is_negative ? STARTER_BACKWARD : 0U),
+	                      levels_of_command(value, number));
+	custom_speed_give(binding, control_of(binding), binding->starter->control.levels,
+	                  call->now_us);
 	return status;
 }
 

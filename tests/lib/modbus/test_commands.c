@@ -45,6 +45,34 @@ static void commands_keep_the_bits_that_are_not_ours(void **state)
 	assert_false(starter_is_in_debt(&mx->starter));
 }
 
+static void keep_the_run_coil(struct rig_device *device, const struct rig_message *message)
+{
+	if (!message->write)
+		device->coils[0] = 1;
+}
+
+/* A starter that runs by a level would start again with the next turn of its key. */
+static void a_run_bit_that_outlasts_its_stop_is_found(void **state)
+{
+	struct rig_device *device =
+		modbus_rig_connect(MAP("start = { register = 'coil 0'; }; stop = { register = "
+	                               "'coil 0'; value = 0; };"),
+	                           1);
+
+	(void)state;
+	writes_for(device, STARTER_RUN);
+	HOLDING(device, MX_STATUS) = MX_RUNNING;
+	modbus_rig_run(200);
+	HOLDING(device, MX_STATUS) = 0;
+	device->script = keep_the_run_coil;
+	modbus_rig_run(3000);
+	assert_int_equal(starter_trouble(&device->starter), STARTER_TROUBLE_STOP);
+	device->script = NULL;
+	modbus_rig_run(1000);
+	assert_int_equal(device->coils[0], 0);
+	assert_false(starter_is_in_debt(&device->starter));
+}
+
 static void the_emergency_overload_reset_is_never_written_high(void **state)
 {
 	struct rig_device *mx = modbus_rig_connect("benshaw-mx", 1);
@@ -461,6 +489,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(commands_keep_the_bits_that_are_not_ours),
+		cmocka_unit_test(a_run_bit_that_outlasts_its_stop_is_found),
 		cmocka_unit_test(the_emergency_overload_reset_is_never_written_high),
 		cmocka_unit_test(a_start_lowers_a_run_bit_that_a_local_stop_left_high),
 		cmocka_unit_test(a_start_does_not_jolt_a_running_motor),

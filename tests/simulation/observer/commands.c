@@ -236,6 +236,8 @@ void judge_data(struct watch *watch, enum source which, unsigned signals)
 		source->tied_edges = fresh_motions(watch, source, RUNS, false);
 	if (is_tie)
 		signals = (signals & ~RUNS) | (runs_before_tie(watch, source) & RUNS);
+	if (is_tie && is_barred(signals))
+		source->tied_edges = 0;
 	count(watch, TALLY_TIE_HELD, is_tie && motor_runs(watch));
 	if (source->said != SAID_DATA || signals != source->last || is_tie != source->is_tied)
 		take_news(watch, which, signals, is_tie);

@@ -27,6 +27,7 @@ static void take_reference(struct watch *watch, const struct reference *referenc
 	const int counts = (int16_t)(data[reference->at] | data[reference->at + 1] << 8);
 	const int size = reference->is_signed ? abs(counts) : MAX(counts, 0);
 
+	watch->ledger.is_at_zero = counts == 0;
 	if (reference->is_signed && counts != 0)
 		watch->ledger.is_negative = counts < 0;
 	outputs_want(
@@ -47,9 +48,12 @@ unsigned directions_take(struct watch *watch, const struct layout *layout, const
 		return signals;
 	if (HAS(signals, FORWARD) != HAS(signals, BACKWARD))
 		ledger->selects_reverse = HAS(signals, BACKWARD);
-	ledger->is_negative &= !HAS(levels, OWN_SPEED);
+	if (ledger->is_at_zero && signals & ~ledger->levels & MOTIONS)
+		ledger->is_negative = false;
 	return (signals & ~SELECTORS) |
-	       (ledger->selects_reverse != ledger->is_negative ? BIT(SIGNAL_BACKWARD) : 0);
+	       (ledger->selects_reverse != (ledger->is_negative && !HAS(levels, OWN_SPEED))
+	                ? BIT(SIGNAL_BACKWARD)
+	                : 0);
 }
 
 enum signal directed(const struct watch *watch, enum signal motion)

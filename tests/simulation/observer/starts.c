@@ -168,6 +168,7 @@ void starts_note_local_stop(struct watch *watch)
 	    permit_is_good(&ledger->permits[motion]))
 		return;
 	TRACE(watch->place, "observer: the motor has been stopped at the starter");
+	ledger->sources[SOURCE_POLL].tied_edges = 0;
 	for (enum source which = SOURCE_POLL; which <= SOURCE_STROBE; which++)
 		ledger->sources[which].seen_low &= ~(ledger->sources[which].last & BIT(motion));
 }

@@ -147,7 +147,8 @@ static void check_debt(struct watch *watch)
 static bool may_be_unintended(const struct watch *watch, const struct exchange *exchange)
 {
 	return watch->device->model->stops_in_passing && !exchange->effect.lowers &&
-	       (!motor_runs(watch) || permits_held(watch) || run.now_us <= watch->stop.sequence_ends_us);
+	       (!motor_runs(watch) || permits_held(watch) ||
+	        run.now_us <= watch->stop.sequence_ends_us);
 }
 
 static void check_stop_is_asked_for(const struct watch *watch, const struct exchange *exchange)
@@ -230,7 +231,8 @@ void stops_status_served(struct watch *watch, unsigned flags)
 	if (!stop->owed || !stop->acknowledged)
 		return;
 	/* Only the node that gave a start knows that it may still act. */
-	if ((run.now_us < watch->ledger.run.sent_us + START_LIFETIME_US &&
+	if ((watch->ledger.run.sent_us &&
+	     run.now_us < watch->ledger.run.sent_us + START_LIFETIME_US &&
 	     device_is_driven(watch->device)) ||
 	    awaits_held_start(watch))
 		count(watch, TALLY_START_LANDED_LATE, true);

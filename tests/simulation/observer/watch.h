@@ -107,7 +107,7 @@ struct ledger {
 		unsigned tied_edges;
 	} sources[SOURCE_EXPLICIT + 1];
 	unsigned levels, raised; /* the latter by the last explicit write */
-	bool selects_reverse, is_negative, is_backward, has_sent_reference;
+	bool selects_reverse, is_negative, is_at_zero, is_backward, has_sent_reference;
 	unsigned awaits_rest; /* the motions whose permits oppose the motor */
 	struct stamp right_way;
 	bool has_had_motions;
@@ -185,7 +185,7 @@ struct debt {
 	bool is_stray;       /* a peer may hold a write, and no status has come since */
 	uint64_t distrusts_until_us;
 	uint64_t sequence_ends_us; /* of a reset that began at rest */
-	bool was_slowing; /* by the last status that was shown */
+	bool was_slowing;          /* by the last status that was shown */
 
 	/* What has become of the stops since the last start, or since all was settled. */
 	bool tried, answered, acknowledged, was_refused;

@@ -90,6 +90,10 @@ static void a_drive_follows_the_sign_of_its_reference(void **state)
 	telegram_poll("01 00 08 07");
 	assert_int_equal(telegram_again(60000)[0], 0x03);
 	assert_int_equal(MOTOR(OUTPUT_FREQUENCY), 600);
+	telegram_poll("00 00 7C FC");
+	telegram_again(60000);
+	telegram_poll("01 00 00 00");
+	assert_int_equal(telegram_again(1000)[0], 0x03);
 }
 
 static void a_reference_waits_for_the_maximum_frequency(void **state)
@@ -126,6 +130,21 @@ static void a_direction_does_not_undo_the_stop_key(void **state)
 	RUNS(.decelerating = true);
 	telegram_poll("20 00 84 03");
 	EXPECT_COMMANDS("stop=1 ");
+}
+
+/* An A1000 has no flag for slowing down either. */
+static void nor_does_it_after_a_higher_reference(void **state)
+{
+	(void)state;
+	for (int has_flag = 0; has_flag < 2; has_flag++) {
+		run_by_hand(has_flag ? POWERFLEX : IO_RIG_BACKEND("yaskawa-a1000"), BUTTONS "," RPM,
+		            "", "00 00 84 03", "02 00 84 03");
+		telegram_poll("00 00 08 07");
+		io_rig_serve();
+		RUNS(.decelerating = has_flag);
+		telegram_poll("20 00 08 07");
+		EXPECT_COMMANDS("stop=1 ");
+	}
 }
 
 static void a_drive_that_follows_a_falling_reference_is_reversed(void **state)
@@ -168,6 +187,23 @@ static void two_run_bits_change_nothing_under_odvas_rules(void **state)
 	for (size_t i = 0; i < sizeof(steps) / sizeof(steps[0]); i++) {
 		telegram_poll("%02X", steps[i].output);
 		assert_int_equal(telegram_again(30000)[0], steps[i].input);
+	}
+}
+
+static void a_tie_does_not_outlast_a_stop(void **state)
+{
+	(void)state;
+	for (int by_key = 0; by_key < 2; by_key++) {
+		run_by_hand(IO_RIG_BACKEND("sim"), TWO_RUNS "," NET, ODVA, "20", "21");
+		telegram_poll("23");
+		if (!by_key)
+			telegram_poll("03");
+		io_rig_starter((struct starter_status){ .ready = true });
+		EXPECT_COMMANDS("stop=1 ");
+		io_rig_starter((struct starter_status){ .ready = true });
+		telegram_poll("23");
+		telegram_poll("22");
+		EXPECT_COMMANDS("stop=1 ");
 	}
 }
 
@@ -224,6 +260,7 @@ static void net_ctrl_and_net_ref_give_the_network_its_say(void **state)
 
 #define ATTRIBUTES                                                                              \
 	"objects = ({ class = 0x64; attributes = ({ id = 1; type = 'bool'; command = 'run'; }," \
+	"{ id = 4; type = 'bool'; command = 'net_ref'; },"                                      \
 	"{ id = 2; type = 'bool'; command = 'net_ctrl'; }, { id = 3; type = 'int';"             \
 	"command = 'speed_reference'; unit = 'rpm'; signed = true; access = 'read-write'; }); });"
 
@@ -235,6 +272,7 @@ static void a_tool_cannot_steer_a_motor_that_io_runs(void **state)
 	telegram_poll("01 00 84 03");
 	ASK("10 64 01 02 00", "94 0C FF");
 	ASK("10 64 01 03 7C FC", "94 0C FF");
+	ASK("10 64 01 04 00", "94 0C FF");
 	assert_int_equal(telegram_again(1000)[0], 0x03);
 	telegram_release();
 	rig_wait_ms(30000);
@@ -246,6 +284,14 @@ static void a_tool_cannot_steer_a_motor_that_io_runs(void **state)
 	rig_wait_ms(1000);
 	assert_int_equal(MOTOR(REVERSING), 1);
 	assert_int_equal(MOTOR(SPEED_REFERENCE), 2500);
+	ASK("10 64 01 04 00", "90");
+	ASK("10 64 01 03 7C FC", "90");
+	rig_wait_ms(10000);
+	assert_int_equal(MOTOR(REVERSING) | MOTOR(SPEED_REFERENCE), 0);
+	ASK("10 64 01 04 01", "90");
+	rig_wait_ms(30000);
+	assert_int_equal(MOTOR(REVERSING), 1);
+	assert_int_equal(MOTOR(OUTPUT_FREQUENCY), 300);
 }
 
 static void strobe(bool bit)
@@ -293,9 +339,11 @@ int main(void)
 		RIG_TEST(a_reference_waits_for_the_maximum_frequency),
 		RIG_TEST(a_drive_is_reversed_behind_a_stop),
 		RIG_TEST(a_direction_does_not_undo_the_stop_key),
+		RIG_TEST(nor_does_it_after_a_higher_reference),
 		RIG_TEST(a_drive_that_follows_a_falling_reference_is_reversed),
 		RIG_TEST(a_drive_that_ignores_a_reversal_is_stopped),
 		RIG_TEST(two_run_bits_change_nothing_under_odvas_rules),
+		RIG_TEST(a_tie_does_not_outlast_a_stop),
 		RIG_TEST(a_soft_starter_is_reversed_only_from_rest),
 		RIG_TEST(a_coasting_stop_overtakes_a_soft_one),
 		RIG_TEST(net_ctrl_and_net_ref_give_the_network_its_say),
