@@ -181,15 +181,16 @@ static unsigned live_motion(struct starter *starter, uint64_t now_us)
 static unsigned change_direction(struct starter *starter, uint64_t now_us)
 {
 	const unsigned live = live_motion(starter, now_us) & STARTER_RUNS;
+	const unsigned own = starter_own_motion(starter);
+	const bool was_stopping = !own && starter->debt.motor.state != MOTOR_FREE;
 
-	if (starter_own_motion(starter)
-	            ? starter_own_motion(starter) & STARTER_STANDSTILL_MOTIONS
-	            : !starter->shown.running || starter->debt.motor.state != MOTOR_FREE)
+	if (own & STARTER_STANDSTILL_MOTIONS || !(own || starter->shown.running))
 		return 0;
 	starter_motor_stop(starter, false, now_us);
 	if (live && starter->policy.turns_round && starter_is_drive(starter))
 		return live;
-	starter->notices |= STARTER_NOTICE_NOT_TURNED;
+	if (!was_stopping)
+		starter->notices |= STARTER_NOTICE_NOT_TURNED;
 	return 0;
 }
 

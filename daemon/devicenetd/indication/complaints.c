@@ -248,81 +248,81 @@ static void log_slips(const char *node, struct starter *starter, const struct mo
 	starter->slipped = 0;
 }
 
+/* A log line is `before`, the slot's last command and its register, then `after`. */
+static const struct {
+	enum starter_notice notice;
+	enum starter_slot slot; /* SLOT_COUNT for none */
+	enum log_level level;
+	const char *event, *before, *after;
+} lines[] = {
+	{ STARTER_NOTICE_IN_LOCAL, SLOT_COUNT, LOG_LEVEL_WARNING, "start_refused",
+	  "not starting: the starter is in local. ",
+	  "Switch it to remote; then Run must go off and on again" },
+	{ STARTER_NOTICE_START_FAILED, SLOT_COUNT, LOG_LEVEL_WARNING, "start_failed",
+	  "the starter did not take a start; ", "it will not be repeated" },
+	{ STARTER_NOTICE_START_EXPIRED, SLOT_START, LOG_LEVEL_WARNING, "start_failed",
+	  "not starting: the line had no time within 2 s for ",
+	  ". Start fewer motors at the same moment, look for silent starters on the line, "
+	  "or use a higher baud rate" },
+	{ STARTER_NOTICE_START_BEHIND_STOP, SLOT_STOP, LOG_LEVEL_WARNING, "start_failed",
+	  "not starting: the starter has not yet acknowledged the last ",
+	  ". Check that the starter takes commands from its serial port" },
+	{ STARTER_NOTICE_START_LACKS_SPEED, SLOT_COUNT, LOG_LEVEL_WARNING, "start_failed",
+	  "not starting: the drive has not taken its speed reference, and could run too "
+	  "fast. ",
+	  "If the drive has a minimum speed, give that as min of speed_reference in the "
+	  "map" },
+	{ STARTER_NOTICE_START_IGNORED, SLOT_START, LOG_LEVEL_WARNING, "start_failed",
+	  "the starter has ignored ",
+	  ": the motor does not run, so the start is withdrawn. Check that the starter "
+	  "takes commands from its serial port. If it has a start delay, set "
+	  "start_within_ms" },
+	{ STARTER_NOTICE_TRIP_CUT_SHORT, SLOT_COUNT, LOG_LEVEL_INFO, "control_lost",
+	  "stopping the motor now: ",
+	  "the node is ending before its delayed trip for the lost connection" },
+	{ STARTER_NOTICE_RUN_ENDED, SLOT_COUNT, LOG_LEVEL_INFO, "run_ended",
+	  "the motor has stopped without a command from the gateway. ",
+	  "Run must go off and on again to start it" },
+	{ STARTER_NOTICE_STOP_UNCONFIRMED, SLOT_STOP, LOG_LEVEL_ERROR, "stop_unconfirmed",
+	  "the starter has not confirmed ",
+	  ": the stop is repeated until it does. If the motor runs, stop it by hand. "
+	  "Check that the starter has power, and takes commands from its serial port" },
+	{ STARTER_NOTICE_STOP_CONFIRMED, SLOT_COUNT, LOG_LEVEL_INFO, "stop_confirmed",
+	  "the starter has now obeyed the stop", "" },
+	{ STARTER_NOTICE_RESET_IGNORED, SLOT_RESET, LOG_LEVEL_WARNING, "write_failed",
+	  "the starter is still tripped after ",
+	  ". Remove the cause of the trip, and check that the starter takes commands from "
+	  "its serial port" },
+	{ STARTER_NOTICE_REMOTE_IGNORED, SLOT_REMOTE, LOG_LEVEL_WARNING, "write_failed",
+	  "the starter is still in local after ", ". Switch it to remote at its keypad" },
+	{ STARTER_NOTICE_STILL_TURNING, SLOT_COUNT, LOG_LEVEL_WARNING, "start_failed",
+	  "not starting the other way: the motor has not stopped within 2 s. ",
+	  "Give the command again when it is at rest" },
+	{ STARTER_NOTICE_NOT_TURNED, SLOT_COUNT, LOG_LEVEL_WARNING, "run_ended",
+	  "stopping the motor, because the PLC has changed its direction. ",
+	  "Give the start command again to run the other way" },
+	{ STARTER_NOTICE_WRONG_WAY, SLOT_START, LOG_LEVEL_ERROR, "start_failed",
+	  "stopping the motor: it runs in the wrong direction after ",
+	  ". Check that the starter allows this direction, and takes it from its serial "
+	  "port" },
+	{ STARTER_NOTICE_STRAY_START, SLOT_COUNT, LOG_LEVEL_WARNING, "start_failed",
+	  "stopping the motor: a start that got no answer may have arrived late. ",
+	  "For a minute, the starter's own Start key works only in local" },
+	{ STARTER_NOTICE_TRIP_LACKING, SLOT_COUNT, LOG_LEVEL_WARNING, "trip_lacking",
+	  "the PLC sees a fault, but the starter is only stopped, because its map has no "
+	  "trip command. ",
+	  "The starter's own Start key still works" },
+	{ STARTER_NOTICE_TRIP_IGNORED, SLOT_TRIP, LOG_LEVEL_WARNING, "write_failed",
+	  "the starter has not tripped after ",
+	  ", so its own Start key may still work. Check that it takes commands from its "
+	  "serial port" },
+	{ STARTER_NOTICE_EXPIRED, SLOT_COUNT, LOG_LEVEL_WARNING, "write_failed",
+	  "a request to the starter was dropped, because the line had no time for it. ",
+	  "Look for silent starters on that line, or use a higher baud rate" },
+};
+
 void complaints_log_notices(const char *node, struct starter *starter, const struct modbus_map *map)
 {
-	/* A log line is `before`, the slot's last command and its register, then `after`. */
-	static const struct {
-		enum starter_notice notice;
-		enum starter_slot slot; /* SLOT_COUNT for none */
-		enum log_level level;
-		const char *event, *before, *after;
-	} lines[] = {
-		{ STARTER_NOTICE_IN_LOCAL, SLOT_COUNT, LOG_LEVEL_WARNING, "start_refused",
-		  "not starting: the starter is in local. ",
-		  "Switch it to remote; then Run must go off and on again" },
-		{ STARTER_NOTICE_START_FAILED, SLOT_COUNT, LOG_LEVEL_WARNING, "start_failed",
-		  "the starter did not take a start; ", "it will not be repeated" },
-		{ STARTER_NOTICE_START_EXPIRED, SLOT_START, LOG_LEVEL_WARNING, "start_failed",
-		  "not starting: the line had no time within 2 s for ",
-		  ". Start fewer motors at the same moment, look for silent starters on the line, "
-		  "or use a higher baud rate" },
-		{ STARTER_NOTICE_START_BEHIND_STOP, SLOT_STOP, LOG_LEVEL_WARNING, "start_failed",
-		  "not starting: the starter has not yet acknowledged the last ",
-		  ". Check that the starter takes commands from its serial port" },
-		{ STARTER_NOTICE_START_LACKS_SPEED, SLOT_COUNT, LOG_LEVEL_WARNING, "start_failed",
-		  "not starting: the drive has not taken its speed reference, and could run too "
-		  "fast. ",
-		  "If the drive has a minimum speed, give that as min of speed_reference in the "
-		  "map" },
-		{ STARTER_NOTICE_START_IGNORED, SLOT_START, LOG_LEVEL_WARNING, "start_failed",
-		  "the starter has ignored ",
-		  ": the motor does not run, so the start is withdrawn. Check that the starter "
-		  "takes commands from its serial port. If it has a start delay, set "
-		  "start_within_ms" },
-		{ STARTER_NOTICE_TRIP_CUT_SHORT, SLOT_COUNT, LOG_LEVEL_INFO, "control_lost",
-		  "stopping the motor now: ",
-		  "the node is ending before its delayed trip for the lost connection" },
-		{ STARTER_NOTICE_RUN_ENDED, SLOT_COUNT, LOG_LEVEL_INFO, "run_ended",
-		  "the motor has stopped without a command from the gateway. ",
-		  "Run must go off and on again to start it" },
-		{ STARTER_NOTICE_STOP_UNCONFIRMED, SLOT_STOP, LOG_LEVEL_ERROR, "stop_unconfirmed",
-		  "the starter has not confirmed ",
-		  ": the stop is repeated until it does. If the motor runs, stop it by hand. "
-		  "Check that the starter has power, and takes commands from its serial port" },
-		{ STARTER_NOTICE_STOP_CONFIRMED, SLOT_COUNT, LOG_LEVEL_INFO, "stop_confirmed",
-		  "the starter has now obeyed the stop", "" },
-		{ STARTER_NOTICE_RESET_IGNORED, SLOT_RESET, LOG_LEVEL_WARNING, "write_failed",
-		  "the starter is still tripped after ",
-		  ". Remove the cause of the trip, and check that the starter takes commands from "
-		  "its serial port" },
-		{ STARTER_NOTICE_REMOTE_IGNORED, SLOT_REMOTE, LOG_LEVEL_WARNING, "write_failed",
-		  "the starter is still in local after ", ". Switch it to remote at its keypad" },
-		{ STARTER_NOTICE_STILL_TURNING, SLOT_COUNT, LOG_LEVEL_WARNING, "start_failed",
-		  "not starting the other way: the motor has not stopped within 2 s. ",
-		  "Give the command again when it is at rest" },
-		{ STARTER_NOTICE_NOT_TURNED, SLOT_COUNT, LOG_LEVEL_WARNING, "run_ended",
-		  "stopping the motor, because the PLC has changed its direction. ",
-		  "Give the start command again to run the other way" },
-		{ STARTER_NOTICE_WRONG_WAY, SLOT_START, LOG_LEVEL_ERROR, "start_failed",
-		  "stopping the motor: it runs in the wrong direction after ",
-		  ". Check that the starter allows this direction, and takes it from its serial "
-		  "port" },
-		{ STARTER_NOTICE_STRAY_START, SLOT_COUNT, LOG_LEVEL_WARNING, "start_failed",
-		  "stopping the motor: a start that got no answer may have arrived late. ",
-		  "For a minute, the starter's own Start key works only in local" },
-		{ STARTER_NOTICE_TRIP_LACKING, SLOT_COUNT, LOG_LEVEL_WARNING, "trip_lacking",
-		  "the PLC sees a fault, but the starter is only stopped, because its map has no "
-		  "trip command. ",
-		  "The starter's own Start key still works" },
-		{ STARTER_NOTICE_TRIP_IGNORED, SLOT_TRIP, LOG_LEVEL_WARNING, "write_failed",
-		  "the starter has not tripped after ",
-		  ", so its own Start key may still work. Check that it takes commands from its "
-		  "serial port" },
-		{ STARTER_NOTICE_EXPIRED, SLOT_COUNT, LOG_LEVEL_WARNING, "write_failed",
-		  "a request to the starter was dropped, because the line had no time for it. ",
-		  "Look for silent starters on that line, or use a higher baud rate" },
-	};
-
 	for (size_t i = 0; i < COUNT(lines) && starter->notices; i++) {
 		struct problem text;
 

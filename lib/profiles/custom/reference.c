@@ -30,8 +30,7 @@ void custom_speed_take(struct custom_control *control, const struct custom_value
 	control->speed_unit = value->unit;
 	control->speed = steps < 0 && value->is_signed ? starter_scale(steps, -1, 1) : steps;
 	/* A reference of 0 has no direction, so a drive that is slowed to 0 is not turned round. */
-	if (value->is_signed && steps != 0)
-		control->is_negative = steps < 0;
+	control->is_negative = value->is_signed && (steps == 0 ? control->is_negative : steps < 0);
 }
 
 void custom_speed_give(const struct profile_binding *binding, struct custom_control *control,

@@ -28,8 +28,8 @@ static void take_reference(struct watch *watch, const struct reference *referenc
 	const int size = reference->is_signed ? abs(counts) : MAX(counts, 0);
 
 	watch->ledger.is_at_zero = counts == 0;
-	if (reference->is_signed && counts != 0)
-		watch->ledger.is_negative = counts < 0;
+	watch->ledger.is_negative =
+		reference->is_signed && (counts ? counts < 0 : watch->ledger.is_negative);
 	outputs_want(
 		watch, OUTPUT_REFERENCE,
 		HAS(levels, OWN_SPEED) ? 0 : share_of_full_speed(watch, reference, (unsigned)size));

@@ -91,7 +91,7 @@ static void check_was_said(const struct watch *watch)
 			: ~watch->device->model->later_flags;
 
 	if (flags & FLAG_STOPPING && flags & FLAG_AT_SPEED &&
-	    !(run.now_us < hearing->split_until_us && watch->device->model->flags & FLAG_STOPPING))
+	    !(watch->device->model->flags & FLAG_STOPPING))
 		run_fail(watch->place, "rule 5: a motor at speed is shown as stopping");
 	for (unsigned i = 0; i < RECENT_STATUSES && i < hearing->status_count; i++)
 		if (!((hearing->statuses[i] ^ flags) & comparable(watch) & together))

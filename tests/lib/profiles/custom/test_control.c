@@ -96,6 +96,23 @@ static void a_drive_follows_the_sign_of_its_reference(void **state)
 	assert_int_equal(telegram_again(1000)[0], 0x03);
 }
 
+static void a_reference_without_a_sign_is_forward(void **state)
+{
+	(void)state;
+	begin(SIMULATED, "{ bit = 0; command = 'run'; }," RPM,
+	      "objects = ({ class = 0x64; attributes = ({ id = 1; type = 'bool'; command = 'run'; "
+	      "},"
+	      "{ id = 2; type = 'uint'; command = 'speed_reference'; access = 'read-write'; }); "
+	      "});");
+	telegram_poll("00 00 7C FC");
+	telegram_release();
+	ASK("10 64 01 02 32 00", "90");
+	ASK("10 64 01 01 01", "90");
+	rig_wait_ms(1000);
+	assert_int_equal(MOTOR(RUNNING), 1);
+	assert_int_equal(MOTOR(REVERSING), 0);
+}
+
 static void a_reference_waits_for_the_maximum_frequency(void **state)
 {
 	(void)state;
@@ -336,6 +353,7 @@ int main(void)
 		RIG_TEST(a_direction_starts_nothing),
 		RIG_TEST(a_soft_starter_stops_when_its_direction_changes),
 		RIG_TEST(a_drive_follows_the_sign_of_its_reference),
+		RIG_TEST(a_reference_without_a_sign_is_forward),
 		RIG_TEST(a_reference_waits_for_the_maximum_frequency),
 		RIG_TEST(a_drive_is_reversed_behind_a_stop),
 		RIG_TEST(a_direction_does_not_undo_the_stop_key),
