@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "cip/codes.h"
 #include "cip/path.h"
 #include "devicenet-master/data/digits.h"
 
@@ -60,4 +61,30 @@ static bool decode(const struct value *bytes, bool padded, struct attribute_path
 bool epath_decode(const struct value *bytes, struct attribute_path *path)
 {
 	return decode(bytes, false, path) || decode(bytes, true, path);
+}
+
+bool epath_decode_io(const struct value *bytes, struct attribute_path *path)
+{
+	const struct cip_reader reader = { .next = bytes->bytes, .left = bytes->size };
+	struct attribute_path data = { CIP_CLASS_ASSEMBLY, 0, CIP_ASSEMBLY_DATA };
+	struct value whole = *bytes;
+
+	if (epath_decode(bytes, path))
+		return true;
+	if (!cip_read_assembly_path(reader, &data.instance)) {
+		if (whole.size + 2 > sizeof(whole.bytes))
+			return false;
+		whole.bytes[whole.size++] = SEGMENT_ATTRIBUTE;
+		whole.bytes[whole.size++] = CIP_ASSEMBLY_DATA;
+		if (!epath_decode(&whole, &data) || !epath_is_assembly(data))
+			return false;
+	}
+	*path = data;
+	return true;
+}
+
+bool epath_is_assembly(struct attribute_path path)
+{
+	return path.class_id == CIP_CLASS_ASSEMBLY && path.instance > 0 &&
+	       path.attribute == CIP_ASSEMBLY_DATA;
 }

@@ -36,7 +36,7 @@ static struct chosen_path read_path(struct cip_reader data)
 	const struct value bytes = value_of_bytes(data.next, data.left);
 	struct chosen_path chosen = { .is_known = bytes.size > 0 };
 
-	epath_decode(&bytes, &chosen.path);
+	epath_decode_io(&bytes, &chosen.path);
 	return chosen;
 }
 

@@ -65,8 +65,10 @@ static void take_path(struct answers *answers, enum io_type type, enum direction
 	struct answered_connection *connection = &answers->connections[type];
 	struct attribute_path path;
 
-	if (!epath_decode(bytes, &path) || path.class_id != CIP_CLASS_ASSEMBLY || !path.instance)
+	if (!epath_decode_io(bytes, &path) || !epath_is_assembly(path)) {
+		connection->data[direction].is_elsewhere |= bytes->size > 0;
 		return;
+	}
 	direct_assembly(assembly_at(answers, path.instance), direction);
 	if (is_set)
 		connection->chosen[direction] = path.instance;
@@ -298,6 +300,8 @@ static void take_request(struct answers *answers, const struct transaction *tran
 	else if (transaction->reply.outcome != MASTER_ERROR &&
 	         !custom_file_is_common_class(path.class_id))
 		take_service(answers, request->service, path);
+	else if (transaction->reply.outcome == MASTER_ERROR && !answers->refused_service.length)
+		answers->refused_service = names_request_text(request->service, path);
 }
 
 static void take_io(struct answers *answers, const struct transaction *transaction)

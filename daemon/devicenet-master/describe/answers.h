@@ -9,6 +9,7 @@
 #define ANSWERS_ONLY_NODE (-1)
 #define ANSWERS_MOST_REFUSED 8
 #define ANSWERS_MOST_SERVICES 16
+#define ANSWERS_MOST_SILENCES 8 /* each takes a timeout, so the survey then ends */
 
 /* In the order of sheet.connections. */
 enum io_type {
@@ -51,6 +52,7 @@ struct answer {
 /* What is known of the data that a connection carries one way. */
 struct answered_data {
 	uint16_t instance; /* of its assembly, or 0 */
+	bool is_elsewhere; /* its path names something other than an assembly */
 	bool has_size;
 	size_t size;
 };
@@ -94,6 +96,12 @@ struct answers {
 		struct attribute_path path;
 	} services[ANSWERS_MOST_SERVICES];
 	size_t service_count;
+	struct phrase refused_service; /* the first, if there was one */
+
+	/* What has hindered the survey. */
+	unsigned silences;
+	struct phrase first_silence;
+	bool hides_objects; /* its errors do not tell a missing object from a missing attribute */
 };
 
 void answers_take(struct answers *answers, const struct transaction *transaction);
@@ -110,7 +118,7 @@ bool answers_from_log(struct answers *answers, FILE *in, const char *name, int m
 
 /*
  * survey.c: asks a node, and writes nothing to it. With an EDS, it asks for what that lists.
- * Without one, it searches. It fails if the node stops answering.
+ * Without one, it searches. It fails if the node stops answering altogether.
  */
 struct sheet;
 bool answers_from_node(struct answers *answers, struct client *client, uint8_t mac_id,

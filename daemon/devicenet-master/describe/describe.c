@@ -21,14 +21,53 @@ static bool take_answers(struct model *model, const struct answers *answers, boo
 	return true;
 }
 
+/* A scanner checks only the size, so it would not notice that the PLC means other bits. */
+static void note_rival(struct model *model, const struct model_assembly *output)
+{
+	for (size_t i = 0; output->standard && !output->is_named && i < model->assembly_count;
+	     i++) {
+		const struct model_assembly *rival = &model->assemblies[i];
+
+		if (rival->direction == OUTPUT && rival->size == output->size && !rival->standard) {
+			model_note(model,
+			           "Output %u is bound because it is the EDS's default, but output "
+			           "%u has the same size. "
+			           "Check which one the PLC uses before you connect a motor.",
+			           output->instance, rival->instance);
+			return;
+		}
+	}
+}
+
+static void note_hindrances(struct model *model, const struct answers *node)
+{
+	if (node->silences >= ANSWERS_MOST_SILENCES)
+		model_lose(model,
+		           "The node left %u requests unanswered, so the master stopped asking. "
+		           "It first got %s.",
+		           node->silences, node->first_silence.text);
+	else if (node->silences > 0)
+		model_lose(model,
+		           "Attributes may be missing, because the master got %s. "
+		           "Try a longer --timeout.",
+		           node->first_silence.text);
+	if (node->hides_objects)
+		model_note(model, "The node does not say which objects it lacks, so the search may "
+		                  "have missed some.");
+}
+
 static void note_gaps(struct model *model, const struct describe_sources *sources)
 {
 	const struct model_assembly *output = model->defaults[OUTPUT];
 
 	if (!output->standard && output->size > 0)
-		model_note(model,
-		           "Output %u is not bound, so the PLC's I/O data cannot start the motor.",
-		           output->instance);
+		model_note(
+			model,
+			"Output %u is not bound, so the PLC's I/O data cannot start the motor.%s%s",
+			output->instance, output->remark[0] ? " " : "", output->remark);
+	note_rival(model, output);
+	if (sources->node)
+		note_hindrances(model, sources->node);
 	if (sources->node && !sources->sheet)
 		model_note(model,
 		           "Only a parameter tells whether it is writable. Make a record of any "

@@ -1,4 +1,5 @@
 /* The identity and the attributes that a log or a live node adds to the model. */
+#include "cip/codes.h"
 #include "devicenet-master/describe/model.h"
 #include "devicenet-master/describe/parameter_object.h"
 
@@ -159,6 +160,26 @@ static struct model_attribute *subject_of(struct model *model, const struct answ
 	                               : model_attribute(model, path);
 }
 
+/* A description cannot refuse a service, nor an attribute that every node has. */
+static void note_refusals(struct model *model, const struct answers *answers)
+{
+	struct phrase request = answers->refused_service;
+
+	for (size_t i = 0; !request.length && i < answers->attributes.count; i++) {
+		const struct answer *answer = answers->attributes.rows[i];
+
+		if (model_is_built_in(answer->path) && !answer->has_value &&
+		    answer->get_error.general == CIP_ATTRIBUTE_NOT_SUPPORTED)
+			request = names_request_text(CIP_GET_ATTRIBUTE_SINGLE, answer->path);
+	}
+	if (request.length)
+		model_note(model,
+		           "The device refused the request \"%s\". The gateway has its own answer "
+		           "to such requests, "
+		           "so replay may report differences.",
+		           request.text);
+}
+
 void model_take_attributes(struct model *model, const struct answers *answers)
 {
 	const struct path_table *table = &answers->attributes;
@@ -183,6 +204,7 @@ void model_take_attributes(struct model *model, const struct answers *answers)
 			attribute->is_recorded |= answers->is_recorded;
 		}
 	}
+	note_refusals(model, answers);
 	for (size_t i = 0; i < answers->service_count; i++)
 		model_lose(model,
 		           "The PLC sends service 0x%02X to 0x%02X/%u. A custom profile cannot "

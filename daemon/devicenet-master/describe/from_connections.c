@@ -33,8 +33,9 @@ static void take_assembly(struct model *model, const struct answered_assembly *a
  * Otherwise the data gets an assembly of its own, which is never bound.
  */
 static struct model_assembly *find_by_size(struct model *model, enum direction direction,
-                                           size_t size)
+                                           const struct answered_data *data)
 {
+	const size_t size = data->size;
 	struct model_assembly *listed = NULL, *unnamed = NULL;
 	struct phrase candidates = { 0 };
 	size_t count = 0;
@@ -46,7 +47,7 @@ static struct model_assembly *find_by_size(struct model *model, enum direction d
 			continue;
 		if (!assembly->instance) {
 			unnamed = assembly;
-		} else if (assembly->entry) {
+		} else if (assembly->entry && !data->is_elsewhere) {
 			listed = assembly;
 			phrase_add(&candidates, "%s%u", count++ ? ", " : "", assembly->instance);
 		}
@@ -70,6 +71,7 @@ static struct model_assembly *find_named(struct model *model, const struct answe
 		return NULL;
 	if (data->has_size && !(may_be_cut && assembly->size > data->size))
 		resize(assembly, data->size);
+	assembly->is_named = true;
 	return assembly;
 }
 
@@ -89,14 +91,17 @@ static void take_data(struct model *model, const struct answered_connection *ans
 		if (connection->answers_nothing)
 			return;
 	}
-	named = find_named(model, data, direction, may_be_cut);
+	named = data->is_elsewhere ? NULL : find_named(model, data, direction, may_be_cut);
+	/* The node has ruled out the assembly that an earlier source gives. */
+	if (data->is_elsewhere && present && present->instance)
+		present = *assembly = NULL;
 	if (named) {
 		*assembly = named;
 	} else if (data->has_size) {
 		if (!present ||
 		    !(present->size == data->size || (may_be_cut && present->size > data->size)))
-			*assembly = find_by_size(model, direction, data->size);
-	} else if (!*assembly) {
+			*assembly = find_by_size(model, direction, data);
+	} else if (!*assembly && !data->is_elsewhere) {
 		named = model_find_assembly(model, answered->chosen[direction]);
 		*assembly = named && named->direction == direction ? named : NULL;
 	}

@@ -1,4 +1,5 @@
 /* What an EDS adds to the model. */
+#include "devicenet-master/data/epath.h"
 #include "devicenet-master/describe/model.h"
 
 static void take_parameter(struct model *model, const struct sheet_parameter *parameter)
@@ -46,7 +47,7 @@ static void take_data_attribute(struct model *model, const struct sheet_assembly
 static struct model_assembly *take_assembly(struct model *model, const struct sheet_assembly *entry)
 {
 	const enum direction direction = entry->is_output ? OUTPUT : INPUT;
-	const bool is_assembly = entry->has_path && entry->path.class_id == CIP_CLASS_ASSEMBLY;
+	const bool is_assembly = entry->has_path && epath_is_assembly(entry->path);
 	uint16_t instance = is_assembly ? entry->path.instance : 0;
 	struct model_assembly *assembly = model_find_assembly(model, instance);
 

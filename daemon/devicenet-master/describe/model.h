@@ -64,6 +64,7 @@ struct model_assembly {
 	const struct sheet_assembly *entry; /* in the EDS, or NULL */
 	bool is_undirected;                 /* no source says which way it goes */
 	bool is_unsized;                    /* nor how large it is */
+	bool is_named;                      /* by the path of a node's connection */
 	bool is_left_out;
 	const config_setting_t *standard;
 	char remark[400];

@@ -139,7 +139,14 @@ static void print_remarks(struct page *page, const struct model_attribute *attri
 {
 	const struct answer *seen = &attribute->seen;
 	struct phrase said = phrase_of("%s", attribute->remark);
+	double number;
 
+	/* The starter holds a bound setting, so the description has no other place for its value.
+	 */
+	if (settings_member(attribute->standard, "point") && attribute->is_writable &&
+	    seen->has_value && value_number(attribute->type, &seen->value, &number))
+		phrase_add(&said, " The device has %s. Set that in the new starter.",
+		           digits_of(attribute, number).text);
 	if (attribute->is_recorded && (seen->has_value || seen->get_error.general))
 		phrase_add(&said, " The PLC reads it%s.",
 		           seen->varies ? ", and it changes by itself" : "");

@@ -13,6 +13,7 @@
 #define TYPE_DRIVE 0x02
 #define CLASS_DRIVE 0x2A
 #define SPEED_SCALE 22
+#define FIRST_VENDOR_INSTANCE 100
 
 static const struct {
 	int32_t device_type;
@@ -63,7 +64,23 @@ static bool is_rescaled(const struct model *model, uint8_t id)
 	const struct model_attribute *scale =
 		path_table_find(&model->attributes, (struct attribute_path){ CLASS_DRIVE, 1, id });
 
-	return model->key[KEY_DEVICE_TYPE] == TYPE_DRIVE && scale && scale->value.bytes[0] != 0;
+	return model->key[KEY_DEVICE_TYPE] == TYPE_DRIVE && scale &&
+	       (scale->value.bytes[0] != 0 || (scale->seen.has_held && scale->seen.held.max != 0));
+}
+
+/* A record would take any scale and not apply it, so the motor would run at another speed. */
+static void fix_scale(struct model *model, uint8_t id)
+{
+	struct model_attribute *scale =
+		path_table_find(&model->attributes, (struct attribute_path){ CLASS_DRIVE, 1, id });
+
+	if (model->key[KEY_DEVICE_TYPE] != TYPE_DRIVE || !scale || !scale->is_writable ||
+	    is_rescaled(model, id))
+		return;
+	scale->limits = (struct value_range){ 0, 0 };
+	scale->choice_count = 0;
+	scale->decimals = 0;
+	MODEL_SAY(scale->remark, "It takes only 0, because the bound values have that scale.");
 }
 
 static void bind_assembly(struct model *model, struct model_assembly *assembly,
@@ -253,9 +270,14 @@ static void load_standards(struct model *model, const char *const names[2])
 
 void model_bind(struct model *model)
 {
-	for (size_t i = 0; i < CIP_COUNT(families); i++)
-		if (families[i].device_type == model->key[KEY_DEVICE_TYPE])
+	bool is_motor_device = false;
+
+	for (size_t i = 0; i < CIP_COUNT(families); i++) {
+		if (families[i].device_type == model->key[KEY_DEVICE_TYPE]) {
 			load_standards(model, families[i].profiles);
+			is_motor_device = true;
+		}
+	}
 	for (size_t i = 0; i < model->assembly_count; i++) {
 		struct model_assembly *assembly = &model->assemblies[i];
 
@@ -265,7 +287,13 @@ void model_bind(struct model *model)
 		}
 		if (!assembly->instance)
 			suggest_assemblies(model, assembly);
+		else if (assembly->instance < FIRST_VENDOR_INSTANCE && !is_motor_device &&
+		         assembly == model->connections[IO_POLL].assemblies[OUTPUT])
+			MODEL_SAY(assembly->remark,
+			          "No source gives the device type of a starter or a drive.");
 	}
 	for (size_t i = 0; i < model->attributes.count; i++)
 		bind_attribute(model, model_attribute_at(model, i));
+	for (size_t i = 0; model->uses_standard && i < sizeof(scales); i++)
+		fix_scale(model, scales[i]);
 }

@@ -8,6 +8,7 @@
 
 #define MOST_INSTANCES 16 /* of a class that are searched */
 #define LAST_VENDOR_CLASS 0xC7
+#define RESERVED_CLASS 0xC8 /* which no node has */
 
 struct survey {
 	struct answers *answers;
@@ -15,6 +16,8 @@ struct survey {
 	uint8_t mac_id;
 	const struct master_reply *reply;
 	bool is_gone;
+	struct master_reply failure; /* of the latest ask() */
+	uint8_t no_object;           /* the node's error for an object that it lacks */
 };
 
 static void take(struct survey *survey, const struct master_request *request)
@@ -35,15 +38,32 @@ static bool note_silence(struct survey *survey, bool succeeded)
 	return succeeded;
 }
 
+/* Some nodes ignore what they do not know. One that still tells its vendor is not gone. */
+static void bear_silence(struct survey *survey)
+{
+	const struct attribute_path vendor = { CIP_CLASS_IDENTITY, 1, ATTRIBUTE_VENDOR_ID };
+
+	if (survey->answers->silences++ == 0)
+		survey->answers->first_silence = client_failure(survey->client, survey->mac_id);
+	survey->is_gone = !client_get(survey->client, NODE_BIT(survey->mac_id), vendor);
+}
+
 /* A search meets many errors, and they say nothing of what a PLC expects, so none is kept. */
 static bool ask(struct survey *survey, struct master_request request)
 {
-	if (survey->is_gone ||
-	    !note_silence(survey,
-	                  client_request(survey->client, NODE_BIT(survey->mac_id), &request)))
+	survey->failure.outcome = MASTER_NOT_ASKED;
+	if (survey->is_gone || survey->answers->silences >= ANSWERS_MOST_SILENCES)
 		return false;
-	take(survey, &request);
-	return true;
+	if (client_request(survey->client, NODE_BIT(survey->mac_id), &request)) {
+		take(survey, &request);
+		return true;
+	}
+	survey->failure = *survey->reply;
+	if (survey->client->halt)
+		survey->is_gone = true;
+	else if (survey->failure.outcome == MASTER_NO_ANSWER)
+		bear_silence(survey);
+	return false;
 }
 
 static bool get(struct survey *survey, uint16_t class_id, uint16_t instance, unsigned attribute)
@@ -118,15 +138,48 @@ static void survey_parameters(struct survey *survey)
 	}
 }
 
+static bool failed_with(const struct survey *survey, uint8_t general)
+{
+	return survey->failure.outcome == MASTER_ERROR && survey->failure.general == general;
+}
+
+/* Whether the latest failure says that no other attribute of the object is worth a request. */
+static bool ends_object(const struct survey *survey)
+{
+	return failed_with(survey, CIP_OBJECT_DOES_NOT_EXIST) ||
+	       failed_with(survey, CIP_SERVICE_NOT_SUPPORTED) ||
+	       (survey->failure.outcome != MASTER_ERROR &&
+	        survey->failure.outcome != MASTER_TOO_LONG);
+}
+
+static void learn_no_object(struct survey *survey)
+{
+	survey->answers->hides_objects = !get(survey, RESERVED_CLASS, 1, 1) &&
+	                                 survey->failure.outcome == MASTER_ERROR &&
+	                                 !ends_object(survey);
+	survey->no_object = survey->failure.general;
+}
+
+/* All attributes of all objects would take an hour, so a few common ones decide. */
+static bool may_exist(struct survey *survey, uint16_t class_id, uint16_t instance)
+{
+	static const uint8_t common[] = { 1, 2, 3, 4, 5, 100, 101 };
+
+	for (size_t i = 0; survey->answers->hides_objects && i < sizeof(common); i++)
+		if (get(survey, class_id, instance, common[i]) ||
+		    !failed_with(survey, survey->no_object))
+			return true;
+	return !survey->answers->hides_objects;
+}
+
 /* False if there is no such object. */
 static bool survey_object(struct survey *survey, uint16_t class_id, uint16_t instance,
                           unsigned first)
 {
+	if (!may_exist(survey, class_id, instance))
+		return false;
 	for (unsigned id = first; id <= UINT8_MAX; id++)
-		if (!get(survey, class_id, instance, id) &&
-		    (survey->is_gone || survey->reply->outcome == MASTER_UNADDRESSABLE ||
-		     client_got_error(survey->client, survey->mac_id, CIP_OBJECT_DOES_NOT_EXIST) ||
-		     client_got_error(survey->client, survey->mac_id, CIP_SERVICE_NOT_SUPPORTED)))
+		if (!get(survey, class_id, instance, id) && ends_object(survey))
 			return id > first;
 	return true;
 }
@@ -147,6 +200,7 @@ static void survey_classes(struct survey *survey)
 	struct value list;
 	struct cip_reader reader;
 
+	learn_no_object(survey);
 	survey_object(survey, CIP_CLASS_IDENTITY, 1, CUSTOM_FILE_FIRST_VENDOR_ID);
 	if (!get(survey, CIP_CLASS_MESSAGE_ROUTER, 1, 1)) {
 		for (uint16_t class_id = 1; class_id <= LAST_VENDOR_CLASS; class_id++)
@@ -162,7 +216,7 @@ static void survey_classes(struct survey *survey)
 bool answers_from_node(struct answers *answers, struct client *client, uint8_t mac_id,
                        const struct sheet *sheet, struct problem *problem)
 {
-	struct survey survey = { answers, client, mac_id, client_reply(client, mac_id), false };
+	struct survey survey = { answers, client, mac_id, .reply = client_reply(client, mac_id) };
 
 	answers->mac_id = mac_id;
 	survey.is_gone = !client_connect(client, NODE_BIT(mac_id));

@@ -122,7 +122,7 @@ static bool has_path(const struct eds_entry *entry, struct attribute_path wanted
 	struct value bytes;
 
 	return epath_of_hex(reading_field(entry, FIELD_PATH).text, &bytes) &&
-	       epath_decode(&bytes, &path) && names_same_path(path, wanted);
+	       epath_decode_io(&bytes, &path) && names_same_path(path, wanted);
 }
 
 static void walk_section(struct walk *walk, struct attribute_path path)
@@ -172,7 +172,7 @@ static const struct standard_assembly *find_standard(const struct sheet *sheet,
 	for (size_t i = 0; i < CIP_COUNT(motor_device_types); i++)
 		moves_motor |= sheet->identity.device_type == motor_device_types[i];
 	for (size_t i = 0; moves_motor && i < CIP_COUNT(standard_assemblies); i++)
-		if (assembly->path.class_id == CIP_CLASS_ASSEMBLY &&
+		if (epath_is_assembly(assembly->path) &&
 		    assembly->path.instance == standard_assemblies[i].instance &&
 		    assembly->size == standard_assemblies[i].size)
 			return &standard_assemblies[i];

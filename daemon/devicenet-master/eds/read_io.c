@@ -27,7 +27,7 @@ static struct sheet_assembly read_assembly(struct reading *reading, const struct
 		.size = reading_integer(reading, entry, 1, UINT16_MAX),
 	};
 
-	assembly.has_path = epath_decode(&path, &assembly.path);
+	assembly.has_path = epath_decode_io(&path, &assembly.path);
 	if (reading_integer(reading, entry, 2, UINT32_MAX) > 8 * assembly.size)
 		reading_flaw(reading, entry->line,
 		             "%s has more significant bits than its size holds", entry->keyword);

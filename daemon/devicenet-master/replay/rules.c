@@ -144,7 +144,7 @@ static void write_success(struct cip_writer *essence, const struct sheet *sheet,
 	} else if (is_get && has(paths, path)) {
 		/* One assembly has several forms of path. */
 		const struct value plain =
-			epath_decode(data, &target) ? epath_encode(target) : *data;
+			epath_decode_io(data, &target) ? epath_encode(target) : *data;
 
 		cip_write_bytes(essence, plain.bytes, plain.size);
 	} else if (!is_get || !(has(lists, path) || is_text(sheet, path, data))) {

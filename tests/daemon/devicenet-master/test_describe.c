@@ -114,14 +114,17 @@ static void no_other_output_does(void **state)
 	static const char *const sheets[] = {
 		DEVICE(22) POLL INPUT(1, 1, 34) OUTPUT(1, 1, 64), /* a vendor's instance */
 		DEVICE(12) POLL INPUT(1, 1, 34) OUTPUT(1, 1, 03), /* not a starter */
+		DEVICE(22) POLL INPUT(1, 1, 34) "Output1 = 1,0,1,'',6,'20 04 24 03 30 64','';",
 	};
 
 	(void)state;
-	for (size_t i = 0; i < 2; i++) {
+	for (size_t i = 0; i < 3; i++) {
 		stand_in(sheets[i], NULL);
 		assert_false(any_bit_starts_the_motor());
 		expect_text("cannot start the motor");
 	}
+	stand_in(sheets[1], NULL);
+	expect_text("motor. No source gives the device");
 	stand_in(DEVICE(22) POLL INPUT(1, 1, 34) OUTPUT(1, 2, 03), NULL);
 	assert_null(strstr(description, "\"run\""));
 }
@@ -150,6 +153,32 @@ static void a_path_in_the_log_binds_the_output(void **state)
 	assert_true(any_bit_starts_the_motor());
 }
 
+static void the_nodes_path_outweighs_the_default_of_the_eds(void **state)
+{
+#define CONSUMES(path) \
+	"42E#004B03010300\n42B#00CB00\n42C#000E050210\n42B#008E" path "\n42D#01\n3C5#04\n"
+	static const char *const others[] = {
+		CONSUMES("623634"),       /* assembly 100 as a symbol */
+		CONSUMES("20042464"),     /* and without its attribute */
+		CONSUMES("200924013003"), /* a discrete output */
+		CONSUMES("200424033064"), /* a vendor's attribute of assembly 3 */
+		CONSUMES("6141"),         /* a symbol of unknown meaning */
+	};
+
+	(void)state;
+	for (size_t i = 0; i < sizeof(others) / sizeof(others[0]); i++) {
+		stand_in(STARTER, others[i]);
+		assert_false(any_bit_starts_the_motor());
+	}
+	stand_in(DEVICE(22) POLL INPUT(1, 1, 34) OUTPUT(1, 1, 64) OUTPUT(2, 1, 03),
+	         CONSUMES("623033"));
+	assert_true(any_bit_starts_the_motor());
+	assert_null(strstr(description, "EDS's default"));
+	stand_in(STARTER OUTPUT(2, 1, 64), CONSUMES(""));
+	assert_true(any_bit_starts_the_motor());
+	expect_text("EDS's default, but output 100 has the same size");
+}
+
 static void a_drive_is_bound_unless_its_speed_is_scaled(void **state)
 {
 #define DRIVE(scale)                                                                             \
@@ -162,6 +191,11 @@ static void a_drive_is_bound_unless_its_speed_is_scaled(void **state)
 	(void)state;
 	stand_in(DRIVE(0), NULL);
 	expect_text("speed_reference");
+	ASK("10 2A 01 16 00", "90");
+	ASK("10 2A 01 16 02", "94 09 FF");
+	/* The PLC reads 0, and then sets 2. */
+	stand_in(DRIVE(0), "42C#000E2A0116\n42B#008E00\n42C#00102A011602\n42B#0090\n");
+	assert_null(strstr(description, "command ="));
 	stand_in(DRIVE(2), NULL);
 	assert_null(strstr(description, "command ="));
 }
@@ -219,6 +253,22 @@ static void a_log_gives_answers_and_errors(void **state)
 	ASK("0E 65 01 09", "94 14 02");
 	expect_text("it changes by itself");
 	expect_text("point = \"current\"");
+}
+
+static void a_bound_setting_shows_the_old_value(void **state)
+{
+	(void)state;
+	stand_in(STARTER, "42C#000E2C0103\n42B#008E7D00\n");
+	expect_text("The device has 12.5.");
+}
+
+static void a_refusal_that_cannot_be_copied_is_named(void **state)
+{
+	(void)state;
+	stand_in(STARTER, "42C#000E010108\n42B#009414FF\n");
+	expect_text("refused the request \"get identity/1/state\"");
+	stand_in(STARTER, "42C#00010101\n42B#009408FF\n");
+	expect_text("refused the request \"get-attributes-all identity/1\"");
 }
 
 static void the_log_outweighs_the_eds(void **state)
@@ -302,10 +352,13 @@ int main(void)
 		RIG_TEST(no_other_output_does),
 		RIG_TEST(a_size_picks_an_assembly_only_if_the_eds_has_just_one),
 		RIG_TEST(a_path_in_the_log_binds_the_output),
+		RIG_TEST(the_nodes_path_outweighs_the_default_of_the_eds),
 		RIG_TEST(a_drive_is_bound_unless_its_speed_is_scaled),
 		RIG_TEST(a_command_is_no_parameter),
 		RIG_TEST(a_vendors_text_stays_text),
 		RIG_TEST(a_log_gives_answers_and_errors),
+		RIG_TEST(a_bound_setting_shows_the_old_value),
+		RIG_TEST(a_refusal_that_cannot_be_copied_is_named),
 		RIG_TEST(the_log_outweighs_the_eds),
 		RIG_TEST(a_node_is_picked_from_the_log),
 		RIG_TEST(what_does_not_fit_is_named),
