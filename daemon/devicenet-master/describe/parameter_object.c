@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "cip/codes.h"
+#include "cip/table.h"
 #include "devicenet-master/data/epath.h"
 
 static const struct value *value_of(const struct answers *answers, uint16_t number, uint8_t id)
@@ -36,11 +37,31 @@ static void read_scaling(const struct answers *answers, struct sheet_parameter *
 			pow(10, number_of(answers, number, PARAMETER_DECIMALS, CIP_USINT, 0));
 }
 
+/* A tool may read a parameter's limits or its size, and never its type. */
+static uint8_t infer_type(const struct answers *answers, uint16_t number)
+{
+	static const uint8_t types[][2] = { [1] = { CIP_USINT, CIP_SINT },
+		                            [2] = { CIP_UINT, CIP_INT },
+		                            [4] = { CIP_UDINT, CIP_DINT } };
+	const bool is_signed = number_of(answers, number, PARAMETER_MINIMUM, CIP_BYTES, 0) >
+	                       number_of(answers, number, PARAMETER_MAXIMUM, CIP_BYTES, INFINITY);
+	size_t size = (size_t)number_of(answers, number, PARAMETER_SIZE, CIP_USINT, 0);
+
+	for (unsigned id = PARAMETER_MINIMUM; id <= PARAMETER_DEFAULT; id++) {
+		const struct value *value = value_of(answers, number, (uint8_t)id);
+
+		if (value)
+			size = value->size;
+	}
+	return size < CIP_COUNT(types) ? types[size][is_signed] : CIP_BYTES;
+}
+
 bool parameter_object_read(const struct answers *answers, uint16_t number,
                            struct sheet_parameter *parameter)
 {
 	const struct value *link = value_of(answers, number, PARAMETER_LINK);
 	const struct value *code = value_of(answers, number, PARAMETER_TYPE);
+	const bool has_code = code && code->size > 0;
 	struct value_range range;
 	uint8_t type;
 
@@ -50,9 +71,10 @@ bool parameter_object_read(const struct answers *answers, uint16_t number,
 		epath_decode(link, &parameter->path);
 	parameter->descriptor = (uint16_t)number_of(answers, number, PARAMETER_DESCRIPTOR, CIP_WORD,
 	                                            CIP_DESCRIPTOR_READ_ONLY);
-	if (!code || code->size == 0)
+	parameter->format.type =
+		has_code ? sheet_known_type(code->bytes[0]) : infer_type(answers, number);
+	if (!has_code && parameter->format.type == CIP_BYTES)
 		return false;
-	parameter->format.type = sheet_known_type(code->bytes[0]);
 	parameter->size = (size_t)number_of(answers, number, PARAMETER_SIZE, CIP_USINT, 0);
 	range = value_type_range(parameter->format.type);
 	type = parameter->format.type == CIP_SHORT_STRING ? CIP_USINT : parameter->format.type;

@@ -26,7 +26,7 @@ enum parameter_attribute {
 	PARAMETER_DECIMALS = 21,
 };
 
-/* Fills in a zeroed parameter, except for its texts. False if the node has not told its type. */
+/* Fills in a zeroed parameter, except for its texts. False if nothing shows its type. */
 bool parameter_object_read(const struct answers *answers, uint16_t number,
                            struct sheet_parameter *parameter);
 

@@ -255,6 +255,16 @@ static void a_log_gives_answers_and_errors(void **state)
 	expect_text("point = \"current\"");
 }
 
+static void the_limits_of_a_parameter_show_its_type(void **state)
+{
+	(void)state;
+	stand_in(STARTER, "42C#000E0F040A\n42B#008EF6FF\n42C#000E0F040B\n42B#008E6400\n"
+	                  "42C#000E0F0506\n42B#008E04\n");
+	ASK("0E 0F 04 0A", "8E F6 FF");
+	ASK("0E 0F 04 0B", "8E 64 00");
+	ASK("0E 0F 05 06", "8E 04");
+}
+
 static void a_bound_setting_shows_the_old_value(void **state)
 {
 	(void)state;
@@ -357,6 +367,7 @@ int main(void)
 		RIG_TEST(a_command_is_no_parameter),
 		RIG_TEST(a_vendors_text_stays_text),
 		RIG_TEST(a_log_gives_answers_and_errors),
+		RIG_TEST(the_limits_of_a_parameter_show_its_type),
 		RIG_TEST(a_bound_setting_shows_the_old_value),
 		RIG_TEST(a_refusal_that_cannot_be_copied_is_named),
 		RIG_TEST(the_log_outweighs_the_eds),
