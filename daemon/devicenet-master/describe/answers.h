@@ -11,6 +11,10 @@
 #define ANSWERS_MOST_SERVICES 16
 #define ANSWERS_MOST_SILENCES 8 /* each takes a timeout, so the survey then ends */
 
+#define TYPE_DRIVE 0x02
+#define CLASS_DRIVE 0x2A
+#define SPEED_SCALE 22
+
 /* In the order of sheet.connections. */
 enum io_type {
 	IO_POLL,

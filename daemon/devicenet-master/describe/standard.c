@@ -10,9 +10,6 @@
 #include "devicenet-master/describe/model.h"
 #include "starter/starter.h"
 
-#define TYPE_DRIVE 0x02
-#define CLASS_DRIVE 0x2A
-#define SPEED_SCALE 22
 #define FIRST_VENDOR_INSTANCE 100
 
 static const struct {

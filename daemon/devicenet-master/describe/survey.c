@@ -226,6 +226,9 @@ bool answers_from_node(struct answers *answers, struct client *client, uint8_t m
 		survey_connection(&survey, answers_choices[type]);
 	for (size_t i = 0; sheet && i < sheet->parameter_count; i++)
 		ask(&survey, client_attribute_request(sheet->parameters[i].path, NULL));
+	/* It decides whether the reference can be bound, and an EDS need not list it. */
+	if (sheet && sheet->identity.device_type == TYPE_DRIVE)
+		get(&survey, CLASS_DRIVE, 1, SPEED_SCALE);
 	if (!sheet) {
 		for (uint16_t instance = 1; instance <= UINT8_MAX; instance++)
 			get(&survey, CIP_CLASS_ASSEMBLY, instance, CIP_ASSEMBLY_DATA);

@@ -20,6 +20,7 @@ static struct twin {
 } twin;
 
 static char *description;
+static struct sheet *sheet;
 
 static void reply(uint8_t header, uint8_t service, uint8_t first, uint8_t second)
 {
@@ -43,6 +44,9 @@ static enum can_sent port_send(struct master_port *port, const struct dn_frame *
 		assert_true(service == 0x4B || service == 0x4C);
 		reply(header, id == 1 ? service | 0x80 : 0x94, id == 1 ? 0 : 2, 2);
 		twin.reply.size = id == 1 ? 3 : 4;
+	} else if (sheet && class_id == 0x2A && id == 22) {
+		reply(header, 0x8E, 2, 0);
+		twin.reply.size = 3;
 	} else if (has_object && (class_id == 1 ? id == 1 : id == 3 || id == 200)) {
 		reply(header, 0x8E, id, 0);
 	} else if (has_object || twin.no_object != SILENCE) {
@@ -87,9 +91,9 @@ static bool describe_twin(uint8_t no_object, uint8_t silent_class, unsigned dies
 	free(description);
 	out = open_memstream(&description, &size);
 	client_start(client, &twin.port, &settings);
-	answered = answers_from_node(&answers, client, 2, NULL, &problem);
+	answered = answers_from_node(&answers, client, 2, sheet, &problem);
 	if (answered)
-		describe(&(struct describe_sources){ .node = &answers }, out, &problem);
+		describe(&(struct describe_sources){ sheet, .node = &answers }, out, &problem);
 	fclose(out);
 	answers_free(&answers);
 	free(client);
@@ -138,12 +142,29 @@ static void a_node_that_dies_is_not_described(void **state)
 	assert_false(describe_twin(0x16, 0, 300));
 }
 
+static void a_drive_is_asked_for_a_speed_scale_that_its_eds_lacks(void **state)
+{
+	char text[] = "[Device] VendCode = 1; ProdType = 2; ProdCode = 7; MajRev = 2; MinRev = 1;"
+		      "[IO_Info] PollInfo = 1, 0, 1;"
+		      "Output1 = 4,0,1,\"\",6,\"20 04 24 14 30 03\",\"\";";
+	struct problem problem;
+
+	(void)state;
+	sheet = sheet_parse("eds", text, &problem);
+	assert_true(describe_twin(0x16, 0, UINT32_MAX));
+	sheet_free(sheet);
+	sheet = NULL;
+	expect_text("scale is not 0");
+	assert_null(strstr(description, "command ="));
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(any_error_for_a_missing_object_keeps_the_search_short),
 		cmocka_unit_test(the_search_goes_on_after_an_ignored_request),
 		cmocka_unit_test(it_ends_if_the_node_ignores_many),
+		cmocka_unit_test(a_drive_is_asked_for_a_speed_scale_that_its_eds_lacks),
 		cmocka_unit_test(a_node_that_dies_is_not_described),
 	};
 	const int failures = cmocka_run_group_tests(tests, NULL, NULL);
