@@ -18,6 +18,7 @@
 
 #include <cmocka.h>
 
+#include "common/profile/shipped.h"
 #include "profiles/profile.h"
 #include "simulation/site.h"
 #include "time/compare.h"
@@ -144,18 +145,28 @@ static bool print_tallies(void)
 	return is_complete;
 }
 
+static void expect_dialect(const char *name)
+{
+	const struct dialect *dialect = dialects;
+
+	while (dialect->profile && strcmp(dialect->profile, name) != 0)
+		dialect++;
+	if (!dialect->profile)
+		fail_msg("describe %s in dialect.c", name);
+	assert_in_range(dialect - dialects, 0, MAX_DIALECTS - 1);
+}
+
 static void the_observer_knows_every_profile(void **state)
 {
-	(void)state;
-	for (const struct profile *const *profile = profiles; *profile; profile++) {
-		const struct dialect *dialect = dialects;
+	struct shipped_profile shipped[MAX_DIALECTS];
+	const size_t count = shipped_profiles_list(shipped, MAX_DIALECTS);
 
-		while (dialect->profile && strcmp(dialect->profile, (*profile)->name) != 0)
-			dialect++;
-		if (!dialect->profile)
-			fail_msg("describe %s in dialect.c", (*profile)->name);
-		assert_in_range(dialect - dialects, 0, MAX_DIALECTS - 1);
-	}
+	(void)state;
+	for (const struct profile *const *profile = profiles; *profile; profile++)
+		expect_dialect((*profile)->name);
+	assert_in_range(count, 1, MAX_DIALECTS - 1);
+	for (size_t i = 0; i < count; i++)
+		expect_dialect(shipped[i].name);
 }
 
 static void the_rules_hold_whatever_happens(void **state)
