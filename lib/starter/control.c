@@ -318,7 +318,7 @@ static unsigned edges_kept(struct starter *starter, unsigned levels, uint64_t no
 	return control->io.armed & STARTER_RUNS;
 }
 
-void starter_io_data(struct starter *starter, unsigned levels, uint64_t now_us)
+void starter_io_news(struct starter *starter, unsigned levels, uint64_t now_us)
 {
 	struct starter_control *control = &starter->control;
 	struct starter_source *io = &control->io;
@@ -328,8 +328,6 @@ void starter_io_data(struct starter *starter, unsigned levels, uint64_t now_us)
 	const unsigned motions = levels & io->owned & STARTER_MOTIONS & ~tied;
 	unsigned fresh;
 
-	if (levels == io->last)
-		return;
 	starter_status(starter, now_us);
 	if (tied || io->is_tied)
 		io->armed = (io->armed & ~STARTER_RUNS) | edges_kept(starter, levels, now_us);

@@ -330,9 +330,16 @@ unsigned starter_levels_of_point(enum starter_point point);
 
 /* An I/O connection that carries these outputs is established, and owns them until it is lost. */
 void starter_io_opened(struct starter *starter, unsigned outputs);
-void starter_io_data(struct starter *starter, unsigned levels, uint64_t now_us);
+void starter_io_news(struct starter *starter, unsigned levels, uint64_t now_us);
 void starter_io_idle(struct starter *starter, uint64_t now_us);
 void starter_io_lost(struct starter *starter, uint64_t now_us);
+
+/* Nearly every poll repeats the last one, which then costs no call. */
+static inline void starter_io_data(struct starter *starter, unsigned levels, uint64_t now_us)
+{
+	if (levels != starter->control.io.last)
+		starter_io_news(starter, levels, now_us);
+}
 
 /*
  * A bit-strobe is a second run input beside the I/O connection: it starts only while that would
