@@ -6,11 +6,10 @@
 #include "common/message/problem.h"
 
 #include <errno.h>
+#include <limits.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
-#include <systemd/sd-login.h>
 #include <unistd.h>
 
 #define SERVICE "devicenetd"
@@ -34,16 +33,25 @@ bool sandbox_forbids_ip(void)
 	return false;
 }
 
-/* Leaves `name` alone unless this process is in one of our services. */
+/*
+ * Leaves `name` alone unless this process is in one of our services. sd_pid_get_unit() would fail,
+ * since it looks at process 1, which the sandbox hides.
+ */
 static bool find_unit(char name[UNIT_SIZE])
 {
-	char *unit = NULL;
-	const bool is_ours =
-		sd_pid_get_unit(0, &unit) >= 0 && strncmp(unit, SERVICE, strlen(SERVICE)) == 0;
+	FILE *file = fopen("/proc/self/cgroup", "re");
+	char line[PATH_MAX];
+	bool is_ours = false;
 
-	if (is_ours)
-		snprintf(name, UNIT_SIZE, "%s", unit);
-	free(unit);
+	while (file && !is_ours && fgets(line, sizeof(line), file)) {
+		const char *slash = strrchr(line, '/');
+
+		is_ours = slash && strncmp(slash + 1, SERVICE, strlen(SERVICE)) == 0;
+		if (is_ours)
+			snprintf(name, UNIT_SIZE, "%.*s", (int)strcspn(slash + 1, "\n"), slash + 1);
+	}
+	if (file)
+		fclose(file);
 	return is_ours;
 }
 
