@@ -282,11 +282,12 @@ def test_a_full_kernel_queue_loses_no_frame(bus, shape, daemon, peer):
     # The requests share the queue, so they must be past it first.
     with contextlib.ExitStack() as stack:
         with paused(process):
-            master.send(*[RIVAL_CHECK] * 8)
+            # No more, since a response that has waited for 1 s is dropped.
+            master.send(*[RIVAL_CHECK] * 5)
             drops = stack.enter_context(shape(bus, "delay 100ms limit 1"))
         master.expect(CHECK_RESPONSE)
         assert_calm(process)
-        for _ in range(7):
+        for _ in range(4):
             master.expect(CHECK_RESPONSE)
         assert drops() > 0
     motor.scanner.ask("0E 01 01 01", "8E 3412")
