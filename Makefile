@@ -96,8 +96,9 @@ $(BUILD)/tests/bench/bench: $(BUILD)/obj/tests/bench/main.o $(TESTABLE) $(LIBRAR
 	@mkdir -p $(@D)
 	$(call link,$(HOST_PACKAGES))
 
+# By whole paths: under qemu-user, a test that changes its directory could not find itself.
 check: $(TESTS) $(SIMULATION)
-	@failed=; for test in $^; do $(EMULATOR) $$test || failed="$$failed $$test"; done; \
+	@failed=; for test in $(abspath $^); do $(EMULATOR) $$test || failed="$$failed $$test"; done; \
 	test -z "$$failed" || { echo "failed:$$failed" >&2; exit 1; }
 
 eds: $(patsubst conf/examples/%.conf,eds/%.eds,$(wildcard $(PROFILES:%=conf/examples/%.conf))) \
