@@ -106,7 +106,16 @@ void pause_tick(struct gateway *gateway);
 
 void line_serve(struct gateway *gateway, struct line *line);
 
-/* routing.c: frames to nodes, the bus's state and its bit rate. */
+/* baud.c: the bit rate, on which the bus and its nodes must agree. */
+
+bool baud_open_bus(struct gateway *gateway);
+/* The node may want another bit rate. It does not call the slave. */
+void baud_follow(struct gateway *gateway, const struct node *node);
+bool baud_is_settled(const struct gateway *gateway);
+/* Gives the bus the rate that is wanted. True if it will go down and come up again for that. */
+bool baud_change(struct gateway *gateway);
+
+/* routing.c: frames to nodes, and the bus's state. */
 
 bool routing_open(struct gateway *gateway);
 void routing_join(struct gateway *gateway, struct node *node);

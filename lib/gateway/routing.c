@@ -1,4 +1,4 @@
-/* Frames to nodes, the bus's state and its bit rate. */
+/* Frames to nodes, and the bus's state. */
 #include "gateway/parts.h"
 
 #include "devicenet/protocol.h"
@@ -99,19 +99,15 @@ static void route(struct gateway *gateway, const struct node *node, unsigned mac
 void routing_follow(struct gateway *gateway, const struct node *node)
 {
 	const struct dn_status status = dn_node_status(node->slave);
-	struct gateway_bus *bus = &gateway->bus;
 
-	if (!bus->exists)
+	if (!gateway->bus.exists)
 		return;
 	/* A node that has lost its address must not go on using it. */
 	if (status.state == DN_DUPLICATE_MAC)
 		gateway->ops->cancel(gateway->host, node);
 	route(gateway, node, status.mac_id,
 	      status.allocation & DN_IO_STROBE ? status.master_mac_id : NO_MAC_ID);
-	if (node->stage == NODE_SERVING && status.baud != bus->wanted_baud) {
-		bus->wanted_baud = status.baud;
-		bus->baud_wanted_us = gateway->now_us;
-	}
+	baud_follow(gateway, node);
 }
 
 void routing_forget(struct gateway *gateway, const struct node *node)
@@ -124,21 +120,17 @@ void routing_forget(struct gateway *gateway, const struct node *node)
 
 bool routing_open(struct gateway *gateway)
 {
-	struct gateway_bus *bus = &gateway->bus;
-
-	/* Only a node that is alone can differ from the configuration. */
-	bus->baud = bus->wanted_baud = dn_node_status(gateway->nodes[0]->slave).baud;
-	bus->exists = gateway->ops->open_bus(gateway->host, bus->baud);
+	gateway->bus.exists = baud_open_bus(gateway);
 	FOR_EACH_NODE (node, gateway, gateway->slots_in_use)
 		routing_follow(gateway, node);
-	return bus->exists;
+	return gateway->bus.exists;
 }
 
 /* A node that wants another bit rate is told once the bus has it. */
 void routing_join(struct gateway *gateway, struct node *node)
 {
 	routing_follow(gateway, node);
-	if (gateway->bus.state == DN_BUS_UP && gateway->bus.baud == gateway->bus.wanted_baud)
+	if (gateway->bus.state == DN_BUS_UP && baud_is_settled(gateway))
 		dn_node_bus_changed(node->slave, DN_BUS_UP, gateway->now_us);
 	run_nodes(gateway, bit(node->slot));
 }
@@ -163,13 +155,12 @@ void routing_do_chores(struct gateway *gateway)
 {
 	struct gateway_bus *bus = &gateway->bus;
 
-	if (bus->baud == bus->wanted_baud)
+	if (baud_is_settled(gateway))
 		return;
 	if (!routing_is_drained(gateway, bus->baud_wanted_us)) {
 		schedule_chores(gateway);
 		return;
 	}
-	bus->baud = bus->wanted_baud;
-	if (!gateway->ops->set_baud(gateway->host, bus->baud) && bus->state == DN_BUS_UP)
+	if (!baud_change(gateway) && bus->state == DN_BUS_UP)
 		gateway_bus_changed(gateway, DN_BUS_UP, gateway->now_us);
 }
