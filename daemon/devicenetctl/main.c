@@ -166,7 +166,7 @@ static int show_status(const struct options *options, const char *request, bool 
 	if (!document)
 		return EXIT_FAILURE;
 	if (as_metrics)
-		metrics_print(document);
+		metrics_print(stdout, document);
 	else if (options->json)
 		print_json(document);
 	else

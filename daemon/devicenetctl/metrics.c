@@ -9,6 +9,7 @@
 enum shape {
 	SHAPE_NUMBER,
 	SHAPE_PERCENT,
+	SHAPE_BITS, /* as bytes, which is the unit that Prometheus asks for */
 	SHAPE_TIME,
 	SHAPE_WORD,  /* a series that is 1, with the word as its label */
 	SHAPE_GROUP, /* a series for each key */
@@ -27,6 +28,9 @@ struct metric {
 static const struct metric bus_metrics[] = {
 	{ "bus_healthy", "1 if the bus is up and frames are acknowledged", "healthy", NUMBER },
 	{ "bus_state", "The state of the bus", "state", SHAPE_WORD, "state" },
+	{ "bus_bytes_per_second", "The bit rate, divided by 8", "bit_rate", SHAPE_BITS, NULL },
+	{ "bus_bytes_total", "The estimated bits of everyone's frames, divided by 8", "bits",
+	  SHAPE_BITS, NULL },
 	{ "bus_bits_per_second", "The bit rate", "bit_rate", NUMBER },
 	{ "bus_bits_total", "The estimated bits of everyone's frames", "bits", NUMBER },
 	{ "bus_load_ratio", "The estimated load just now", "load_percent", SHAPE_PERCENT, NULL },
@@ -69,31 +73,32 @@ static const struct metric node_metrics[] = {
 };
 
 struct series {
+	FILE *out;
 	const struct metric *metric;
 	const char *interface;
 	const char *node;        /* NULL for the bus */
 	const char *lingers_for; /* NULL, or what tells an old node from its successor */
 };
 
-static void print_label(const char *before, const char *name, const char *value)
+static void print_label(FILE *out, const char *before, const char *name, const char *value)
 {
-	printf("%s%s=\"", before, name);
+	fprintf(out, "%s%s=\"", before, name);
 	for (; *value != '\0'; value++)
-		printf(*value == '"' || *value == '\\' ? "\\%c" : "%c", *value);
-	putchar('"');
+		fprintf(out, *value == '"' || *value == '\\' ? "\\%c" : "%c", *value);
+	fputc('"', out);
 }
 
 static void print_sample(const struct series *series, const char *word, double value)
 {
-	printf("devicenet_%s", series->metric->name);
-	print_label("{", "interface", series->interface);
+	fprintf(series->out, "devicenet_%s", series->metric->name);
+	print_label(series->out, "{", "interface", series->interface);
 	if (series->node)
-		print_label(",", "node", series->node);
+		print_label(series->out, ",", "node", series->node);
 	if (series->lingers_for)
-		print_label(",", "lingering", series->lingers_for);
+		print_label(series->out, ",", "lingering", series->lingers_for);
 	if (word)
-		print_label(",", series->metric->label, word);
-	printf("} %.15g\n", value);
+		print_label(series->out, ",", series->metric->label, word);
+	fprintf(series->out, "} %.15g\n", value);
 }
 
 static void print_series(const struct series *series, const json_t *record)
@@ -114,6 +119,9 @@ static void print_series(const struct series *series, const json_t *record)
 	case SHAPE_PERCENT:
 		print_sample(series, NULL, client_number(record, path) / 100);
 		break;
+	case SHAPE_BITS:
+		print_sample(series, NULL, client_number(record, path) / 8);
+		break;
 	case SHAPE_TIME:
 		strptime(client_text(record, path), "%FT%T", &parts);
 		print_sample(series, NULL, (double)timegm(&parts));
@@ -133,24 +141,24 @@ static void print_series(const struct series *series, const json_t *record)
 	}
 }
 
-static void print_heading(const struct metric *metric)
+static void print_heading(FILE *out, const struct metric *metric)
 {
-	printf("# HELP devicenet_%s %s.\n", metric->name, metric->help);
-	printf("# TYPE devicenet_%s %s\n", metric->name,
-	       strstr(metric->name, "_total") ? "counter" : "gauge");
+	fprintf(out, "# HELP devicenet_%s %s.\n", metric->name, metric->help);
+	fprintf(out, "# TYPE devicenet_%s %s\n", metric->name,
+	        strstr(metric->name, "_total") ? "counter" : "gauge");
 }
 
-void metrics_print(const json_t *status)
+void metrics_print(FILE *out, const json_t *status)
 {
-	struct series series = { .interface = client_text(status, "bus.interface") };
+	struct series series = { .out = out, .interface = client_text(status, "bus.interface") };
 	const json_t *nodes = client_find(status, "nodes");
 
 	for (series.metric = bus_metrics; series.metric->name; series.metric++) {
-		print_heading(series.metric);
+		print_heading(out, series.metric);
 		print_series(&series, client_find(status, "bus"));
 	}
 	for (series.metric = node_metrics; series.metric->name; series.metric++) {
-		print_heading(series.metric);
+		print_heading(out, series.metric);
 		for (size_t i = 0; i < json_array_size(nodes); i++) {
 			const json_t *node = json_array_get(nodes, i);
 

@@ -3,7 +3,8 @@
 #define DEVICENETCTL_METRICS_H
 
 #include <jansson.h>
+#include <stdio.h>
 
-void metrics_print(const json_t *status);
+void metrics_print(FILE *out, const json_t *status);
 
 #endif

@@ -81,6 +81,8 @@ def test_users_text_stays_text(daemon, ctl, control_socket):
     values = {(sample.name, *sample.labels.values()): sample.value for sample in samples}
     assert len(values) == len(samples)
     assert values["devicenet_bus_bits_per_second", ] == 125000
+    assert values["devicenet_bus_bytes_per_second", ] == 15625
+    assert values["devicenet_bus_bytes_total", ] * 8 == values["devicenet_bus_bits_total", ]
     assert values["devicenet_starter_fault", "node-5", "ground_fault"] == 1
     assert values["devicenet_backend_health", "node-6", "silent"] == 1
     assert values["devicenet_starter_running", "node-5"] == 0
