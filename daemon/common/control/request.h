@@ -13,6 +13,7 @@
 
 #define CONTROL_DEFAULT_DIRECTORY "/run/devicenetd"
 #define CONTROL_DEFAULT_NAME "control"
+#define CONTROL_READ_ONLY_SUFFIX "-readonly" /* makes the path of the socket that only shows */
 #define CONTROL_REQUEST_LIMIT 256
 #define CONTROL_RECORD_LIMIT 16384
 #define CONTROL_TRACE_ALL "--all"

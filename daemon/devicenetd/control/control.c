@@ -13,6 +13,7 @@
 #include <unistd.h>
 
 #define MOST_CLIENTS 16
+#define MOST_READ_ONLY_CLIENTS 4
 #define MOST_TRACERS 4      /* they stay for ever, so they must leave room for the others */
 #define PATIENCE_US 3000000 /* for a client to ask, or to make room for a record */
 #define RETRY_US 10000
@@ -22,6 +23,7 @@ struct client {
 	struct control *control;
 	sd_event_source *source; /* NULL for a free slot */
 	struct timer timer;
+	bool is_read_only;
 	enum {
 		CLIENT_ASKING,
 		CLIENT_LISTENING,
@@ -36,8 +38,8 @@ struct control {
 	sd_event *loop;
 	struct host *host;
 	struct reload *reload;
-	struct listener listener;
-	struct client clients[MOST_CLIENTS];
+	struct listener listener, read_only_listener;
+	struct client clients[MOST_CLIENTS], read_only_clients[MOST_READ_ONLY_CLIENTS];
 };
 
 static void drop(struct client *client)
@@ -112,6 +114,12 @@ static bool make_room_for_tracer(struct control *control)
 	return count < MOST_TRACERS || stuck;
 }
 
+/* These are answered from the daemon's memory. A verb that is not listed is refused. */
+static bool only_looks(const struct control_request *request)
+{
+	return request->verb == CONTROL_STATUS || request->verb == CONTROL_EVENTS;
+}
+
 static void receive(struct client *client, int fd, uint64_t now_us)
 {
 	char bytes[CONTROL_REQUEST_LIMIT + 1];
@@ -123,6 +131,10 @@ static void receive(struct client *client, int fd, uint64_t now_us)
 		drop(client);
 	} else if (!control_request_parse(bytes, (size_t)size, request, &problem)) {
 		send_record(fd, control_result(CONTROL_RESULT_USAGE, &problem));
+		drop(client);
+	} else if (client->is_read_only && !only_looks(request)) {
+		problem_set(&problem, "this socket is read-only; use the control socket");
+		send_record(fd, control_result(CONTROL_RESULT_FAILED, &problem));
 		drop(client);
 	} else if (request->verb == CONTROL_TRACE && !make_room_for_tracer(client->control)) {
 		problem_set(&problem, "too many traces are running; the limit is %d", MOST_TRACERS);
@@ -159,23 +171,24 @@ static void on_timer(void *context, uint64_t now_us)
 		drop(client);
 }
 
-static void on_connection(void *context, int fd)
+static void admit(struct control *control, int fd, bool is_read_only)
 {
-	struct control *control = context;
-	struct client *client = control->clients;
+	const int limit = is_read_only ? MOST_READ_ONLY_CLIENTS : MOST_CLIENTS;
+	struct client *client = is_read_only ? control->read_only_clients : control->clients;
+	const struct client *end = client + limit;
 	struct problem problem;
 
-	while (client < control->clients + MOST_CLIENTS && client->source)
+	while (client < end && client->source)
 		client++;
-	if (client == control->clients + MOST_CLIENTS) {
-		problem_set(&problem, "the daemon has too many clients; the limit is %d",
-		            MOST_CLIENTS);
+	if (client == end) {
+		problem_set(&problem, "the daemon has too many clients; the limit is %d", limit);
 		send_record(fd, control_result(CONTROL_RESULT_FAILED, &problem));
 		close(fd);
 		return;
 	}
 	*client = (struct client){
 		.control = control,
+		.is_read_only = is_read_only,
 		.answer = { .host = control->host,
 		            .reload = control->reload,
 		            .wake = wake,
@@ -189,6 +202,16 @@ static void on_connection(void *context, int fd)
 	}
 	sd_event_source_set_io_fd_own(client->source, true);
 	timer_set(&client->timer, clock_now_us() + PATIENCE_US);
+}
+
+static void on_connection(void *context, int fd)
+{
+	admit(context, fd, false);
+}
+
+static void on_read_only_connection(void *context, int fd)
+{
+	admit(context, fd, true);
 }
 
 /*
@@ -220,6 +243,22 @@ static void listen_at_default(struct control *control, const struct config *conf
 		            problem.text);
 }
 
+/* The motors do not need this socket, so a problem is only a warning. */
+static void listen_read_only(struct control *control)
+{
+	char path[sizeof(control->listener.address.sun_path) + sizeof(CONTROL_READ_ONLY_SUFFIX)];
+	struct listener *listener = &control->read_only_listener;
+	struct problem problem;
+
+	*listener = (struct listener){ .accepted = on_read_only_connection,
+		                       .context = control,
+		                       .mode = control->listener.mode };
+	snprintf(path, sizeof(path), "%s" CONTROL_READ_ONLY_SUFFIX,
+	         control->listener.address.sun_path);
+	if (!listener_open(listener, control->loop, "", path, &problem))
+		log_warning("%s; the status page cannot reach this daemon", problem.text);
+}
+
 struct control *control_open(struct host *host, struct reload *reload, struct problem *problem)
 {
 	const struct config *config = host->config;
@@ -242,6 +281,8 @@ struct control *control_open(struct host *host, struct reload *reload, struct pr
 		control_close(control);
 		return NULL;
 	}
+	if (control->listener.source)
+		listen_read_only(control);
 	return control;
 }
 
@@ -251,6 +292,9 @@ void control_close(struct control *control)
 		return;
 	for (size_t i = 0; i < MOST_CLIENTS; i++)
 		drop(&control->clients[i]);
+	for (size_t i = 0; i < MOST_READ_ONLY_CLIENTS; i++)
+		drop(&control->read_only_clients[i]);
+	listener_close(&control->read_only_listener);
 	listener_close(&control->listener);
 	free(control);
 }
