@@ -10,6 +10,7 @@
 /* One input for each kind of I/O connection. */
 #define PROFILE_MOST_WATCHED 3
 
+struct member_visitor;
 struct overlay;
 struct profile_binding;
 struct profile_field_visitor;
@@ -63,6 +64,9 @@ struct profile {
 	size_t state_size; /* of the zeroed memory behind profile_binding.state */
 	/* Optional: called whenever the starter model may have changed. Returns a deadline. */
 	uint64_t (*run)(struct profile_binding *binding, uint64_t now_us);
+	/* Names the assembly's bits and fields; see profiles/common/members.h. */
+	void (*members)(const struct profile_binding *binding, const struct cip_assembly *assembly,
+	                const struct member_visitor *visitor);
 	/* Tells which points the assembly's fields rest on; see profiles/common/fields.h. */
 	void (*fields)(const struct profile_binding *binding, const struct cip_assembly *assembly,
 	               const struct profile_field_visitor *visitor);

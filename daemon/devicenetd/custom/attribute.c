@@ -270,7 +270,7 @@ static bool read_texts(struct describing *in, const config_setting_t *group,
 		if (!settings_member(group, "scale"))
 			attribute->units = value->unit == CUSTOM_UNIT_OWN
 			                           ? starter_points[value->point].unit
-			                           : custom_file_unit_names[value->unit];
+			                           : custom_unit_names[value->unit];
 	}
 	if (attribute->parameter && !attribute->name && !settings_member(group, "name"))
 		return settings_fail(group, in->problem,

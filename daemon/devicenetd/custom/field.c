@@ -19,6 +19,7 @@ struct holder {
 
 static const struct setting_key field_keys[] = {
 	{ "byte", SETTING_INTEGER(struct custom_field, byte, 0, CIP_MAX_DATA - 1) },
+	{ "name", SETTING_OTHER },
 	{ "type", SETTING_OTHER },
 	{ "bit", SETTING_OTHER },
 	{ "bits", SETTING_OTHER },
@@ -164,7 +165,7 @@ static bool read_list(struct describing *in, const config_setting_t *group,
 		if (!read_field(in, settings_at(list, i), holder, &fields[i]) ||
 		    !claim_bits(in, settings_at(list, i), &fields[i], owners))
 			return false;
-	return fields != NULL;
+	return fields && custom_file_name_fields(in, list, fields);
 }
 
 bool custom_file_read_fields(struct describing *in, const config_setting_t *group,

@@ -67,8 +67,6 @@ bool custom_file_read_point(struct describing *in, const config_setting_t *group
                             struct custom_value *value);
 bool custom_file_read_flags(struct describing *in, const config_setting_t *setting,
                             unsigned *flags);
-extern const char
-	*const custom_file_unit_names[]; /* by enum custom_unit, but for the point's own */
 
 /* trip_bits.c */
 bool custom_file_read_fault_bits(struct describing *in);
@@ -84,6 +82,10 @@ bool custom_file_note_link(struct describing *in, const config_setting_t *settin
 bool custom_file_resolve_links(struct describing *in);
 bool custom_file_read_selector(struct describing *in, const config_setting_t *group,
                                struct cip_attribute *attribute, struct custom_value *value);
+
+/* field_names.c: once all the fields of a list have been read. */
+bool custom_file_name_fields(struct describing *in, const config_setting_t *list,
+                             struct custom_field *fields);
 
 /* field.c: the `fields` of an assembly, or else of an attribute. */
 bool custom_file_read_fields(struct describing *in, const config_setting_t *group,

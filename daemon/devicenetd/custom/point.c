@@ -23,11 +23,6 @@ static const struct derived {
 	{ 0 },
 };
 
-const char *const custom_file_unit_names[] = { [CUSTOM_UNIT_PERCENT] = "%",
-	                                       [CUSTOM_UNIT_RPM] = "rpm",
-	                                       [CUSTOM_UNIT_HZ] = "Hz",
-	                                       [CUSTOM_UNIT_AMPERE] = "A" };
-
 static const char *const input_names[CUSTOM_INPUT_COUNT] = { "input_1", "input_2", "input_3",
 	                                                     "input_4", "input_5", "input_6",
 	                                                     "input_7", "input_8" };
@@ -130,20 +125,18 @@ static bool read_name(struct describing *in, const config_setting_t *setting,
 static bool read_unit(struct describing *in, const config_setting_t *setting,
                       struct custom_value *value)
 {
-	const char *names[CIP_COUNT(custom_file_unit_names) + 1] = {
-		starter_points[value->point].unit
-	};
-	enum custom_unit units[CIP_COUNT(custom_file_unit_names)] = { CUSTOM_UNIT_OWN };
+	const char *names[CIP_COUNT(custom_unit_names) + 1] = { starter_points[value->point].unit };
+	enum custom_unit units[CIP_COUNT(custom_unit_names)] = { CUSTOM_UNIT_OWN };
 	unsigned count = 1, index;
 
 	if (!setting)
 		return true;
 	if (value->source != CUSTOM_POINT || names[0][0] == '\0')
 		return settings_fail(setting, in->problem, "this point has no unit");
-	for (enum custom_unit unit = CUSTOM_UNIT_PERCENT; unit < CIP_COUNT(custom_file_unit_names);
+	for (enum custom_unit unit = CUSTOM_UNIT_PERCENT; unit < CIP_COUNT(custom_unit_names);
 	     unit++) {
 		if (custom_has_unit(value->point, unit)) {
-			names[count] = custom_file_unit_names[unit];
+			names[count] = custom_unit_names[unit];
 			units[count++] = unit;
 		}
 	}

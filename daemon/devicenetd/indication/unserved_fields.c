@@ -1,6 +1,6 @@
 #include "devicenetd/indication/unserved_fields.h"
 
-#include "cip/assembly.h"
+#include "gateway/node_io.h"
 #include "profiles/common/fields.h"
 
 #include <stdarg.h>
@@ -128,21 +128,10 @@ static void inspect(void *context, const struct profile_field *field)
 	in->listener(in->context, subject_of(field, in->is_output).letters, text.letters);
 }
 
-static const struct cip_assembly *assembly_in_use(const struct node *node, bool is_output)
-{
-	const struct cip_device *device = &node->spec.profile->device;
-	uint16_t instance =
-		is_output ? node->spec.slave.output_assembly : node->spec.slave.input_assembly;
-
-	if (device->default_assembly)
-		instance = device->default_assembly((void *)&node->binding, is_output);
-	return cip_find_assembly(device, instance);
-}
-
 void unserved_fields_tell(const struct node *node, unserved_field_listener *listener, void *context)
 {
-	const struct cip_assembly *const assemblies[] = { assembly_in_use(node, true),
-		                                          assembly_in_use(node, false) };
+	const struct cip_assembly *const assemblies[] = { node_default_assembly(node, true),
+		                                          node_default_assembly(node, false) };
 
 	for (size_t i = 0; i < CIP_COUNT(assemblies) && node_spec_is_real(&node->spec); i++) {
 		const struct cip_assembly *assembly = assemblies[i];

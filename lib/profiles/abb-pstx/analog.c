@@ -33,7 +33,7 @@ static const struct function {
 		STAYS
 	} overflow;
 } functions[] = {
-#define FUNCTION(id, name, kind, point, ...) { kind, point, __VA_ARGS__ },
+#define FUNCTION(id, name, units, scale, kind, point, ...) { kind, point, __VA_ARGS__ },
 #include "profiles/abb-pstx/analog.def"
 #undef FUNCTION
 };

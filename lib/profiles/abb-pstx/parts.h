@@ -132,4 +132,8 @@ struct numbered_list pstx_numbers(const struct profile_binding *binding);
 void pstx_post_task(struct profile_binding *binding, const struct pstx_task *task, uint64_t now_us);
 uint64_t pstx_run_tasks(struct profile_binding *binding, uint64_t now_us);
 
+/* members.c */
+void pstx_members(const struct profile_binding *binding, const struct cip_assembly *assembly,
+                  const struct member_visitor *visitor);
+
 #endif

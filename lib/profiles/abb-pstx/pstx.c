@@ -122,6 +122,7 @@ const struct profile pstx_profile = {
 	.highest_number = PSTX_HIGHEST_NUMBER,
 	.state_size = sizeof(struct pstx_state),
 	.run = pstx_run_tasks,
+	.members = pstx_members,
 	.fields = pstx_fields,
 	.warn = warn,
 };

@@ -74,5 +74,6 @@ const struct profile aucom_profile = {
 	.option_count = CIP_COUNT(options),
 	.state_size = sizeof(struct aucom_state),
 	.run = aucom_run,
+	.members = aucom_members,
 	.fields = aucom_fields,
 };

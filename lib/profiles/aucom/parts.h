@@ -69,4 +69,8 @@ void aucom_event(void *context, enum cip_event event, const struct cip_assembly 
                  uint64_t now_us);
 uint64_t aucom_run(struct profile_binding *binding, uint64_t now_us);
 
+/* members.c */
+void aucom_members(const struct profile_binding *binding, const struct cip_assembly *assembly,
+                   const struct member_visitor *visitor);
+
 #endif

@@ -108,6 +108,32 @@ enum cip_status micro2_set_assembly(const struct cip_call *call,
 	                                          call->now_us));
 }
 
+void micro2_members(const struct profile_binding *binding, const struct cip_assembly *assembly,
+                    const struct member_visitor *visitor)
+{
+	static const struct profile_member outputs[] = {
+		{ "run", MEMBER_BIT(0, 0) },
+		{ "fault_reset", MEMBER_BIT(0, 2) },
+		{ "rm_1", MEMBER_BIT(0, 3), .alias = "relay_1" },
+		{ "rm_2", MEMBER_BIT(0, 4), .alias = "relay_2" },
+	};
+	static const struct profile_member inputs[] = {
+		{ "faulted", MEMBER_BIT(0, 0), .alias = "tripped" },
+		{ "warning", MEMBER_BIT(0, 1) },
+		{ "running", MEMBER_BIT(0, 2) },
+		{ "ready", MEMBER_BIT(0, 4) },
+		{ "at_reference", MEMBER_BIT(0, 7), .alias = "at_speed" },
+	};
+
+	(void)binding;
+	for (size_t i = 0; assembly->is_output && i < CIP_COUNT(outputs); i++)
+		if (levels_of(assembly, (uint8_t)(1U << outputs[i].place.first_bit)))
+			member_visit(visitor, outputs[i]);
+	for (size_t i = 0; !assembly->is_output && i < CIP_COUNT(inputs); i++)
+		if (assembly->key >> inputs[i].place.first_bit & 1)
+			member_visit(visitor, inputs[i]);
+}
+
 void micro2_fields(const struct profile_binding *binding, const struct cip_assembly *assembly,
                    const struct profile_field_visitor *visitor)
 {

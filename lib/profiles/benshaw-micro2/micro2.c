@@ -75,5 +75,6 @@ const struct profile micro2_profile = {
 	.option_count = CIP_COUNT(options),
 	.state_size = sizeof(struct micro2_state),
 	.run = micro2_overload_run,
+	.members = micro2_members,
 	.fields = micro2_fields,
 };

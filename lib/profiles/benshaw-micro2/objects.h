@@ -67,6 +67,8 @@ enum cip_status micro2_set_assembly(const struct cip_call *call,
                                     const struct cip_assembly *assembly, const uint8_t *data);
 void micro2_fields(const struct profile_binding *binding, const struct cip_assembly *assembly,
                    const struct profile_field_visitor *visitor);
+void micro2_members(const struct profile_binding *binding, const struct cip_assembly *assembly,
+                    const struct member_visitor *visitor);
 
 extern const struct cip_choice micro2_fault_names[];
 uint16_t micro2_fault_code(const struct starter *starter);

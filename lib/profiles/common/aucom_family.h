@@ -46,6 +46,10 @@ uint8_t aucom_state_byte(const struct starter *starter, bool has_started);
 /* The trip code, which is in the set `listed`, or 0 for no trip. */
 uint8_t aucom_trip_code(const struct starter *starter, uint64_t listed);
 
+/* For the members of either profile. The status word counts 63 at 200 %. */
+extern const struct cip_choice aucom_motor_sets[];
+#define AUCOM_PERCENT_OF_FLC .scale = 200.0 / 63, .units = "%"
+
 /* aucom_fields.c: these visit the fields of the words above. */
 void aucom_visit_control_word(const struct profile_field_visitor *visitor);
 void aucom_visit_status_word(const struct cip_assembly *assembly,

@@ -67,6 +67,13 @@ static const uint8_t cause_codes[STARTER_CAUSE_COUNT] = {
 	[STARTER_CAUSE_SAFETY_INPUT] = 12,
 };
 
+const struct cip_choice aucom_motor_sets[] = {
+	{ 0, "remote_input" },
+	{ 1, "primary" },
+	{ 2, "secondary" },
+	{ 0, NULL },
+};
+
 unsigned aucom_read_levels(struct cip_reader *reader)
 {
 	const unsigned word = cip_read_u16(reader);

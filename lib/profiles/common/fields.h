@@ -5,8 +5,7 @@
 #ifndef PROFILES_COMMON_FIELDS_H
 #define PROFILES_COMMON_FIELDS_H
 
-#include "cip/table.h"
-#include "profiles/profile.h"
+#include "profiles/common/members.h"
 
 #define PROFILE_FIELD_MOST_NEEDS 3
 

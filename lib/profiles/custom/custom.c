@@ -74,5 +74,6 @@ const struct profile custom_template = {
 	.options = options,
 	.option_count = CIP_COUNT(options),
 	.common_key = common_key,
+	.members = custom_members,
 	.fields = custom_fields,
 };

@@ -53,6 +53,8 @@ enum custom_unit {
 	CUSTOM_UNIT_AMPERE,
 };
 
+extern const char *const custom_unit_names[CUSTOM_UNIT_AMPERE + 1]; /* but for the point's own */
+
 struct custom_layout {
 	const struct custom_field *fields;
 	size_t field_count;
@@ -110,6 +112,7 @@ struct custom_field {
 	bool is_signed;
 	bool big_endian;
 	struct custom_value value;
+	const char *name, *alias; /* of its member; NULL if it has none */
 };
 
 /* profile_binding.profile points to the first member, which begins as a copy of custom_template. */

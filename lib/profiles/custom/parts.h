@@ -207,5 +207,8 @@ int32_t custom_speed_steps(const struct profile_binding *binding,
 /* fields.c */
 void custom_fields(const struct profile_binding *binding, const struct cip_assembly *assembly,
                    const struct profile_field_visitor *visitor);
+/* members.c */
+void custom_members(const struct profile_binding *binding, const struct cip_assembly *assembly,
+                    const struct member_visitor *visitor);
 
 #endif

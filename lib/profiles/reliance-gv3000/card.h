@@ -108,6 +108,9 @@ void gv3000_obey(struct profile_binding *binding, uint64_t now_us);
 /* fields.c */
 void gv3000_fields(const struct profile_binding *binding, const struct cip_assembly *assembly,
                    const struct profile_field_visitor *visitor);
+/* members.c */
+void gv3000_members(const struct profile_binding *binding, const struct cip_assembly *assembly,
+                    const struct member_visitor *visitor);
 
 /* registers.c. The first table is indexed by register. */
 extern const struct cip_attribute gv3000_registers[GV3000_EXTENDED_COUNT];

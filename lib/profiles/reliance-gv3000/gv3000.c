@@ -111,6 +111,7 @@ const struct profile gv3000_profile = {
 	.check_options = gv3000_check_options,
 	.state_size = sizeof(struct gv3000_card),
 	.run = gv3000_transfer_run,
+	.members = gv3000_members,
 	.fields = gv3000_fields,
 	.warn = warn,
 	.common_key = gv3000_common_key,

@@ -4,6 +4,7 @@
 #include "profiles/common/meters.h"
 #include "profiles/common/simulator.h"
 #include "profiles/common/starter_object.h"
+#include "profiles/wsiq/members.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -254,5 +255,6 @@ const struct profile wsiq_profile = {
 	.option_count = CIP_COUNT(options),
 	.state_size = sizeof(struct wsiq_state),
 	.run = aucom_family_run,
+	.members = wsiq_members,
 	.fields = fields,
 };
