@@ -47,6 +47,7 @@ static void make_line(struct program *program, uint64_t now_us)
 			continue;
 		line->unit_count++;
 		sim_unit_init(unit, address, &program->map, now_us);
+		sim_speed_up(&unit->registers.sim, (unsigned)options->time_scale);
 		for (size_t i = 0; i < options->setting_count; i++)
 			sim_write(&unit->registers.sim, options->settings[i].point,
 			          options->settings[i].value);

@@ -9,27 +9,17 @@
 
 /* The letters only name the options here. The only short option is -h. */
 static const struct option known[] = {
-	{ "device", required_argument, NULL, 'd' },
-	{ "pty", required_argument, NULL, 'p' },
-	{ "can", required_argument, NULL, 'c' },
-	{ "tcp", required_argument, NULL, 'T' },
-	{ "framing", required_argument, NULL, 'f' },
-	{ "baud", required_argument, NULL, 'b' },
-	{ "parity", required_argument, NULL, 'P' },
-	{ "stop-bits", required_argument, NULL, 'B' },
-	{ "map", required_argument, NULL, 'm' },
-	{ "unit", required_argument, NULL, 'u' },
-	{ "set", required_argument, NULL, 's' },
-	{ "timeout", required_argument, NULL, 't' },
-	{ "pace", no_argument, NULL, 'a' },
-	{ "delay", required_argument, NULL, 'D' },
-	{ "noise", required_argument, NULL, 'n' },
-	{ "seed", required_argument, NULL, 'S' },
-	{ "echo", no_argument, NULL, 'e' },
-	{ "help", no_argument, NULL, 'h' },
-	{ "version", no_argument, NULL, 'V' },
-	{ "do", required_argument, NULL, 'o' },
-	{ 0 },
+	{ "device", required_argument, NULL, 'd' },  { "pty", required_argument, NULL, 'p' },
+	{ "can", required_argument, NULL, 'c' },     { "tcp", required_argument, NULL, 'T' },
+	{ "framing", required_argument, NULL, 'f' }, { "baud", required_argument, NULL, 'b' },
+	{ "parity", required_argument, NULL, 'P' },  { "stop-bits", required_argument, NULL, 'B' },
+	{ "map", required_argument, NULL, 'm' },     { "unit", required_argument, NULL, 'u' },
+	{ "set", required_argument, NULL, 's' },     { "time-scale", required_argument, NULL, 'x' },
+	{ "timeout", required_argument, NULL, 't' }, { "pace", no_argument, NULL, 'a' },
+	{ "delay", required_argument, NULL, 'D' },   { "noise", required_argument, NULL, 'n' },
+	{ "seed", required_argument, NULL, 'S' },    { "echo", no_argument, NULL, 'e' },
+	{ "help", no_argument, NULL, 'h' },          { "version", no_argument, NULL, 'V' },
+	{ "do", required_argument, NULL, 'o' },      { 0 },
 };
 
 void sim_options_help(void)
@@ -49,6 +39,7 @@ void sim_options_help(void)
 	      "  --map NAME|FILE      the starter's register map; default sim\n"
 	      "  --unit LIST          the starters' addresses, such as 1-8,12; default 1\n"
 	      "  --set POINT=VALUE    set a point, in its own unit; may be repeated\n"
+	      "  --time-scale FACTOR  the motors start, heat and cool this many times as fast\n"
 	      "  --timeout SECONDS    trip an energised motor when no request comes\n"
 	      "  --pace               be as slow as a real cable at the baud rate\n"
 	      "  --delay MS           reply this much later\n"
@@ -160,6 +151,7 @@ static bool read_option(struct sim_options *options, int letter, const char *tex
                         struct problem *problem)
 {
 	static const struct sim_quantity timeouts = { "--timeout", "s", 3, 0, 3600000 };
+	static const struct sim_quantity scales = { "--time-scale", "", 0, 1, SIM_MAX_TIME_SCALE };
 	static const struct sim_quantity seeds = { "--seed", "", 0, 0, INT32_MAX };
 
 	switch (letter) {
@@ -183,6 +175,8 @@ static bool read_option(struct sim_options *options, int letter, const char *tex
 		return sim_words_units(text, options->units, problem);
 	case 's':
 		return read_setting(options, text, problem);
+	case 'x':
+		return sim_words_number(text, &scales, &options->time_scale, problem);
 	case 't':
 		return sim_words_number(text, &timeouts, &options->timeout_ms, problem);
 	case 'D':
@@ -231,6 +225,7 @@ bool sim_options_read(struct sim_options *options, int argc, char **argv, uint64
 	*options = (struct sim_options){
 		.serial = { .baud = 19200, .parity = SERIAL_PARITY_EVEN, .stop_bits = 1 },
 		.map = "sim",
+		.time_scale = 1,
 		.seed = 1,
 	};
 	sim_init(&options->sim, now_us);

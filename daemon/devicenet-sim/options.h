@@ -38,7 +38,7 @@ struct sim_options {
 	} settings[SIM_MAX_SETTINGS];
 	size_t setting_count;
 	struct sim sim; /* on which the settings are tried, before the map is known */
-	int32_t timeout_ms, delay_ms, noise_percent, seed;
+	int32_t time_scale, timeout_ms, delay_ms, noise_percent, seed;
 	const char *commands[SIM_MAX_FIRST_COMMANDS]; /* to carry out before it serves */
 	size_t command_count;
 	bool pace, echo;

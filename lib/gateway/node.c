@@ -12,6 +12,8 @@ static void attach_sim(struct node *node, uint64_t now_us)
 	const struct node_spec *spec = &node->spec;
 
 	sim_init(&node->sim, now_us);
+	if (spec->sim_time_scale)
+		sim_speed_up(&node->sim, spec->sim_time_scale);
 	for (enum starter_point point = 0; point < POINT_COUNT; point++)
 		if (spec->sim_is_set[point])
 			sim_write(&node->sim, point, spec->sim_values[point]);

@@ -41,6 +41,7 @@ struct node_spec {
 	/* Or, if the unit has no map, a simulated one. Both of these have POINT_COUNT elements. */
 	const bool *sim_is_set;
 	const int32_t *sim_values;
+	uint8_t sim_time_scale; /* 0 counts as 1 */
 };
 
 static inline bool node_spec_is_real(const struct node_spec *spec)

@@ -6,6 +6,7 @@
 void sim_init(struct sim *sim, uint64_t now_us)
 {
 	*sim = (struct sim){ .step = now_us / SIM_STEP_US, .clock_step = now_us / SIM_STEP_US };
+	sim->time_scale = 1;
 	sim_motion_init(sim);
 	for (int point = 0; point < POINT_COUNT; point++) {
 		if (starter_points[point].kind != STARTER_KIND_COMMAND)
@@ -53,7 +54,8 @@ static int32_t read_status(const struct sim *sim, enum starter_point point)
 
 static int32_t read_clock(const struct sim *sim)
 {
-	const int64_t since_set_s = (int64_t)(sim->step - sim->clock_step) / SIM_STEPS_PER_S;
+	const int64_t since_set_s =
+		(int64_t)(sim->step - sim->clock_step) / SIM_STEPS_PER_S / sim->time_scale;
 
 	return (int32_t)sim_min(sim->values[POINT_CLOCK] + since_set_s, INT32_MAX);
 }

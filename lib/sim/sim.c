@@ -25,9 +25,16 @@ void sim_settle(struct sim *sim)
 	feed(sim)->settle(sim);
 }
 
+void sim_speed_up(struct sim *sim, unsigned time_scale)
+{
+	sim->time_scale = time_scale;
+	sim->step *= time_scale;
+	sim->clock_step = sim->step;
+}
+
 void sim_advance(struct sim *sim, uint64_t now_us)
 {
-	const uint64_t last_step = now_us / SIM_STEP_US;
+	const uint64_t last_step = now_us * sim->time_scale / SIM_STEP_US;
 
 	while (sim->step < last_step) {
 		/* The bound keeps power times steps within 64 bits. */
@@ -49,9 +56,11 @@ void sim_advance(struct sim *sim, uint64_t now_us)
 
 uint64_t sim_deadline_us(const struct sim *sim)
 {
+	/* A fast motor can cool through its whole lockout within OFF_PERIOD_US. */
+	const bool rests = sim->phase == SIM_OFF && sim->time_scale == 1;
 	uint64_t period_us = CHANGING_PERIOD_US;
 
 	if (feed(sim)->is_steady(sim))
-		period_us = sim->phase == SIM_OFF ? OFF_PERIOD_US : STEADY_PERIOD_US;
-	return (sim->step * SIM_STEP_US / period_us + 1) * period_us;
+		period_us = rests ? OFF_PERIOD_US : STEADY_PERIOD_US;
+	return (sim->step / sim->time_scale * SIM_STEP_US / period_us + 1) * period_us;
 }

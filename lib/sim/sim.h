@@ -12,6 +12,8 @@
 #include "starter/backend.h"
 
 #define SIM_STEP_US 10000
+/* Above this, a full network of starting motors would take up a whole processor. */
+#define SIM_MAX_TIME_SCALE 100
 #define SIM_LAST_NUMBERED 255 /* the first is 1 */
 
 enum sim_phase {
@@ -41,8 +43,9 @@ enum sim_key {
 
 /* Only the simulator's own files write these fields. */
 struct sim {
-	uint64_t step;       /* the time, in steps */
+	uint64_t step;       /* the motor's time, in steps */
 	uint64_t clock_step; /* when the clock was set */
+	uint32_t time_scale; /* the motor's seconds in one of the caller's */
 	int64_t run_steps;
 	int64_t thyristor_steps;
 	int64_t energy_watt_steps;
@@ -65,6 +68,12 @@ struct sim {
 };
 
 void sim_init(struct sim *sim, uint64_t now_us);
+
+/*
+ * Makes the motor's time pass 1 to SIM_MAX_TIME_SCALE times as fast. Call it at most once, before
+ * the first advance. POINT_CLOCK, and every time that goes in or out here, stay the caller's.
+ */
+void sim_speed_up(struct sim *sim, unsigned time_scale);
 
 /* Brings the simulation up to `now_us`. A time in the past changes nothing. */
 void sim_advance(struct sim *sim, uint64_t now_us);

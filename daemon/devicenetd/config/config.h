@@ -52,6 +52,7 @@ struct node_config {
 	struct modbus_backend_config modbus;
 	bool sim_is_set[POINT_COUNT];
 	int32_t sim_values[POINT_COUNT];
+	uint8_t sim_time_scale; /* 0 if it is not given */
 };
 
 struct config {
@@ -82,6 +83,10 @@ void config_free(struct config *config);
 struct node_spec config_node_spec(const struct node_config *node);
 
 struct port_spec config_port_spec(const struct modbus_backend_config *modbus);
+
+/* "simulated", or as modbus_config_describe(). The result may lie in `text`. */
+const char *config_describe_backend(const struct node_config *node,
+                                    char text[MODBUS_CONFIG_TEXT_SIZE]);
 
 /* In bit/s. */
 uint32_t config_bit_rate(enum dn_baud baud);

@@ -54,6 +54,7 @@ static const struct setting_key backend_type_key = { "type",
 static const struct setting_key sim_keys[] = {
 	{ "type", SETTING_OTHER },
 	{ "set", SETTING_GROUP },
+	{ "time_scale", SETTING_INTEGER(NODE, sim_time_scale, 1, SIM_MAX_TIME_SCALE) },
 	{ 0 },
 };
 
@@ -150,7 +151,7 @@ static bool can_be_preset(enum starter_point point)
 static bool read_sim(const config_setting_t *backend, struct node_config *node,
                      struct problem *problem)
 {
-	return settings_read(backend, sim_keys, NULL, problem) &&
+	return settings_read(backend, sim_keys, node, problem) &&
 	       map_file_read_values(settings_member(backend, "set"), can_be_preset,
 	                            node->sim_is_set, node->sim_values, problem);
 }
@@ -162,6 +163,10 @@ static bool read_backend(const config_setting_t *group, const char *path, struct
 		return false;
 	if (node->backend == BACKEND_SIM)
 		return read_sim(group, node, problem);
+	if (settings_member(group, "time_scale"))
+		return settings_fail(settings_member(group, "time_scale"), problem,
+		                     "allowed only with type = \"sim\"; devicenet-sim has the "
+		                     "option --time-scale");
 	if (!modbus_config_read(group, path, &config->maps, &node->modbus, problem))
 		return false;
 	if (node->backend == BACKEND_CAN && strcmp(node->modbus.interface, config->interface) == 0)

@@ -32,6 +32,18 @@ struct port_spec config_port_spec(const struct modbus_backend_config *modbus)
 	return port;
 }
 
+const char *config_describe_backend(const struct node_config *node,
+                                    char text[MODBUS_CONFIG_TEXT_SIZE])
+{
+	if (node->backend != BACKEND_SIM)
+		return modbus_config_describe(&node->modbus, text);
+	if (node->sim_time_scale <= 1)
+		return "simulated";
+	snprintf(text, MODBUS_CONFIG_TEXT_SIZE, "simulated, %u times as fast",
+	         node->sim_time_scale);
+	return text;
+}
+
 struct node_spec config_node_spec(const struct node_config *node)
 {
 	const struct modbus_backend_config *modbus = &node->modbus;
@@ -47,6 +59,7 @@ struct node_spec config_node_spec(const struct node_config *node)
 		.policy = node->policy,
 		.sim_is_set = node->sim_is_set,
 		.sim_values = node->sim_values,
+		.sim_time_scale = node->sim_time_scale,
 	};
 
 	spec.slave.change_mask = node->has_change_mask ? node->change_mask : NULL;

@@ -139,19 +139,16 @@ static json_t *backend_record(const struct node *node)
 		[BACKEND_TCP] = "tcp",
 	};
 	const struct node_config *config = node->spec.origin;
-	char text[MODBUS_CONFIG_TEXT_SIZE] = "simulated";
-	uint64_t slowest_us = 0;
+	const uint64_t slowest_us =
+		config->backend == BACKEND_SIM ? 0 : node->unit.slowest_reply_us;
+	char text[MODBUS_CONFIG_TEXT_SIZE];
 
-	if (config->backend != BACKEND_SIM) {
-		modbus_config_describe(&config->modbus, text);
-		slowest_us = node->unit.slowest_reply_us;
-	}
 	return json_pack("{ss so ss so sI}", "type", types[config->backend], "port",
 	                 config->backend == BACKEND_SIM ? json_null()
 	                                                : control_record_text(node->spec.port.name),
 	                 "health", starter_is_silent(&node->starter) ? "silent" : "answering",
-	                 "description", control_record_text(text), "slowest_reply_ms",
-	                 (json_int_t)((slowest_us + 999) / 1000));
+	                 "description", control_record_text(config_describe_backend(config, text)),
+	                 "slowest_reply_ms", (json_int_t)((slowest_us + 999) / 1000));
 }
 
 static json_t *loss_record(const struct report *report)

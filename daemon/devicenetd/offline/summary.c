@@ -105,7 +105,7 @@ static void print_unconfirmed(FILE *out, const struct description *description)
 static bool print_node(FILE *out, const struct node_config *node)
 {
 	const struct cip_device *device = &node->profile->device;
-	char backend[MODBUS_CONFIG_TEXT_SIZE] = "simulated";
+	char backend[MODBUS_CONFIG_TEXT_SIZE];
 	struct preview preview;
 
 	if (!preview_open(&preview, node))
@@ -115,10 +115,8 @@ static bool print_node(FILE *out, const struct node_config *node)
 	print_assembly(out, device, node->node.input_assembly);
 	print_assembly(out, device, node->node.output_assembly);
 	print_connections(out, node->node.io_types);
-	if (node->backend != BACKEND_SIM)
-		modbus_config_describe(&node->modbus, backend);
 	fprintf(out, LABEL, "starter");
-	print_escaped(out, backend);
+	print_escaped(out, config_describe_backend(node, backend));
 	fputc('\n', out);
 	for (size_t i = 0; i < device->object_count; i++) {
 		const struct cip_call call =
