@@ -1,7 +1,7 @@
 # make             the library and the programs, in build/
 # make check       the unit and simulated-time tests
 # make lint        clang-format and clang-tidy
-# make eds         eds/, from conf/examples/ and conf/profiles/
+# make eds         eds/, from each profile's default node
 # make install     with DESTDIR, PREFIX and SYSCONFDIR; likewise uninstall
 # make deb         a Debian package, in build/deb/
 # SANITIZE=1       any of these under ASan and UBSan, in build/sanitize/
@@ -101,14 +101,13 @@ check: $(TESTS) $(SIMULATION)
 	@failed=; for test in $(abspath $^); do $(EMULATOR) $$test || failed="$$failed $$test"; done; \
 	test -z "$$failed" || { echo "failed:$$failed" >&2; exit 1; }
 
-eds: $(patsubst conf/examples/%.conf,eds/%.eds,$(wildcard $(PROFILES:%=conf/examples/%.conf))) \
-	$(patsubst conf/profiles/%.conf,eds/%.eds,$(PROFILE_FILES))
+eds: $(patsubst %,eds/%.eds,$(PROFILES) $(basename $(notdir $(PROFILE_FILES))))
 
-eds/%.eds: conf/examples/%.conf $(BUILD)/devicenetd
+eds/custom.eds: conf/examples/custom.conf $(BUILD)/devicenetd
 	$(BUILD)/devicenetd -c $< --eds 5 >$@
 
-# Any of the other files may be this one's base.
-eds/%.eds: conf/profiles/%.conf $(PROFILE_FILES) $(BUILD)/devicenetd
+# The node that only names the profile. Any profile's file may be another's base.
+eds/%.eds: $(PROFILE_FILES) $(BUILD)/devicenetd
 	echo 'bus = { interface = "can0"; };' \
 		'nodes = ({ mac_id = 5; profile = "$*"; backend = { type = "sim"; }; });' | \
 		$(BUILD)/devicenetd -c /dev/stdin --eds 5 >$@

@@ -77,8 +77,6 @@ enum cip_status cip_serve_assembly(struct cip_server *server, const struct cip_c
 	};
 	struct cip_call own = *call;
 
-	if (request->instance == 0 && server->device->assembly_count > 0)
-		return CIP_SERVICE_NOT_SUPPORTED;
 	if (!cip_find_assembly(server->device, request->instance))
 		return CIP_OBJECT_DOES_NOT_EXIST;
 	own.context = server;

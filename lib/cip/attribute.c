@@ -157,6 +157,14 @@ enum cip_status cip_attribute_set(const struct cip_call *call,
 	return fits_record ? cip_store_put(call, &record) : CIP_TOO_MUCH_DATA;
 }
 
+enum cip_status cip_get_initial(const struct cip_call *call, const struct cip_attribute *attribute,
+                                struct cip_value *value)
+{
+	(void)call;
+	value->number = attribute->initial;
+	return CIP_OK;
+}
+
 enum cip_status cip_get_all(const struct cip_call *call, size_t request_size)
 {
 	enum cip_status status = request_size > 0 ? CIP_TOO_MUCH_DATA : CIP_OK;

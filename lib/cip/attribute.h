@@ -35,6 +35,10 @@ enum cip_status cip_attribute_get(const struct cip_call *call,
 enum cip_status cip_attribute_set(const struct cip_call *call,
                                   const struct cip_attribute *attribute, struct cip_reader data);
 
+/* A `get` for an object whose rows are constants. */
+enum cip_status cip_get_initial(const struct cip_call *call, const struct cip_attribute *attribute,
+                                struct cip_value *value);
+
 /* Get_Attributes_All, for objects whose answer is all their rows in order. */
 enum cip_status cip_get_all(const struct cip_call *call, size_t request_size);
 

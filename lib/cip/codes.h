@@ -29,6 +29,8 @@ enum cip_service {
 
 #define CIP_NO_ADDITIONAL_STATUS 0xFF
 #define CIP_ASSEMBLY_DATA 3 /* the attribute that holds an assembly's bytes */
+/* The name of a parameter, or the text of an enumeration's value, that only fills a gap. */
+#define CIP_RESERVED_TEXT "Reserved"
 
 /* The descriptor of a parameter, in the Parameter object and in an EDS. */
 enum cip_descriptor {

@@ -32,13 +32,8 @@ bool cip_find_object(struct cip_server *server, unsigned class_id, uint16_t inst
 uint16_t cip_next_class(struct cip_server *server, uint16_t class_id, uint64_t now_us)
 {
 	struct cip_call call = cip_device_call(server, NULL, now_us);
-	const uint16_t next =
-		cip_find_object(server, class_id + 1U, 0, &call) ? call.object->class_id : 0;
 
-	if (server->device->assembly_count > 0 && class_id < CIP_CLASS_ASSEMBLY &&
-	    (next == 0 || next > CIP_CLASS_ASSEMBLY))
-		return CIP_CLASS_ASSEMBLY;
-	return next;
+	return cip_find_object(server, class_id + 1U, 0, &call) ? call.object->class_id : 0;
 }
 
 bool cip_find_extension(struct cip_server *server, struct cip_key key, struct cip_call *found)

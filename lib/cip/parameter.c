@@ -3,20 +3,11 @@
 #include "cip/attribute.h"
 #include "cip/codes.h"
 #include "cip/path.h"
-#include "cip/table.h"
 
 enum {
 	NAME_LIMIT = 16,
 	UNITS_LIMIT = 4,
 	HELP_LIMIT = 64
-};
-
-enum class_attribute {
-	REVISION = 1,
-	HIGHEST_INSTANCE = 2,
-	CLASS_DESCRIPTOR = 8,
-	CONFIGURATION_ASSEMBLY = 9,
-	LANGUAGE = 10,
 };
 
 enum instance_attribute {
@@ -65,8 +56,8 @@ static void find_holder(struct cip_server *server, struct cip_parameter *paramet
 	parameter->held = row ? row : parameter->attribute;
 }
 
-bool cip_find_parameter(struct cip_server *server, const struct cip_call *call, uint16_t number,
-                        struct cip_parameter *parameter)
+static bool find_row(struct cip_server *server, const struct cip_call *call, uint16_t number,
+                     struct cip_parameter *parameter)
 {
 	for (size_t i = 0; i < server->device->object_count; i++) {
 		const struct cip_object *object = &server->device->objects[i];
@@ -77,17 +68,42 @@ bool cip_find_parameter(struct cip_server *server, const struct cip_call *call, 
 			parameter->call = cip_forward_call(server, object, call);
 			parameter->attribute = &object->attributes[j];
 			find_holder(server, parameter);
-			return !object->exists || object->exists(&parameter->call);
+			return (!object->exists || object->exists(&parameter->call)) &&
+			       cip_attribute_access(&parameter->call, parameter->attribute) !=
+			               CIP_ABSENT;
 		}
 	}
+	return false;
+}
+
+/* Tools read every number up to the highest, so a number without a row gets this one. */
+static const struct cip_attribute reserved_row = {
+	.id = VALUE,
+	.type = CIP_USINT,
+	.name = CIP_RESERVED_TEXT,
+	.help = "This device does not have this parameter",
+};
+
+static const struct cip_object reserved_object = { .class_id = CIP_CLASS_PARAMETER,
+	                                           .get = cip_get_initial };
+
+bool cip_find_parameter(struct cip_server *server, const struct cip_call *call, uint16_t number,
+                        struct cip_parameter *parameter)
+{
+	parameter->number = number;
+	if (find_row(server, call, number, parameter))
+		return true;
+	parameter->call = parameter->holder = cip_forward_call(server, &reserved_object, call);
+	parameter->attribute = parameter->held = &reserved_row;
 	return false;
 }
 
 struct cip_key cip_parameter_link(const struct cip_parameter *parameter)
 {
 	const struct cip_object *object = parameter->call.object;
+	const uint16_t instance = object == &reserved_object ? parameter->number : object->instance;
 
-	return (struct cip_key){ object->class_id, object->instance, parameter->attribute->id };
+	return (struct cip_key){ object->class_id, instance, parameter->attribute->id };
 }
 
 uint16_t cip_parameter_descriptor(const struct cip_parameter *parameter)
@@ -205,19 +221,23 @@ static enum cip_status get_enum_string(const struct cip_parameter *parameter,
                                        struct cip_reader request)
 {
 	const struct cip_attribute *attribute = parameter->attribute;
+	const struct cip_range range = cip_attribute_range(&parameter->call, attribute);
+	const bool is_short = request.left == 1 && cip_type_width(attribute->type) != 1;
 	struct cip_value value;
 	enum cip_status status;
 	const char *text;
 
 	if (!attribute->choices)
 		return CIP_SERVICE_NOT_SUPPORTED;
-	status = cip_decode(&request, request.left == 1 ? CIP_USINT : attribute->type, &value);
+	status = cip_decode(&request, is_short ? CIP_USINT : attribute->type, &value);
 	if (status != CIP_OK)
 		return status;
-	text = cip_choice_text(attribute, value.number);
-	if (!text)
+	if (value.number < range.min || value.number > range.max)
 		return CIP_INVALID_PARAMETER;
-	cip_write_text(&parameter->call.reply->data, text, CIP_MAX_DATA);
+	/* Tools ask for every value between the limits. A Set still refuses one without a choice.
+	 */
+	text = cip_choice_text(attribute, value.number);
+	cip_write_text(&parameter->call.reply->data, text ? text : CIP_RESERVED_TEXT, CIP_MAX_DATA);
 	return CIP_OK;
 }
 
@@ -228,7 +248,8 @@ enum cip_status cip_serve_parameter(struct cip_server *server, const struct cip_
 	struct cip_parameter parameter;
 	unsigned id;
 
-	if (!cip_find_parameter(server, call, request->instance, &parameter))
+	if (!cip_find_parameter(server, call, request->instance, &parameter) &&
+	    request->instance > cip_highest_parameter(server->device))
 		return CIP_OBJECT_DOES_NOT_EXIST;
 	if (request->service == CIP_GET_ATTRIBUTES_ALL)
 		return get_range(&parameter, VALUE, DECIMALS, &data);
@@ -249,35 +270,3 @@ enum cip_status cip_serve_parameter(struct cip_server *server, const struct cip_
 		return CIP_ATTRIBUTE_NOT_SETTABLE;
 	return cip_attribute_set(&parameter.holder, parameter.held, data);
 }
-
-static const struct cip_attribute class_attributes[] = {
-	{ .id = REVISION, .type = CIP_UINT, .initial = 1 },
-	{ .id = HIGHEST_INSTANCE, .type = CIP_UINT },
-	{ .id = CLASS_DESCRIPTOR, .type = CIP_WORD, .initial = CIP_PARAMETER_CLASS_DESCRIPTOR },
-	{ .id = CONFIGURATION_ASSEMBLY, .type = CIP_UINT, .initial = 0 /* none */ },
-	{ .id = LANGUAGE, .type = CIP_USINT, .initial = 0 /* English */ },
-};
-
-static bool class_exists(const struct cip_call *call)
-{
-	const struct cip_server *server = call->context;
-
-	return cip_highest_parameter(server->device) > 0;
-}
-
-static enum cip_status get_class(const struct cip_call *call, const struct cip_attribute *attribute,
-                                 struct cip_value *value)
-{
-	const struct cip_server *server = call->context;
-
-	value->number = attribute->id == HIGHEST_INSTANCE ? cip_highest_parameter(server->device)
-	                                                  : attribute->initial;
-	return CIP_OK;
-}
-
-const struct cip_object cip_parameter_class = {
-	.class_id = CIP_CLASS_PARAMETER,
-	CIP_ATTRIBUTES(class_attributes),
-	.get = get_class,
-	.exists = class_exists,
-};

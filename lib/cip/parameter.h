@@ -8,6 +8,7 @@
 #define CIP_PARAMETER_CLASS_DESCRIPTOR 0x0B
 
 struct cip_parameter {
+	uint16_t number;
 	struct cip_call call; /* on the object that the parameter links to */
 	const struct cip_attribute *attribute;
 	/* Where the value is. These differ from the above only if that object extends another. */
@@ -15,12 +16,12 @@ struct cip_parameter {
 	const struct cip_attribute *held;
 };
 
-/* Its context is the struct cip_server. */
-extern const struct cip_object cip_parameter_class;
-
 uint16_t cip_highest_parameter(const struct cip_device *device);
 
-/* `call` gives the time and the request. False if no object that exists has that number. */
+/*
+ * `call` gives the time and the request. False if the device does not serve that number. The
+ * parameter is then a reserved one, which is read-only and links to itself.
+ */
 bool cip_find_parameter(struct cip_server *server, const struct cip_call *call, uint16_t number,
                         struct cip_parameter *parameter);
 

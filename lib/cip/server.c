@@ -1,10 +1,12 @@
 #include "cip/server.h"
 
 #include "cip/assembly.h"
+#include "cip/classes.h"
 #include "cip/codes.h"
 #include "cip/identity.h"
 #include "cip/message_router.h"
 #include "cip/parameter.h"
+#include "cip/table.h"
 
 void cip_server_add(struct cip_server *server, const struct cip_object *objects, size_t count,
                     void *context)
@@ -20,14 +22,14 @@ void cip_server_init(struct cip_server *server, const struct cip_device *device,
 		(struct cip_server){ .device = device, .context = context, .identity = *identity };
 	cip_server_add(server, &cip_identity_object, 1, server);
 	cip_server_add(server, &cip_message_router_object, 1, server);
-	cip_server_add(server, &cip_parameter_class, 1, server);
+	cip_server_add(server, cip_common_classes, CIP_COUNT(cip_common_classes), server);
 	cip_server_add(server, device->objects, device->object_count, context);
 }
 
 static enum cip_status route(struct cip_server *server, struct cip_call *call,
                              const struct cip_request *request)
 {
-	if (request->class_id == CIP_CLASS_ASSEMBLY)
+	if (request->class_id == CIP_CLASS_ASSEMBLY && request->instance != 0)
 		return cip_serve_assembly(server, call, request);
 	if (request->class_id == CIP_CLASS_PARAMETER && request->instance != 0)
 		return cip_serve_parameter(server, call, request);

@@ -3,12 +3,12 @@
 #include "cip/attribute.h"
 #include "cip/parameter.h"
 
+/* False for a reserved parameter. */
 static bool find_served(struct cip_server *server, unsigned number, struct cip_parameter *parameter)
 {
 	const struct cip_call call = cip_device_call(server, NULL, 0);
 
-	return cip_find_parameter(server, &call, (uint16_t)number, parameter) &&
-	       cip_attribute_access(&parameter->call, parameter->attribute) != CIP_ABSENT;
+	return cip_find_parameter(server, &call, (uint16_t)number, parameter);
 }
 
 static void print_choices(const struct dn_eds_output *out, const struct cip_attribute *attribute)
@@ -35,7 +35,7 @@ static void print_parameter(const struct dn_eds_output *out, const struct cip_pa
 	const struct cip_attribute *attribute = parameter->attribute;
 	const struct cip_range range = cip_attribute_range(&parameter->call, attribute);
 
-	dn_eds_print(out, ENTRY "Param%u =" FIELD "0, ", attribute->parameter);
+	dn_eds_print(out, ENTRY "Param%u =" FIELD "0, ", parameter->number);
 	dn_eds_print_path(out, cip_parameter_link(parameter));
 	dn_eds_print(out, ", 0x%04X, 0x%02X, %u," FIELD, cip_parameter_descriptor(parameter),
 	             (unsigned)attribute->type, cip_parameter_size(parameter));
@@ -90,9 +90,10 @@ void dn_eds_print_parameters(const struct dn_eds_output *out, struct cip_server 
 	dn_eds_print(out, EOL "[ParamClass]" EOL ENTRY "MaxInst = %u;" EOL, highest);
 	dn_eds_print(out, ENTRY "Descriptor = 0x%04X;" EOL, CIP_PARAMETER_CLASS_DESCRIPTOR);
 	dn_eds_print(out, ENTRY "CfgAssembly = 0;" EOL EOL "[Params]" EOL);
-	for (unsigned number = 1; number <= highest; number++)
-		if (find_served(server, number, &parameter))
-			print_parameter(out, &parameter);
+	for (unsigned number = 1; number <= highest; number++) {
+		find_served(server, number, &parameter);
+		print_parameter(out, &parameter);
+	}
 
 	dn_eds_print(out, EOL "[Groups]" EOL);
 	for (size_t i = 0; i < device->object_count; i++) {

@@ -104,13 +104,14 @@ def test_a_bad_top_level_does_too(load, top, wanted):
 
 
 def test_no_shipped_eds_is_stale(programs, root, load):
-    fresh = {path.name: programs.run("devicenetd", "-c", root / f"conf/examples/{path.name}.conf",
-                                     "--eds", 5).stdout
-             for path in (root / "lib/profiles").iterdir()
-             if path.is_dir() and path.name != "common"}
-    for path in root.glob("conf/profiles/*.conf"):
-        fresh[path.stem] = load(f'mac_id = 5; profile = "{path.stem}"; '
-                                'backend = { type = "sim"; };', "--eds", 5).stdout
+    """Each is that of the default node. The profile "custom" has none, so it shows its example."""
+    names = {path.name for path in (root / "lib/profiles").iterdir() if path.is_dir()}
+    names |= {path.stem for path in root.glob("conf/profiles/*.conf")}
+    fresh = {name: load(f'mac_id = 5; profile = "{name}"; backend = {{ type = "sim"; }};',
+                        "--eds", 5).stdout
+             for name in names - {"common", "custom"}}
+    fresh["custom"] = programs.run("devicenetd", "-c", root / "conf/examples/custom.conf",
+                                   "--eds", 5).stdout
     assert sorted(path.stem for path in root.glob("eds/*.eds")) == sorted(fresh), "run: make eds"
     for profile, text in fresh.items():
         assert text.encode() == (root / f"eds/{profile}.eds").read_bytes(), "run: make eds"

@@ -1,6 +1,7 @@
 """The shipped examples and EDS files, and the examples and warnings of the profiles' pages."""
 
 import re
+import shutil
 
 import pytest
 
@@ -10,7 +11,17 @@ pytestmark = pytest.mark.bus_independent
 
 
 def test_each_script_passes_and_each_eds_verifies(programs, root, tmp_path):
-    run_examples(programs, root / "conf/examples", root / "eds", tmp_path)
+    """The AuCom example chooses other assemblies than the default, so it has its own EDS."""
+    sheets = shutil.copytree(root / "eds", tmp_path / "eds")
+    (sheets / "aucom.eds").write_text(
+        programs.run("devicenetd", "-c", root / "conf/examples/aucom.conf", "--eds", 5).stdout)
+    run_examples(programs, root / "conf/examples", sheets, tmp_path)
+
+
+def test_the_shipped_aucom_eds_describes_the_default_node(programs, daemon, bus, root):
+    daemon('{ mac_id = 5; profile = "aucom"; backend = { type = "sim"; }; }')
+    programs.run("devicenet-master", "-i", bus, "--quick", "-e", root / "eds/aucom.eds",
+                 "verify", 5)
 
 
 def examples_of(page):

@@ -1,4 +1,6 @@
 /* The identity and the attributes that a log or a live node adds to the model. */
+#include <string.h>
+
 #include "cip/codes.h"
 #include "devicenet-master/describe/model.h"
 #include "devicenet-master/describe/parameter_object.h"
@@ -75,6 +77,13 @@ static struct text text_at(const struct answers *answers, uint16_t number, uint8
 	return text_of_string(answers_value(answers, path), limit);
 }
 
+static bool is_filler(const struct value *text)
+{
+	const size_t length = strlen(CIP_RESERVED_TEXT);
+
+	return text->size == 1 + length && memcmp(text->bytes + 1, CIP_RESERVED_TEXT, length) == 0;
+}
+
 static void take_choices(struct model *model, const struct answers *answers, uint16_t number,
                          struct model_attribute *attribute)
 {
@@ -84,6 +93,9 @@ static void take_choices(struct model *model, const struct answers *answers, uin
 		double value;
 
 		if (choice->parameter != number || !value_number(type, &choice->value, &value))
+			continue;
+		/* It only fills a gap between the values that the device takes. */
+		if (is_filler(&choice->text))
 			continue;
 		if (attribute->type == CIP_SINT && value > INT8_MAX)
 			value -= UINT8_MAX + 1;

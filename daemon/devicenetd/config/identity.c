@@ -19,6 +19,9 @@
 /* The first of the keys are the parts of a scanner's electronic key. */
 #define KEYED_PARTS 5
 
+/* For an unknown vendor ID or product code: 0 is not allowed on a network. */
+#define PLACEHOLDER UINT16_MAX
+
 static const struct setting_key keys[] = {
 	IDENTITY(vendor_id, 0, UINT16_MAX),
 	IDENTITY(device_type, 0, UINT16_MAX),
@@ -104,6 +107,10 @@ bool config_read_identity_keys(const config_setting_t *group, struct cip_identit
 			*unknown |= 1U << i;
 		}
 	}
+	if (is_unknown(settings_member(group, "vendor_id")))
+		identity->vendor_id = PLACEHOLDER;
+	if (is_unknown(settings_member(group, "product_code")))
+		identity->product_code = PLACEHOLDER;
 	return read_keys(group, allowed, identity, problem);
 }
 

@@ -2,6 +2,7 @@
 
 #include "profiles/aucom/parts.h"
 #include "profiles/common/simulator.h"
+#include "profiles/common/softstart_object.h"
 #include "profiles/common/starter_object.h"
 
 #include <string.h>
@@ -22,6 +23,7 @@ static const struct cip_assembly assemblies[] = {
 static const struct cip_object objects[] = {
 	{ PROFIBUS_CLASS, 1, "Profibus", CIP_ATTRIBUTES(aucom_profibus_attributes),
 	  .get = aucom_profibus_get, .set = aucom_profibus_set },
+	PROFILE_SOFTSTART_OBJECT,
 	PROFILE_STARTER_OBJECT,
 	PROFILE_SIMULATOR_OBJECT,
 };

@@ -3,6 +3,7 @@
 #include "profiles/common/aucom_family.h"
 #include "profiles/common/meters.h"
 #include "profiles/common/simulator.h"
+#include "profiles/common/softstart_object.h"
 #include "profiles/common/starter_object.h"
 #include "profiles/wsiq/members.h"
 
@@ -71,7 +72,11 @@ static const struct cip_assembly assemblies[] = {
 	{ 150, false, INPUT_SIZE, 0, "Status and Parameter", change_mask },
 };
 
-static const struct cip_object objects[] = { PROFILE_STARTER_OBJECT, PROFILE_SIMULATOR_OBJECT };
+static const struct cip_object objects[] = {
+	PROFILE_SOFTSTART_OBJECT,
+	PROFILE_STARTER_OBJECT,
+	PROFILE_SIMULATOR_OBJECT,
+};
 
 static void put(uint8_t *data, size_t offset, unsigned word)
 {

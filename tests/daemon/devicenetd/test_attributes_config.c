@@ -190,7 +190,7 @@ static void the_summary_and_the_eds_follow(void **state)
 	expect_printed("  bound        0x2D/1/7 (Ramp Time 1) to 40300");
 	expect_printed("(Softstart): 4 5 9 13 ");
 	expect_printed("Param33 =");
-	assert_null(strstr(printed, "Param34 ="));
+	expect_printed("Param34 =\r\n        0, 6, \"20 0F 24 22 30 01\", 0x0010");
 	assert_null(strstr(printed, "no effect"));
 
 	print(MICRO2 BACKEND("aucom-legacy",

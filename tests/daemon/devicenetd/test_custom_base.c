@@ -309,7 +309,7 @@ static void an_unknown_identity_is_asked_for_until_someone_gives_it(void **state
 	save("middle.conf",
 	     ON_BASE "identity = { product_code = 'unknown'; major_revision = 'unknown'; };");
 	node = load("base = 'middle.conf';", "");
-	assert_int_equal(node->node.identity.product_code, 0);
+	assert_int_equal(node->node.identity.product_code, 65535);
 	assert_int_equal(node->node.identity.major_revision, 1);
 	assert_non_null(strstr(warning(node), "{ product_code = ...; major_revision = ...; }"));
 	node = load("base = 'middle.conf'; identity = { major_revision = 3; };", "");

@@ -54,6 +54,15 @@ static void every_body_format_is_announced_and_read(void **state)
 	ASK("0E 01 00 01", "94 13 FF");
 }
 
+static void the_common_classes_have_a_revision(void **state)
+{
+	(void)state;
+	toy_connect(toy_config, 0x01);
+	ASK("0E 01 00 01", "8E 01 00");
+	ASK("0E 02 00 01", "8E 01 00");
+	ASK("0E 04 00 01", "8E 02 00");
+}
+
 static void each_wrong_request_has_its_status(void **state)
 {
 	(void)state;
@@ -65,8 +74,9 @@ static void each_wrong_request_has_its_status(void **state)
 	ASK("0E 0F 00 01", "94 16 FF");
 	ASK("4F 01 02", "94 16 FF");
 	ASK("4F 01 01", "94 08 FF");
-	ASK("0E 01 00 01", "94 08 FF");
-	ASK("0E 04 00 01", "94 08 FF");
+	ASK("0E 64 00 01", "94 08 FF");
+	ASK("0E 04 00 02", "94 14 FF");
+	ASK("10 04 00 01 02 00", "94 08 FF");
 	ASK("10 03 00 01 02 00", "94 08 FF");
 	ASK("10 02 01 02 02 00", "94 08 FF");
 	ASK("01 64 01", "94 08 FF");
@@ -337,6 +347,7 @@ int main(void)
 		RIG_TEST(it_answers_as_a_real_slave_of_the_same_identity),
 		RIG_TEST(the_xid_is_echoed_in_responses_fragments_and_acks),
 		RIG_TEST(every_body_format_is_announced_and_read),
+		RIG_TEST(the_common_classes_have_a_revision),
 		RIG_TEST(each_wrong_request_has_its_status),
 		RIG_TEST(get_attributes_all_is_the_single_gets_in_order),
 		RIG_TEST(the_message_router_lists_classes_and_connections),

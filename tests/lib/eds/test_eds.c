@@ -121,13 +121,15 @@ static void a_text_cannot_break_the_syntax(void **state)
 	expect_text("VendName = \"\\\"A\\\\B\\\" 5%u\\x0A\\xB0\";");
 }
 
-static void an_object_that_does_not_exist_is_left_out(void **state)
+static void an_object_that_does_not_exist_leaves_reserved_parameters(void **state)
 {
 	(void)state;
 	expect_text("Param2");
+	assert_null(strstr(file, "Reserved"));
 	has_counter = false;
 	expect_text("Param1");
-	assert_null(strstr(file, "Param2"));
+	expect_text("Param2 =\r\n        0, 6, \"20 0F 24 02 30 01\", 0x0010, 0xC6, 1,\r\n"
+	            "        \"Reserved\"");
 }
 
 static void the_date_must_be_in_the_calendar(void **state)
@@ -240,7 +242,8 @@ int main(void)
 		cmocka_unit_test_setup(a_strobe_has_entries_of_its_own, set_up),
 		cmocka_unit_test_setup(the_widest_numbers_are_written_whole, set_up),
 		cmocka_unit_test_setup(a_text_cannot_break_the_syntax, set_up),
-		cmocka_unit_test_setup(an_object_that_does_not_exist_is_left_out, set_up),
+		cmocka_unit_test_setup(an_object_that_does_not_exist_leaves_reserved_parameters,
+		                       set_up),
 		cmocka_unit_test_setup(the_date_must_be_in_the_calendar, set_up),
 		cmocka_unit_test_setup(other_mistakes_write_nothing, set_up),
 		cmocka_unit_test_setup(a_row_with_impossible_numbers_is_refused, set_up),

@@ -219,7 +219,12 @@ static void what_a_map_lacks_is_not_supported_and_a_silent_starter_is_unavailabl
 	ASK("0E 2D 01 07", "94 14 FF");
 	ASK("10 2D 01 07 FF FF", "94 14 FF");
 	ASK("10 09 01 03 01", "94 14 FF");
-	ASK("0E 0F 21 01", "94 14 FF");
+	ASK("0E 0F 21 01", "8E 00"); /* its parameter is a reserved one */
+	ASK("0E 0F 21 03", "8E 20 0F 24 21 30 01");
+	ASK("0E 0F 21 04", "8E 10 00");
+	ASK("0E 0F 21 07", "8E 08 52 65 73 65 72 76 65 64");
+	ASK("10 0F 21 01 00", "94 0E FF");
+	ASK("0E 0F 59 01", "94 16 FF");
 	ASK("0E C7 01 01", "94 16 FF");
 	ASK("05 01 01 01", "94 20 FF");
 
@@ -252,7 +257,8 @@ static void a_parameter_describes_its_attribute(void **state)
 	ASK("10 0F 1B 01 00 00", "94 0E FF");
 	ASK("4B 0F 1B 37", "CB 09 46 72 65 71 75 65 6E 63 79"); /* 55, "Frequency" */
 	ASK("4B 0F 1B 37 00", "CB 09 46 72 65 71 75 65 6E 63 79");
-	ASK("4B 0F 1B 01", "94 20 FF");
+	ASK("4B 0F 1B 01", "CB 08 52 65 73 65 72 76 65 64"); /* a gap, "Reserved" */
+	ASK("4B 0F 1B C8", "94 20 FF");
 }
 
 static void parameters_begin_at_their_defaults_and_none_is_a_command(void **state)

@@ -6,7 +6,7 @@
 static void the_key_and_the_assemblies(void **state)
 {
 	(void)state;
-	EXPECT_TEXT(face_key(PROFILE), "1 2 0, 4 out, 4 in");
+	EXPECT_TEXT(face_key(PROFILE), "1 2 65535, 4 out, 4 in");
 	ASK("4B 03 01 04 00", "94 02 02"); /* no bit-strobe */
 	EXPECT_TEXT(face_assemblies(PROFILE),
 	            "1:1 2:1 3:1 4:1 5:1 20:4 21:4 50:1 51:1 52:1 53:1 54:1 70:4 71:4");

@@ -7,7 +7,7 @@
 static void the_key_and_the_assemblies(void **state)
 {
 	(void)state;
-	EXPECT_TEXT(face_key(PROFILE), "1 22 0, 1 out, 2 in");
+	EXPECT_TEXT(face_key(PROFILE), "1 22 65535, 1 out, 2 in");
 	EXPECT_TEXT(face_assemblies(PROFILE), "3:1 52:1 160:1 161:2 162:3 185:2 187:2");
 }
 

@@ -7,7 +7,7 @@
 static void the_key_and_the_assemblies(void **state)
 {
 	(void)state;
-	EXPECT_TEXT(face_key(PROFILE), "1 3 0, 1 out, 8 in");
+	EXPECT_TEXT(face_key(PROFILE), "1 3 65535, 1 out, 8 in");
 	EXPECT_TEXT(face_assemblies(PROFILE),
 	            "2:1 50:1 51:1 100:8 101:1 103:1 104:1 105:1 106:1 107:1 108:2");
 }

@@ -8,7 +8,7 @@
 static void the_key_and_the_family(void **state)
 {
 	(void)state;
-	EXPECT_TEXT(face_key(PROFILE), "1 121 0, 4 out, 4 in");
+	EXPECT_TEXT(face_key(PROFILE), "1 121 65535, 4 out, 4 in");
 	ASK("0E 92 00 00", "8E 30");
 }
 

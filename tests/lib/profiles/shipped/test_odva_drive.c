@@ -6,7 +6,7 @@
 static void the_key_and_the_assemblies(void **state)
 {
 	(void)state;
-	EXPECT_TEXT(face_key(PROFILE), "0 2 0, 4 out, 4 in");
+	EXPECT_TEXT(face_key(PROFILE), "65535 2 65535, 4 out, 4 in");
 	EXPECT_TEXT(face_assemblies(PROFILE), "20:4 21:4 70:4 71:4");
 }
 

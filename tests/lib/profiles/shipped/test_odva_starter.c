@@ -6,7 +6,7 @@
 static void the_key_and_the_assemblies(void **state)
 {
 	(void)state;
-	EXPECT_TEXT(face_key(PROFILE), "0 22 0, 1 out, 1 in");
+	EXPECT_TEXT(face_key(PROFILE), "65535 22 65535, 1 out, 1 in");
 	EXPECT_TEXT(face_assemblies(PROFILE),
 	            "1:1 2:1 3:1 4:1 5:1 50:1 51:1 52:1 53:1 54:1 60:1 61:1");
 }
