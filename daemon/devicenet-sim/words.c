@@ -1,5 +1,7 @@
 #include "devicenet-sim/words.h"
 
+#include "common/device/address_list.h"
+#include "common/map/choices.h"
 #include "common/message/problem.h"
 #include "common/message/suggest.h"
 
@@ -57,38 +59,11 @@ bool sim_words_number(const char *text, const struct sim_quantity *quantity, int
 	                   sim_words_format(step, 1, quantity->decimals), text);
 }
 
-/* Reads a unit's number and moves past it. 0 if there is none. */
-static unsigned long read_unit(const char **text)
-{
-	char *end;
-	unsigned long unit;
-
-	if (!isdigit((unsigned char)**text))
-		return 0;
-	unit = strtoul(*text, &end, 10);
-	*text = end;
-	return unit <= SIM_MAX_UNIT ? unit : 0;
-}
-
 bool sim_words_units(const char *text, bool chosen[SIM_MAX_UNIT + 1], struct problem *problem)
 {
-	for (const char *rest = text;; rest++) {
-		unsigned long unit = read_unit(&rest), last = unit;
-
-		if (*rest == '-') {
-			rest++;
-			last = read_unit(&rest);
-		}
-		if (!unit || last < unit || (*rest != ',' && *rest != '\0'))
-			return problem_set(
-				problem,
-				"\"%s\" is not a list of units from 1 to %d, such as 1-8,12", text,
-				SIM_MAX_UNIT);
-		while (unit <= last)
-			chosen[unit++] = true;
-		if (*rest == '\0')
-			return true;
-	}
+	return address_list_parse(text, 1, SIM_MAX_UNIT, chosen) ||
+	       problem_set(problem, "\"%s\" is not a list of units from 1 to %d, such as 1-8,12",
+	                   text, SIM_MAX_UNIT);
 }
 
 bool sim_words_point(const char *name, enum starter_point *point, struct problem *problem)
@@ -132,6 +107,9 @@ bool sim_words_setting(const char *name, const char *text, enum starter_point *p
 	info = &starter_points[*point];
 	if (!sim_writable(*point))
 		return problem_set(problem, "%s is read-only", info->name);
+	if (point_has_choices(*point) && isalpha((unsigned char)*text))
+		return point_choice_parse(*point, text, value, problem) ||
+		       problem_set(problem, "%s: %s", info->name, problem->text);
 	quantity = (struct sim_quantity){ info->name, info->unit, info->decimals, info->min,
 		                          info->kind == STARTER_KIND_COUNTER ? 0 : info->max };
 	return sim_words_number(text, &quantity, value, problem);

@@ -111,8 +111,9 @@ def daemon(programs, bus, control_socket, tmp_path):
         process.config = config
         process.state_directory = state_directory
         if wait:
-            for mac_id in re.findall(r"\bmac_id\s*=\s*(\w+)", nodes):
-                process.wait_for(f"node-{int(mac_id, 0)}: on line")
+            for first, last in re.findall(r'\bmac_id\s*=\s*"?(\w+)-?(\d*)', nodes):
+                for mac_id in range(int(first, 0), int(last or first, 0) + 1):
+                    process.wait_for(f"node-{mac_id}: on line")
         return process
     return start
 

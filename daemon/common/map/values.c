@@ -1,5 +1,8 @@
 #include "common/map/values.h"
 
+#include "common/map/choices.h"
+#include "common/message/problem.h"
+
 #include <math.h>
 
 static bool read_value(const config_setting_t *setting, enum starter_point point, int32_t *result,
@@ -7,8 +10,12 @@ static bool read_value(const config_setting_t *setting, enum starter_point point
 {
 	const struct starter_point_info *info = &starter_points[point];
 	const double steps = starter_shift_decimals(1, 0, info->decimals);
+	const char *text = config_setting_get_string(setting);
 	double value;
 
+	if (text && point_has_choices(point))
+		return point_choice_parse(point, text, result, problem) ||
+		       settings_fail(setting, problem, "%s", problem->text);
 	if (!settings_get_number(setting, info->min / steps, info->max / steps, &value, problem))
 		return false;
 	if (fabs(value * steps - round(value * steps)) > 1e-6)

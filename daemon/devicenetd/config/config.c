@@ -2,6 +2,7 @@
 #include "devicenetd/config/config.h"
 
 #include "common/message/problem.h"
+#include "devicenetd/config/range.h"
 #include "devicenetd/config/text.h"
 
 #include <net/if.h>
@@ -71,7 +72,6 @@ static void default_state_directory(struct config *config)
 static bool read_top(const config_setting_t *root, struct config *config, struct problem *problem)
 {
 	const config_setting_t *bus = settings_member(root, "bus");
-	const config_setting_t *nodes = settings_member(root, "nodes");
 
 	default_state_directory(config);
 	if (!settings_read(root, file_keys, config, problem) ||
@@ -82,9 +82,6 @@ static bool read_top(const config_setting_t *root, struct config *config, struct
 	if (config->state_directory[0] == '\0')
 		return settings_fail(settings_member(root, "state_directory"), problem,
 		                     "is empty; allowed: the path of a directory");
-	if (settings_count(nodes) == 0 || settings_count(nodes) > CONFIG_MAX_NODES)
-		return settings_fail(nodes, problem, "lists %u nodes; allowed: 1 to %d",
-		                     settings_count(nodes), CONFIG_MAX_NODES);
 	return true;
 }
 
@@ -122,20 +119,74 @@ static bool check_pair(const config_setting_t *group, const struct node_config *
 	                                &earlier->modbus, problem);
 }
 
+static bool read_node(const config_setting_t *group, const char *path, struct config *config,
+                      struct node_config *node, struct problem *problem)
+{
+	if (!config_read_node(group, path, config, node, problem))
+		return false;
+	for (const struct node_config *earlier = config->nodes; earlier < node; earlier++)
+		if (!check_pair(group, node, earlier, problem))
+			return false;
+	return config_text_record_node(node, group, problem);
+}
+
+/* Says which node of a range has the problem. `group` is NULL if it could not be written out. */
+static bool blame_node(const config_setting_t *group, unsigned mac_id, struct problem *problem)
+{
+	const char *name;
+
+	if (!group)
+		return false;
+	if (config_setting_lookup_string(group, "name", &name))
+		return problem_append(problem, " (for %.64s, MAC ID %u)", name, mac_id);
+	return problem_append(problem, " (for MAC ID %u)", mac_id);
+}
+
+static bool read_range(const struct node_range *range, const char *path, struct config *config,
+                       struct node_config *nodes, struct problem *problem)
+{
+	bool is_good = true;
+
+	for (unsigned i = 0; is_good && i < range->count; i++) {
+		const config_setting_t *group;
+		config_t scratch;
+
+		config_init(&scratch);
+		group = node_range_write_out(range, i, &scratch, problem);
+		nodes[i].element = (unsigned)config_setting_index(range->group);
+		nodes[i].description = nodes[0].description;
+		is_good = group && read_node(group, path, config, &nodes[i], problem);
+		if (!is_good && range->count > 1)
+			blame_node(group, range->mac_ids[i], problem);
+		config_destroy(&scratch);
+	}
+	return is_good;
+}
+
 static bool read_nodes(const config_setting_t *list, const char *path, struct config *config,
                        struct problem *problem)
 {
-	config->node_count = settings_count(list);
-	for (unsigned i = 0; i < config->node_count; i++) {
-		const config_setting_t *group = settings_at(list, i);
+	struct node_config *next = config->nodes;
+	struct node_range range;
 
-		if (!config_read_node(group, path, config, &config->nodes[i], problem))
+	for (unsigned i = 0; i < settings_count(list); i++, next += range.count)
+		if (!node_range_read(settings_at(list, i), &range, problem) ||
+		    !read_range(&range, path, config, next, problem))
 			return false;
-		for (unsigned earlier = 0; earlier < i; earlier++)
-			if (!check_pair(group, &config->nodes[i], &config->nodes[earlier], problem))
-				return false;
-	}
 	return true;
+}
+
+static bool count_nodes(const config_setting_t *list, size_t *count, struct problem *problem)
+{
+	struct node_range range;
+
+	*count = 0;
+	for (unsigned i = 0; i < settings_count(list); i++, *count += range.count)
+		if (!node_range_read(settings_at(list, i), &range, problem))
+			return false;
+	return (*count > 0 && *count <= CONFIG_MAX_NODES) ||
+	       settings_fail(list, problem, "lists %zu nodes; allowed: 1 to %d", *count,
+	                     CONFIG_MAX_NODES);
 }
 
 struct config *config_from_settings(const struct settings *settings, const char *path,
@@ -143,15 +194,18 @@ struct config *config_from_settings(const struct settings *settings, const char 
 {
 	const config_setting_t *root = settings_root(settings);
 	const config_setting_t *nodes = settings_member(root, "nodes");
-	const size_t room = settings_count(nodes) > CONFIG_MAX_NODES ? 0 : settings_count(nodes);
-	struct config *config = calloc(1, sizeof(*config) + room * sizeof(config->nodes[0]));
+	struct config top = { 0 };
+	struct config *config;
 
+	if (!read_top(root, &top, problem) || !count_nodes(nodes, &top.node_count, problem))
+		return NULL;
+	config = calloc(1, sizeof(*config) + top.node_count * sizeof(config->nodes[0]));
 	if (!config) {
 		problem_set(problem, "%s: out of memory", path);
 		return NULL;
 	}
-	if (read_top(root, config, problem) && read_nodes(nodes, path, config, problem) &&
-	    config_text_record(config, root, problem))
+	*config = top;
+	if (read_nodes(nodes, path, config, problem) && config_text_record(config, root, problem))
 		return config;
 	config_free(config);
 	return NULL;

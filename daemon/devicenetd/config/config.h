@@ -33,7 +33,8 @@ enum backend_type {
 struct node_config {
 	char name[CONFIG_NAME_SIZE];
 	char state_name[CONFIG_NAME_SIZE + CATALOGUE_NAME_SIZE]; /* of its file, without ".state" */
-	char *text; /* its group, as settings_text() gives it */
+	unsigned element; /* of `nodes`; the nodes of a range have the same */
+	char *text;       /* its group, written out, as settings_text() gives it */
 	const struct profile *profile;
 	const struct description *description; /* NULL if the profile is written in C */
 	unsigned unknown_identity;             /* as config_read_identity_keys() gives it */
@@ -42,7 +43,7 @@ struct node_config {
 	uint8_t change_mask[CIP_MAX_DATA];
 	struct starter_policy policy;
 	int32_t options[PROFILE_MAX_OPTIONS];
-	struct profile_parameter parameters[CONFIG_MAX_PARAMETERS];
+	struct profile_parameter *parameters; /* in the arena */
 	size_t parameter_count;
 	struct overlay_spec overlay;
 	struct leds_config leds;
@@ -91,7 +92,10 @@ const char *config_describe_backend(const struct node_config *node,
 /* In bit/s. */
 uint32_t config_bit_rate(enum dn_baud baud);
 
-/* For config.c: reads one element of `nodes`. The rest of `config` has been read. */
+/*
+ * For config.c: reads one node's group. The rest of `config` has been read. If the node has a
+ * description already, that of the first node of its range, it shares it.
+ */
 bool config_read_node(const config_setting_t *group, const char *path, struct config *config,
                       struct node_config *node, struct problem *problem);
 

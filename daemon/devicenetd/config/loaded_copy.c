@@ -77,6 +77,8 @@ static struct copying *list_files(const struct config *config)
 	for (size_t i = 0; has_all && i < config->node_count; i++) {
 		const struct node_config *node = &config->nodes[i];
 
+		if (i > 0 && node->element == config->nodes[i - 1].element)
+			continue; /* the text of a range names its first node's files */
 		has_all = add_file(copying, node->name, CONFIG_MAP_SUFFIX, node->modbus.map_text) &&
 		          add_file(copying, node->name, CONFIG_CUSTOM_FILE_SUFFIX,
 		                   config_description_text(node));

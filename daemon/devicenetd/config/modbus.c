@@ -221,7 +221,7 @@ bool modbus_config_read(const config_setting_t *group, const char *config_path,
 	*config = (struct modbus_backend_config){
 		.serial = { .baud = 19200, .parity = SERIAL_PARITY_EVEN, .stop_bits = 1 },
 		.port = TCP_PORT,
-		.unit = 1,
+		.unit = MODBUS_CONFIG_DEFAULT_UNIT,
 		.timeout_ms = 200,
 		.retries = 2,
 	};

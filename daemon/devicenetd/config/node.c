@@ -1,4 +1,4 @@
-/* One element of the configuration's `nodes`. */
+/* One node's group. */
 #include "devicenetd/config/config.h"
 
 #include "cip/assembly.h"
@@ -178,8 +178,7 @@ static bool read_backend(const config_setting_t *group, const char *path, struct
 bool config_read_node(const config_setting_t *group, const char *path, struct config *config,
                       struct node_config *node, struct problem *problem)
 {
-	if (!settings_expect_group(group, problem) ||
-	    !settings_read(group, node_keys, node, problem) ||
+	if (!settings_read(group, node_keys, node, problem) ||
 	    !config_read_profile(group, path, config, node, problem))
 		return false;
 	/* "hold" has index 1 among the names of on_idle, but it means STARTER_ACTION_NONE. */

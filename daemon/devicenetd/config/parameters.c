@@ -145,6 +145,12 @@ bool config_read_parameters(const config_setting_t *list, struct node_config *no
 	if (node->parameter_count > CONFIG_MAX_PARAMETERS)
 		return settings_fail(list, problem, "has %zu entries; allowed: up to %d",
 		                     node->parameter_count, CONFIG_MAX_PARAMETERS);
+	if (node->parameter_count == 0)
+		return true;
+	node->parameters = arena_allocate(
+		&node->arena, node->parameter_count * sizeof(*node->parameters), list, problem);
+	if (!node->parameters)
+		return false;
 	for (unsigned i = 0; i < node->parameter_count; i++) {
 		const config_setting_t *group = settings_at(list, i);
 

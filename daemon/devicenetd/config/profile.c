@@ -56,10 +56,12 @@ static bool find_profile(const config_setting_t *group, const char *path, struct
 		node->profile = profiles[index];
 		return true;
 	}
-	node->description =
-		description ? custom_file_read(description, path, &config->custom_files, problem)
-			    : custom_file_read_shipped(setting, choices.names[index],
-	                                               &config->custom_files, problem);
+	if (!node->description)
+		node->description =
+			description ? custom_file_read(description, path, &config->custom_files,
+		                                       problem)
+				    : custom_file_read_shipped(setting, choices.names[index],
+		                                               &config->custom_files, problem);
 	node->profile = node->description ? node->description->profile : NULL;
 	return node->profile != NULL;
 }

@@ -11,12 +11,16 @@ static bool is_named(const config_setting_t *setting, const char *key)
 	return setting && setting->name && strcmp(setting->name, key) == 0;
 }
 
-/* The node whose group this is, or NULL. */
+/* The first node that this group stands for, or NULL. The nodes of a range have the same files. */
 static const struct node_config *node_of(const struct config *config, const config_setting_t *group)
 {
-	return group && is_named(group->parent, "nodes")
-	               ? &config->nodes[config_setting_index(group)]
-	               : NULL;
+	const struct node_config *node = config->nodes;
+
+	if (!group || !is_named(group->parent, "nodes"))
+		return NULL;
+	while (node->element != (unsigned)config_setting_index(group))
+		node++;
+	return node;
 }
 
 /* A shipped profile becomes a custom one, since an upgrade may change or remove its file. */
@@ -41,16 +45,15 @@ static bool redirect_file(FILE *out, const config_setting_t *setting, const void
 bool config_text_record(struct config *config, const config_setting_t *root,
                         struct problem *problem)
 {
-	const config_setting_t *nodes = settings_member(root, "nodes");
-	bool complete;
-
 	config->text = settings_text(root, redirect_file, config);
-	complete = config->text != NULL;
-	for (unsigned i = 0; i < config->node_count; i++) {
-		config->nodes[i].text = settings_text(settings_at(nodes, i), NULL, NULL);
-		complete &= config->nodes[i].text != NULL;
-	}
-	return complete || problem_set(problem, "out of memory");
+	return config->text || problem_set(problem, "out of memory");
+}
+
+bool config_text_record_node(struct node_config *node, const config_setting_t *group,
+                             struct problem *problem)
+{
+	node->text = settings_text(group, NULL, NULL);
+	return node->text || problem_set(problem, "out of memory");
 }
 
 void config_text_free(struct config *config)

@@ -4,9 +4,11 @@
 
 #include "devicenetd/config/config.h"
 
-/* Fills in the texts of a configuration that has been read from `root`. */
+/* These fill in the text of a configuration or a node that has been read from these settings. */
 bool config_text_record(struct config *config, const config_setting_t *root,
                         struct problem *problem);
+bool config_text_record_node(struct node_config *node, const config_setting_t *group,
+                             struct problem *problem);
 void config_text_free(struct config *config);
 
 /* NULL if the node's profile is written in C. */

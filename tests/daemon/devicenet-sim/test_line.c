@@ -335,6 +335,12 @@ static void the_serial_timeout_trips_only_a_running_motor(void **state)
 	assert_int_equal(point(POINT_FAULT_CAUSE), STARTER_CAUSE_STARTER_LINK);
 }
 
+static void the_serial_timeout_is_real_time_for_a_fast_motor(void **state)
+{
+	sim_speed_up(&units[0].registers.sim, 100);
+	the_serial_timeout_trips_only_a_running_motor(state);
+}
+
 static void expect_state_after(enum starter_point written, const char *words)
 {
 	sim_write(&units[0].registers.sim, written, 1);
@@ -578,6 +584,7 @@ int main(void)
 		TEST(noise_follows_its_seed),
 		TEST(the_serial_timeout_trips_only_a_running_motor),
 		TEST(each_state_has_its_words),
+		TEST(the_serial_timeout_is_real_time_for_a_fast_motor),
 		TEST(the_serial_timeout_ends_heating),
 		TEST(a_late_byte_does_not_delay_the_next),
 		TEST(a_quirk_ends_with_its_time),
