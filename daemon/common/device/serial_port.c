@@ -5,11 +5,13 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/major.h>
 #include <linux/serial.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
+#include <sys/sysmacros.h>
 #include <termios.h>
 #include <unistd.h>
 
@@ -59,6 +61,35 @@ uint64_t serial_port_locate(const char *path)
 	return stat(path, &status) == 0 && S_ISCHR(status.st_mode) ? status.st_rdev : 0;
 }
 
+static bool is_pty(int fd)
+{
+	struct stat status;
+
+	return fstat(fd, &status) == 0 && major(status.st_rdev) >= UNIX98_PTY_SLAVE_MAJOR &&
+	       major(status.st_rdev) < UNIX98_PTY_SLAVE_MAJOR + UNIX98_PTY_MAJOR_COUNT;
+}
+
+/* A driver drops what its port cannot do, and reports success. */
+static bool check_format(tcflag_t wanted, tcflag_t got, const struct serial_settings *settings,
+                         struct problem *problem)
+{
+	const tcflag_t parity = wanted & PARENB ? PARENB | PARODD | CMSPAR : PARENB;
+	const tcflag_t dropped = (wanted ^ got) & (CSIZE | parity | CSTOPB);
+
+	if (!dropped)
+		return true;
+	if (dropped & CSIZE)
+		return problem_set(problem, "the port does not take 8 data bits");
+	if (dropped & parity)
+		problem_set(problem, "the port does not take parity \"%s\"",
+		            serial_parity_names[settings->parity]);
+	else
+		problem_set(problem, "the port does not take %u stop bit%s", settings->stop_bits,
+		            settings->stop_bits == 1 ? "" : "s");
+	problem_append(problem, "; use another port, or another format at both ends");
+	return false;
+}
+
 bool serial_port_configure(int fd, const struct serial_settings *settings, struct problem *problem)
 {
 	const speed_t speed = speed_of(settings->baud);
@@ -73,13 +104,27 @@ bool serial_port_configure(int fd, const struct serial_settings *settings, struc
 	wanted.c_cc[VMIN] = 1;
 	cfsetspeed(&wanted, speed);
 
-	/* A pty drops the parity, which Debian's C library reports as EINVAL. */
+	/* Debian's C library reports a dropped parity as EINVAL. */
 	if ((tcsetattr(fd, TCSANOW, &wanted) < 0 && errno != EINVAL) || tcgetattr(fd, &got) < 0)
 		return problem_set(problem, "%s", strerror(errno));
 	if (cfgetospeed(&got) != speed || got.c_lflag != wanted.c_lflag)
 		return problem_set(problem, "the port does not take %u baud", settings->baud);
+	/* A pty drops the parity too, but has no wire on which that would matter. */
+	if (!is_pty(fd) && !check_format(wanted.c_cflag, got.c_cflag, settings, problem))
+		return false;
 	tcflush(fd, TCIOFLUSH);
 	return true;
+}
+
+/* Otherwise an FTDI adapter holds the last bytes of a reply for 16 ms. A refusal is harmless. */
+static void ask_for_low_latency(int fd)
+{
+	struct serial_struct port = { 0 };
+
+	if (ioctl(fd, TIOCGSERIAL, &port) < 0 || port.flags & (int)ASYNC_LOW_LATENCY)
+		return;
+	port.flags |= (int)ASYNC_LOW_LATENCY;
+	ioctl(fd, TIOCSSERIAL, &port);
 }
 
 /* The delays and the polarity of RTS are the board's, and stay as the kernel has them. */
@@ -91,7 +136,9 @@ static bool enable_rs485(int fd, struct problem *problem)
 		mode.flags |= SER_RS485_ENABLED;
 		if (!(mode.flags & SER_RS485_RTS_AFTER_SEND))
 			mode.flags |= SER_RS485_RTS_ON_SEND;
-		if (ioctl(fd, TIOCSRS485, &mode) == 0)
+		/* The kernel writes back the mode that the driver has taken. */
+		errno = EOPNOTSUPP;
+		if (ioctl(fd, TIOCSRS485, &mode) == 0 && mode.flags & SER_RS485_ENABLED)
 			return true;
 	}
 	return problem_set(problem,
@@ -112,6 +159,13 @@ static bool claim(int fd, struct problem *problem)
 	return true;
 }
 
+static bool prepare(int fd, const struct serial_settings *settings, struct problem *problem)
+{
+	ask_for_low_latency(fd);
+	return serial_port_configure(fd, settings, problem) &&
+	       (!settings->rs485 || enable_rs485(fd, problem));
+}
+
 int serial_port_open(const char *path, const struct serial_settings *settings,
                      struct problem *problem)
 {
@@ -122,8 +176,7 @@ int serial_port_open(const char *path, const struct serial_settings *settings,
 		            errno == EBUSY ? "in use by another program" : strerror(errno));
 	else if (!claim(fd, problem))
 		close(fd);
-	else if (!serial_port_configure(fd, settings, problem) ||
-	         (settings->rs485 && !enable_rs485(fd, problem)))
+	else if (!prepare(fd, settings, problem))
 		serial_port_close(fd);
 	else
 		return fd;

@@ -36,7 +36,10 @@ uint64_t serial_port_locate(const char *path);
 int serial_port_open(const char *path, const struct serial_settings *settings,
                      struct problem *problem);
 
-/* Changes the rate and the format of an open port, and drops the bytes that wait in it. */
+/*
+ * Changes the rate and the format of an open port, and drops the bytes that wait in it. False if
+ * the port has not taken them; it may then have taken a part.
+ */
 bool serial_port_configure(int fd, const struct serial_settings *settings, struct problem *problem);
 
 /* Gives up the exclusive use, which would outlast close() on a pty. Unsent bytes are dropped. */

@@ -182,8 +182,10 @@ bool probe_link_tune(struct probe_link *link, const struct probe_settings *setti
 	struct modbus_backend_config *backend = &link->backend;
 	struct problem problem;
 
-	if (is_serial(link) && !serial_port_configure(link->fd, &settings->serial, &problem))
+	if (is_serial(link) && !serial_port_configure(link->fd, &settings->serial, &problem)) {
+		link->refused_tunings++;
 		return false;
+	}
 	if (is_tcp(link) ? backend->framing != settings->framing : !is_serial(link))
 		disconnect(link);
 	backend->serial = settings->serial;

@@ -38,6 +38,7 @@ struct probe_link {
 	unsigned repeats;          /* of requests whose reply was lost, and came the next time */
 	unsigned most_replies;     /* on one connection */
 	unsigned hang_ups;         /* by the other end, of connections that had brought a reply */
+	unsigned refused_tunings;  /* settings that the serial port did not take */
 
 	/* Once it has ended, every read is silent and takes no time. */
 	bool has_ended;

@@ -256,6 +256,9 @@ static void advise(const struct probe_link *link)
 		probe_say("- Swap the two data wires, because vendors disagree on which is A.");
 		probe_say("- The starter is set to Modbus RTU, and not to ASCII or another "
 		          "protocol.");
+		if (link->refused_tunings > 0)
+			probe_say("- This port does not take some baud rates, parities or stop "
+			          "bits, so those were not tried. Try another port.");
 		if (!link->backend.serial.rs485)
 			probe_say("- The port of a computer board may need rs485 = true.");
 	} else if (link->backend.link == MODBUS_LINK_TCP) {
