@@ -5,6 +5,7 @@
 #include "common/file/runtime_path.h"
 #include "common/message/log.h"
 #include "common/message/problem.h"
+#include "devicenetctl/io.h"
 #include "devicenetctl/metrics.h"
 #include "devicenetctl/status.h"
 #include "devicenetctl/trace.h"
@@ -39,6 +40,7 @@ static const char usage[] =
 	"  watch                  a live view\n"
 	"  metrics                the status, for Prometheus\n"
 	"  events [NODE]          the latest lines of the log\n"
+	"  io NODE                the I/O data, with the name of each bit and field\n"
 	"  get NODE [POINT]       a value from the starter, or all that are known\n"
 	"  get NODE REGISTER      any register, such as 40102, holding 101 or coil 3\n"
 	"  trace NODE [--all]     the Modbus traffic, as bytes and in words\n"
@@ -217,6 +219,9 @@ static void print_answer_as_json(const json_t *answer, enum control_verb verb)
 		document = json_pack("{sO}", list, client_find(answer, list));
 	else if (client_find(answer, "point"))
 		document = json_incref(client_find(answer, "point"));
+	else if (verb == CONTROL_IO)
+		document = json_pack("{sO sO}", "input", client_find(answer, "input"), "output",
+		                     client_find(answer, "output"));
 	else if (verb == CONTROL_READ)
 		document = json_incref(client_find(answer, "register"));
 	else
@@ -243,6 +248,8 @@ static int run_request(const struct options *options, const char *text)
 		return status;
 	if (options->json)
 		print_answer_as_json(answer, request.verb);
+	else if (request.verb == CONTROL_IO)
+		io_print(answer);
 	else if (request.verb == CONTROL_READ)
 		print_register(client_find(answer, "register"));
 	else if (client_text(answer, "message")[0])

@@ -26,6 +26,7 @@ enum control_verb {
 	CONTROL_RELOAD,
 	CONTROL_LIST, /* `get` without a point */
 	CONTROL_TRACE,
+	CONTROL_IO,
 	CONTROL_GET,
 	CONTROL_READ, /* `get` with a register */
 	CONTROL_SET,  /* `trip` and `load` too */

@@ -8,6 +8,7 @@
 #include "devicenet-master/data/digits.h"
 #include "devicenet-master/data/epath.h"
 #include "devicenet-master/eds/reading.h"
+#include "profiles/common/members.h"
 
 #define SECTION "Assembly"
 #define FIELD_PATH 2
@@ -57,8 +58,8 @@ static void offer(struct walk *walk, const char *name, uint64_t first_bit, uint6
 	if (bit_count == 0 || first_bit + bit_count > walk->end_bit)
 		return;
 	walk->found = true;
-	walk->visit(walk->context,
-	            &(struct member){ name, (uint32_t)first_bit, (uint32_t)bit_count, format });
+	walk->visit(walk->context, &(struct member){ name, (uint32_t)first_bit, (uint32_t)bit_count,
+	                                             .format = format });
 }
 
 static int by_number(const void *number, const void *parameter)
@@ -140,6 +141,19 @@ static void walk_section(struct walk *walk, struct attribute_path path)
 	}
 }
 
+static void walk_own(struct walk *walk, struct attribute_path path)
+{
+	for (size_t i = 0; i < walk->sheet->member_count && epath_is_assembly(path); i++) {
+		const struct sheet_member *row = &walk->sheet->members[i];
+
+		if (row->assembly != path.instance ||
+		    row->member.first_bit + row->member.bit_count > walk->end_bit)
+			continue;
+		walk->found = true;
+		walk->visit(walk->context, &row->member);
+	}
+}
+
 static void walk_parameter(struct walk *walk, struct attribute_path path)
 {
 	for (size_t i = 0; i < walk->sheet->parameter_count && !walk->found; i++) {
@@ -190,11 +204,20 @@ bool members_visit(const struct sheet *sheet, const struct sheet_assembly *assem
 
 	if (!assembly->has_path)
 		return false;
-	walk_section(&walk, assembly->path);
+	walk_own(&walk, assembly->path);
+	if (!walk.found)
+		walk_section(&walk, assembly->path);
 	walk_parameter(&walk, assembly->path);
 	if (!walk.found && standard)
 		walk_standard(&walk, standard);
 	return walk.found;
+}
+
+static size_t position_of(const struct member *member, size_t significance)
+{
+	return member_bit_position(
+		(struct member_place){ member->first_bit, member->bit_count, member->big_endian },
+		(uint32_t)significance);
 }
 
 struct value member_value(const struct member *member, const struct value *data)
@@ -207,7 +230,7 @@ struct value member_value(const struct member *member, const struct value *data)
 	if (value.size > VALUE_CAPACITY)
 		value.size = VALUE_CAPACITY;
 	for (size_t i = 0; i < 8 * value.size; i++) {
-		const size_t place = member->first_bit + i;
+		const size_t place = position_of(member, i);
 
 		if (i < member->bit_count && place / 8 < data->size)
 			bit = data->bytes[place / 8] >> place % 8 & 1;
@@ -219,4 +242,17 @@ struct value member_value(const struct member *member, const struct value *data)
 	if (member->format.type == CIP_SHORT_STRING && value.bytes[0] < value.size)
 		value.size = value.bytes[0] + 1U;
 	return value;
+}
+
+void member_store(const struct member *member, const struct value *value, struct value *data)
+{
+	for (size_t i = 0; i < member->bit_count; i++) {
+		const size_t place = position_of(member, i);
+		const unsigned bit = i / 8 < value->size ? value->bytes[i / 8] >> i % 8 & 1 : 0;
+
+		if (place / 8 < data->size)
+			data->bytes[place / 8] =
+				(uint8_t)((data->bytes[place / 8] & ~(1U << place % 8)) |
+			                  bit << place % 8);
+	}
 }

@@ -33,6 +33,7 @@ uint32_t reading_integer(struct reading *reading, const struct eds_entry *entry,
 struct value reading_path(struct reading *reading, const struct eds_entry *entry, size_t position);
 
 void reading_parameters(struct reading *reading);
+void reading_members(struct reading *reading);
 void reading_io(struct reading *reading);
 
 #endif

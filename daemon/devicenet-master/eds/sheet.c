@@ -103,6 +103,7 @@ static bool read_entries(struct sheet *sheet, struct problem *problem)
 	read_device(&reading);
 	reading_io(&reading);
 	reading_parameters(&reading);
+	reading_members(&reading);
 	qsort(sheet->flaws,
 	      sheet->flaw_count < SHEET_KEPT_FLAWS ? sheet->flaw_count : SHEET_KEPT_FLAWS,
 	      sizeof(sheet->flaws[0]), by_line);
@@ -142,6 +143,7 @@ void sheet_free(struct sheet *sheet)
 	eds_syntax_free(&sheet->syntax);
 	free(sheet->parameters);
 	free(sheet->assemblies);
+	free(sheet->members);
 	free(sheet->choices);
 	free(sheet->text);
 	free(sheet->name);

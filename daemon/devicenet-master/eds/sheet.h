@@ -35,6 +35,21 @@ struct sheet_assembly {
 	struct attribute_path path;
 };
 
+/* A bit or a field in an assembly's data. Its place is as in struct member_place. */
+struct member {
+	const char *name;
+	uint32_t first_bit, bit_count;
+	struct value_format format;
+	const char *alias; /* NULL or empty if it has none */
+	bool big_endian;
+	bool is_configured; /* it follows the options of the node that the file was written for */
+};
+
+struct sheet_member {
+	uint16_t number, assembly;
+	struct member member;
+};
+
 enum {
 	SHEET_CONNECTION_TYPES = 4
 };
@@ -62,6 +77,8 @@ struct sheet {
 	struct cip_choice *choices;
 	struct sheet_assembly *assemblies;
 	size_t assembly_count;
+	struct sheet_member *members; /* only in devicenetd's own files */
+	size_t member_count;
 	struct sheet_connection connections[SHEET_CONNECTION_TYPES];
 
 	/* Mistakes that leave the file usable. Vendors' files have them. */

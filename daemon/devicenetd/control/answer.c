@@ -1,6 +1,7 @@
 #include "devicenetd/control/answer.h"
 
 #include "common/message/suggest.h"
+#include "devicenetd/control/io_record.h"
 #include "devicenetd/control/records.h"
 #include "devicenetd/trace/record.h"
 
@@ -197,6 +198,8 @@ enum control_step control_answer_step(struct control_answer *answer, json_t **re
 		return await_reload(answer, record);
 	if (verb == CONTROL_LIST)
 		return list(next_point(answer, node, now_us), record);
+	if (verb == CONTROL_IO)
+		return list(answer->cursor++ ? NULL : control_record_io(node, now_us), record);
 	if (verb == CONTROL_TRACE)
 		return follow(answer, node, record);
 	return operate(answer, node, record, now_us);

@@ -117,7 +117,8 @@ static bool make_room_for_tracer(struct control *control)
 /* These are answered from the daemon's memory. A verb that is not listed is refused. */
 static bool only_looks(const struct control_request *request)
 {
-	return request->verb == CONTROL_STATUS || request->verb == CONTROL_EVENTS;
+	return request->verb == CONTROL_STATUS || request->verb == CONTROL_EVENTS ||
+	       request->verb == CONTROL_IO;
 }
 
 static void receive(struct client *client, int fd, uint64_t now_us)

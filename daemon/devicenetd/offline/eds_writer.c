@@ -2,6 +2,7 @@
 
 #include <devicenet/eds.h>
 
+#include "devicenetd/offline/eds_members.h"
 #include "devicenetd/offline/preview.h"
 
 static void write_to_file(void *file, const char *text, size_t size)
@@ -38,6 +39,9 @@ bool eds_writer_print(FILE *out, const struct node_config *node)
 	snprintf(description, sizeof(description), "devicenetd with the profile %s", profile->name);
 	error = dn_eds_write(&eds, preview.server.device, &preview.node->binding, write_to_file,
 	                     out);
+	if (error == DN_CONFIG_OK)
+		eds_members_print(&(struct dn_eds_output){ write_to_file, out },
+		                  &preview.node->binding);
 	preview_close(&preview);
 	return error == DN_CONFIG_OK;
 }
