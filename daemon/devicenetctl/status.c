@@ -140,6 +140,7 @@ static void print_bus(const json_t *bus)
 static void print_master(const json_t *node)
 {
 	const json_t *connections = client_find(node, "connections");
+	const json_t *clients = client_find(node, "ucmm_clients");
 
 	if (json_is_number(client_find(node, "master")))
 		printf("  master     MAC ID %.0f", client_number(node, "master"));
@@ -152,6 +153,9 @@ static void print_master(const json_t *node)
 		       status_word(connection, "state").text,
 		       client_number(connection, "packet_rate_ms"));
 	}
+	for (size_t i = 0; i < json_array_size(clients); i++)
+		printf("%s%.0f", i > 0 ? ", " : "\n  clients    MAC ID ",
+		       json_number_value(json_array_get(clients, i)));
 	putchar('\n');
 }
 

@@ -128,7 +128,9 @@ struct cip_call {
 	bool resumed;
 	struct cip_store *store; /* these two are the library's own */
 	struct cip_reply *reply;
-	bool has_io; /* an I/O connection is allocated */
+	bool has_io;    /* an I/O connection is allocated */
+	uint8_t client; /* the instance of the explicit connection that asks; 0 for none */
+	bool is_guest;  /* UCMM is on, a master owns the node, and another device asks */
 };
 
 /* One instance of a class. Instance 0 holds the class attributes. */
@@ -183,7 +185,7 @@ enum cip_event {
 	CIP_IO_OPENED,     /* a connection that consumes the assembly is established */
 	CIP_IO_IDLE,       /* it delivered an idle message instead of data */
 	CIP_IO_LOST,       /* it has ended, for whatever reason */
-	CIP_EXPLICIT_LOST, /* the explicit connection has ended; no assembly is given */
+	CIP_EXPLICIT_LOST, /* an explicit connection has ended; no assembly is given */
 };
 
 struct cip_identity {
@@ -249,6 +251,8 @@ struct cip_device {
 	uint16_t (*default_assembly)(void *context, bool is_output);
 	/* Optional: fills in an input's change_mask, for a device in which that varies. */
 	void (*mask_changes)(void *context, const struct cip_assembly *assembly, uint8_t *mask);
+	/* Optional: replaces CIP_EXPLICIT_LOST, and tells which cip_call.client it was. */
+	void (*client_lost)(void *context, unsigned client, uint64_t now_us);
 };
 
 #ifdef __cplusplus

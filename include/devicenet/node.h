@@ -1,5 +1,5 @@
 /*
- * A DeviceNet slave: a Group 2 Only server with the predefined master/slave connection set.
+ * A DeviceNet slave with the predefined master/slave connection set, and optionally UCMM.
  *
  * A node makes no system call, reads no clock and allocates nothing, and nodes share nothing.
  * Frames and the time go in; frames and the next deadline come out. Time is in microseconds from
@@ -21,6 +21,10 @@ extern "C" {
 
 /* Bytes of memory that a node needs, aligned as by malloc(). */
 #define DN_NODE_SIZE 4096
+/* Likewise for UCMM, which serves this many clients, on connection instances from 10 on. */
+#define DN_UCMM_SIZE 3584
+#define DN_UCMM_CLIENTS 5
+#define DN_UCMM_FIRST_INSTANCE 10
 
 struct dn_node;
 
@@ -61,6 +65,10 @@ struct dn_config {
 	const uint8_t *saved;
 	size_t saved_size;
 	bool saved_was_lost; /* the node then shows a recoverable fault until it is reset */
+
+	/* DN_UCMM_SIZE bytes that outlive the node. With NULL, it is a Group 2 Only server. */
+	void *ucmm_memory;
+	bool offline_set; /* after a duplicate MAC ID, a tool can find the node and move it */
 };
 
 enum dn_state {
@@ -80,6 +88,7 @@ enum dn_event {
 	DN_EVENT_TIMED_OUT,
 	DN_EVENT_DELETED,
 	DN_EVENT_UNACKNOWLEDGED, /* change-of-state or cyclic data ran out of retries */
+	DN_EVENT_IDENTIFIED,     /* DN_LED_FLASHING_RED_GREEN has begun or ended */
 };
 
 /* What a node needs from you. These callbacks may call dn_node_status(), and no other function. */
@@ -108,6 +117,7 @@ enum dn_led {
 	DN_LED_GREEN,
 	DN_LED_FLASHING_RED,
 	DN_LED_RED,
+	DN_LED_FLASHING_RED_GREEN, /* only with offline_set: 250 ms of each, for a tool's user */
 };
 
 struct dn_status {
@@ -132,6 +142,7 @@ enum dn_connection_state {
 struct dn_connection_status {
 	enum dn_connection_state state;
 	uint16_t packet_rate_ms;
+	uint8_t peer_mac_id; /* of the device at the other end */
 };
 
 /* These tell why dn_node_init() refuses its arguments, or return DN_CONFIG_OK. */
@@ -174,7 +185,7 @@ void dn_node_fix_baud(struct dn_node *node, bool is_fixed);
 
 struct dn_status dn_node_status(const struct dn_node *node);
 
-/* Instance 1 is explicit, 2 poll, 3 bit-strobe, 4 change of state or cyclic. No other exists. */
+/* Instance 1 is explicit, 2 poll, 3 bit-strobe, 4 change of state or cyclic. UCMM has more. */
 struct dn_connection_status dn_node_connection(const struct dn_node *node, unsigned instance);
 
 /* The input that an I/O connection sends, or NULL if there is no such connection. */

@@ -1,8 +1,6 @@
 /* Calls as the device's callbacks expect them. */
 #include "cip/server.h"
 
-#define FIRST_IO_CONNECTION 2 /* instance 1 is the explicit one */
-
 struct cip_call cip_device_call(struct cip_server *server, const struct cip_object *object,
                                 uint64_t now_us)
 {
@@ -11,7 +9,7 @@ struct cip_call cip_device_call(struct cip_server *server, const struct cip_obje
 		.object = object,
 		.now_us = now_us,
 		.store = &server->store,
-		.has_io = server->connections >> FIRST_IO_CONNECTION != 0,
+		.has_io = server->connections & CIP_IO_CONNECTIONS,
 	};
 }
 
@@ -29,5 +27,8 @@ enum cip_status cip_may_restart(struct cip_server *server, const struct cip_call
 {
 	const struct cip_call forwarded = cip_forward_call(server, call->object, call);
 
+	/* A restart would end the master's I/O. */
+	if (call->is_guest && call->has_io)
+		return CIP_OBJECT_STATE_CONFLICT;
 	return server->device->may_restart ? server->device->may_restart(&forwarded) : CIP_OK;
 }

@@ -83,7 +83,7 @@ static int64_t number(const struct cip_server *server, uint8_t id)
 	case REVISION:
 		return identity->major_revision | identity->minor_revision << 8;
 	case STATUS:
-		return (server->connections ? STATUS_OWNED : 0) |
+		return (server->connections & CIP_PREDEFINED_CONNECTIONS ? STATUS_OWNED : 0) |
 		       (faulted ? STATUS_MAJOR_RECOVERABLE_FAULT : 0);
 	case SERIAL_NUMBER:
 		return identity->serial_number;

@@ -67,6 +67,8 @@ enum cip_status cip_serve(struct cip_server *server, const struct cip_request *r
 	enum cip_status status;
 
 	call.resumed = request->resumed;
+	call.client = request->client;
+	call.is_guest = request->is_guest;
 	call.reply = reply;
 	reply->additional_status = CIP_NO_ADDITIONAL_STATUS;
 	status = route(server, &call, request);

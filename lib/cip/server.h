@@ -12,6 +12,10 @@
 
 #define CIP_MAX_OBJECT_SETS 7
 
+/* Of cip_server.connections: those that a master allocates, and those of them that carry I/O. */
+#define CIP_PREDEFINED_CONNECTIONS 0x1EU
+#define CIP_IO_CONNECTIONS 0x1CU
+
 struct cip_request {
 	uint8_t service;
 	uint16_t class_id;
@@ -19,6 +23,8 @@ struct cip_request {
 	struct cip_reader data;
 	bool resumed;
 	uint64_t now_us;
+	uint8_t client; /* these two as in struct cip_call */
+	bool is_guest;
 };
 
 struct cip_reply {

@@ -42,10 +42,14 @@ static enum cip_status set(const struct cip_call *call, const struct cip_attribu
 {
 	struct dn_node *node = call->context;
 
-	if (attribute->id == ACK_TIMER)
+	if (call->is_guest)
+		return CIP_OBJECT_STATE_CONFLICT;
+	if (attribute->id == ACK_TIMER) {
 		node->production.ack_timer_ms = (uint16_t)value->number;
-	else
+		cip_write_u16(&call->reply->data, node->production.ack_timer_ms);
+	} else {
 		node->production.retry_limit = (uint8_t)value->number;
+	}
 	return CIP_OK;
 }
 

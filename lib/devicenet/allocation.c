@@ -24,7 +24,8 @@ static unsigned in_use(struct dn_node *node)
 	return choice;
 }
 
-static enum cip_status check_allocation(struct dn_node *node, unsigned choice)
+static enum cip_status check_allocation(struct dn_node *node, unsigned choice,
+                                        uint8_t master_mac_id)
 {
 	const unsigned change = (choice | node->allocation) & DN_CHOICE_CHANGE;
 
@@ -33,7 +34,9 @@ static enum cip_status check_allocation(struct dn_node *node, unsigned choice)
 		return CIP_INVALID_ATTRIBUTE_VALUE;
 	if (!is_supported(node, choice))
 		return CIP_RESOURCE_UNAVAILABLE;
-	if (!((choice | node->allocation) & DN_CHOICE_EXPLICIT))
+	/* I/O needs an explicit connection, on which the master can establish it. */
+	if (!((choice | node->allocation) & DN_CHOICE_EXPLICIT) &&
+	    !(dn_is_ucmm(node->asker.instance) && node->asker.mac_id == master_mac_id))
 		return CIP_INVALID_ATTRIBUTE_VALUE;
 	return choice & in_use(node) ? CIP_ALREADY_IN_STATE : CIP_OK;
 }
@@ -53,9 +56,13 @@ static void create_connections(struct dn_node *node, uint8_t choice, uint64_t no
 			dn_connection_create(node, instance, now_us);
 }
 
-enum cip_status dn_allocate(struct dn_node *node, struct cip_reader request,
-                            struct cip_reply *reply, uint64_t now_us)
+enum cip_status dn_allocate(const struct cip_call *call, struct cip_reader request)
 {
+	struct dn_node *node = call->context;
+	struct cip_reply *reply = call->reply;
+	/* A scanner that has opened a connection already expects to keep its format. */
+	const enum dn_body_format format =
+		node->asker.instance ? node->asker.format : node->config.body_format;
 	const uint8_t choice = cip_read_u8(&request);
 	const uint8_t master_mac_id = cip_read_u8(&request);
 	enum cip_status status = cip_read_end(&request);
@@ -64,19 +71,27 @@ enum cip_status dn_allocate(struct dn_node *node, struct cip_reader request,
 		return status;
 	if (master_mac_id > DN_MAX_MAC_ID)
 		return CIP_INVALID_PARAMETER;
-	if (node->allocation && master_mac_id != node->master_mac_id) {
+	if (call->is_guest || (node->allocation && master_mac_id != node->master_mac_id)) {
 		reply->additional_status = DN_ERROR_OTHER_MASTER;
 		return CIP_OBJECT_STATE_CONFLICT;
 	}
-	status = check_allocation(node, choice);
+	status = check_allocation(node, choice, master_mac_id);
 	if (status != CIP_OK) {
 		reply->additional_status = DN_ERROR_BAD_CHOICE;
 		return status;
 	}
 	node->master_mac_id = master_mac_id;
-	create_connections(node, choice, now_us);
+	if (choice & DN_CHOICE_EXPLICIT)
+		node->master.peer = (struct dn_peer){
+			.instance = DN_INSTANCE_EXPLICIT,
+			.mac_id = master_mac_id,
+			.request_id = dn_group2_id(DN_MSG_EXPLICIT_REQUEST, node->mac_id),
+			.response_id = dn_group2_id(DN_MSG_EXPLICIT_RESPONSE, node->mac_id),
+			.format = format,
+		};
+	create_connections(node, choice, call->now_us);
 	dn_notify(node, DN_EVENT_ALLOCATED, 0);
-	cip_write_u8(&reply->data, (uint8_t)node->config.body_format);
+	cip_write_u8(&reply->data, (uint8_t)format);
 	return CIP_OK;
 }
 
@@ -89,14 +104,20 @@ static enum cip_status check_release(const struct dn_node *node, unsigned choice
 	return choice & ~(unsigned)node->allocation ? CIP_ALREADY_IN_STATE : CIP_OK;
 }
 
-enum cip_status dn_release(struct dn_node *node, struct cip_reader request, struct cip_reply *reply,
-                           uint64_t now_us)
+enum cip_status dn_release(const struct cip_call *call, struct cip_reader request)
 {
+	struct dn_node *node = call->context;
+	struct cip_reply *reply = call->reply;
+	const uint64_t now_us = call->now_us;
 	const uint8_t choice = cip_read_u8(&request) & (uint8_t)~DN_CHOICE_NO_ACKS;
 	enum cip_status status = cip_read_end(&request);
 
 	if (status != CIP_OK)
 		return status;
+	if (call->is_guest) {
+		reply->additional_status = DN_ERROR_OTHER_MASTER;
+		return CIP_OBJECT_STATE_CONFLICT;
+	}
 	status = check_release(node, choice);
 	if (status != CIP_OK) {
 		reply->additional_status = DN_ERROR_BAD_CHOICE;

@@ -4,9 +4,7 @@
 
 #include "devicenet/state.h"
 
-enum cip_status dn_allocate(struct dn_node *node, struct cip_reader request,
-                            struct cip_reply *reply, uint64_t now_us);
-enum cip_status dn_release(struct dn_node *node, struct cip_reader request, struct cip_reply *reply,
-                           uint64_t now_us);
+enum cip_status dn_allocate(const struct cip_call *call, struct cip_reader request);
+enum cip_status dn_release(const struct cip_call *call, struct cip_reader request);
 
 #endif

@@ -14,6 +14,9 @@ enum {
 static void announce(const struct dn_node *node, enum dn_service service, const uint16_t words[3],
                      uint64_t now_us)
 {
+	const uint16_t id = node->config.ucmm_memory
+	                            ? dn_group3_id(DN_MSG_UCMM_RESPONSE, node->mac_id)
+	                            : dn_group2_id(DN_MSG_EXPLICIT_RESPONSE, node->mac_id);
 	uint8_t bytes[DN_FRAME_DATA];
 	struct cip_writer message = { .data = bytes, .capacity = sizeof(bytes) };
 
@@ -21,7 +24,7 @@ static void announce(const struct dn_node *node, enum dn_service service, const 
 	cip_write_u8(&message, (uint8_t)(service | CIP_RESPONSE));
 	for (size_t i = 0; i < 3; i++)
 		cip_write_u16(&message, words[i]);
-	dn_send(node, DN_MSG_EXPLICIT_RESPONSE, &message, now_us);
+	dn_send(node, id, &message, now_us);
 }
 
 void dn_announce_shutdown(const struct dn_node *node, uint16_t cause_class,
@@ -54,7 +57,7 @@ uint64_t dn_heartbeat_run(struct dn_node *node, uint64_t now_us)
 		return DN_NEVER;
 	device_state = (uint8_t)cip_device_state(&node->server);
 	flags = (uint8_t)((device_state != CIP_STATE_OPERATIONAL ? DEVICE_FAULT : 0) |
-	                  (node->io_timed_out ? SYSTEM_FAULT : 0));
+	                  (node->io_timed_out || node->explicit_timed_out ? SYSTEM_FAULT : 0));
 
 	if (heartbeat->sent_us != DN_NEVER) {
 		const bool changed =

@@ -1,14 +1,13 @@
 #include "devicenet/connection.h"
 
 #include "cip/assembly.h"
-#include "cip/table.h"
 #include "devicenet/production.h"
 #include "time/compare.h"
 
 #define EXPLICIT_PACKET_RATE_MS 2500
 #define FIRST_WATCHDOG_US (10 * DN_US_PER_S)
 
-uint8_t dn_connection_choice(enum dn_instance instance)
+uint8_t dn_connection_choice(unsigned instance)
 {
 	static const uint8_t choices[] = {
 		[DN_INSTANCE_EXPLICIT] = DN_CHOICE_EXPLICIT,
@@ -17,16 +16,16 @@ uint8_t dn_connection_choice(enum dn_instance instance)
 		[DN_INSTANCE_CHANGE] = DN_CHOICE_CHANGE,
 	};
 
-	return choices[instance];
+	return dn_is_ucmm(instance) ? 0 : choices[instance];
 }
 
-uint16_t dn_connection_limit(unsigned io_types)
+uint16_t dn_connection_limit(const struct dn_config *config)
 {
-	uint16_t limit = 1;
+	uint16_t limit = config->ucmm_memory ? 1 + DN_UCMM_CLIENTS : 1;
 
 	for (enum dn_instance instance = DN_INSTANCE_POLL; instance <= DN_INSTANCE_CHANGE;
 	     instance++)
-		if (io_types & dn_connection_choice(instance))
+		if (config->io_types & dn_connection_choice(instance))
 			limit++;
 	return limit;
 }
@@ -43,15 +42,12 @@ static struct dn_connection *other_half(struct dn_node *node, const struct dn_co
 
 static void disengage(struct dn_node *node, struct dn_connection *connection, uint64_t now_us)
 {
-	const bool is_explicit = connection->instance == DN_INSTANCE_EXPLICIT;
-
-	if (is_explicit)
-		dn_abandon_transfer(node);
+	if (dn_is_explicit(connection->instance))
+		dn_abandon_transfer(&dn_client(node, connection->instance)->transfer);
 	if (connection->instance == DN_INSTANCE_POLL)
 		node->output_reassembly.state = DN_REASSEMBLY_EMPTY;
 	if (connection->engaged)
-		dn_connection_tell(node, connection, is_explicit ? CIP_EXPLICIT_LOST : CIP_IO_LOST,
-		                   now_us);
+		dn_connection_tell_loss(node, connection, now_us);
 	connection->engaged = false;
 	connection->watchdog_us = DN_NEVER;
 }
@@ -110,7 +106,7 @@ static uint16_t default_assembly(const struct dn_node *node, bool is_output)
 	return is_output ? node->config.output_assembly : node->config.input_assembly;
 }
 
-void dn_connection_create(struct dn_node *node, enum dn_instance instance, uint64_t now_us)
+void dn_connection_create(struct dn_node *node, unsigned instance, uint64_t now_us)
 {
 	const struct cip_device *device = node->server.device;
 	struct dn_connection *connection = dn_connection(node, instance);
@@ -119,11 +115,14 @@ void dn_connection_create(struct dn_node *node, enum dn_instance instance, uint6
 	*connection = (struct dn_connection){
 		.instance = instance,
 		.state = DN_CONFIGURING,
+		.peer_mac_id = dn_is_ucmm(instance) ? dn_client(node, instance)->peer.mac_id
+		                                    : node->master_mac_id,
 		.watchdog_us = DN_NEVER,
 	};
 	node->server.connections |= 1U << instance;
 
-	if (instance == DN_INSTANCE_EXPLICIT) {
+	if (dn_is_explicit(instance)) {
+		node->explicit_timed_out = false;
 		connection->packet_rate_ms = EXPLICIT_PACKET_RATE_MS;
 		connection->watchdog_action = DN_WATCHDOG_DELETE;
 		establish(node, connection, now_us);
@@ -140,7 +139,7 @@ void dn_connection_create(struct dn_node *node, enum dn_instance instance, uint6
 	choose_change_assemblies(node, connection);
 }
 
-void dn_connection_delete(struct dn_node *node, enum dn_instance instance, uint64_t now_us)
+void dn_connection_delete(struct dn_node *node, unsigned instance, uint64_t now_us)
 {
 	struct dn_connection *connection = dn_connection(node, instance);
 
@@ -152,22 +151,27 @@ void dn_connection_delete(struct dn_node *node, enum dn_instance instance, uint6
 	node->allocation &= (uint8_t)~dn_connection_choice(instance);
 	if (!(node->allocation & DN_CHOICE_CHANGE))
 		node->allocation &= (uint8_t)~DN_CHOICE_NO_ACKS;
-	if (node->server.connections == 0)
+	if (!(node->server.connections & CIP_PREDEFINED_CONNECTIONS))
 		node->master_mac_id = DN_NO_MASTER;
 	dn_notify(node, DN_EVENT_DELETED, instance);
+}
+
+/* Change-of-state and cyclic data is then sent at once. */
+static void refresh(struct dn_node *node, struct dn_connection *connection, uint64_t now_us)
+{
+	restart_watchdog(node, connection, now_us);
+	if (connection->instance == DN_INSTANCE_CHANGE)
+		dn_production_begin(node, now_us);
 }
 
 void dn_connection_set_packet_rate(struct dn_node *node, struct dn_connection *connection,
                                    uint16_t rate_ms, uint64_t now_us)
 {
 	connection->packet_rate_ms = rate_ms;
-	if (connection->state == DN_CONFIGURING) {
+	if (connection->state == DN_CONFIGURING)
 		establish(node, connection, now_us);
-	} else if (connection->state == DN_ESTABLISHED) {
-		restart_watchdog(node, connection, now_us);
-		if (connection->instance == DN_INSTANCE_CHANGE)
-			dn_production_begin(node, now_us);
-	}
+	else if (connection->state == DN_ESTABLISHED)
+		refresh(node, connection, now_us);
 	if (rate_ms == 0)
 		dn_notify(node, DN_EVENT_UNWATCHED, connection->instance);
 }
@@ -177,7 +181,7 @@ void dn_connection_reset(struct dn_node *node, struct dn_connection *connection,
 	struct dn_connection *other = other_half(node, connection);
 
 	if (connection->state != DN_TIMED_OUT) {
-		restart_watchdog(node, connection, now_us);
+		refresh(node, connection, now_us);
 		return;
 	}
 	node->io_timed_out = false;
@@ -186,21 +190,47 @@ void dn_connection_reset(struct dn_node *node, struct dn_connection *connection,
 		establish(node, other, now_us);
 }
 
+static void delete_predefined(struct dn_node *node, uint64_t now_us)
+{
+	for (unsigned instance = DN_INSTANCE_CHANGE; instance > 0; instance--)
+		dn_connection_delete(node, instance, now_us);
+}
+
 void dn_connections_delete(struct dn_node *node, uint64_t now_us)
 {
-	for (enum dn_instance instance = DN_INSTANCE_CHANGE; instance > 0; instance--)
+	delete_predefined(node, now_us);
+	DN_EACH_CONNECTION (instance, node)
 		dn_connection_delete(node, instance, now_us);
+}
+
+/* A bit for each instance. */
+static unsigned established_with(struct dn_node *node, uint8_t mac_id)
+{
+	unsigned instances = 0;
+
+	DN_EACH_CONNECTION (instance, node) {
+		const struct dn_connection *connection = dn_connection(node, instance);
+
+		if (connection->state == DN_ESTABLISHED && connection->peer_mac_id == mac_id)
+			instances |= 1U << instance;
+	}
+	return instances;
 }
 
 void dn_connections_tidy(struct dn_node *node, uint64_t now_us)
 {
-	for (size_t i = 0; i < CIP_COUNT(node->connections); i++)
-		if (node->connections[i].state == DN_ESTABLISHED)
-			return;
-	dn_connections_delete(node, now_us);
+	if (!established_with(node, node->master_mac_id))
+		delete_predefined(node, now_us);
+	DN_EACH_CONNECTION (instance, node) {
+		const struct dn_connection *connection = dn_connection(node, instance);
+
+		if (connection->state == DN_DEFERRED_DELETE &&
+		    !(established_with(node, connection->peer_mac_id) & CIP_IO_CONNECTIONS))
+			dn_connection_delete(node, instance, now_us);
+	}
 }
 
-static void delete_timed_out(struct dn_node *node, enum dn_instance instance, uint64_t now_us)
+static void delete_timed_out(struct dn_node *node, unsigned instance, uint64_t now_us)
 {
 	const bool with_poll = node->allocation & DN_CHOICE_POLL;
 
@@ -224,7 +254,9 @@ static void time_out(struct dn_node *node, struct dn_connection *connection, uin
 		if (action == DN_WATCHDOG_TIME_OUT)
 			other->state = DN_TIMED_OUT;
 	}
-	if (connection->instance != DN_INSTANCE_EXPLICIT && action != DN_WATCHDOG_RESTART)
+	if (dn_is_explicit(connection->instance))
+		node->explicit_timed_out = true;
+	else if (action != DN_WATCHDOG_RESTART)
 		node->io_timed_out = true;
 
 	if (action == DN_WATCHDOG_TIME_OUT)
@@ -238,20 +270,23 @@ static void time_out(struct dn_node *node, struct dn_connection *connection, uin
 
 void dn_connections_expire(struct dn_node *node, uint64_t now_us)
 {
-	for (size_t i = 0; i < CIP_COUNT(node->connections); i++) {
-		struct dn_connection *connection = &node->connections[i];
+	DN_EACH_CONNECTION (instance, node) {
+		struct dn_connection *connection = dn_connection(node, instance);
 
 		if (connection->state == DN_ESTABLISHED && now_us >= connection->watchdog_us)
 			time_out(node, connection, now_us);
 	}
 }
 
-uint64_t dn_connections_deadline(const struct dn_node *node)
+uint64_t dn_connections_deadline(struct dn_node *node)
 {
 	uint64_t deadline_us = DN_NEVER;
 
-	for (size_t i = 0; i < CIP_COUNT(node->connections); i++)
-		if (node->connections[i].state == DN_ESTABLISHED)
-			deadline_us = time_earlier(deadline_us, node->connections[i].watchdog_us);
+	DN_EACH_CONNECTION (instance, node) {
+		const struct dn_connection *connection = dn_connection(node, instance);
+
+		if (connection->state == DN_ESTABLISHED)
+			deadline_us = time_earlier(deadline_us, connection->watchdog_us);
+	}
 	return deadline_us;
 }

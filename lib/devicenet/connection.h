@@ -7,15 +7,15 @@
 
 #define DN_WATCHDOG_PERIODS 4
 
-/* How many connections a node with these I/O types can have at once. */
-uint16_t dn_connection_limit(unsigned io_types);
+/* How many connections such a node can have at once. */
+uint16_t dn_connection_limit(const struct dn_config *config);
 
 /* The bits of the allocation choice that create this instance. */
-uint8_t dn_connection_choice(enum dn_instance instance);
+uint8_t dn_connection_choice(unsigned instance);
 
-/* Replaces any connection of that instance. */
-void dn_connection_create(struct dn_node *node, enum dn_instance instance, uint64_t now_us);
-void dn_connection_delete(struct dn_node *node, enum dn_instance instance, uint64_t now_us);
+/* Replaces any connection of that instance. An explicit one needs its dn_client.peer first. */
+void dn_connection_create(struct dn_node *node, unsigned instance, uint64_t now_us);
+void dn_connection_delete(struct dn_node *node, unsigned instance, uint64_t now_us);
 
 /* Establishes an I/O connection that is being configured. */
 void dn_connection_set_packet_rate(struct dn_node *node, struct dn_connection *connection,
@@ -35,6 +35,10 @@ void dn_connection_engage(struct dn_node *node, struct dn_connection *connection
 void dn_connection_tell(const struct dn_node *node, const struct dn_connection *connection,
                         enum cip_event event, uint64_t now_us);
 
+/* Tells the application that a connection of either kind has ended. */
+void dn_connection_tell_loss(const struct dn_node *node, const struct dn_connection *connection,
+                             uint64_t now_us);
+
 /* The connection has consumed a message. This is on the path of every poll. */
 static inline void dn_connection_heard(struct dn_node *node, struct dn_connection *connection,
                                        uint64_t now_us)
@@ -51,10 +55,10 @@ static inline void dn_connection_heard(struct dn_node *node, struct dn_connectio
 
 void dn_connections_delete(struct dn_node *node, uint64_t now_us);
 
-/* Deletes what is left once no connection is established. */
+/* Deletes what has no watchdog, once nothing of its master's is established. */
 void dn_connections_tidy(struct dn_node *node, uint64_t now_us);
 
 void dn_connections_expire(struct dn_node *node, uint64_t now_us);
-uint64_t dn_connections_deadline(const struct dn_node *node);
+uint64_t dn_connections_deadline(struct dn_node *node);
 
 #endif

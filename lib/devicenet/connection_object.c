@@ -58,18 +58,19 @@ struct transport {
 	uint8_t characteristics;
 };
 
-static struct transport transport_of(const struct dn_node *node, enum dn_instance instance)
+static struct transport transport_of(struct dn_node *node, unsigned instance)
 {
 	const bool acked = !(node->allocation & DN_CHOICE_NO_ACKS);
 	const uint8_t on_change = node->allocation & DN_CHOICE_COS ? 0x10 : 0x00;
 	const uint8_t mac_id = node->mac_id;
 	const uint16_t poll_id = dn_group2_id(DN_MSG_POLL_COMMAND, mac_id);
 	const uint16_t change_id = dn_group1_id(DN_MSG_CHANGE_DATA, mac_id);
+	const struct dn_peer *peer = &dn_client(node, instance)->peer;
 
+	if (dn_is_explicit(instance))
+		return (struct transport){ 0x83, peer->response_id, peer->request_id,
+			                   dn_is_ucmm(instance) ? 0x33 : 0x21 };
 	switch (instance) {
-	case DN_INSTANCE_EXPLICIT:
-		return (struct transport){ 0x83, dn_group2_id(DN_MSG_EXPLICIT_RESPONSE, mac_id),
-			                   dn_group2_id(DN_MSG_EXPLICIT_REQUEST, mac_id), 0x21 };
 	case DN_INSTANCE_POLL:
 		if (!acked && !(node->allocation & DN_CHOICE_POLL))
 			return (struct transport){ 0x80, NO_IDENTIFIER, poll_id, 0xF1 };
@@ -89,17 +90,23 @@ static struct transport transport_of(const struct dn_node *node, enum dn_instanc
 
 static struct dn_connection *connection_of(const struct cip_call *call)
 {
-	return dn_connection(call->context, (enum dn_instance)call->object->instance);
+	return dn_connection(call->context, call->object->instance);
 }
 
 static bool is_io(const struct dn_connection *connection)
 {
-	return connection->instance != DN_INSTANCE_EXPLICIT;
+	return !dn_is_explicit(connection->instance);
 }
 
 static bool exists(const struct cip_call *call)
 {
-	return connection_of(call)->state != DN_NON_EXISTENT;
+	return dn_exists(call->context, call->object->instance);
+}
+
+/* Another device could otherwise turn off the watchdog that stops a motor, or keep feeding it. */
+static bool is_askers(const struct dn_node *node, const struct dn_connection *connection)
+{
+	return connection->peer_mac_id == node->asker.mac_id;
 }
 
 static enum cip_access access(const struct cip_call *call, const struct cip_attribute *attribute,
@@ -109,6 +116,8 @@ static enum cip_access access(const struct cip_call *call, const struct cip_attr
 
 	(void)range;
 	if (attribute->id == CONSUMED_PATH && connection->instance != DN_INSTANCE_POLL)
+		return CIP_READ_ONLY;
+	if (attribute->id == INHIBIT_TIME && connection->state != DN_CONFIGURING)
 		return CIP_READ_ONLY;
 	return attribute->id > WATCHDOG_ACTION && !is_io(connection) ? CIP_READ_ONLY
 	                                                             : CIP_AS_LISTED;
@@ -129,7 +138,7 @@ static void write_path(const struct dn_node *node, const struct dn_connection *c
 		                                       CIP_ASSEMBLY_DATA });
 }
 
-static size_t number(const struct dn_node *node, const struct dn_connection *connection, uint8_t id)
+static size_t number(struct dn_node *node, const struct dn_connection *connection, uint8_t id)
 {
 	const struct transport transport = transport_of(node, connection->instance);
 
@@ -178,8 +187,10 @@ static enum cip_status set_packet_rate(const struct cip_call *call, uint16_t rat
 {
 	struct dn_connection *connection = connection_of(call);
 
-	if (rate_ms != 0 && rate_ms < connection->inhibit_ms)
+	if (rate_ms != 0 && rate_ms < connection->inhibit_ms) {
+		call->reply->additional_status = INHIBIT_TIME;
 		return CIP_INVALID_ATTRIBUTE_VALUE;
+	}
 	dn_connection_set_packet_rate(call->context, connection, rate_ms, call->now_us);
 	cip_write_u16(&call->reply->data, connection->packet_rate_ms);
 	return CIP_OK;
@@ -220,6 +231,8 @@ static enum cip_status set(const struct cip_call *call, const struct cip_attribu
 {
 	struct dn_connection *connection = connection_of(call);
 
+	if (!is_askers(call->context, connection))
+		return CIP_OBJECT_STATE_CONFLICT;
 	if (attribute->id == PACKET_RATE)
 		return set_packet_rate(call, (uint16_t)value->number);
 	if (attribute->id == WATCHDOG_ACTION)
@@ -229,23 +242,34 @@ static enum cip_status set(const struct cip_call *call, const struct cip_attribu
 	if (attribute->id != INHIBIT_TIME)
 		return set_path(call, attribute->id == CONSUMED_PATH, value);
 	connection->inhibit_ms = (uint16_t)value->number;
+	cip_write_u16(&call->reply->data, connection->inhibit_ms);
+	return CIP_OK;
+}
+
+static enum cip_status reset(struct dn_node *node, unsigned instance, uint64_t now_us)
+{
+	struct dn_connection *connection = dn_connection(node, instance);
+
+	if (connection->state == DN_CONFIGURING || !is_askers(node, connection))
+		return CIP_OBJECT_STATE_CONFLICT;
+	dn_connection_reset(node, connection, now_us);
 	return CIP_OK;
 }
 
 static enum cip_status service(const struct cip_call *call, uint8_t code, const uint8_t *data,
                                size_t size)
 {
+	struct dn_node *node = call->context;
+
 	(void)data;
 	if (code != CIP_RESET)
 		return CIP_SERVICE_NOT_SUPPORTED;
 	if (size > 0)
 		return CIP_TOO_MUCH_DATA;
-	if (call->object->instance == 0)
-		dn_connections_delete(call->context, call->now_us);
-	else if (connection_of(call)->state == DN_CONFIGURING)
-		return CIP_OBJECT_STATE_CONFLICT;
-	else
-		dn_connection_reset(call->context, connection_of(call), call->now_us);
+	if (call->object->instance != 0)
+		return reset(node, call->object->instance, call->now_us);
+	DN_EACH_CONNECTION (instance, node)
+		reset(node, instance, call->now_us);
 	return CIP_OK;
 }
 
@@ -262,4 +286,9 @@ const struct cip_object dn_connection_objects[] = {
 	INSTANCE(DN_INSTANCE_POLL),
 	INSTANCE(DN_INSTANCE_STROBE),
 	INSTANCE(DN_INSTANCE_CHANGE),
+	INSTANCE(DN_UCMM_FIRST_INSTANCE),
+	INSTANCE(DN_UCMM_FIRST_INSTANCE + 1),
+	INSTANCE(DN_UCMM_FIRST_INSTANCE + 2),
+	INSTANCE(DN_UCMM_FIRST_INSTANCE + 3),
+	INSTANCE(DN_UCMM_FIRST_INSTANCE + 4),
 };

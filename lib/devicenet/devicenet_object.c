@@ -109,9 +109,9 @@ static enum cip_status service(const struct cip_call *call, uint8_t code, const 
 	const struct cip_reader request = { .next = data, .left = size };
 
 	if (code == DN_ALLOCATE)
-		return dn_allocate(call->context, request, call->reply, call->now_us);
+		return dn_allocate(call, request);
 	if (code == DN_RELEASE)
-		return dn_release(call->context, request, call->reply, call->now_us);
+		return dn_release(call, request);
 	return CIP_SERVICE_NOT_SUPPORTED;
 }
 

@@ -13,10 +13,8 @@ static void send_check(const struct dn_node *node, uint8_t kind, uint64_t now_us
 	uint8_t bytes[DN_DUPLICATE_MAC_SIZE];
 	struct cip_writer message = { .data = bytes, .capacity = sizeof(bytes) };
 
-	cip_write_u8(&message, kind);
-	cip_write_u16(&message, node->server.identity.vendor_id);
-	cip_write_uint(&message, node->server.identity.serial_number, 4);
-	dn_send(node, DN_MSG_DUPLICATE_MAC, &message, now_us);
+	dn_write_signature(node, kind, &message);
+	dn_send(node, dn_group2_id(DN_MSG_DUPLICATE_MAC, node->mac_id), &message, now_us);
 }
 
 static void send_request(struct dn_node *node, uint64_t now_us)
@@ -45,7 +43,8 @@ static void begin_check(struct dn_node *node, uint64_t now_us)
 void dn_enter_state(struct dn_node *node, enum dn_state state, uint64_t now_us)
 {
 	dn_connections_delete(node, now_us);
-	node->io_timed_out = false;
+	node->io_timed_out = node->explicit_timed_out = false;
+	node->offline.answer_us = node->offline.flash_ends_us = DN_NEVER;
 	node->heartbeat.sent_us = DN_NEVER;
 	node->state = state;
 	dn_notify(node, DN_EVENT_STATE, 0);

@@ -10,8 +10,10 @@
 #include "devicenet/explicit.h"
 #include "devicenet/io.h"
 #include "devicenet/objects.h"
+#include "devicenet/offline.h"
 #include "devicenet/production.h"
 #include "devicenet/settings.h"
+#include "devicenet/unconnected.h"
 #include "time/compare.h"
 
 #include <string.h>
@@ -19,6 +21,7 @@
 #define DEFAULT_ACK_TIMEOUT_MS 1000
 
 _Static_assert(sizeof(struct dn_node) <= DN_NODE_SIZE, "DN_NODE_SIZE is too small");
+_Static_assert(sizeof(struct dn_ucmm) <= DN_UCMM_SIZE, "DN_UCMM_SIZE is too small");
 
 enum dn_config_error dn_config_check(const struct dn_config *config,
                                      const struct cip_device *device)
@@ -51,6 +54,8 @@ struct dn_node *dn_node_init(void *memory, const struct dn_config *config,
 	if (dn_config_check(config, device) != DN_CONFIG_OK || dn_host_check(host) != DN_CONFIG_OK)
 		return NULL;
 	memset(node, 0, sizeof(*node));
+	if (config->ucmm_memory)
+		memset(config->ucmm_memory, 0, sizeof(struct dn_ucmm));
 	node->config = *config;
 	node->host = *host;
 	node->master_mac_id = DN_NO_MASTER;
@@ -61,7 +66,7 @@ struct dn_node *dn_node_init(void *memory, const struct dn_config *config,
 	cip_server_add(server, dn_devicenet_objects, CIP_COUNT(dn_devicenet_objects), node);
 	cip_server_add(server, dn_connection_objects, CIP_COUNT(dn_connection_objects), node);
 	cip_server_add(server, &dn_ack_handler_object, 1, node);
-	server->connection_limit = dn_connection_limit(config->io_types);
+	server->connection_limit = dn_connection_limit(config);
 	server->settings_lost =
 		!cip_store_load(&server->store, config->saved, config->saved_size) ||
 		config->saved_was_lost;
@@ -93,7 +98,8 @@ uint64_t dn_node_run(struct dn_node *node, uint64_t now_us)
 
 	dn_connections_expire(node, now_us);
 	do
-		deadline_us = dn_explicit_run(node, now_us);
+		deadline_us =
+			time_earlier(dn_explicit_run(node, now_us), dn_offline_run(node, now_us));
 	while (begin_save(node, now_us));
 	deadline_us = time_earlier(deadline_us, dn_check_run(node, now_us));
 	deadline_us = time_earlier(deadline_us, dn_production_run(node, now_us));
@@ -102,10 +108,38 @@ uint64_t dn_node_run(struct dn_node *node, uint64_t now_us)
 	return node->deadline_us;
 }
 
-uint64_t dn_node_receive(struct dn_node *node, const struct dn_frame *frame, uint64_t now_us)
+/* In group 3, the identifier names the sender, and the header says whom it addresses. */
+static bool is_for_ucmm(const struct dn_node *node, const struct dn_frame *frame)
+{
+	return node->config.ucmm_memory && dn_is_group3(frame->id) && frame->size > 0 &&
+	       (frame->data[0] & DN_HEADER_MAC_ID) == node->mac_id &&
+	       dn_group3_mac_id(frame->id) != node->mac_id;
+}
+
+/* False if the frame is none of the node's business. */
+static bool receive_message(struct dn_node *node, const struct dn_frame *frame, uint64_t now_us)
 {
 	const enum dn_group2_message message = dn_group2_message(frame->id);
+	const bool is_ucmm = is_for_ucmm(node, frame);
 
+	if (frame->id == DN_ID_FAULTED_REQUEST)
+		dn_offline_receive(node, frame, now_us);
+	else if (!is_ucmm && frame->id != dn_group2_id(message, node->mac_id))
+		return false;
+	else if (is_ucmm ? dn_group3_message(frame->id) == DN_MSG_UCMM_REQUEST
+	                 : message == DN_MSG_UNCONNECTED_REQUEST)
+		dn_unconnected_receive(node, frame, now_us);
+	else if (is_ucmm || message == DN_MSG_EXPLICIT_REQUEST)
+		dn_explicit_receive(node, frame, now_us);
+	else if (message == DN_MSG_DUPLICATE_MAC)
+		dn_check_receive(node, frame, now_us);
+	else if (message == DN_MSG_CHANGE_ACK)
+		dn_production_receive_ack(node, frame, now_us);
+	return true;
+}
+
+uint64_t dn_node_receive(struct dn_node *node, const struct dn_frame *frame, uint64_t now_us)
+{
 	if (frame->size > DN_FRAME_DATA)
 		return node->deadline_us;
 	if (frame->id == dn_group2_id(DN_MSG_POLL_COMMAND, node->mac_id)) {
@@ -117,18 +151,7 @@ uint64_t dn_node_receive(struct dn_node *node, const struct dn_frame *frame, uin
 		dn_io_receive_strobe(node, frame, now_us);
 		return node->deadline_us;
 	}
-	if (frame->id != dn_group2_id(message, node->mac_id))
-		return node->deadline_us;
-
-	if (message == DN_MSG_DUPLICATE_MAC)
-		dn_check_receive(node, frame, now_us);
-	else if (message == DN_MSG_UNCONNECTED_REQUEST && node->state == DN_ON_LINE)
-		dn_explicit_receive_unconnected(node, frame, now_us);
-	else if (message == DN_MSG_EXPLICIT_REQUEST)
-		dn_explicit_receive(node, frame, now_us);
-	else if (message == DN_MSG_CHANGE_ACK)
-		dn_production_receive_ack(node, frame, now_us);
-	return dn_node_run(node, now_us);
+	return receive_message(node, frame, now_us) ? dn_node_run(node, now_us) : node->deadline_us;
 }
 
 uint64_t dn_node_sent(struct dn_node *node, const struct dn_frame *frame, uint64_t now_us)
@@ -191,29 +214,35 @@ void dn_node_fix_baud(struct dn_node *node, bool is_fixed)
 
 struct dn_connection_status dn_node_connection(const struct dn_node *node, unsigned instance)
 {
-	if (instance < DN_INSTANCE_EXPLICIT || instance > DN_INSTANCE_CHANGE)
-		return (struct dn_connection_status){ DN_NON_EXISTENT, 0 };
-	return (struct dn_connection_status){ node->connections[instance - 1].state,
-		                              node->connections[instance - 1].packet_rate_ms };
+	const struct dn_ucmm *ucmm = node->config.ucmm_memory;
+	const struct dn_connection *connection;
+
+	if (!dn_exists(node, instance))
+		return (struct dn_connection_status){ DN_NON_EXISTENT, 0, DN_NO_MASTER };
+	connection = dn_is_ucmm(instance) ? &ucmm->connections[instance - DN_UCMM_FIRST_INSTANCE]
+	                                  : &node->connections[instance - 1];
+	return (struct dn_connection_status){ connection->state, connection->packet_rate_ms,
+		                              connection->peer_mac_id };
 }
 
 const struct cip_assembly *dn_node_input(const struct dn_node *node, unsigned instance)
 {
-	if (instance == DN_INSTANCE_EXPLICIT ||
-	    dn_node_connection(node, instance).state == DN_NON_EXISTENT)
+	if (dn_is_explicit(instance) || !dn_exists(node, instance))
 		return NULL;
 	return node->connections[instance - 1].produced;
 }
 
 static enum dn_led network_led(const struct dn_node *node)
 {
+	if (node->state == DN_DUPLICATE_MAC && node->offline.flash_ends_us != DN_NEVER)
+		return DN_LED_FLASHING_RED_GREEN;
 	if (node->state == DN_DUPLICATE_MAC || node->state == DN_BUS_OFF_FAULT)
 		return DN_LED_RED;
 	if (node->state != DN_ON_LINE)
 		return DN_LED_OFF;
 	if (node->io_timed_out)
 		return DN_LED_FLASHING_RED;
-	return node->allocation ? DN_LED_GREEN : DN_LED_FLASHING_GREEN;
+	return node->server.connections ? DN_LED_GREEN : DN_LED_FLASHING_GREEN;
 }
 
 static enum dn_led module_led(const struct dn_node *node)

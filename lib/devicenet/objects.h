@@ -4,9 +4,9 @@
 
 #include "devicenet/state.h"
 
-/* Indexed by instance, so the class comes first. */
+/* In each, the class comes first. */
 extern const struct cip_object dn_devicenet_objects[2];
-extern const struct cip_object dn_connection_objects[1 + DN_INSTANCE_CHANGE];
+extern const struct cip_object dn_connection_objects[1 + DN_INSTANCE_CHANGE + DN_UCMM_CLIENTS];
 
 extern const struct cip_object dn_ack_handler_object;
 

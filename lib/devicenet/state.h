@@ -23,11 +23,12 @@ enum dn_watchdog_action {
 };
 
 struct dn_connection {
-	enum dn_instance instance;
+	unsigned instance;
 	enum dn_connection_state state;
 	enum dn_watchdog_action watchdog_action;
 	uint16_t packet_rate_ms;
 	uint16_t inhibit_ms;
+	uint8_t peer_mac_id;
 	bool heard;   /* it has consumed a message, so the watchdog's first long period is over */
 	bool engaged; /* the application knows that it is open, and must be told when it ends */
 	uint64_t watchdog_us;
@@ -41,13 +42,15 @@ struct dn_check {
 	uint64_t deadline_us;
 };
 
-/* The one request and response on the explicit connection. */
+/* The one request and response on an explicit connection. */
 struct dn_transfer {
-	enum {
+	enum dn_transfer_state {
 		DN_TRANSFER_IDLE,
-		DN_TRANSFER_PENDING,
+		DN_TRANSFER_WAITING, /* for its turn */
+		DN_TRANSFER_PENDING, /* only one of a node's transfers is */
 		DN_TRANSFER_SENDING
 	} state;
+	uint64_t ticket; /* counts the node's requests as they arrive */
 	uint8_t header;
 	struct dn_reassembly reassembly;
 	size_t request_size;
@@ -58,6 +61,34 @@ struct dn_transfer {
 	uint64_t ack_deadline_us;
 	uint8_t request[DN_MAX_BODY];
 	uint8_t response[DN_MAX_BODY];
+};
+
+/* Whoever asks: on an explicit connection, or with instance 0 on the unconnected port. */
+struct dn_peer {
+	uint8_t instance;
+	uint8_t mac_id;
+	uint16_t request_id, response_id;
+	enum dn_body_format format;
+};
+
+/* What an explicit connection has beyond struct dn_connection. */
+struct dn_client {
+	struct dn_peer peer;
+	struct dn_transfer transfer;
+};
+
+/* In dn_config.ucmm_memory. */
+struct dn_ucmm {
+	struct dn_connection connections[DN_UCMM_CLIENTS];
+	struct dn_client clients[DN_UCMM_CLIENTS];
+};
+
+/* What a tool has asked of a node that a duplicate MAC ID has faulted. */
+struct dn_offline {
+	uint64_t answer_us;     /* to Who; DN_NEVER if none is due */
+	uint64_t flash_ends_us; /* DN_NEVER while the LED does not flash */
+	bool is_moving;         /* to new_mac_id, once that is stored */
+	uint8_t new_mac_id;
 };
 
 /* Change-of-state and cyclic production. */
@@ -85,7 +116,7 @@ struct dn_node {
 	uint8_t master_mac_id;
 	uint8_t bus_off_count;
 	enum dn_baud baud;
-	bool io_timed_out;
+	bool io_timed_out, explicit_timed_out;
 	uint64_t deadline_us; /* may be early, never late */
 	struct dn_host host;
 	struct dn_connection connections[DN_INSTANCE_CHANGE];
@@ -94,14 +125,50 @@ struct dn_node {
 	struct dn_reassembly output_reassembly;
 	uint8_t output[CIP_MAX_DATA];
 	struct dn_production production;
-	struct dn_transfer transfer;
+	struct dn_client master; /* on instance 1 */
+	struct dn_peer asker;    /* of the request that is being served */
+	uint64_t tickets;
+	uint64_t turn_began_us; /* of the pending request */
+	struct dn_offline offline;
 	struct dn_config config;
 	struct cip_server server;
 };
 
-static inline struct dn_connection *dn_connection(struct dn_node *node, enum dn_instance instance)
+/* Over the connections that exist, even while they are being deleted. */
+#define DN_EACH_CONNECTION(instance, node)                                                  \
+	for (unsigned instance = 1; (node)->server.connections >> (instance); (instance)++) \
+		if ((node)->server.connections >> (instance)&1)
+
+static inline bool dn_is_ucmm(unsigned instance)
 {
-	return &node->connections[instance - 1];
+	return instance >= DN_UCMM_FIRST_INSTANCE;
+}
+
+static inline bool dn_is_explicit(unsigned instance)
+{
+	return instance == DN_INSTANCE_EXPLICIT || dn_is_ucmm(instance);
+}
+
+static inline bool dn_exists(const struct dn_node *node, unsigned instance)
+{
+	return instance < DN_UCMM_FIRST_INSTANCE + DN_UCMM_CLIENTS &&
+	       node->server.connections >> instance & 1;
+}
+
+static inline struct dn_connection *dn_connection(struct dn_node *node, unsigned instance)
+{
+	struct dn_ucmm *ucmm = node->config.ucmm_memory;
+
+	return dn_is_ucmm(instance) ? &ucmm->connections[instance - DN_UCMM_FIRST_INSTANCE]
+	                            : &node->connections[instance - 1];
+}
+
+static inline struct dn_client *dn_client(struct dn_node *node, unsigned instance)
+{
+	struct dn_ucmm *ucmm = node->config.ucmm_memory;
+
+	return dn_is_ucmm(instance) ? &ucmm->clients[instance - DN_UCMM_FIRST_INSTANCE]
+	                            : &node->master;
 }
 
 static inline void dn_notify(const struct dn_node *node, enum dn_event event, unsigned instance)
@@ -111,15 +178,18 @@ static inline void dn_notify(const struct dn_node *node, enum dn_event event, un
 }
 
 /* Gives up the explicit message that is under way in either direction. */
-static inline void dn_abandon_transfer(struct dn_node *node)
+static inline void dn_abandon_transfer(struct dn_transfer *transfer)
 {
-	node->transfer.state = DN_TRANSFER_IDLE;
-	node->transfer.reassembly.state = DN_REASSEMBLY_EMPTY;
+	transfer->state = DN_TRANSFER_IDLE;
+	transfer->reassembly.state = DN_REASSEMBLY_EMPTY;
 }
 
-/* Sends a group 2 message with the node's own MAC ID. */
-void dn_send(const struct dn_node *node, enum dn_group2_message message,
-             const struct cip_writer *data, uint64_t now_us);
+/* Sends anything but I/O data. */
+void dn_send(const struct dn_node *node, uint16_t id, const struct cip_writer *data,
+             uint64_t now_us);
+
+/* The 7 bytes by which a node is known in the duplicate MAC ID check and the offline set. */
+void dn_write_signature(const struct dn_node *node, uint8_t first, struct cip_writer *message);
 
 /* Leaving DN_ON_LINE, or entering it again, ends all connections. */
 void dn_enter_state(struct dn_node *node, enum dn_state state, uint64_t now_us);

@@ -67,7 +67,7 @@ struct gateway_ops {
 	             uint64_t expires_us);
 	/* Drops the node's waiting frames, and reports none of its earlier ones as sent. */
 	void (*cancel)(void *host, const struct node *sender);
-	/* Only the frames of these MAC IDs matter, one bit each. */
+	/* In groups 1 and 2, only the frames of these MAC IDs matter, one bit each. */
 	void (*filter)(void *host, uint64_t slaves, uint64_t strobing_masters);
 	/* True if the bus will go down and come up again for it. */
 	bool (*set_baud)(void *host, enum dn_baud baud);

@@ -52,6 +52,8 @@ bool node_init(struct node *node, const struct node_spec *spec, const struct dn_
 			overlay_init(node->profile_memory + node_overlay_offset(spec),
 		                     &spec->overlay, &node->binding);
 
+	slave.ucmm_memory = spec->ucmm ? node->profile_memory + node_ucmm_offset(spec) : NULL;
+	slave.offline_set = true;
 	slave.saved = saved ? saved->image.bytes : NULL;
 	slave.saved_size = saved ? saved->image.size : 0;
 	slave.saved_was_lost = saved && saved->was_lost;

@@ -54,20 +54,31 @@ struct node {
 	struct modbus_unit unit;
 	struct sim sim;
 	_Alignas(max_align_t) unsigned char slave_memory[DN_NODE_SIZE];
-	_Alignas(max_align_t) unsigned char profile_memory[]; /* its state, and then its overlay */
+	/* The profile's state, then its overlay, and then UCMM's memory. */
+	_Alignas(max_align_t) unsigned char profile_memory[];
 };
 
-static inline size_t node_overlay_offset(const struct node_spec *spec)
+static inline size_t node_aligned(size_t size)
 {
 	const size_t step = _Alignof(max_align_t);
 
-	return (spec->profile->state_size + step - 1) / step * step;
+	return (size + step - 1) / step * step;
+}
+
+static inline size_t node_overlay_offset(const struct node_spec *spec)
+{
+	return node_aligned(spec->profile->state_size);
+}
+
+static inline size_t node_ucmm_offset(const struct node_spec *spec)
+{
+	return node_overlay_offset(spec) +
+	       node_aligned(overlay_size(spec->profile, &spec->overlay));
 }
 
 static inline size_t node_size(const struct node_spec *spec)
 {
-	return sizeof(struct node) + node_overlay_offset(spec) +
-	       overlay_size(spec->profile, &spec->overlay);
+	return sizeof(struct node) + node_ucmm_offset(spec) + (spec->ucmm ? DN_UCMM_SIZE : 0);
 }
 
 /*

@@ -19,27 +19,40 @@ static void deliver(struct gateway *gateway, uint64_t nodes, const struct dn_fra
 	}
 }
 
+static uint64_t addressees(const struct gateway *gateway, const struct dn_frame *frame)
+{
+	const struct gateway_bus *bus = &gateway->bus;
+
+	if (dn_is_group2(frame->id))
+		return (dn_group2_message(frame->id) == DN_MSG_STROBE_COMMAND
+		                ? bus->strobed_by
+		                : bus->at_mac_id)[dn_group2_mac_id(frame->id)];
+	if (dn_is_group3(frame->id) && frame->size > 0)
+		return bus->at_mac_id[frame->data[0] & DN_HEADER_MAC_ID];
+	return frame->id == DN_ID_FAULTED_REQUEST ? gateway->slots_in_use : 0;
+}
+
+static bool is_address_check(const struct dn_frame *frame)
+{
+	return dn_is_group2(frame->id) && dn_group2_message(frame->id) == DN_MSG_DUPLICATE_MAC;
+}
+
 void gateway_receive(struct gateway *gateway, const struct dn_frame *frame, uint64_t now_us)
 {
-	const unsigned message = dn_group2_message(frame->id);
-	const uint64_t *routes =
-		message == DN_MSG_STROBE_COMMAND ? gateway->bus.strobed_by : gateway->bus.at_mac_id;
-
 	set_time(gateway, now_us);
 	if (gateway->now_us >= gateway->pause.stale_from_us) {
 		pause_check(gateway);
 		/* After a pause, a command may be out of date. A duplicate MAC ID is not. */
-		if (message != DN_MSG_DUPLICATE_MAC)
+		if (!is_address_check(frame))
 			return;
 	}
-	if (dn_is_group2(frame->id))
-		deliver(gateway, routes[dn_group2_mac_id(frame->id)], frame);
+	deliver(gateway, addressees(gateway, frame), frame);
 }
 
 void gateway_sent(struct gateway *gateway, struct node *sender, const struct dn_frame *frame,
                   uint64_t now_us)
 {
-	if (!dn_is_group2(frame->id) || dn_group2_message(frame->id) != DN_MSG_DUPLICATE_MAC)
+	if (!is_address_check(frame))
 		return;
 	set_time(gateway, now_us);
 	dn_node_sent(sender->slave, frame, gateway->now_us);

@@ -27,7 +27,10 @@ static void slave_notifies(void *context, enum dn_event event, unsigned instance
 	struct node *node = context;
 	struct gateway *gateway = node->gateway;
 
-	routing_follow(gateway, node);
+	if (event == DN_EVENT_IDENTIFIED)
+		gateway_note_status(gateway);
+	else
+		routing_follow(gateway, node);
 	tell(gateway, (struct gateway_news){ .kind = NEWS_SLAVE_EVENT,
 	                                     .node = node,
 	                                     .event = event,

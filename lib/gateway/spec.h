@@ -26,7 +26,8 @@ struct node_spec {
 	const char *name;
 	const void *origin; /* the host's own */
 
-	struct dn_config slave; /* but for what was saved */
+	struct dn_config slave; /* but for what was saved, and UCMM's memory */
+	bool ucmm;
 	const struct profile *profile;
 	const int32_t *options; /* PROFILE_MAX_OPTIONS of them */
 	const struct profile_parameter *parameters;

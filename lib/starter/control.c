@@ -286,7 +286,7 @@ void starter_io_opened(struct starter *starter, unsigned outputs)
 	control->written &= ~(outputs & (RELAYS | STARTER_EMERGENCY));
 	control->io.last = STARTER_IO_NOTHING;
 	if (outputs & STARTER_MOTIONS)
-		control->explicit_holds = false;
+		control->holders = 0;
 }
 
 static bool strobe_bars_starts(const struct starter_control *control)
@@ -444,7 +444,7 @@ static enum starter_result may_raise(const struct starter *starter, unsigned rai
 }
 
 static enum starter_result begin_explicit_write(struct starter *starter, unsigned outputs,
-                                                unsigned levels, uint64_t now_us)
+                                                unsigned levels, struct starter_ask ask)
 {
 	struct starter_control *control = &starter->control;
 	const unsigned raised = outputs & levels & ~control->levels & ~RESTRAINTS;
@@ -460,11 +460,13 @@ static enum starter_result begin_explicit_write(struct starter *starter, unsigne
 	/* Even a repeated explicit stop is sent: someone else may have started the motor. */
 	control->written &= ~(outputs & (~levels | STARTER_HALT));
 	control->awaited =
-		apply(starter, outputs, levels, control->raised & STARTER_MOTIONS, now_us);
+		apply(starter, outputs, levels, control->raised & STARTER_MOTIONS, ask.now_us);
 	if (outputs & MOTOR_OUTPUTS) {
-		control->explicit_holds =
+		const bool holds =
 			!(control->levels & (STARTER_HALT | STARTER_MONITOR)) &&
 			(control->levels & STARTER_MOTIONS || starter_own_motion(starter));
+
+		control->holders = holds ? control->holders | 1U << ask.connection : 0;
 		control->io.armed = 0;
 		control->trip_due_us = STARTER_NEVER;
 	}
@@ -491,19 +493,19 @@ bool starter_is_owned(const struct starter *starter, unsigned outputs, unsigned 
 }
 
 enum starter_result starter_set_outputs(struct starter *starter, unsigned outputs, unsigned levels,
-                                        bool resumed, uint64_t now_us)
+                                        struct starter_ask ask)
 {
 	struct starter_control *control = &starter->control;
 	enum starter_result result = STARTER_DONE;
 	unsigned undone;
 
-	starter_status(starter, now_us);
-	if (!resumed) {
+	starter_status(starter, ask.now_us);
+	if (!ask.resumed) {
 		if (starter_is_owned(starter, outputs, levels))
 			return STARTER_NOT_OWNER;
 		if (!(outputs & control->offered))
 			return STARTER_UNSUPPORTED;
-		result = begin_explicit_write(starter, outputs, levels, now_us);
+		result = begin_explicit_write(starter, outputs, levels, ask);
 		if (result != STARTER_DONE)
 			return result;
 	}
@@ -512,27 +514,30 @@ enum starter_result starter_set_outputs(struct starter *starter, unsigned output
 		return result;
 	/* A start that went unanswered may have been carried out all the same, so this stops it. */
 	undone = control->raised & ~io_owns(control);
-	apply(starter, undone, 0, 0, now_us);
+	apply(starter, undone, 0, 0, ask.now_us);
 	if (undone & STARTER_MOTIONS)
-		control->explicit_holds = false;
+		control->holders = 0;
 	return result;
 }
 
-void starter_explicit_lost(struct starter *starter, uint64_t now_us)
+void starter_explicit_lost(struct starter *starter, unsigned connection, uint64_t now_us)
 {
-	if (starter->control.explicit_holds)
-		take_action(starter, false, now_us);
-	starter->control.explicit_holds = false;
+	if (!(starter->control.holders & 1U << connection))
+		return;
+	take_action(starter, false, now_us);
+	starter->control.holders = 0;
 }
 
-enum starter_result starter_stop_and_reset(struct starter *starter, bool resumed, uint64_t now_us)
+enum starter_result starter_stop_and_reset(struct starter *starter, struct starter_ask ask)
 {
-	if (!resumed) {
+	if (!ask.resumed) {
+		if (ask.is_guest && starter_is_owned(starter, STARTER_HALT | STARTER_RESET, 0))
+			return STARTER_NOT_OWNER;
 		if (!starter_offers(starter, POINT_STOP))
 			return STARTER_UNSUPPORTED;
-		starter_halt(starter, now_us);
+		starter_halt(starter, ask.now_us);
 		starter->control.awaited =
-			1U << SLOT_STOP | starter_queue_reset(starter, false, now_us);
+			1U << SLOT_STOP | starter_queue_reset(starter, false, ask.now_us);
 	}
 	return await_slots(starter);
 }

@@ -137,9 +137,9 @@ struct starter_control {
 	unsigned offered;    /* those that can be carried out */
 	unsigned low_unseen; /* motions first written low while the starter was silent */
 
-	bool explicit_holds; /* the explicit connection is the controlling one */
-	unsigned raised;     /* by the explicit write that is pending */
-	unsigned awaited;    /* the slots that it waits for */
+	unsigned holders; /* the explicit connections that control the motor, one bit each */
+	unsigned raised;  /* by the explicit write that is pending */
+	unsigned awaited; /* the slots that it waits for */
 
 	enum starter_cause own_trip;
 	uint64_t trip_due_us;
@@ -223,7 +223,9 @@ struct starter_ask {
 	bool resumed;
 	uint16_t number; /* with POINT_NUMBERED */
 	uint64_t now_us;
-	const void *place; /* with POINT_REGISTER; it must live as long as the starter */
+	const void *place;  /* with POINT_REGISTER; it must live as long as the starter */
+	uint8_t connection; /* which explicit connection asks; below 32 */
+	bool is_guest;      /* it is not from the master that owns the node */
 };
 
 struct starter {
@@ -371,11 +373,13 @@ bool starter_is_owned(const struct starter *starter, unsigned outputs, unsigned 
 
 /* An explicit write. It is done once the starter has taken it; a failed one raises nothing. */
 enum starter_result starter_set_outputs(struct starter *starter, unsigned outputs, unsigned levels,
-                                        bool resumed, uint64_t now_us);
-void starter_explicit_lost(struct starter *starter, uint64_t now_us);
+                                        struct starter_ask ask);
 
-/* Stops the motor and resets its faults, whoever controls it. */
-enum starter_result starter_stop_and_reset(struct starter *starter, bool resumed, uint64_t now_us);
+/* Every connection that has written to a run command since the start counts as controlling. */
+void starter_explicit_lost(struct starter *starter, unsigned connection, uint64_t now_us);
+
+/* Stops the motor and resets its faults, whoever controls it. Only a guest must yield to I/O. */
+enum starter_result starter_stop_and_reset(struct starter *starter, struct starter_ask ask);
 
 /* These act whatever the outputs are and whatever the trip's cause, and nobody waits for them. */
 void starter_halt(struct starter *starter, uint64_t now_us);

@@ -27,6 +27,7 @@ struct bench {
 	struct dn_frame unconfirmed[MOST_UNCONFIRMED];
 	size_t unconfirmed_count;
 	bool saving, disk_is_slow;
+	uint8_t client; /* 1 + the MAC ID that asks over UCMM, or 0 for the predefined connection */
 	struct cip_image unsaved, saved;
 };
 
@@ -35,11 +36,17 @@ static void check_frame(const struct dn_frame *frame, struct dn_status status)
 	const bool is_check = frame->id == dn_group2_id(DN_MSG_DUPLICATE_MAC, status.mac_id);
 
 	assert(frame->size <= DN_FRAME_DATA);
+	if (frame->id == DN_ID_FAULTED_RESPONSE) {
+		assert(status.state == DN_DUPLICATE_MAC);
+		return;
+	}
 	assert(status.state == DN_ON_LINE || (status.state == DN_CHECKING && is_check));
 	if (is_check)
 		assert(frame->size == DN_DUPLICATE_MAC_SIZE);
-	else if (dn_is_group2(frame->id))
-		assert(frame->id == dn_group2_id(DN_MSG_EXPLICIT_RESPONSE, status.mac_id) &&
+	else if (dn_is_group2(frame->id) || dn_is_group3(frame->id))
+		assert((dn_is_group2(frame->id)
+		                ? frame->id == dn_group2_id(DN_MSG_EXPLICIT_RESPONSE, status.mac_id)
+		                : dn_group3_mac_id(frame->id) == status.mac_id) &&
 		       frame->size >= 2 &&
 		       (frame->data[0] & DN_HEADER_FRAGMENTED || frame->data[1] & CIP_RESPONSE));
 	else
@@ -117,6 +124,8 @@ static uint16_t id_of(const struct bench *bench, enum dn_group2_message message)
 {
 	const uint8_t mac_id = dn_node_status(bench->node->slave).mac_id;
 
+	if (bench->client && message == DN_MSG_EXPLICIT_REQUEST)
+		return dn_group3_id(0, bench->client - 1);
 	return dn_group2_id(message, message == DN_MSG_STROBE_COMMAND ? MASTER : mac_id);
 }
 
@@ -126,6 +135,9 @@ static void send_message(struct bench *bench, enum dn_group2_message message, co
 {
 	const bool is_explicit = message != DN_MSG_POLL_COMMAND;
 	const bool fits = size + is_explicit <= DN_FRAME_DATA;
+	const uint8_t header = dn_is_group3(id_of(bench, message))
+	                               ? dn_node_status(bench->node->slave).mac_id
+	                               : MASTER;
 	bool last = fits;
 	size_t index = 0;
 
@@ -134,7 +146,7 @@ static void send_message(struct bench *bench, enum dn_group2_message message, co
 		struct cip_writer frame = { .data = bytes, .capacity = sizeof(bytes) };
 
 		if (is_explicit)
-			cip_write_u8(&frame, fits ? MASTER : MASTER | DN_HEADER_FRAGMENTED);
+			cip_write_u8(&frame, fits ? header : header | DN_HEADER_FRAGMENTED);
 		if (fits)
 			cip_write_bytes(&frame, data, size);
 		else
@@ -180,6 +192,7 @@ static void power_up(struct bench *bench)
 
 	free(bench->node);
 	bench->saving = false;
+	bench->client = 0;
 	bench->node = preview_new_node(bench->config, &host, &bench->saved, bench->now_us);
 	assert(bench->node);
 	dn_node_bus_changed(bench->node->slave, DN_BUS_UP, bench->now_us);
@@ -258,6 +271,34 @@ static void take_accident(struct bench *bench, uint8_t detail)
 	settle(bench);
 }
 
+/* Later requests come from this client, which may open or close a connection first. */
+static void take_client(struct bench *bench, uint8_t detail)
+{
+	const uint8_t mac_id = dn_node_status(bench->node->slave).mac_id;
+	const uint8_t opens[] = { mac_id, DN_OPEN, (uint8_t)bench->config->node.body_format, 0x30 };
+	const uint8_t closes[] = { mac_id, DN_CLOSE, DN_UCMM_FIRST_INSTANCE + detail % 8, 0 };
+
+	bench->client = detail % 8;
+	if (bench->client && detail & 8)
+		deliver(bench, dn_group3_id(DN_MSG_UCMM_REQUEST, bench->client - 1),
+		        take(bench) & 3 ? opens : closes, sizeof(opens));
+}
+
+/* Faults the node, and then sends a request of the offline set that may name it. */
+static void take_rival(struct bench *bench, uint8_t detail)
+{
+	const struct cip_identity *identity = &bench->config->node.identity;
+	uint8_t bytes[DN_FRAME_DATA] = { DN_DUPLICATE_MAC_RESPONSE };
+	struct cip_writer request = { .data = bytes, .capacity = sizeof(bytes) };
+
+	deliver(bench, id_of(bench, DN_MSG_DUPLICATE_MAC), bytes, DN_DUPLICATE_MAC_SIZE);
+	cip_write_u8(&request, take(bench));
+	cip_write_u8(&request, DN_WHO + detail % 4);
+	cip_write_u16(&request, detail & 4 ? identity->vendor_id : take(bench));
+	cip_write_uint(&request, identity->serial_number, 4);
+	deliver(bench, DN_ID_FAULTED_REQUEST, bytes, detail & 8 ? sizeof(bytes) : 2U + detail % 2);
+}
+
 static void take_event(struct bench *bench)
 {
 	const uint8_t event = take(bench);
@@ -268,10 +309,14 @@ static void take_event(struct bench *bench)
 		take_frame(bench, cip_read_u16(&bench->events) & 0x7FF);
 		break;
 	case 1:
+		take_client(bench, detail);
+		break;
 	case 2:
 		take_frame(bench, id_of(bench, detail & 7));
 		break;
 	case 3:
+		take_rival(bench, detail);
+		break;
 	case 4:
 		take_request(bench, CIP_GET_ATTRIBUTE_SINGLE, 1);
 		break;
@@ -323,6 +368,7 @@ void fuzz_frames(struct cip_reader input)
 	config.node.body_format = switches & 3;
 	config.node.quick_connect = switches & 4;
 	config.node.recover_from_bus_off = switches & 8;
+	config.ucmm = switches & 16;
 	config.has_change_mask = false;
 	for (int i = 0; i < 2; i++) {
 		const struct cip_assembly *assembly =

@@ -439,8 +439,8 @@ void plant_set_relay(uint8_t mac_id, bool level)
 {
 	struct node *node = plant_node(mac_id);
 
-	starter_set_outputs(&node->starter, STARTER_RELAY_1, level ? STARTER_RELAY_1 : 0, false,
-	                    plant.now_us);
+	starter_set_outputs(&node->starter, STARTER_RELAY_1, level ? STARTER_RELAY_1 : 0,
+	                    (struct starter_ask){ .now_us = plant.now_us });
 	gateway_run_node(&plant.gateway, node, plant.now_us);
 	plant_wait_ms(200);
 }

@@ -37,7 +37,7 @@ struct rig {
 	bool unacknowledged; /* nobody else is on the bus, so no frame is ever confirmed */
 	struct dn_frame sent[RIG_QUEUE];
 	size_t sent_count, confirmed_count, taken_count;
-	unsigned events[DN_EVENT_UNACKNOWLEDGED + 1];
+	unsigned events[DN_EVENT_IDENTIFIED + 1];
 
 	bool slow_disk; /* a save lasts until rig_finish_save() */
 	bool saving;

@@ -53,6 +53,8 @@ static enum cip_status set(const struct cip_call *call, const struct cip_attribu
 {
 	(void)attribute;
 	toy.fresh_calls += !call->resumed;
+	if (toy.slow)
+		return CIP_PENDING;
 	toy.number = (uint16_t)value->number;
 	return CIP_OK;
 }

@@ -201,8 +201,10 @@ void bus_set_filter(struct bus *bus, uint64_t slaves, uint64_t strobing_masters)
 
 static bool passes(const struct bus_filter *filter, uint16_t id)
 {
+	if (id >= dn_group3_id(0, 0))
+		return filter->slaves != 0;
 	if (!dn_is_group2(id))
-		return id < dn_group2_id(0, 0) && filter->slaves >> (id & DN_MAX_MAC_ID) & 1;
+		return filter->slaves >> (id & DN_MAX_MAC_ID) & 1;
 
 	uint64_t wanted = filter->slaves;
 

@@ -79,6 +79,7 @@ void bus_cancel(struct bus *bus, const void *sender);
 /*
  * Lets through only the frames that concern these MAC IDs, one bit each: for a slave, what it
  * receives and what it sends; for a master, its bit-strobe command. At first nothing passes.
+ * With any slave, so do groups 3 and 4, whose identifiers do not say whom they concern.
  */
 void bus_set_filter(struct bus *bus, uint64_t slaves, uint64_t strobing_masters);
 

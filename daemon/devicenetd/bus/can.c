@@ -16,7 +16,7 @@
 
 /* Single bus errors are left out, since they can come by the thousand. */
 #define ERROR_CLASSES (CAN_ERR_BUSOFF | CAN_ERR_RESTARTED | CAN_ERR_CRTL)
-#define MOST_FILTERS (2 * (DN_MAX_MAC_ID + 1))
+#define MOST_FILTERS (2 * (DN_MAX_MAC_ID + 1) + 1)
 /* The kernel may give less. */
 #define RECEIVE_BUFFER_BYTES (1024 * 1024)
 #define REOPEN_PAUSE_US 1000000
@@ -119,8 +119,13 @@ static size_t list_filters(const struct bus_filter *filter, struct can_filter *f
 	const canid_t exact = CAN_EFF_FLAG | CAN_RTR_FLAG | CAN_SFF_MASK;
 	const canid_t any_group1_message = exact & ~(canid_t)dn_group1_id(DN_MSG_POLL_RESPONSE, 0);
 	const canid_t any_group2_message = exact & ~(canid_t)DN_MSG_DUPLICATE_MAC;
+	const canid_t groups_3_and_4 = dn_group3_id(0, 0);
 	size_t count = 0;
 
+	if (filter->slaves)
+		filters[count++] =
+			(struct can_filter){ groups_3_and_4,
+			                     CAN_EFF_FLAG | CAN_RTR_FLAG | groups_3_and_4 };
 	for (uint8_t mac_id = 0; mac_id <= DN_MAX_MAC_ID; mac_id++) {
 		canid_t group2 = dn_group2_id(DN_MSG_STROBE_COMMAND, mac_id);
 

@@ -39,6 +39,7 @@ struct node_config {
 	const struct description *description; /* NULL if the profile is written in C */
 	unsigned unknown_identity;             /* as config_read_identity_keys() gives it */
 	struct dn_config node;                 /* but for the pointers */
+	bool ucmm;
 	bool has_change_mask;
 	uint8_t change_mask[CIP_MAX_DATA];
 	struct starter_policy policy;

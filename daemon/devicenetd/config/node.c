@@ -42,6 +42,7 @@ static const struct setting_key node_keys[] = {
 	{ "restart_on_held_run", SETTING_BOOL(NODE, policy.restart_on_held_run) },
 	{ "on_bus_off", SETTING_CHOICE(NODE, node.recover_from_bus_off, bus_off_actions) },
 	{ "quick_connect", SETTING_BOOL(NODE, node.quick_connect) },
+	{ "ucmm", SETTING_BOOL(NODE, ucmm) },
 	{ "body_format", SETTING_CHOICE(NODE, node.body_format, config_body_formats) },
 	{ "fragment_timeout_ms", SETTING_INTEGER(NODE, node.ack_timeout_ms, 10, 10000) },
 	{ 0 },

@@ -51,6 +51,7 @@ struct node_spec config_node_spec(const struct node_config *node)
 		.name = node->name,
 		.origin = node,
 		.slave = node->node,
+		.ucmm = node->ucmm,
 		.profile = node->profile,
 		.options = node->options,
 		.parameters = node->parameters,

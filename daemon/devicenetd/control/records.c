@@ -13,7 +13,7 @@
 static const char *const led_names[] = {
 	[DN_LED_OFF] = "off",     [DN_LED_FLASHING_GREEN] = "flashing_green",
 	[DN_LED_GREEN] = "green", [DN_LED_FLASHING_RED] = "flashing_red",
-	[DN_LED_RED] = "red",
+	[DN_LED_RED] = "red",     [DN_LED_FLASHING_RED_GREEN] = "flashing_red_green",
 };
 
 static const char *const state_names[] = {
@@ -98,6 +98,21 @@ static json_t *connections_record(const struct dn_node *node)
 			                                        : types[instance],
 			                                "state", states[status.state],
 			                                "packet_rate_ms", status.packet_rate_ms));
+	}
+	return list;
+}
+
+/* The MAC IDs of the devices that have a UCMM connection. */
+static json_t *clients_record(const struct dn_node *node)
+{
+	json_t *list = json_array();
+
+	for (unsigned i = 0; i < DN_UCMM_CLIENTS; i++) {
+		const struct dn_connection_status status =
+			dn_node_connection(node, DN_UCMM_FIRST_INSTANCE + i);
+
+		if (status.state != DN_NON_EXISTENT)
+			json_array_append_new(list, json_integer(status.peer_mac_id));
 	}
 	return list;
 }
@@ -202,7 +217,7 @@ json_t *control_record_node(struct node *node, uint64_t now_us)
 	const struct dn_status status = dn_node_status(node->slave);
 	const char *trouble = trouble_of(node, &status);
 
-	return json_pack("{s{ss si so sb sb ss? ss ss ss so so so so sI so}}", "node", "name",
+	return json_pack("{s{ss si so sb sb ss? ss ss ss so so so so so sI so}}", "node", "name",
 	                 node->spec.name, "mac_id", status.mac_id, "profile",
 	                 control_record_text(node->spec.profile->name), "healthy", !trouble,
 	                 "lingering", node->stage == NODE_LINGERING, "trouble", trouble, "state",
@@ -210,10 +225,10 @@ json_t *control_record_node(struct node *node, uint64_t now_us)
 	                 "module_led", led_names[status.module_led], "master",
 	                 status.master_mac_id == DN_NO_MASTER ? json_null()
 	                                                      : json_integer(status.master_mac_id),
-	                 "connections", connections_record(node->slave), "starter", starter,
-	                 "backend", backend_record(node),
-	                 COUNT(&host_node_of(node)->report, losses), "last_loss",
-	                 loss_record(&host_node_of(node)->report));
+	                 "connections", connections_record(node->slave), "ucmm_clients",
+	                 clients_record(node->slave), "starter", starter, "backend",
+	                 backend_record(node), COUNT(&host_node_of(node)->report, losses),
+	                 "last_loss", loss_record(&host_node_of(node)->report));
 }
 
 json_t *control_record_event(const struct logbook_event *event)

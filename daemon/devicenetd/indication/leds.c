@@ -15,6 +15,7 @@
 
 #define FLASH_MS "500"
 #define FLASH_US UINT64_C(500000)
+#define RED_GREEN_US UINT64_C(250000)
 #define RETRY_US 2000000
 
 enum light {
@@ -183,6 +184,12 @@ static bool choose(struct leds *leds, enum leds_lamp index, uint64_t now_us)
 	struct lamp *lamp = &leds->panel.lamps[index];
 
 	lamp->wanted = light_of(leds, index);
+	/* The kernel's timer cannot keep two lamps in step. */
+	if (index < LEDS_MODULE_GREEN && leds->network == DN_LED_FLASHING_RED_GREEN) {
+		lamp->wanted = now_us / RED_GREEN_US % 2 == (index == LEDS_NETWORK_RED) ? LIGHT_ON
+		                                                                        : LIGHT_OFF;
+		timer_set_if_earlier(&leds->timer, (now_us / RED_GREEN_US + 1) * RED_GREEN_US);
+	}
 	if (lamp->wanted == LIGHT_FLASHING && lamp->lacks_timer) {
 		lamp->wanted = now_us / FLASH_US % 2 ? LIGHT_ON : LIGHT_OFF;
 		timer_set_if_earlier(&leds->timer, (now_us / FLASH_US + 1) * FLASH_US);

@@ -13,8 +13,7 @@
 /* More would bury the log's other warnings. */
 #define FIELDS_AT_START_UP 5
 
-static const char *const connection_names[] = {
-	[DN_INSTANCE_EXPLICIT] = "explicit",
+static const char *const io_names[] = {
 	[DN_INSTANCE_POLL] = "poll",
 	[DN_INSTANCE_STROBE] = "bit-strobe",
 	[DN_INSTANCE_CHANGE] = "change-of-state or cyclic",
@@ -109,6 +108,11 @@ static void report_state(const char *name, const struct dn_status *status)
 	}
 }
 
+static bool is_io(unsigned instance)
+{
+	return instance >= DN_INSTANCE_POLL && instance <= DN_INSTANCE_CHANGE;
+}
+
 static void note_loss(struct report *report, const char *reason)
 {
 	if (report->loss_is_fresh)
@@ -136,7 +140,7 @@ static void follow_losses(struct report *report, enum dn_state state, enum dn_ev
 	};
 	const bool ends = event == DN_EVENT_TIMED_OUT || event == DN_EVENT_DELETED;
 
-	if (event == DN_EVENT_ESTABLISHED && instance != DN_INSTANCE_EXPLICIT)
+	if (event == DN_EVENT_ESTABLISHED && is_io(instance))
 		report->established |= 1U << instance;
 	if (ends && report->established & 1U << instance) {
 		report->established &= ~(1U << instance);
@@ -151,7 +155,9 @@ void report_event(struct report *report, const struct node *node, enum dn_event 
                   unsigned instance)
 {
 	const struct dn_status status = dn_node_status(node->slave);
-	const char *connection = connection_names[instance];
+	const char *connection = is_io(instance) ? io_names[instance] : "explicit";
+	const bool is_ucmm = instance >= DN_UCMM_FIRST_INSTANCE;
+	const unsigned peer = dn_node_connection(node->slave, instance).peer_mac_id;
 	const char *name = node->spec.name;
 
 	follow_losses(report, status.state, event, instance);
@@ -165,7 +171,7 @@ void report_event(struct report *report, const struct node *node, enum dn_event 
 		report->unacknowledged = false;
 		break;
 	case DN_EVENT_ESTABLISHED:
-		if (instance != DN_INSTANCE_EXPLICIT)
+		if (is_io(instance))
 			log_event(LOG_LEVEL_INFO, "established", "%s: %s connection established",
 			          name, connection);
 		break;
@@ -176,11 +182,16 @@ void report_event(struct report *report, const struct node *node, enum dn_event 
 		          name, connection);
 		break;
 	case DN_EVENT_TIMED_OUT:
-		log_event(LOG_LEVEL_WARNING, "timed_out", "%s: %s connection timed out", name,
-		          connection);
+		if (is_ucmm)
+			log_event(LOG_LEVEL_WARNING, "timed_out",
+			          "%s: explicit connection timed out (UCMM, from MAC ID %u)", name,
+			          peer);
+		else
+			log_event(LOG_LEVEL_WARNING, "timed_out", "%s: %s connection timed out",
+			          name, connection);
 		break;
 	case DN_EVENT_DELETED:
-		if (status.allocation == 0 && status.master_mac_id == DN_NO_MASTER)
+		if (!is_ucmm && status.allocation == 0 && status.master_mac_id == DN_NO_MASTER)
 			log_event(LOG_LEVEL_INFO, "released", "%s: no longer allocated", name);
 		break;
 	case DN_EVENT_UNACKNOWLEDGED:
@@ -188,6 +199,11 @@ void report_event(struct report *report, const struct node *node, enum dn_event 
 			log_event(LOG_LEVEL_WARNING, "unacknowledged",
 			          "%s: the master has not acknowledged %s data", name, connection);
 		report->unacknowledged = true;
+		break;
+	case DN_EVENT_IDENTIFIED:
+		if (status.network_led == DN_LED_FLASHING_RED_GREEN)
+			log_event(LOG_LEVEL_INFO, "identified",
+			          "%s: a tool on the network is flashing this node's LED", name);
 		break;
 	}
 }

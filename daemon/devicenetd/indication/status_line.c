@@ -21,7 +21,7 @@ static void count(struct tally *tally, const struct node *node, const struct dn_
 	}
 	tally->nodes++;
 	tally->on_line += status->state == DN_ON_LINE;
-	tally->faulted += status->network_led == DN_LED_RED;
+	tally->faulted += status->state == DN_DUPLICATE_MAC || status->state == DN_BUS_OFF_FAULT;
 	tally->timed_out += status->network_led == DN_LED_FLASHING_RED;
 	tally->tripped += starter->shown.tripped && !starter_is_silent(starter);
 	tally->silent += starter_is_silent(starter);

@@ -107,9 +107,8 @@ enum cip_status pstx_set_assembly(const struct cip_call *call, const struct cip_
                                   const uint8_t *data)
 {
 	struct profile_binding *binding = call->context;
-	const enum starter_result result =
-		starter_set_outputs(binding->starter, outputs_of(binding), levels_of(binding, data),
-	                            call->resumed, call->now_us);
+	const enum starter_result result = starter_set_outputs(
+		binding->starter, outputs_of(binding), levels_of(binding, data), profile_ask(call));
 
 	(void)assembly;
 	if (result == STARTER_DONE)
@@ -123,8 +122,7 @@ void pstx_event(void *context, enum cip_event event, const struct cip_assembly *
 	const struct profile_binding *binding = context;
 	struct pstx_state *pstx = binding->state;
 
-	if (event != CIP_EXPLICIT_LOST)
-		pstx->in_step = false;
+	pstx->in_step = false;
 	if (event == CIP_IO_OPENED)
 		starter_io_opened(binding->starter, outputs_of(binding));
 	else

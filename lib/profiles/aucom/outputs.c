@@ -96,8 +96,8 @@ void aucom_release_held(struct profile_binding *binding, uint64_t now_us)
 enum cip_status aucom_set_assembly(const struct cip_call *call, const struct cip_assembly *assembly,
                                    const uint8_t *data)
 {
-	const enum starter_result result = starter_set_outputs(
-		profile_starter(call), AUCOM_OUTPUTS, levels_of(data), call->resumed, call->now_us);
+	const enum starter_result result = starter_set_outputs(profile_starter(call), AUCOM_OUTPUTS,
+	                                                       levels_of(data), profile_ask(call));
 
 	if (result == STARTER_DONE)
 		take_requests(call->context, data, assembly->size, false, call->now_us);

@@ -59,6 +59,9 @@ enum cip_status aucom_profibus_set(const struct cip_call *call,
 	struct profile_binding *binding = call->context;
 	struct aucom_state *aucom = binding->state;
 
+	/* These hold back or override the master's I/O data. */
+	if (call->is_guest && call->has_io)
+		return CIP_OBJECT_STATE_CONFLICT;
 	if (attribute->id == FREEZE) {
 		aucom_inputs(binding, aucom->frozen_inputs, call->now_us);
 		aucom->frozen = value->number;
@@ -82,8 +85,7 @@ void aucom_event(void *context, enum cip_event event, const struct cip_assembly 
 	/* Without data in between, the model would take this idle as part of the previous one. */
 	if (event == CIP_IO_IDLE)
 		aucom_spend_held(context, now_us);
-	if (event != CIP_EXPLICIT_LOST)
-		aucom->held_size = 0;
+	aucom->held_size = 0;
 	if (event == CIP_IO_LOST)
 		aucom->frozen = aucom->synced = false;
 	profile_event(context, event, assembly, now_us);

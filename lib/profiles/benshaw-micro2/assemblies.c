@@ -104,8 +104,7 @@ enum cip_status micro2_set_assembly(const struct cip_call *call,
                                     const struct cip_assembly *assembly, const uint8_t *data)
 {
 	return profile_status(starter_set_outputs(profile_starter(call), (unsigned)assembly->key,
-	                                          levels_of(assembly, data[0]), call->resumed,
-	                                          call->now_us));
+	                                          levels_of(assembly, data[0]), profile_ask(call)));
 }
 
 void micro2_members(const struct profile_binding *binding, const struct cip_assembly *assembly,

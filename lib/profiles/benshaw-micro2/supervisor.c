@@ -134,8 +134,8 @@ enum cip_status micro2_supervisor_set(const struct cip_call *call,
 		return cip_override_put(call, fault_mode_key,
 		                        fault_mode_of(binding->configured.on_timeout),
 		                        (uint8_t)value->number);
-	return profile_status(starter_set_outputs(
-		binding->starter, output, value->number ? output : 0, call->resumed, call->now_us));
+	return profile_status(starter_set_outputs(binding->starter, output,
+	                                          value->number ? output : 0, profile_ask(call)));
 }
 
 enum cip_status micro2_supervisor_service(const struct cip_call *call, uint8_t service,
@@ -146,8 +146,7 @@ enum cip_status micro2_supervisor_service(const struct cip_call *call, uint8_t s
 		return CIP_SERVICE_NOT_SUPPORTED;
 	if (size > 0)
 		return CIP_TOO_MUCH_DATA;
-	return profile_status(
-		starter_stop_and_reset(profile_starter(call), call->resumed, call->now_us));
+	return profile_status(starter_stop_and_reset(profile_starter(call), profile_ask(call)));
 }
 
 /* DNFaultMode overrides on_timeout. "Stop" keeps a configured trip, which stops too. */

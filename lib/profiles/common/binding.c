@@ -107,20 +107,17 @@ void profile_event(void *context, enum cip_event event, const struct cip_assembl
 {
 	struct starter *starter = ((struct profile_binding *)context)->starter;
 
-	switch (event) {
-	case CIP_IO_OPENED:
+	if (event == CIP_IO_OPENED)
 		starter_io_opened(starter, (unsigned)assembly->key);
-		break;
-	case CIP_IO_IDLE:
+	else if (event == CIP_IO_IDLE)
 		starter_io_idle(starter, now_us);
-		break;
-	case CIP_IO_LOST:
+	else
 		starter_io_lost(starter, now_us);
-		break;
-	case CIP_EXPLICIT_LOST:
-		starter_explicit_lost(starter, now_us);
-		break;
-	}
+}
+
+void profile_client_lost(void *context, unsigned client, uint64_t now_us)
+{
+	starter_explicit_lost(((struct profile_binding *)context)->starter, client, now_us);
 }
 
 void profile_strobe_event(struct starter *starter, enum cip_event event, uint64_t now_us)

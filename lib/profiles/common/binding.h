@@ -31,7 +31,9 @@ static inline struct starter_ask profile_ask(const struct cip_call *call)
 {
 	return (struct starter_ask){ .client = STARTER_CLIENT_EXPLICIT,
 		                     .resumed = call->resumed,
-		                     .now_us = call->now_us };
+		                     .now_us = call->now_us,
+		                     .connection = call->client,
+		                     .is_guest = call->is_guest };
 }
 
 enum cip_status profile_status(enum starter_result result);
@@ -50,6 +52,7 @@ void profile_event(void *context, enum cip_event event, const struct cip_assembl
                    uint64_t now_us);
 /* The same for a bit-strobe whose bit runs the motor. */
 void profile_strobe_event(struct starter *starter, enum cip_event event, uint64_t now_us);
+void profile_client_lost(void *context, unsigned client, uint64_t now_us);
 void profile_started(const struct cip_call *call);
 enum cip_status profile_may_restart(const struct cip_call *call);
 enum cip_status profile_restore_defaults(const struct cip_call *call);
@@ -59,6 +62,6 @@ uint16_t profile_settings_checksum(void *context);
 /* The fields of struct cip_device that depend on the starter alone, whatever the profile. */
 #define PROFILE_COMMON_CALLBACKS                                                  \
 	.restore_defaults = profile_restore_defaults, .faulted = profile_faulted, \
-	.settings_checksum = profile_settings_checksum
+	.settings_checksum = profile_settings_checksum, .client_lost = profile_client_lost
 
 #endif

@@ -183,7 +183,7 @@ static enum cip_status command(const struct cip_call *call, unsigned outputs, un
 	/* The rest of the write, which may be a stop, is carried out all the same. */
 	if (outputs != barred)
 		result = starter_set_outputs(profile_starter(call), outputs & ~barred, levels,
-		                             call->resumed, call->now_us);
+		                             profile_ask(call));
 	return profile_status(barred && result == STARTER_DONE ? STARTER_REFUSED : result);
 }
 

@@ -37,8 +37,7 @@ static enum cip_status service(const struct cip_call *call, uint8_t code, const 
 		return CIP_TOO_MUCH_DATA;
 	if (!gv3000_has_control(call->context))
 		return CIP_DEVICE_STATE_CONFLICT;
-	return profile_status(
-		starter_stop_and_reset(profile_starter(call), call->resumed, call->now_us));
+	return profile_status(starter_stop_and_reset(profile_starter(call), profile_ask(call)));
 }
 
 static const struct cip_object objects[] = {

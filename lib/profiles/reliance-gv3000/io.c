@@ -97,10 +97,8 @@ void gv3000_event(void *context, enum cip_event event, const struct cip_assembly
 			profile_strobe_event(binding->starter, event, now_us);
 		return;
 	}
-	if (assembly) {
-		card->polled = event == CIP_IO_LOST ? NULL : assembly;
-		card->registers[GV3000_CONTROL] = 0;
-	}
+	card->polled = event == CIP_IO_LOST ? NULL : assembly;
+	card->registers[GV3000_CONTROL] = 0;
 	if (event == CIP_IO_OPENED)
 		starter_io_opened(binding->starter, gv3000_outputs(binding));
 	else

@@ -222,7 +222,7 @@ static enum cip_status set_assembly(const struct cip_call *call,
 {
 	const enum starter_result result =
 		starter_set_outputs(profile_starter(call), (unsigned)assembly->key,
-	                            levels_of(call->context, data), call->resumed, call->now_us);
+	                            levels_of(call->context, data), profile_ask(call));
 
 	if (result == STARTER_DONE)
 		take_request(call->context, data, false, call->now_us);

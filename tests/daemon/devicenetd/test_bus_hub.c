@@ -162,8 +162,8 @@ static void only_the_frames_of_our_mac_ids_are_received(void **state)
 	(void)state;
 	for (uint16_t id = 0; id < 0x800; id++) {
 		unsigned before = rig.received;
-		bool wanted =
-			(id < 0x400 && id % 64 == 5) || (id >= 0x428 && id <= 0x42F) || id == 0x410;
+		bool wanted = (id < 0x400 && id % 64 == 5) || (id >= 0x428 && id <= 0x42F) ||
+		              id == 0x410 || id >= 0x600;
 
 		put(client, id);
 		settle();

@@ -196,14 +196,35 @@ static void each_kind_of_connection_has_its_own_watchdog_actions(void **state)
 	ASK("10 05 02 0C 02", "90");
 }
 
-static void resetting_the_connection_class_deletes_them_all(void **state)
+static void resetting_the_connection_class_restarts_every_watchdog(void **state)
 {
 	(void)state;
-	toy_connect(toy_config, 0x03);
+	toy_connect(toy_config, 0x07);
 	rig_set(5, 2, 9, 2, 100);
+	EXCHANGE("415#00", "3C2#0000");
+	rig_wait_ms(399);
 	ASK("05 05 00", "85");
-	EXPECT_TOLD("OLX");
-	EXCHANGE(OTHER_MASTER_ALLOCATES, "413#07CB00");
+	rig_wait_ms(399);
+	EXPECT_TOLD("OD");
+	rig_wait_ms(1);
+	ASK("0E 05 02 01", "8E 04");
+	ASK("05 05 00", "85");
+	ASK("0E 05 02 01", "8E 03");
+	ASK("0E 05 03 01", "8E 01");
+	EXPECT_TOLD("LO");
+}
+
+static void the_heartbeat_shows_an_explicit_timeout_until_a_new_connection(void **state)
+{
+	(void)state;
+	toy_connect(toy_config, 0x01);
+	rig_send("414#001001010A3C");
+	rig_drop_frames();
+	rig_wait_ms(10000);
+	assert_memory_equal(rig_next(), "413#02CD01000304", 16);
+	EXCHANGE("416#004B03010100", "413#00CB00");
+	rig_wait_ms(1000);
+	assert_memory_equal(rig_next(), "413#02CD01000300", 16);
 }
 
 /* The order of requests is that of an Allen-Bradley scanner. */
@@ -246,7 +267,8 @@ int main(void)
 		RIG_TEST(deferred_delete_ends_with_the_last_io),
 		RIG_TEST(deferred_delete_without_io_deletes),
 		RIG_TEST(each_kind_of_connection_has_its_own_watchdog_actions),
-		RIG_TEST(resetting_the_connection_class_deletes_them_all),
+		RIG_TEST(resetting_the_connection_class_restarts_every_watchdog),
+		RIG_TEST(the_heartbeat_shows_an_explicit_timeout_until_a_new_connection),
 		RIG_TEST(a_scanners_start_up_is_served),
 	};
 

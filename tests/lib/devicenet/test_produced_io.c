@@ -115,10 +115,10 @@ static void the_inhibit_time_holds_news_back_and_sends_the_latest(void **state)
 {
 	(void)state;
 	allocate(toy_config, COS | NO_ACKS);
-	rig_set(5, 4, 17, 2, 40);
-	ASK("10 05 04 09 27 00", "94 09 FF");
+	ASK("10 05 04 11 28 00", "90 28 00");
+	ASK("10 05 04 09 27 00", "94 09 11");
 	establish(250);
-	ASK("10 05 04 11 00 00", "94 0C FF");
+	ASK("10 05 04 11 00 00", "94 0E FF");
 	rig_wait_ms(10);
 	change(0, 1);
 	change(0, 2);
@@ -133,6 +133,7 @@ static void unacknowledged_data_is_repeated_up_to_the_limit(void **state)
 	(void)state;
 	allocate(toy_config, COS);
 	ASK("0E 2B 01 01", "8E 10 00");
+	ASK("10 2B 01 01 10 00", "90 10 00");
 	ASK("0E 2B 01 02", "8E 01");
 	ASK("0E 2B 01 03", "8E 04 00");
 	ASK("10 2B 01 01 00 00", "94 09 FF");

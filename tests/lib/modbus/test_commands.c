@@ -145,8 +145,8 @@ static void a_relay_write_does_not_restart_a_starter_that_rebooted(void **state)
 	(void)state;
 	writes_for(mx, STARTER_RUN);
 	mx->script = reboot_at_a_write;
-	starter_set_outputs(&mx->starter, STARTER_RELAY_1, STARTER_RELAY_1, false,
-	                    modbus_rig.now_us);
+	starter_set_outputs(&mx->starter, STARTER_RELAY_1, STARTER_RELAY_1,
+	                    (struct starter_ask){ .now_us = modbus_rig.now_us });
 	modbus_rig_run(80);
 	mx->script = NULL;
 	mx->dead = false;
@@ -162,8 +162,8 @@ static struct rig_device *interrupt_a_relay_write(void)
 
 	writes_for(&mx[0], STARTER_RUN);
 	writes_for(&mx[1], STARTER_RUN);
-	starter_set_outputs(&mx->starter, STARTER_RELAY_1, STARTER_RELAY_1, false,
-	                    modbus_rig.now_us);
+	starter_set_outputs(&mx->starter, STARTER_RELAY_1, STARTER_RELAY_1,
+	                    (struct starter_ask){ .now_us = modbus_rig.now_us });
 	assert_int_equal(modbus_rig_step()->address, 19);
 	reboot(mx);
 	return mx;

@@ -486,7 +486,8 @@ static void an_output_that_is_lost_between_two_polls_is_given_again(void **state
 	struct rig_device *mx = modbus_rig_connect(DRIVE, 1);
 
 	(void)state;
-	starter_set_outputs(&mx->starter, STARTER_RELAY_1, STARTER_RELAY_1, false, rig->now_us);
+	starter_set_outputs(&mx->starter, STARTER_RELAY_1, STARTER_RELAY_1,
+	                    (struct starter_ask){ .now_us = rig->now_us });
 	modbus_rig_run(500);
 	HOLDING(mx, RELAYS) = 0;
 	modbus_rig_run(500);

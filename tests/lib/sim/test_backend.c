@@ -17,7 +17,8 @@ static void the_backend_serves_the_model(void **state)
 	assert_int_equal(value, 200);
 	assert_int_equal(sim_backend_serve(&sim, &starter, 7123456), 8000000);
 
-	starter_set_outputs(&starter, STARTER_RUN, STARTER_RUN, false, 7123456);
+	starter_set_outputs(&starter, STARTER_RUN, STARTER_RUN,
+	                    (struct starter_ask){ .now_us = 7123456 });
 	assert_int_equal(sim_backend_serve(&sim, &starter, 7123456), 7140000);
 	assert_true(starter_status(&starter, 7123456)->running);
 
@@ -28,7 +29,7 @@ static void the_backend_serves_the_model(void **state)
 	assert_true(starter_peek(&starter, POINT_CURRENT, &value));
 	assert_int_equal(value, 160);
 
-	starter_set_outputs(&starter, STARTER_RUN, 0, false, now_us);
+	starter_set_outputs(&starter, STARTER_RUN, 0, (struct starter_ask){ .now_us = now_us });
 	starter_write(&starter, POINT_FACTORY_RESET, 1, (struct starter_ask){ .now_us = now_us });
 	sim_backend_serve(&sim, &starter, now_us);
 	assert_false(starter_is_in_debt(&starter));

@@ -267,19 +267,23 @@ static void an_explicit_start_that_goes_unanswered_is_followed_by_a_stop(void **
 	TAKE(STOP);
 	finish(STARTER_DONE);
 	report(ready);
-	assert_int_equal(starter_set_outputs(&starter, STARTER_RUN, STARTER_RUN, false, now_us),
+	assert_int_equal(starter_set_outputs(&starter, STARTER_RUN, STARTER_RUN,
+	                                     (struct starter_ask){ .now_us = now_us }),
 	                 STARTER_PENDING);
 	TAKE(START);
 	finish(STARTER_NO_ANSWER);
-	assert_int_equal(starter_set_outputs(&starter, STARTER_RUN, STARTER_RUN, true, now_us),
-	                 STARTER_NO_ANSWER);
+	assert_int_equal(
+		starter_set_outputs(&starter, STARTER_RUN, STARTER_RUN,
+	                            (struct starter_ask){ .resumed = true, .now_us = now_us }),
+		STARTER_NO_ANSWER);
 	TAKE(STOP);
 }
 
 static void a_relay_is_set_again_when_the_starter_returns(void **state)
 {
 	(void)state;
-	starter_set_outputs(&starter, STARTER_RELAY_1, STARTER_RELAY_1, false, now_us);
+	starter_set_outputs(&starter, STARTER_RELAY_1, STARTER_RELAY_1,
+	                    (struct starter_ask){ .now_us = now_us });
 	TAKE(RELAY_1);
 	finish(STARTER_DONE);
 	starter_report_silence(&starter, now_us);
@@ -460,7 +464,8 @@ static void an_heir_pays_what_was_owed(void **state)
 	struct starter_owed owed;
 
 	run();
-	starter_set_outputs(&starter, STARTER_RELAY_1, STARTER_RELAY_1, false, now_us);
+	starter_set_outputs(&starter, STARTER_RELAY_1, STARTER_RELAY_1,
+	                    (struct starter_ask){ .now_us = now_us });
 	starter_report_silence(&starter, now_us);
 	starter_restart_control(&starter, now_us);
 	owed = starter_owed(&starter);
@@ -481,9 +486,10 @@ static void an_heir_pays_what_was_owed(void **state)
 static void a_relay_is_not_switched_on_after_its_off(void **state)
 {
 	(void)state;
-	starter_set_outputs(&starter, STARTER_RELAY_1, STARTER_RELAY_1, false, now_us);
+	starter_set_outputs(&starter, STARTER_RELAY_1, STARTER_RELAY_1,
+	                    (struct starter_ask){ .now_us = now_us });
 	TAKE(RELAY_1);
-	starter_set_outputs(&starter, STARTER_RELAY_1, 0, false, now_us);
+	starter_set_outputs(&starter, STARTER_RELAY_1, 0, (struct starter_ask){ .now_us = now_us });
 	assert_false(starter_wants(&starter, &request, now_us));
 	TAKE(RELAY_1);
 	assert_int_equal(request.value, 0);
@@ -553,7 +559,8 @@ static void nothing_is_left_to_be_switched_on_or_raised(void **state)
 	(void)state;
 	starter_offer(&starter, POINT_SPEED_REFERENCE, STARTER_WRITABLE);
 	starter_report(&starter, POINT_SPEED_REFERENCE, 5000, now_us);
-	starter_set_outputs(&starter, STARTER_RELAY_1, STARTER_RELAY_1, false, now_us);
+	starter_set_outputs(&starter, STARTER_RELAY_1, STARTER_RELAY_1,
+	                    (struct starter_ask){ .now_us = now_us });
 	starter_set_analog(&starter, POINT_SPEED_REFERENCE, 5001, now_us);
 	assert_int_equal(starter_owed(&starter).outputs, 0);
 	starter_set_analog(&starter, POINT_SPEED_REFERENCE, 4999, now_us);

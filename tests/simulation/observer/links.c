@@ -211,7 +211,7 @@ void links_set(struct watch *watch, enum instance instance, uint8_t attribute, c
 		arm(watch, instance);
 }
 
-void links_reset(struct watch *watch, enum instance instance)
+static void reset(struct watch *watch, enum instance instance)
 {
 	if (watch->view.links[instance].state != LINK_TIMED_OUT) {
 		arm(watch, instance);
@@ -220,6 +220,15 @@ void links_reset(struct watch *watch, enum instance instance)
 	establish(watch, instance);
 	if (watch->view.links[partner(watch, instance)].state == LINK_TIMED_OUT)
 		establish(watch, partner(watch, instance));
+}
+
+/* Instance 0 is the class, whose Reset reaches them all. */
+void links_reset(struct watch *watch, enum instance instance)
+{
+	for (enum instance each = LINK_EXPLICIT; each < LINK_END; each++)
+		if ((instance == 0 || instance == each) &&
+		    watch->view.links[each].state >= LINK_ESTABLISHED)
+			reset(watch, each);
 }
 
 void links_heard(struct watch *watch, enum instance instance)

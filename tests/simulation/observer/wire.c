@@ -235,8 +235,6 @@ static void succeed(struct watch *watch, const struct request *request, const ui
 		links_release(watch, request->data[0]);
 	else if (path.class_id == 0x05 && request->service == SET)
 		links_set(watch, path.instance, path.attribute, request->data, request->size);
-	else if (path.class_id == 0x05 && request->service == RESET && path.instance == 0)
-		links_cut(watch, TALLY_STOP_RELEASE);
 	else if (path.class_id == 0x05 && request->service == RESET)
 		links_reset(watch, path.instance);
 }
