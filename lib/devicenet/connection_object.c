@@ -50,6 +50,10 @@ static const struct cip_attribute attributes[] = {
 	{ .id = INHIBIT_TIME, .type = CIP_UINT, .flags = CIP_SETTABLE },
 };
 
+static const struct cip_attribute class_attributes[] = {
+	{ .id = 1, .type = CIP_UINT, .initial = 1 }, /* revision */
+};
+
 /* Attributes 3 to 6, which follow from the instance and the allocation. */
 struct transport {
 	uint8_t trigger;
@@ -281,7 +285,10 @@ static enum cip_status service(const struct cip_call *call, uint8_t code, const 
 	}
 
 const struct cip_object dn_connection_objects[] = {
-	{ .class_id = CIP_CLASS_CONNECTION, .service = service },
+	{ .class_id = CIP_CLASS_CONNECTION,
+	  CIP_ATTRIBUTES(class_attributes),
+	  .get = cip_get_initial,
+	  .service = service },
 	INSTANCE(DN_INSTANCE_EXPLICIT),
 	INSTANCE(DN_INSTANCE_POLL),
 	INSTANCE(DN_INSTANCE_STROBE),

@@ -211,6 +211,7 @@ static void resetting_the_connection_class_restarts_every_watchdog(void **state)
 	ASK("05 05 00", "85");
 	ASK("0E 05 02 01", "8E 03");
 	ASK("0E 05 03 01", "8E 01");
+	ASK("0E 05 00 01", "8E 01 00");
 	EXPECT_TOLD("LO");
 }
 
