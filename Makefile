@@ -35,15 +35,17 @@ LIB_CPPFLAGS := -std=c11 -Iinclude -Ilib
 HOST_CPPFLAGS = $(LIB_CPPFLAGS) -Idaemon -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 \
 	-DDEVICENET_DATADIR='"$(DATADIR)"' \
 	$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(HOST_PACKAGES)))
-HOST_PACKAGES := libconfig libsystemd libsocketcan libmodbus jansson ncursesw
-cppflags = $(if $(filter lib/%,$(1)),$(LIB_CPPFLAGS),$(HOST_CPPFLAGS)) \
+HOST_PACKAGES := libconfig libsystemd libsocketcan libmodbus jansson ncursesw libpcap
+# libpcap hands out a struct timeval, so its caller needs the time_t that libpcap was built with.
+host_cppflags = $(filter-out $(if $(filter %/logs/capture.c,$(1)),-D_TIME_BITS=64),$(HOST_CPPFLAGS))
+cppflags = $(if $(filter lib/%,$(1)),$(LIB_CPPFLAGS),$(call host_cppflags,$(1))) \
 	$(if $(filter tests/%,$(1)),-Itests)
 
 PROGRAMS := $(patsubst daemon/%/main.c,%,$(wildcard daemon/*/main.c))
 devicenetd_PACKAGES := libconfig libsystemd libsocketcan jansson
 devicenetctl_PACKAGES := jansson ncursesw
 devicenet-sim_PACKAGES := libconfig libsystemd libmodbus
-devicenet-master_PACKAGES := libconfig libsystemd
+devicenet-master_PACKAGES := libconfig libsystemd libpcap
 
 PROFILES := $(filter-out common,$(patsubst lib/profiles/%/,%,$(wildcard lib/profiles/*/)))
 PROFILE_FILES := $(wildcard conf/profiles/*.conf)

@@ -36,7 +36,7 @@ static const char usage[] =
 	"From --eds, --log, a live node, or several of them:\n"
 	"  describe [MAC]                  print a custom profile that stands in for it\n"
 	"Without a bus:\n"
-	"  decode [FILE]                   explain the frames of a candump log or pipe\n"
+	"  decode [FILE]                   explain the frames of a log or pipe\n"
 	"  check FILE...                   check scripts and *.eds files\n"
 	"  names                           list the names of attributes and errors\n"
 	"\n"
@@ -53,7 +53,8 @@ static const char usage[] =
 	"      --write           for verify: also write test values, and undo them;\n"
 	"                        for replay: also send the recorded writes\n"
 	"      --outputs         for replay: also send the recorded output data\n"
-	"      --log FILE        for describe: a candump log of the PLC's traffic\n"
+	"      --log FILE        for describe: a log of the PLC's traffic\n"
+	"      --channel NAME    read only this bus of a log, such as can1 or 2\n"
 	"      --live            for describe: read the node as well as the log\n"
 	"  -h, --help, --version\n"
 	"\n"
@@ -90,6 +91,7 @@ enum {
 	OPTION_WRITE,
 	OPTION_OUTPUTS,
 	OPTION_LOG,
+	OPTION_CHANNEL,
 	OPTION_LIVE,
 	OPTION_VERSION,
 };
@@ -108,6 +110,7 @@ static const struct option long_options[] = {
 	{ "write", no_argument, NULL, OPTION_WRITE },
 	{ "outputs", no_argument, NULL, OPTION_OUTPUTS },
 	{ "log", required_argument, NULL, OPTION_LOG },
+	{ "channel", required_argument, NULL, OPTION_CHANNEL },
 	{ "live", no_argument, NULL, OPTION_LIVE },
 	{ "help", no_argument, NULL, 'h' },
 	{ "version", no_argument, NULL, OPTION_VERSION },
@@ -154,6 +157,8 @@ static bool take_option(int option, struct options *options, struct problem *pro
 		options->eds = optarg;
 	else if (option == OPTION_LOG)
 		options->log = optarg;
+	else if (option == OPTION_CHANNEL)
+		options->channel = optarg;
 	else if (optarg)
 		return take_numeric_option(option, options, problem);
 	options->settings.quick |= option == 'q';
@@ -205,6 +210,9 @@ static bool suits(const struct command *command, const struct options *options,
 		return problem_set(problem, "--outputs goes only with replay");
 	if ((options->log || options->live) && command->run != command_describe)
 		return problem_set(problem, "--log and --live go only with describe");
+	if (options->channel && command->run != command_decode && command->run != command_replay &&
+	    !options->log)
+		return problem_set(problem, "--channel goes only with decode, replay and --log");
 	if ((options->count || options->every_us) && command->run != command_poll)
 		return problem_set(problem, "--count and --every go only with poll");
 	return true;

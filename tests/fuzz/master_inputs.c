@@ -2,9 +2,9 @@
 #include "fuzz/fuzz.h"
 
 #include "devicenet-master/commands/backup.h"
-#include "devicenet-master/decode/candump.h"
 #include "devicenet-master/describe/describe.h"
 #include "devicenet-master/eds/members.h"
+#include "devicenet-master/logs/candump.h"
 #include "devicenet-master/replay/plan.h"
 #include "devicenet-master/replay/rules.h"
 #include "devicenet-master/script/script.h"
@@ -60,8 +60,8 @@ static void describe_log(struct cip_reader input)
 	};
 
 	assert(in);
-	if (answers_from_log(&answers, in, FUZZ_FILE, input.left & 1 ? ANSWERS_ONLY_NODE : 5,
-	                     &problem))
+	if (answers_from_log(&answers, &(struct log_source){ in, FUZZ_FILE, NULL },
+	                     input.left & 1 ? ANSWERS_ONLY_NODE : 5, &problem))
 		check_describe(&sources);
 	else
 		fuzz_check_refusal(&problem);
@@ -162,15 +162,15 @@ void fuzz_backup(struct cip_reader input)
 /* A frame that has been read prints as itself. */
 static void check_log_line(char *text)
 {
-	struct candump_line line, again;
+	struct log_record line, again;
 	struct phrase printed;
-	enum candump_result result = candump_parse(text, &line);
+	enum record_kind result = candump_parse(text, &line);
 
-	if (result != CANDUMP_FRAME)
+	if (result != RECORD_FRAME)
 		return;
 	printed = candump_text(&line.frame);
 	result = candump_parse(printed.text, &again);
-	assert(result == CANDUMP_FRAME && again.frame.can_id == line.frame.can_id);
+	assert(result == RECORD_FRAME && again.frame.can_id == line.frame.can_id);
 	assert(line.frame.can_id & CAN_RTR_FLAG ||
 	       memcmp(&again.frame, &line.frame, sizeof(line.frame)) == 0);
 }
@@ -184,7 +184,8 @@ static void check_decoding(FILE *in, size_t variant)
 	assert(decoder);
 	decoder->hide_repeats = variant & 1;
 	decoder->match.sheet = variant & 2 ? fuzz_micro2_sheet() : NULL;
-	if (!decoder_print_log(decoder, in, FUZZ_FILE, fuzz_output_open(&output), &problem))
+	if (!decoder_print_log(decoder, &(struct log_source){ in, FUZZ_FILE, NULL },
+	                       fuzz_output_open(&output), &problem))
 		fuzz_check_refusal(&problem);
 	fuzz_check_printable(fuzz_output_close(&output));
 	free(output.text);
@@ -216,7 +217,7 @@ static void check_plan(FILE *in, size_t variant)
 	plan->wanted = UINT64_MAX;
 	plan->with_outputs = variant & 1;
 	plan->with_writes = variant & 2;
-	if (!plan_read(plan, in, FUZZ_FILE, &problem))
+	if (!plan_read(plan, &(struct log_source){ in, FUZZ_FILE, NULL }, &problem))
 		fuzz_check_refusal(&problem);
 	FOR_EACH_NODE (mac_id, UINT64_MAX)
 		for (size_t i = 0; i < plan->nodes[mac_id].step_count; i++)

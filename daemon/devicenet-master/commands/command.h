@@ -11,7 +11,7 @@ enum exit_status {
 };
 
 struct options {
-	const char *interface, *eds, *log;
+	const char *interface, *eds, *log, *channel;
 	struct master_settings settings;
 	bool timeout_given, trace, changes, write, outputs, force, live;
 	uint64_t every_us;

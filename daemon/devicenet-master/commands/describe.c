@@ -1,9 +1,6 @@
 /* The describe command: which sources to read. */
 #include "devicenet-master/describe/describe.h"
 
-#include <errno.h>
-#include <string.h>
-
 #include "common/message/log.h"
 #include "devicenet-master/commands/command.h"
 
@@ -33,17 +30,16 @@ static bool take_operands(struct invocation *invocation, int *mac_id, bool *is_l
 	                   "describe needs --eds FILE, --log FILE or a MAC ID");
 }
 
-static bool read_log(struct answers *answers, const char *path, int mac_id, struct problem *problem)
+static bool read_log(struct answers *answers, const struct options *options, int mac_id,
+                     struct problem *problem)
 {
-	const bool from_stdin = strcmp(path, "-") == 0;
-	FILE *in = from_stdin ? stdin : fopen(path, "re");
+	struct log_source source;
 	bool good;
 
-	if (!in)
-		return problem_set(problem, "%s: %s", path, strerror(errno));
-	good = answers_from_log(answers, in, from_stdin ? "stdin" : path, mac_id, problem);
-	if (!from_stdin)
-		fclose(in);
+	if (!log_source_open(&source, options->log, options->channel, problem))
+		return false;
+	good = answers_from_log(answers, &source, mac_id, problem);
+	log_source_close(&source);
 	return good;
 }
 
@@ -83,7 +79,7 @@ static enum exit_status run(struct invocation *invocation, struct answers *node,
 	if (!take_operands(invocation, &mac_id, &is_live))
 		return STATUS_BAD_INPUT;
 	if (options->log) {
-		if (!read_log(log, options->log, mac_id, &invocation->problem))
+		if (!read_log(log, options, mac_id, &invocation->problem))
 			return STATUS_BAD_INPUT;
 		sources.log = log;
 		mac_id = log->mac_id;

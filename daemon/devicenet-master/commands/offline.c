@@ -5,28 +5,27 @@
 #include "common/message/log.h"
 #include "devicenet-master/commands/command.h"
 #include "devicenet-master/commands/identity.h"
-#include "devicenet-master/decode/log_reader.h"
+#include "devicenet-master/logs/reader.h"
 
 enum exit_status command_decode(struct invocation *invocation)
 {
 	struct words *words = &invocation->operands;
-	const char *path = "-", *name;
+	const char *path = "-";
+	struct log_source source;
 	struct decoder *decoder;
 	bool decoded;
-	FILE *in;
 
 	if ((words_peek(words) && !words_text(words, "a file", &path)) || !words_end(words))
 		return STATUS_BAD_INPUT;
-	in = log_reader_open(path, &name, &invocation->problem);
-	if (!in)
+	if (!log_source_open(&source, path, invocation->options.channel, &invocation->problem))
 		return STATUS_BAD_INPUT;
 	decoder = calloc(1, sizeof(*decoder));
 	if (decoder)
 		invocation_set_up_decoder(invocation, decoder);
-	decoded = decoder ? decoder_print_log(decoder, in, name, stdout, &invocation->problem)
+	decoded = decoder ? decoder_print_log(decoder, &source, stdout, &invocation->problem)
 	                  : problem_set(&invocation->problem, "out of memory");
 	free(decoder);
-	log_reader_close(in);
+	log_source_close(&source);
 	return decoded ? STATUS_SUCCESS : STATUS_BAD_INPUT;
 }
 

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "devicenet-master/commands/command.h"
-#include "devicenet-master/decode/log_reader.h"
+#include "devicenet-master/logs/reader.h"
 #include "devicenet-master/replay/replay.h"
 
 /* Sets of nodes. They differ only if each has one. */
@@ -77,15 +77,14 @@ static bool cast(struct invocation *invocation, const struct plan *plan, const c
 
 static bool prepare(struct invocation *invocation, struct plan *plan, struct casting *casting)
 {
-	const char *path, *name;
+	struct log_source source;
+	const char *path;
 	bool good;
-	FILE *in;
 
 	if (!words_text(&invocation->operands, "a log", &path) ||
 	    !take_casting(&invocation->operands, casting))
 		return false;
-	in = log_reader_open(path, &name, &invocation->problem);
-	if (!in)
+	if (!log_source_open(&source, path, invocation->options.channel, &invocation->problem))
 		return false;
 	plan->wanted = casting->recorded ? casting->recorded : casting->on_bus;
 	plan->or_only_node = !casting->recorded && is_single(casting->on_bus);
@@ -94,9 +93,9 @@ static bool prepare(struct invocation *invocation, struct plan *plan, struct cas
 	plan->with_outputs = invocation->options.outputs;
 	plan->with_writes = invocation->options.write;
 	plan->sheet = invocation->sheet;
-	good = plan_read(plan, in, name, &invocation->problem);
-	log_reader_close(in);
-	return good && cast(invocation, plan, name, casting);
+	good = plan_read(plan, &source, &invocation->problem);
+	log_source_close(&source);
+	return good && cast(invocation, plan, source.name, casting);
 }
 
 static enum exit_status play(struct invocation *invocation, const struct plan *plan,

@@ -3,9 +3,8 @@
 
 #include <linux/can/error.h>
 
-#include "devicenet-master/decode/candump.h"
 #include "devicenet-master/decode/labels.h"
-#include "devicenet-master/decode/log_reader.h"
+#include "devicenet-master/logs/candump.h"
 
 #define FIRST_INVALID_ID 0x7F0
 
@@ -146,31 +145,4 @@ void decoder_print(struct decoder *decoder, FILE *out, const char *time,
 		return;
 	fprintf(out, "%s%s%-20s  ", time, *time ? "  " : "", candump_text(frame).text);
 	labels_print(out, &words);
-}
-
-struct printing {
-	struct decoder *decoder;
-	FILE *out;
-};
-
-static bool print_frame(void *context, const struct can_frame *frame, const char *time,
-                        unsigned line)
-{
-	const struct printing *printing = context;
-
-	(void)line;
-	if (frame)
-		decoder_print(printing->decoder, printing->out, time, frame);
-	else
-		fprintf(printing->out, "%s%sCAN FD frame, not DeviceNet\n", time,
-		        *time ? "  " : "");
-	return !ferror(printing->out);
-}
-
-bool decoder_print_log(struct decoder *decoder, FILE *in, const char *name, FILE *out,
-                       struct problem *problem)
-{
-	struct printing printing = { decoder, out };
-
-	return log_reader_read(in, name, print_frame, &printing, problem) || ferror(out);
 }

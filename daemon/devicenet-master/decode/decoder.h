@@ -4,8 +4,8 @@
 
 #include <stdio.h>
 
-#include "common/message/problem.h"
 #include "devicenet-master/decode/sheet_match.h"
+#include "devicenet-master/logs/reader.h"
 
 /* Zero it before the first frame. */
 struct decoder {
@@ -21,8 +21,11 @@ struct phrase decoder_describe(struct decoder *decoder, const struct can_frame *
 void decoder_print(struct decoder *decoder, FILE *out, const char *time,
                    const struct can_frame *frame);
 
-/* Prints a whole log. It ends early, and well, if `out` fails. */
-bool decoder_print_log(struct decoder *decoder, FILE *in, const char *name, FILE *out,
+/*
+ * Prints a whole log. Each further channel gets a decoder that is set up like this one. It ends
+ * early, and well, if `out` fails.
+ */
+bool decoder_print_log(struct decoder *decoder, const struct log_source *source, FILE *out,
                        struct problem *problem);
 
 /* "body format 8/16", for the byte that announces it. */

@@ -3,8 +3,7 @@
 #include <stdlib.h>
 
 #include "cip/codes.h"
-#include "devicenet-master/decode/candump.h"
-#include "devicenet-master/decode/log_reader.h"
+#include "devicenet-master/logs/candump.h"
 
 #define CLIENTS 4             /* that may wait for one node at the same time */
 #define LONGEST_STEP_S 1000.0 /* between two frames */
@@ -29,12 +28,15 @@ struct reader_node {
 	struct doubt doubts[STREAM_KINDS];
 	bool checked_address; /* and has not been heard since */
 	bool strobed;
+	bool is_heard;
+	size_t channel;
 	uint8_t strober; /* its master, or DN_NO_MASTER if the log has not named it */
 };
 
 struct reader {
 	struct traffic traffic;
 	struct reader_node nodes[MASTER_NODES];
+	const char *name;
 	transaction_taker *take;
 	void *context;
 	struct problem *problem;
@@ -393,19 +395,36 @@ static void advance_time(struct reader *reader, double stamp_s)
 			(uint64_t)((step_s < LONGEST_STEP_S ? step_s : LONGEST_STEP_S) * 1e6 + 0.5);
 }
 
-static bool take_frame(void *context, const struct can_frame *frame, const char *time,
-                       unsigned line)
+/* Each bus has its own node 5, so mixing two would describe a device that does not exist. */
+static bool keeps_to_channel(struct reader *reader, uint8_t mac_id, const struct log_item *item)
+{
+	struct reader_node *node = &reader->nodes[mac_id];
+
+	if (node->is_heard && node->channel != item->channel)
+		return problem_set(reader->problem,
+		                   "%s:%u: node %u is on the channels %s and %s; choose one with "
+		                   "--channel",
+		                   reader->name, item->line, mac_id, item->channels[node->channel],
+		                   item->channels[item->channel]);
+	node->is_heard = true;
+	node->channel = item->channel;
+	return true;
+}
+
+static bool take_item(void *context, const struct log_item *item)
 {
 	struct reader *reader = context;
+	struct traffic_event event;
 
-	reader->line = line;
-	if (*time)
-		advance_time(reader, candump_seconds(time));
-	if (frame) {
-		const struct traffic_event event = traffic_take(&reader->traffic, frame);
-
-		take_event(reader, &event);
-	}
+	reader->line = item->line;
+	if (item->record->time[0])
+		advance_time(reader, candump_seconds(item->record->time));
+	if (item->kind != RECORD_FRAME)
+		return true;
+	event = traffic_take(&reader->traffic, &item->record->frame);
+	if (event.kind != TRAFFIC_OTHER && !keeps_to_channel(reader, event.mac_id, item))
+		return false;
+	take_event(reader, &event);
 	return !reader->ended;
 }
 
@@ -419,7 +438,7 @@ static void take_end(struct reader *reader)
 	}
 }
 
-bool transactions_read(FILE *in, const char *name, transaction_taker *take, void *context,
+bool transactions_read(const struct log_source *source, transaction_taker *take, void *context,
                        struct problem *problem)
 {
 	struct reader *reader = calloc(1, sizeof(*reader));
@@ -428,10 +447,11 @@ bool transactions_read(FILE *in, const char *name, transaction_taker *take, void
 	if (!reader)
 		return problem_set(problem, "out of memory");
 	reader->traffic.guess_from_sets = true;
+	reader->name = source->name;
 	reader->take = take;
 	reader->context = context;
 	reader->problem = problem;
-	good = log_reader_read(in, name, take_frame, reader, problem);
+	good = log_read(source, take_item, reader, problem);
 	if (good)
 		take_end(reader);
 	good = good && !reader->ended;

@@ -5,10 +5,8 @@
 #ifndef DEVICENET_MASTER_DECODE_TRANSACTIONS_H
 #define DEVICENET_MASTER_DECODE_TRANSACTIONS_H
 
-#include <stdio.h>
-
-#include "common/message/problem.h"
 #include "devicenet-master/decode/traffic.h"
+#include "devicenet-master/logs/reader.h"
 
 struct transaction {
 	enum transaction_kind {
@@ -35,8 +33,8 @@ struct transaction {
 typedef bool transaction_taker(void *context, const struct transaction *transaction,
                                struct problem *problem);
 
-/* False if the log has a line that is no frame, or if `take` fails. */
-bool transactions_read(FILE *in, const char *name, transaction_taker *take, void *context,
+/* False if the log has a line that is no frame, or a node on two channels, or if `take` fails. */
+bool transactions_read(const struct log_source *source, transaction_taker *take, void *context,
                        struct problem *problem);
 
 /* The attribute is that of a Get or Set, the choice of an Allocate or Release, or else 0. */

@@ -117,7 +117,7 @@ const struct value *answers_value(const struct answers *answers, struct attribut
 bool answers_number(const struct answers *answers, struct attribute_path path, double *number);
 
 /* from_log.c. With ANSWERS_ONLY_NODE, the log must show one node only. */
-bool answers_from_log(struct answers *answers, FILE *in, const char *name, int mac_id,
+bool answers_from_log(struct answers *answers, const struct log_source *source, int mac_id,
                       struct problem *problem);
 
 /*

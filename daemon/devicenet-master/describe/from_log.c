@@ -39,14 +39,15 @@ static struct phrase list_of(uint64_t nodes)
 	return list;
 }
 
-bool answers_from_log(struct answers *answers, FILE *in, const char *name, int mac_id,
+bool answers_from_log(struct answers *answers, const struct log_source *source, int mac_id,
                       struct problem *problem)
 {
 	struct listener listener = { answers, .is_fixed = mac_id != ANSWERS_ONLY_NODE };
+	const char *name = source->name;
 	uint64_t nodes;
 
 	answers->mac_id = listener.is_fixed ? (uint8_t)mac_id : 0;
-	if (!transactions_read(in, name, take, &listener, problem))
+	if (!transactions_read(source, take, &listener, problem))
 		return false;
 	answers->is_recorded = true;
 	nodes = listener.answering ? listener.answering : listener.addressed;

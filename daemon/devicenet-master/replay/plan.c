@@ -414,7 +414,7 @@ static void take_end(struct planner *planner)
 	}
 }
 
-bool plan_read(struct plan *plan, FILE *in, const char *name, struct problem *problem)
+bool plan_read(struct plan *plan, const struct log_source *source, struct problem *problem)
 {
 	struct planner *planner = calloc(1, sizeof(*planner));
 	bool good;
@@ -422,16 +422,16 @@ bool plan_read(struct plan *plan, FILE *in, const char *name, struct problem *pr
 	if (!planner)
 		return problem_set(problem, "out of memory");
 	planner->plan = plan;
-	planner->name = name;
-	good = transactions_read(in, name, take, planner, problem);
+	planner->name = source->name;
+	good = transactions_read(source, take, planner, problem);
 	if (good)
 		take_end(planner);
 	if (planner->out_of_memory)
 		good = problem_set(problem, "out of memory");
 	free(planner);
-	return good &&
-	       (plan->asked ||
-	        problem_set(problem, "%s: the log has no traffic of a DeviceNet node", name));
+	return good && (plan->asked ||
+	                problem_set(problem, "%s: the log has no traffic of a DeviceNet node",
+	                            source->name));
 }
 
 void plan_free(struct plan *plan)

@@ -59,7 +59,7 @@ struct plan {
 };
 
 /* Call plan_free() whether or not this succeeds. */
-bool plan_read(struct plan *plan, FILE *in, const char *name, struct problem *problem);
+bool plan_read(struct plan *plan, const struct log_source *source, struct problem *problem);
 void plan_free(struct plan *plan);
 
 /* Whether the recorded node gave a matching reply to this request, at this step or another. */

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "devicenet-master/decode/candump.h"
 #include "devicenet-master/decode/decoder.h"
+#include "devicenet-master/logs/candump.h"
 
 #include <cmocka.h>
 
@@ -21,10 +21,10 @@ static int forget(void **state)
 static struct phrase describe(const char *frame)
 {
 	struct phrase text = phrase_of("%s", frame);
-	struct candump_line line;
+	struct log_record line;
 	struct phrase words;
 
-	assert_int_equal(candump_parse(text.text, &line), CANDUMP_FRAME);
+	assert_int_equal(candump_parse(text.text, &line), RECORD_FRAME);
 	words = decoder_describe(&decoder, &line.frame);
 	return phrase_of("%s", words.text + strspn(words.text, " "));
 }
@@ -45,19 +45,19 @@ static void reads_every_form_of_candump(void **state)
 		"4000042B#00", "can0 8000042B [1] 00", "42B#008", "42B#000102030405060708",
 		"800#00",      "can0 42B [3] 00 8E",   "(1 42B#", "word",
 	};
-	struct candump_line line;
+	struct log_record line;
 	struct phrase text;
 
 	(void)state;
 	for (size_t i = 0; i < sizeof(forms) / sizeof(forms[0]); i++) {
 		text = phrase_of("%s", forms[i]);
-		assert_int_equal(candump_parse(text.text, &line), CANDUMP_FRAME);
+		assert_int_equal(candump_parse(text.text, &line), RECORD_FRAME);
 		assert_string_equal(candump_text(&line.frame).text, "42B#008E05");
 	}
 	assert_string_equal(line.time, "2026-12-20 01:02:03.000004");
 	for (size_t i = 0; i < sizeof(bad) / sizeof(bad[0]); i++) {
 		text = phrase_of("%s", bad[i]);
-		assert_int_equal(candump_parse(text.text, &line), CANDUMP_INVALID);
+		assert_int_equal(candump_parse(text.text, &line), RECORD_INVALID);
 	}
 }
 
@@ -186,7 +186,8 @@ static void reads_a_windows_log_past_a_bad_line(void **state)
 	struct problem problem;
 
 	(void)state;
-	assert_false(decoder_print_log(&decoder, in, "log", out, &problem));
+	assert_false(decoder_print_log(&decoder, &(struct log_source){ in, "log", NULL }, out,
+	                               &problem));
 	fclose(in);
 	fclose(out);
 	assert_string_equal(problem.text, "log: skipped 1 line");

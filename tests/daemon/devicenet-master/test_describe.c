@@ -40,7 +40,8 @@ static enum describe_result describe_texts(const char *eds, const char *log, int
 		fail_msg("%s", problem.text);
 	free(description);
 	out = open_memstream(&description, &size);
-	if (!log || answers_from_log(&answers, in, "log", mac_id, &problem))
+	if (!log ||
+	    answers_from_log(&answers, &(struct log_source){ in, "log", NULL }, mac_id, &problem))
 		result = describe(&sources, out, &problem);
 	fclose(out);
 	if (in)

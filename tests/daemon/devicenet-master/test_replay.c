@@ -49,7 +49,7 @@ static void record(const char *frames)
 static bool read_plan(struct problem *problem)
 {
 	rewind(log_file);
-	return plan_read(&plan, log_file, "log", problem);
+	return plan_read(&plan, &(struct log_source){ log_file, "log", NULL }, problem);
 }
 
 static bool replays(const char *frames)

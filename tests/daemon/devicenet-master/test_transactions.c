@@ -66,7 +66,8 @@ static struct phrase read_all(const char *frames)
 	struct phrase text = { 0 };
 
 	taken_count = 0;
-	assert_true(transactions_read(in, "log", keep, NULL, &problem));
+	assert_true(
+		transactions_read(&(struct log_source){ in, "log", NULL }, keep, NULL, &problem));
 	fclose(in);
 	for (size_t i = 0; i < taken_count; i++)
 		add_transaction(&text, &taken[i]);
