@@ -154,6 +154,7 @@ static void keep_off(struct gateway *gateway, struct node *node, enum node_clash
 	gateway_note_status(gateway);
 	/* Both nodes have the same starter. Only the rival is on the line, so it stops it. */
 	if (clash == NODE_CLASH_UNIT && owed.stop && owed.may_run) {
+		starter_note_stop(&rival->starter, STARTER_REASON_SAME_STARTER);
 		starter_halt(&rival->starter, gateway->now_us);
 		schedule_node(gateway, rival);
 	}

@@ -21,6 +21,7 @@ static void run(struct gateway *gateway, struct node *node)
 		transmit_if_free(gateway, node->line);
 	tell(gateway, (struct gateway_news){ .kind = NEWS_NODE_RAN, .node = node });
 	starter->notices = 0;
+	starter->reasons.has_stop = false;
 	if (node->health != health_of(starter)) {
 		node->health = health_of(starter);
 		gateway_note_status(gateway);

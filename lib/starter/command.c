@@ -136,9 +136,15 @@ unsigned starter_queue_start(struct starter *starter, unsigned motion, uint64_t 
 	if (starter_may_start(starter, motion, levels)) {
 		const enum starter_point point = point_of_motion(starter, motion);
 
-		if (opposes && starter_offers(starter, point))
+		if (opposes && starter_offers(starter, point)) {
+			starter_note_stop(starter, STARTER_REASON_DIRECTION);
 			starter_motor_stop(starter, false, now_us);
+		}
 		slot = starter_motor_start(starter, motion, point, now_us);
+		if (!slot)
+			starter_note_refusal(starter, STARTER_REASON_LACKING);
+	} else {
+		starter_note_refusal(starter, starter_why_no_start(starter, motion, levels));
 	}
 	if (slot)
 		starter->jobs.start_is_held = opposes && !starter_is_drive(starter);

@@ -70,6 +70,7 @@ void starter_halt(struct starter *starter, uint64_t now_us)
 
 void starter_quick_halt(struct starter *starter, uint64_t now_us)
 {
+	starter_note_stop(starter, STARTER_REASON_CLEARED);
 	starter_halt(starter, now_us);
 	starter_motor_stop(starter, true, now_us);
 }
@@ -133,8 +134,10 @@ static bool has_unwanted_motion(const struct starter *starter, unsigned low)
 
 void starter_control_contact(struct starter *starter, uint64_t now_us)
 {
-	if (has_unwanted_motion(starter, starter->control.low_unseen))
+	if (has_unwanted_motion(starter, starter->control.low_unseen)) {
+		starter_note_stop(starter, STARTER_REASON_RUN_WAS_LOW);
 		starter_motor_stop(starter, false, now_us);
+	}
 	starter->control.low_unseen = 0;
 }
 
@@ -186,6 +189,7 @@ static unsigned change_direction(struct starter *starter, uint64_t now_us)
 
 	if (own & STARTER_STANDSTILL_MOTIONS || !(own || starter->shown.running))
 		return 0;
+	starter_note_stop(starter, STARTER_REASON_DIRECTION);
 	starter_motor_stop(starter, false, now_us);
 	if (live && starter->policy.turns_round && starter_is_drive(starter))
 		return live;
@@ -214,11 +218,13 @@ static unsigned apply(struct starter *starter, unsigned outputs, unsigned levels
 		starter->notices |= STARTER_NOTICE_OUTPUT_LACKING;
 
 	slots = starter_queue_levels(starter, changed, now_us);
-	if (means_stop(starter, outputs, before, changed))
+	if (means_stop(starter, outputs, before, changed)) {
+		starter_note_stop(starter, starter_why_stop(starter, outputs, before));
 		slots |= starter_motor_stop(starter, control->levels & STARTER_QUICK, now_us);
-	else if ((before ^ control->levels) & STARTER_BACKWARD &&
-	         !(control->levels & STARTER_MONITOR))
+	} else if ((before ^ control->levels) & STARTER_BACKWARD &&
+	           !(control->levels & STARTER_MONITOR)) {
 		fresh |= change_direction(starter, now_us);
+	}
 	if (changed & levels & STARTER_USER_TRIP)
 		trip(starter, STARTER_CAUSE_EXTERNAL, now_us);
 	if (fresh & ~STARTER_STANDSTILL_MOTIONS)
@@ -335,6 +341,7 @@ void starter_io_news(struct starter *starter, unsigned levels, uint64_t now_us)
 	if (motions && !fresh && seems_fresh(control, motions) &&
 	    (!starter->shown.running || io->is_tied) && !(levels & STARTER_MONITOR))
 		starter->notices |= STARTER_NOTICE_HELD_RUN;
+	starter_note_io(starter, levels, fresh, seems_fresh(control, motions | tied));
 	io->is_tied = tied;
 	io->armed = (io->owned & STARTER_MOTIONS & ~levels) | (io->armed & tied);
 	io->last = levels;
@@ -382,13 +389,18 @@ void starter_strobe_data(struct starter *starter, bool run, uint64_t now_us)
 	if (levels == control->strobe.last)
 		return;
 	starter_status(starter, now_us);
-	if (!run && strobe_controls(control))
+	if (run && !(control->strobe.armed && io_speaks && io_allows))
+		starter_note_unheeded(starter, control->strobe.armed ? STARTER_REASON_POLL_BARS
+		                                                     : STARTER_REASON_HELD_RUN);
+	if (!run && strobe_controls(control)) {
+		starter_note_stop(starter, STARTER_REASON_STROBE_FELL);
 		starter_motor_stop(starter, false, now_us);
-	else if (run && control->strobe.armed && io_speaks && io_allows)
+	} else if (run && control->strobe.armed && io_speaks && io_allows) {
 		starter_queue_start(starter,
 		                    starter->policy.strobe_motion ? starter->policy.strobe_motion
 		                                                  : STARTER_RUN,
 		                    now_us);
+	}
 	control->strobe.armed = ~levels & STARTER_RUN;
 	control->strobe.last = levels;
 	if (io_speaks)
@@ -443,6 +455,21 @@ static enum starter_result may_raise(const struct starter *starter, unsigned rai
 	return STARTER_DONE;
 }
 
+static void note_explicit_start(struct starter *starter, unsigned outputs, unsigned levels,
+                                enum starter_result allowed)
+{
+	const unsigned before = starter->control.levels;
+	const unsigned after = (before & ~outputs) | (levels & outputs);
+	const unsigned rising = after & ~before & STARTER_MOTIONS;
+
+	if (rising && allowed == STARTER_UNSUPPORTED)
+		starter_note_refusal(starter, STARTER_REASON_LACKING);
+	else if (rising && allowed != STARTER_DONE)
+		starter_note_refusal(starter, starter_why_no_start(starter, rising, after));
+	else if (!rising && outputs & levels & STARTER_MOTIONS && !(after & RESTRAINTS))
+		starter_note_unheeded(starter, STARTER_REASON_HELD_RUN);
+}
+
 static enum starter_result begin_explicit_write(struct starter *starter, unsigned outputs,
                                                 unsigned levels, struct starter_ask ask)
 {
@@ -451,6 +478,7 @@ static enum starter_result begin_explicit_write(struct starter *starter, unsigne
 	const enum starter_result allowed =
 		may_raise(starter, raised, (control->levels & ~outputs) | (levels & outputs));
 
+	note_explicit_start(starter, outputs, levels, allowed);
 	/* Bits that stop or block the motor are applied even if the rest is refused. */
 	if (allowed != STARTER_DONE)
 		levels &= ~raised;
@@ -501,11 +529,16 @@ enum starter_result starter_set_outputs(struct starter *starter, unsigned output
 
 	starter_status(starter, ask.now_us);
 	if (!ask.resumed) {
-		if (starter_is_owned(starter, outputs, levels))
+		if (starter_is_owned(starter, outputs, levels)) {
+			if (outputs & levels & STARTER_MOTIONS)
+				starter_note_unheeded(starter, STARTER_REASON_OWNED);
 			return STARTER_NOT_OWNER;
+		}
 		if (!(outputs & control->offered))
 			return STARTER_UNSUPPORTED;
+		starter->reasons.is_explicit = true;
 		result = begin_explicit_write(starter, outputs, levels, ask);
+		starter->reasons.is_explicit = false;
 		if (result != STARTER_DONE)
 			return result;
 	}
@@ -514,6 +547,8 @@ enum starter_result starter_set_outputs(struct starter *starter, unsigned output
 		return result;
 	/* A start that went unanswered may have been carried out all the same, so this stops it. */
 	undone = control->raised & ~io_owns(control);
+	if (undone & STARTER_MOTIONS)
+		starter_note_stop(starter, STARTER_REASON_WRITE_UNDONE);
 	apply(starter, undone, 0, 0, ask.now_us);
 	if (undone & STARTER_MOTIONS)
 		control->holders = 0;
@@ -535,6 +570,7 @@ enum starter_result starter_stop_and_reset(struct starter *starter, struct start
 			return STARTER_NOT_OWNER;
 		if (!starter_offers(starter, POINT_STOP))
 			return STARTER_UNSUPPORTED;
+		starter_note_stop(starter, STARTER_REASON_RESET_SERVICE);
 		starter_halt(starter, ask.now_us);
 		starter->control.awaited =
 			1U << SLOT_STOP | starter_queue_reset(starter, false, ask.now_us);

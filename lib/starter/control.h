@@ -9,6 +9,7 @@
  *   debt.h        what the starter is owed, and what has failed: rules 4 and 7
  *   status.c      what may be shown: rule 5
  *   jobs.c        the requests that wait for the backend
+ *   reason.c      notes why a motor is stopped or not started, and decides nothing
  *
  * Rule 8 is the scheduler's, in modbus/line.c.
  */

@@ -56,6 +56,7 @@ unsigned starter_motor_stop(struct starter *starter, bool quick, uint64_t now_us
 
 	if (!(starter->access[POINT_STOP] & STARTER_WRITABLE))
 		return 0;
+	starter_note_stop(starter, STARTER_REASON_UNKNOWN);
 	starter_motor_dispatch(starter, MOTOR_STOP, now_us);
 	motor->since_us = now_us; /* also if a stop was due: the motor may have started since */
 	if (quick && !motor->quick && starter_offers(starter, POINT_QUICK_STOP)) {

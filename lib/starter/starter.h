@@ -11,6 +11,7 @@
 #include "starter/backend.h"
 #include "starter/jobs.h"
 #include "starter/motor_state.h"
+#include "starter/reason.h"
 
 /* A measurement older than this is read again before anyone is given it. */
 #define STARTER_FRESH_US 250000
@@ -113,6 +114,7 @@ enum starter_notice {
 	STARTER_NOTICE_NOT_TURNED = 1 << 22,    /* a change of direction has only stopped it */
 	STARTER_NOTICE_WRONG_WAY = 1 << 23,
 	STARTER_NOTICE_STRAY_START = 1 << 24,
+	STARTER_NOTICE_START_BARRED = 1 << 25, /* starter.reasons says why */
 };
 
 enum starter_trouble {
@@ -235,6 +237,7 @@ struct starter {
 	struct starter_jobs jobs;
 	unsigned notices;
 	unsigned slipped; /* bit i: POINT_RELAY_1 + i. Cleared with its notice */
+	struct starter_reasons reasons;
 
 	const char *family;
 	uint64_t start_within_us;
@@ -341,6 +344,17 @@ static inline void starter_io_data(struct starter *starter, unsigned levels, uin
 {
 	if (levels != starter->control.io.last)
 		starter_io_news(starter, levels, now_us);
+}
+
+/* Likewise, if the profile has added STARTER_HALT or STARTER_QUICK for a reason of its own. */
+static inline void starter_io_data_because(struct starter *starter, unsigned levels,
+                                           enum starter_reason restraint, uint64_t now_us)
+{
+	if (levels == starter->control.io.last)
+		return;
+	starter->reasons.restraint = restraint;
+	starter_io_news(starter, levels, now_us);
+	starter->reasons.restraint = STARTER_REASON_UNKNOWN;
 }
 
 /*

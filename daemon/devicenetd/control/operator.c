@@ -274,8 +274,10 @@ static enum operator_outcome switch_to(const struct act *act, enum starter_point
 	 * it is back in remote.
 	 */
 	if (act->is_first && starter_own_motion(act->starter) &&
-	    starter_is_stopped(act->starter, act->now_us))
+	    starter_is_stopped(act->starter, act->now_us)) {
+		starter_note_stop(act->starter, STARTER_REASON_OPERATOR);
 		starter_halt(act->starter, act->now_us);
+	}
 	act->task->value = 1;
 	outcome = transfer(act, place, true);
 	if (outcome != OPERATOR_DONE)
@@ -290,6 +292,7 @@ static enum operator_outcome stop(const struct act *act)
 		return explain(act, POINT_STOP, STARTER_UNSUPPORTED);
 	if (act->is_first) {
 		report_operator(act->node, "stopped the motor");
+		starter_note_stop(act->starter, STARTER_REASON_OPERATOR);
 		starter_halt(act->starter, act->now_us);
 	}
 	if (starter_owes_stop(act->starter))

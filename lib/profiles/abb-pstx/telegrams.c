@@ -78,6 +78,8 @@ static void take(struct profile_binding *binding, const uint8_t *data, bool is_s
 	pstx->digital = cip_read_uint(&reader, 4);
 	if (pstx->digital & ~before & PSTX_REFRESH && starter_is_stopped(binding->starter, now_us))
 		binding->wants_restart = true;
+	if (pstx->digital & ~before & PSTX_START && !binding->options[PSTX_FIELDBUS_CONTROL])
+		starter_note_unheeded(binding->starter, STARTER_REASON_MONITORING);
 	task.toggle = pstx->digital & PSTX_TOGGLE;
 	task.control = cip_read_u16(&reader);
 	for (unsigned i = 0; i < CIP_COUNT(task.arguments); i++) {

@@ -58,7 +58,10 @@ static void pass_what_cannot_wait(struct starter *starter, unsigned levels, bool
 	if (!(levels & STARTER_RUN))
 		starter_io_data(starter, levels, now_us);
 	else if (!may_hold || !could_start(starter, levels, now_us))
-		starter_io_data(starter, levels | STARTER_QUICK, now_us);
+		starter_io_data_because(starter, levels | STARTER_QUICK,
+		                        levels & STARTER_QUICK ? STARTER_REASON_QUICK_BIT
+		                                               : STARTER_REASON_NO_SYNC,
+		                        now_us);
 }
 
 void aucom_consume(void *context, const struct cip_assembly *assembly, const uint8_t *data,

@@ -100,6 +100,7 @@ static void take_outputs(struct profile_binding *binding, const struct cip_assem
 	struct custom_control *control = control_of(binding);
 	struct starter *starter = binding->starter;
 	const unsigned unowned = starter->control.levels & ~(unsigned)assembly->key;
+	enum starter_reason restraint = STARTER_REASON_UNKNOWN;
 	unsigned levels = levels_of(layout, data);
 
 	if (!((levels | unowned) & STARTER_MONITOR)) {
@@ -111,11 +112,13 @@ static void take_outputs(struct profile_binding *binding, const struct cip_assem
 		forget_old_sign(control, starter, levels);
 		levels |= direction_of(control, levels | unowned);
 	}
-	if (levels & CUSTOM_MOTIONS && custom_bars_starts(binding))
+	if (levels & CUSTOM_MOTIONS && custom_bars_starts(binding)) {
 		levels |= STARTER_QUICK; /* the level that bars starts and stops nothing */
+		restraint = levels & STARTER_HALT ? restraint : STARTER_REASON_NO_SPEED;
+	}
 	/* An input may echo the levels. */
 	binding->stirred |= levels != starter->control.io.last;
-	starter_io_data(starter, levels, now_us);
+	starter_io_data_because(starter, levels, restraint, now_us);
 }
 
 void custom_consume(void *context, const struct cip_assembly *assembly, const uint8_t *data,
@@ -180,6 +183,8 @@ static enum cip_status command(const struct cip_call *call, unsigned outputs, un
 
 	if (barred && starter_is_owned(profile_starter(call), outputs, levels))
 		return profile_status(STARTER_NOT_OWNER);
+	if (barred)
+		starter_note_unheeded(profile_starter(call), STARTER_REASON_NO_SPEED);
 	/* The rest of the write, which may be a stop, is carried out all the same. */
 	if (outputs != barred)
 		result = starter_set_outputs(profile_starter(call), outputs & ~barred, levels,

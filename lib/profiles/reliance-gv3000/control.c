@@ -67,6 +67,17 @@ bool gv3000_allows_start(const struct profile_binding *binding)
 	       selected_by(binding, control) & binding->starter->control.offered;
 }
 
+static enum starter_reason restraint_of(const struct profile_binding *binding, unsigned levels)
+{
+	const unsigned control = ((struct gv3000_card *)binding->state)->registers[GV3000_CONTROL];
+
+	if (!(levels & STARTER_HALT))
+		return STARTER_REASON_NO_SPEED;
+	if (!(control & GV3000_NOT_STOP))
+		return STARTER_REASON_STOP_BIT;
+	return halts(binding, control) ? STARTER_REASON_UNKNOWN_BIT : STARTER_REASON_SELECTION;
+}
+
 void gv3000_obey(struct profile_binding *binding, uint64_t now_us)
 {
 	struct gv3000_card *card = binding->state;
@@ -90,5 +101,7 @@ void gv3000_obey(struct profile_binding *binding, uint64_t now_us)
 		levels |= STARTER_QUICK; /* the level that bars starts and stops nothing */
 	if (control & mask_of(binding->options, GV3000_OPTION_RESET_BIT))
 		levels |= STARTER_RESET;
-	starter_io_data(binding->starter, levels, now_us);
+	if (levels != binding->starter->control.io.last)
+		starter_io_data_because(binding->starter, levels, restraint_of(binding, levels),
+		                        now_us);
 }

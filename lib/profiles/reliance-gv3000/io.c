@@ -60,6 +60,8 @@ static void take_poll(struct profile_binding *binding, struct cip_reader reader,
 	/* Ready, sync and the error flag can change without work for the starter. */
 	binding->stirred |= *control != before || *control & GV3000_TUNE_ENABLE;
 	if (!gv3000_has_control(binding)) {
+		if (*control & ~before & GV3000_START)
+			starter_note_unheeded(binding->starter, STARTER_REASON_MONITORING);
 		starter_io_data(binding->starter, STARTER_MONITOR, now_us);
 		return;
 	}

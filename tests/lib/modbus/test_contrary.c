@@ -354,7 +354,8 @@ static void a_run_that_rises_straight_after_a_halt_is_refused_with_a_notice(void
 	modbus_rig_output(mx, STARTER_RUN);
 	modbus_rig_run(500);
 	assert_int_equal(mx->starts, 0);
-	assert_int_equal(mx->starter.notices, STARTER_NOTICE_HELD_RUN);
+	assert_int_equal(mx->starter.notices,
+	                 STARTER_NOTICE_HELD_RUN | STARTER_NOTICE_START_BARRED);
 }
 
 static void a_reference_is_left_alone_once_its_connection_has_ended(void **state)
