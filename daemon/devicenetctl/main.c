@@ -10,6 +10,7 @@
 #include "devicenetctl/status.h"
 #include "devicenetctl/trace.h"
 #include "devicenetctl/watch.h"
+#include "devicenetctl/why.h"
 
 #include <errno.h>
 #include <getopt.h>
@@ -40,6 +41,8 @@ static const char usage[] =
 	"  watch                  a live view\n"
 	"  metrics                the status, for Prometheus\n"
 	"  events [NODE]          the latest lines of the log\n"
+	"  why NODE               the last stops, trips and refused starts, with their causes\n"
+	"  curve NODE             the current through the last start\n"
 	"  io NODE                the I/O data, with the name of each bit and field\n"
 	"  get NODE [POINT]       a value from the starter, or all that are known\n"
 	"  get NODE REGISTER      any register, such as 40102, holding 101 or coil 3\n"
@@ -222,6 +225,10 @@ static void print_answer_as_json(const json_t *answer, enum control_verb verb)
 	else if (verb == CONTROL_IO)
 		document = json_pack("{sO sO}", "input", client_find(answer, "input"), "output",
 		                     client_find(answer, "output"));
+	else if (verb == CONTROL_WHY)
+		document = json_pack("{sO}", "incidents", client_find(answer, "incidents"));
+	else if (verb == CONTROL_CURVE)
+		document = json_pack("{sO}", "curves", client_find(answer, "curves"));
 	else if (verb == CONTROL_READ)
 		document = json_incref(client_find(answer, "register"));
 	else
@@ -250,6 +257,10 @@ static int run_request(const struct options *options, const char *text)
 		print_answer_as_json(answer, request.verb);
 	else if (request.verb == CONTROL_IO)
 		io_print(answer);
+	else if (request.verb == CONTROL_WHY)
+		why_print(client_find(answer, "incidents"));
+	else if (request.verb == CONTROL_CURVE)
+		why_print_curves(client_find(answer, "curves"));
 	else if (request.verb == CONTROL_READ)
 		print_register(client_find(answer, "register"));
 	else if (client_text(answer, "message")[0])

@@ -172,6 +172,8 @@ static void tell(void *context, const struct gateway_news *news)
 	struct host *host = context;
 
 	news_log(news);
+	if (!host->only_stops)
+		histories_hear(&host->histories, &host->gateway, news);
 	if (news->node)
 		host_node_hear(host_node_of(news->node), news);
 	if (news->kind == NEWS_STATUS_CHANGED && host->bus)

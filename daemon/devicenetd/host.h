@@ -3,6 +3,7 @@
 #define DEVICENETD_HOST_H
 
 #include "devicenetd/config/loaded_copy.h"
+#include "devicenetd/history/history.h"
 #include "devicenetd/port/port.h"
 #include "devicenetd/state/debt_file.h"
 #include "devicenetd/state/file.h"
@@ -29,6 +30,7 @@ struct host {
 	uint64_t nodes_opened;
 	struct problem status; /* as the service manager last heard it */
 	struct gateway gateway;
+	struct histories histories;
 };
 
 /* NULL if memory is short. */

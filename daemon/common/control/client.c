@@ -66,9 +66,8 @@ static json_t *receive(int fd, const char *path, struct problem *problem)
 static void fold(json_t *answer, json_t *record)
 {
 	static const char *const lists[][2] = {
-		{ "node", "nodes" },
-		{ "event", "events" },
-		{ "point", "points" },
+		{ "node", "nodes" },         { "event", "events" }, { "point", "points" },
+		{ "incident", "incidents" }, { "curve", "curves" },
 	};
 
 	for (size_t i = 0; i < sizeof(lists) / sizeof(lists[0]); i++)
@@ -84,7 +83,8 @@ json_t *client_ask(const char *path, const char *request, int patience_ms, struc
 
 	if (fd < 0)
 		return NULL;
-	answer = json_pack("{s[] s[] s[]}", "nodes", "events", "points");
+	answer = json_pack("{s[] s[] s[] s[] s[]}", "nodes", "events", "points", "incidents",
+	                   "curves");
 	send(fd, request, strlen(request), MSG_NOSIGNAL);
 	for (json_t *record; !json_object_get(answer, "result"); fold(answer, record)) {
 		record = receive(fd, path, problem);

@@ -8,8 +8,9 @@
 struct problem;
 
 /*
- * Returns the answer's records folded into one object: "bus", the lists "nodes", "events" and
- * "points", and "result", "message" and "quote". NULL if no whole answer came.
+ * Returns the answer's records folded into one object: "bus", the lists "nodes", "events",
+ * "points", "incidents" and "curves", and "result", "message" and "quote". NULL if no whole answer
+ * came.
  */
 json_t *client_ask(const char *path, const char *request, int patience_ms, struct problem *problem);
 

@@ -24,6 +24,8 @@ static const struct command {
 	{ "events", " [NODE]", 0, 1, CONTROL_EVENTS, POINT_COUNT },
 	{ "reload", "", 0, 0, CONTROL_RELOAD, POINT_COUNT },
 	{ "trace", " NODE [" CONTROL_TRACE_ALL "]", 1, 2, CONTROL_TRACE, POINT_COUNT },
+	{ "why", " NODE", 1, 1, CONTROL_WHY, POINT_COUNT },
+	{ "curve", " NODE", 1, 1, CONTROL_CURVE, POINT_COUNT },
 	{ "io", " NODE", 1, 1, CONTROL_IO, POINT_COUNT },
 	{ "get", " NODE [POINT|REGISTER]", 1, 3, CONTROL_LIST, POINT_COUNT },
 	{ "set", " NODE POINT VALUE", 3, 3, CONTROL_SET, POINT_COUNT },

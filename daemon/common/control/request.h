@@ -27,6 +27,8 @@ enum control_verb {
 	CONTROL_LIST, /* `get` without a point */
 	CONTROL_TRACE,
 	CONTROL_IO,
+	CONTROL_WHY,
+	CONTROL_CURVE,
 	CONTROL_GET,
 	CONTROL_READ, /* `get` with a register */
 	CONTROL_SET,  /* `trip` and `load` too */

@@ -3,6 +3,7 @@
 #include "common/message/suggest.h"
 #include "devicenetd/control/io_record.h"
 #include "devicenetd/control/records.h"
+#include "devicenetd/history/record.h"
 #include "devicenetd/trace/record.h"
 
 #include <stdlib.h>
@@ -200,6 +201,13 @@ enum control_step control_answer_step(struct control_answer *answer, json_t **re
 		return list(next_point(answer, node, now_us), record);
 	if (verb == CONTROL_IO)
 		return list(answer->cursor++ ? NULL : control_record_io(node, now_us), record);
+	if (verb == CONTROL_WHY)
+		return list(history_record_next(&answer->host->histories, node, &answer->cursor),
+		            record);
+	if (verb == CONTROL_CURVE)
+		return list(answer->cursor++ ? NULL
+		                             : history_record_curve(&answer->host->histories, node),
+		            record);
 	if (verb == CONTROL_TRACE)
 		return follow(answer, node, record);
 	return operate(answer, node, record, now_us);

@@ -118,7 +118,8 @@ static bool make_room_for_tracer(struct control *control)
 static bool only_looks(const struct control_request *request)
 {
 	return request->verb == CONTROL_STATUS || request->verb == CONTROL_EVENTS ||
-	       request->verb == CONTROL_IO;
+	       request->verb == CONTROL_IO || request->verb == CONTROL_WHY ||
+	       request->verb == CONTROL_CURVE;
 }
 
 static void receive(struct client *client, int fd, uint64_t now_us)

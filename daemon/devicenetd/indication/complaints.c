@@ -157,7 +157,7 @@ static const char *why_no_reply(const struct port_spec *port)
 	                     : "no reply; check its power, the wiring, unit, baud and parity";
 }
 
-static const char *why_silent(enum modbus_trouble trouble, const struct port_spec *port)
+const char *complaints_why_silent(enum modbus_trouble trouble, const struct port_spec *port)
 {
 	switch (trouble) {
 	case MODBUS_TROUBLE_STRAY_BYTES:
@@ -207,7 +207,8 @@ void complaints_log(const char *node, const struct port_spec *port, struct modbu
 	           unit->trouble != MODBUS_TROUBLE_LINE_LOST) {
 		log_event(LOG_LEVEL_WARNING, "silent",
 		          "%s: the starter (unit %d on %s) is silent: %s", node,
-		          unit->settings.address, port->name, why_silent(unit->trouble, port));
+		          unit->settings.address, port->name,
+		          complaints_why_silent(unit->trouble, port));
 		said->troubles |= trouble;
 	}
 	said->health = unit->health;

@@ -11,6 +11,9 @@ struct complaints {
 	unsigned troubles; /* a bit for each, since it last answered */
 };
 
+/* A static text: "what happens; what to do". */
+const char *complaints_why_silent(enum modbus_trouble trouble, const struct port_spec *port);
+
 /* Logs a unit's health and failures, and clears what is news. */
 void complaints_log(const char *node, const struct port_spec *port, struct modbus_unit *unit,
                     struct complaints *said);

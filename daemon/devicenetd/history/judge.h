@@ -1,0 +1,39 @@
+/* Tells from a node's news what has happened to its motor, and why. One event is one incident. */
+#ifndef DEVICENETD_HISTORY_JUDGE_H
+#define DEVICENETD_HISTORY_JUDGE_H
+
+#include "devicenetd/history/incident.h"
+#include "gateway/gateway.h"
+
+/* Starts as { 0 }. */
+struct judge {
+	/* As the last turn has left them. */
+	bool was_driven; /* it runs or is about to, and no stop has begun */
+	bool was_heard;
+	bool has_own_trip;
+	enum incident_effect activity;
+	struct starter_fault fault; /* of the starter, when it last answered */
+
+	unsigned established;  /* a bit for each I/O connection's instance */
+	uint64_t loss_ends_us; /* until then, more that is lost is part of the same event */
+	bool expects_link_trip;
+
+	/* Since the last turn. */
+	struct judge_news {
+		bool io_timed_out, io_deleted;
+		bool explicit_timed_out, explicit_deleted;
+		bool was_allocated;
+		bool inherits_a_stop;
+		enum incident_cause upheaval; /* what has changed the node's state, or 0 */
+		uint64_t pause_us;
+	} news;
+};
+
+/* For any news of the node but NEWS_NODE_RAN, and for NEWS_PAUSED. */
+void judge_hear(struct judge *judge, const struct gateway_news *news);
+
+/* For NEWS_NODE_RAN. Adds to the incidents, or corrects the newest. */
+void judge_turn(struct judge *judge, const struct node *node, const struct moments *moments,
+                struct incidents *incidents);
+
+#endif
