@@ -135,8 +135,8 @@ struct dn_node {
 };
 
 /* Over the connections that exist, even while they are being deleted. */
-#define DN_EACH_CONNECTION(instance, node)                                                  \
-	for (unsigned instance = 1; (node)->server.connections >> (instance); (instance)++) \
+#define DN_EACH_CONNECTION(instance, node)                                                   \
+	for (unsigned(instance) = 1; (node)->server.connections >> (instance); (instance)++) \
 		if ((node)->server.connections >> (instance)&1)
 
 static inline bool dn_is_ucmm(unsigned instance)

@@ -143,6 +143,7 @@ void dn_unconnected_receive(struct dn_node *node, const struct dn_frame *frame, 
 	    !dn_is_request(request.data))
 		return;
 	reply = dn_begin_reply(&request, body, sizeof(body));
-	dn_end_reply(&reply, (is_ucmm ? serve_ucmm : serve_group2)(node, &peer, &request, &reply));
+	dn_end_reply(&reply, is_ucmm ? serve_ucmm(node, &peer, &request, &reply)
+	                             : serve_group2(node, &peer, &request, &reply));
 	dn_send_body(node, &peer, header, body, reply.data.size, now_us);
 }
