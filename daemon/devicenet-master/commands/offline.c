@@ -29,10 +29,22 @@ enum exit_status command_decode(struct invocation *invocation)
 	return decoded ? STATUS_SUCCESS : STATUS_BAD_INPUT;
 }
 
+static void print_notes(const struct sheet *sheet)
+{
+	if (sheet->other_network)
+		log_info("%s: note: this EDS is for %s, not for DeviceNet", sheet->name,
+		         sheet->other_network);
+	if (sheet->pathless_count > 0 && !sheet->has_parameter_objects)
+		log_info("%s: note: parameters without a link path: %zu of %zu; the master reaches "
+		         "them through the Parameter object (class 0x0F), if the device has one",
+		         sheet->name, sheet->pathless_count, sheet->parameter_count);
+}
+
 static bool check_sheet(const struct sheet *sheet)
 {
 	struct problem problem;
 
+	print_notes(sheet);
 	for (size_t i = 0; i < sheet->flaw_count && i < SHEET_KEPT_FLAWS; i++) {
 		sheet_flaw_problem(sheet, i, &problem);
 		log_problem(&problem);

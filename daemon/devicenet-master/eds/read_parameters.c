@@ -1,6 +1,7 @@
 /* [ParamClass], [Params], [EnumPar] and [Groups]. */
 #include <math.h>
 #include <stdlib.h>
+#include <strings.h>
 
 #include "cip/codes.h"
 #include "devicenet-master/data/epath.h"
@@ -44,23 +45,34 @@ uint8_t sheet_known_type(uint8_t code)
 	return value_type_name(code) ? code : CIP_BYTES;
 }
 
+/* Vendors often leave the path out. A tool then asks the Parameter object. */
 static void read_path(struct reading *reading, const struct eds_entry *entry,
                       struct sheet_parameter *parameter)
 {
 	const struct value path = reading_path(reading, entry, FIELD_PATH_SIZE);
 
 	parameter->path = (struct attribute_path){ CIP_CLASS_PARAMETER, parameter->number, 1 };
-	if (!epath_decode(&path, &parameter->path) && !reading->sheet->has_parameter_objects)
-		reading_flaw(
-			reading, reading_field(entry, FIELD_PATH_SIZE).line,
-			"%s has no path to an attribute, and the device has no Parameter object",
-			entry->keyword);
+	reading->sheet->pathless_count += !epath_decode(&path, &parameter->path);
 }
 
 /* The largest REAL is written as 3.4028235e38, which is a little more until it has been rounded. */
 static double as_held(uint8_t type, double number)
 {
 	return type == VALUE_REAL && isfinite((float)number) ? (float)number : number;
+}
+
+/* In hex, a signed number may be given as its bits: 0x8000 is the lowest INT. */
+static double read_value(struct reading *reading, const struct eds_entry *entry, size_t position,
+                         uint8_t type, double if_empty)
+{
+	const struct value_range range = value_type_range(type);
+	const double number = as_held(type, reading_number(reading, entry, position, if_empty));
+	const double span = range.max - range.min + 1;
+	const bool is_hex = strncasecmp(reading_field(entry, position).text, "0x", 2) == 0;
+
+	return is_hex && type != VALUE_REAL && range.min < 0 && number > range.max && number < span
+	               ? number - span
+	               : number;
 }
 
 static void read_limits(struct reading *reading, const struct eds_entry *entry,
@@ -74,8 +86,12 @@ static void read_limits(struct reading *reading, const struct eds_entry *entry,
 	*limits = range;
 	if (type == CIP_BYTES)
 		return;
-	limits->min = as_held(type, reading_number(reading, entry, FIELD_MINIMUM, range.min));
-	limits->max = as_held(type, reading_number(reading, entry, FIELD_MAXIMUM, range.max));
+	limits->min = read_value(reading, entry, FIELD_MINIMUM, type, range.min);
+	limits->max = read_value(reading, entry, FIELD_MAXIMUM, type, range.max);
+	/* "0, 0xFFFF" means the widest range, and not 0 to -1. */
+	if (limits->max < limits->min)
+		limits->max =
+			as_held(type, reading_number(reading, entry, FIELD_MAXIMUM, range.max));
 	if (limits->min < range.min || limits->max > range.max)
 		reading_flaw(reading, line, "%s: the limits %.10g to %.10g do not fit the type %s",
 		             entry->keyword, limits->min, limits->max, value_type_name(type));
@@ -85,8 +101,10 @@ static void read_limits(struct reading *reading, const struct eds_entry *entry,
 	parameter->has_default =
 		type != CIP_SHORT_STRING && reading_field(entry, FIELD_DEFAULT).text[0];
 	if (parameter->has_default) {
-		parameter->initial =
-			as_held(type, reading_number(reading, entry, FIELD_DEFAULT, 0));
+		parameter->initial = read_value(reading, entry, FIELD_DEFAULT, type, 0);
+		/* Limits mean nothing for a set of bits, so some files write zeros there. */
+		if (value_is_bits(type) && limits->max == 0 && parameter->initial > 0)
+			*limits = range;
 		if (limits->min <= limits->max &&
 		    (parameter->initial < limits->min || parameter->initial > limits->max))
 			reading_flaw(reading, reading_field(entry, FIELD_DEFAULT).line,
@@ -193,6 +211,8 @@ static struct sheet_parameter read_parameter(struct reading *reading, const stru
 		sheet_known_type((uint8_t)reading_integer(reading, entry, FIELD_TYPE, UINT8_MAX));
 	parameter.size = reading_integer(reading, entry, FIELD_SIZE, UINT16_MAX);
 	width = value_width(parameter.format.type);
+	if (!reading_field(entry, FIELD_SIZE).text[0])
+		parameter.size = width;
 	if (width && parameter.size != width)
 		reading_flaw(reading, reading_field(entry, FIELD_SIZE).line,
 		             "%s: the size is %zu, but the type %s has %zu", entry->keyword,

@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "devicenet-master/data/digits.h"
@@ -63,6 +64,16 @@ struct eds_field reading_field(const struct eds_entry *entry, size_t position)
 	return entry->fields[position - 1];
 }
 
+/* "0b0101". */
+static bool read_binary(struct eds_field field, double *number)
+{
+	if (field.quoted || strncasecmp(field.text, "0b", 2) != 0 || !field.text[2] ||
+	    field.text[2 + strspn(field.text + 2, "01")])
+		return false;
+	*number = (double)strtoull(field.text + 2, NULL, 2);
+	return true;
+}
+
 double reading_number(struct reading *reading, const struct eds_entry *entry, size_t position,
                       double if_empty)
 {
@@ -70,7 +81,7 @@ double reading_number(struct reading *reading, const struct eds_entry *entry, si
 	double number;
 	const char *end = digits_number(field.text, &number);
 
-	if (end && !*end && !field.quoted)
+	if ((end && !*end && !field.quoted) || read_binary(field, &number))
 		return number;
 	if (field.text[0])
 		reading_fail(reading, field.line, "%s, field %zu: wanted a number, got %s\"%s\"",
@@ -84,12 +95,22 @@ uint32_t reading_integer(struct reading *reading, const struct eds_entry *entry,
 {
 	const struct eds_field field = reading_field(entry, position);
 	uint32_t integer = 0;
+	double number;
 
+	if (read_binary(field, &number) && number <= max)
+		return (uint32_t)number;
 	if (field.text[0] && (field.quoted || !digits_integer(field.text, max, &integer)))
 		reading_fail(reading, field.line, "%s, field %zu: wanted 0 to %u, got %s\"%s\"",
 		             entry->keyword, position, max, field.quoted ? "the string " : "",
 		             field.text);
 	return integer;
+}
+
+/* A tool fills in such a path from a parameter's value, a module's slot or a tag's name. */
+static bool has_keyword(const char *path)
+{
+	return strcasestr(path, "Param") || strcasestr(path, "SLOT") ||
+	       strcasestr(path, "SYMBOL_ANSI");
 }
 
 struct value reading_path(struct reading *reading, const struct eds_entry *entry, size_t position)
@@ -98,6 +119,8 @@ struct value reading_path(struct reading *reading, const struct eds_entry *entry
 	const struct eds_field field = reading_field(entry, position + 1);
 	struct value path;
 
+	if (has_keyword(field.text))
+		return (struct value){ 0 };
 	if (!epath_of_hex(field.text, &path))
 		reading_fail(reading, field.line, "%s: the path \"%s\" is not hex bytes",
 		             entry->keyword, field.text);

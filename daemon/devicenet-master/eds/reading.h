@@ -29,7 +29,7 @@ double reading_number(struct reading *reading, const struct eds_entry *entry, si
                       double if_empty);
 uint32_t reading_integer(struct reading *reading, const struct eds_entry *entry, size_t position,
                          uint32_t max);
-/* Reads a path's size and the path behind it. */
+/* Reads a path's size and the path behind it. One that is not fixed reads as empty. */
 struct value reading_path(struct reading *reading, const struct eds_entry *entry, size_t position);
 
 void reading_parameters(struct reading *reading);

@@ -4,6 +4,7 @@
 
 #include "common/file/text_file.h"
 #include "common/message/utf8.h"
+#include "devicenet-master/eds/foreign.h"
 #include "devicenet-master/eds/reading.h"
 
 static const struct {
@@ -65,6 +66,23 @@ static void read_device(struct reading *reading)
 			             wanted_texts[i].keyword);
 }
 
+/* A device with several ports has a ClassN for each. Old files have none. */
+static const char *other_network(const struct eds_syntax *syntax)
+{
+	const char *other = NULL;
+
+	for (size_t i = 0; i < syntax->entry_count; i++) {
+		const char *network = reading_field(&syntax->entries[i], 1).text;
+
+		if (!reading_index(&syntax->entries[i], "Device Classification", "Class"))
+			continue;
+		if (strcasecmp(network, "DeviceNet") == 0)
+			return NULL;
+		other = other || !network[0] ? other : network;
+	}
+	return other;
+}
+
 /* A duplicate entry makes the file unusable, because we cannot tell which one is meant. */
 static void refuse_duplicates(struct reading *reading)
 {
@@ -101,6 +119,7 @@ static bool read_entries(struct sheet *sheet, struct problem *problem)
 	reading.next_choice = sheet->choices;
 	refuse_duplicates(&reading);
 	read_device(&reading);
+	sheet->other_network = other_network(&sheet->syntax);
 	reading_io(&reading);
 	reading_parameters(&reading);
 	reading_members(&reading);
@@ -113,6 +132,7 @@ static bool read_entries(struct sheet *sheet, struct problem *problem)
 struct sheet *sheet_parse(const char *name, const char *text, struct problem *problem)
 {
 	struct sheet *sheet = calloc(1, sizeof(*sheet));
+	const char *foreign;
 
 	if (sheet) {
 		sheet->name = strdup(name);
@@ -124,6 +144,10 @@ struct sheet *sheet_parse(const char *name, const char *text, struct problem *pr
 	         read_entries(sheet, problem))
 		return sheet;
 	sheet_free(sheet);
+	foreign = eds_foreign_kind(text);
+	if (foreign)
+		problem_set(problem, "%s: this is %s; ask the vendor for the DeviceNet EDS", name,
+		            foreign);
 	return NULL;
 }
 

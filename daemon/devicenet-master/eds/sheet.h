@@ -84,6 +84,10 @@ struct sheet {
 	/* Mistakes that leave the file usable. Vendors' files have them. */
 	struct sheet_flaw flaws[SHEET_KEPT_FLAWS];
 	size_t flaw_count; /* may be more than are kept */
+
+	/* What is no mistake, but worth knowing. */
+	size_t pathless_count;     /* parameters that only the Parameter object reaches */
+	const char *other_network; /* what the file is for, or NULL if that is DeviceNet */
 };
 
 /* NULL if the file cannot be used. */

@@ -99,17 +99,18 @@ static bool take_strings(struct scanner *scanner)
 	return true;
 }
 
-/* Braces only group fields that nothing here reads, so they are merely counted. */
+/* Braces make one field of several. Nothing here reads more than the first of them. */
 static bool take_fields(struct scanner *scanner, struct eds_entry *entry)
 {
 	int depth = 0;
 
 	entry->fields = scanner->next_field;
 	do {
-		struct eds_field *field = scanner->next_field++;
+		struct eds_field inner;
+		struct eds_field *field = depth > 0 ? &inner : scanner->next_field++;
 		unsigned last_line = scanner->line;
 
-		entry->field_count++;
+		entry->field_count += depth == 0;
 		for (scanner->next++; peek(scanner) == '{'; scanner->next++)
 			depth++;
 		*field = (struct eds_field){ scanner->out, at_string(scanner), scanner->line };

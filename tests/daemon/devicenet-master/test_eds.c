@@ -179,6 +179,40 @@ static void finds_what_a_syntax_check_misses(void **state)
 	}
 }
 
+static void finds_no_mistake_in_what_vendors_write(void **state)
+{
+	static const char *const cases[][2] = {
+		{ "Descriptor = 1;", "" },
+		{ "6,\"20 2D 24 01 30 07\"", "4,\"20 2D 24 01\"" },
+		{ "6,\"20 2D 24 01 30 07\"", "6,\"20 2D 24 [Param3] 30 07\"" },
+		{ "6,\"20 2D 24 01 30 07\"", ",\"SYMBOL_ANSI\"" },
+		{ "0xC7, 2", "0xC7, " },
+		{ "0x12, 0xD1, 1, \"Bits\",,, ,,,", "0b10010, 0xD1, 1, \"Bits\",,, 0,0,0b101," },
+		{ ",,,, 1;",
+		  ",,,, 1, {1, \"eng\", 0xD0, 4, \"Ramp\"}, {1, \"eng\", 0xD0, 4, \"s\"};" },
+	};
+
+	(void)state;
+	for (size_t i = 0; i < COUNT(cases); i++) {
+		struct sheet *sheet = load_with(cases[i][0], cases[i][1]);
+
+		assert_non_null(sheet);
+		assert_int_equal(sheet->flaw_count, 0);
+		sheet_free(sheet);
+	}
+}
+
+static void reads_signed_limits_in_hex(void **state)
+{
+	struct sheet *sheet = load_with("\"\", ,,, 5,2", "\"\", 0x8000,0x7FFF,0xFFFE, 5,2");
+	const struct sheet_parameter *heat = sheet_find(sheet, "Heat", &problem);
+
+	(void)state;
+	assert_int_equal(sheet->flaw_count, 0);
+	assert_true(heat->limits.min == -32768 && heat->limits.max == 32767 && heat->initial == -2);
+	sheet_free(sheet);
+}
+
 static void refuses_a_file_cut_inside_an_entry(void **state)
 {
 	(void)state;
@@ -240,6 +274,8 @@ int main(void)
 		TEST(reads_both_styles_of_enumeration),
 		TEST(refuses_a_file_whose_meaning_is_in_doubt),
 		TEST(finds_what_a_syntax_check_misses),
+		TEST(finds_no_mistake_in_what_vendors_write),
+		TEST(reads_signed_limits_in_hex),
 		TEST(refuses_a_file_cut_inside_an_entry),
 		TEST(will_not_guess_between_equal_names),
 		TEST(checks_a_saved_file_as_a_whole),
