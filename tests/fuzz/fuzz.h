@@ -28,7 +28,7 @@ void fuzz_control(struct cip_reader input);
 void fuzz_eds(struct cip_reader input);
 void fuzz_script(struct cip_reader input);
 void fuzz_backup(struct cip_reader input);
-void fuzz_candump(struct cip_reader input);
+void fuzz_log(struct cip_reader input); /* of any format; a target's seeds pick one */
 void fuzz_sim_line(struct cip_reader input);
 void fuzz_sim_console(struct cip_reader input);
 

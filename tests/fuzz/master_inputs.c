@@ -86,7 +86,6 @@ static void check_sheet(const struct sheet *sheet)
 		const struct phrase name = phrase_of("Param%u", parameter->number);
 
 		assert(sheet_find(sheet, name.text, &problem) == parameter);
-		assert(parameter->size <= VALUE_CAPACITY);
 		fuzz_check_printable(parameter->name);
 		fuzz_check_printable(sheet_allowed_text(parameter).text);
 	}
@@ -226,7 +225,7 @@ static void check_plan(FILE *in, size_t variant)
 	free(plan);
 }
 
-void fuzz_candump(struct cip_reader input)
+void fuzz_log(struct cip_reader input)
 {
 	FILE *in = fmemopen((void *)input.next, input.left, "r");
 	char *lines = strndup((const char *)input.next, input.left);

@@ -63,6 +63,24 @@ bool epath_decode(const struct value *bytes, struct attribute_path *path)
 	return decode(bytes, false, path) || decode(bytes, true, path);
 }
 
+bool epath_decode_request(const struct value *bytes, struct attribute_path *path)
+{
+	for (size_t pad = 0; pad <= 1 && pad < bytes->size; pad++) {
+		struct value whole = *bytes;
+
+		whole.size -= pad;
+		if ((pad && bytes->bytes[whole.size] != 0) || whole.size + 2 > sizeof(whole.bytes))
+			return false;
+		if (epath_decode(&whole, path))
+			return true;
+		whole.bytes[whole.size++] = SEGMENT_ATTRIBUTE;
+		whole.bytes[whole.size++] = 0;
+		if (epath_decode(&whole, path))
+			return true;
+	}
+	return false;
+}
+
 bool epath_decode_io(const struct value *bytes, struct attribute_path *path)
 {
 	const struct cip_reader reader = { .next = bytes->bytes, .left = bytes->size };

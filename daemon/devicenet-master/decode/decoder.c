@@ -29,14 +29,6 @@ static const struct cip_choice controller_problems[] = {
 	{ 0 },
 };
 
-static const struct cip_choice offline_messages[] = {
-	{ 0x7EC, "communication-faulted response" },
-	{ 0x7ED, "communication-faulted request" },
-	{ 0x7EE, "offline ownership response" },
-	{ 0x7EF, "offline ownership request" },
-	{ 0 },
-};
-
 static void add_flags(struct phrase *text, const struct cip_choice *flags, uint32_t set)
 {
 	for (; flags->text; flags++)
@@ -94,7 +86,7 @@ static struct phrase describe_fragment(const struct traffic_event *event)
 static struct phrase describe_other(const struct can_frame *frame)
 {
 	const uint16_t id = frame->can_id & CAN_SFF_MASK;
-	const char *offline = names_find(offline_messages, id);
+	const struct cip_reader data = { frame->data, frame->len, false };
 
 	if (frame->can_id & CAN_ERR_FLAG)
 		return describe_error(frame);
@@ -104,7 +96,10 @@ static struct phrase describe_other(const struct can_frame *frame)
 	if (id >= FIRST_INVALID_ID)
 		return phrase_of("identifier not valid on DeviceNet");
 	if (id >= TRAFFIC_GROUP4_FIRST_ID)
-		return phrase_of("group 4: %s", offline ? offline : "reserved");
+		return phrase_of("group 4: %s", decoder_group4(id, data).text);
+	if (dn_is_group3(id))
+		return addressed(true, dn_group3_mac_id(id),
+		                 phrase_of("group 3 message %u, not valid", dn_group3_message(id)));
 	return addressed(true, id & DN_MAX_MAC_ID, phrase_of("group 1 message %u", id >> 6U));
 }
 
@@ -127,13 +122,18 @@ static struct phrase describe_event(struct decoder *decoder, const struct traffi
 struct phrase decoder_describe(struct decoder *decoder, const struct can_frame *frame)
 {
 	const struct traffic_event event = traffic_take(&decoder->traffic, frame);
+	struct phrase words;
 
 	if (event.kind == TRAFFIC_OTHER)
 		return describe_other(frame);
 	sheet_match_learn(&decoder->match, &event);
 	if (event.repeats && decoder->hide_repeats)
 		return (struct phrase){ 0 };
-	return addressed(event.from, event.mac_id, describe_event(decoder, &event));
+	words = describe_event(decoder, &event);
+	/* Through UCMM, a node has several clients. */
+	if (event.through_ucmm || event.kind == TRAFFIC_UCMM)
+		phrase_add(&words, " [client %u]", event.client & DN_HEADER_MAC_ID);
+	return addressed(event.from, event.mac_id, words);
 }
 
 void decoder_print(struct decoder *decoder, FILE *out, const char *time,

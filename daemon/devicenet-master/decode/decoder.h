@@ -34,5 +34,8 @@ struct phrase decoder_format_text(uint8_t byte);
 /* For decoder.c: the words for a whole explicit message, and for an I/O frame. */
 struct phrase decoder_message(const struct sheet *sheet, const struct traffic_event *event);
 struct phrase decoder_io(struct decoder *decoder, const struct traffic_event *event);
+/* Likewise for a UCMM request or response, and for a frame of group 4. */
+struct phrase decoder_ucmm(const struct traffic_event *event);
+struct phrase decoder_group4(uint16_t id, struct cip_reader data);
 
 #endif

@@ -33,7 +33,9 @@ struct phrase decoder_format_text(uint8_t byte)
 {
 	const uint8_t format = byte & TRAFFIC_FORMAT_BITS;
 
-	if (format >= BODY_FORMATS)
+	if (format == TRAFFIC_PATH_FORMAT)
+		return phrase_of("body format 4 (paths)");
+	if (format > DN_BODY_16_8)
 		return phrase_of("body format %u", format);
 	return phrase_of("body format %zu/%zu", 8 * body_class_width(format),
 	                 8 * body_instance_width(format));
@@ -131,27 +133,6 @@ static struct phrase describe_unasked(const struct traffic_event *event)
 	                 rest_as_hex(event->data).text);
 }
 
-static struct phrase describe_ucmm(const struct traffic_event *event)
-{
-	struct cip_reader fields = event->data;
-	const uint8_t service = event->service;
-
-	if (service == TRAFFIC_UCMM_OPEN && fields.left == 2)
-		return phrase_of("UCMM open, %s", decoder_format_text(fields.next[0]).text);
-	if (service == (TRAFFIC_UCMM_OPEN | CIP_RESPONSE)) {
-		const struct phrase format = decoder_format_text(cip_read_u8(&fields));
-
-		cip_read_u8(&fields); /* the message ids */
-		return phrase_of("UCMM opened connection/%u, %s", cip_read_u16(&fields),
-		                 format.text);
-	}
-	if (service == TRAFFIC_UCMM_CLOSE && fields.left == 2)
-		return phrase_of("UCMM close connection/%u", cip_read_u16(&fields));
-	if (service == (TRAFFIC_UCMM_CLOSE | CIP_RESPONSE))
-		return phrase_of("UCMM closed");
-	return phrase_of("UCMM %s%s", names_service_text(service).text, rest_as_hex(fields).text);
-}
-
 struct phrase decoder_message(const struct sheet *sheet, const struct traffic_event *event)
 {
 	switch (event->kind) {
@@ -166,7 +147,7 @@ struct phrase decoder_message(const struct sheet *sheet, const struct traffic_ev
 	case TRAFFIC_UNASKED:
 		return describe_unasked(event);
 	case TRAFFIC_UCMM:
-		return describe_ucmm(event);
+		return decoder_ucmm(event);
 	default:
 		return phrase_of("explicit message, too short");
 	}

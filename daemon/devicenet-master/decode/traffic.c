@@ -3,8 +3,6 @@
 
 #include "cip/codes.h"
 
-#define UCMM_RESPONSE 5 /* a message ID; the request has ID 6 */
-
 /* Returns true with the whole message in the event's data. */
 static bool join_message(struct traffic_fragments *fragments, struct traffic_event *event)
 {
@@ -120,32 +118,96 @@ static void take_group2(struct traffic *traffic, struct traffic_event *event, ui
 	case DN_MSG_DUPLICATE_MAC:
 		event->kind = TRAFFIC_DUPLICATE_CHECK;
 		event->from = true;
+		if (event->data.left > 0 && !(event->data.next[0] & DN_DUPLICATE_MAC_RESPONSE))
+			dialogues_close_outside_group3(&node->dialogues);
 		break;
 	default:
 		event->from = message == DN_MSG_EXPLICIT_RESPONSE;
-		if (join_message(event->from ? &node->from : &node->to, event))
-			traffic_take_message(traffic, event, message == DN_MSG_UNCONNECTED_REQUEST);
+		if (join_message(&node->dialogues.predefined.fragments[event->from], event))
+			traffic_take_message(traffic, &node->dialogues.predefined, event,
+			                     message == DN_MSG_UNCONNECTED_REQUEST);
 	}
 }
 
 /*
- * The identifier names the sender, and the header names the receiver. The service's response bit
- * says which of them is the server.
+ * In groups 1 and 3, the identifier names the sender, and the header names the receiver. In group
+ * 2, the identifier names the server, and the header names the client.
  */
+struct ends {
+	uint8_t server, client;
+};
+
+static struct ends ends_of(uint16_t id, struct cip_reader data, bool from)
+{
+	const uint8_t named = cip_read_u8(&data) & DN_HEADER_MAC_ID;
+	const uint8_t sender = id & DN_MAX_MAC_ID;
+
+	if (dn_is_group2(id))
+		return (struct ends){ dn_group2_mac_id(id), named };
+	return from ? (struct ends){ sender, named } : (struct ends){ named, sender };
+}
+
+static void take_dialogue(struct traffic *traffic, struct dialogue *dialogue, struct ends ends,
+                          struct traffic_event *event)
+{
+	const bool whole = join_message(&dialogue->fragments[event->from], event);
+
+	event->through_ucmm = true;
+	event->mac_id = ends.server;
+	event->client = (event->client & DN_HEADER_XID) | ends.client;
+	if (whole)
+		traffic_take_message(traffic, dialogue, event, false);
+}
+
+/* Returns false unless the frame belongs to a connection that the log has shown before. */
+static bool take_opened(struct traffic *traffic, struct traffic_event *event, uint16_t id)
+{
+	for (int from = 0; from <= 1 && event->data.left > 0; from++) {
+		const struct ends ends = ends_of(id, event->data, from);
+		struct dialogue *dialogue = dialogues_find(&traffic->nodes[ends.server].dialogues,
+		                                           ends.client, from, id);
+
+		if (dialogue) {
+			event->from = from;
+			take_dialogue(traffic, dialogue, ends, event);
+			return true;
+		}
+	}
+	return false;
+}
+
+/* The service's response bit says whether the server sends. Most fragments have no service. */
+static bool seems_from_server(const struct traffic *traffic, uint16_t id, struct cip_reader data)
+{
+	const struct ends ends = ends_of(id, data, true);
+
+	if (!(cip_read_u8(&data) & DN_HEADER_FRAGMENTED) || cip_read_u8(&data) == DN_FRAGMENT_FIRST)
+		return cip_read_u8(&data) & CIP_RESPONSE;
+	return dialogues_have_client(&traffic->nodes[ends.server].dialogues, ends.client);
+}
+
 static void take_group3(struct traffic *traffic, struct traffic_event *event, uint16_t id)
 {
-	const uint8_t sender = id & DN_MAX_MAC_ID;
-	const bool whole = join_message(&traffic->nodes[sender].from, event);
-	const uint8_t receiver = event->client & DN_HEADER_MAC_ID;
+	const unsigned message = dn_group3_message(id);
+	const bool is_connected = message < DN_MSG_UCMM_RESPONSE;
+	struct ends ends;
 
-	event->from =
-		whole ? event->data.next[0] & CIP_RESPONSE : !traffic->nodes[receiver].format_known;
-	event->mac_id = event->from ? sender : receiver;
-	event->client = (event->client & DN_HEADER_XID) | (event->from ? receiver : sender);
-	if (whole && (id >> 6 & 7) >= UCMM_RESPONSE)
-		traffic_take_ucmm(traffic, event);
-	else if (whole)
-		traffic_take_message(traffic, event, false);
+	/* Open and Close never come in fragments. */
+	if (event->data.left < 2 || (!is_connected && event->data.next[0] & DN_HEADER_FRAGMENTED))
+		return;
+	event->from = is_connected ? seems_from_server(traffic, id, event->data)
+	                           : message == DN_MSG_UCMM_RESPONSE;
+	ends = ends_of(id, event->data, event->from);
+	if (is_connected) {
+		take_dialogue(traffic,
+		              dialogues_assume(&traffic->nodes[ends.server].dialogues, ends.client,
+		                               event->from, id),
+		              ends, event);
+		return;
+	}
+	event->mac_id = ends.server;
+	event->client = (cip_read_u8(&event->data) & DN_HEADER_XID) | ends.client;
+	traffic_take_ucmm(traffic, event);
 }
 
 struct traffic_event traffic_take(struct traffic *traffic, const struct can_frame *frame)
@@ -154,9 +216,9 @@ struct traffic_event traffic_take(struct traffic *traffic, const struct can_fram
 	const uint16_t id = frame->can_id & CAN_SFF_MASK;
 
 	if (frame->can_id & (CAN_ERR_FLAG | CAN_EFF_FLAG | CAN_RTR_FLAG) ||
-	    id >= TRAFFIC_GROUP4_FIRST_ID)
+	    id >= TRAFFIC_GROUP4_FIRST_ID || take_opened(traffic, &event, id))
 		return event;
-	if (id >= TRAFFIC_GROUP3_FIRST_ID)
+	if (dn_is_group3(id))
 		take_group3(traffic, &event, id);
 	else if (dn_is_group2(id))
 		take_group2(traffic, &event, id);

@@ -7,14 +7,11 @@
 
 #include <linux/can.h>
 
-#include "devicenet-master/data/names.h"
-#include "master/master.h"
+#include "devicenet-master/decode/dialogue.h"
 
-#define TRAFFIC_GROUP3_FIRST_ID 0x600
 #define TRAFFIC_GROUP4_FIRST_ID 0x7C0
 #define TRAFFIC_FORMAT_BITS 0x0F /* of the byte that announces a body format */
-#define TRAFFIC_UCMM_OPEN 0x4B
-#define TRAFFIC_UCMM_CLOSE 0x4C
+#define TRAFFIC_PATH_FORMAT 4
 
 enum stream_kind {
 	STREAM_OUTPUTS, /* of a poll, or beside change of state or cyclic inputs */
@@ -26,11 +23,6 @@ enum stream_kind {
 	STREAM_MULTICAST_RESPONSE,
 	STREAM_STROBE_COMMAND,
 	STREAM_KINDS,
-};
-
-struct traffic_fragments {
-	struct dn_reassembly reassembly;
-	uint8_t bytes[VALUE_CAPACITY];
 };
 
 /* The I/O messages of one identifier. */
@@ -45,17 +37,16 @@ struct traffic_stream {
 	struct value last;
 };
 
+/* An Open or a Close that awaits its response, if `service` is not 0. */
+struct traffic_ucmm_request {
+	uint8_t service, fields[2];
+};
+
 struct traffic_node {
-	enum dn_body_format format;
-	bool format_known, format_guessed;
-	uint8_t allocated; /* enum dn_choice */
-	/* The request that awaits its response, if `service` is not 0. */
-	uint8_t service;
-	struct attribute_path path; /* for Allocate and Release, the attribute is the choice */
-	/* Whether the last exchange was a Get of `path`, and its answer. */
-	bool has_answer;
-	struct value answer;
-	struct traffic_fragments to, from;
+	enum dn_body_format format; /* as Allocate gave it, or else that of its latest message */
+	uint8_t allocated;          /* enum dn_choice */
+	struct dialogues dialogues;
+	struct traffic_ucmm_request asked[MASTER_NODES]; /* by each client */
 	struct traffic_stream streams[STREAM_KINDS];
 };
 
@@ -91,6 +82,8 @@ struct traffic_event {
 	uint8_t client;  /* the master's MAC ID, with the XID bit */
 	uint8_t service; /* for UCMM, with its response bit */
 	struct attribute_path path;
+	bool through_ucmm;    /* on a connection that was opened so */
+	uint8_t ucmm_service; /* what a UCMM response answers, or 0 */
 
 	/* Fragments. */
 	uint8_t count;
@@ -110,8 +103,13 @@ bool traffic_has_attribute(uint8_t service, struct attribute_path path);
 /* The stream whose size this attribute of a connection gives, or STREAM_KINDS. */
 enum stream_kind traffic_sized_stream(struct attribute_path path);
 
-/* For traffic.c: takes the whole explicit message in `event->data`, from its service byte on. */
-void traffic_take_message(struct traffic *traffic, struct traffic_event *event, bool unconnected);
+/* For traffic.c: these take the whole message in `event->data`, from its service byte on. */
+void traffic_take_message(struct traffic *traffic, struct dialogue *dialogue,
+                          struct traffic_event *event, bool unconnected);
 void traffic_take_ucmm(struct traffic *traffic, struct traffic_event *event);
+
+/* For traffic_ucmm.c. */
+void traffic_take_unasked(struct traffic_node *node, struct traffic_event *event);
+struct dialogue_format traffic_announced_format(uint8_t byte);
 
 #endif

@@ -1,8 +1,7 @@
 /* Reads whole explicit messages, and learns from them about a node. */
 #include "cip/codes.h"
+#include "devicenet-master/data/epath.h"
 #include "devicenet-master/decode/traffic.h"
-
-#define NO_CLIENT 0xFF
 
 bool traffic_is_allocation(uint8_t service, struct attribute_path path)
 {
@@ -36,33 +35,56 @@ enum stream_kind traffic_sized_stream(struct attribute_path path)
 	}
 }
 
-static void learn_format(struct traffic_node *node, struct cip_reader body)
+struct dialogue_format traffic_announced_format(uint8_t byte)
 {
-	const uint8_t format = cip_read_u8(&body) & TRAFFIC_FORMAT_BITS;
+	const uint8_t format = byte & TRAFFIC_FORMAT_BITS;
 
-	node->format_known = format < BODY_FORMATS;
-	node->format = node->format_known ? format : DN_BODY_8_8;
+	if (format == TRAFFIC_PATH_FORMAT)
+		return (struct dialogue_format){ DN_BODY_16_16, .has_paths = true,
+			                         .is_known = true };
+	if (format > DN_BODY_16_8)
+		return (struct dialogue_format){ .widths = DN_BODY_8_8 };
+	return (struct dialogue_format){ format, .is_known = true };
+}
+
+/* Format 4: the path's length in 16-bit words, and the path. False leaves both as they were. */
+static bool read_path(struct cip_reader *body, struct attribute_path *path)
+{
+	struct cip_reader rest = *body;
+	const size_t size = 2 * (size_t)cip_read_u8(&rest);
+	const struct value bytes = value_of_bytes(rest.next, size <= rest.left ? size : 0);
+
+	if (!epath_decode_request(&bytes, path))
+		return false;
+	*body = (struct cip_reader){ rest.next + size, rest.left - size, false };
+	return true;
 }
 
 /* For a log that starts after the Allocate: some requests have a fixed size behind their path. */
-static void guess_format(struct traffic_node *node, uint8_t service, struct cip_reader body)
+static void guess_format(struct dialogue_format *format, uint8_t service, struct cip_reader body)
 {
 	const bool to_devicenet = body.left > 0 && body.next[0] == CIP_CLASS_DEVICENET;
+	struct attribute_path path;
 	size_t path_size;
 
+	format->has_paths = read_path(&body, &path);
+	if (format->has_paths) {
+		format->widths = DN_BODY_16_16;
+		return;
+	}
 	if (service == CIP_GET_ATTRIBUTE_SINGLE || (service == DN_RELEASE && to_devicenet))
 		path_size = body.left - 1;
 	else if (service == DN_ALLOCATE && to_devicenet)
 		path_size = body.left - 2;
 	else
 		return;
-	node->format_guessed = true;
+	format->is_guessed = true;
 	if (path_size == 4)
-		node->format = DN_BODY_16_16;
+		format->widths = DN_BODY_16_16;
 	else if (path_size == 3)
-		node->format = body.next[2] == 0 ? DN_BODY_8_16 : DN_BODY_16_8;
+		format->widths = body.next[2] == 0 ? DN_BODY_8_16 : DN_BODY_16_8;
 	else
-		node->format = DN_BODY_8_8;
+		format->widths = DN_BODY_8_8;
 }
 
 /* Sets of instance 0 are rare, and attribute 0 does not exist. So a zero there is a high byte. */
@@ -80,31 +102,48 @@ static enum dn_body_format guess_from_set(struct cip_reader body)
 	return wide_instance ? DN_BODY_8_16 : DN_BODY_8_8;
 }
 
-static void take_request(struct traffic *traffic, struct traffic_event *event, bool unconnected)
+/* Returns false if the request is too short, or its path is none that we can read. */
+static bool read_address(struct dialogue_format format, struct traffic_event *event)
 {
-	struct traffic_node *node = &traffic->nodes[event->mac_id];
 	struct cip_reader *body = &event->data;
-	enum dn_body_format format;
+	struct attribute_path *path = &event->path;
 
-	if (!unconnected && !node->format_known) {
-		guess_format(node, event->service, *body);
-		if (traffic->guess_from_sets && !node->format_guessed &&
-		    event->service == CIP_SET_ATTRIBUTE_SINGLE)
-			node->format = guess_from_set(*body);
+	if (format.has_paths) {
+		if (!read_path(body, path))
+			return false;
+	} else {
+		path->class_id = (uint16_t)cip_read_uint(body, body_class_width(format.widths));
+		path->instance = (uint16_t)cip_read_uint(body, body_instance_width(format.widths));
 	}
-	format = unconnected ? DN_BODY_8_8 : node->format;
-	event->path.class_id = (uint16_t)cip_read_uint(body, body_class_width(format));
-	event->path.instance = (uint16_t)cip_read_uint(body, body_instance_width(format));
-	if (traffic_has_attribute(event->service, event->path))
-		event->path.attribute = cip_read_u8(body);
-	event->kind = body->overrun ? TRAFFIC_SHORT_REQUEST : TRAFFIC_REQUEST;
-	node->service = body->overrun ? 0 : event->service;
-	node->path = event->path;
+	if (format.has_paths ? traffic_is_allocation(event->service, *path)
+	                     : traffic_has_attribute(event->service, *path))
+		path->attribute = cip_read_u8(body);
+	return !body->overrun;
 }
 
-static void learn_size(struct traffic_node *node, struct cip_reader body)
+static void take_request(const struct traffic *traffic, struct dialogue *dialogue,
+                         struct traffic_event *event, bool unconnected)
 {
-	const enum stream_kind kind = traffic_sized_stream(node->path);
+	struct dialogue_format *format = &dialogue->format;
+	bool is_whole;
+
+	if (!unconnected && !format->is_known) {
+		guess_format(format, event->service, event->data);
+		if (traffic->guess_from_sets && !format->is_guessed && !format->has_paths &&
+		    event->service == CIP_SET_ATTRIBUTE_SINGLE)
+			format->widths = guess_from_set(event->data);
+	}
+	is_whole = read_address(
+		unconnected ? (struct dialogue_format){ .widths = DN_BODY_8_8 } : *format, event);
+	event->kind = is_whole ? TRAFFIC_REQUEST : TRAFFIC_SHORT_REQUEST;
+	dialogue->service = is_whole ? event->service : 0;
+	dialogue->path = event->path;
+}
+
+static void learn_size(struct traffic_node *node, struct attribute_path path,
+                       struct cip_reader body)
+{
+	const enum stream_kind kind = traffic_sized_stream(path);
 	const uint16_t size = cip_read_u16(&body);
 
 	/* A strobe response never comes in fragments. */
@@ -117,10 +156,9 @@ static void learn_size(struct traffic_node *node, struct cip_reader body)
  * Forget the old connection: the new one's size may differ, and its first message must not be
  * hidden as a repeat.
  */
-static void learn_allocation(struct traffic_node *node)
+static void learn_allocation(struct traffic_node *node, uint8_t choice)
 {
 	const uint8_t change = DN_CHOICE_COS | DN_CHOICE_CYCLIC;
-	const uint8_t choice = node->path.attribute;
 	const struct traffic_stream fresh = { 0 };
 
 	if (choice & DN_CHOICE_POLL || (choice & change && !(node->allocated & DN_CHOICE_POLL)))
@@ -135,79 +173,75 @@ static void learn_allocation(struct traffic_node *node)
 	node->allocated |= choice;
 }
 
-static void learn_success(struct traffic_node *node, struct cip_reader body)
+static void learn_success(struct traffic_node *node, struct dialogue *dialogue,
+                          struct cip_reader body)
 {
-	if (node->service == CIP_GET_ATTRIBUTE_SINGLE)
-		learn_size(node, body);
-	if (!traffic_is_allocation(node->service, node->path))
+	if (dialogue->service == CIP_GET_ATTRIBUTE_SINGLE)
+		learn_size(node, dialogue->path, body);
+	if (!traffic_is_allocation(dialogue->service, dialogue->path))
 		return;
-	if (node->service == DN_RELEASE) {
-		node->allocated &= (uint8_t)~node->path.attribute;
+	if (dialogue->service == DN_RELEASE) {
+		node->allocated &= (uint8_t)~dialogue->path.attribute;
 		return;
 	}
-	learn_allocation(node);
-	learn_format(node, body);
+	learn_allocation(node, dialogue->path.attribute);
+	/* The format is that of the predefined connection. An opened one keeps its own. */
+	node->dialogues.predefined.format = traffic_announced_format(cip_read_u8(&body));
 }
 
-static void take_response(struct traffic_node *node, struct traffic_event *event)
+void traffic_take_unasked(struct traffic_node *node, struct traffic_event *event)
 {
 	const size_t shutdown_size = 6;
 
-	if (event->service == CIP_ERROR_RESPONSE) {
-		event->kind = TRAFFIC_ERROR;
-	} else if (event->service == node->service) {
-		event->kind = TRAFFIC_SUCCESS;
-		learn_success(node, event->data);
-	} else {
-		event->kind = TRAFFIC_UNASKED;
-		if (event->service == DN_SHUTDOWN && event->data.left >= shutdown_size)
-			node->allocated = 0;
-		return;
-	}
-	event->service = node->service;
-	event->path = node->path;
-	node->service = 0;
+	event->kind = TRAFFIC_UNASKED;
+	if (event->service == DN_SHUTDOWN && event->data.left >= shutdown_size)
+		node->allocated = 0;
 }
 
-void traffic_take_message(struct traffic *traffic, struct traffic_event *event, bool unconnected)
+static void take_response(struct traffic_node *node, struct dialogue *dialogue,
+                          struct traffic_event *event)
+{
+	if (event->service == CIP_ERROR_RESPONSE) {
+		event->kind = TRAFFIC_ERROR;
+	} else if (event->service == dialogue->service) {
+		event->kind = TRAFFIC_SUCCESS;
+		learn_success(node, dialogue, event->data);
+	} else {
+		traffic_take_unasked(node, event);
+		return;
+	}
+	event->service = dialogue->service;
+	event->path = dialogue->path;
+	dialogue->service = 0;
+}
+
+void traffic_take_message(struct traffic *traffic, struct dialogue *dialogue,
+                          struct traffic_event *event, bool unconnected)
 {
 	struct traffic_node *node = &traffic->nodes[event->mac_id];
-	const struct attribute_path before = node->path;
-	const bool awaited = node->service == CIP_GET_ATTRIBUTE_SINGLE;
+	const struct attribute_path before = dialogue->path;
+	const bool awaited = dialogue->service == CIP_GET_ATTRIBUTE_SINGLE;
 	const uint8_t byte = cip_read_u8(&event->data);
 
 	event->service = byte & (uint8_t)~CIP_RESPONSE;
 	if (byte & CIP_RESPONSE)
-		take_response(node, event);
+		take_response(node, dialogue, event);
 	else
-		take_request(traffic, event, unconnected);
+		take_request(traffic, dialogue, event, unconnected);
+	/* A client picks the format of an opened connection, so the node's own counts first. */
+	node->format = node->dialogues.predefined.format.is_known
+	                       ? node->dialogues.predefined.format.widths
+	                       : dialogue->format.widths;
 	if (event->kind == TRAFFIC_SUCCESS && awaited) {
 		const struct value data = value_of_bytes(event->data.next, event->data.left);
 
-		event->repeats = node->has_answer && value_equal(&data, &node->answer);
-		node->has_answer = true;
-		node->answer = data;
+		event->repeats = dialogue->has_answer && value_equal(&data, &dialogue->answer);
+		dialogue->has_answer = true;
+		dialogue->answer = data;
 	} else {
-		event->repeats = node->has_answer && !awaited &&
-		                 node->service == CIP_GET_ATTRIBUTE_SINGLE &&
-		                 names_same_path(before, node->path);
-		node->has_answer = event->repeats;
-	}
-}
-
-void traffic_take_ucmm(struct traffic *traffic, struct traffic_event *event)
-{
-	struct traffic_node *node = &traffic->nodes[event->mac_id];
-	const uint8_t byte = cip_read_u8(&event->data);
-	const bool opened = byte == (TRAFFIC_UCMM_OPEN | CIP_RESPONSE) && event->data.left == 4;
-
-	event->kind = TRAFFIC_UCMM;
-	event->service = byte;
-	event->client = NO_CLIENT;
-	if (opened) {
-		learn_format(node, event->data);
-	} else if (byte & CIP_RESPONSE && byte != (TRAFFIC_UCMM_CLOSE | CIP_RESPONSE)) {
-		event->service = byte & (uint8_t)~CIP_RESPONSE;
-		take_response(node, event);
+		event->repeats = dialogue->has_answer && !awaited &&
+		                 dialogue->service == CIP_GET_ATTRIBUTE_SINGLE &&
+		                 names_same_path(before, dialogue->path);
+		dialogue->has_answer = event->repeats;
 	}
 }

@@ -5,8 +5,8 @@
 #include "cip/codes.h"
 #include "devicenet-master/logs/candump.h"
 
-#define CLIENTS 4             /* that may wait for one node at the same time */
-#define LONGEST_STEP_S 1000.0 /* between two frames */
+#define CLIENTS (DIALOGUES_OPENED + 1) /* that may wait for one node at the same time */
+#define LONGEST_STEP_S 1000.0          /* between two frames */
 
 struct open_request {
 	bool waits;
@@ -166,6 +166,7 @@ static void take_request(struct reader *reader, const struct traffic_event *even
 	*open = (struct open_request){ true, event->client,
 		                       begin(reader, TRANSACTION_REQUEST, event->mac_id) };
 	open->transaction.master_id = master_id;
+	open->transaction.through_ucmm = event->through_ucmm;
 	request->service = event->service;
 	request->class_id = event->path.class_id;
 	request->instance = event->path.instance;

@@ -20,6 +20,7 @@ struct transaction {
 
 	/* A request, Allocate and Release too. Its outcome is OK, ERROR, NO_ANSWER or TOO_LONG. */
 	uint8_t master_id;
+	bool through_ucmm;
 	struct master_request request;
 	struct master_reply reply;
 	enum dn_body_format format; /* announced by the node, or else worked out */

@@ -286,6 +286,8 @@ static void take_request(struct answers *answers, const struct transaction *tran
 	if (succeeded) {
 		answers->has_format = true;
 		answers->format = transaction->format;
+		answers->allocated_through_ucmm |=
+			transaction->through_ucmm && master_is_allocation(request);
 	}
 	if (master_is_allocation(request))
 		take_allocation(answers, transaction);

@@ -86,6 +86,7 @@ struct answers {
 	uint8_t mac_id;
 	bool is_recorded; /* a PLC has asked, and not the survey */
 	bool has_format;
+	bool allocated_through_ucmm;
 	enum dn_body_format format;
 	uint8_t held; /* enum dn_choice */
 	struct answered_connection connections[IO_TYPES];

@@ -55,6 +55,9 @@ bool model_take_identity(struct model *model, const struct answers *answers, con
 	}
 	if (answers->has_format && answers->format <= DN_BODY_16_8)
 		model->format = answers->format;
+	if (answers->allocated_through_ucmm)
+		model_note(model, "The PLC reached the old device through UCMM. Give the node the "
+		                  "key ucmm = true.");
 	return true;
 }
 

@@ -49,6 +49,7 @@ static const struct sign patterns[] = {
 	{ "[0-9]* DT *", "part of a PEAK trace; its header is needed too" },
 	{ "[0-9]* [RT]x *d [0-8]*", "part of a Vector .asc log; its header is needed too" },
 	{ "<[?!a-z]*", "an XML or HTML file" EXPORT },
+	{ "* = *;", "a settings file or an EDS, not a log" },
 	{ "*,*,*,*", "a CSV file" EXPORT },
 	{ "*;*;*;*", "a CSV file" EXPORT },
 };

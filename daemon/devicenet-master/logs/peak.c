@@ -156,6 +156,14 @@ static enum record_kind take_column(char column, const char *word, enum record_k
 	}
 }
 
+/* The four bytes of the status, and the words behind them, without the columns before. */
+static const char *status_of(const char *rest)
+{
+	const char *bytes = strstr(rest, " 00 ");
+
+	return bytes ? bytes + 1 : rest;
+}
+
 enum record_kind peak_parse(struct peak_log *log, char *text, struct log_record *record)
 {
 	enum record_kind kind = RECORD_FRAME;
@@ -168,7 +176,7 @@ enum record_kind peak_parse(struct peak_log *log, char *text, struct log_record 
 	for (const char *column = log->columns; *column; column++) {
 		/* Only a frame has all the columns. Of other lines, we still want the bus. */
 		if (kind != RECORD_FRAME && (*column != COLUMN_BUS || kind == RECORD_INVALID)) {
-			record->status = text;
+			record->status = status_of(text);
 			return kind;
 		}
 		if (*column == COLUMN_DATA)

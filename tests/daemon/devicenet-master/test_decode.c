@@ -71,12 +71,92 @@ static void names_network_management(void **state)
 	     "from  5: heartbeat of identity/1, state 3 (operational), flags "
 	     "0x05 (device fault, system fault), consistency value 0x1234");
 	SAYS("42B#05CE010001000400", "from  5: shutdown by identity/1, code 4 (remote reset)");
-	SAYS("780#054B0130", "to  5: UCMM open, body format 8/16");
-	SAYS("745#00CB02300700", "from  5: UCMM opened connection/7, body format 16/16");
-	SAYS("600#8500102D00010007", "to  5:   fragment 0");
-	SAYS("600#85811900", "to  5: set softstart/1/ramp-time-1 = 25");
-	SAYS("780#054C0700", "to  5: UCMM close connection/7");
-	SAYS("745#00CC", "from  5: UCMM closed");
+}
+
+static void follows_a_connection_in_each_group(void **state)
+{
+	(void)state;
+	SAYS("780#054B0134", "to  5: UCMM open, body format 8/16, group 3 message 4 [client 0]");
+	SAYS("745#00CB02030A00", "from  5: UCMM opened connection/10, body format 16/16, answers "
+	                         "with message 3 [client 0]");
+	SAYS("700#8500102D00010007", "to  5:   fragment 0 [client 0]");
+	SAYS("6C5#80C000", "from  5:   ack of fragment 0 [client 0]");
+	SAYS("700#85811900", "to  5: set softstart/1/ramp-time-1 = 25 [client 0]");
+	SAYS("781#054B0002", "to  5: UCMM open, body format 8/8, group 1 message 2 [client 1]");
+	describe("745#01CB000F0B00");
+	SAYS("081#050E010101", "to  5: get identity/1/vendor-id [client 1]");
+	SAYS("782#054B0010", "to  5: UCMM open, body format 8/8, group 2 [client 2]");
+	describe("745#02CB00210C00");
+	SAYS("42A#020E010103", "to  5: get identity/1/product-code [client 2]");
+	/* Each client gets the answer to its own request. */
+	SAYS("3C5#018E5D02", "from  5: identity/1/vendor-id = 605 [client 1]");
+	SAYS("6C5#0090", "from  5: done [client 0]");
+	SAYS("429#028E0700", "from  5: identity/1/product-code = 7 [client 2]");
+	SAYS("781#054C0B00", "to  5: UCMM close connection/11 [client 1]");
+	SAYS("745#01CC", "from  5: UCMM closed [client 1]");
+	SAYS("3C5#018E", "from  5: poll response 01 8E");
+}
+
+static void keeps_ucmm_apart_from_its_connections(void **state)
+{
+	(void)state;
+	describe("700#050E010101");
+	describe("780#054B0033");
+	SAYS("745#00940202", "from  5: error 0x02/0x02 (resource unavailable) to UCMM open: no "
+	                     "connection free [client 0]");
+	SAYS("745#05CD010003003412", "from  5: heartbeat of identity/1, state 3 (operational), "
+	                             "flags 0x00, consistency value 0x1234");
+	SAYS("745#05CE010001000400", "from  5: shutdown by identity/1, code 4 (remote reset)");
+	SAYS("705#008E5D02", "from  5: identity/1/vendor-id = 605 [client 0]");
+	SAYS("745#00CB00", "from  5: UCMM message that is no valid open or close, service 0xCB: 00 "
+	                   "[client 0]");
+}
+
+/* A scanner uses one identifier for all its servers. */
+static void joins_the_fragments_for_each_server(void **state)
+{
+	(void)state;
+	describe("700#8500102D010719");
+	describe("700#8600102D01071A");
+	SAYS("700#858100", "to  5: set softstart/1/ramp-time-1 = 25 [client 0]");
+	SAYS("700#868100", "to  6: set softstart/1/ramp-time-1 = 26 [client 0]");
+}
+
+static void reads_paths_in_body_format_4(void **state)
+{
+	(void)state;
+	describe("42E#004B03010100");
+	SAYS("42B#00CB04", "from  5: allocated, body format 4 (paths)");
+	describe("42C#80000E0320012401");
+	SAYS("42C#80813001", "to  5: get identity/1/vendor-id");
+	SAYS("42B#008E5D02", "from  5: identity/1/vendor-id = 605");
+	describe("42C#80000E0421000003");
+	SAYS("42C#808124013002", "to  5: get 0x300/1/2");
+	describe("42C#80000E0421000324");
+	SAYS("42C#808101300200", "to  5: get 0x300/1/2");
+	SAYS("42C#004C022003240102", "to  5: release 0x02 (poll)");
+	SAYS("42C#000E0320012401", "to  5: get, too short");
+	/* The log may begin behind the Open. */
+	describe("700#86000E0320012401");
+	SAYS("700#86813001", "to  6: get identity/1/vendor-id [client 0]");
+}
+
+static void explains_the_offline_connection_set(void **state)
+{
+	(void)state;
+	SAYS("7EF#3E4B5D0201000000",
+	     "group 4: tool 62 claims the offline connection set, vendor 605, serial 0x00000001");
+	SAYS("7EE#3DCB5D0202000000", "group 4: tool 61 already owns the offline connection set, "
+	                             "vendor 605, serial 0x00000002");
+	SAYS("7ED#3F4B02", "group 4: who is faulted at any MAC ID? Delay the answer by its byte 2");
+	SAYS("7EC#00230301000000", "group 4: a faulted node is vendor 803, serial 0x00000001");
+	SAYS("7ED#454C", "group 4: is any node faulted at MAC ID 5?");
+	SAYS("7EC#45CC", "group 4: a faulted node answers");
+	SAYS("7ED#3F4C230301000000",
+	     "group 4: identify vendor 803, serial 0x00000001, by flashing its LED");
+	SAYS("7ED#094D230301000000", "group 4: change vendor 803, serial 0x00000001 to MAC ID 9");
+	SAYS("7ED#", "group 4: communication-faulted request of unknown form");
+	SAYS("7C0#", "group 4: reserved");
 }
 
 static void names_what_is_not_devicenet(void **state)
@@ -312,6 +392,11 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		TEST(reads_every_form_of_candump),
 		TEST(names_network_management),
+		TEST(follows_a_connection_in_each_group),
+		TEST(keeps_ucmm_apart_from_its_connections),
+		TEST(joins_the_fragments_for_each_server),
+		TEST(reads_paths_in_body_format_4),
+		TEST(explains_the_offline_connection_set),
 		TEST(names_what_is_not_devicenet),
 		TEST(pairs_responses_with_requests),
 		TEST(joins_fragments_and_escapes_text),

@@ -70,7 +70,7 @@ static void reads_the_versions_of_peak(void **state)
 	      "  2)  11.2  Warng  FFFFFFFF  4  00 00 00 08  BUSHEAVY\r\n"
 	      "  3)  12.0  Error  0008  4  00 19 08 08\r\n"
 	      "  4)  13.0  Tx     0000042B  1  RTR\r\n",
-	      "0.010000||42B#00CB00\n0.011200|| FFFFFFFF  4  00 00 00 08  BUSHEAVY\n"
+	      "0.010000||42B#00CB00\n0.011200||00 00 00 08  BUSHEAVY\n"
 	      "0.012000||error\n0.013000||0000042B#R\n");
 	READS(";$FILEVERSION=1.2\n 1) 1059.900 2 Rx 042B 1 07\n", "1.059900|2|42B#07\n");
 	READS(";$FILEVERSION=1.3\n 1) 1059.900 2 Rx 042B - 1 07\n", "1.059900|2|42B#07\n");
