@@ -5,15 +5,19 @@
 #include "common/file/runtime_path.h"
 #include "common/message/log.h"
 #include "common/message/problem.h"
+#include "devicenetctl/events.h"
 #include "devicenetctl/io.h"
 #include "devicenetctl/metrics.h"
 #include "devicenetctl/status.h"
+#include "devicenetctl/status_brief.h"
 #include "devicenetctl/trace.h"
 #include "devicenetctl/watch.h"
 #include "devicenetctl/why.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <getopt.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -23,11 +27,14 @@
 
 #define PATIENCE_MS 10000
 #define RELOAD_PATIENCE_MS 30000
+#define LIST_PATIENCE_MS 60000 /* the starters of a list may share one slow line */
 #define LOAD_WINDOW_US 250000
 
 struct options {
 	char socket[PATH_MAX];
-	bool json, all;
+	bool json, all, brief, follow;
+	bool has_lines;
+	size_t lines;
 	struct problem command; /* its words, with spaces between */
 };
 
@@ -35,7 +42,7 @@ static const char usage[] =
 	"Usage: devicenetctl [-s SOCKET] [--json] [COMMAND]\n"
 	"\n"
 	"Shows and operates a running devicenetd. It cannot start a real motor.\n"
-	"A NODE is a name or a MAC ID.\n"
+	"A NODE is a name, a MAC ID, a list such as 1-8,12,fan, or all.\n"
 	"\n"
 	"  status [NODE]          the bus and the nodes; exits with 3 unless all is well\n"
 	"  watch                  a live view\n"
@@ -47,7 +54,7 @@ static const char usage[] =
 	"  get NODE [POINT]       a value from the starter, or all that are known\n"
 	"  get NODE REGISTER      any register, such as 40102, holding 101 or coil 3\n"
 	"  trace NODE [--all]     the Modbus traffic, as bytes and in words\n"
-	"  set NODE POINT VALUE   a parameter, in its own unit\n"
+	"  set NODE POINT VALUE   a parameter, in its own unit or as a word such as brake\n"
 	"  stop NODE              stop the motor, until Run goes off and on again\n"
 	"  reset NODE             clear a trip, a duplicate MAC ID or a bus-off\n"
 	"  local|remote NODE      give control to the starter's keypad, or to the network\n"
@@ -59,6 +66,9 @@ static const char usage[] =
 	"/" CONTROL_DEFAULT_NAME "\n"
 	"      --json             print JSON\n"
 	"      --all              for trace: also the reads that show nothing new\n"
+	"      --brief            for status: one line for each node\n"
+	"  -f, --follow           for events: go on printing new lines\n"
+	"  -n, --lines COUNT      for events: only the last COUNT lines\n"
 	"  -h, --help\n"
 	"      --version\n"
 	"\n"
@@ -66,6 +76,7 @@ static const char usage[] =
 	"  devicenetctl status\n"
 	"  devicenetctl set 5 ramp_time 7.5\n"
 	"  devicenetctl get 5 40102\n"
+	"  devicenetctl reset 1-20\n"
 	"  devicenetctl -s build/state/control trip 5 overcurrent\n"
 	"  devicenetctl --json status | jq '.nodes[].starter.current'\n";
 
@@ -77,6 +88,16 @@ static int usage_error(const struct problem *problem)
 	return EXIT_USAGE;
 }
 
+static bool parse_lines(const char *text, struct options *options, struct problem *problem)
+{
+	char *end;
+
+	options->has_lines = true;
+	options->lines = strtoul(text, &end, 10);
+	return (isdigit((unsigned char)text[0]) && *end == '\0') ||
+	       problem_set(problem, "-n takes a number of lines, such as 20; not \"%s\"", text);
+}
+
 /*
  * Returns an exit status, or -1 to go on. Options may follow the command, and a value may be
  * negative.
@@ -84,17 +105,24 @@ static int usage_error(const struct problem *problem)
 static int parse_options(int argc, char **argv, struct options *options)
 {
 	static const struct option known[] = {
-		{ "socket", required_argument, NULL, 's' }, { "json", no_argument, NULL, 'j' },
-		{ "all", no_argument, NULL, 'a' },          { "help", no_argument, NULL, 'h' },
-		{ "version", no_argument, NULL, 'v' },      { 0 },
+		{ "socket", required_argument, NULL, 's' },
+		{ "json", no_argument, NULL, 'j' },
+		{ "all", no_argument, NULL, 'a' },
+		{ "help", no_argument, NULL, 'h' },
+		{ "brief", no_argument, NULL, 'b' },
+		{ "follow", no_argument, NULL, 'f' },
+		{ "lines", required_argument, NULL, 'n' },
+		{ "version", no_argument, NULL, 'v' },
+		{ 0 },
 	};
+	struct problem problem;
 
 	if (!runtime_path(CONTROL_DEFAULT_NAME, options->socket))
 		strcpy(options->socket, CONTROL_DEFAULT_DIRECTORY "/" CONTROL_DEFAULT_NAME);
 	while (optind < argc) {
 		const char *word = argv[optind];
 		const bool is_word = word[0] != '-' || strchr("0123456789.", word[1]);
-		const int option = is_word ? 'w' : getopt_long(argc, argv, "+s:h", known, NULL);
+		const int option = is_word ? 'w' : getopt_long(argc, argv, "+s:fn:h", known, NULL);
 
 		if (option == 'w') {
 			problem_append(&options->command, "%s%s",
@@ -105,6 +133,13 @@ static int parse_options(int argc, char **argv, struct options *options)
 			options->json = true;
 		} else if (option == 'a') {
 			options->all = true;
+		} else if (option == 'b') {
+			options->brief = true;
+		} else if (option == 'f') {
+			options->follow = true;
+		} else if (option == 'n') {
+			if (!parse_lines(optarg, options, &problem))
+				return usage_error(&problem);
 		} else if (option == 'h' || option == 'v') {
 			fputs(option == 'h' ? usage : "devicenetctl " DN_VERSION "\n", stdout);
 			return EXIT_SUCCESS;
@@ -134,22 +169,42 @@ static json_t *check(json_t *answer, struct problem *problem, int *status)
 
 static json_t *ask(const struct options *options, const char *request, int *status)
 {
-	const int patience_ms = strcmp(request, "reload") == 0 ? RELOAD_PATIENCE_MS : PATIENCE_MS;
 	struct problem problem;
 
-	return check(client_ask(options->socket, request, patience_ms, &problem), &problem, status);
+	return check(client_ask(options->socket, request, PATIENCE_MS, &problem), &problem, status);
+}
+
+/* An answer without end can only fail, unless a signal ends the program first. */
+static int follow(const struct options *options, const char *request,
+                  bool (*take)(const json_t *record, void *context), void *context)
+{
+	int status = EXIT_FAILURE;
+	struct problem problem;
+	json_t *last =
+		client_follow(options->socket, request, PATIENCE_MS, take, context, &problem);
+
+	json_decref(ferror(stdout) ? last : check(last, &problem, &status));
+	return status;
 }
 
 static int show_trace(const struct options *options, const char *node)
 {
-	int status = EXIT_FAILURE;
-	struct problem request, problem;
-	json_t *last;
+	bool as_json = options->json;
+	struct problem request;
 
 	problem_set(&request, "trace %s%s", node, options->all ? " " CONTROL_TRACE_ALL : "");
-	last = client_follow(options->socket, request.text, PATIENCE_MS, trace_print,
-	                     &options->json, &problem);
-	json_decref(ferror(stdout) ? last : check(last, &problem, &status));
+	return follow(options, request.text, trace_print, &as_json);
+}
+
+static int follow_events(const struct options *options, const char *node)
+{
+	struct events_follower follower = { options->json, options->lines, json_array() };
+	struct problem request;
+	int status;
+
+	problem_set(&request, "events %s " CONTROL_FOLLOW, node);
+	status = follow(options, request.text, events_follow, &follower);
+	json_decref(follower.old);
 	return status;
 }
 
@@ -174,6 +229,8 @@ static int show_status(const struct options *options, const char *request, bool 
 		metrics_print(stdout, document);
 	else if (options->json)
 		print_json(document);
+	else if (options->brief)
+		status_brief_print(document);
 	else
 		status_print(document);
 	if (!as_metrics && !json_is_true(client_find(document, "healthy")))
@@ -182,18 +239,20 @@ static int show_status(const struct options *options, const char *request, bool 
 	return status;
 }
 
-static void print_lists(const json_t *answer, bool with_names)
+static void print_points(const json_t *answer, const struct control_request *request)
 {
+	const bool with_names = request->verb == CONTROL_LIST;
 	const json_t *record;
 	size_t index;
 
-	json_array_foreach (client_find(answer, "events"), index, record)
-		printf("%s %-7s %s\n", status_time(record, "time").text,
-		       client_text(record, "level"), client_text(record, "message"));
-	json_array_foreach (client_find(answer, "points"), index, record)
-		printf("%-*s%s%s%s\n", with_names ? 28 : 0,
+	json_array_foreach (client_find(answer, "points"), index, record) {
+		printf("%-*s%s%s%s", with_names ? 28 : 0,
 		       with_names ? client_text(record, "name") : "", client_text(record, "text"),
 		       client_text(record, "unit")[0] ? " " : "", client_text(record, "unit"));
+		if (request->is_choice && client_text(record, "choice")[0])
+			printf(" (%s)", client_text(record, "choice"));
+		putchar('\n');
+	}
 }
 
 static void print_register(const json_t *record)
@@ -213,7 +272,7 @@ static void print_register(const json_t *record)
 		puts(client_text(record, "meaning"));
 }
 
-static void print_answer_as_json(const json_t *answer, enum control_verb verb)
+static json_t *answer_as_json(const json_t *answer, enum control_verb verb)
 {
 	const char *list = verb == CONTROL_EVENTS ? "events" : "points";
 	json_t *document;
@@ -233,8 +292,96 @@ static void print_answer_as_json(const json_t *answer, enum control_verb verb)
 		document = json_incref(client_find(answer, "register"));
 	else
 		document = json_pack("{ss}", "message", client_text(answer, "message"));
-	print_json(document);
-	json_decref(document);
+	return document;
+}
+
+static void print_answer(const json_t *answer, const struct control_request *request)
+{
+	if (request->verb == CONTROL_EVENTS)
+		events_print(client_find(answer, "events"));
+	else if (request->verb == CONTROL_IO)
+		io_print(answer);
+	else if (request->verb == CONTROL_WHY)
+		why_print(client_find(answer, "incidents"));
+	else if (request->verb == CONTROL_CURVE)
+		why_print_curves(client_find(answer, "curves"));
+	else if (request->verb == CONTROL_READ)
+		print_register(client_find(answer, "register"));
+	else if (client_text(answer, "message")[0])
+		puts(client_text(answer, "message"));
+	else
+		print_points(answer, request);
+}
+
+/* A message names its node by itself. */
+static void print_each(json_t *each, const struct control_request *request)
+{
+	const bool is_value = request->verb == CONTROL_GET || request->verb == CONTROL_SET ||
+	                      request->verb == CONTROL_READ;
+	const char *gap = "";
+	struct problem problem;
+	const char *node;
+	json_t *answer;
+
+	json_object_foreach (each, node, answer) {
+		if (!client_succeeded(answer, &problem)) {
+			fflush(stdout);
+			log_problem(&problem);
+			continue;
+		}
+		if (!client_text(answer, "message")[0])
+			printf("%s%s:%c", gap, node, is_value ? ' ' : '\n');
+		gap = is_value ? "" : "\n";
+		print_answer(answer, request);
+	}
+}
+
+static json_t *each_as_json(json_t *each, enum control_verb verb)
+{
+	json_t *nodes = json_array();
+	struct problem problem;
+	const char *node;
+	json_t *answer;
+
+	json_object_foreach (each, node, answer) {
+		const bool is_ok = client_succeeded(answer, &problem);
+
+		json_array_append_new(
+			nodes, json_pack("{ss so? ss?}", "node", node, "answer",
+		                         is_ok ? answer_as_json(answer, verb) : NULL, "error",
+		                         is_ok ? NULL : client_text(answer, "message")));
+	}
+	return json_pack("{so}", "nodes", nodes);
+}
+
+static void show_answer(const json_t *answer, const struct control_request *request, bool as_json)
+{
+	json_t *each = client_find(answer, "each");
+	json_t *document;
+
+	if (as_json) {
+		document = each ? each_as_json(each, request->verb)
+		                : answer_as_json(answer, request->verb);
+		print_json(document);
+		json_decref(document);
+	} else if (each) {
+		print_each(each, request);
+	} else {
+		print_answer(answer, request);
+	}
+	fflush(stdout);
+}
+
+static int patience_ms_for(const struct control_request *request)
+{
+	const char *node = request->node;
+
+	if (request->verb == CONTROL_RELOAD)
+		return RELOAD_PATIENCE_MS;
+	return strchr(node, ',') || strcasecmp(node, CONTROL_ALL_NODES) == 0 ||
+	                       node[strspn(node, "0123456789")] == '-'
+	               ? LIST_PATIENCE_MS
+	               : PATIENCE_MS;
 }
 
 static int run_request(const struct options *options, const char *text)
@@ -250,24 +397,14 @@ static int run_request(const struct options *options, const char *text)
 		return show_status(options, text, false);
 	if (request.verb == CONTROL_TRACE)
 		return show_trace(options, request.node);
-	answer = ask(options, text, &status);
-	if (!answer)
-		return status;
-	if (options->json)
-		print_answer_as_json(answer, request.verb);
-	else if (request.verb == CONTROL_IO)
-		io_print(answer);
-	else if (request.verb == CONTROL_WHY)
-		why_print(client_find(answer, "incidents"));
-	else if (request.verb == CONTROL_CURVE)
-		why_print_curves(client_find(answer, "curves"));
-	else if (request.verb == CONTROL_READ)
-		print_register(client_find(answer, "register"));
-	else if (client_text(answer, "message")[0])
-		puts(client_text(answer, "message"));
-	else
-		print_lists(answer, request.verb == CONTROL_LIST);
-	json_decref(answer);
+	if (options->follow || request.follows)
+		return follow_events(options, request.node);
+	answer = client_ask(options->socket, text, patience_ms_for(&request), &problem);
+	events_keep_last(client_find(answer, "events"), options->lines);
+	/* A failure on one node of a list does not hide the others. */
+	if (answer && (client_find(answer, "each") || client_succeeded(answer, &problem)))
+		show_answer(answer, &request, options->json);
+	json_decref(check(answer, &problem, &status));
 	return status;
 }
 
@@ -276,15 +413,33 @@ static bool is_command(const char *text, const char *name)
 	return strcspn(text, " ") == strlen(name) && strncmp(text, name, strlen(name)) == 0;
 }
 
+static bool check_options(const struct options *options, const char *text, struct problem *problem)
+{
+	const struct {
+		bool is_given;
+		const char *name, *command;
+	} owned[] = {
+		{ options->all, "--all", "trace" },
+		{ options->brief, "--brief", "status" },
+		{ options->follow, "--follow", "events" },
+		{ options->has_lines, "-n", "events" },
+	};
+
+	for (size_t i = 0; i < sizeof(owned) / sizeof(owned[0]); i++)
+		if (owned[i].is_given && !is_command(text, owned[i].command))
+			return problem_set(problem, "only %s takes %s", owned[i].command,
+			                   owned[i].name);
+	return !(options->brief && options->json) ||
+	       problem_set(problem, "give either --brief or --json");
+}
+
 static int run(const struct options *options)
 {
 	const char *text = options->command.text[0] ? options->command.text : "status";
 	struct problem problem;
 
-	if (options->all && !is_command(text, "trace")) {
-		problem_set(&problem, "only trace takes --all");
+	if (!check_options(options, text, &problem))
 		return usage_error(&problem);
-	}
 	if (!is_command(text, "watch") && !is_command(text, "metrics"))
 		return run_request(options, text);
 	if (options->json || strchr(text, ' ')) {
@@ -301,7 +456,7 @@ static int run(const struct options *options)
 
 int main(int argc, char **argv)
 {
-	struct options options = { 0 };
+	struct options options = { .lines = SIZE_MAX };
 	int status = parse_options(argc, argv, &options);
 
 	if (status < 0)

@@ -85,6 +85,34 @@ struct status_phrase status_fault(const json_t *node)
 	return phrase;
 }
 
+struct status_phrase status_note(const json_t *node)
+{
+	if (json_is_true(client_find(node, "starter.stop_unconfirmed")))
+		return (struct status_phrase){ "stop not confirmed" };
+	if (json_is_true(client_find(node, "lingering")))
+		return (struct status_phrase){ "removed, still owes a command" };
+	if (strcmp(client_text(node, "state"), "on_line") != 0)
+		return status_word(node, "state");
+	if (strcmp(client_text(node, "starter.state"), "tripped") == 0)
+		return status_fault(node);
+	if (client_text(node, "trouble")[0])
+		return status_word(node, "trouble");
+	if (json_is_true(client_find(node, "starter.warning")))
+		return (struct status_phrase){ "warning" };
+	if (json_is_true(client_find(node, "starter.local")))
+		return (struct status_phrase){ "in local" };
+	return (struct status_phrase){ "" };
+}
+
+size_t status_count_healthy(const json_t *nodes)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < json_array_size(nodes); i++)
+		count += json_is_true(client_find(json_array_get(nodes, i), "healthy"));
+	return count;
+}
+
 struct status_phrase status_current(const json_t *node)
 {
 	const json_t *current = client_find(node, "starter.current");
@@ -192,12 +220,9 @@ static void print_node(const json_t *node)
 void status_print(const json_t *status)
 {
 	const json_t *nodes = client_find(status, "nodes");
-	size_t healthy = 0;
 
 	print_bus(client_find(status, "bus"));
-	for (size_t i = 0; i < json_array_size(nodes); i++) {
+	for (size_t i = 0; i < json_array_size(nodes); i++)
 		print_node(json_array_get(nodes, i));
-		healthy += json_is_true(client_find(json_array_get(nodes, i), "healthy"));
-	}
-	printf("\n%zu of %zu nodes healthy\n", healthy, json_array_size(nodes));
+	printf("\n%zu of %zu nodes healthy\n", status_count_healthy(nodes), json_array_size(nodes));
 }

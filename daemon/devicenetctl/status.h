@@ -25,6 +25,11 @@ struct status_phrase status_time(const json_t *record, const char *path);
 /* "overload (code 35)", or "" for a starter without a fault. */
 struct status_phrase status_fault(const json_t *node);
 
+/* The one thing that an operator most needs to know of the node, in few words; or "". */
+struct status_phrase status_note(const json_t *node);
+
+size_t status_count_healthy(const json_t *nodes);
+
 /* "41.6 A", or "-". */
 struct status_phrase status_current(const json_t *node);
 

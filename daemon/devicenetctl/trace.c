@@ -2,26 +2,18 @@
 
 #include "common/control/client.h"
 #include "common/message/log.h"
+#include "common/message/problem.h"
+#include "devicenetctl/follow.h"
 #include "devicenetctl/status.h"
 
-#include <signal.h>
-#include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
-/* Each record has been flushed, and the reader may be stuck. */
-static void on_signal(int number)
-{
-	(void)number;
-	_exit(EXIT_SUCCESS);
-}
-
-static void print_transaction(const json_t *transaction)
+static void print_transaction(const json_t *transaction, const char *node)
 {
 	const char *heard = client_text(transaction, "heard");
 
-	printf("%s %s\n", strchr(status_time(transaction, "time").text, ' ') + 1,
-	       client_text(transaction, "request"));
+	printf("%s %s%s%s\n", strchr(status_time(transaction, "time").text, ' ') + 1, node,
+	       node[0] ? ": " : "", client_text(transaction, "request"));
 	printf("%12s %s\n", ">", client_text(transaction, "sent"));
 	if (heard[0])
 		printf("%12s %s\n", "<", heard);
@@ -29,20 +21,28 @@ static void print_transaction(const json_t *transaction)
 	       client_text(transaction, "reply"));
 }
 
-bool trace_print(const json_t *record, const void *as_json)
+bool trace_print(const json_t *sent, void *as_json)
 {
+	const char *node = client_text(sent, "of");
+	const json_t *record = node[0] ? client_find(sent, "record") : sent;
+	struct problem problem;
+
 	if (client_find(record, "tracing")) {
-		signal(SIGINT, on_signal);
-		signal(SIGTERM, on_signal);
+		follow_until_signal();
 		log_info("%s; Ctrl-C ends it", client_text(record, "tracing"));
+	} else if (client_find(record, "result")) {
+		/* One node of a list has ended, and the others go on. */
+		if (!client_succeeded(record, &problem))
+			log_problem(&problem);
 	} else if (*(const bool *)as_json) {
-		json_dumpf(record, stdout, JSON_REAL_PRECISION(12));
-		putchar('\n');
+		if (node[0])
+			json_object_set_new(client_find(sent, "record"), "node", json_string(node));
+		follow_print_json(record);
 	} else if (client_find(record, "dropped")) {
-		printf("%.0f transactions dropped, because this output was too slow\n",
-		       client_number(record, "dropped"));
+		printf("%s%s%.0f transactions dropped, because this output was too slow\n", node,
+		       node[0] ? ": " : "", client_number(record, "dropped"));
 	} else {
-		print_transaction(record);
+		print_transaction(record, node);
 	}
 	return fflush(stdout) == 0;
 }

@@ -9,6 +9,6 @@
  * For client_follow(); `as_json` points to a bool. False if it cannot print. From the first call
  * on, SIGINT and SIGTERM end the program with success.
  */
-bool trace_print(const json_t *record, const void *as_json);
+bool trace_print(const json_t *sent, void *as_json);
 
 #endif

@@ -1,6 +1,7 @@
 #include "devicenetctl/watch_view.h"
 
 #include "common/control/client.h"
+#include "devicenetctl/name_cut.h"
 #include "devicenetctl/status.h"
 
 #include <curses.h>
@@ -13,7 +14,8 @@
 #define HEADING_ROWS 3
 #define FOOTER_ROWS 1
 #define LED_WIDTH 7
-#define SHORTEST_NOTE 12
+#define SHORTEST_NAME 8
+#define LONGEST_NOTE 32 /* that pushes other columns out; any fault fits */
 #define TREND_LEVELS 8
 
 enum colour {
@@ -51,8 +53,13 @@ static const struct {
 
 /* The order in which the columns get room. */
 static const enum column by_worth[COLUMN_COUNT] = {
-	COLUMN_MAC,  COLUMN_NETWORK, COLUMN_STARTER, COLUMN_CURRENT, COLUMN_MODULE,
-	COLUMN_NAME, COLUMN_TREND,   COLUMN_NOTE,    COLUMN_MASTER,
+	COLUMN_MAC,     COLUMN_STARTER, COLUMN_NOTE,  COLUMN_NAME,   COLUMN_NETWORK,
+	COLUMN_CURRENT, COLUMN_MODULE,  COLUMN_TREND, COLUMN_MASTER,
+};
+
+struct layout {
+	int widths[COLUMN_COUNT]; /* 0 for a column that has no room */
+	struct name_cut names;
 };
 
 void watch_view_init(struct watch_view *view)
@@ -86,25 +93,51 @@ static void put(const char *text)
 	addnstr(text, MAX(COLS - 1 - getcurx(stdscr), 0));
 }
 
-static void lay_out(const json_t *nodes, int widths[COLUMN_COUNT])
+/* What follows a semicolon is advice, which is shown only if there is room to spare. */
+static int note_width(const json_t *nodes)
 {
-	int name_width = (int)strlen(columns[COLUMN_NAME].title);
-	int room = COLS;
+	int width = 0;
 
 	for (size_t i = 0; i < json_array_size(nodes); i++)
-		name_width =
-			MAX(name_width, (int)strlen(client_text(json_array_get(nodes, i), "name")));
+		width = MAX(width, (int)strcspn(status_note(json_array_get(nodes, i)).text, ";"));
+	return MIN(width, LONGEST_NOTE);
+}
+
+/* Only a note is ever cut short. Any other column is shown in full, or not at all. */
+static struct layout lay_out(const json_t *nodes)
+{
+	struct layout layout = { .names = name_cut_plan(nodes, MAX(COLS / 4, SHORTEST_NAME)) };
+	int *widths = layout.widths;
+	int room = COLS;
+
 	for (size_t i = 0; i < COLUMN_COUNT; i++) {
 		const enum column column = by_worth[i];
-		int width = column == COLUMN_NOTE ? SHORTEST_NOTE : columns[column].width;
+		int width = columns[column].width;
 
 		if (column == COLUMN_NAME)
-			width = MIN(name_width, MAX(COLS / 5, 8));
+			width = MAX(layout.names.width, (int)strlen(columns[column].title));
+		if (column == COLUMN_NOTE)
+			width = MAX(MIN(note_width(nodes), room - 1), 0);
 		widths[column] = width < room ? width : 0;
 		room -= widths[column] ? width + 1 : 0;
 	}
 	if (widths[COLUMN_NOTE])
 		widths[COLUMN_NOTE] += room;
+	else if (room > (int)strlen(columns[COLUMN_NOTE].title))
+		widths[COLUMN_NOTE] = room - 1;
+	return layout;
+}
+
+static void draw_name(const struct watch_view *view, const char *name, const struct name_cut *cut)
+{
+	const char *mark = view->has_unicode ? "\u2026" : "*";
+	const int length = (int)strlen(name);
+
+	if (length <= cut->limit)
+		addstr(name);
+	else
+		printw("%s%.*s%s", cut->head ? mark : "", length - cut->head - cut->tail,
+		       name + cut->head, cut->tail ? mark : "");
 }
 
 /* The colour is also written as a word, for monochrome terminals and colour-blind users. */
@@ -148,34 +181,26 @@ static void draw_trend(const struct watch_view *view, const json_t *trend)
 	}
 }
 
-static struct status_phrase note_of(const json_t *node)
+static void draw_note(const json_t *node, int width)
 {
-	if (json_is_true(client_find(node, "starter.stop_unconfirmed")))
-		return (struct status_phrase){ "stop not confirmed" };
-	if (json_is_true(client_find(node, "lingering")))
-		return (struct status_phrase){ "removed, still owes a command" };
-	if (strcmp(client_text(node, "state"), "on_line") != 0)
-		return status_word(node, "state");
-	if (strcmp(client_text(node, "starter.state"), "tripped") == 0)
-		return status_fault(node);
-	if (client_text(node, "trouble")[0])
-		return status_word(node, "trouble");
-	if (json_is_true(client_find(node, "starter.warning")))
-		return (struct status_phrase){ "warning" };
-	if (json_is_true(client_find(node, "starter.local")))
-		return (struct status_phrase){ "in local" };
-	return (struct status_phrase){ "" };
+	struct status_phrase note = status_note(node);
+
+	if ((int)strlen(note.text) > width)
+		note.text[strcspn(note.text, ";")] = '\0';
+	put(note.text);
 }
 
 static void draw_cell(const struct watch_view *view, const json_t *node, enum column column,
-                      int width)
+                      const struct layout *layout)
 {
+	const int width = layout->widths[column];
+
 	switch (column) {
 	case COLUMN_MAC:
 		printw("%*.0f", width, client_number(node, "mac_id"));
 		break;
 	case COLUMN_NAME:
-		addnstr(client_text(node, "name"), width);
+		draw_name(view, client_text(node, "name"), &layout->names);
 		break;
 	case COLUMN_NETWORK:
 	case COLUMN_MODULE:
@@ -198,22 +223,23 @@ static void draw_cell(const struct watch_view *view, const json_t *node, enum co
 		draw_trend(view, json_object_get(view->trends, client_text(node, "name")));
 		break;
 	default:
-		put(note_of(node).text);
+		draw_note(node, width);
 	}
 	attrset(A_NORMAL);
 }
 
 /* The titles, if `node` is NULL. */
 static void draw_row(const struct watch_view *view, int row, const json_t *node,
-                     const int widths[COLUMN_COUNT])
+                     const struct layout *layout)
 {
+	const int *widths = layout->widths;
 	int place = 0;
 
 	for (enum column column = 0; column < COLUMN_COUNT; column++) {
 		if (widths[column] == 0 || move(row, place) == ERR)
 			continue;
 		if (node)
-			draw_cell(view, node, column, widths[column]);
+			draw_cell(view, node, column, layout);
 		else
 			addnstr(columns[column].title, widths[column]);
 		place += widths[column] + 1;
@@ -224,13 +250,10 @@ static void draw_heading(const struct watch_view *view, const json_t *nodes)
 {
 	const json_t *bus = client_find(view->status, "bus");
 	struct problem line;
-	size_t healthy = 0;
 
-	for (size_t i = 0; i < json_array_size(nodes); i++)
-		healthy += json_is_true(client_find(json_array_get(nodes, i), "healthy"));
 	paint(view, json_is_true(client_find(view->status, "healthy")) ? COLOUR_GREEN : COLOUR_RED);
-	problem_set(&line, "%zu of %zu healthy; %s", healthy, json_array_size(nodes),
-	            client_text(bus, "description"));
+	problem_set(&line, "%zu of %zu healthy; %s", status_count_healthy(nodes),
+	            json_array_size(nodes), client_text(bus, "description"));
 	put(line.text);
 	attrset(A_NORMAL);
 	problem_set(&line, "%s; errors tx %.0f rx %.0f; %lld dropped", status_load(bus).text,
@@ -245,17 +268,16 @@ static void draw_nodes(struct watch_view *view, struct problem *footer)
 	const json_t *nodes = client_find(view->status, "nodes");
 	const int count = (int)json_array_size(nodes);
 	const int shown = MIN(count, watch_view_rows());
-	int widths[COLUMN_COUNT];
+	const struct layout layout = lay_out(nodes);
 
 	view->top = MAX(MIN(view->top, count - shown), 0);
-	lay_out(nodes, widths);
 	draw_heading(view, nodes);
 	attron(A_BOLD);
-	draw_row(view, HEADING_ROWS - 1, NULL, widths);
+	draw_row(view, HEADING_ROWS - 1, NULL, &layout);
 	attrset(A_NORMAL);
 	for (int i = 0; i < shown; i++)
 		draw_row(view, HEADING_ROWS + i,
-		         json_array_get(nodes, (size_t)view->top + (size_t)i), widths);
+		         json_array_get(nodes, (size_t)view->top + (size_t)i), &layout);
 	if (shown < count)
 		problem_append(footer, "; %d-%d of %d: arrows scroll", view->top + 1,
 		               view->top + shown, count);

@@ -255,7 +255,7 @@ void fuzz_control(struct cip_reader input)
 		assert(problem.text[0]);
 		return;
 	}
-	/* Nothing that acts on a starter can be aimed at all of them. */
+	/* Nothing that acts on a starter is aimed at all of them by default. */
 	assert(request.node[0] || request.verb == CONTROL_STATUS ||
 	       request.verb == CONTROL_EVENTS || request.verb == CONTROL_RELOAD);
 	if (request.verb == CONTROL_GET || request.verb == CONTROL_SET ||

@@ -195,3 +195,21 @@ def test_watch(daemon, programs, peer, ctl, tmux, control_socket):
     assert "\x1b[32m" not in screen_with("~green", "-e")
     tmux("send-keys", "q")
     screen_with("as-it-was-0")
+
+
+@pytest.mark.bus_independent
+@pytest.mark.parametrize("name, shown", [
+    ("north-cooling-water-pump-no-09", ["…ng-water-pump-no-09", "…ng-water-pump-no-10"]),
+    ("p09-of-the-north-cooling-water", ["p09-of-the-north-co…", "p10-of-the-north-co…"]),
+    ("the-north-plant-09-cooling-pumps", ["…nt-09-cooling-pumps", "…nt-10-cooling-pumps"]),
+], ids=["end", "start", "middle"])
+def test_watch_keeps_the_fault_and_what_tells_names_apart(daemon, programs, ctl, tmux,
+                                                          control_socket, name, shown):
+    daemon(node('"1-2"', f'name = "{name}";'), wait=False).wait_for(": on line", 2)
+    ctl("trip", 2, "current_imbalance")
+    tmux("resize-window", "-x", 80, "-y", 24)
+    tmux("send-keys", shlex.join([str(programs.path("devicenetctl")), "-s", str(control_socket),
+                                  "watch"]), "Enter")
+    screen = until(lambda: "q quits" in (text := tmux("capture-pane", "-p")) and text)
+    assert [row.split()[1] for row in screen.splitlines()[3:5]] == shown
+    assert "current imbalance" in screen and "TREND" not in screen

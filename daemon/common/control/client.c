@@ -63,6 +63,12 @@ static json_t *receive(int fd, const char *path, struct problem *problem)
 	return record;
 }
 
+static json_t *new_answer(void)
+{
+	return json_pack("{s[] s[] s[] s[] s[]}", "nodes", "events", "points", "incidents",
+	                 "curves");
+}
+
 static void fold(json_t *answer, json_t *record)
 {
 	static const char *const lists[][2] = {
@@ -76,6 +82,27 @@ static void fold(json_t *answer, json_t *record)
 	json_object_update_new(answer, record);
 }
 
+static json_t *part_for(json_t *answer, const char *node)
+{
+	if (!json_object_get(answer, "each"))
+		json_object_set_new(answer, "each", json_object());
+	if (!json_object_get(json_object_get(answer, "each"), node))
+		json_object_set_new(json_object_get(answer, "each"), node, new_answer());
+	return json_object_get(json_object_get(answer, "each"), node);
+}
+
+static void sort_in(json_t *answer, json_t *record)
+{
+	const char *node = client_text(record, "of");
+
+	if (!node[0]) {
+		fold(answer, record);
+		return;
+	}
+	fold(part_for(answer, node), json_incref(json_object_get(record, "record")));
+	json_decref(record);
+}
+
 json_t *client_ask(const char *path, const char *request, int patience_ms, struct problem *problem)
 {
 	const int fd = connect_to(path, patience_ms, problem);
@@ -83,10 +110,9 @@ json_t *client_ask(const char *path, const char *request, int patience_ms, struc
 
 	if (fd < 0)
 		return NULL;
-	answer = json_pack("{s[] s[] s[] s[] s[]}", "nodes", "events", "points", "incidents",
-	                   "curves");
+	answer = new_answer();
 	send(fd, request, strlen(request), MSG_NOSIGNAL);
-	for (json_t *record; !json_object_get(answer, "result"); fold(answer, record)) {
+	for (json_t *record; !json_object_get(answer, "result"); sort_in(answer, record)) {
 		record = receive(fd, path, problem);
 		if (!record) {
 			json_decref(answer);
@@ -99,7 +125,7 @@ json_t *client_ask(const char *path, const char *request, int patience_ms, struc
 }
 
 json_t *client_follow(const char *path, const char *request, int patience_ms,
-                      bool (*take)(const json_t *record, const void *context), const void *context,
+                      bool (*take)(const json_t *record, void *context), void *context,
                       struct problem *problem)
 {
 	const int fd = connect_to(path, patience_ms, problem);

@@ -10,7 +10,7 @@ struct problem;
 /*
  * Returns the answer's records folded into one object: "bus", the lists "nodes", "events",
  * "points", "incidents" and "curves", and "result", "message" and "quote". NULL if no whole answer
- * came.
+ * came. For a list of nodes, "each" has such an object under each node's name.
  */
 json_t *client_ask(const char *path, const char *request, int patience_ms, struct problem *problem);
 
@@ -20,7 +20,7 @@ json_t *client_ask(const char *path, const char *request, int patience_ms, struc
  * patience.
  */
 json_t *client_follow(const char *path, const char *request, int patience_ms,
-                      bool (*take)(const json_t *record, const void *context), const void *context,
+                      bool (*take)(const json_t *record, void *context), void *context,
                       struct problem *problem);
 
 /* Whether the daemon has done what was asked. If not, the problem is the daemon's. */

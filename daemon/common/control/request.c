@@ -1,5 +1,6 @@
 #include "common/control/request.h"
 
+#include "common/map/choices.h"
 #include "common/map/register_text.h"
 #include "common/message/problem.h"
 #include "common/message/suggest.h"
@@ -10,7 +11,7 @@
 #include <string.h>
 #include <strings.h>
 
-#define MOST_ARGUMENTS 3
+#define MOST_ARGUMENTS 4
 #define DIGITS "0123456789"
 
 static const struct command {
@@ -28,7 +29,7 @@ static const struct command {
 	{ "curve", " NODE", 1, 1, CONTROL_CURVE, POINT_COUNT },
 	{ "io", " NODE", 1, 1, CONTROL_IO, POINT_COUNT },
 	{ "get", " NODE [POINT|REGISTER]", 1, 3, CONTROL_LIST, POINT_COUNT },
-	{ "set", " NODE POINT VALUE", 3, 3, CONTROL_SET, POINT_COUNT },
+	{ "set", " NODE POINT VALUE", 3, 4, CONTROL_SET, POINT_COUNT },
 	{ "stop", " NODE", 1, 1, CONTROL_STOP, POINT_COUNT },
 	{ "reset", " NODE", 1, 1, CONTROL_RESET, POINT_COUNT },
 	{ "local", " NODE", 1, 1, CONTROL_SWITCH, POINT_LOCAL },
@@ -133,11 +134,32 @@ static bool parse_number(const char *word, enum starter_point point, int32_t *va
 	return control_append_range(problem, point, min, max);
 }
 
+/* One word, or two. */
+static const char *join(char *const *words, char text[CONTROL_REQUEST_LIMIT + 1])
+{
+	snprintf(text, CONTROL_REQUEST_LIMIT + 1, "%s%s%s", words[0], words[1] ? " " : "",
+	         words[1] ? words[1] : "");
+	return text;
+}
+
 static bool parse_value(const char *word, struct control_request *request, struct problem *problem)
 {
 	if (request->point == POINT_SIM_TRIP && number_length(word) == 0)
 		return parse_cause(word, &request->value, problem);
-	return parse_number(word, request->point, &request->value, problem);
+	if (!point_has_choices(request->point) || number_length(word) > 0)
+		return parse_number(word, request->point, &request->value, problem);
+	request->is_choice = true;
+	return point_choice_parse(request->point, word, &request->value, problem) ||
+	       problem_set(problem, "%s: %s", starter_points[request->point].name, problem->text);
+}
+
+/* A choice may be two words, as in "voltage decel". */
+static bool parse_words_of_value(char *const *words, struct control_request *request,
+                                 struct problem *problem)
+{
+	char text[CONTROL_REQUEST_LIMIT + 1];
+
+	return parse_value(join(words, text), request, problem);
 }
 
 static bool show_usage(const struct command *command, struct problem *problem)
@@ -161,10 +183,8 @@ static bool parse_register(char *const *words, struct control_request *request,
 {
 	char text[CONTROL_REQUEST_LIMIT + 1];
 
-	snprintf(text, sizeof(text), "%s%s%s", words[0], words[1] ? " " : "",
-	         words[1] ? words[1] : "");
 	request->verb = CONTROL_READ;
-	return map_file_parse_register(text, &request->span) ||
+	return map_file_parse_register(join(words, text), &request->span) ||
 	       problem_set(
 		       problem,
 		       "\"%s\" is not a register; expected a number of five or six digits such "
@@ -177,7 +197,6 @@ static bool parse_register(char *const *words, struct control_request *request,
 static bool parse_arguments(const struct command *command, char *const *arguments,
                             struct control_request *request, struct problem *problem)
 {
-	*request = (struct control_request){ .verb = command->verb, .point = command->point };
 	if (!arguments[0])
 		return true;
 	snprintf(request->node, sizeof(request->node), "%s", arguments[0]);
@@ -203,7 +222,7 @@ static bool parse_arguments(const struct command *command, char *const *argument
 		request->verb = CONTROL_GET;
 		return true;
 	}
-	return command->verb == CONTROL_SET ? parse_value(arguments[2], request, problem)
+	return command->verb == CONTROL_SET ? parse_words_of_value(arguments + 2, request, problem)
 	                                    : show_usage(command, problem);
 }
 
@@ -230,6 +249,13 @@ bool control_request_parse(const void *bytes, size_t size, struct control_reques
 	command = find_command(words[0], problem);
 	if (!command)
 		return false;
+	*request = (struct control_request){ .verb = command->verb,
+		                             .point = command->point,
+		                             .follows = command->verb == CONTROL_TRACE };
+	if (command->verb == CONTROL_EVENTS && strcmp(words[count - 1], CONTROL_FOLLOW) == 0) {
+		request->follows = true;
+		words[--count] = NULL;
+	}
 	if (count - 1 < command->least || count - 1 > command->most)
 		return show_usage(command, problem);
 	return parse_arguments(command, words + 1, request, problem);

@@ -17,6 +17,8 @@
 #define CONTROL_REQUEST_LIMIT 256
 #define CONTROL_RECORD_LIMIT 16384
 #define CONTROL_TRACE_ALL "--all"
+#define CONTROL_FOLLOW "--follow"
+#define CONTROL_ALL_NODES "all"
 
 struct problem;
 
@@ -39,11 +41,13 @@ enum control_verb {
 
 struct control_request {
 	enum control_verb verb;
-	char node[CONTROL_REQUEST_LIMIT]; /* a name or a MAC ID, or empty for all */
+	char node[CONTROL_REQUEST_LIMIT]; /* names, MAC IDs and ranges; may be empty */
 	enum starter_point point;
 	int32_t value;           /* within the point's range */
 	struct modbus_span span; /* for CONTROL_READ */
 	bool shows_all;          /* for CONTROL_TRACE */
+	bool follows;            /* the answer has no end */
+	bool is_choice;          /* the value was given as a word */
 };
 
 /* A pure function of any bytes. */

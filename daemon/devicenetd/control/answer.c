@@ -1,13 +1,9 @@
 #include "devicenetd/control/answer.h"
 
-#include "common/message/suggest.h"
 #include "devicenetd/control/io_record.h"
 #include "devicenetd/control/records.h"
 #include "devicenetd/history/record.h"
 #include "devicenetd/trace/record.h"
-
-#include <stdlib.h>
-#include <string.h>
 
 json_t *control_result(enum control_result result, const struct problem *words)
 {
@@ -18,54 +14,9 @@ json_t *control_result(enum control_result result, const struct problem *words)
 	                 control_record_text(words->quote));
 }
 
-/* A name is the best match, then the MAC ID that the node has now, then the configured MAC ID. */
-static int match(const struct node *node, const char *word)
-{
-	const bool is_number = word[strspn(word, "0123456789")] == '\0';
-	const long mac_id = is_number ? strtol(word, NULL, 10) : -1;
-
-	if (strcmp(node->spec.name, word) == 0)
-		return 3;
-	if (dn_node_status(node->slave).mac_id != mac_id)
-		return 0;
-	return node->spec.slave.mac_id == mac_id ? 2 : 1;
-}
-
-/* A lingering node may have the same name and MAC ID as a new node. The new node wins. */
-static int rank(const struct node *node, const char *word)
-{
-	const int quality = match(node, word);
-
-	return quality ? 2 * quality + (node->stage != NODE_LINGERING) : 0;
-}
-
-static bool find_node(struct control_answer *answer, struct problem *problem)
-{
-	struct suggestion suggestion = { .typed = answer->request.node };
-	int best = 0;
-
-	for (unsigned slot = 0; slot < GATEWAY_SLOTS; slot++) {
-		const struct node *node = answer->host->gateway.nodes[slot];
-
-		if (!node)
-			continue;
-		suggest_consider(&suggestion, node->spec.name);
-		if (rank(node, suggestion.typed) > best) {
-			best = rank(node, suggestion.typed);
-			answer->slot = slot;
-			answer->serial = host_node_of(node)->serial;
-		}
-	}
-	if (best > 0)
-		return true;
-	problem_set(problem, "no node has the name or MAC ID \"%s\"", suggestion.typed);
-	return suggest_append(&suggestion, problem);
-}
-
 /* Each of these three gives the next record of a list, or NULL at its end. */
 
-static json_t *next_of_status(struct control_answer *answer, const struct node *only,
-                              uint64_t now_us)
+static json_t *next_of_status(struct control_answer *answer, uint64_t now_us)
 {
 	if (answer->cursor == 0) {
 		answer->cursor++;
@@ -74,16 +25,16 @@ static json_t *next_of_status(struct control_answer *answer, const struct node *
 	while (answer->cursor <= GATEWAY_SLOTS) {
 		struct node *node = answer->host->gateway.nodes[answer->cursor++ - 1];
 
-		if (node && (!only || strcmp(node->spec.name, only->spec.name) == 0))
+		if (node && selection_has_name(answer->only, node->spec.name))
 			return control_record_node(node, now_us);
 	}
 	return NULL;
 }
 
-static json_t *next_event(struct control_answer *answer, const struct node *only)
+static json_t *next_event(struct control_answer *answer)
 {
 	for (const struct logbook_event *event; (event = logbook_next(&answer->cursor));)
-		if (!only || strcmp(event->node, only->spec.name) == 0)
+		if (selection_has_name(answer->only, event->node))
 			return control_record_event(event);
 	return NULL;
 }
@@ -112,6 +63,21 @@ static enum control_step list(json_t *next, json_t **record)
 	*record = next;
 	return next ? CONTROL_STEP_MORE
 	            : conclude(CONTROL_RESULT_OK, &(struct problem){ 0 }, record);
+}
+
+/* The record "following" parts the old lines from the new. */
+static enum control_step follow_log(struct control_answer *answer, json_t **record)
+{
+	const uint64_t dropped = logbook_skip_forgotten(&answer->cursor);
+
+	*record = dropped > 0 && answer->has_caught_up
+	                  ? json_pack("{sI}", "dropped", (json_int_t)dropped)
+	                  : next_event(answer);
+	if (!*record && !answer->has_caught_up) {
+		answer->has_caught_up = true;
+		*record = json_pack("{sb}", "following", true);
+	}
+	return *record ? CONTROL_STEP_MORE : CONTROL_STEP_IDLE;
 }
 
 static enum control_step await_reload(struct control_answer *answer, json_t **record)
@@ -182,19 +148,19 @@ enum control_step control_answer_step(struct control_answer *answer, json_t **re
 	struct node *node = NULL;
 	struct problem problem;
 
-	if (answer->request.node[0] != '\0') {
-		if (answer->serial == 0 && !find_node(answer, &problem))
-			return conclude(CONTROL_RESULT_USAGE, &problem, record);
-		node = answer->host->gateway.nodes[answer->slot];
-		if (!node || host_node_of(node)->serial != answer->serial) {
-			problem_set(&problem, "a reload has just replaced or removed that node");
+	if (answer->node) {
+		node = answer->host->gateway.nodes[answer->node->slot];
+		if (!node || host_node_of(node)->serial != answer->node->serial) {
+			problem_set(&problem, "%s: a reload has just replaced or removed that node",
+			            answer->node->name);
 			return conclude(CONTROL_RESULT_FAILED, &problem, record);
 		}
 	}
 	if (verb == CONTROL_STATUS)
-		return list(next_of_status(answer, node, now_us), record);
+		return list(next_of_status(answer, now_us), record);
 	if (verb == CONTROL_EVENTS)
-		return list(next_event(answer, node), record);
+		return answer->request.follows ? follow_log(answer, record)
+		                               : list(next_event(answer), record);
 	if (!node) /* the one other verb that needs no node */
 		return await_reload(answer, record);
 	if (verb == CONTROL_LIST)

@@ -5,11 +5,12 @@
 #include <jansson.h>
 
 #include "devicenetd/control/operator.h"
+#include "devicenetd/control/selection.h"
 #include "devicenetd/reload.h"
 
 enum control_step {
 	CONTROL_STEP_WAIT, /* there is no record yet; ask again soon, even if the client has left */
-	CONTROL_STEP_IDLE, /* likewise; ask again once the tracer calls `wake` */
+	CONTROL_STEP_IDLE, /* likewise; ask again after `wake`, or a new line in the log */
 	CONTROL_STEP_MORE,
 	CONTROL_STEP_LAST,
 };
@@ -27,10 +28,11 @@ struct control_answer {
 	struct control_request request;
 	void (*wake)(void *context); /* must not call back at once */
 	void *context;
+	const struct selected *node;  /* for a verb that needs one; a reload may replace it */
+	const struct selection *only; /* for status and events; NULL for all */
 
-	unsigned slot;   /* of the node that the request names */
-	uint64_t serial; /* of that node, which a reload may replace; 0 if it names none */
-	uint64_t cursor; /* how far the answer has come, in the verb's own terms */
+	bool has_caught_up; /* with the log that it follows */
+	uint64_t cursor;    /* how far the answer has come, in the verb's own terms */
 	struct operator_task task;
 	struct tracer *tracer;
 };

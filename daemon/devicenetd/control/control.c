@@ -3,7 +3,7 @@
 #include "common/file/runtime_path.h"
 #include "common/message/log.h"
 #include "common/time/clock.h"
-#include "devicenetd/control/answer.h"
+#include "devicenetd/control/fan_out.h"
 #include "devicenetd/listener.h"
 
 #include <errno.h>
@@ -14,7 +14,7 @@
 
 #define MOST_CLIENTS 16
 #define MOST_READ_ONLY_CLIENTS 4
-#define MOST_TRACERS 4      /* they stay for ever, so they must leave room for the others */
+#define MOST_FOLLOWERS 4    /* they stay for ever, so they must leave room for the others */
 #define PATIENCE_US 3000000 /* for a client to ask, or to make room for a record */
 #define RETRY_US 10000
 #define LABEL "control_socket "
@@ -28,10 +28,11 @@ struct client {
 		CLIENT_ASKING,
 		CLIENT_LISTENING,
 		CLIENT_WAITING, /* for the daemon */
-		CLIENT_IDLE,    /* a tracer that has been told everything */
-		CLIENT_STUCK,   /* a tracer that does not read, as behind a pager */
+		CLIENT_IDLE,    /* a follower that has been told everything */
+		CLIENT_STUCK,   /* a follower that does not read, as behind a pager */
 	} phase;
 	struct control_answer answer;
+	struct fan_out fan;
 };
 
 struct control {
@@ -42,11 +43,17 @@ struct control {
 	struct client clients[MOST_CLIENTS], read_only_clients[MOST_READ_ONLY_CLIENTS];
 };
 
+/* Of a trace, or of the log. */
+static bool is_follower(const struct client *client)
+{
+	return client->source && client->phase != CLIENT_ASKING && client->answer.request.follows;
+}
+
 static void drop(struct client *client)
 {
 	client->source = sd_event_source_disable_unref(client->source);
 	timer_close(&client->timer);
-	control_answer_close(&client->answer);
+	fan_out_close(&client->fan, &client->answer);
 }
 
 /* Takes over `record`, which is NULL if memory was short. */
@@ -75,11 +82,21 @@ static void wake(void *context)
 		await_room(client, clock_now_us());
 }
 
+static void wake_followers(void *context)
+{
+	struct control *control = context;
+
+	for (struct client *client = control->clients; client < control->clients + MOST_CLIENTS;
+	     client++)
+		if (is_follower(client) && client->answer.request.verb == CONTROL_EVENTS)
+			wake(client);
+}
+
 /* The socket has polled as writable since the last record, and so takes this one. */
 static void answer(struct client *client, uint64_t now_us)
 {
 	json_t *record = NULL;
-	const enum control_step step = control_answer_step(&client->answer, &record, now_us);
+	const enum control_step step = fan_out_step(&client->fan, &client->answer, &record, now_us);
 
 	if (step == CONTROL_STEP_WAIT) {
 		client->phase = CLIENT_WAITING;
@@ -98,20 +115,20 @@ static void answer(struct client *client, uint64_t now_us)
 }
 
 /* At the limit, one that is stuck gives way. */
-static bool make_room_for_tracer(struct control *control)
+static bool make_room_for_follower(struct control *control)
 {
 	struct client *stuck = NULL;
 	unsigned count = 0;
 
 	for (struct client *client = control->clients; client < control->clients + MOST_CLIENTS;
 	     client++) {
-		count += client->answer.tracer != NULL;
-		if (client->answer.tracer && client->phase == CLIENT_STUCK)
+		count += is_follower(client);
+		if (is_follower(client) && client->phase == CLIENT_STUCK)
 			stuck = client;
 	}
-	if (count == MOST_TRACERS && stuck)
+	if (count == MOST_FOLLOWERS && stuck)
 		drop(stuck);
-	return count < MOST_TRACERS || stuck;
+	return count < MOST_FOLLOWERS || stuck;
 }
 
 /* These are answered from the daemon's memory. A verb that is not listed is refused. */
@@ -134,12 +151,15 @@ static void receive(struct client *client, int fd, uint64_t now_us)
 	} else if (!control_request_parse(bytes, (size_t)size, request, &problem)) {
 		send_record(fd, control_result(CONTROL_RESULT_USAGE, &problem));
 		drop(client);
-	} else if (client->is_read_only && !only_looks(request)) {
+	} else if (client->is_read_only && (request->follows || !only_looks(request))) {
 		problem_set(&problem, "this socket is read-only; use the control socket");
 		send_record(fd, control_result(CONTROL_RESULT_FAILED, &problem));
 		drop(client);
-	} else if (request->verb == CONTROL_TRACE && !make_room_for_tracer(client->control)) {
-		problem_set(&problem, "too many traces are running; the limit is %d", MOST_TRACERS);
+	} else if (request->follows && !make_room_for_follower(client->control)) {
+		problem_set(&problem,
+		            "too many traces are running; the limit is %d, and events --follow "
+		            "counts as one",
+		            MOST_FOLLOWERS);
 		send_record(fd, control_result(CONTROL_RESULT_FAILED, &problem));
 		drop(client);
 	} else {
@@ -154,7 +174,7 @@ static int on_ready(sd_event_source *source, int fd, uint32_t events, void *cont
 	(void)source;
 	if (client->phase == CLIENT_ASKING)
 		receive(client, fd, clock_now_us());
-	else if (client->answer.tracer && events & (EPOLLHUP | EPOLLERR))
+	else if (is_follower(client) && events & (EPOLLHUP | EPOLLERR))
 		drop(client);
 	else
 		answer(client, clock_now_us());
@@ -167,7 +187,7 @@ static void on_timer(void *context, uint64_t now_us)
 
 	if (client->phase == CLIENT_WAITING)
 		answer(client, now_us);
-	else if (client->answer.tracer)
+	else if (is_follower(client))
 		client->phase = CLIENT_STUCK;
 	else
 		drop(client);
@@ -285,6 +305,7 @@ struct control *control_open(struct host *host, struct reload *reload, struct pr
 	}
 	if (control->listener.source)
 		listen_read_only(control);
+	logbook_watch(wake_followers, control);
 	return control;
 }
 
@@ -292,6 +313,7 @@ void control_close(struct control *control)
 {
 	if (!control)
 		return;
+	logbook_watch(NULL, NULL);
 	for (size_t i = 0; i < MOST_CLIENTS; i++)
 		drop(&control->clients[i]);
 	for (size_t i = 0; i < MOST_READ_ONLY_CLIENTS; i++)

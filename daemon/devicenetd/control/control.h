@@ -1,7 +1,7 @@
 /*
  * The control socket; common/control/request.h has its protocol. A client gets one record in each
  * turn of the loop, after any frame that waits, and one that is stuck is dropped, unless it
- * is tracing.
+ * follows a trace or the log.
  *
  * A second socket, for the status page, refuses whatever acts or reaches a starter. It has its own
  * places for clients, so its users cannot keep the operator out.

@@ -1,6 +1,7 @@
 #include "devicenetd/control/records.h"
 
 #include "common/control/request.h"
+#include "common/map/choices.h"
 #include "devicenet/protocol.h"
 #include "devicenetd/bus/bus.h"
 #include "devicenetd/explain/point.h"
@@ -252,9 +253,10 @@ json_t *control_record_point(enum starter_point point, int32_t value)
 	char text[32];
 
 	snprintf(text, sizeof(text), "%.*f", info->decimals, control_value_in_units(point, value));
-	return json_pack("{s{ss so ss ss}}", "point", "name", info->name, "value",
+	return json_pack("{s{ss so ss ss ss*}}", "point", "name", info->name, "value",
 	                 value_record(point, value), "unit", info->unit, "text",
-	                 point == POINT_FAULT_CAUSE ? starter_cause_names[value] : text);
+	                 point == POINT_FAULT_CAUSE ? starter_cause_names[value] : text, "choice",
+	                 point_choice_name(point, value));
 }
 
 json_t *control_record_register(const struct node *node, const struct modbus_span *span,

@@ -18,6 +18,8 @@ static struct {
 	int journal;
 	struct logbook_source daemon; /* and, after it, the nodes */
 	struct timer summary;
+	void (*on_line)(void *context);
+	void *context;
 	uint64_t count;
 	struct logbook_event events[REMEMBERED];
 } book;
@@ -59,6 +61,8 @@ static void publish(const struct logbook_source *source, const struct log_entry 
 	log_escape(event->message, sizeof(event->message), line->text, strlen(line->text));
 	if (book.journal < 0 || !journal_send(book.journal, line, event->event, source->name))
 		log_print(line);
+	if (book.on_line)
+		book.on_line(book.context);
 }
 
 static void summarise(struct logbook_source *source)
@@ -135,9 +139,23 @@ void logbook_remove(struct logbook_source *source)
 			before->next = source->next;
 }
 
+void logbook_watch(void (*on_line)(void *context), void *context)
+{
+	book.on_line = on_line;
+	book.context = context;
+}
+
+uint64_t logbook_skip_forgotten(uint64_t *cursor)
+{
+	const uint64_t count =
+		*cursor + REMEMBERED < book.count ? book.count - REMEMBERED - *cursor : 0;
+
+	*cursor += count;
+	return count;
+}
+
 const struct logbook_event *logbook_next(uint64_t *cursor)
 {
-	if (*cursor + REMEMBERED < book.count)
-		*cursor = book.count - REMEMBERED;
+	logbook_skip_forgotten(cursor);
 	return *cursor < book.count ? &book.events[(*cursor)++ % REMEMBERED] : NULL;
 }

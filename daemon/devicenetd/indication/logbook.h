@@ -45,4 +45,10 @@ void logbook_remove(struct logbook_source *source);
 /* The oldest line that is remembered after `cursor`, which starts at 0 and is moved; or NULL. */
 const struct logbook_event *logbook_next(uint64_t *cursor);
 
+/* Moves `cursor` past the lines that are no longer remembered, and returns their count. */
+uint64_t logbook_skip_forgotten(uint64_t *cursor);
+
+/* `on_line` is called after each new line, and must not log. NULL ends that. */
+void logbook_watch(void (*on_line)(void *context), void *context);
+
 #endif
