@@ -80,7 +80,7 @@ $(LIBRARY) $(COMMON) $(TESTABLE):
 	@mkdir -p $(@D)
 	rm -f $@ && $(AR) qcs $@ $^
 
-link = $(CC) $(INSTRUMENT) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed -o $@ $^ $(call libs,$(1)) -lm
+link = $(CC) $(INSTRUMENT) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed -o $@ $^ $(call libs,$(1)) -lm -lrt
 
 $(addprefix $(BUILD)/,$(PROGRAMS)): $(BUILD)/%: $$(call objects,$$(call sources,daemon/$$*)) \
 		$(COMMON) $(LIBRARY)

@@ -21,15 +21,18 @@ struct options {
 	const char *eds_node;
 	const char *probe_node;
 	bool check;
+	bool realtime;
 	bool stop_starters;
 };
 
 static const char usage[] =
-	"Usage: devicenetd -c FILE [--check | --eds MAC | --probe MAC | --stop-starters]\n"
+	"Usage: devicenetd -c FILE [--realtime]\n"
+	"       devicenetd -c FILE [--check | --eds MAC | --probe MAC | --stop-starters]\n"
 	"\n"
 	"Puts motor starters on a DeviceNet network as slaves.\n"
 	"\n"
 	"  -c, --config FILE  the configuration; see devicenetd.conf(5)\n"
+	"      --realtime     run at real-time priority with locked memory, if allowed\n"
 	"      --check        check it, and print each node's identity and I/O sizes\n"
 	"      --eds MAC      print the EDS of the node with that mac_id or name\n"
 	"      --probe MAC    read that node's starter, or search for it; never writes\n"
@@ -58,6 +61,7 @@ static int parse_options(int argc, char **argv, struct options *options)
 	static const struct option known[] = {
 		{ "config", required_argument, NULL, 'c' },
 		{ "check", no_argument, NULL, 'k' },
+		{ "realtime", no_argument, NULL, 'r' },
 		{ "eds", required_argument, NULL, 'e' },
 		{ "probe", required_argument, NULL, 'p' },
 		{ "help", no_argument, NULL, 'h' },
@@ -73,6 +77,9 @@ static int parse_options(int argc, char **argv, struct options *options)
 			break;
 		case 'k':
 			options->check = true;
+			break;
+		case 'r':
+			options->realtime = true;
 			break;
 		case 's':
 			options->stop_starters = true;
@@ -164,7 +171,7 @@ int main(int argc, char **argv)
 	if (options.stop_starters)
 		return stop_starters_run(options.path);
 	if (!options.check && !options.eds_node && !options.probe_node)
-		return service_run(options.path);
+		return service_run(options.path, options.realtime);
 	config = config_load(options.path, &problem);
 	if (!config) {
 		log_problem(&problem);

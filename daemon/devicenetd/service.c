@@ -5,6 +5,7 @@
 #include "devicenetd/config/loaded_copy.h"
 #include "devicenetd/control/control.h"
 #include "devicenetd/indication/logbook.h"
+#include "devicenetd/realtime.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -131,13 +132,15 @@ static void close_parts(struct service *service)
 }
 
 /* If the daemon exits with debts, the copy of the configuration stays for --stop-starters. */
-static bool run_loop(struct service *service)
+static bool run_loop(struct service *service, bool is_realtime)
 {
+	struct realtime *realtime = is_realtime ? realtime_begin(service->loop) : NULL;
 	int result;
 
 	sd_notify(0, "READY=1");
 	log_never_block();
 	result = host_run(service->host);
+	realtime_end(realtime);
 	if (result < 0)
 		log_error("the event loop has failed: %s", strerror(-result));
 	if (result == 0)
@@ -145,7 +148,7 @@ static bool run_loop(struct service *service)
 	return result == 0;
 }
 
-int service_run(const char *path)
+int service_run(const char *path, bool realtime)
 {
 	struct service service = { 0 };
 	struct problem problem;
@@ -160,7 +163,7 @@ int service_run(const char *path)
 	config_free(config);
 	if (!success)
 		log_problem(&problem);
-	success = success && run_loop(&service);
+	success = success && run_loop(&service, realtime);
 	close_parts(&service);
 	return success ? EXIT_SUCCESS : EXIT_FAILURE;
 }

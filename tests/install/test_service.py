@@ -244,13 +244,27 @@ def test_the_tcp_example_allows_only_its_own_addresses(service, programs):
     assert not service.journal.lines_with("127.0.0.3:5020) answers")
 
 
-def test_the_real_time_example(service):
-    service.drop_in((EXAMPLES / "realtime.conf").read_text())
+def test_it_runs_at_real_time_priority_with_locked_memory(service):
     service.start(node(device=None))
     pid = int(service.show("MainPID"))
     assert os.sched_getscheduler(pid) == os.SCHED_FIFO | os.SCHED_RESET_ON_FORK
     assert os.sched_getparam(pid).sched_priority == 40
+    assert re.search(r"VmLck:\s+[1-9]", Path(f"/proc/{pid}/status").read_text())
     assert service.master("set", "5", "motor-data/1/7", "uint", "415").wait() == 0
+
+
+@pytest.mark.parametrize("limits", ["LimitRTPRIO=0\nLimitMEMLOCK=64K", "RestrictRealtime=yes"])
+def test_it_starts_where_real_time_priority_is_not_allowed(service, limits):
+    service.drop_in(f"[Service]\n{limits}\n")
+    service.start(node(device=None))
+    assert os.sched_getscheduler(int(service.show("MainPID"))) == os.SCHED_OTHER
+    assert service.master("set", "5", "motor-data/1/7", "uint", "415").wait() == 0
+
+
+def test_a_priority_from_a_drop_in_file_is_kept(service):
+    service.drop_in("[Service]\nCPUSchedulingPolicy=fifo\nCPUSchedulingPriority=30\n")
+    service.start(node(device=None))
+    assert os.sched_getparam(int(service.show("MainPID"))).sched_priority == 30
 
 
 def test_the_udev_example_lets_it_light_an_led(service, programs):
