@@ -10,7 +10,7 @@
 /* Between the tries of one unit that is silent. */
 #define SILENT_REST_US 250000
 /* For each timeout that a silent unit costs, the others have the line this many times as long. */
-#define SILENT_BACKOFF 4
+#define SILENT_BACKOFF 9
 /* A command goes before explicit requests that are up to this much older. */
 #define COMMAND_LEAD_US 1000000
 /* A poll follows this many transactions of jobs. */

@@ -56,6 +56,46 @@ static uint64_t longest_pause_us(uint8_t unit)
 	return longest_us;
 }
 
+/* Of the first eight starters, as a poll at a random moment would find it. */
+static double mean_status_age_us(size_t dead)
+{
+	struct rig_device *mx = modbus_rig_connect("benshaw-mx", 8 + dead);
+	uint64_t read_us[8] = { 0 };
+	double sum = 0, time = 0;
+
+	for (size_t i = 0; i < 8 + dead; i++) {
+		mx[i].dead = i >= 8;
+		mx[i].unit.settings.timeout_us = 200000; /* the default */
+	}
+	modbus_rig_run(30000);
+	rig->log_size = 0;
+	modbus_rig_run(120000);
+	for (const struct rig_message *sent = rig->log; sent < rig->log + rig->log_size; sent++) {
+		const unsigned status = MX_STATUS - 40001;
+
+		if (sent->unit > 8 || status < sent->address ||
+		    status >= sent->address + sent->count)
+			continue;
+		if (read_us[sent->unit - 1]) {
+			const double interval = (double)(sent->sent_us - read_us[sent->unit - 1]);
+
+			sum += interval * interval / 2;
+			time += interval;
+		}
+		read_us[sent->unit - 1] = sent->sent_us;
+	}
+	return sum / time;
+}
+
+static void eight_dead_starters_age_the_others_status_by_30_percent_at_most(void **state)
+{
+	const double alone_us = mean_status_age_us(0);
+
+	(void)state;
+	assert_in_range((uint64_t)mean_status_age_us(8), (uint64_t)alone_us,
+	                (uint64_t)(1.3 * alone_us));
+}
+
 static void a_running_motor_has_the_first_of_all_stops(void **state)
 {
 	(void)state;
@@ -259,6 +299,7 @@ static void a_sound_line_keeps_its_bounds(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(eight_dead_starters_age_the_others_status_by_30_percent_at_most),
 		cmocka_unit_test(a_running_motor_has_the_first_of_all_stops),
 		cmocka_unit_test(neighbours_that_refuse_their_stops_hold_up_no_other),
 		cmocka_unit_test(dying_neighbours_stop_no_healthy_motor),

@@ -8,7 +8,7 @@
 /* From devicenetd(8). */
 #define BUSY_PAUSE_US (50 * MS)
 
-#define SILENT_BACKOFF 4
+#define SILENT_BACKOFF 9
 /* The most that a stop takes after its first write: other bits to lower, and control to take. */
 #define STOP_FOLLOW_UPS 8
 /* A start is a few writes at once, and a stop's may follow. */
