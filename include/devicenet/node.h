@@ -188,8 +188,9 @@ struct dn_status dn_node_status(const struct dn_node *node);
 /* Instance 1 is explicit, 2 poll, 3 bit-strobe, 4 change of state or cyclic. UCMM has more. */
 struct dn_connection_status dn_node_connection(const struct dn_node *node, unsigned instance);
 
-/* The input that an I/O connection sends, or NULL if there is no such connection. */
+/* What an I/O connection sends, and what it receives. NULL if that is nothing. */
 const struct cip_assembly *dn_node_input(const struct dn_node *node, unsigned instance);
+const struct cip_assembly *dn_node_output(const struct dn_node *node, unsigned instance);
 
 #ifdef __cplusplus
 }

@@ -232,6 +232,11 @@ const struct cip_assembly *dn_node_input(const struct dn_node *node, unsigned in
 	return node->connections[instance - 1].produced;
 }
 
+const struct cip_assembly *dn_node_output(const struct dn_node *node, unsigned instance)
+{
+	return dn_node_input(node, instance) ? node->connections[instance - 1].consumed : NULL;
+}
+
 static enum dn_led network_led(const struct dn_node *node)
 {
 	if (node->state == DN_DUPLICATE_MAC && node->offline.flash_ends_us != DN_NEVER)

@@ -2,7 +2,7 @@
 
 #include "cip/assembly.h"
 #include "cip/table.h"
-#include "devicenet/state.h"
+#include "devicenet/protocol.h"
 
 const struct cip_assembly *node_default_assembly(const struct node *node, bool is_output)
 {
@@ -18,15 +18,14 @@ const struct cip_assembly *node_default_assembly(const struct node *node, bool i
 static const struct cip_assembly *carried(const struct node *node, enum dn_instance instance,
                                           bool is_output)
 {
-	const struct dn_connection *connection = dn_connection(node->slave, instance);
-
-	if (connection->state != DN_ESTABLISHED)
+	if (dn_node_connection(node->slave, instance).state != DN_ESTABLISHED)
 		return NULL;
 	/* Beside change of state alone, instance 2 only takes the outputs. */
 	if (!is_output && instance == DN_INSTANCE_POLL &&
-	    !(node->slave->allocation & DN_CHOICE_POLL))
+	    !(dn_node_status(node->slave).allocation & DN_CHOICE_POLL))
 		return NULL;
-	return is_output ? connection->consumed : connection->produced;
+	return is_output ? dn_node_output(node->slave, instance)
+	                 : dn_node_input(node->slave, instance);
 }
 
 const struct cip_assembly *node_io_assembly(const struct node *node, bool is_output)
