@@ -45,7 +45,7 @@ PROGRAMS := $(patsubst daemon/%/main.c,%,$(wildcard daemon/*/main.c))
 devicenetd_PACKAGES := libconfig libsystemd libsocketcan jansson
 devicenetctl_PACKAGES := jansson ncursesw
 devicenet-sim_PACKAGES := libconfig libsystemd libmodbus
-devicenet-master_PACKAGES := libconfig libsystemd libpcap
+devicenet-master_PACKAGES := libconfig libsystemd libpcap jansson
 
 PROFILES := $(filter-out common,$(patsubst lib/profiles/%/,%,$(wildcard lib/profiles/*/)))
 PROFILE_FILES := $(wildcard conf/profiles/*.conf)

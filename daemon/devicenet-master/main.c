@@ -26,12 +26,19 @@ static const char usage[] =
 	"                                  send any service, and print the reply\n"
 	"  poll NODES [BYTES [then BYTES]...]\n"
 	"                                  send outputs (or idle), and print the inputs\n"
+	"  cos NODES [BYTES...]            the same, with change-of-state inputs\n"
+	"  cyclic NODES [BYTES...]         the same, with cyclic inputs\n"
+	"  strobe NODES [on|off]           the same, with one output bit for each node\n"
 	"  run SCRIPT                      run a test script; see devicenet-script(5)\n"
 	"  replay LOG [NODES [as MAC]]     play a recorded master, and compare the replies\n"
+	"For nodes that a duplicate MAC ID has faulted:\n"
+	"  faulted                         list them, with vendor and serial number\n"
+	"  flash VENDOR SERIAL [TIME]      make one flash its network LED\n"
+	"  move VENDOR SERIAL MAC          give one a free MAC ID\n"
 	"With --eds:\n"
 	"  list [MAC]                      list parameters, their paths, and assemblies\n"
 	"  save MAC FILE                   write a node's settings to a file\n"
-	"  restore MAC FILE                write the settings in a file to a node\n"
+	"  restore NODES FILE              write the settings in a file to nodes\n"
 	"  verify MAC                      compare a node with the EDS\n"
 	"From --eds, --log, a live node, or several of them:\n"
 	"  describe [MAC]                  print a custom profile that stands in for it\n"
@@ -44,12 +51,17 @@ static const char usage[] =
 	"  -m, --mac MAC         the master's own MAC ID (default: 0)\n"
 	"  -t, --timeout TIME    how long a node may take to answer (default: 2s)\n"
 	"  -q, --quick           shorten the 2 s duplicate MAC check, for test networks\n"
+	"      --connect WAY     ucmm, group2, or auto (the default), which tries both\n"
+	"      --json            for scan, get and list: print JSON\n"
 	"  -e, --eds FILE        the nodes' EDS, which describes their parameters\n"
 	"      --force           use the EDS even if it describes another product\n"
 	"      --trace           print and explain each frame\n"
 	"  -c, --changes         hide I/O messages and reads that only repeat\n"
-	"      --every TIME      for poll: the time between polls (default: 50ms)\n"
-	"  -n, --count N         for poll: end after N responses\n"
+	"      --every TIME      for I/O: the time between messages (poll: 50ms)\n"
+	"  -n, --count N         for I/O: end after N input messages\n"
+	"      --input-size N    for I/O: bytes of inputs, if the node does not tell\n"
+	"      --output-size N   for I/O: bytes of outputs, if the node does not tell\n"
+	"      --no-ack          for cos and cyclic: no acknowledgements\n"
 	"      --write           for verify: also write test values, and undo them;\n"
 	"                        for replay: also send the recorded writes\n"
 	"      --outputs         for replay: also send the recorded output data\n"
@@ -80,12 +92,20 @@ static const struct command {
 	{ "restore", command_restore, true },    { "verify", command_verify, true },
 	{ "decode", command_decode, false },     { "check", command_check, false },
 	{ "names", command_names, false },       { "replay", command_replay, false },
-	{ "describe", command_describe, false },
+	{ "describe", command_describe, false }, { "strobe", command_poll, false },
+	{ "cos", command_poll, false },          { "cyclic", command_poll, false },
+	{ "faulted", command_faulted, false },   { "flash", command_flash, false },
+	{ "move", command_move, false },
 };
 
 enum {
 	OPERAND = 1,
 	OPTION_FORCE = 256,
+	OPTION_CONNECT,
+	OPTION_JSON,
+	OPTION_INPUT_SIZE,
+	OPTION_OUTPUT_SIZE,
+	OPTION_NO_ACK,
 	OPTION_TRACE,
 	OPTION_EVERY,
 	OPTION_WRITE,
@@ -101,6 +121,11 @@ static const struct option long_options[] = {
 	{ "mac", required_argument, NULL, 'm' },
 	{ "timeout", required_argument, NULL, 't' },
 	{ "quick", no_argument, NULL, 'q' },
+	{ "connect", required_argument, NULL, OPTION_CONNECT },
+	{ "json", no_argument, NULL, OPTION_JSON },
+	{ "input-size", required_argument, NULL, OPTION_INPUT_SIZE },
+	{ "output-size", required_argument, NULL, OPTION_OUTPUT_SIZE },
+	{ "no-ack", no_argument, NULL, OPTION_NO_ACK },
 	{ "eds", required_argument, NULL, 'e' },
 	{ "force", no_argument, NULL, OPTION_FORCE },
 	{ "trace", no_argument, NULL, OPTION_TRACE },
@@ -117,7 +142,7 @@ static const struct option long_options[] = {
 	{ 0 },
 };
 
-static bool take_numeric_option(int option, struct options *options, struct problem *problem)
+static bool take_option_with_value(int option, struct options *options, struct problem *problem)
 {
 	struct words words;
 	uint32_t mac_id = 0;
@@ -133,6 +158,15 @@ static bool take_numeric_option(int option, struct options *options, struct prob
 		options->timeout_given = true;
 		return words_milliseconds(&words, 1, &options->settings.timeout_us) ||
 		       problem_set(problem, "--timeout: %s", problem->text);
+	case OPTION_CONNECT:
+		return script_take_route(&words, &options->settings.route) ||
+		       problem_set(problem, "--connect: %s", problem->text);
+	case OPTION_INPUT_SIZE:
+		return script_take_size(&words, &options->input_size) ||
+		       problem_set(problem, "--input-size: %s", problem->text);
+	case OPTION_OUTPUT_SIZE:
+		return script_take_size(&words, &options->output_size) ||
+		       problem_set(problem, "--output-size: %s", problem->text);
 	case 'n':
 		return (words_integer(&words, "a count", UINT32_MAX, &options->count) &&
 		        options->count > 0) ||
@@ -160,8 +194,10 @@ static bool take_option(int option, struct options *options, struct problem *pro
 	else if (option == OPTION_CHANNEL)
 		options->channel = optarg;
 	else if (optarg)
-		return take_numeric_option(option, options, problem);
+		return take_option_with_value(option, options, problem);
 	options->settings.quick |= option == 'q';
+	options->json |= option == OPTION_JSON;
+	options->no_acks |= option == OPTION_NO_ACK;
 	options->changes |= option == 'c';
 	options->force |= option == OPTION_FORCE;
 	options->live |= option == OPTION_LIVE;
@@ -214,7 +250,21 @@ static bool suits(const struct command *command, const struct options *options,
 	    !options->log)
 		return problem_set(problem, "--channel goes only with decode, replay and --log");
 	if ((options->count || options->every_us) && command->run != command_poll)
-		return problem_set(problem, "--count and --every go only with poll");
+		return problem_set(problem,
+		                   "--count and --every go only with poll, strobe, cos and cyclic");
+	if ((options->input_size.given || options->output_size.given) &&
+	    command->run != command_poll)
+		return problem_set(
+			problem,
+			"--input-size and --output-size go only with poll, strobe, cos and cyclic");
+	if (options->output_size.given && strcmp(command->name, "strobe") == 0)
+		return problem_set(problem, "a strobe has no --output-size");
+	if (options->no_acks && strcmp(command->name, "cos") != 0 &&
+	    strcmp(command->name, "cyclic") != 0)
+		return problem_set(problem, "--no-ack goes only with cos and cyclic");
+	if (options->json && command->run != command_scan && command->run != command_list &&
+	    strcmp(command->name, "get") != 0)
+		return problem_set(problem, "--json goes only with scan, get and list");
 	return true;
 }
 

@@ -69,23 +69,30 @@ void master_set_silent(struct master_node *node, bool silent, uint64_t now_us)
 	node->silent = silent;
 }
 
-/* Returns true if the frame ends a message of the right size. */
-static bool take_input(struct master_input *input, const struct dn_frame *frame, uint64_t now_us)
+/* Returns true if the frame ends a message that counts. Some nodes answer idle without data. */
+static bool take_input(struct master_node *node, enum master_input_kind kind,
+                       const struct dn_frame *frame, uint64_t now_us)
 {
+	struct master_input *input = &node->inputs[kind];
 	struct cip_reader data = { .next = frame->data, .left = frame->size };
 
 	if (input->state != INPUT_OPEN)
 		return false;
-	if (input->size > DN_FRAME_DATA) {
-		if (dn_reassemble(&input->reassembly, input->fragments, sizeof(input->fragments),
-		                  data) != DN_FRAGMENT_COMPLETES)
+	input->unjoined = false;
+	if (input->size > DN_FRAME_DATA && data.left > 0) {
+		const enum dn_reassembly_result result = dn_reassemble(
+			&input->reassembly, input->fragments, sizeof(input->fragments), data);
+
+		input->unjoined = result != DN_FRAGMENT_COMPLETES;
+		if (input->unjoined)
 			return false;
 		data.next = input->fragments;
 		data.left = input->reassembly.size;
 	}
 	input->misfit = data.left != input->size;
 	input->misfit_size = data.left;
-	if (input->misfit)
+	if (input->misfit && !(data.left < input->size && input->may_be_short) &&
+	    !(data.left == 0 && node->idle))
 		return false;
 	input->data = value_of_bytes(data.next, data.left);
 	input->messages++;
@@ -99,20 +106,20 @@ void master_io_receive(struct master *master, const struct dn_frame *frame, uint
 	struct master_node *node = &master->nodes[mac_id];
 
 	if (frame->id == dn_group1_id(DN_MSG_POLL_RESPONSE, mac_id)) {
-		if (take_input(&node->inputs[MASTER_POLL_INPUT], frame, now_us) ||
+		if (take_input(node, MASTER_POLL_INPUT, frame, now_us) ||
 		    !is_open(node, MASTER_POLL_INPUT)) {
 			node->producer.awaits_answer = false;
 			node->outputs_unconfirmed &= node->producer.changed;
 		}
 	} else if (frame->id == dn_group1_id(DN_MSG_STROBE_RESPONSE, mac_id)) {
-		if (take_input(&node->inputs[MASTER_STROBE_INPUT], frame, now_us)) {
+		if (take_input(node, MASTER_STROBE_INPUT, frame, now_us)) {
 			master->strobe.awaits_answer = false;
 			node->strobe_unconfirmed &= master->strobe.changed;
 		}
 	} else if (frame->id == dn_group1_id(DN_MSG_CHANGE_DATA, mac_id)) {
 		const struct dn_frame ack = { .id = dn_group2_id(DN_MSG_CHANGE_ACK, mac_id) };
 
-		if (take_input(&node->inputs[MASTER_CHANGE_INPUT], frame, now_us) &&
+		if (take_input(node, MASTER_CHANGE_INPUT, frame, now_us) &&
 		    !(node->held & DN_CHOICE_NO_ACKS) && !node->silent)
 			master_send(master, &ack);
 	}

@@ -97,7 +97,7 @@ def test_an_instance_shares_no_file_with_another(prefix):
     ("devicenetctl tr", ["trace", "trip"]),
     ("devicenetctl trace 5 --a", ["--all"]),
     ("devicenetctl -s control re", ["reload", "remote", "reset"]),
-    ("devicenet-master -i can0 s", ["save", "scan", "service", "set"]),
+    ("devicenet-master -i can0 s", ["save", "scan", "service", "set", "strobe"]),
     ("devicenet-master --quick run st", ["start.dns"]),
     ("devicenet-master -m ", []),
     ("devicenet-sim --map benshaw-m", ["benshaw-mx"]),

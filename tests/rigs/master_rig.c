@@ -148,11 +148,24 @@ void master_rig_add_node(struct master_rig *rig, const struct dn_config *config,
 void master_rig_start(struct master_rig *rig)
 {
 	const struct master_settings settings = { .quick = true,
-		                                  .timeout_us = MASTER_RIG_TIMEOUT_US };
+		                                  .timeout_us = MASTER_RIG_TIMEOUT_US,
+		                                  .route = MASTER_GROUP2_ONLY };
 
 	client_start(&rig->client, &rig->port, &settings);
 	assert_int_equal(rig->client.halt, CLIENT_RUNNING);
 	rig->sent_count = 0;
+}
+
+struct master_rig *master_rig_talk(void **state, enum master_route route,
+                                   const char *const *dialogue)
+{
+	struct master_rig *rig = *state;
+
+	master_rig_start(rig);
+	for (size_t i = 0; i < MASTER_NODES; i++)
+		rig->client.master.nodes[i].route = route;
+	rig->dialogue = dialogue;
+	return rig;
 }
 
 bool master_rig_run(struct master_rig *rig, const char *text)

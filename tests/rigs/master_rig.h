@@ -41,8 +41,14 @@ int master_rig_teardown(void **state);
 void master_rig_deliver(struct master_rig *rig, const char *text, uint64_t delay_us);
 void master_rig_add_node(struct master_rig *rig, const struct dn_config *config,
                          const struct cip_device *device, void *context);
-/* Goes on line as MAC ID 0, the quick way, and forgets the frames so far. */
+/* Goes on line as MAC ID 0, the quick way and without UCMM, and forgets the frames so far. */
 void master_rig_start(struct master_rig *rig);
+/* Starts the rig of a test's state, with this way to all nodes. */
+struct master_rig *master_rig_talk(void **state, enum master_route route,
+                                   const char *const *dialogue);
+#define MASTER_RIG_DIALOGUE(route, ...)                           \
+	static const char *const lines[] = { __VA_ARGS__, NULL }; \
+	struct master_rig *rig = master_rig_talk(state, route, lines)
 /* Runs a script named t.dns. */
 bool master_rig_run(struct master_rig *rig, const char *text);
 /* All that has been written to `out`. */

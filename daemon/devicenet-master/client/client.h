@@ -54,7 +54,7 @@ bool client_flush(struct client *client);
 enum client_halt client_begin_tidying(struct client *client);
 void client_end_tidying(struct client *client, enum client_halt before);
 
-/* Waits for what master_ask() has started. */
+/* Waits for what master_ask(), master_connect() or master_close() has started. */
 uint64_t client_await(struct client *client, uint64_t nodes);
 /* Sends the request, whatever the master holds. */
 uint64_t client_ask(struct client *client, uint64_t nodes, const struct master_request *request);
@@ -62,10 +62,15 @@ struct master_request client_allocation(const struct client *client, enum dn_ser
                                         uint8_t choice);
 /* Allocates afresh, even what an earlier run under the same MAC ID left behind. */
 uint64_t client_allocate(struct client *client, uint64_t nodes, uint8_t choice);
-/* Allocates the explicit connection where the master lacks it. */
+/* For work on the predefined explicit connection itself: tries Allocate before Open, unless forced.
+ */
+void client_prefer_group2(struct client *client, uint64_t nodes);
+/* Opens or allocates an explicit connection where the master lacks one. */
 uint64_t client_connect(struct client *client, uint64_t nodes);
-/* Releases those of `choice` that the master holds. */
+/* Releases those of `choice` that the master holds. A UCMM connection counts as explicit. */
 uint64_t client_release(struct client *client, uint64_t nodes, uint8_t choice);
+/* The connections that another master has allocated, or 0. Only UCMM reaches such a node. */
+uint8_t client_owners_choice(struct client *client, uint8_t mac_id);
 /* Releases everything, even after a halt. Returns the nodes where that failed. */
 uint64_t client_finish(struct client *client);
 
@@ -80,6 +85,8 @@ uint64_t client_set(struct client *client, uint64_t nodes, struct attribute_path
 
 const struct master_reply *client_reply(const struct client *client, uint8_t mac_id);
 bool client_got_error(const struct client *client, uint8_t mac_id, uint8_t general);
+/* Those of the nodes whose latest reply is this error. */
+uint64_t client_refused_with(const struct client *client, uint64_t nodes, uint8_t general);
 /* Whether the node said that it has no such object or attribute. */
 bool client_lacks(const struct client *client, uint8_t mac_id);
 /* "error 0x14 (attribute not supported) to get overload/1/thermal", "no answer to allocate". */
@@ -89,6 +96,11 @@ struct io_plan {
 	uint8_t choice; /* one I/O connection, perhaps with DN_CHOICE_NO_ACKS */
 	uint64_t period_us, epr_us, inhibit_us;
 	uint16_t input_assembly, output_assembly; /* 0 leaves the node's choice */
+	struct io_size {
+		bool given; /* by the user, so the node is not asked */
+		uint16_t bytes;
+	} input_size, output_size;
+	bool takes_short_inputs;
 };
 
 struct io_sizes {

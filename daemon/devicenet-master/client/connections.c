@@ -41,16 +41,28 @@ static uint64_t set_assembly(struct client *client, uint64_t nodes, struct attri
 }
 
 static uint64_t get_size(struct client *client, uint64_t nodes, struct attribute_path path,
-                         uint16_t sizes[MASTER_NODES])
+                         struct io_size by_hand, uint16_t sizes[MASTER_NODES])
 {
-	nodes = client_get(client, nodes, path);
+	if (!by_hand.given)
+		nodes = client_get(client, nodes, path);
 	FOR_EACH_NODE (mac_id, nodes) {
 		const struct value *data = &client_reply(client, mac_id)->data;
 		struct cip_reader reader = { .next = data->bytes, .left = data->size };
 
-		sizes[mac_id] = cip_read_u16(&reader);
+		sizes[mac_id] = by_hand.given
+		                        ? by_hand.bytes
+		                        : (uint16_t)cip_read_uint(&reader, data->size == 1 ? 1 : 2);
 	}
 	return nodes;
+}
+
+/* After a request to instance 2. A sensor with change of state or cyclic inputs may lack it. */
+static uint64_t without_outputs(const struct client *client, uint64_t nodes,
+                                const struct io_plan *plan)
+{
+	if (!(plan->choice & MASTER_CHANGE) || plan->output_size.bytes > 0)
+		return 0;
+	return client_refused_with(client, nodes, CIP_OBJECT_DOES_NOT_EXIST);
 }
 
 /* Reuses a connection that was allocated with the same choice and has never been opened. */
@@ -73,6 +85,7 @@ uint64_t client_prepare_io(struct client *client, uint64_t nodes, const struct i
                            struct io_sizes *sizes)
 {
 	const uint16_t instance = input_instance(plan->choice);
+	uint64_t sized;
 
 	*sizes = (struct io_sizes){ 0 };
 	nodes = allocate_io(client, nodes, plan->choice);
@@ -85,11 +98,12 @@ uint64_t client_prepare_io(struct client *client, uint64_t nodes, const struct i
 		nodes = set_time(client, nodes, of_connection(instance, ATTRIBUTE_INHIBIT_TIME),
 		                 plan->inhibit_us);
 	nodes = get_size(client, nodes, of_connection(instance, ATTRIBUTE_PRODUCED_SIZE),
-	                 sizes->input);
+	                 plan->input_size, sizes->input);
 	if (plan->choice & DN_CHOICE_STROBE)
 		return nodes;
-	return get_size(client, nodes, of_connection(DN_INSTANCE_POLL, ATTRIBUTE_CONSUMED_SIZE),
-	                sizes->output);
+	sized = get_size(client, nodes, of_connection(DN_INSTANCE_POLL, ATTRIBUTE_CONSUMED_SIZE),
+	                 plan->output_size, sizes->output);
+	return sized | without_outputs(client, nodes, plan);
 }
 
 static void open_inputs(struct client *client, uint64_t nodes, const struct io_plan *plan,
@@ -103,6 +117,8 @@ static void open_inputs(struct client *client, uint64_t nodes, const struct io_p
 		client->master.nodes[mac_id].configuring &= (uint8_t)~plan->choice;
 		master_open_input(&client->master, mac_id, client_input_kind(plan->choice),
 		                  sizes->input[mac_id], limit_us, client_now_us(client));
+		client->master.nodes[mac_id].inputs[client_input_kind(plan->choice)].may_be_short =
+			plan->takes_short_inputs;
 	}
 }
 
@@ -116,18 +132,19 @@ static void start_outputs(struct client *client, uint64_t nodes, uint64_t period
 static uint64_t establish_change(struct client *client, uint64_t nodes, const struct io_plan *plan,
                                  const struct io_sizes *sizes)
 {
-	uint64_t unpolled = 0;
+	uint64_t unpolled = 0, sending;
 
 	FOR_EACH_NODE (mac_id, nodes)
 		if (client->master.nodes[mac_id].inputs[MASTER_POLL_INPUT].state != INPUT_OPEN)
 			unpolled |= NODE_BIT(mac_id);
-	nodes &= ~unpolled | set_time(client, unpolled,
-	                              of_connection(DN_INSTANCE_POLL, ATTRIBUTE_EPR), plan->epr_us);
+	sending = set_time(client, unpolled, of_connection(DN_INSTANCE_POLL, ATTRIBUTE_EPR),
+	                   plan->epr_us);
+	nodes &= ~unpolled | sending | without_outputs(client, unpolled, plan);
 	/* The first input comes right after the response, so listen before sending the request. */
 	open_inputs(client, nodes, plan, sizes);
 	nodes = set_time(client, nodes, of_connection(DN_INSTANCE_CHANGE, ATTRIBUTE_EPR),
 	                 plan->period_us);
-	start_outputs(client, nodes & unpolled,
+	start_outputs(client, nodes & sending,
 	              plan->epr_us ? time_earlier(plan->period_us, plan->epr_us) : plan->period_us);
 	return nodes;
 }

@@ -99,9 +99,13 @@ static void halt_if_lost(struct client *client, uint8_t mac_id, enum master_inpu
 		return;
 	reason = phrase_of("node %u: wanted a %s within %s, got ", mac_id, input_names[kind],
 	                   phrase_time(input->limit_us).text);
-	if (input->misfit)
-		phrase_add(&reason, "one of %zu bytes instead of %zu", input->misfit_size,
-		           input->size);
+	if (input->unjoined)
+		phrase_add(&reason, "frames that do not join into %zu bytes", input->size);
+	else if (input->misfit && input->misfit_size == 0)
+		phrase_add(&reason, "an empty one: the node is idle, or has no inputs");
+	else if (input->misfit)
+		phrase_add(&reason, "one of %zu byte%s instead of %zu", input->misfit_size,
+		           input->misfit_size == 1 ? "" : "s", input->size);
 	else
 		phrase_add(&reason, "none: the connection is lost");
 	halt(client, CLIENT_IO_LOST, reason);

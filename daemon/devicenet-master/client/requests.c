@@ -1,4 +1,4 @@
-/* Explicit requests, and the allocation that they need. */
+/* Explicit requests, and the words for their failures. */
 #include "cip/codes.h"
 #include "devicenet-master/client/client.h"
 
@@ -14,6 +14,16 @@ bool client_got_error(const struct client *client, uint8_t mac_id, uint8_t gener
 	return reply->outcome == MASTER_ERROR && reply->general == general;
 }
 
+uint64_t client_refused_with(const struct client *client, uint64_t nodes, uint8_t general)
+{
+	uint64_t found = 0;
+
+	FOR_EACH_NODE (mac_id, nodes)
+		if (client_got_error(client, mac_id, general))
+			found |= NODE_BIT(mac_id);
+	return found;
+}
+
 bool client_lacks(const struct client *client, uint8_t mac_id)
 {
 	return client_got_error(client, mac_id, CIP_ATTRIBUTE_NOT_SUPPORTED) ||
@@ -25,7 +35,7 @@ uint64_t client_await(struct client *client, uint64_t nodes)
 	uint64_t succeeded = 0;
 
 	FOR_EACH_NODE (mac_id, nodes) {
-		while (client_reply(client, mac_id)->outcome == MASTER_PENDING &&
+		while (master_is_busy(&client->master.nodes[mac_id]) &&
 		       client_step(client, MASTER_NEVER))
 			continue;
 		if (client_reply(client, mac_id)->outcome == MASTER_OK)
@@ -34,147 +44,11 @@ uint64_t client_await(struct client *client, uint64_t nodes)
 	return client->halt ? 0 : succeeded;
 }
 
-static void start(struct client *client, uint8_t mac_id, struct master_request request)
-{
-	if (!client->halt)
-		master_ask(&client->master, mac_id, &request, client_now_us(client));
-}
-
 uint64_t client_ask(struct client *client, uint64_t nodes, const struct master_request *request)
 {
-	FOR_EACH_NODE (mac_id, nodes)
-		start(client, mac_id, *request);
+	FOR_EACH_NODE (mac_id, client->halt ? 0 : nodes)
+		master_ask(&client->master, mac_id, request, client_now_us(client));
 	return client_await(client, nodes);
-}
-
-struct master_request client_allocation(const struct client *client, enum dn_service service,
-                                        uint8_t choice)
-{
-	return (struct master_request){
-		.service = (uint8_t)service,
-		.class_id = CIP_CLASS_DEVICENET,
-		.instance = 1,
-		.data = { service == DN_ALLOCATE ? 2 : 1,
-		          { choice, client->master.settings.mac_id } },
-	};
-}
-
-static uint64_t already_in_state(const struct client *client, uint64_t nodes)
-{
-	uint64_t found = 0;
-
-	FOR_EACH_NODE (mac_id, nodes)
-		if (client_got_error(client, mac_id, CIP_ALREADY_IN_STATE))
-			found |= NODE_BIT(mac_id);
-	return found;
-}
-
-static uint64_t holding(const struct client *client, uint64_t nodes, uint8_t choice)
-{
-	uint64_t found = 0;
-
-	FOR_EACH_NODE (mac_id, nodes)
-		if (client->master.nodes[mac_id].held & choice)
-			found |= NODE_BIT(mac_id);
-	return found;
-}
-
-/*
- * A Release fails as a whole if one of its connections is gone, so release them one at a time. The
- * explicit connection goes last.
- */
-static uint64_t release_singly(struct client *client, uint64_t nodes, uint8_t choice,
-                               bool only_held)
-{
-	for (uint8_t bit = DN_CHOICE_CYCLIC; bit; bit >>= 1) {
-		const struct master_request request = client_allocation(client, DN_RELEASE, bit);
-		const uint64_t asked = only_held ? holding(client, nodes, bit) : nodes;
-		uint64_t gone;
-
-		if (!(choice & bit))
-			continue;
-		gone = client_ask(client, asked, &request);
-		gone |= already_in_state(client, asked);
-		FOR_EACH_NODE (mac_id, gone)
-			client->master.nodes[mac_id].held &= (uint8_t)~bit;
-		nodes &= gone | ~asked;
-	}
-	return nodes;
-}
-
-uint64_t client_allocate(struct client *client, uint64_t nodes, uint8_t choice)
-{
-	const struct master_request request = client_allocation(client, DN_ALLOCATE, choice);
-	const uint64_t done = client_ask(client, nodes, &request);
-	/* These nodes are already allocated to us: another owner would give a different error. */
-	const uint64_t ours = already_in_state(client, nodes);
-
-	FOR_EACH_NODE (mac_id, ours) {
-		client->master.nodes[mac_id].held &= (uint8_t)~choice;
-		master_close_io(&client->master.nodes[mac_id], choice);
-	}
-	return done | client_ask(client, release_singly(client, ours, choice, false), &request);
-}
-
-uint64_t client_connect(struct client *client, uint64_t nodes)
-{
-	const struct master_request request =
-		client_allocation(client, DN_ALLOCATE, DN_CHOICE_EXPLICIT);
-	uint64_t held = holding(client, nodes, DN_CHOICE_EXPLICIT);
-	const uint64_t missing = nodes & ~held;
-	uint64_t doubtful = 0;
-
-	FOR_EACH_NODE (mac_id, held)
-		if (client->master.nodes[mac_id].doubtful)
-			doubtful |= NODE_BIT(mac_id);
-	/* Keep a connection that still exists: releasing it could stop a motor that it runs. */
-	held &= client_ask(client, doubtful, &request) | ~doubtful;
-	doubtful = already_in_state(client, doubtful);
-	FOR_EACH_NODE (mac_id, doubtful) {
-		client->master.nodes[mac_id].doubtful = false;
-		held |= NODE_BIT(mac_id);
-	}
-	return held | client_allocate(client, missing, DN_CHOICE_EXPLICIT);
-}
-
-uint64_t client_release(struct client *client, uint64_t nodes, uint8_t choice)
-{
-	const uint8_t connections = choice & (uint8_t)~DN_CHOICE_NO_ACKS;
-	const uint64_t wanted = holding(client, nodes, connections);
-	uint64_t asked, done;
-
-	FOR_EACH_NODE (mac_id, nodes)
-		master_close_io(&client->master.nodes[mac_id], choice);
-	/*
-	 * Connect first. A node obeys an unconnected Release from anyone, so that could take it
-	 * from a master that has allocated it meanwhile.
-	 */
-	asked = client_connect(client, wanted);
-	FOR_EACH_NODE (mac_id, asked)
-		start(client, mac_id,
-		      client_allocation(client, DN_RELEASE,
-		                        client->master.nodes[mac_id].held & connections));
-	done = client_await(client, asked);
-	return (nodes & ~wanted) | done |
-	       release_singly(client, already_in_state(client, asked), connections, true);
-}
-
-uint64_t client_finish(struct client *client)
-{
-	const enum client_halt before = client_begin_tidying(client);
-	uint64_t allocating = 0;
-	uint64_t failed;
-
-	FOR_EACH_NODE (mac_id, UINT64_MAX)
-		if (master_is_allocation(&client->master.nodes[mac_id].request))
-			allocating |= NODE_BIT(mac_id);
-	/* A node that may yet answer an Allocate does not hold up the others. */
-	failed = ~allocating & ~client_release(client, ~allocating, UINT8_MAX);
-	client_await(client, allocating);
-	failed |= allocating & ~client_release(client, allocating, UINT8_MAX);
-	client_flush(client);
-	client_end_tidying(client, before);
-	return failed;
 }
 
 struct master_request client_attribute_request(struct attribute_path path,
@@ -194,50 +68,54 @@ struct master_request client_attribute_request(struct attribute_path path,
 	return request;
 }
 
-uint64_t client_request(struct client *client, uint64_t nodes, const struct master_request *request)
+static struct phrase request_text(const struct master_node *node)
 {
-	return client_ask(client, client_connect(client, nodes), request);
-}
-
-uint64_t client_get(struct client *client, uint64_t nodes, struct attribute_path path)
-{
-	const struct master_request request = client_attribute_request(path, NULL);
-
-	return client_request(client, nodes, &request);
-}
-
-uint64_t client_set(struct client *client, uint64_t nodes, struct attribute_path path,
-                    const struct value *value)
-{
-	const struct master_request request = client_attribute_request(path, value);
-
-	return client_request(client, nodes, &request);
-}
-
-static struct phrase request_text(const struct master_request *request)
-{
+	const struct master_request *request = &node->request;
 	const struct attribute_path path = { request->class_id, request->instance,
 		                             request->data.bytes[0] };
 
+	if (node->reply.subject != MASTER_TO_REQUEST)
+		return phrase_of("UCMM %s",
+		                 node->reply.subject == MASTER_TO_OPEN ? "open" : "close");
 	return names_request_text(request->service, path);
+}
+
+/* What follows the plain failure: what else was tried, or what the user can do. */
+static const char *remark(const struct master_node *node)
+{
+	const struct master_request *request = &node->request;
+	const struct master_reply *reply = &node->reply;
+
+	if (reply->subject == MASTER_TO_OPEN && reply->general == CIP_RESOURCE_UNAVAILABLE)
+		return ": it has no connection free";
+	if (reply->subject == MASTER_TO_REQUEST && reply->outcome == MASTER_NO_ANSWER &&
+	    node->attempt.sent_open && !(node->held & DN_CHOICE_EXPLICIT) &&
+	    request->service == DN_ALLOCATE)
+		return " or to UCMM open";
+	return "";
 }
 
 struct phrase client_failure(const struct client *client, uint8_t mac_id)
 {
 	const struct master_node *node = &client->master.nodes[mac_id];
 	const struct master_reply *reply = &node->reply;
-	const struct phrase request = request_text(&node->request);
+	const struct phrase request = request_text(node);
+	const bool of_allocation =
+		reply->subject == MASTER_TO_REQUEST && master_is_allocation(&node->request);
 
 	switch (reply->outcome) {
 	case MASTER_OK:
 		return phrase_of("success");
 	case MASTER_ERROR:
-		return phrase_of("%s to %s",
-		                 names_error_text(reply->general, reply->additional,
-		                                  master_is_allocation(&node->request))
-		                         .text,
-		                 request.text);
+		return phrase_of(
+			"%s to %s%s",
+			names_error_text(reply->general, reply->additional, of_allocation).text,
+			request.text, remark(node));
 	case MASTER_UNADDRESSABLE:
+		if (node->format > BODY_PATH)
+			return phrase_of("no way to %s: the node wants body format %u, and only 0 "
+			                 "to %d are defined",
+			                 request.text, node->format, BODY_PATH);
 		return phrase_of("no way to %s: the class or instance is too large for the node's "
 		                 "body format %zu/%zu",
 		                 request.text, 8 * body_class_width(node->format),
@@ -246,6 +124,6 @@ struct phrase client_failure(const struct client *client, uint8_t mac_id)
 		return phrase_of("a message that was too long for its receiver, during %s",
 		                 request.text);
 	default:
-		return phrase_of("no answer to %s", request.text);
+		return phrase_of("no answer to %s%s", request.text, remark(node));
 	}
 }

@@ -163,7 +163,8 @@ static bool is_gone(const struct client *client, uint8_t mac_id)
 }
 
 /* Returns true if it had to be set. */
-static bool put(struct client *client, uint8_t mac_id, const struct backup_entry *entry, FILE *out)
+static bool put(struct client *client, uint8_t mac_id, const struct backup_entry *entry,
+                const char *prefix, FILE *out)
 {
 	const struct sheet_parameter *parameter = entry->parameter;
 	struct value old;
@@ -173,17 +174,20 @@ static bool put(struct client *client, uint8_t mac_id, const struct backup_entry
 	old = client_reply(client, mac_id)->data;
 	if (!client_set(client, NODE_BIT(mac_id), parameter->path, &entry->value))
 		return false;
-	fprintf(out, "%s: %s -> %s\n", parameter->name, value_text(&parameter->format, &old).text,
+	fprintf(out, "%s%s: %s -> %s\n", prefix, parameter->name,
+	        value_text(&parameter->format, &old).text,
 	        value_text(&parameter->format, &entry->value).text);
 	return true;
 }
 
 bool backup_restore(struct client *client, uint8_t mac_id, const struct backup *backup, FILE *out)
 {
+	const struct phrase prefix =
+		backup->names_nodes ? phrase_of("node %u: ", mac_id) : (struct phrase){ 0 };
 	size_t changed = 0, restored = 0;
 
 	for (size_t i = 0; i < backup->entry_count && !is_gone(client, mac_id); i++)
-		changed += put(client, mac_id, &backup->entries[i], out);
+		changed += put(client, mac_id, &backup->entries[i], prefix.text, out);
 	/* One setting may limit or change another, so each gets a second try, and is read back. */
 	for (size_t i = 0; i < backup->entry_count && !is_gone(client, mac_id); i++) {
 		const struct backup_entry *entry = &backup->entries[i];
@@ -191,10 +195,10 @@ bool backup_restore(struct client *client, uint8_t mac_id, const struct backup *
 		const struct master_reply *reply = client_reply(client, mac_id);
 
 		if (holds(client, mac_id, entry) ||
-		    (put(client, mac_id, entry, out) && holds(client, mac_id, entry)))
+		    (put(client, mac_id, entry, prefix.text, out) && holds(client, mac_id, entry)))
 			restored++;
 		else if (!client->halt)
-			fprintf(out, "%s: NOT RESTORED: wanted %s, got %s\n",
+			fprintf(out, "%s%s: NOT RESTORED: wanted %s, got %s\n", prefix.text,
 			        entry->parameter->name, value_text(format, &entry->value).text,
 			        reply->outcome == MASTER_OK ? value_text(format, &reply->data).text
 			                                    : client_failure(client, mac_id).text);

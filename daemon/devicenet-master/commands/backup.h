@@ -17,6 +17,7 @@ struct backup {
 	struct sheet_identity product;
 	struct backup_entry *entries;
 	size_t entry_count;
+	bool names_nodes; /* in each line that a restore reports */
 };
 
 /* Writes the file's text. A parameter that the node lacks becomes a comment. */

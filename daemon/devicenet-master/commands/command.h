@@ -13,9 +13,11 @@ enum exit_status {
 struct options {
 	const char *interface, *eds, *log, *channel;
 	struct master_settings settings;
-	bool timeout_given, trace, changes, write, outputs, force, live;
+	bool timeout_given, trace, changes, write, outputs, force, live, json;
 	uint64_t every_us;
 	uint32_t count;
+	struct io_size input_size, output_size;
+	bool no_acks;
 };
 
 struct invocation {
@@ -40,12 +42,19 @@ enum exit_status invocation_connect(struct invocation *invocation);
 enum exit_status invocation_end(struct invocation *invocation, enum exit_status status);
 
 enum exit_status command_scan(struct invocation *invocation);
-enum exit_status command_request(struct invocation *invocation); /* get, set and service */
-enum exit_status command_poll(struct invocation *invocation);
+enum exit_status command_request(struct invocation *invocation);  /* get, set and service */
+enum exit_status command_get_json(struct invocation *invocation); /* once the script has the get */
+enum exit_status command_poll(struct invocation *invocation);     /* also strobe, cos and cyclic */
 enum exit_status command_run(struct invocation *invocation);
 enum exit_status command_replay(struct invocation *invocation);
 
+enum exit_status command_faulted(struct invocation *invocation);
+enum exit_status command_flash(struct invocation *invocation);
+enum exit_status command_move(struct invocation *invocation);
+
 enum exit_status command_list(struct invocation *invocation);
+/* `client` is NULL without a node. False unless the node gave each parameter that it has. */
+bool command_list_json(struct client *client, uint8_t mac_id, const struct sheet *sheet);
 enum exit_status command_save(struct invocation *invocation);
 enum exit_status command_restore(struct invocation *invocation);
 enum exit_status command_verify(struct invocation *invocation);

@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "cip/codes.h"
-#include "common/message/log.h"
 
 static void store(struct identity *identity, uint8_t attribute, const struct value *value)
 {
@@ -34,22 +33,54 @@ static void store(struct identity *identity, uint8_t attribute, const struct val
 	}
 }
 
-uint64_t identity_read(struct client *client, uint64_t nodes,
-                       struct identity identities[MASTER_NODES])
+/* Returns the nodes that are still there, and that gave each attribute in `needed`. */
+static uint64_t read_attributes(struct client *client, uint64_t nodes, unsigned needed,
+                                struct identity identities[MASTER_NODES])
 {
 	static const uint8_t attributes[] = {
 		ATTRIBUTE_VENDOR_ID, ATTRIBUTE_DEVICE_TYPE,   ATTRIBUTE_PRODUCT_CODE,
 		ATTRIBUTE_REVISION,  ATTRIBUTE_SERIAL_NUMBER, ATTRIBUTE_PRODUCT_NAME,
 	};
 
+	FOR_EACH_NODE (mac_id, nodes)
+		identities[mac_id] = (struct identity){ 0 };
 	for (size_t i = 0; i < sizeof(attributes); i++) {
-		nodes = client_get(client, nodes,
-		                   (struct attribute_path){ CIP_CLASS_IDENTITY, 1, attributes[i] });
-		FOR_EACH_NODE (mac_id, nodes)
-			store(&identities[mac_id], attributes[i],
-			      &client_reply(client, mac_id)->data);
+		const struct attribute_path path = { CIP_CLASS_IDENTITY, 1, attributes[i] };
+		uint64_t given;
+
+		nodes = client_connect(client, nodes);
+		given = client_get(client, nodes, path);
+		FOR_EACH_NODE (mac_id, nodes) {
+			struct identity *identity = &identities[mac_id];
+
+			if (given & NODE_BIT(mac_id)) {
+				store(identity, attributes[i], &client_reply(client, mac_id)->data);
+				identity->given |= 1U << attributes[i];
+			} else if (!identity->refusal[0]) {
+				snprintf(identity->refusal, sizeof(identity->refusal), "%.*s",
+				         (int)sizeof(identity->refusal) - 1,
+				         client_failure(client, mac_id).text);
+			}
+		}
+		if (needed & 1U << attributes[i])
+			nodes = given;
 	}
-	return nodes;
+	return client->halt ? 0 : nodes;
+}
+
+uint64_t identity_read(struct client *client, uint64_t nodes,
+                       struct identity identities[MASTER_NODES])
+{
+	return read_attributes(client, nodes,
+	                       1U << ATTRIBUTE_VENDOR_ID | 1U << ATTRIBUTE_DEVICE_TYPE |
+	                               1U << ATTRIBUTE_PRODUCT_CODE | 1U << ATTRIBUTE_REVISION,
+	                       identities);
+}
+
+uint64_t identity_read_any(struct client *client, uint64_t nodes,
+                           struct identity identities[MASTER_NODES])
+{
+	return read_attributes(client, nodes, 0, identities);
 }
 
 bool identity_same_product(const struct sheet_identity *a, const struct sheet_identity *b)
@@ -62,43 +93,4 @@ struct phrase identity_text(const struct sheet_identity *product)
 {
 	return phrase_of("vendor %u type %u product %u revision %u", product->vendor_id,
 	                 product->device_type, product->product_code, product->major_revision);
-}
-
-static void print_row(FILE *out, uint8_t mac_id, const struct identity *identity)
-{
-	const struct sheet_identity *product = &identity->product;
-	char name[4 * CIP_MAX_DATA + 1];
-
-	fprintf(out, "%3u  %6u  %4u  %7u  %8s  0x%08X  %s\n", mac_id, product->vendor_id,
-	        product->device_type, product->product_code,
-	        phrase_of("%u.%u", product->major_revision, product->minor_revision).text,
-	        identity->serial_number,
-	        log_escape(name, sizeof(name), identity->name, identity->name_size));
-}
-
-bool identity_scan(struct client *client, uint64_t nodes, uint64_t probe_us, FILE *out)
-{
-	const uint64_t timeout_us = client->master.settings.timeout_us;
-	struct identity identities[MASTER_NODES];
-	uint64_t present, known;
-
-	client->master.settings.timeout_us = probe_us;
-	present = client_connect(client, nodes);
-	client->master.settings.timeout_us = timeout_us;
-	known = identity_read(client, present, identities);
-	FOR_EACH_NODE (mac_id, nodes)
-		if (client_reply(client, mac_id)->outcome == MASTER_ERROR)
-			present |= NODE_BIT(mac_id);
-	if (client->halt || !present)
-		return false;
-	fputs("MAC  VENDOR  TYPE  PRODUCT  REVISION  SERIAL      NAME\n", out);
-	FOR_EACH_NODE (mac_id, present) {
-		if (known & NODE_BIT(mac_id))
-			print_row(out, mac_id, &identities[mac_id]);
-		else if (client_got_error(client, mac_id, CIP_OBJECT_STATE_CONFLICT))
-			fprintf(out, "%3u  (owned by another master)\n", mac_id);
-		else
-			fprintf(out, "%3u  (%s)\n", mac_id, client_failure(client, mac_id).text);
-	}
-	return true;
 }

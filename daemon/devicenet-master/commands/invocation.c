@@ -35,7 +35,8 @@ enum exit_status invocation_connect(struct invocation *invocation)
 	invocation->client = client;
 	/* A word that was first tried as a parameter's name may have left a stale error. */
 	invocation->problem = (struct problem){ 0 };
-	client->trace = options->trace ? stdout : NULL;
+	if (options->trace)
+		client->trace = options->json ? stderr : stdout;
 	invocation_set_up_decoder(invocation, &client->decoder);
 	/* Use a unique serial number: identical MAC ID checks sent at once merge on the bus. */
 	options->settings.serial_number = (uint32_t)getpid();

@@ -1,28 +1,9 @@
-/* The commands scan, get, set, service, poll and run. All but scan are run as scripts. */
+/* The commands get, set, service, poll and run, which are run as scripts. */
+#include <string.h>
+
+#include "common/message/log.h"
 #include "devicenet-master/commands/command.h"
 #include "devicenet-master/commands/identity.h"
-
-#define SCAN_PROBE_US 500000
-
-enum exit_status command_scan(struct invocation *invocation)
-{
-	const struct options *options = &invocation->options;
-	struct words *words = &invocation->operands;
-	uint64_t nodes = UINT64_MAX;
-	enum exit_status status;
-
-	if ((words_peek(words) && !words_nodes(words, &nodes)) || !words_end(words))
-		return STATUS_BAD_INPUT;
-	status = invocation_connect(invocation);
-	if (status != STATUS_SUCCESS)
-		return status;
-	if (identity_scan(invocation->client, nodes & ~NODE_BIT(options->settings.mac_id),
-	                  options->timeout_given ? options->settings.timeout_us : SCAN_PROBE_US,
-	                  stdout))
-		return STATUS_SUCCESS;
-	problem_set(&invocation->problem, "no node answers");
-	return STATUS_FAILURE;
-}
 
 static enum exit_status run_script(struct invocation *invocation)
 {
@@ -48,7 +29,7 @@ enum exit_status command_request(struct invocation *invocation)
 	    !script_take_statement(&invocation->script, invocation->command, words, 0) ||
 	    !words_end(words))
 		return STATUS_BAD_INPUT;
-	return run_script(invocation);
+	return invocation->options.json ? command_get_json(invocation) : run_script(invocation);
 }
 
 enum exit_status command_run(struct invocation *invocation)
@@ -66,39 +47,74 @@ enum exit_status command_run(struct invocation *invocation)
 	return status;
 }
 
+static uint8_t choice_of(const struct invocation *invocation)
+{
+	const struct cip_choice *bit = names_choice_bits;
+
+	while (strcmp(bit->text, invocation->command) != 0)
+		bit++;
+	return (uint8_t)(1U << bit->value | (invocation->options.no_acks ? DN_CHOICE_NO_ACKS : 0));
+}
+
+static bool take_outputs(struct script *script, struct words *words, uint8_t choice)
+{
+	struct step *step;
+
+	if (choice != DN_CHOICE_STROBE)
+		return script_take_statement(script, "output", words, 0);
+	step = script_add(script, STEP_OUTPUT_STROBE, words->problem);
+	return step &&
+	       operand_take_value(words, &(struct value_format){ .type = CIP_BOOL }, &step->value);
+}
+
 static bool plan_poll(struct invocation *invocation)
 {
+	const struct options *options = &invocation->options;
+	const uint8_t choice = choice_of(invocation);
 	struct script *script = &invocation->script;
 	struct words *words = &invocation->operands;
 	struct step *step;
 
 	if (!script_take_nodes(script, words) ||
-	    !script_take_statement(script, words_peek(words) ? "output" : "idle", words, 0))
+	    !(words_peek(words) ? take_outputs(script, words, choice)
+	                        : script_take_statement(script, "idle", words, 0)))
 		return false;
 	step = script_add(script, STEP_OPEN, words->problem);
 	if (!step)
 		return false;
-	step->plan = script_io_plan(DN_CHOICE_POLL, invocation->options.every_us);
+	step->plan = script_io_plan(choice, options->every_us);
+	step->plan.input_size = options->input_size;
+	step->plan.output_size = options->output_size;
+	step->plan.takes_short_inputs = true;
 	while (words_accept(words, "then"))
-		if (!script_take_statement(script, "output", words, 0))
+		if (!take_outputs(script, words, choice))
 			return false;
 	return words_end(words);
 }
 
-static void show_responses(struct client *client, uint64_t nodes, const struct options *options)
+static void show_responses(struct client *client, uint64_t nodes, enum master_input_kind kind,
+                           const struct options *options)
 {
 	struct {
 		uint64_t messages, shown;
 		struct value data;
+		bool warned;
 	} last[MASTER_NODES] = { 0 };
 
 	do {
 		FOR_EACH_NODE (mac_id, nodes) {
 			const struct master_input *input =
-				&client->master.nodes[mac_id].inputs[MASTER_POLL_INPUT];
+				&client->master.nodes[mac_id].inputs[kind];
 
 			if (input->messages == last[mac_id].messages)
 				continue;
+			if (input->data.size > 0 && input->data.size < input->size &&
+			    !last[mac_id].warned) {
+				log_warning("node %u sends %zu of its %zu bytes of inputs; a PLC "
+				            "may refuse that",
+				            mac_id, input->data.size, input->size);
+				last[mac_id].warned = true;
+			}
 			if (!options->changes || last[mac_id].shown == 0 ||
 			    !value_equal(&input->data, &last[mac_id].data))
 				printf("%8.3f  node %u: %s\n",
@@ -123,7 +139,8 @@ enum exit_status command_poll(struct invocation *invocation)
 	status = run_script(invocation);
 	if (status != STATUS_SUCCESS)
 		return status;
-	show_responses(invocation->client, invocation->script.nodes, options);
+	show_responses(invocation->client, invocation->script.nodes,
+	               client_input_kind(choice_of(invocation)), options);
 	/* Without a count, a signal is the way to end it. */
 	if (invocation->client->halt == CLIENT_INTERRUPTED && !options->count)
 		return STATUS_SUCCESS;

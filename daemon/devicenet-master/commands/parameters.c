@@ -5,6 +5,7 @@
 #include "common/file/text_file.h"
 #include "devicenet-master/commands/backup.h"
 #include "devicenet-master/commands/command.h"
+#include "devicenet-master/commands/json.h"
 #include "devicenet-master/commands/replace_file.h"
 #include "devicenet-master/commands/verify.h"
 
@@ -23,10 +24,11 @@ static bool take_operands(struct invocation *invocation, uint8_t *mac_id, const 
 	return (!path || words_text(words, "a file", path)) && words_end(words);
 }
 
-static bool identify(struct invocation *invocation, struct identity *identities)
+static bool identify(struct invocation *invocation, uint64_t nodes, struct identity *identities)
 {
-	const uint64_t nodes = invocation->script.nodes;
-	const uint64_t unknown = nodes & ~identity_read(invocation->client, nodes, identities);
+	const uint64_t unknown =
+		nodes & ~(invocation->options.force ? identity_read_any : identity_read)(
+				invocation->client, nodes, identities);
 
 	FOR_EACH_NODE (mac_id, unknown)
 		return problem_set(&invocation->problem, "node %u: %s", mac_id,
@@ -46,15 +48,20 @@ static bool match(struct invocation *invocation, const char *what,
 	                   identity_text(&sheet->identity).text);
 }
 
-bool command_match_product(struct invocation *invocation, struct identity *identities)
+static bool match_nodes(struct invocation *invocation, uint64_t nodes, struct identity *identities)
 {
-	if (!identify(invocation, identities))
+	if (!identify(invocation, nodes, identities))
 		return false;
-	FOR_EACH_NODE (mac_id, invocation->script.nodes)
+	FOR_EACH_NODE (mac_id, nodes)
 		if (!match(invocation, phrase_of("node %u", mac_id).text,
 		           &identities[mac_id].product))
 			return false;
 	return true;
+}
+
+bool command_match_product(struct invocation *invocation, struct identity *identities)
+{
+	return match_nodes(invocation, invocation->script.nodes, identities);
 }
 
 static enum exit_status connect_to_product(struct invocation *invocation,
@@ -86,12 +93,6 @@ static bool listed_value(struct client *client, uint8_t mac_id,
 	return true;
 }
 
-/* In numbers, which a PLC's message needs, and which get and set also take. */
-static struct phrase listed_path(struct attribute_path path)
-{
-	return phrase_of("0x%02X/%u/%u", path.class_id, path.instance, path.attribute);
-}
-
 /* Users' scripts read the columns by position, so a new one goes at the end. */
 static bool list_parameters(struct client *client, uint8_t mac_id, const struct sheet *sheet)
 {
@@ -116,7 +117,8 @@ static bool list_parameters(struct client *client, uint8_t mac_id, const struct 
 		       parameter->name, value.text,
 		       sheet_is_writable(parameter) ? sheet_allowed_text(parameter).text
 		                                    : "read-only",
-		       listed_path(parameter->path).text, value_type_name(parameter->format.type));
+		       path_in_numbers(parameter->path).text,
+		       value_type_name(parameter->format.type));
 		if (client && client_reply(client, mac_id)->outcome == MASTER_NO_ANSWER)
 			break;
 	}
@@ -145,7 +147,7 @@ static void list_assemblies(const struct sheet *sheet)
 		const struct sheet_assembly *assembly = &sheet->assemblies[i];
 
 		printf("%-8s  %5u  %-11s  %-25s  %s\n", assembly->keyword, assembly->size,
-		       assembly->has_path ? listed_path(assembly->path).text : "-",
+		       assembly->has_path ? path_in_numbers(assembly->path).text : "-",
 		       default_for(sheet, assembly).text, assembly->name);
 	}
 }
@@ -163,11 +165,13 @@ enum exit_status command_list(struct invocation *invocation)
 	}
 	if (status != STATUS_SUCCESS)
 		return status;
-	if (!list_parameters(invocation->client, mac_id, invocation->sheet)) {
+	if (!(invocation->options.json ? command_list_json : list_parameters)(
+		    invocation->client, mac_id, invocation->sheet)) {
 		problem_set(&invocation->problem, "node %u did not give every parameter", mac_id);
 		return STATUS_FAILURE;
 	}
-	list_assemblies(invocation->sheet);
+	if (!invocation->options.json)
+		list_assemblies(invocation->sheet);
 	return STATUS_SUCCESS;
 }
 
@@ -208,23 +212,51 @@ enum exit_status command_save(struct invocation *invocation)
 	                                                           : STATUS_FAILURE;
 }
 
+/* A proxy may have fewer connections than a range has nodes. */
+static void make_room(struct client *client, uint8_t mac_id)
+{
+	if (master_uses_ucmm(&client->master.nodes[mac_id]))
+		client_release(client, NODE_BIT(mac_id), DN_CHOICE_EXPLICIT);
+}
+
+/* Writes nothing unless every node is the right product. */
+static bool restore(struct invocation *invocation, struct backup *backup)
+{
+	const uint64_t nodes = invocation->script.nodes;
+	struct client *client = invocation->client;
+	struct identity identities[MASTER_NODES];
+	bool restored = true;
+
+	backup->names_nodes = __builtin_popcountll(nodes) > 1;
+	FOR_EACH_NODE (mac_id, nodes) {
+		if (!match_nodes(invocation, NODE_BIT(mac_id), identities))
+			return false;
+		if (backup->names_nodes)
+			make_room(client, mac_id);
+	}
+	FOR_EACH_NODE (mac_id, nodes) {
+		restored &= backup_restore(client, mac_id, backup, stdout);
+		make_room(client, mac_id);
+	}
+	return restored;
+}
+
 enum exit_status command_restore(struct invocation *invocation)
 {
 	struct backup backup = { .sheet = invocation->sheet };
-	struct identity identities[MASTER_NODES];
+	struct words *words = &invocation->operands;
 	enum exit_status status = STATUS_BAD_INPUT;
 	const char *path = NULL;
-	uint8_t mac_id = 0;
 	char *text;
 
-	if (!take_operands(invocation, &mac_id, &path))
+	if (!script_take_nodes(&invocation->script, words) || !words_text(words, "a file", &path) ||
+	    !words_end(words))
 		return STATUS_BAD_INPUT;
 	text = text_file_read(path, SCRIPT_SIZE_LIMIT, &invocation->problem);
 	if (text && backup_parse(&backup, path, text, &invocation->problem) &&
 	    match(invocation, phrase_of("the device of %s", path).text, &backup.product))
-		status = connect_to_product(invocation, identities);
-	if (status == STATUS_SUCCESS &&
-	    !backup_restore(invocation->client, mac_id, &backup, stdout))
+		status = invocation_connect(invocation);
+	if (status == STATUS_SUCCESS && !restore(invocation, &backup))
 		status = STATUS_FAILURE;
 	free(backup.entries);
 	free(text);
@@ -242,7 +274,7 @@ enum exit_status command_verify(struct invocation *invocation)
 	status = invocation_connect(invocation);
 	if (status != STATUS_SUCCESS)
 		return status;
-	if (identify(invocation, identities) &&
+	if (identify(invocation, NODE_BIT(mac_id), identities) &&
 	    verify_node(invocation->client, mac_id, &identities[mac_id], invocation->sheet,
 	                invocation->options.write, stdout))
 		return STATUS_SUCCESS;

@@ -98,7 +98,10 @@ static void verify_connection(struct verifier *verifier, const struct sheet_conn
 	struct io_sizes sizes;
 
 	verifier->subject = phrase_of("%s connection", connection->name);
-	if (!client_prepare_io(verifier->client, NODE_BIT(mac_id), &plan, &sizes)) {
+	if (client_owners_choice(verifier->client, mac_id)) {
+		fprintf(verifier->out, "%s: not compared, because another master owns the node\n",
+		        verifier->subject.text);
+	} else if (!client_prepare_io(verifier->client, NODE_BIT(mac_id), &plan, &sizes)) {
 		differ(verifier, phrase_of("its sizes"), failure(verifier));
 	} else {
 		/* An answer to a strobe is one frame, whatever assembly the EDS names for it. */

@@ -85,6 +85,7 @@ struct answered_choice {
 struct answers {
 	uint8_t mac_id;
 	bool is_recorded; /* a PLC has asked, and not the survey */
+	bool is_owned;    /* by another master, so only its connections could be read */
 	bool has_format;
 	bool allocated_through_ucmm;
 	enum dn_body_format format;

@@ -121,6 +121,9 @@ void model_take_connections(struct model *model, const struct answers *answers)
 		if (type != IO_STROBE)
 			take_data(model, answered, type, OUTPUT);
 	}
+	if (answers->is_owned)
+		model_note(model, "Another master owns the node, so it showed only the connections "
+		                  "that this master uses.");
 	if (answers->uses_multicast)
 		model_lose(model, "The PLC uses multicast poll, which the gateway does not have.");
 }

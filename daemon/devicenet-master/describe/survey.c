@@ -17,15 +17,17 @@ struct survey {
 	const struct master_reply *reply;
 	bool is_gone;
 	struct master_reply failure; /* of the latest ask() */
-	uint8_t no_object;           /* the node's error for an object that it lacks */
+	uint8_t owners_choice; /* what another master has allocated: we read those as they are */
+	uint8_t no_object;     /* the node's error for an object that it lacks */
 };
 
-static void take(struct survey *survey, const struct master_request *request)
+static void take(struct survey *survey, const struct master_request *request,
+                 const struct master_reply *reply)
 {
 	const struct transaction transaction = {
 		.kind = TRANSACTION_REQUEST,
 		.request = *request,
-		.reply = *survey->reply,
+		.reply = *reply,
 		.format = survey->client->master.nodes[survey->mac_id].format,
 	};
 
@@ -55,7 +57,7 @@ static bool ask(struct survey *survey, struct master_request request)
 	if (survey->is_gone || survey->answers->silences >= ANSWERS_MOST_SILENCES)
 		return false;
 	if (client_request(survey->client, NODE_BIT(survey->mac_id), &request)) {
-		take(survey, &request);
+		take(survey, &request, survey->reply);
 		return true;
 	}
 	survey->failure = *survey->reply;
@@ -83,8 +85,14 @@ static void survey_connection(struct survey *survey, uint8_t choice)
 
 	if (survey->is_gone)
 		return;
-	is_offered = note_silence(survey, client_allocate(client, node, choice));
-	take(survey, &allocate);
+	if (survey->owners_choice) {
+		is_offered = survey->owners_choice & choice;
+		if (is_offered)
+			take(survey, &allocate, &(struct master_reply){ .outcome = MASTER_OK });
+	} else {
+		is_offered = note_silence(survey, client_allocate(client, node, choice));
+		take(survey, &allocate, survey->reply);
+	}
 	if (!is_offered)
 		return;
 	if (choice == DN_CHOICE_POLL)
@@ -219,9 +227,14 @@ bool answers_from_node(struct answers *answers, struct client *client, uint8_t m
 	struct survey survey = { answers, client, mac_id, .reply = client_reply(client, mac_id) };
 
 	answers->mac_id = mac_id;
+	/* Allocate tells the node's own body format, but Open may grant the one asked for. */
+	client_prefer_group2(client, NODE_BIT(mac_id));
 	survey.is_gone = !client_connect(client, NODE_BIT(mac_id));
 	for (unsigned id = ATTRIBUTE_VENDOR_ID; id <= ATTRIBUTE_PRODUCT_NAME; id++)
 		get(&survey, CIP_CLASS_IDENTITY, 1, id);
+	if (!survey.is_gone)
+		survey.owners_choice = client_owners_choice(client, mac_id);
+	answers->is_owned = survey.owners_choice;
 	for (enum io_type type = 0; type < IO_TYPES; type++)
 		survey_connection(&survey, answers_choices[type]);
 	for (size_t i = 0; sheet && i < sheet->parameter_count; i++)

@@ -225,6 +225,7 @@ bool replay_node(const struct replay *replay)
 	player->mac_id = replay->mac_id;
 	player->bit = NODE_BIT(replay->mac_id);
 	player->node = &client->master.nodes[replay->mac_id];
+	client_prefer_group2(client, player->bit);
 	player_forget_ended(player);
 	if ((replay->plan->with_outputs || replay->plan->with_writes) && !replay->force &&
 	    plan->step_count > 0)

@@ -36,34 +36,109 @@ static bool provoke(struct runner *runner, const struct step *step, enum dn_serv
 {
 	const struct master_request request =
 		client_allocation(runner->client, service, step->choice);
+	uint64_t by_ucmm = 0;
 
-	client_ask(runner->client, step->nodes, &request);
+	FOR_EACH_NODE (mac_id, step->nodes)
+		if (runner->client->master.nodes[mac_id].route == MASTER_UCMM_ONLY)
+			by_ucmm |= NODE_BIT(mac_id);
+	client_ask(runner->client,
+	           (step->nodes & ~by_ucmm) | client_connect(runner->client, by_ucmm), &request);
 	return check_failure(runner, step);
+}
+
+/* The nodes for which a step needs the predefined explicit connection, and no other will do. */
+static uint64_t needs_group2(const struct step *step)
+{
+	const uint16_t id = step->pattern.frame.id;
+
+	switch (step->kind) {
+	case STEP_ALLOCATE:
+		return step->choice & DN_CHOICE_EXPLICIT ? step->nodes : 0;
+	case STEP_GET:
+	case STEP_REQUEST:
+		return step->request.class_id == CIP_CLASS_CONNECTION &&
+		                       step->request.instance == DN_INSTANCE_EXPLICIT
+		               ? step->nodes
+		               : 0;
+	case STEP_EXPECT_ATTRIBUTE:
+		return step->operand.path.class_id == CIP_CLASS_CONNECTION &&
+		                       step->operand.path.instance == DN_INSTANCE_EXPLICIT
+		               ? step->nodes
+		               : 0;
+	case STEP_SEND:
+		return dn_is_group2(id) ? NODE_BIT(dn_group2_mac_id(id)) : 0;
+	default:
+		return 0;
+	}
+}
+
+void runner_choose_routes(struct runner *runner)
+{
+	for (size_t i = 0; i < runner->script->step_count; i++)
+		client_prefer_group2(runner->client, needs_group2(&runner->script->steps[i]));
+}
+
+/* Allocate may find no port on a node that takes only UCMM. */
+static uint64_t allocate_with_explicit(struct client *client, uint64_t nodes, uint8_t choice)
+{
+	const uint64_t done = client_allocate(client, nodes, choice);
+	uint64_t silent = 0;
+
+	FOR_EACH_NODE (mac_id, nodes & ~done)
+		if (client_reply(client, mac_id)->outcome == MASTER_NO_ANSWER &&
+		    client->master.nodes[mac_id].route == MASTER_GROUP2_FIRST)
+			silent |= NODE_BIT(mac_id);
+	return done | client_allocate(client, client_connect(client, silent), choice);
 }
 
 static uint64_t allocate(struct client *client, uint64_t nodes, uint8_t choice)
 {
-	if (choice == DN_CHOICE_EXPLICIT)
+	if (choice == DN_CHOICE_EXPLICIT) {
 		FOR_EACH_NODE (mac_id, nodes)
 			client->master.nodes[mac_id].doubtful = true;
-	if (choice == DN_CHOICE_EXPLICIT || !(choice & DN_CHOICE_EXPLICIT))
-		nodes = client_connect(client, nodes);
-	return choice == DN_CHOICE_EXPLICIT ? nodes : client_allocate(client, nodes, choice);
+		return client_connect(client, nodes);
+	}
+	if (choice & DN_CHOICE_EXPLICIT)
+		return allocate_with_explicit(client, nodes, choice);
+	return client_allocate(client, client_connect(client, nodes), choice);
+}
+
+static uint64_t keep_allocating(struct client *client, const struct step *step, uint8_t choice)
+{
+	const uint64_t deadline_us = client_now_us(client) + step->within_us;
+	uint64_t done = 0;
+
+	do
+		done |= allocate(client, step->nodes & ~done, choice);
+	while (done != step->nodes && client_now_us(client) < deadline_us &&
+	       client_wait_until(client, client_now_us(client) + RETRY_US));
+	return done;
+}
+
+bool runner_connect(struct runner *runner, const struct step *step)
+{
+	struct client *client = runner->client;
+	uint64_t misrouted = 0, done;
+
+	FOR_EACH_NODE (mac_id, step->nodes)
+		if (step->route == (master_uses_ucmm(&client->master.nodes[mac_id])
+		                            ? MASTER_GROUP2_ONLY
+		                            : MASTER_UCMM_ONLY))
+			misrouted |= NODE_BIT(mac_id);
+	if (!runner_require(runner,
+	                    ~misrouted | client_release(client, misrouted, DN_CHOICE_EXPLICIT)))
+		return false;
+	FOR_EACH_NODE (mac_id, step->nodes)
+		client->master.nodes[mac_id].route = step->route;
+	done = keep_allocating(client, step, DN_CHOICE_EXPLICIT);
+	return step->failure.outcome ? check_failure(runner, step) : runner_require(runner, done);
 }
 
 bool runner_allocate(struct runner *runner, const struct step *step)
 {
-	struct client *client = runner->client;
-	const uint64_t deadline_us = client_now_us(client) + step->within_us;
-	uint64_t done = 0;
-
 	if (step->failure.outcome)
 		return provoke(runner, step, DN_ALLOCATE);
-	do
-		done |= allocate(client, step->nodes & ~done, step->choice);
-	while (done != step->nodes && client_now_us(client) < deadline_us &&
-	       client_wait_until(client, client_now_us(client) + RETRY_US));
-	return runner_require(runner, done);
+	return runner_require(runner, keep_allocating(runner->client, step, step->choice));
 }
 
 bool runner_release(struct runner *runner, const struct step *step)

@@ -1,6 +1,7 @@
 /* The steps that open I/O connections, set their outputs and silence them. */
 #include <string.h>
 
+#include "cip/codes.h"
 #include "devicenet-master/script/runner.h"
 
 #define DEFAULT_LOSS_US 15000000
@@ -73,12 +74,33 @@ static bool deliver_outputs(struct runner *runner, const struct step *step)
 	return !runner->complaints && client_flush(runner->client);
 }
 
+static bool require_sizes(struct runner *runner, uint64_t prepared)
+{
+	FOR_EACH_NODE (mac_id, runner->step->nodes & ~prepared) {
+		const struct master_request *request =
+			&runner->client->master.nodes[mac_id].request;
+
+		/* The sizes are all that the master reads on the way. */
+		if (request->service != CIP_GET_ATTRIBUTE_SINGLE)
+			continue;
+		runner_complain(runner,
+		                phrase_of("node %u: %s; give the size with %s%s-size", mac_id,
+		                          client_failure(runner->client, mac_id).text,
+		                          runner->script->name ? "" : "--",
+		                          request->data.bytes[0] == ATTRIBUTE_PRODUCED_SIZE
+		                                  ? "input"
+		                                  : "output"));
+		prepared |= NODE_BIT(mac_id);
+	}
+	return runner_require(runner, prepared) && !runner->complaints;
+}
+
 bool runner_open(struct runner *runner, const struct step *step)
 {
 	struct client *client = runner->client;
 	struct io_sizes sizes;
 
-	if (!runner_require(runner, client_prepare_io(client, step->nodes, &step->plan, &sizes)))
+	if (!require_sizes(runner, client_prepare_io(client, step->nodes, &step->plan, &sizes)))
 		return false;
 	FOR_EACH_NODE (mac_id, step->nodes) {
 		master_set_silent(&client->master.nodes[mac_id], false, client_now_us(client));

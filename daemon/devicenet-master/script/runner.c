@@ -20,6 +20,7 @@ static bool run_wait(struct runner *runner, const struct step *step)
 static bool (*const actions[])(struct runner *runner, const struct step *step) = {
 	[STEP_HEADING] = run_heading,
 	[STEP_WAIT] = run_wait,
+	[STEP_CONNECT] = runner_connect,
 	[STEP_ALLOCATE] = runner_allocate,
 	[STEP_RELEASE] = runner_release,
 	[STEP_GET] = runner_request,
@@ -66,6 +67,7 @@ bool script_run(const struct script *script, struct client *client, FILE *out, F
 	struct runner runner = { .script = script, .client = client, .out = out, .err = err };
 	bool passed = true;
 
+	runner_choose_routes(&runner);
 	client->overhear = runner_overhear;
 	client->overhear_context = &runner;
 	for (size_t i = 0; passed && i < script->step_count; i++) {

@@ -35,6 +35,9 @@ bool runner_require(struct runner *runner, uint64_t succeeded);
 /* After the last step: says how many lines were left out, or why the client has halted. */
 void runner_conclude(struct runner *runner);
 
+/* Before the first step: chooses the way to each node that the script depends on. */
+void runner_choose_routes(struct runner *runner);
+bool runner_connect(struct runner *runner, const struct step *step);
 bool runner_allocate(struct runner *runner, const struct step *step);
 bool runner_release(struct runner *runner, const struct step *step);
 bool runner_request(struct runner *runner, const struct step *step);

@@ -16,6 +16,7 @@ static const struct statement {
 } statements[] = {
 	{ "heading", statement_heading, STEP_HEADING, 0 },
 	{ "wait", statement_wait, STEP_WAIT, 0 },
+	{ "connect", statement_connect, STEP_CONNECT, 0 },
 	{ "allocate", statement_allocation, STEP_ALLOCATE, 0 },
 	{ "release", statement_allocation, STEP_RELEASE, 0 },
 	{ "get", statement_get, STEP_GET, 0 },

@@ -12,6 +12,7 @@
 enum step_kind {
 	STEP_HEADING,
 	STEP_WAIT,
+	STEP_CONNECT,
 	STEP_ALLOCATE,
 	STEP_RELEASE,
 	STEP_GET,
@@ -55,6 +56,7 @@ struct step {
 		struct value value; /* an output or a heading */
 		struct condition condition;
 		struct io_plan plan;
+		enum master_route route;
 		struct frame_pattern pattern;
 		struct {
 			struct master_request request;
@@ -92,6 +94,10 @@ bool script_take_statement(struct script *script, const char *keyword, struct wo
                            unsigned line);
 /* Appends a step for the chosen nodes. NULL on a problem. */
 struct step *script_add(struct script *script, enum step_kind kind, struct problem *problem);
+/* "auto", "ucmm" or "group2". */
+bool script_take_route(struct words *words, enum master_route *route);
+/* A number of bytes. */
+bool script_take_size(struct words *words, struct io_size *size);
 /* A period of 0 asks for the default. */
 struct io_plan script_io_plan(uint8_t choice, uint64_t period_us);
 

@@ -68,6 +68,27 @@ static uint8_t take_connection(struct words *words)
 	return 0;
 }
 
+bool script_take_route(struct words *words, enum master_route *route)
+{
+	if (words_accept(words, "auto"))
+		*route = MASTER_UCMM_FIRST;
+	else if (words_accept(words, "ucmm"))
+		*route = MASTER_UCMM_ONLY;
+	else if (words_accept(words, "group2"))
+		*route = MASTER_GROUP2_ONLY;
+	else
+		return words_wanted(words, "auto, ucmm or group2");
+	return true;
+}
+
+bool statement_connect(struct script *script, struct words *words, struct step *step)
+{
+	(void)script;
+	return script_take_route(words, &step->route) &&
+	       take_optional_time(words, "within", &step->within_us) &&
+	       (step->within_us || take_failure(words, &step->failure));
+}
+
 bool statement_allocation(struct script *script, struct words *words, struct step *step)
 {
 	(void)script;
@@ -167,6 +188,16 @@ static bool take_assembly(struct words *words, uint16_t *assembly)
 	return true;
 }
 
+bool script_take_size(struct words *words, struct io_size *size)
+{
+	uint32_t bytes;
+
+	if (!words_integer(words, "a number of bytes", CIP_MAX_DATA, &bytes))
+		return false;
+	*size = (struct io_size){ true, (uint16_t)bytes };
+	return true;
+}
+
 static bool take_io_option(struct words *words, struct io_plan *plan)
 {
 	const bool change = plan->choice & MASTER_CHANGE;
@@ -180,6 +211,14 @@ static bool take_io_option(struct words *words, struct io_plan *plan)
 		return take_assembly(words, &plan->input_assembly);
 	if (!strobe && words_accept(words, "output"))
 		return take_assembly(words, &plan->output_assembly);
+	if (words_accept(words, "input-size"))
+		return script_take_size(words, &plan->input_size);
+	if (!strobe && words_accept(words, "output-size"))
+		return script_take_size(words, &plan->output_size);
+	if (words_accept(words, "short")) {
+		plan->takes_short_inputs = true;
+		return true;
+	}
 	if (change && words_accept(words, "inhibit"))
 		return words_milliseconds(words, 0, &plan->inhibit_us);
 	if (change && words_accept(words, "no-ack")) {
@@ -187,8 +226,11 @@ static bool take_io_option(struct words *words, struct io_plan *plan)
 		return true;
 	}
 	if (change)
-		return words_wanted(words, "every, epr, input, output, inhibit or no-ack");
-	return words_wanted(words, strobe ? "every, epr or input" : "every, epr, input or output");
+		return words_wanted(words, "every, epr, input, output, input-size, output-size, "
+		                           "short, inhibit or no-ack");
+	return words_wanted(words,
+	                    strobe ? "every, epr, input, input-size or short"
+	                           : "every, epr, input, output, input-size, output-size or short");
 }
 
 bool statement_open(struct script *script, struct words *words, struct step *step)

@@ -6,6 +6,7 @@
 
 bool statement_heading(struct script *script, struct words *words, struct step *step);
 bool statement_wait(struct script *script, struct words *words, struct step *step);
+bool statement_connect(struct script *script, struct words *words, struct step *step);
 bool statement_allocation(struct script *script, struct words *words, struct step *step);
 bool statement_get(struct script *script, struct words *words, struct step *step);
 bool statement_set(struct script *script, struct words *words, struct step *step);

@@ -9,29 +9,20 @@
 
 #include <cmocka.h>
 
-#define DIALOGUE(...)                                             \
-	static const char *const lines[] = { __VA_ARGS__, NULL }; \
-	struct master_rig *rig = talk(state, lines)
+#define DIALOGUE(...) MASTER_RIG_DIALOGUE(MASTER_GROUP2_ONLY, __VA_ARGS__)
 #define CONNECT "42E#004B03010100", "< 42B#00CB00"
 /* Allocates poll, reads one byte each way, and sets an EPR of 250 ms. */
 #define OPEN_POLL                                                                        \
 	CONNECT, "42C#404B03010200", "< 42B#40CB00", "42C#000E050207", "< 42B#008E0100", \
 		"42C#400E050208", "< 42B#408E0100", "42C#0010050209FA00", "< 42B#0090FA00"
 
-static struct master_rig *talk(void **state, const char *const *lines)
-{
-	struct master_rig *rig = *state;
-
-	master_rig_start(rig);
-	rig->dialogue = lines;
-	return rig;
-}
-
 static void checks_its_mac_id_twice_then_defends_it(void **state)
 {
 	static const char *const lines[] = { "457#00000078563412", "457#00000078563412",
 		                             "457#80000078563412", NULL };
-	const struct master_settings settings = { 10, 0x12345678, false, MASTER_RIG_TIMEOUT_US };
+	const struct master_settings settings = { .mac_id = 10,
+		                                  .serial_number = 0x12345678,
+		                                  .timeout_us = MASTER_RIG_TIMEOUT_US };
 	struct master_rig *rig = *state;
 
 	rig->dialogue = lines;
@@ -65,7 +56,7 @@ static void releases_nothing_once_its_mac_id_proves_taken(void **state)
 
 static void reports_a_bus_that_takes_no_frames(void **state)
 {
-	struct master_rig *rig = talk(state, NULL);
+	struct master_rig *rig = master_rig_talk(state, MASTER_GROUP2_ONLY, NULL);
 
 	rig->jammed = true;
 	assert_false(master_rig_run(rig, "node 5\nallocate\n"));
@@ -91,13 +82,14 @@ static void uses_the_body_format_that_the_node_announces(void **state)
 
 static void ignores_what_is_not_its_response(void **state)
 {
-	DIALOGUE(CONNECT, "42C#400E010101", "< 42B#008E0100", /* the other XID */
-	         "< 42B#418E0200",                            /* for master 1 */
-	         "< 42B#40900300",                            /* to a Set */
-	         "< 42B#05CD010003000000",                    /* a heartbeat */
-	         "< 42B#408E0400");
+	DIALOGUE(CONNECT, "42C#400E010101", "< 42B#408E0400", "42C#000E010101",
+	         "< 42B#408E0100",         /* the other XID */
+	         "< 42B#018E0200",         /* for master 1 */
+	         "< 42B#00900300",         /* to a Set */
+	         "< 42B#05CD010003000000", /* a heartbeat */
+	         "< 42B#008E0400");
 
-	assert_true(master_rig_run(rig, "node 5\nexpect 1/1/1 == 4\n"));
+	assert_true(master_rig_run(rig, "node 5\nexpect 1/1/1 == 4\nexpect 1/1/1 == 4\n"));
 }
 
 static void fragments_both_ways_with_acks(void **state)
