@@ -12,7 +12,7 @@
 #include "starter/backend.h"
 
 #define SIM_STEP_US 10000
-/* Above this, a full network of starting motors would take up a whole processor. */
+/* A ramp costs time for each step, and a full network of them must not hold up the polls. */
 #define SIM_MAX_TIME_SCALE 100
 #define SIM_LAST_NUMBERED 255 /* the first is 1 */
 

@@ -13,7 +13,7 @@ pytestmark = pytest.mark.bus_independent
 
 
 def test_both_simulators_speed_up_an_overload(daemon, programs, ctl, tmp_path):
-    """At 250 %, the trip takes about 60 s of the motor's time, which is longer than any wait here."""
+    """At 250 %, the trip takes about 60 s of the motor's time, which no wait here allows."""
     simulator = start_simulator(programs, tmp_path / "line", "--time-scale", 100)
     gateway = daemon(node(5, backend='type = "sim"; time_scale = 100;') + "," +
                      node(6, backend=uart(tmp_path / "line")))

@@ -176,16 +176,22 @@ static bool read_nodes(const config_setting_t *list, const char *path, struct co
 	return true;
 }
 
-static bool count_nodes(const config_setting_t *list, size_t *count, struct problem *problem)
+/* A faulty element counts as one node. read_nodes() will say what is wrong with it. */
+static size_t count_nodes(const config_setting_t *list)
 {
+	struct problem ignored;
 	struct node_range range;
+	size_t count = 0;
 
-	*count = 0;
-	for (unsigned i = 0; i < settings_count(list); i++, *count += range.count)
-		if (!node_range_read(settings_at(list, i), &range, problem))
-			return false;
-	return (*count > 0 && *count <= CONFIG_MAX_NODES) ||
-	       settings_fail(list, problem, "lists %zu nodes; allowed: 1 to %d", *count,
+	for (unsigned i = 0; i < settings_count(list); i++)
+		count += node_range_read(settings_at(list, i), &range, &ignored) ? range.count : 1;
+	return count;
+}
+
+static bool check_count(const config_setting_t *list, size_t count, struct problem *problem)
+{
+	return (count > 0 && count <= CONFIG_MAX_NODES) ||
+	       settings_fail(list, problem, "lists %zu nodes; allowed: 1 to %d", count,
 	                     CONFIG_MAX_NODES);
 }
 
@@ -194,18 +200,17 @@ struct config *config_from_settings(const struct settings *settings, const char 
 {
 	const config_setting_t *root = settings_root(settings);
 	const config_setting_t *nodes = settings_member(root, "nodes");
-	struct config top = { 0 };
-	struct config *config;
+	const size_t count = count_nodes(nodes);
+	const size_t room = count > CONFIG_MAX_NODES ? 0 : count;
+	struct config *config = calloc(1, sizeof(*config) + room * sizeof(config->nodes[0]));
 
-	if (!read_top(root, &top, problem) || !count_nodes(nodes, &top.node_count, problem))
-		return NULL;
-	config = calloc(1, sizeof(*config) + top.node_count * sizeof(config->nodes[0]));
 	if (!config) {
 		problem_set(problem, "%s: out of memory", path);
 		return NULL;
 	}
-	*config = top;
-	if (read_nodes(nodes, path, config, problem) && config_text_record(config, root, problem))
+	config->node_count = room;
+	if (read_top(root, config, problem) && check_count(nodes, count, problem) &&
+	    read_nodes(nodes, path, config, problem) && config_text_record(config, root, problem))
 		return config;
 	config_free(config);
 	return NULL;
