@@ -5,6 +5,8 @@
 #include "devicenetd/history/record.h"
 #include "devicenetd/trace/record.h"
 
+#include <string.h>
+
 json_t *control_result(enum control_result result, const struct problem *words)
 {
 	static const char *const names[] = { "ok", "failed", "usage" };
@@ -31,10 +33,26 @@ static json_t *next_of_status(struct control_answer *answer, uint64_t now_us)
 	return NULL;
 }
 
+/* The line that says why a port is lost names the port, and none of its nodes. */
+static bool is_about_their_port(const struct control_answer *answer, const char *message)
+{
+	for (size_t i = 0; i < answer->only->count; i++) {
+		const struct node *node = answer->host->gateway.nodes[answer->only->nodes[i].slot];
+		const size_t length =
+			node && node_spec_is_real(&node->spec) ? strlen(node->spec.port.name) : 0;
+
+		if (length > 0 && strncmp(message, node->spec.port.name, length) == 0 &&
+		    message[length] == ':')
+			return true;
+	}
+	return false;
+}
+
 static json_t *next_event(struct control_answer *answer)
 {
 	for (const struct logbook_event *event; (event = logbook_next(&answer->cursor));)
-		if (selection_has_name(answer->only, event->node))
+		if (selection_has_name(answer->only, event->node) ||
+		    (event->node[0] == '\0' && is_about_their_port(answer, event->message)))
 			return control_record_event(event);
 	return NULL;
 }
