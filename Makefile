@@ -35,7 +35,7 @@ LIB_CPPFLAGS := -std=c11 -Iinclude -Ilib
 HOST_CPPFLAGS = $(LIB_CPPFLAGS) -Idaemon -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 \
 	-DDEVICENET_DATADIR='"$(DATADIR)"' \
 	$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(HOST_PACKAGES)))
-HOST_PACKAGES := libconfig libsystemd libsocketcan libmodbus jansson ncursesw libpcap
+HOST_PACKAGES := libconfig libsystemd libsocketcan libmodbus jansson ncursesw libpcap libmicrohttpd
 # libpcap hands out a struct timeval, so its caller needs the time_t that libpcap was built with.
 host_cppflags = $(filter-out $(if $(filter %/logs/capture.c,$(1)),-D_TIME_BITS=64),$(HOST_CPPFLAGS))
 cppflags = $(if $(filter lib/%,$(1)),$(LIB_CPPFLAGS),$(call host_cppflags,$(1))) \
@@ -43,7 +43,7 @@ cppflags = $(if $(filter lib/%,$(1)),$(LIB_CPPFLAGS),$(call host_cppflags,$(1)))
 
 PROGRAMS := $(patsubst daemon/%/main.c,%,$(wildcard daemon/*/main.c))
 devicenetd_PACKAGES := libconfig libsystemd libsocketcan jansson
-devicenetctl_PACKAGES := jansson ncursesw
+devicenetctl_PACKAGES := jansson ncursesw libmicrohttpd
 devicenet-sim_PACKAGES := libconfig libsystemd libmodbus
 devicenet-master_PACKAGES := libconfig libsystemd libpcap jansson
 
@@ -72,6 +72,9 @@ $(BUILD)/obj/%.o: %.c Makefile
 	@mkdir -p $(@D)
 	$(CC) $(call cppflags,$<) $(CPPFLAGS) $(WARNINGS) $(INSTRUMENT) $(CFLAGS) -MMD -MP -c -o $@ $<
 
+# The assembler includes these, so the compiler does not list them.
+$(BUILD)/obj/daemon/devicenetctl/serve/files.o: $(wildcard daemon/devicenetctl/serve/page/*)
+
 $(LIBRARY): $(call objects,$(call sources,lib))
 $(COMMON): $(call objects,$(call sources,daemon/common))
 $(TESTABLE): $(call objects,$(filter-out %/main.c %/slave.c $(TEST_SOURCES) tests/simulation/%, \
@@ -80,7 +83,8 @@ $(LIBRARY) $(COMMON) $(TESTABLE):
 	@mkdir -p $(@D)
 	rm -f $@ && $(AR) qcs $@ $^
 
-link = $(CC) $(INSTRUMENT) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed -o $@ $^ $(call libs,$(1)) -lm -lrt
+link = $(CC) $(INSTRUMENT) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed -o $@ $^ $(call libs,$(1)) \
+	-lm -lrt -pthread
 
 $(addprefix $(BUILD)/,$(PROGRAMS)): $(BUILD)/%: $$(call objects,$$(call sources,daemon/$$*)) \
 		$(COMMON) $(LIBRARY)

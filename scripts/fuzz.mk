@@ -9,7 +9,8 @@ INSTRUMENT := -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=
 
 include Makefile
 
-FUZZED := $(call sources,daemon/common daemon/devicenetd daemon/devicenet-master daemon/devicenet-sim)
+FUZZED := $(call sources,daemon/common daemon/devicenetd daemon/devicenet-master daemon/devicenet-sim) \
+	daemon/devicenetctl/serve/address.c
 
 $(BUILD)/obj/fuzzed.a: $(call objects,$(filter-out %/main.c,$(FUZZED)))
 	rm -f $@ && $(AR) qcs $@ $^

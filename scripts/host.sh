@@ -40,7 +40,7 @@ need_packages() {
 need_build_packages() {
 	need_packages gcc make libc6-dev linux-libc-dev pkgconf \
 		libconfig-dev libmodbus-dev libsocketcan-dev libsystemd-dev libjansson-dev libncurses-dev \
-		libpcap-dev "$@"
+		libpcap-dev libmicrohttpd-dev "$@"
 }
 
 # Prints a command that runs its arguments in a new network namespace, where they can make a vcan

@@ -28,7 +28,7 @@ check_paths = $(foreach name,PREFIX SYSCONFDIR LIBDIR UNITDIR, \
 	$(error $(name) is "$($(name))", and must be an absolute path without spaces)))
 
 unit = sed -e 's|/usr/bin/|$(BINDIR)/|' -e 's| /etc/devicenetd/| $(SYSCONFDIR)/devicenetd/|' \
-	systemd/devicenetd.service
+	systemd/$(1).service
 template_unit = $(unit) | sed -e '/^Description=/s|$$| %i|' -e 's|/devicenetd\.conf|/%i.conf|' \
 	-e 's|Directory=devicenetd|&-%i|' -e 's|/run/devicenetd|&-%i|'
 pkg_config_file = sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(LIBDIR)|' \
@@ -57,8 +57,9 @@ $(foreach section,$(subst .,,$(sort $(suffix $(wildcard man/*.[1-8])))), \
 $(foreach program,$(PROGRAMS), \
 	$(call $(2),$(COMPLETIONDIR)/$(program),cat scripts/completion.bash)$(newline))
 $(call $(2),$(LIBDIR)/pkgconfig/devicenet.pc,$(pkg_config_file))
-$(call $(2),$(UNITDIR)/devicenetd.service,$(unit))
-$(call $(2),$(UNITDIR)/devicenetd@.service,$(template_unit))
+$(foreach name,devicenetd devicenetd-page, \
+	$(call $(2),$(UNITDIR)/$(name).service,$(call unit,$(name)))$(newline) \
+	$(call $(2),$(UNITDIR)/$(name)@.service,$(call template_unit,$(name)))$(newline))
 $(call $(2),$(PREFIX)/lib/sysusers.d/devicenetd.conf,cat systemd/devicenetd.sysusers)
 endef
 

@@ -8,6 +8,7 @@
 #include "devicenetctl/answer.h"
 #include "devicenetctl/events.h"
 #include "devicenetctl/metrics.h"
+#include "devicenetctl/serve/serve.h"
 #include "devicenetctl/status.h"
 #include "devicenetctl/status_brief.h"
 #include "devicenetctl/trace.h"
@@ -27,13 +28,13 @@
 #define PATIENCE_MS 10000
 #define RELOAD_PATIENCE_MS 30000
 #define LIST_PATIENCE_MS 60000 /* the starters of a list may share one slow line */
-#define LOAD_WINDOW_US 250000
 
 struct options {
 	char socket[PATH_MAX];
 	bool json, all, brief, follow;
 	bool has_lines;
 	size_t lines;
+	struct serve_options serve;
 	struct problem command; /* its words, with spaces between */
 };
 
@@ -46,6 +47,7 @@ static const char usage[] =
 	"  status [NODE]          the bus and the nodes; exits with 3 unless all is well\n"
 	"  watch                  a live view\n"
 	"  metrics                the status, for Prometheus\n"
+	"  serve                  a read-only status page for a browser, and /metrics\n"
 	"  events [NODE]          the latest lines of the log\n"
 	"  why NODE               the last stops, trips and refused starts, with their causes\n"
 	"  curve NODE             the current through the last start\n"
@@ -68,6 +70,9 @@ static const char usage[] =
 	"      --brief            for status: one line for each node\n"
 	"  -f, --follow           for events: go on printing new lines\n"
 	"  -n, --lines COUNT      for events: only the last COUNT lines\n"
+	"      --listen IP:PORT   for serve: the default is " ADDRESS_DEFAULT_HOST
+	":" ADDRESS_DEFAULT_PORT "\n"
+	"      --allow-host NAMES for serve: more host names of this computer\n"
 	"  -h, --help\n"
 	"      --version\n"
 	"\n"
@@ -111,6 +116,8 @@ static int parse_options(int argc, char **argv, struct options *options)
 		{ "brief", no_argument, NULL, 'b' },
 		{ "follow", no_argument, NULL, 'f' },
 		{ "lines", required_argument, NULL, 'n' },
+		{ "listen", required_argument, NULL, 'L' },
+		{ "allow-host", required_argument, NULL, 'H' },
 		{ "version", no_argument, NULL, 'v' },
 		{ 0 },
 	};
@@ -139,6 +146,10 @@ static int parse_options(int argc, char **argv, struct options *options)
 		} else if (option == 'n') {
 			if (!parse_lines(optarg, options, &problem))
 				return usage_error(&problem);
+		} else if (option == 'L') {
+			options->serve.listen = optarg;
+		} else if (option == 'H') {
+			options->serve.allowed_hosts = optarg;
 		} else if (option == 'h' || option == 'v') {
 			fputs(option == 'h' ? usage : "devicenetctl " DN_VERSION "\n", stdout);
 			return EXIT_SUCCESS;
@@ -211,7 +222,7 @@ static int show_status(const struct options *options, const char *request, bool 
 
 	if (!earlier)
 		return status;
-	usleep(LOAD_WINDOW_US);
+	usleep(STATUS_LOAD_WINDOW_US);
 	answer = ask(options, request, &status);
 	document = answer ? status_compose(answer, earlier) : NULL;
 	json_decref(earlier);
@@ -283,6 +294,8 @@ static bool check_options(const struct options *options, const char *text, struc
 		{ options->brief, "--brief", "status" },
 		{ options->follow, "--follow", "events" },
 		{ options->has_lines, "-n", "events" },
+		{ options->serve.listen, "--listen", "serve" },
+		{ options->serve.allowed_hosts, "--allow-host", "serve" },
 	};
 
 	for (size_t i = 0; i < sizeof(owned) / sizeof(owned[0]); i++)
@@ -293,6 +306,24 @@ static bool check_options(const struct options *options, const char *text, struc
 	       problem_set(problem, "give either --brief or --json");
 }
 
+static int serve(const struct options *options)
+{
+	struct problem problem;
+	enum serve_ending ending;
+
+	if (options->json || strcmp(options->command.text, "serve") != 0) {
+		problem_set(&problem, "serve takes no argument, and no --json");
+		return usage_error(&problem);
+	}
+	ending = serve_run(options->socket, &options->serve, &problem);
+	if (ending == SERVE_BAD_OPTION)
+		return usage_error(&problem);
+	if (ending == SERVE_STOPPED)
+		return EXIT_SUCCESS;
+	log_problem(&problem);
+	return EXIT_FAILURE;
+}
+
 static int run(const struct options *options)
 {
 	const char *text = options->command.text[0] ? options->command.text : "status";
@@ -300,6 +331,8 @@ static int run(const struct options *options)
 
 	if (!check_options(options, text, &problem))
 		return usage_error(&problem);
+	if (is_command(text, "serve"))
+		return serve(options);
 	if (!is_command(text, "watch") && !is_command(text, "metrics"))
 		return run_request(options, text);
 	if (options->json || strchr(text, ' ')) {

@@ -4,6 +4,8 @@
 
 #include <jansson.h>
 
+#define STATUS_LOAD_WINDOW_US 250000 /* long enough between two answers to give the load */
+
 struct status_phrase {
 	char text[128];
 };

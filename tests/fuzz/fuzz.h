@@ -25,6 +25,7 @@ void fuzz_map(struct cip_reader input);
 void fuzz_state(struct cip_reader input);
 void fuzz_debts(struct cip_reader input);
 void fuzz_control(struct cip_reader input);
+void fuzz_address(struct cip_reader input);
 void fuzz_eds(struct cip_reader input);
 void fuzz_script(struct cip_reader input);
 void fuzz_backup(struct cip_reader input);

@@ -20,6 +20,7 @@ static const struct target {
 	{ "state", fuzz_state },
 	{ "debts", fuzz_debts },
 	{ "control", fuzz_control },
+	{ "address", fuzz_address },
 	{ "eds", fuzz_eds },
 	{ "script", fuzz_script },
 	{ "backup", fuzz_backup },

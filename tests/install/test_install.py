@@ -73,7 +73,8 @@ def test_each_program_has_help_a_version_and_a_page(programs, prefix, program):
     assert list(prefix.glob(f"share/man/man?/{program}.?"))
 
 
-@pytest.mark.parametrize("unit", ["devicenetd.service", "devicenetd@line2.service"])
+@pytest.mark.parametrize("unit", ["devicenetd.service", "devicenetd@line2.service",
+                                  "devicenetd-page.service", "devicenetd-page@line2.service"])
 def test_the_units_are_valid_and_confined(programs, prefix, unit):
     path = prefix / UNITS / unit
     assert not programs.run("systemd-analyze", "verify", "--man=no", path).lines_with("devicenet")
@@ -83,8 +84,10 @@ def test_the_units_are_valid_and_confined(programs, prefix, unit):
 def test_an_instance_shares_no_file_with_another(prefix):
     template = (prefix / UNITS / "devicenetd@.service").read_text()
     lines = re.findall(r"^(?:Exec\w+|\w+Directory)=.*", template, re.MULTILINE)
-    assert len(lines) == 5
+    assert len(lines) == 6
     assert all("%i" in line for line in lines)
+    assert " /run/devicenetd-%i/control " in (
+        prefix / UNITS / "devicenetd-page@.service").read_text()
 
 
 @pytest.mark.parametrize("line, words", [
@@ -96,6 +99,7 @@ def test_an_instance_shares_no_file_with_another(prefix):
     ("devicenetctl g", ["get"]),
     ("devicenetctl tr", ["trace", "trip"]),
     ("devicenetctl trace 5 --a", ["--all"]),
+    ("devicenetctl serve --lis", ["--listen"]),
     ("devicenetctl -s control re", ["reload", "remote", "reset"]),
     ("devicenet-master -i can0 s", ["save", "scan", "service", "set", "strobe"]),
     ("devicenet-master --quick run st", ["start.dns"]),

@@ -1,5 +1,6 @@
 """The package under a real systemd. It changes the machine, so it runs only in a guest."""
 
+import http.client
 import json
 import os
 import re
@@ -174,6 +175,32 @@ def test_only_its_group_may_use_the_control_socket(service, programs):
     refusal = programs.run(*user, "--", "devicenetctl", "events", status=1)
     assert "Permission denied" in refusal.stderr
     assert Path("/run/devicenetd/control").stat().st_mode & 0o777 == 0o660
+
+
+def test_the_page_can_look_and_cannot_act(service, programs, cleanup):
+    def ask(path):
+        connection = http.client.HTTPConnection("127.0.0.1", 8480, timeout=60)
+        cleanup.callback(connection.close)
+        connection.request("GET", path)
+        return connection.getresponse().status
+
+    assert "disabled" in programs.run("systemctl", "is-enabled", "devicenetd-page", status=1).stdout
+    journal = programs.start("journalctl", "-f", "--no-tail", "-u", "devicenetd-page")
+    programs.run("systemctl", "start", "devicenetd-page")
+    cleanup.callback(subprocess.run, ["systemctl", "stop", "devicenetd-page"])
+    journal.wait_for("the status page is at")
+    assert ask("/metrics") == 503
+
+    service.start(node(device=None))
+    service.systemctl("restart")
+    service.systemctl("reload")
+    assert (ask("/metrics"), ask("/nodes/node-5")) == (200, 200)
+    ctl = "runuser", "-u", "devicenetd-page", "--", "devicenetctl"
+    assert "Permission denied" in programs.run(*ctl, "stop", "5", status=1).stderr
+    read_only = "-s", "/run/devicenetd/control-readonly"
+    assert "is read-only" in programs.run(*ctl, *read_only, "stop", "5", status=1).stderr
+    assert "Permission denied" in programs.run("runuser", "-u", "engineer", "--", "devicenetctl",
+                                               *read_only, "events", status=1).stderr
 
 
 def test_an_instance_runs_a_second_bus(service, programs, cleanup):

@@ -91,6 +91,18 @@ def ctl(programs, control_socket):
 
 
 @pytest.fixture
+def serve(programs, control_socket):
+    """serve() starts the status page of the test's daemon. The Process has a `port` and a `url`."""
+    def start(*options, port=0):
+        process = programs.start("devicenetctl", "-s", control_socket, "serve", "--listen", port,
+                                 *options)
+        process.url = process.wait_for("the status page is at http://127.0.0.1:").split()[-1]
+        process.port = int(re.search(r":(\d+)/", process.url)[1])
+        return process
+    return start
+
+
+@pytest.fixture
 def daemon(programs, bus, control_socket, tmp_path):
     """
     daemon('{ mac_id = 5; ... }, { ... }') starts devicenetd with these nodes, and returns its

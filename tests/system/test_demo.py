@@ -1,6 +1,12 @@
 """The README's first command."""
 
+import json
+import signal
+import urllib.request
+
 import pytest
+
+from keypad import until
 
 
 @pytest.mark.bus_independent
@@ -9,6 +15,17 @@ def test_the_demo_passes_and_cleans_up(programs, root, tmp_path, monkeypatch):
     demo = programs.run(root / "scripts/demo", timeout=300)
     assert "supervisor/1/fault-code = 26" in demo.stdout
     assert "The demo passed" in demo.stdout
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.bus_independent
+def test_the_demo_stays_with_its_page_until_it_is_ended(programs, root, tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    demo = programs.start(root / "scripts/demo", "--page", "127.0.0.1:0")
+    url = demo.wait_for("== Open", timeout=300).split()[2]
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    until(lambda: json.load(direct.open(url + "status"))["nodes"][0]["starter"]["running"])
+    assert demo.stop(signal.SIGTERM) == 130
     assert not list(tmp_path.iterdir())
 
 
