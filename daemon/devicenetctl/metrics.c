@@ -8,6 +8,7 @@
 
 enum shape {
 	SHAPE_NUMBER,
+	SHAPE_ERROR_COUNTER, /* a number that the driver may not give */
 	SHAPE_PERCENT,
 	SHAPE_BITS, /* as bytes, which is the unit that Prometheus asks for */
 	SHAPE_TIME,
@@ -38,9 +39,9 @@ static const struct metric bus_metrics[] = {
 	{ "bus_sent_frames_total", "Frames sent", "sent", NUMBER },
 	{ "bus_dropped_frames_total", "Frames lost", "drops", SHAPE_GROUP, "cause" },
 	{ "bus_transmit_errors", "The controller's transmit error counter", "transmit_errors",
-	  NUMBER },
+	  SHAPE_ERROR_COUNTER, NULL },
 	{ "bus_receive_errors", "The controller's receive error counter", "receive_errors",
-	  NUMBER },
+	  SHAPE_ERROR_COUNTER, NULL },
 	{ "bus_offs_total", "Times that the controller has gone bus-off", "bus_offs", NUMBER },
 	{ 0 },
 };
@@ -115,6 +116,10 @@ static void print_series(const struct series *series, const json_t *record)
 	switch (series->metric->shape) {
 	case SHAPE_NUMBER:
 		print_sample(series, NULL, client_number(record, path));
+		break;
+	case SHAPE_ERROR_COUNTER:
+		if (!json_is_false(client_find(record, "has_error_counters")))
+			print_sample(series, NULL, client_number(record, path));
 		break;
 	case SHAPE_PERCENT:
 		print_sample(series, NULL, client_number(record, path) / 100);

@@ -14,7 +14,7 @@ static json_t *load_percent(const json_t *bus, const json_t *earlier)
 		(client_number(bus, "monotonic_us") - client_number(earlier, "monotonic_us")) / 1e6;
 
 	/* The count restarts from zero when the interface or the daemon does. */
-	if (!earlier || bits < 0 || seconds <= 0)
+	if (!earlier || bits < 0 || seconds <= 0 || client_number(bus, "bit_rate") <= 0)
 		return json_null();
 	return json_real(round(1000 * bits / seconds / client_number(bus, "bit_rate")) / 10);
 }
@@ -126,13 +126,26 @@ struct status_phrase status_current(const json_t *node)
 struct status_phrase status_load(const json_t *bus)
 {
 	const json_t *load = client_find(bus, "load_percent");
-	struct status_phrase phrase;
-	const size_t length = (size_t)snprintf(phrase.text, sizeof(phrase.text), "%d kbit/s",
-	                                       (int)client_number(bus, "bit_rate") / 1000);
+	struct status_phrase phrase = { "bit rate unknown" };
+	size_t length;
 
+	if (json_is_null(client_find(bus, "bit_rate")))
+		return phrase;
+	length = (size_t)snprintf(phrase.text, sizeof(phrase.text), "%d kbit/s%s",
+	                          (int)client_number(bus, "bit_rate") / 1000,
+	                          json_is_true(client_find(bus, "auto_baud")) ? " (auto)" : "");
 	if (json_is_number(load))
 		snprintf(phrase.text + length, sizeof(phrase.text) - length, ", load %.1f %%",
 		         json_number_value(load));
+	return phrase;
+}
+
+struct status_phrase status_errors(const json_t *bus, const char *path)
+{
+	struct status_phrase phrase = { "unknown" };
+
+	if (!json_is_false(client_find(bus, "has_error_counters")))
+		snprintf(phrase.text, sizeof(phrase.text), "%.0f", client_number(bus, path));
 	return phrase;
 }
 
@@ -160,9 +173,9 @@ static void print_bus(const json_t *bus)
 	json_object_foreach (client_find(bus, "drops"), cause, count)
 		if (json_integer_value(count) > 0)
 			printf("; %s %lld", cause, json_integer_value(count));
-	printf("\n  errors     transmit %.0f, receive %.0f, bus-off %.0f\n",
-	       client_number(bus, "transmit_errors"), client_number(bus, "receive_errors"),
-	       client_number(bus, "bus_offs"));
+	printf("\n  errors     transmit %s, receive %s, bus-off %.0f\n",
+	       status_errors(bus, "transmit_errors").text,
+	       status_errors(bus, "receive_errors").text, client_number(bus, "bus_offs"));
 }
 
 static void print_master(const json_t *node)

@@ -38,6 +38,9 @@ struct status_phrase status_current(const json_t *node);
 /* "125 kbit/s, load 3.2 %" */
 struct status_phrase status_load(const json_t *bus);
 
+/* One of the controller's error counters: "8", or "unknown". */
+struct status_phrase status_errors(const json_t *bus, const char *path);
+
 long long status_drops(const json_t *bus);
 
 #endif

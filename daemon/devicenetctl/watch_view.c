@@ -256,9 +256,9 @@ static void draw_heading(const struct watch_view *view, const json_t *nodes)
 	            json_array_size(nodes), client_text(bus, "description"));
 	put(line.text);
 	attrset(A_NORMAL);
-	problem_set(&line, "%s; errors tx %.0f rx %.0f; %lld dropped", status_load(bus).text,
-	            client_number(bus, "transmit_errors"), client_number(bus, "receive_errors"),
-	            status_drops(bus));
+	problem_set(&line, "%s; errors tx %s rx %s; %lld dropped", status_load(bus).text,
+	            status_errors(bus, "transmit_errors").text,
+	            status_errors(bus, "receive_errors").text, status_drops(bus));
 	if (move(1, 0) == OK)
 		put(line.text);
 }

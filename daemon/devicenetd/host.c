@@ -22,15 +22,37 @@ static void frame_sent(void *context, const struct dn_frame *frame, void *sender
 	gateway_sent(&((struct host *)context)->gateway, sender, frame, now_us);
 }
 
+static void take_found_baud(struct host *host)
+{
+	const uint32_t bit_rate = bus_found_baud(host->bus);
+
+	if (bit_rate) {
+		gateway_baud_found(&host->gateway, config_baud(bit_rate));
+		rate_file_save(&host->rate_file, config_baud(bit_rate));
+	} else {
+		log_event(LOG_LEVEL_INFO, "bus",
+		          "%s is virtual, so auto-baud has nothing to find; the nodes report %u "
+		          "bit/s",
+		          host->config->interface, config_bit_rate(host->gateway.bus.baud));
+	}
+}
+
 static void bus_changed(void *context, enum bus_state state, uint64_t now_us)
 {
 	static const enum dn_bus_state states[] = {
 		[BUS_DOWN] = DN_BUS_DOWN,
 		[BUS_UP] = DN_BUS_UP,
 		[BUS_OFF] = DN_BUS_OFF,
+		[BUS_UNFIT] = DN_BUS_DOWN,
 	};
+	struct host *host = context;
 
-	gateway_bus_changed(&((struct host *)context)->gateway, states[state], now_us);
+	if (state == BUS_UP && host->config->baud_is_auto)
+		take_found_baud(host);
+	if (state == BUS_SEARCHING)
+		gateway_baud_lost(&host->gateway, now_us);
+	else
+		gateway_bus_changed(&host->gateway, states[state], now_us);
 }
 
 static void bus_described(void *context)
@@ -43,9 +65,13 @@ static bool open_bus(void *context, enum dn_baud baud)
 	static const struct bus_handlers handlers = { frame_received, frame_sent, bus_changed,
 		                                      bus_described };
 	struct host *host = context;
+	const bool is_auto = host->config->baud_is_auto;
 
-	host->bus = bus_open(host->loop, host->config->interface, config_bit_rate(baud), &handlers,
-	                     host, &host->failure);
+	if (is_auto)
+		baud = rate_file_open(&host->rate_file, host->loop, host->state_directory.path);
+	host->bus = bus_open(host->loop, host->config->interface,
+	                     (struct bus_rate){ config_bit_rate(baud), is_auto }, &handlers, host,
+	                     &host->failure);
 	return host->bus != NULL;
 }
 
@@ -251,6 +277,7 @@ void host_free(struct host *host)
 		return;
 	gateway_close(&host->gateway);
 	bus_close(host->bus);
+	rate_file_close(&host->rate_file);
 	timer_close(&host->wake);
 	timer_close(&host->exit);
 	timer_close(&host->catch_up);

@@ -7,6 +7,7 @@
 #include "devicenetd/port/port.h"
 #include "devicenetd/state/debt_file.h"
 #include "devicenetd/state/file.h"
+#include "devicenetd/state/rate_file.h"
 
 /* What host_run() returns if a starter is still owed something. */
 #define HOST_IN_DEBT 1
@@ -24,6 +25,7 @@ struct host {
 	struct state_directory state_directory; /* for the owner to open */
 	struct debt_file debts, hints;
 	struct loaded_copy copy;
+	struct rate_file rate_file;
 	struct bus *bus;
 	struct port ports[GATEWAY_SLOTS];
 	struct timer wake, catch_up, exit;

@@ -56,7 +56,7 @@ static const char *key_needing_restart(const struct config *now, const struct co
 {
 	if (strcmp(now->interface, next->interface) != 0)
 		return "bus.interface";
-	if (now->baud != next->baud)
+	if (now->baud != next->baud || now->baud_is_auto != next->baud_is_auto)
 		return "bus.baud";
 	if (strcmp(now->state_directory, next->state_directory) != 0)
 		return "state_directory";

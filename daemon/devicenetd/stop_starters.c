@@ -2,6 +2,7 @@
 
 #include "common/file/runtime_path.h"
 #include "common/message/log.h"
+#include "devicenetd/bus/bus.h"
 #include "devicenetd/config/loaded_copy.h"
 #include "devicenetd/host.h"
 
@@ -117,6 +118,8 @@ static bool stop_all(struct host *host, enum gateway_past past)
 	log_confirmed(&host->gateway, stopped);
 	for (size_t i = 0; i < config->node_count; i++)
 		leds_switch_off(&config->nodes[i].leds);
+	if (config->baud_is_auto)
+		bus_end_search(config->interface);
 	return has_all && knows_all && result == 0;
 }
 

@@ -69,6 +69,9 @@ struct dn_config {
 	/* DN_UCMM_SIZE bytes that outlive the node. With NULL, it is a Group 2 Only server. */
 	void *ucmm_memory;
 	bool offline_set; /* after a duplicate MAC ID, a tool can find the node and move it */
+
+	/* You find the rate by listening, and call dn_node_found_baud(). No master can set it. */
+	bool baud_is_auto;
 };
 
 enum dn_state {
@@ -182,6 +185,9 @@ void dn_node_shut_down(struct dn_node *node, uint64_t now_us);
 
 /* Changes dn_config.baud_is_fixed, when other nodes begin or cease to share the controller. */
 void dn_node_fix_baud(struct dn_node *node, bool is_fixed);
+
+/* With dn_config.baud_is_auto: the rate that has been heard. Call it before each DN_BUS_UP. */
+void dn_node_found_baud(struct dn_node *node, enum dn_baud baud);
 
 struct dn_status dn_node_status(const struct dn_node *node);
 

@@ -98,7 +98,8 @@ static enum cip_status set(const struct cip_call *call, const struct cip_attribu
 		node->bus_off_count = 0;
 		return CIP_OK;
 	}
-	if (attribute->id == BAUD && node->config.baud_is_fixed && value->number != node->baud)
+	if (attribute->id == BAUD && (node->config.baud_is_auto ||
+	                              (node->config.baud_is_fixed && value->number != node->baud)))
 		return CIP_ATTRIBUTE_NOT_SETTABLE;
 	return dn_setting_put(call, (enum dn_setting)attribute->id, (uint8_t)value->number);
 }

@@ -212,6 +212,12 @@ void dn_node_fix_baud(struct dn_node *node, bool is_fixed)
 	node->config.baud_is_fixed = is_fixed;
 }
 
+void dn_node_found_baud(struct dn_node *node, enum dn_baud baud)
+{
+	if (node->config.baud_is_auto && baud <= DN_BAUD_500K)
+		node->baud = node->config.baud = baud;
+}
+
 struct dn_connection_status dn_node_connection(const struct dn_node *node, unsigned instance)
 {
 	const struct dn_ucmm *ucmm = node->config.ucmm_memory;

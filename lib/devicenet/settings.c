@@ -3,6 +3,9 @@
 #include "cip/codes.h"
 #include "cip/table.h"
 
+/* Auto-baud is one more position of the switch, so turning to it drops a stored rate. */
+#define BAUD_SWITCH_AUTO (DN_BAUD_500K + 1)
+
 static struct cip_key key_of(enum dn_setting setting)
 {
 	return (struct cip_key){ CIP_CLASS_DEVICENET, 1, (uint8_t)setting };
@@ -14,7 +17,7 @@ static uint8_t switch_value(const struct dn_config *config, enum dn_setting sett
 	case DN_SETTING_MAC_ID:
 		return config->mac_id;
 	case DN_SETTING_BAUD:
-		return (uint8_t)config->baud;
+		return config->baud_is_auto ? BAUD_SWITCH_AUTO : (uint8_t)config->baud;
 	case DN_SETTING_BUS_OFF_INTERRUPT:
 		return config->recover_from_bus_off;
 	default:
@@ -34,10 +37,9 @@ uint8_t dn_setting(const struct dn_node *node, enum dn_setting setting)
 	const uint8_t configured = switch_value(&node->config, setting);
 	const uint8_t value = cip_override_get(&node->server.store, key_of(setting), configured);
 
-	if (value > highest_value(setting) ||
-	    (setting == DN_SETTING_BAUD && node->config.baud_is_fixed))
-		return configured;
-	return value;
+	if (setting == DN_SETTING_BAUD && (node->config.baud_is_fixed || node->config.baud_is_auto))
+		return (uint8_t)node->config.baud;
+	return value > highest_value(setting) ? configured : value;
 }
 
 enum cip_status dn_setting_put(const struct cip_call *call, enum dn_setting setting, uint8_t value)

@@ -137,6 +137,13 @@ void gateway_sent(struct gateway *gateway, struct node *sender, const struct dn_
                   uint64_t now_us);
 void gateway_bus_changed(struct gateway *gateway, enum dn_bus_state state, uint64_t now_us);
 
+/*
+ * With auto-baud. The first takes the nodes off line as DN_BUS_DOWN does, but revives none that is
+ * faulted. The second comes before each DN_BUS_UP.
+ */
+void gateway_baud_lost(struct gateway *gateway, uint64_t now_us);
+void gateway_baud_found(struct gateway *gateway, enum dn_baud baud);
+
 void gateway_serve_line(struct gateway *gateway, struct line *line, uint64_t now_us);
 void gateway_saved(struct gateway *gateway, struct node *node, bool success, uint64_t now_us);
 

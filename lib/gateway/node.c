@@ -28,7 +28,7 @@ bool node_init(struct node *node, const struct node_spec *spec, const struct dn_
 	node->spec = *spec;
 	node->binding = (struct profile_binding){
 		.profile = spec->profile,
-		.bit_rate = 125000U << slave.baud,
+		.bit_rate = node_bit_rate(slave.baud),
 		.output_assembly = slave.output_assembly,
 		.input_assembly = slave.input_assembly,
 		.starter = &node->starter,

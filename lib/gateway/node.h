@@ -58,6 +58,11 @@ struct node {
 	_Alignas(max_align_t) unsigned char profile_memory[];
 };
 
+static inline uint32_t node_bit_rate(enum dn_baud baud)
+{
+	return 125000U << baud;
+}
+
 static inline size_t node_aligned(size_t size)
 {
 	const size_t step = _Alignof(max_align_t);

@@ -111,6 +111,8 @@ void line_serve(struct gateway *gateway, struct line *line);
 bool baud_open_bus(struct gateway *gateway);
 /* The node may want another bit rate. It does not call the slave. */
 void baud_follow(struct gateway *gateway, const struct node *node);
+/* With auto-baud, gives a node the rate that has been found. */
+void baud_tell(const struct gateway *gateway, struct node *node);
 bool baud_is_settled(const struct gateway *gateway);
 /* Gives the bus the rate that is wanted. True if it will go down and come up again for that. */
 bool baud_change(struct gateway *gateway);

@@ -90,7 +90,7 @@ enum gateway_verdict gateway_reload(struct gateway *gateway, const struct node_s
 	set_time(gateway, now_us);
 	if (gateway->shutdown.has_begun)
 		return GATEWAY_IS_STOPPING;
-	if (count > 1 && gateway->bus.baud != specs[0].slave.baud)
+	if (count > 1 && !specs[0].slave.baud_is_auto && gateway->bus.baud != specs[0].slave.baud)
 		return GATEWAY_HAS_OTHER_BAUD;
 	slots = plan(gateway, (struct specs){ specs, bit((unsigned)count) - 1 });
 	if (reload->in_the_way)

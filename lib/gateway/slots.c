@@ -53,6 +53,7 @@ struct node *slots_open(struct gateway *gateway, const struct node_spec *spec)
 		gateway->ops->close_node(gateway->host, node);
 		return NULL;
 	}
+	baud_tell(gateway, node);
 	gateway->slots_in_use |= bit(node->slot);
 	gateway->nodes[node->slot] = node;
 	gateway->node_deadlines_us[node->slot] = DN_NEVER;

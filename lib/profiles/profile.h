@@ -84,8 +84,8 @@ struct profile {
 /* What ties a profile to one node's starter. */
 struct profile_binding {
 	const struct profile *profile;
-	uint32_t bit_rate; /* these three as configured */
-	uint16_t output_assembly, input_assembly;
+	uint32_t bit_rate; /* as configured, or as auto-baud has last found it */
+	uint16_t output_assembly, input_assembly; /* as configured */
 	struct starter *starter;
 	struct starter_policy configured;
 	int32_t options[PROFILE_MAX_OPTIONS];

@@ -95,6 +95,7 @@ def test_a_bad_node_gets_file_line_key_and_allowed_values(load, keys, wanted):
 
 @pytest.mark.parametrize("top, wanted", [
     ('bus = { interface = "can0"; baud = 1000000; };', "125000, 250000, 500000"),
+    ('bus = { interface = "can0"; baud = "automatic"; };', '500000, "auto"'),
     ('bus = { interface = "unix:"; };', "unix:PATH"),
     (BUS + 'state_directory = "";', "state_directory"),
 ])

@@ -107,6 +107,29 @@ def test_a_bit_rate_from_the_network_is_set_at_the_next_reset(controllers, ip, d
     assert bit_rate(ip, "can0") == 250000
 
 
+def is_listen_only(ip, name):
+    settings = json.loads(ip(f"show {name}"))[0]["linkinfo"]["info_data"]
+    return "LISTEN-ONLY" in settings.get("ctrlmode", [])
+
+
+def test_auto_baud_waits_for_another_controller(controllers, ip, daemon, peer):
+    # The emulated bus carries frames at any rate.
+    master = peer("can1")
+    process = daemon(node(), interface="can0", baud='"auto"', wait=False)
+    until(lambda: bit_rate(ip, "can0") == 250000)
+    assert is_listen_only(ip, "can0")
+    assert process.stop() == 0
+    assert not is_listen_only(ip, "can0")
+    master.expect_silence(0)
+
+    process = daemon(node(), interface="can0", baud='"auto"', wait=False)
+    until(lambda: master.send("5FE#004B03010100") or process.lines_with("has been heard at"))
+    master.expect(CHECK_REQUEST)
+    process.wait_for(ON_LINE)
+    assert not is_listen_only(ip, "can0")
+    master.exchange(ALLOCATE, ALLOCATED)
+
+
 def test_a_stop_goes_on_while_the_link_is_being_set(controllers, ip, daemon, peer, programs, ctl,
                                                     tmp_path):
     simulator = start_simulator(programs, tmp_path / "line")

@@ -17,13 +17,14 @@ pytestmark = pytest.mark.bus_independent
 # What the daemon puts in place of a conversion, in the examples of the troubleshooting page.
 FILLED_IN = re.compile(
     r"node-5|can0|/dev/\w+|\b\d[\w.]*(?: A\b)?|\bpoll\b|No such file or directory|"
+    r"\beven\b|(?<=because) |"
     r"benshaw-micro2|ground_fault|motor_fla|\b(?:start|stop)(?=, register)|holding|[:;,.()] |\)|\(")
 
 
 def test_the_daemon_has_each_log_line_that_troubleshooting_quotes(programs, root):
     page = (root / "man/devicenet-troubleshooting.7").read_text()
     daemon = programs.path("devicenetd").read_bytes()
-    lines = re.findall(r"^\.Dl (.*)", page.replace("\\&", ""), re.M)
+    lines = re.findall(r"^\.Dl (.*)", page.replace("\\&", "").replace("\\(dq", '"'), re.M)
     assert len(lines) > 30
     assert not [phrase for line in lines for phrase in FILLED_IN.split(line)
                 if phrase.strip().encode() not in daemon]

@@ -27,6 +27,34 @@ static void announce(struct bus *bus, enum log_level level, const char *text, co
 		bus->handlers.described(bus->context);
 }
 
+static void review_audience(struct bus *bus)
+{
+	const enum bus_audience before = bus->audience;
+	char *words = bus->audience_description;
+
+	bus->audience = bus->stalled ? BUS_AUDIENCE_ABSENT : bus->reported_audience;
+	if (bus->audience == before)
+		return;
+	if (bus->audience == BUS_AUDIENCE_PRESENT) {
+		announce(bus, LOG_LEVEL_INFO, bus->description,
+		         before == BUS_AUDIENCE_ABSENT ? ", and frames are acknowledged again"
+		                                       : ", and another device has been heard");
+		return;
+	}
+	snprintf(words, BUS_DESCRIPTION_SIZE, "%s %.200s",
+	         bus->audience == BUS_AUDIENCE_ABSENT ? "nobody acknowledges frames on"
+	                                              : "no other device has been heard on",
+	         bus->interface);
+	announce(bus, LOG_LEVEL_WARNING, words,
+	         "; check the cable, its terminators, and the other nodes' bit rate");
+}
+
+void bus_report_audience(struct bus *bus, enum bus_audience audience)
+{
+	bus->reported_audience = audience;
+	review_audience(bus);
+}
+
 static bool has_room(const struct bus *bus)
 {
 	return bus->in_flight_count < bus->window && bus->retry.deadline_us == TIMER_NEVER;
@@ -121,8 +149,7 @@ void bus_report_sent(struct bus *bus, const struct dn_frame *frame, uint64_t now
 	bus->progressed = true;
 	if (bus->stalled) {
 		bus->stalled = false;
-		announce(bus, LOG_LEVEL_INFO, bus->description,
-		         ", and frames are acknowledged again");
+		review_audience(bus);
 	}
 	while (place < bus->in_flight_count && !is_same_frame(&bus->in_flight[place].frame, frame))
 		place++;
@@ -138,7 +165,7 @@ void bus_report_sent(struct bus *bus, const struct dn_frame *frame, uint64_t now
 	/* Each confirmation makes room for one frame, even if probes have overfilled the window. */
 	bus->window = MAX(BUS_WINDOW, bus->in_flight_count + 1);
 	transmit_waiting(bus, now_us);
-	if (!flight.cancelled)
+	if (!flight.cancelled && bus->audience != BUS_AUDIENCE_ABSENT)
 		bus->handlers.sent(bus->context, &flight.frame, flight.sender, now_us);
 }
 
@@ -154,10 +181,10 @@ void bus_report_overflow(struct bus *bus, uint64_t now_us)
  */
 static void probe(struct bus *bus, uint64_t now_us)
 {
-	if (!bus->stalled)
-		announce(bus, LOG_LEVEL_WARNING, bus->stall_description,
-		         "; check the cable, its terminators, and the other nodes' bit rate");
 	bus->stalled = true;
+	review_audience(bus);
+	if (bus->ops->stalled)
+		bus->ops->stalled(bus->transport);
 	if (bus->queue.count == 0 || bus->in_flight_count < bus->window)
 		return;
 	if (bus->in_flight_count == BUS_MOST_IN_FLIGHT)
@@ -230,15 +257,25 @@ static void reset_transmission(struct bus *bus)
 	bus->window = BUS_WINDOW;
 	bus->retry_pause_us = SHORTEST_RETRY_US;
 	bus->stalled = false;
+	bus->audience = bus->reported_audience = BUS_AUDIENCE_PRESENT;
 	set_transport_filter(bus, bus->filter);
+}
+
+static enum log_level level_of(const struct bus *bus, enum bus_state state)
+{
+	if (state == BUS_UNFIT)
+		return LOG_LEVEL_ERROR;
+	/* Once a search has begun, it has new words only if it goes badly. */
+	return state == BUS_UP || (state == BUS_SEARCHING && bus->state != BUS_SEARCHING)
+	               ? LOG_LEVEL_INFO
+	               : LOG_LEVEL_WARNING;
 }
 
 void bus_report_state(struct bus *bus, enum bus_state state, const char *description)
 {
 	if (strcmp(description, bus->description) != 0) {
 		snprintf(bus->description, sizeof(bus->description), "%s", description);
-		announce(bus, state == BUS_UP ? LOG_LEVEL_INFO : LOG_LEVEL_WARNING, description,
-		         "");
+		announce(bus, level_of(bus, state), description, "");
 	}
 	if (state == bus->state)
 		return;
@@ -260,8 +297,6 @@ struct bus *bus_new(sd_event *loop, const char *interface, const struct bus_hand
 	bus->queue.counters = &bus->counters;
 	snprintf(bus->interface, sizeof(bus->interface), "%s", interface);
 	snprintf(bus->description, sizeof(bus->description), "opening %s", interface);
-	snprintf(bus->stall_description, sizeof(bus->stall_description),
-	         "nobody acknowledges frames on %s", interface);
 	if (!timer_init(&bus->retry, loop, transmit_waiting, bus) ||
 	    !timer_init(&bus->watch, loop, on_watch, bus)) {
 		bus_close(bus);
@@ -286,6 +321,11 @@ bool bus_set_baud(struct bus *bus, uint32_t baud)
 	return bus->ops->set_baud && bus->ops->set_baud(bus->transport, baud);
 }
 
+uint32_t bus_found_baud(const struct bus *bus)
+{
+	return bus->state == BUS_UP ? bus->found_baud : 0;
+}
+
 void bus_recover(struct bus *bus)
 {
 	if (bus->state == BUS_OFF && bus->ops->recover)
@@ -299,7 +339,7 @@ bool bus_is_drained(const struct bus *bus)
 
 const char *bus_describe(const struct bus *bus)
 {
-	return bus->stalled ? bus->stall_description : bus->description;
+	return bus->audience == BUS_AUDIENCE_PRESENT ? bus->description : bus->audience_description;
 }
 
 struct bus_survey bus_survey(struct bus *bus)
@@ -309,7 +349,8 @@ struct bus_survey bus_survey(struct bus *bus)
 	return (struct bus_survey){
 		.interface = bus->interface,
 		.state = bus->state,
-		.is_stalled = bus->stalled,
+		.is_stalled = bus->audience == BUS_AUDIENCE_ABSENT,
+		.is_healthy = bus->state == BUS_UP && bus->audience == BUS_AUDIENCE_PRESENT,
 		.bits = FRAME_BITS * bus->traffic_frames + 8 * bus->traffic_bytes,
 		.is_kernels = bus->ops->survey != NULL,
 	};

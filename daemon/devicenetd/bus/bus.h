@@ -1,7 +1,7 @@
 /*
  * The daemon's end of the DeviceNet bus: a SocketCAN interface, or a `unix:` socket on which the
- * daemon itself is the bus. Nothing here blocks, and no failure after bus_open() is fatal: a link
- * that is missing, down or unplugged is awaited.
+ * daemon itself is the bus. Nothing blocks the loop, and no failure after bus_open() is fatal: a
+ * link that is missing, down or unplugged is awaited.
  *
  * Handlers are called only from the event loop, never from inside a bus_*() call, and may call
  * any function here but bus_close().
@@ -21,7 +21,14 @@ struct problem;
 enum bus_state {
 	BUS_DOWN, /* the state after bus_open() */
 	BUS_UP,
-	BUS_OFF, /* the controller has left the bus after too many errors */
+	BUS_OFF,       /* the controller has left the bus after too many errors */
+	BUS_SEARCHING, /* the controller only listens, for the bit rate */
+	BUS_UNFIT,     /* like BUS_DOWN, but the interface cannot be used as it is configured */
+};
+
+struct bus_rate {
+	uint32_t baud; /* in bit/s */
+	bool is_auto;  /* `baud` is then only the rate to listen at first */
 };
 
 /* Totals since bus_open(). */
@@ -37,6 +44,7 @@ struct bus_counters {
 	uint64_t controller_overruns, socket_overflows, client_overflows;
 	uint64_t bus_offs;
 	uint8_t transmit_errors, receive_errors; /* the controller's, when last heard of */
+	bool has_error_counters;                 /* or those two are unknown */
 };
 
 struct bus_handlers {
@@ -57,15 +65,24 @@ struct bus_survey {
 	const char *interface;
 	enum bus_state state;
 	bool is_stalled; /* nobody acknowledges */
+	bool is_healthy; /* it is up, and nothing suggests that we are alone on it */
 	/* A total of everyone's frames, each as 47 bits and its data: stuff bits are left out. */
 	uint64_t bits;
 	bool is_kernels; /* that count, and not our own */
 };
 
-/* `baud` is in bit/s. NULL only for what waiting cannot cure, such as a kernel without CAN. */
-struct bus *bus_open(sd_event *loop, const char *interface, uint32_t baud,
+/* NULL only for what waiting cannot cure, such as a kernel without CAN. */
+struct bus *bus_open(sd_event *loop, const char *interface, struct bus_rate rate,
                      const struct bus_handlers *handlers, void *context, struct problem *problem);
+
+/* During a search for the bit rate it blocks, to take the controller out of listen-only mode. */
 void bus_close(struct bus *bus);
+
+/* Does that for a process that has died in mid-search. */
+void bus_end_search(const char *interface);
+
+/* The rate that has been heard, if the bus is up at it. Otherwise 0, as on a virtual bus. */
+uint32_t bus_found_baud(const struct bus *bus);
 
 /*
  * Sends at once if it can, and otherwise queues: lowest identifier first, and in order within an
@@ -88,7 +105,7 @@ bool bus_set_baud(struct bus *bus, uint32_t baud);
 
 /*
  * Asks a controller in BUS_OFF to rejoin, after a pause. BUS_UP follows, on a real controller
- * by way of BUS_DOWN.
+ * by way of BUS_DOWN or BUS_SEARCHING.
  */
 void bus_recover(struct bus *bus);
 

@@ -3,6 +3,7 @@
 #include "common/message/problem.h"
 #include "common/time/clock.h"
 #include "devicenet/protocol.h"
+#include "devicenetd/bus/company.h"
 #include "devicenetd/bus/link.h"
 #include "devicenetd/bus/netlink.h"
 #include "devicenetd/bus/reader.h"
@@ -34,6 +35,7 @@ struct can {
 	struct bus *bus;
 	sd_event *loop;
 	struct bus_link link;
+	struct bus_company company;
 	struct bus_reader reader;
 	uint32_t overflows; /* the socket's own total */
 	uint64_t next_warning_us[TROUBLE_COUNT];
@@ -53,22 +55,29 @@ static void warn(struct can *can, enum trouble trouble, uint64_t now_us)
 	log_event(LOG_LEVEL_WARNING, "bus_errors", "%s: %s", can->link.name, texts[trouble]);
 }
 
+static void take_counters(struct can *can, bool are_known, uint8_t transmit, uint8_t receive)
+{
+	can->bus->counters.has_error_counters = are_known;
+	can->bus->counters.transmit_errors = transmit;
+	can->bus->counters.receive_errors = receive;
+}
+
 static void take_error(struct can *can, const struct dn_frame *error, uint64_t now_us)
 {
 	struct bus_counters *counters = &can->bus->counters;
 	uint8_t controller = error->id & CAN_ERR_CRTL ? error->data[1] : 0;
 
 	/* Before Linux 6.0, drivers gave the counters without saying so. */
-	if (error->id & CAN_ERR_CNT || error->data[6] || error->data[7]) {
-		counters->transmit_errors = error->data[6];
-		counters->receive_errors = error->data[7];
-	}
+	if (error->id & CAN_ERR_CNT || error->data[6] || error->data[7])
+		take_counters(can, true, error->data[6], error->data[7]);
 	if (controller & CAN_ERR_CRTL_RX_OVERFLOW) {
 		counters->controller_overruns++;
 		warn(can, TROUBLE_OVERRUN, now_us);
 	}
-	if (controller & (CAN_ERR_CRTL_RX_PASSIVE | CAN_ERR_CRTL_TX_PASSIVE))
+	if (controller & (CAN_ERR_CRTL_RX_PASSIVE | CAN_ERR_CRTL_TX_PASSIVE)) {
 		warn(can, TROUBLE_ERROR_PASSIVE, now_us);
+		bus_company_doubt(&can->company);
+	}
 	if (error->id & CAN_ERR_BUSOFF)
 		bus_link_went_bus_off(&can->link);
 	if (error->id & CAN_ERR_RESTARTED)
@@ -176,14 +185,17 @@ static void on_link(void *context, enum bus_state state, const char *description
 	struct can *can = context;
 	struct problem problem;
 
-	if (state == BUS_DOWN) {
+	if (state != BUS_UP && state != BUS_OFF) {
 		bus_reader_close(&can->reader);
+		take_counters(can, false, 0, 0);
 	} else if (!can->reader.source && !open_socket(can, &problem)) {
 		state = BUS_DOWN;
 		description = problem.text;
 		bus_link_check_at(&can->link, clock_now_us() + REOPEN_PAUSE_US);
 	}
+	can->bus->found_baud = bus_link_found_baud(&can->link);
 	bus_report_state(can->bus, state, description);
+	bus_company_follow(&can->company, state);
 }
 
 static enum can_sent can_send(void *transport, const struct dn_frame *frame)
@@ -206,19 +218,22 @@ static void can_recover(void *transport)
 	bus_link_recover(&((struct can *)transport)->link);
 }
 
+static void can_stalled(void *transport)
+{
+	bus_company_doubt(&((struct can *)transport)->company);
+}
+
 static void can_survey(void *transport)
 {
-	const struct can *can = transport;
+	struct can *can = transport;
 	struct bus_link_status status;
 
 	if (!bus_link_query(&can->link, &status))
 		return;
 	can->bus->traffic_frames = status.frames;
 	can->bus->traffic_bytes = status.bytes;
-	if (status.has_error_counters) {
-		can->bus->counters.transmit_errors = status.transmit_errors;
-		can->bus->counters.receive_errors = status.receive_errors;
-	}
+	if (status.has_error_counters)
+		take_counters(can, true, status.transmit_errors, status.receive_errors);
 }
 
 static void can_close(void *transport)
@@ -226,11 +241,12 @@ static void can_close(void *transport)
 	struct can *can = transport;
 
 	bus_reader_close(&can->reader);
+	bus_company_close(&can->company);
 	bus_link_close(&can->link);
 	free(can);
 }
 
-bool bus_can_attach(struct bus *bus, sd_event *loop, const char *interface, uint32_t baud,
+bool bus_can_attach(struct bus *bus, sd_event *loop, const char *interface, struct bus_rate rate,
                     struct problem *problem)
 {
 	static const struct bus_transport_ops ops = {
@@ -239,6 +255,7 @@ bool bus_can_attach(struct bus *bus, sd_event *loop, const char *interface, uint
 		.refilter = can_refilter,
 		.set_baud = can_set_baud,
 		.recover = can_recover,
+		.stalled = can_stalled,
 		.survey = can_survey,
 	};
 	struct can *can = calloc(1, sizeof(*can));
@@ -250,5 +267,7 @@ bool bus_can_attach(struct bus *bus, sd_event *loop, const char *interface, uint
 	bus->ops = &ops;
 	bus->transport = can;
 	return can_socket_is_possible(interface, problem) &&
-	       bus_link_open(&can->link, loop, interface, baud, on_link, can, problem);
+	       bus_link_open(&can->link, loop, interface, rate, on_link, can, problem) &&
+	       (bus_company_open(&can->company, bus, &can->link) ||
+	        problem_set(problem, "out of memory"));
 }

@@ -69,6 +69,11 @@ static void parse_errors(struct payload found, struct bus_link_status *status)
 	status->receive_errors = (uint8_t)MIN(counts.rxerr, UINT8_MAX);
 }
 
+static bool is_text(struct payload found, const char *text)
+{
+	return found.size == strlen(text) + 1 && memcmp(found.bytes, text, found.size) == 0;
+}
+
 static struct bus_link_status parse(const struct ifinfomsg *link, struct payload attributes)
 {
 	struct payload info = find(attributes, IFLA_LINKINFO);
@@ -78,16 +83,18 @@ static struct bus_link_status parse(const struct ifinfomsg *link, struct payload
 		.is_can = link->ifi_type == ARPHRD_CAN,
 		.is_up = link->ifi_flags & IFF_UP,
 		.is_running = link->ifi_flags & IFF_RUNNING,
-		.is_controller =
-			kind.size == sizeof("can") && memcmp(kind.bytes, "can", kind.size) == 0,
+		.is_controller = is_text(kind, "can"),
+		.is_virtual = is_text(kind, "vcan") || is_text(kind, "vxcan"),
 	};
 
 	if (status.is_controller) {
 		struct payload can = find(info, IFLA_INFO_DATA);
 		uint32_t mode =
 			find_u32(can, IFLA_CAN_CTRLMODE, offsetof(struct can_ctrlmode, flags));
+		uint32_t state = find_u32(can, IFLA_CAN_STATE, 0);
 
-		status.is_bus_off = find_u32(can, IFLA_CAN_STATE, 0) == CAN_STATE_BUS_OFF;
+		status.is_bus_off = state == CAN_STATE_BUS_OFF;
+		status.is_error_passive = state == CAN_STATE_ERROR_PASSIVE;
 		status.is_listen_only = mode & CAN_CTRLMODE_LISTENONLY;
 		status.baud =
 			find_u32(can, IFLA_CAN_BITTIMING, offsetof(struct can_bittiming, bitrate));

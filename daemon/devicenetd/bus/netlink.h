@@ -11,12 +11,13 @@
 struct bus_link_status {
 	int index;
 	bool is_can;
-	bool is_up;      /* as an administrator sets it */
-	bool is_running; /* it has a carrier, and its queue takes frames */
-	bool is_controller;
+	bool is_up;         /* as an administrator sets it */
+	bool is_running;    /* it has a carrier, and its queue takes frames */
+	bool is_controller; /* before Linux 6.0, a serial adapter is neither this nor virtual */
+	bool is_virtual;
 	uint64_t frames, bytes; /* that have been on it, whoever sent them */
 	/* Of a controller: */
-	bool is_bus_off;
+	bool is_bus_off, is_error_passive;
 	bool is_listen_only;
 	uint32_t baud; /* 0 if not set, or not known to the kernel */
 	uint32_t restart_ms;

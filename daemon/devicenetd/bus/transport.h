@@ -18,6 +18,13 @@ struct bus_filter {
 	uint64_t slaves, strobing_masters;
 };
 
+/* Whether other devices get our frames, from best to worst. */
+enum bus_audience {
+	BUS_AUDIENCE_PRESENT,
+	BUS_AUDIENCE_UNHEARD, /* there is no sign of any, and the adapter may not be able to tell */
+	BUS_AUDIENCE_ABSENT,  /* confirmations, if they come, are not true */
+};
+
 /* None of these may call the bus's handlers. All but the first two may be NULL. */
 struct bus_transport_ops {
 	/* CAN_SENT is answered later by bus_report_sent(). */
@@ -27,6 +34,8 @@ struct bus_transport_ops {
 	void (*refilter)(void *transport);
 	bool (*set_baud)(void *transport, uint32_t baud);
 	void (*recover)(void *transport);
+	/* Confirmations have ceased. */
+	void (*stalled)(void *transport);
 	/* Fetches the traffic and the error counters from the kernel. */
 	void (*survey)(void *transport);
 };
@@ -45,8 +54,9 @@ struct bus {
 
 	enum bus_state state;
 	char description[BUS_DESCRIPTION_SIZE];
-	char stall_description[BUS_DESCRIPTION_SIZE];
+	char audience_description[BUS_DESCRIPTION_SIZE];
 	char interface[BUS_DESCRIPTION_SIZE];
+	uint32_t found_baud; /* the transport sets it before it reports a state */
 	struct bus_counters counters;
 	uint64_t traffic_frames, traffic_bytes; /* everyone's */
 
@@ -62,6 +72,8 @@ struct bus {
 	struct timer watch; /* armed while frames are outstanding, and a little longer */
 	bool progressed;    /* since the watch was armed */
 	bool stalled;
+	/* As the transport has reported it; and as last told, which a stall makes ABSENT. */
+	enum bus_audience reported_audience, audience;
 
 	struct bus_queue queue;
 };
@@ -71,12 +83,13 @@ struct bus *bus_new(sd_event *loop, const char *interface, const struct bus_hand
                     void *context);
 
 /* These set `ops` and `transport`, even if they then fail. */
-bool bus_can_attach(struct bus *bus, sd_event *loop, const char *interface, uint32_t baud,
+bool bus_can_attach(struct bus *bus, sd_event *loop, const char *interface, struct bus_rate rate,
                     struct problem *problem);
 bool bus_hub_attach(struct bus *bus, sd_event *loop, const char *path, struct problem *problem);
 
 /* What a transport reports, from the event loop. A description is logged if it is new. */
 void bus_report_state(struct bus *bus, enum bus_state state, const char *description);
+void bus_report_audience(struct bus *bus, enum bus_audience audience);
 void bus_report_received(struct bus *bus, const struct dn_frame *frame, uint64_t now_us);
 void bus_report_sent(struct bus *bus, const struct dn_frame *frame, uint64_t now_us);
 /* The confirmations that are due may have been lost. */

@@ -28,21 +28,32 @@ static const struct setting_key bus_keys[] = {
 
 uint32_t config_bit_rate(enum dn_baud baud)
 {
-	return 125000U << baud;
+	return node_bit_rate(baud);
 }
 
-static bool read_baud(const config_setting_t *setting, enum dn_baud *baud, struct problem *problem)
+enum dn_baud config_baud(uint32_t bit_rate)
 {
+	enum dn_baud baud = DN_BAUD_125K;
+
+	while (baud < DN_BAUD_500K && config_bit_rate(baud) < bit_rate)
+		baud++;
+	return baud;
+}
+
+static bool read_baud(const config_setting_t *setting, struct config *config,
+                      struct problem *problem)
+{
+	const char *word = setting ? config_setting_get_string(setting) : NULL;
 	int64_t bit_rate = 0;
 
-	if (!setting)
+	config->baud_is_auto = word && strcasecmp(word, "auto") == 0;
+	if (!setting || config->baud_is_auto)
 		return true;
 	settings_get_integer(setting, 0, UINT32_MAX, &bit_rate, problem);
-	for (*baud = DN_BAUD_125K; *baud <= DN_BAUD_500K; (*baud)++)
-		if (bit_rate == config_bit_rate(*baud))
-			return true;
-	return settings_fail(setting, problem,
-	                     "not a DeviceNet rate; allowed: 125000, 250000, 500000");
+	config->baud = config_baud((uint32_t)bit_rate);
+	return bit_rate == config_bit_rate(config->baud) ||
+	       settings_fail(setting, problem,
+	                     "not a DeviceNet rate; allowed: 125000, 250000, 500000, \"auto\"");
 }
 
 static bool check_interface(const config_setting_t *setting, const char *name,
@@ -77,7 +88,7 @@ static bool read_top(const config_setting_t *root, struct config *config, struct
 	if (!settings_read(root, file_keys, config, problem) ||
 	    !settings_read(bus, bus_keys, config, problem) ||
 	    !check_interface(settings_member(bus, "interface"), config->interface, problem) ||
-	    !read_baud(settings_member(bus, "baud"), &config->baud, problem))
+	    !read_baud(settings_member(bus, "baud"), config, problem))
 		return false;
 	if (config->state_directory[0] == '\0')
 		return settings_fail(settings_member(root, "state_directory"), problem,

@@ -60,6 +60,7 @@ struct node_config {
 struct config {
 	char interface[sizeof("unix:") - 1 + CONFIG_SOCKET_SIZE];
 	enum dn_baud baud;
+	bool baud_is_auto; /* `baud` is then what a virtual bus reports */
 	char state_directory[PATH_MAX];
 	char control_socket[CONFIG_SOCKET_SIZE];
 	struct modbus_maps maps;
@@ -92,6 +93,8 @@ const char *config_describe_backend(const struct node_config *node,
 
 /* In bit/s. */
 uint32_t config_bit_rate(enum dn_baud baud);
+/* The reverse, for one of DeviceNet's three rates. */
+enum dn_baud config_baud(uint32_t bit_rate);
 
 /*
  * For config.c: reads one node's group. The rest of `config` has been read. If the node has a

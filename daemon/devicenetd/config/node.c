@@ -186,6 +186,7 @@ bool config_read_node(const config_setting_t *group, const char *path, struct co
 	if (node->policy.on_idle != STARTER_ACTION_STOP)
 		node->policy.on_idle = STARTER_ACTION_NONE;
 	node->node.baud = config->baud;
+	node->node.baud_is_auto = config->baud_is_auto;
 	node->node.baud_is_fixed = config->node_count > 1;
 
 	return read_name(settings_member(group, "name"), node, problem) &&

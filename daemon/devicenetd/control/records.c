@@ -55,25 +55,27 @@ static json_t *drops_record(const struct bus_counters *counters)
 json_t *control_record_bus(struct host *host, uint64_t now_us)
 {
 	static const char *const states[] = {
-		[BUS_DOWN] = "down",
-		[BUS_UP] = "up",
-		[BUS_OFF] = "bus_off",
+		[BUS_DOWN] = "down",           [BUS_UP] = "up",      [BUS_OFF] = "bus_off",
+		[BUS_SEARCHING] = "searching", [BUS_UNFIT] = "down",
 	};
 	struct bus *bus = host->bus;
 	const struct bus_survey survey = bus_survey(bus);
 	const struct bus_counters *counters = bus_counters(bus);
+	const bool is_auto = host->config->baud_is_auto;
+	json_t *bit_rate = is_auto && survey.state != BUS_UP
+	                           ? json_null()
+	                           : json_integer(config_bit_rate(host->gateway.bus.baud));
 
-	return json_pack("{s{so ss so sb si sI sI sI sI sI so sI ss sI}}", "bus", "interface",
-	                 control_record_text(survey.interface), "state",
-	                 survey.is_stalled ? "unacknowledged" : states[survey.state], "description",
-	                 control_record_text(bus_describe(bus)), "healthy",
-	                 survey.state == BUS_UP && !survey.is_stalled, "bit_rate",
-	                 (int)config_bit_rate(host->gateway.bus.baud), COUNT(counters, received),
-	                 COUNT(counters, sent), COUNT(counters, transmit_errors),
-	                 COUNT(counters, receive_errors), COUNT(counters, bus_offs), "drops",
-	                 drops_record(counters), "bits", (json_int_t)survey.bits, "load_source",
-	                 survey.is_kernels ? "kernel" : "daemon", "monotonic_us",
-	                 (json_int_t)now_us);
+	return json_pack(
+		"{s{so ss so sb so sb sI sI sI sI sb sI so sI ss sI}}", "bus", "interface",
+		control_record_text(survey.interface), "state",
+		survey.is_stalled ? "unacknowledged" : states[survey.state], "description",
+		control_record_text(bus_describe(bus)), "healthy", survey.is_healthy, "bit_rate",
+		bit_rate, "auto_baud", is_auto, COUNT(counters, received), COUNT(counters, sent),
+		COUNT(counters, transmit_errors), COUNT(counters, receive_errors),
+		"has_error_counters", counters->has_error_counters, COUNT(counters, bus_offs),
+		"drops", drops_record(counters), "bits", (json_int_t)survey.bits, "load_source",
+		survey.is_kernels ? "kernel" : "daemon", "monotonic_us", (json_int_t)now_us);
 }
 
 static json_t *connections_record(const struct dn_node *node)

@@ -69,7 +69,7 @@ void report_start(const struct node *node)
 		log_event(LOG_LEVEL_INFO, "override",
 		          "%s: MAC ID %u, set from the network, overrides mac_id = %u",
 		          config->name, status.mac_id, config->node.mac_id);
-	if (status.baud != config->node.baud)
+	if (!config->node.baud_is_auto && status.baud != config->node.baud)
 		log_event(LOG_LEVEL_INFO, "override",
 		          "%s: %u bit/s, set from the network, overrides baud = %u", config->name,
 		          config_bit_rate(status.baud), config_bit_rate(config->node.baud));

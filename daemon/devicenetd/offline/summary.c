@@ -138,8 +138,11 @@ static bool print_node(FILE *out, const struct node_config *node)
 bool summary_print(FILE *out, const struct config *config)
 {
 	print_escaped(out, config->interface);
-	fprintf(out, " at %u bit/s, %zu node%s\n", config_bit_rate(config->baud),
-	        config->node_count, config->node_count == 1 ? "" : "s");
+	if (config->baud_is_auto)
+		fputs(" at the bit rate that it hears (auto-baud)", out);
+	else
+		fprintf(out, " at %u bit/s", config_bit_rate(config->baud));
+	fprintf(out, ", %zu node%s\n", config->node_count, config->node_count == 1 ? "" : "s");
 	for (size_t i = 0; i < config->node_count; i++)
 		if (!print_node(out, &config->nodes[i]))
 			return false;

@@ -49,16 +49,6 @@ static const struct cip_object objects[] = {
 	PROFILE_SIMULATOR_OBJECT,
 };
 
-/* Table 4.1: 1 to 3 for the three rates, and 3 more for control+config. */
-static uint16_t baud_rate_parameter(const struct profile_binding *binding)
-{
-	uint16_t value = binding->output_assembly == GV3000_CONFIG_OUTPUT ? 4 : 1;
-
-	for (uint32_t bit_rate = 125000; bit_rate < binding->bit_rate; bit_rate *= 2)
-		value++;
-	return value;
-}
-
 static void started(const struct cip_call *call)
 {
 	struct profile_binding *binding = call->context;
@@ -67,7 +57,6 @@ static void started(const struct cip_call *call)
 	*card = (struct gv3000_card){ 0 };
 	for (unsigned number = GV3000_CONTROL; number < GV3000_BASIC_COUNT; number++)
 		card->registers[number] = (uint16_t)gv3000_registers[number].initial;
-	card->registers[GV3000_BAUD_RATE] = baud_rate_parameter(binding);
 	gv3000_transfer_init(binding);
 	profile_started(call);
 }

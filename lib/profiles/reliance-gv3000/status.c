@@ -68,6 +68,16 @@ static int32_t scaled_frequency(const struct starter *starter, int32_t at_maximu
 	return starter_scale(meter_value(starter, POINT_OUTPUT_FREQUENCY), at_maximum, maximum);
 }
 
+/* Table 4.1: 1 to 3 for the three rates, and 3 more for control+config. */
+static uint16_t baud_rate_parameter(const struct profile_binding *binding)
+{
+	uint16_t value = binding->output_assembly == GV3000_CONFIG_OUTPUT ? 4 : 1;
+
+	for (uint32_t bit_rate = 125000; bit_rate < binding->bit_rate; bit_rate *= 2)
+		value++;
+	return value;
+}
+
 static int32_t reported(const struct profile_binding *binding, unsigned number)
 {
 	const struct starter *starter = binding->starter;
@@ -100,6 +110,8 @@ static int32_t reported(const struct profile_binding *binding, unsigned number)
 	case GV3000_ACTIVE_SOURCE:
 		return starter->shown.in_local ? GV3000_SOURCE_LOCAL
 		                               : binding->options[GV3000_OPTION_SOURCE];
+	case GV3000_BAUD_RATE:
+		return baud_rate_parameter(binding);
 	case GV3000_ELAPSED_TIME:
 		return meter_value(starter, POINT_RUN_HOURS) / HOURS_PER_DAY;
 	default:

@@ -74,7 +74,8 @@ static struct bus *open_bus(void)
 {
 	static const struct bus_handlers handlers = { on_received, on_sent, on_changed, NULL };
 
-	return bus_open(rig.loop, rig.interface, 125000, &handlers, &rig, &rig.problem);
+	return bus_open(rig.loop, rig.interface, (struct bus_rate){ .baud = 125000 }, &handlers,
+	                &rig, &rig.problem);
 }
 
 static void step(void)
@@ -315,8 +316,8 @@ static void only_a_stale_socket_is_replaced(void **state)
 
 static void assert_refused(const char *interface, const char *cause)
 {
-	assert_null(bus_open(rig.loop, interface, 125000, &(struct bus_handlers){ 0 }, NULL,
-	                     &rig.problem));
+	assert_null(bus_open(rig.loop, interface, (struct bus_rate){ .baud = 125000 },
+	                     &(struct bus_handlers){ 0 }, NULL, &rig.problem));
 	assert_non_null(strstr(rig.problem.text, cause));
 }
 

@@ -227,6 +227,37 @@ static void a_new_baud_rate_waits_for_a_reset(void **state)
 	ASK("10 03 01 02 00", "90");
 }
 
+static void auto_baud_has_only_the_rate_that_was_heard(void **state)
+{
+	struct dn_config automatic = toy_config;
+
+	(void)state;
+	automatic.baud_is_auto = true;
+	toy_connect(toy_config, 0x01);
+	rig_set(3, 1, 2, 1, 2);
+	toy_connect(automatic, 0x01);
+	dn_node_found_baud(rig.slave, DN_BAUD_250K);
+	assert_int_equal(rig_get(3, 1, 2), 1);
+	ASK("10 03 01 02 02", "94 0E FF");
+	ASK("10 03 01 02 01", "94 0E FF");
+	ASK("05 01 01 01", "85");
+	assert_int_equal(dn_node_status(rig.slave).baud, DN_BAUD_250K);
+	assert_int_equal(dn_node_status(rig.slave).state, DN_CHECKING);
+}
+
+static void turning_to_auto_baud_drops_a_stored_rate(void **state)
+{
+	struct dn_config automatic = toy_config;
+
+	(void)state;
+	automatic.baud_is_auto = true;
+	toy_connect(toy_config, 0x01);
+	rig_set(3, 1, 2, 1, 2);
+	toy_connect(automatic, 0x01);
+	toy_connect(toy_config, 0x01);
+	assert_int_equal(dn_node_status(rig.slave).baud, DN_BAUD_125K);
+}
+
 static void expect_heartbeat(const char *state_and_flags)
 {
 	const char *frame = rig_next();
@@ -294,6 +325,8 @@ int main(void)
 		RIG_TEST(a_new_mac_id_is_saved_before_it_is_answered),
 		RIG_TEST(whichever_address_was_changed_last_wins),
 		RIG_TEST(a_new_baud_rate_waits_for_a_reset),
+		RIG_TEST(auto_baud_has_only_the_rate_that_was_heard),
+		RIG_TEST(turning_to_auto_baud_drops_a_stored_rate),
 		RIG_TEST(the_heartbeat_keeps_its_interval_and_tells_changes_once_a_second),
 		RIG_TEST(shutting_down_is_announced_and_final),
 	};

@@ -34,6 +34,8 @@ static void the_defaults_are_those_of_appendix_c(void **state)
 
 	gv3000_begin(SIMULATED CONFIG_POLL);
 	assert_int_equal(REGISTER(63), 4); /* table 4.1 */
+	rig.node->binding.bit_rate = 500000; /* as auto-baud does */
+	assert_int_equal(REGISTER(63), 6);
 }
 
 static void figure_8_is_parameter_31(void **state)
