@@ -24,10 +24,10 @@ static const char usage[] =
 	"                                  write an attribute or a parameter\n"
 	"  service NODES CODE CLASS/INSTANCE [TYPE VALUE]...\n"
 	"                                  send any service, and print the reply\n"
-	"  poll NODES [BYTES [then BYTES]...]\n"
+	"  poll NODES [OUTPUTS [then OUTPUTS]...]\n"
 	"                                  send outputs (or idle), and print the inputs\n"
-	"  cos NODES [BYTES...]            the same, with change-of-state inputs\n"
-	"  cyclic NODES [BYTES...]         the same, with cyclic inputs\n"
+	"  cos NODES [OUTPUTS...]          the same, with change-of-state inputs\n"
+	"  cyclic NODES [OUTPUTS...]       the same, with cyclic inputs\n"
 	"  strobe NODES [on|off]           the same, with one output bit for each node\n"
 	"  run SCRIPT                      run a test script; see devicenet-script(5)\n"
 	"  replay LOG [NODES [as MAC]]     play a recorded master, and compare the replies\n"
@@ -46,6 +46,7 @@ static const char usage[] =
 	"  decode [FILE]                   explain the frames of a log or pipe\n"
 	"  check FILE...                   check scripts and *.eds files\n"
 	"  names                           list the names of attributes and errors\n"
+	"  names PROFILE                   list the names in its I/O data; or give --eds\n"
 	"\n"
 	"  -i, --interface NAME  can0 or unix:PATH (default: $DEVICENET_INTERFACE)\n"
 	"  -m, --mac MAC         the master's own MAC ID (default: 0)\n"
@@ -62,6 +63,8 @@ static const char usage[] =
 	"      --input-size N    for I/O: bytes of inputs, if the node does not tell\n"
 	"      --output-size N   for I/O: bytes of outputs, if the node does not tell\n"
 	"      --no-ack          for cos and cyclic: no acknowledgements\n"
+	"      --junit FILE      for run: write a JUnit report, with a case per heading\n"
+	"  -k, --keep-going      for run: after a failure, go on at the next heading\n"
 	"      --write           for verify: also write test values, and undo them;\n"
 	"                        for replay: also send the recorded writes\n"
 	"      --outputs         for replay: also send the recorded output data\n"
@@ -75,6 +78,7 @@ static const char usage[] =
 	"  devicenet-master -i can0 get 5 identity/1/product-name\n"
 	"  devicenet-master -i can0 set 5 0x2D/1/103 uint 450\n"
 	"  devicenet-master -i can0 -e starter.eds set 5 \"Ramp Time 1\" 2.5\n"
+	"  devicenet-master -i can0 --changes poll 5 run off then run on\n"
 	"  devicenet-master -i vcan0 --quick --trace --changes run start.dns\n"
 	"  candump -L can0 | devicenet-master decode --changes\n"
 	"\n"
@@ -111,6 +115,7 @@ enum {
 	OPTION_WRITE,
 	OPTION_OUTPUTS,
 	OPTION_LOG,
+	OPTION_JUNIT,
 	OPTION_CHANNEL,
 	OPTION_LIVE,
 	OPTION_VERSION,
@@ -134,6 +139,8 @@ static const struct option long_options[] = {
 	{ "count", required_argument, NULL, 'n' },
 	{ "write", no_argument, NULL, OPTION_WRITE },
 	{ "outputs", no_argument, NULL, OPTION_OUTPUTS },
+	{ "junit", required_argument, NULL, OPTION_JUNIT },
+	{ "keep-going", no_argument, NULL, 'k' },
 	{ "log", required_argument, NULL, OPTION_LOG },
 	{ "channel", required_argument, NULL, OPTION_CHANNEL },
 	{ "live", no_argument, NULL, OPTION_LIVE },
@@ -189,6 +196,8 @@ static bool take_option(int option, struct options *options, struct problem *pro
 		options->interface = optarg;
 	else if (option == 'e')
 		options->eds = optarg;
+	else if (option == OPTION_JUNIT)
+		options->junit = optarg;
 	else if (option == OPTION_LOG)
 		options->log = optarg;
 	else if (option == OPTION_CHANNEL)
@@ -198,6 +207,7 @@ static bool take_option(int option, struct options *options, struct problem *pro
 	options->settings.quick |= option == 'q';
 	options->json |= option == OPTION_JSON;
 	options->no_acks |= option == OPTION_NO_ACK;
+	options->keep_going |= option == 'k';
 	options->changes |= option == 'c';
 	options->force |= option == OPTION_FORCE;
 	options->live |= option == OPTION_LIVE;
@@ -224,7 +234,7 @@ static bool take_arguments(struct invocation *invocation, int argc, char **argv)
 			argv[++count] = argv[optind++];
 			continue;
 		}
-		option = getopt_long(argc, argv, "-i:m:t:qe:cn:h", long_options, NULL);
+		option = getopt_long(argc, argv, "-i:m:t:qe:cn:kh", long_options, NULL);
 		if (option == OPERAND)
 			argv[++count] = optarg;
 		else if (option != -1 &&
@@ -242,6 +252,8 @@ static bool suits(const struct command *command, const struct options *options,
 		return problem_set(problem, "%s needs --eds FILE", command->name);
 	if (options->write && command->run != command_verify && command->run != command_replay)
 		return problem_set(problem, "--write goes only with verify and replay");
+	if ((options->junit || options->keep_going) && command->run != command_run)
+		return problem_set(problem, "--junit and --keep-going go only with run");
 	if (options->outputs && command->run != command_replay)
 		return problem_set(problem, "--outputs goes only with replay");
 	if ((options->log || options->live) && command->run != command_describe)
@@ -282,6 +294,8 @@ static enum exit_status run(const struct command *command, struct invocation *in
 			log_warning("%s has mistakes, which the check command lists", options->eds);
 	}
 	invocation->script.own_mac_id = options->settings.mac_id;
+	invocation->layouts.force = options->force;
+	invocation->script.layouts = &invocation->layouts;
 	invocation->script.sheet = invocation->sheet;
 	return command->run(invocation);
 }
@@ -303,6 +317,7 @@ static enum exit_status dispatch(struct invocation *invocation)
 int main(int argc, char **argv)
 {
 	struct invocation invocation = {
+		.began = time(NULL),
 		.options.interface = getenv("DEVICENET_INTERFACE"),
 		.options.settings.timeout_us = DEFAULT_TIMEOUT_US,
 	};

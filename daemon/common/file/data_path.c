@@ -32,7 +32,7 @@ static bool find_near_program(const char *name, char path[PATH_MAX])
 		if (strcmp(folder, "bin") == 0)
 			return exists(root, "/share/devicenetd", name, path);
 		if (strcmp(folder, "build") == 0)
-			return exists(root, "/conf", name, path);
+			return exists(root, "/conf", name, path) || exists(root, "", name, path);
 	}
 	return false;
 }

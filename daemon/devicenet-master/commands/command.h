@@ -2,6 +2,8 @@
 #ifndef DEVICENET_MASTER_COMMANDS_COMMAND_H
 #define DEVICENET_MASTER_COMMANDS_COMMAND_H
 
+#include <time.h>
+
 #include "devicenet-master/script/script.h"
 
 enum exit_status {
@@ -11,9 +13,9 @@ enum exit_status {
 };
 
 struct options {
-	const char *interface, *eds, *log, *channel;
+	const char *interface, *eds, *log, *junit, *channel;
 	struct master_settings settings;
-	bool timeout_given, trace, changes, write, outputs, force, live, json;
+	bool timeout_given, trace, changes, write, outputs, force, live, json, keep_going;
 	uint64_t every_us;
 	uint32_t count;
 	struct io_size input_size, output_size;
@@ -31,6 +33,9 @@ struct invocation {
 	struct problem problem;
 	struct sheet *sheet; /* that of --eds, or NULL */
 	struct script script;
+	struct layouts layouts;
+	struct cases cases; /* of run */
+	time_t began;
 	struct socket_port port;
 	struct client *client; /* NULL until invocation_connect() */
 };
@@ -46,6 +51,8 @@ enum exit_status command_request(struct invocation *invocation);  /* get, set an
 enum exit_status command_get_json(struct invocation *invocation); /* once the script has the get */
 enum exit_status command_poll(struct invocation *invocation);     /* also strobe, cos and cyclic */
 enum exit_status command_run(struct invocation *invocation);
+/* Writes the file of --junit, however far the command has come. Returns the final status. */
+enum exit_status command_run_report(struct invocation *invocation, enum exit_status status);
 enum exit_status command_replay(struct invocation *invocation);
 
 enum exit_status command_faulted(struct invocation *invocation);
@@ -67,5 +74,6 @@ enum exit_status command_describe(struct invocation *invocation);
 enum exit_status command_decode(struct invocation *invocation);
 enum exit_status command_check(struct invocation *invocation);
 enum exit_status command_names(struct invocation *invocation);
+enum exit_status command_io_names(struct invocation *invocation); /* with a profile or an EDS */
 
 #endif

@@ -1,5 +1,6 @@
 /* The beginning and the end of a command's time on the bus. */
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "common/message/log.h"
@@ -65,8 +66,13 @@ enum exit_status invocation_end(struct invocation *invocation, enum exit_status 
 		log_problem(&client->halt_reason);
 	else if (status != STATUS_SUCCESS && invocation->problem.text[0])
 		log_problem(&invocation->problem);
+	if (invocation->options.junit && invocation->command &&
+	    strcmp(invocation->command, "run") == 0)
+		status = command_run_report(invocation, status);
 	if (client)
 		disconnect(invocation);
+	cases_free(&invocation->cases);
+	shipped_free(&invocation->layouts.shipped);
 	script_free(&invocation->script);
 	sheet_free(invocation->sheet);
 	if ((fflush(stdout) != 0 || ferror(stdout)) && status == STATUS_SUCCESS) {

@@ -1,9 +1,10 @@
-/* The commands get, set, service, poll and run, which are run as scripts. */
+/* The commands get, set, service and poll, which are run as scripts. */
 #include <string.h>
 
 #include "common/message/log.h"
 #include "devicenet-master/commands/command.h"
 #include "devicenet-master/commands/identity.h"
+#include "devicenet-master/decode/labels.h"
 
 static enum exit_status run_script(struct invocation *invocation)
 {
@@ -14,8 +15,7 @@ static enum exit_status run_script(struct invocation *invocation)
 	if (status != STATUS_SUCCESS)
 		return status;
 	/* In another product, a parameter's path could lead to an unrelated attribute. */
-	if (!script->name && script->steps[0].operand.parameter &&
-	    !command_match_product(invocation, identities))
+	if (script->steps[0].operand.parameter && !command_match_product(invocation, identities))
 		return STATUS_FAILURE;
 	return script_run(script, invocation->client, stdout, stderr) ? STATUS_SUCCESS
 	                                                              : STATUS_FAILURE;
@@ -30,21 +30,6 @@ enum exit_status command_request(struct invocation *invocation)
 	    !words_end(words))
 		return STATUS_BAD_INPUT;
 	return invocation->options.json ? command_get_json(invocation) : run_script(invocation);
-}
-
-enum exit_status command_run(struct invocation *invocation)
-{
-	struct words *words = &invocation->operands;
-	enum exit_status status;
-	const char *path;
-
-	if (!words_text(words, "a script", &path) || !words_end(words) ||
-	    !script_load(&invocation->script, path, &invocation->problem))
-		return STATUS_BAD_INPUT;
-	status = run_script(invocation);
-	if (status == STATUS_SUCCESS)
-		puts("passed");
-	return status;
 }
 
 static uint8_t choice_of(const struct invocation *invocation)
@@ -82,6 +67,7 @@ static bool plan_poll(struct invocation *invocation)
 	step = script_add(script, STEP_OPEN, words->problem);
 	if (!step)
 		return false;
+	script->named_nodes = script->nodes;
 	step->plan = script_io_plan(choice, options->every_us);
 	step->plan.input_size = options->input_size;
 	step->plan.output_size = options->output_size;
@@ -92,9 +78,28 @@ static bool plan_poll(struct invocation *invocation)
 	return words_end(words);
 }
 
-static void show_responses(struct client *client, uint64_t nodes, enum master_input_kind kind,
-                           const struct options *options)
+static void print_inputs(struct invocation *invocation, uint8_t mac_id, enum master_input_kind kind)
 {
+	struct client *client = invocation->client;
+	const struct value *data = &client->master.nodes[mac_id].inputs[kind].data;
+	struct phrase line = phrase_of("%8.3f  node %u: %s",
+	                               (double)(client_now_us(client) - client->started_us) / 1e6,
+	                               mac_id, phrase_hex(data->bytes, data->size).text);
+	struct problem nameless;
+	struct layout layout;
+
+	if (data->size > 0 &&
+	    layouts_find(&invocation->layouts, invocation->sheet, mac_id, kind, &layout, &nameless))
+		phrase_add(&line, " (%s)", layout_text(&layout, data).text);
+	labels_print(stdout, &line);
+}
+
+static void show_responses(struct invocation *invocation)
+{
+	const struct options *options = &invocation->options;
+	struct client *client = invocation->client;
+	const enum master_input_kind kind = client_input_kind(choice_of(invocation));
+	uint64_t nodes = invocation->script.nodes;
 	struct {
 		uint64_t messages, shown;
 		struct value data;
@@ -117,10 +122,7 @@ static void show_responses(struct client *client, uint64_t nodes, enum master_in
 			}
 			if (!options->changes || last[mac_id].shown == 0 ||
 			    !value_equal(&input->data, &last[mac_id].data))
-				printf("%8.3f  node %u: %s\n",
-				       (double)(client_now_us(client) - client->started_us) / 1e6,
-				       mac_id,
-				       phrase_hex(input->data.bytes, input->data.size).text);
+				print_inputs(invocation, mac_id, kind);
 			last[mac_id].messages = input->messages;
 			last[mac_id].data = input->data;
 			if (++last[mac_id].shown == options->count)
@@ -139,8 +141,7 @@ enum exit_status command_poll(struct invocation *invocation)
 	status = run_script(invocation);
 	if (status != STATUS_SUCCESS)
 		return status;
-	show_responses(invocation->client, invocation->script.nodes,
-	               client_input_kind(choice_of(invocation)), options);
+	show_responses(invocation);
 	/* Without a count, a signal is the way to end it. */
 	if (invocation->client->halt == CLIENT_INTERRUPTED && !options->count)
 		return STATUS_SUCCESS;

@@ -111,8 +111,8 @@ static void print_attribute(const struct named_class *named, const struct named_
 
 enum exit_status command_names(struct invocation *invocation)
 {
-	if (!words_end(&invocation->operands))
-		return STATUS_BAD_INPUT;
+	if (invocation->sheet || words_peek(&invocation->operands))
+		return command_io_names(invocation);
 	for (const struct named_class *named = names_classes; named->name; named++)
 		for (const struct named_attribute *row = named->attributes; row->name; row++)
 			print_attribute(named, row);

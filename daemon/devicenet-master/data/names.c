@@ -1,5 +1,8 @@
 #include "devicenet-master/data/names.h"
 
+#include <ctype.h>
+#include <string.h>
+
 #include "cip/codes.h"
 #include "devicenet/protocol.h"
 
@@ -109,4 +112,14 @@ struct phrase names_error_text(uint8_t general, uint8_t additional, bool of_allo
 		phrase_add(&text, "%c", *name == '-' ? ' ' : *name);
 	phrase_add(&text, "%s%s)", detail ? ": " : "", detail ? detail : "");
 	return text;
+}
+
+bool names_are_same(const char *a, const char *b)
+{
+	for (;; a++, b++) {
+		a += strspn(a, " _-");
+		b += strspn(b, " _-");
+		if (!*a || tolower((unsigned char)*a) != tolower((unsigned char)*b))
+			return *a == *b;
+	}
 }

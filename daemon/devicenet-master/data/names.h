@@ -32,6 +32,9 @@ extern const struct cip_choice names_choice_bits[]; /* of Allocate and Release *
 
 bool names_same_path(struct attribute_path a, struct attribute_path b);
 
+/* "Fault Reset", "fault-reset" and "fault_reset" are the same name. */
+bool names_are_same(const char *a, const char *b);
+
 /* These give NULL for what has no name. */
 const char *names_find(const struct cip_choice *list, int32_t value);
 const struct named_class *names_class(uint16_t class_id);

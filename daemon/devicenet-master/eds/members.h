@@ -14,6 +14,12 @@ typedef void member_visitor(void *context, const struct member *member);
 bool members_visit(const struct sheet *sheet, const struct sheet_assembly *assembly,
                    member_visitor *visit, void *context);
 
+/* A strobe, or a node that sends too little, may leave a member out. */
+static inline bool member_is_in(const struct member *member, const struct value *data)
+{
+	return member->first_bit + member->bit_count <= 8 * data->size;
+}
+
 /* The member's bits, as a value of its type. */
 struct value member_value(const struct member *member, const struct value *data);
 /* Writes such a value into the member's bits, and leaves the other bits alone. */

@@ -1,22 +1,25 @@
 /* Reports the step that fails. */
 #include "devicenet-master/script/runner.h"
 
-#include <string.h>
-
 #include "common/message/log.h"
 
 #define MOST_COMPLAINTS 8
 
-static void print_statement(const struct runner *runner)
+static void print_line(struct runner *runner, struct phrase line)
+{
+	char text[4 * sizeof(line.text)];
+
+	fprintf(runner->err, "%s\n", log_escape(text, sizeof(text), line.text, line.length));
+	case_note(runner->test, text);
+}
+
+static void print_statement(struct runner *runner)
 {
 	const struct script *script = runner->script;
 	struct problem line = { 0 };
-	char name[1024], text[4 * sizeof(line.quote)];
 
 	problem_quote(&line, script->text, runner->step->line);
-	fprintf(runner->err, "%s:%u: %s\n",
-	        log_escape(name, sizeof(name), script->name, strlen(script->name)),
-	        runner->step->line, log_escape(text, sizeof(text), line.quote, strlen(line.quote)));
+	print_line(runner, phrase_of("%s:%u: %s", script->name, runner->step->line, line.quote));
 }
 
 static void report(struct runner *runner, const char *complaint)
@@ -26,8 +29,8 @@ static void report(struct runner *runner, const char *complaint)
 	if (runner->complaints++ == 0 && from_file)
 		print_statement(runner);
 	if (runner->complaints <= MOST_COMPLAINTS)
-		fprintf(runner->err, "%s%s\n",
-		        from_file ? "  " : "devicenet-master: error: ", complaint);
+		print_line(runner, phrase_of("%s%s", from_file ? "  " : "devicenet-master: error: ",
+		                             complaint));
 }
 
 bool runner_complain(struct runner *runner, struct phrase complaint)
@@ -64,8 +67,11 @@ void runner_conclude(struct runner *runner)
 	struct client *client = runner->client;
 
 	if (runner->complaints > MOST_COMPLAINTS)
-		fprintf(runner->err, "  and %u more\n", runner->complaints - MOST_COMPLAINTS);
-	if (client->halt && runner->step && !runner->complaints) {
+		print_line(runner,
+		           phrase_of("  and %u more", runner->complaints - MOST_COMPLAINTS));
+	if (client->halt && runner->step && !client->halt_reported) {
+		if (runner->complaints >= MOST_COMPLAINTS)
+			runner->complaints = 1;
 		report(runner, client->halt_reason.text);
 		client->halt_reported = true;
 	}

@@ -1,19 +1,43 @@
 /* Conditions on attributes and on inputs: now, within a time, and for a time. */
+#include <stdlib.h>
+
 #include "devicenet-master/script/runner.h"
 #include "time/compare.h"
 
 #define READ_PERIOD_US 20000
 
+/* What a step's names mean on one node. */
+struct binding {
+	unsigned kind;
+	struct layout layout;
+	struct terms terms;
+};
+
+/* MASTER_INPUTS if there is none. */
+static unsigned input_kind(const struct master_node *node, uint8_t choice)
+{
+	for (unsigned kind = 0; kind < MASTER_INPUTS; kind++)
+		if (node->inputs[kind].state == INPUT_OPEN && node->inputs[kind].messages > 0 &&
+		    (!choice || kind == client_input_kind(choice)))
+			return kind;
+	return MASTER_INPUTS;
+}
+
 static const struct value *latest_input(const struct master_node *node, uint8_t choice)
 {
-	for (unsigned kind = 0; kind < MASTER_INPUTS; kind++) {
-		const struct master_input *input = &node->inputs[kind];
+	const unsigned kind = input_kind(node, choice);
 
-		if (input->state == INPUT_OPEN && input->messages > 0 &&
-		    (!choice || kind == client_input_kind(choice)))
-			return &input->data;
-	}
-	return NULL;
+	return kind < MASTER_INPUTS ? &node->inputs[kind].data : NULL;
+}
+
+/* NULL once the connection whose assembly the names belong to is gone. */
+static const struct value *bound_input(const struct runner *runner, const struct binding *bindings,
+                                       uint8_t mac_id)
+{
+	const struct master_input *input =
+		&runner->client->master.nodes[mac_id].inputs[bindings[mac_id].kind];
+
+	return input->state == INPUT_OPEN ? &input->data : NULL;
 }
 
 static size_t field_size(const struct step *step, const struct value *data)
@@ -70,19 +94,41 @@ static struct phrase observed_text(const struct runner *runner, const struct ste
 	return text;
 }
 
-static uint64_t find_failing(struct runner *runner, const struct step *step, uint64_t nodes)
+static struct phrase named_text(const struct runner *runner, const struct binding *bindings,
+                                uint8_t mac_id)
+{
+	const struct binding *binding = &bindings[mac_id];
+	const struct value *data = bound_input(runner, bindings, mac_id);
+
+	if (!data)
+		return phrase_of("no inputs");
+	return phrase_of("%s in the inputs %s (%s)", terms_failing_text(&binding->terms, data).text,
+	                 phrase_hex(data->bytes, data->size).text,
+	                 layout_text(&binding->layout, data).text);
+}
+
+static bool holds(const struct runner *runner, const struct step *step,
+                  const struct binding *bindings, uint8_t mac_id)
+{
+	const struct value *data = bindings ? bound_input(runner, bindings, mac_id) : NULL;
+	struct value value;
+
+	if (bindings)
+		return data && terms_hold(&bindings[mac_id].terms, data);
+	return observe(runner, step, mac_id, &value) &&
+	       condition_holds(&step->condition, &step->operand, &value);
+}
+
+static uint64_t find_failing(struct runner *runner, const struct step *step,
+                             const struct binding *bindings, uint64_t nodes)
 {
 	uint64_t failing = 0;
 
 	if (step->kind == STEP_EXPECT_ATTRIBUTE)
 		client_get(runner->client, nodes, step->operand.path);
-	FOR_EACH_NODE (mac_id, nodes) {
-		struct value value;
-
-		if (!observe(runner, step, mac_id, &value) ||
-		    !condition_holds(&step->condition, &step->operand, &value))
+	FOR_EACH_NODE (mac_id, nodes)
+		if (!holds(runner, step, bindings, mac_id))
 			failing |= NODE_BIT(mac_id);
-	}
 	return failing;
 }
 
@@ -98,33 +144,68 @@ static bool look_again(struct client *client, const struct step *step, uint64_t 
 	return client_wait_until(client, time_earlier(deadline_us, now_us + READ_PERIOD_US));
 }
 
-bool runner_expect(struct runner *runner, const struct step *step)
+/* `bindings` is NULL unless the step has names. */
+static bool expect(struct runner *runner, const struct step *step, const struct binding *bindings)
 {
 	struct client *client = runner->client;
-	struct phrase wanted = condition_text(&step->condition, &step->operand);
-	struct phrase after = { 0 };
+	struct phrase when = { 0 }, after = { 0 };
 	uint64_t start_us = client_now_us(client);
 	uint64_t failing = step->nodes;
 
 	do
-		failing = find_failing(runner, step, failing);
+		failing = find_failing(runner, step, bindings, failing);
 	while (failing && look_again(client, step, start_us + step->within_us));
 
 	if (failing && step->within_us) {
-		phrase_add(&wanted, " within %s", phrase_time(step->within_us).text);
+		phrase_add(&when, " within %s", phrase_time(step->within_us).text);
 	} else if (step->for_us) {
 		start_us = client_now_us(client);
 		while (!failing && look_again(client, step, start_us + step->for_us))
-			failing = find_failing(runner, step, step->nodes);
-		phrase_add(&wanted, " for %s", phrase_time(step->for_us).text);
+			failing = find_failing(runner, step, bindings, step->nodes);
+		phrase_add(&when, " for %s", phrase_time(step->for_us).text);
 		after = phrase_of(
 			" after %s",
 			phrase_time((client_now_us(client) - start_us) / 1000 * 1000).text);
 	}
-	FOR_EACH_NODE (mac_id, failing)
-		runner_mismatch(
-			runner, mac_id, wanted.text,
-			phrase_of("%s%s", observed_text(runner, step, mac_id).text, after.text)
-				.text);
+	FOR_EACH_NODE (mac_id, failing) {
+		struct phrase wanted = bindings ? terms_wanted_text(&bindings[mac_id].terms)
+		                                : condition_text(&step->condition, &step->operand);
+		struct phrase got = bindings ? named_text(runner, bindings, mac_id)
+		                             : observed_text(runner, step, mac_id);
+
+		phrase_add(&wanted, "%s", when.text);
+		phrase_add(&got, "%s", after.text);
+		runner_mismatch(runner, mac_id, wanted.text, got.text);
+	}
 	return !failing;
+}
+
+static bool bind_all(struct runner *runner, const struct step *step, struct binding *bindings)
+{
+	FOR_EACH_NODE (mac_id, step->nodes) {
+		struct binding *binding = &bindings[mac_id];
+
+		binding->kind = input_kind(&runner->client->master.nodes[mac_id], step->choice);
+		if (binding->kind == MASTER_INPUTS)
+			runner_mismatch(runner, mac_id, "inputs", "none");
+		else
+			runner_bind(runner, step, mac_id, binding->kind, &binding->layout,
+			            &binding->terms);
+	}
+	return !runner->complaints && !runner->client->halt;
+}
+
+bool runner_expect(struct runner *runner, const struct step *step)
+{
+	struct binding *bindings;
+	bool passed;
+
+	if (!step->terms)
+		return expect(runner, step, NULL);
+	bindings = calloc(MASTER_NODES, sizeof(*bindings));
+	if (!bindings)
+		return runner_complain(runner, phrase_of("out of memory"));
+	passed = bind_all(runner, step, bindings) && expect(runner, step, bindings);
+	free(bindings);
+	return passed;
 }

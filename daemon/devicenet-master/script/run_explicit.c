@@ -183,9 +183,17 @@ static void print_reply(struct runner *runner, const struct step *step, uint8_t 
 bool runner_request(struct runner *runner, const struct step *step)
 {
 	const uint64_t done = client_request(runner->client, step->nodes, &step->request);
+	uint64_t explained = 0;
 
 	if (step->failure.outcome)
 		return check_failure(runner, step);
+	FOR_EACH_NODE (mac_id, step->needs_simulator ? step->nodes & ~done : 0) {
+		if (!client_lacks(runner->client, mac_id))
+			continue;
+		runner_mismatch(runner, mac_id, "a simulated starter",
+		                "one without the Simulator object");
+		explained |= NODE_BIT(mac_id);
+	}
 	FOR_EACH_NODE (mac_id, done) {
 		const struct value *data = &client_reply(runner->client, mac_id)->data;
 
@@ -204,5 +212,5 @@ bool runner_request(struct runner *runner, const struct step *step)
 		          step->request.service != CIP_SET_ATTRIBUTE_SINGLE))
 			print_reply(runner, step, mac_id);
 	}
-	return runner_require(runner, done) && !runner->complaints;
+	return runner_require(runner, done | explained) && !runner->complaints;
 }

@@ -30,6 +30,58 @@ static bool wrong_output_size(struct runner *runner, uint8_t mac_id, size_t give
 	                                         mac_id, size, size == 1 ? "" : "s", given));
 }
 
+static void write_bytes(struct runner *runner, const struct step *step, uint8_t mac_id,
+                        bool is_sized)
+{
+	struct master_node *node = &runner->client->master.nodes[mac_id];
+	const struct operand *operand = &step->operand;
+	const size_t end = operand->offset + step->value.size;
+	const bool whole = operand->part == OPERAND_WHOLE;
+	struct preset *preset = &runner->presets[mac_id];
+	uint8_t *place = &node->outputs.bytes[operand->offset];
+
+	if (!is_sized) {
+		preset->size = whole || end > preset->size ? end : preset->size;
+		preset->whole |= whole;
+	} else if (end > node->outputs.size || (whole && end != node->outputs.size)) {
+		wrong_output_size(runner, mac_id, end, node->outputs.size);
+		return;
+	}
+	if (operand->part == OPERAND_BIT)
+		*place = (uint8_t)((*place & ~(1U << operand->bit)) | (unsigned)step->value.bytes[0]
+		                                                              << operand->bit);
+	else
+		memcpy(place, step->value.bytes, step->value.size);
+}
+
+static void write_named(struct runner *runner, const struct step *step, uint8_t mac_id)
+{
+	struct layout layout;
+	struct terms terms;
+
+	if (!runner_bind(runner, step, mac_id, LAYOUT_OUTPUTS, &layout, &terms))
+		return;
+	for (const struct term *term = terms.list; term < terms.list + terms.count; term++)
+		member_store(&term->member, &term->value,
+		             &runner->client->master.nodes[mac_id].outputs);
+}
+
+/* Names mean nothing until the assembly is known, so they wait for the connection to open. */
+static void write_outputs(struct runner *runner, const struct step *step, uint8_t mac_id,
+                          bool is_sized)
+{
+	struct preset *preset = &runner->presets[mac_id];
+
+	if (!is_sized && step->terms && !preset->waiting)
+		preset->waiting = step;
+	if (preset->waiting)
+		return;
+	if (step->terms)
+		write_named(runner, step, mac_id);
+	else
+		write_bytes(runner, step, mac_id, is_sized);
+}
+
 static void size_outputs(struct runner *runner, uint8_t mac_id, size_t size)
 {
 	struct value *outputs = &runner->client->master.nodes[mac_id].outputs;
@@ -42,6 +94,9 @@ static void size_outputs(struct runner *runner, uint8_t mac_id, size_t size)
 		*outputs = (struct value){ 0 };
 	outputs->size = size;
 	runner->presets[mac_id] = (struct preset){ 0 };
+	for (const struct step *step = preset.waiting; step && step < runner->step; step++)
+		if (step->kind == STEP_OUTPUT && step->nodes & NODE_BIT(mac_id))
+			write_outputs(runner, step, mac_id, true);
 }
 
 static bool has_first_inputs(const struct master_node *node, const struct step *step)
@@ -57,7 +112,7 @@ static bool has_outputs(const struct master_node *node, const struct step *step)
 	return !node->outputs_unconfirmed && !node->strobe_unconfirmed;
 }
 
-static bool deliver_outputs(struct runner *runner, const struct step *step)
+bool runner_deliver_outputs(struct runner *runner, const struct step *step)
 {
 	struct master *master = &runner->client->master;
 	uint64_t period_us = master->strobe.period_us;
@@ -102,6 +157,10 @@ bool runner_open(struct runner *runner, const struct step *step)
 
 	if (!require_sizes(runner, client_prepare_io(client, step->nodes, &step->plan, &sizes)))
 		return false;
+	if (step->nodes & runner->script->named_nodes)
+		layouts_learn(runner->script->layouts, client,
+		              step->nodes & runner->script->named_nodes, step->plan.choice, &sizes);
+	runner->unreachable &= ~step->nodes;
 	FOR_EACH_NODE (mac_id, step->nodes) {
 		master_set_silent(&client->master.nodes[mac_id], false, client_now_us(client));
 		if (sizes.input[mac_id] > CIP_MAX_DATA || sizes.output[mac_id] > CIP_MAX_DATA)
@@ -118,44 +177,31 @@ bool runner_open(struct runner *runner, const struct step *step)
 	/* The connection's own watchdog ends this wait. */
 	wait_for(runner, step, MASTER_NEVER / 2, has_first_inputs);
 	/* Change-of-state inputs are no proof that the first outputs have arrived. */
-	return !(step->plan.choice & MASTER_CHANGE) || deliver_outputs(runner, step);
-}
-
-static void write_outputs(struct runner *runner, const struct step *step, uint8_t mac_id)
-{
-	struct master_node *node = &runner->client->master.nodes[mac_id];
-	const struct operand *operand = &step->operand;
-	const size_t end = operand->offset + step->value.size;
-	const bool whole = operand->part == OPERAND_WHOLE;
-	struct preset *preset = &runner->presets[mac_id];
-	uint8_t *place = &node->outputs.bytes[operand->offset];
-
-	if (!node->producer.period_us) {
-		preset->size = whole || end > preset->size ? end : preset->size;
-		preset->whole |= whole;
-	} else if (end > node->outputs.size || (whole && end != node->outputs.size)) {
-		wrong_output_size(runner, mac_id, end, node->outputs.size);
-		return;
-	}
-	if (operand->part == OPERAND_BIT)
-		*place = (uint8_t)((*place & ~(1U << operand->bit)) | (unsigned)step->value.bytes[0]
-		                                                              << operand->bit);
-	else
-		memcpy(place, step->value.bytes, step->value.size);
+	return !(step->plan.choice & MASTER_CHANGE) || runner_deliver_outputs(runner, step);
 }
 
 bool runner_output(struct runner *runner, const struct step *step)
 {
-	FOR_EACH_NODE (mac_id, step->nodes) {
-		struct master_node *node = &runner->client->master.nodes[mac_id];
+	struct master_node *nodes = runner->client->master.nodes;
+	struct value before[MASTER_NODES];
 
-		node->idle = step->kind == STEP_IDLE;
-		if (step->kind == STEP_OUTPUT_STROBE)
-			node->strobe_bit = step->value.bytes[0];
+	FOR_EACH_NODE (mac_id, step->nodes) {
+		before[mac_id] = nodes[mac_id].outputs;
+		if (runner->unreachable & NODE_BIT(mac_id))
+			runner_mismatch(runner, mac_id, "an I/O connection", "none");
 		else if (step->kind == STEP_OUTPUT)
-			write_outputs(runner, step, mac_id);
+			write_outputs(runner, step, mac_id, nodes[mac_id].producer.period_us != 0);
 	}
-	return !runner->complaints && deliver_outputs(runner, step);
+	FOR_EACH_NODE (mac_id, step->nodes) {
+		/* A statement that does not suit every node moves no motor. */
+		if (runner->complaints)
+			nodes[mac_id].outputs = before[mac_id];
+		else
+			nodes[mac_id].idle = step->kind == STEP_IDLE;
+		if (step->kind == STEP_OUTPUT_STROBE && !runner->complaints)
+			nodes[mac_id].strobe_bit = step->value.bytes[0];
+	}
+	return !runner->complaints && runner_deliver_outputs(runner, step);
 }
 
 static bool has_answered(const struct master_node *node, const struct step *step)

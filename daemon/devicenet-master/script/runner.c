@@ -1,6 +1,8 @@
 /* Runs the steps in turn. */
 #include "devicenet-master/script/runner.h"
 
+#include <stdlib.h>
+
 #include "common/message/log.h"
 
 static bool run_heading(struct runner *runner, const struct step *step)
@@ -62,25 +64,72 @@ static bool forgets_frames(const struct step *step, const struct step *previous)
 	       step->kind != STEP_HEADING;
 }
 
-bool script_run(const struct script *script, struct client *client, FILE *out, FILE *err)
+static enum case_outcome run_case(struct runner *runner, const struct test_case *test)
+{
+	struct client *client = runner->client;
+	bool passed = true;
+
+	runner->complaints = 0;
+	for (size_t i = test->first_step; passed && i < test->end_step; i++) {
+		const struct step *step = &runner->script->steps[i];
+
+		if (forgets_frames(step, runner->step))
+			runner->forgotten_count = runner->heard_count;
+		runner->step = step;
+		client->loss_expected = expected_losses(runner->script, i);
+		passed = actions[step->kind](runner, step) && !client->halt;
+	}
+	runner_conclude(runner);
+	if (passed)
+		return CASE_PASSED;
+	return client->halt && client->halt != CLIENT_IO_LOST ? CASE_BROKEN : CASE_FAILED;
+}
+
+/* False if the next case cannot run. */
+static bool go_on(struct runner *runner, const struct test_case *test)
+{
+	const struct script *script = runner->script;
+
+	if (test->outcome == CASE_BROKEN || test->end_step == script->step_count ||
+	    script->steps[test->first_step].kind != STEP_HEADING)
+		return false;
+	if (!runner_recover(runner, test->end_step)) {
+		runner_conclude(runner);
+		return false;
+	}
+	runner->forgotten_count = runner->heard_count;
+	return true;
+}
+
+bool script_run_cases(const struct script *script, struct cases *cases, bool keep_going,
+                      struct client *client, FILE *out, FILE *err)
 {
 	struct runner runner = { .script = script, .client = client, .out = out, .err = err };
-	bool passed = true;
+	bool goes_on = true;
 
 	runner_choose_routes(&runner);
 	client->overhear = runner_overhear;
 	client->overhear_context = &runner;
-	for (size_t i = 0; passed && i < script->step_count; i++) {
-		const struct step *step = &script->steps[i];
+	for (size_t i = 0; goes_on && i < cases->count; i++) {
+		struct test_case *test = &cases->list[i];
+		const uint64_t began_us = client_now_us(client);
 
-		if (forgets_frames(step, runner.step))
-			runner.forgotten_count = runner.heard_count;
-		runner.step = step;
-		client->loss_expected = expected_losses(script, i);
-		passed = actions[step->kind](&runner, step) && !client->halt;
+		runner.test = test;
+		test->outcome = run_case(&runner, test);
+		goes_on = test->outcome == CASE_PASSED || (keep_going && go_on(&runner, test));
+		test->time_us = client_now_us(client) - began_us;
 	}
 	client->overhear = NULL;
 	client->overhear_context = NULL;
-	runner_conclude(&runner);
+	return cases_count(cases, CASE_PASSED) == cases->count;
+}
+
+bool script_run(const struct script *script, struct client *client, FILE *out, FILE *err)
+{
+	struct test_case whole = { .end_step = script->step_count };
+	const bool passed =
+		script_run_cases(script, &(struct cases){ &whole, 1 }, false, client, out, err);
+
+	free(whole.details);
 	return passed;
 }

@@ -31,6 +31,8 @@ static const struct statement {
 	{ "idle", NULL, STEP_IDLE, 0 },
 	{ "silence", NULL, STEP_SILENCE, 0 },
 	{ "resume", NULL, STEP_RESUME, 0 },
+	{ "trip", statement_trip, STEP_REQUEST, 0 },
+	{ "load", statement_load, STEP_REQUEST, 0 },
 	{ "send", statement_send, STEP_SEND, 0 },
 };
 
@@ -54,6 +56,7 @@ struct step *script_add(struct script *script, enum step_kind kind, struct probl
 	step = memset(&script->steps[script->step_count++], 0, sizeof(*step));
 	step->kind = kind;
 	step->nodes = script->nodes;
+	step->sheet = script->sheet;
 	return step;
 }
 
@@ -185,6 +188,8 @@ void script_free(struct script *script)
 {
 	for (size_t i = 0; i < script->sheet_count; i++)
 		sheet_free(script->sheets[i]);
+	for (size_t i = 0; i < script->step_count; i++)
+		free(script->steps[i].terms);
 	free(script->steps);
 	free(script->text);
 }

@@ -3,7 +3,8 @@
 #define DEVICENET_MASTER_SCRIPT_SCRIPT_H
 
 #include "devicenet-master/client/client.h"
-#include "devicenet-master/script/operand.h"
+#include "devicenet-master/script/cases.h"
+#include "devicenet-master/script/terms.h"
 
 #define SCRIPT_SIZE_LIMIT ((size_t)1024 * 1024)
 #define SCRIPT_STEP_LIMIT 10000
@@ -52,6 +53,9 @@ struct step {
 	uint8_t choice;             /* enum dn_choice; 0 for the default */
 	struct expected_failure failure;
 	struct operand operand;
+	char *terms;               /* I/O data by name, for terms_bind(); else NULL */
+	const struct sheet *sheet; /* the EDS in force, or NULL */
+	bool needs_simulator;
 	union {
 		struct value value; /* an output or a heading */
 		struct condition condition;
@@ -66,10 +70,11 @@ struct step {
 	};
 };
 
-/* Zero it, and set the first two fields. */
+/* Zero it, and set the first three fields. */
 struct script {
 	uint8_t own_mac_id;
 	const struct sheet *sheet; /* in force; may be NULL */
+	struct layouts *layouts;   /* may be NULL for a script that is not run */
 	const char *name;          /* NULL for a command line */
 	char *text;
 	struct step *steps;
@@ -77,6 +82,7 @@ struct script {
 
 	/* What the lines so far have done. */
 	uint64_t nodes;
+	uint64_t named_nodes; /* whose layouts are needed */
 	uint8_t opened[MASTER_NODES];
 	struct sheet *sheets[SCRIPT_SHEET_LIMIT];
 	size_t sheet_count;
@@ -103,5 +109,11 @@ struct io_plan script_io_plan(uint8_t choice, uint64_t period_us);
 
 /* Prints results to `out`, and a failure to `err`. */
 bool script_run(const struct script *script, struct client *client, FILE *out, FILE *err);
+/*
+ * Likewise, and records each case's outcome. With `keep_going`, a failure ends only its case,
+ * unless it comes before the first heading.
+ */
+bool script_run_cases(const struct script *script, struct cases *cases, bool keep_going,
+                      struct client *client, FILE *out, FILE *err);
 
 #endif

@@ -250,15 +250,30 @@ bool statement_open(struct script *script, struct words *words, struct step *ste
 	return true;
 }
 
+static bool has_terms(const struct words *words, const struct step *step)
+{
+	return (step->kind == STEP_OUTPUT || step->kind == STEP_EXPECT_INPUT) &&
+	       step->operand.part == OPERAND_WHOLE && terms_follow(words);
+}
+
+static bool take_terms(struct script *script, struct words *words, struct step *step)
+{
+	step->terms = terms_check(words, step->kind == STEP_OUTPUT, script->sheet,
+	                          script->layouts ? &script->layouts->shipped : NULL);
+	script->named_nodes |= step->nodes;
+	return step->terms != NULL;
+}
+
 bool statement_output(struct script *script, struct words *words, struct step *step)
 {
-	(void)script;
 	if (words_accept(words, "strobe")) {
 		step->kind = STEP_OUTPUT_STROBE;
 		step->operand.format.type = CIP_BOOL;
 	} else if (!operand_take_field(words, &step->operand)) {
 		return false;
 	}
+	if (has_terms(words, step))
+		return take_terms(script, words, step);
 	words_accept(words, "=");
 	if (!operand_take_value(words, &step->operand.format, &step->value))
 		return false;
@@ -339,7 +354,8 @@ bool statement_expect(struct script *script, struct words *words, struct step *s
 		return take_optional_time(words, "within", &step->within_us);
 	}
 	return take_subject(script, words, step) &&
-	       condition_take(words, &step->operand, &step->condition) &&
+	       (has_terms(words, step) ? take_terms(script, words, step)
+	                               : condition_take(words, &step->operand, &step->condition)) &&
 	       take_optional_time(words, "within", &step->within_us) &&
 	       take_optional_time(words, "for", &step->for_us);
 }

@@ -16,4 +16,8 @@ bool statement_output(struct script *script, struct words *words, struct step *s
 bool statement_send(struct script *script, struct words *words, struct step *step);
 bool statement_expect(struct script *script, struct words *words, struct step *step);
 
+/* simulator.c */
+bool statement_trip(struct script *script, struct words *words, struct step *step);
+bool statement_load(struct script *script, struct words *words, struct step *step);
+
 #endif

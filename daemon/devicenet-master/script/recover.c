@@ -1,0 +1,123 @@
+/* After a failed case: stops the motors, and gives the next case the connections that it expects.
+ */
+#include "devicenet-master/script/runner.h"
+
+/* For each kind of input, the nodes whose connection of that kind is running. */
+static uint64_t running(const struct master *master, enum master_input_kind kind)
+{
+	uint64_t nodes = 0;
+
+	FOR_EACH_NODE (mac_id, UINT64_MAX)
+		if (master->nodes[mac_id].inputs[kind].state == INPUT_OPEN)
+			nodes |= NODE_BIT(mac_id);
+	return nodes;
+}
+
+/* A silenced node has probably timed out, though the master cannot have noticed. */
+static void close_lost(struct master *master, uint64_t now_us)
+{
+	FOR_EACH_NODE (mac_id, UINT64_MAX) {
+		struct master_node *node = &master->nodes[mac_id];
+		bool is_lost = node->silent;
+
+		for (size_t kind = 0; kind < MASTER_INPUTS; kind++)
+			is_lost |= node->inputs[kind].state == INPUT_LOST;
+		if (is_lost) {
+			master_close_io(node, UINT8_MAX);
+			master_set_silent(node, false, now_us);
+		}
+	}
+}
+
+static void send_zeros(struct runner *runner, bool is_idle)
+{
+	struct master *master = &runner->client->master;
+	struct step step = { .kind = STEP_OUTPUT };
+
+	for (unsigned kind = 0; kind < MASTER_INPUTS; kind++)
+		step.nodes |= running(master, kind);
+	FOR_EACH_NODE (mac_id, UINT64_MAX) {
+		struct master_node *node = &master->nodes[mac_id];
+
+		node->outputs = (struct value){ .size = node->outputs.size };
+		node->strobe_bit = false;
+		node->idle = is_idle;
+		runner->presets[mac_id] = (struct preset){ 0 };
+	}
+	runner_deliver_outputs(runner, &step);
+}
+
+/*
+ * Zeros do not stop a motor that has a stop bit, and a node may be set to ignore idle, so it gets
+ * both. A motor that an explicit message has started stops when that connection ends.
+ */
+static void stop_motors(struct runner *runner)
+{
+	struct client *client = runner->client;
+	uint64_t connected = 0;
+
+	send_zeros(runner, true);
+	send_zeros(runner, false);
+	FOR_EACH_NODE (mac_id, UINT64_MAX)
+		if (client->master.nodes[mac_id].held & DN_CHOICE_EXPLICIT)
+			connected |= NODE_BIT(mac_id);
+	client_connect(client, client_release(client, connected, DN_CHOICE_EXPLICIT));
+}
+
+/* The nodes on which the script means this step's connection to be open still at step `end`. */
+static uint64_t still_wanted(const struct script *script, const struct step *open, size_t end)
+{
+	const enum master_input_kind kind = client_input_kind(open->plan.choice);
+	uint64_t nodes = open->nodes;
+
+	for (const struct step *step = open + 1; nodes && step < script->steps + end; step++)
+		if ((step->kind == STEP_OPEN && client_input_kind(step->plan.choice) == kind) ||
+		    step->kind == STEP_EXPECT_LOST ||
+		    (step->kind == STEP_RELEASE && !step->failure.outcome &&
+		     (!step->choice || step->choice & open->choice)))
+			nodes &= ~step->nodes;
+	return nodes;
+}
+
+static void reopen(struct runner *runner, const struct step *open, size_t end)
+{
+	struct client *client = runner->client;
+	const enum master_input_kind kind = client_input_kind(open->plan.choice);
+	const uint64_t missing =
+		still_wanted(runner->script, open, end) & ~running(&client->master, kind);
+	struct step step = *open;
+
+	if (!missing)
+		return;
+	runner->step = &step;
+	runner->complaints = 0;
+	/* A node that is gone must not keep the others from opening. */
+	FOR_EACH_NODE (mac_id, missing)
+		client->master.nodes[mac_id].doubtful = true;
+	step.nodes = client_connect(client, missing);
+	runner_open(runner, &step);
+	step.nodes = missing & ~running(&client->master, kind);
+	if (!runner->complaints)
+		runner_require(runner, 0);
+	runner->unreachable |= step.nodes;
+	runner->step = open;
+}
+
+bool runner_recover(struct runner *runner, size_t next_step)
+{
+	struct client *client = runner->client;
+
+	if (client->halt == CLIENT_IO_LOST)
+		client->halt = CLIENT_RUNNING;
+	client->halt_reported = false;
+	client->loss_expected = UINT64_MAX;
+	runner->complaints = 0;
+	runner->unreachable = 0;
+	close_lost(&client->master, client_now_us(client));
+	stop_motors(runner);
+	close_lost(&client->master, client_now_us(client));
+	for (size_t i = 0; i < next_step && !client->halt; i++)
+		if (runner->script->steps[i].kind == STEP_OPEN)
+			reopen(runner, &runner->script->steps[i], next_step);
+	return !client->halt;
+}
