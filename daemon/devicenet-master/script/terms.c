@@ -69,6 +69,14 @@ static bool take_output(struct words *words, struct term *term)
 	double raw = 0;
 
 	words_accept(words, "=");
+	/* No count is exactly 30 Hz where 32767 is 130 Hz. */
+	if (member->format.factor > 0 && value_is_integer(member->format.type)) {
+		if (!operand_take_number(words, &member->format, false, &raw) ||
+		    !check_fit(member, round(raw), words->problem))
+			return false;
+		term->value = value_of_number(member->format.type, round(raw));
+		return true;
+	}
 	if (!operand_take_value(words, &member->format, &term->value))
 		return false;
 	if (!value_width(member->format.type) && 8 * term->value.size > member->bit_count)
