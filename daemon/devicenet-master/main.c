@@ -31,6 +31,7 @@ static const char usage[] =
 	"  strobe NODES [on|off]           the same, with one output bit for each node\n"
 	"  run SCRIPT                      run a test script; see devicenet-script(5)\n"
 	"  replay LOG [NODES [as MAC]]     play a recorded master, and compare the replies\n"
+	"  audit NODES                     check protocol rules; see devicenet-audit(7)\n"
 	"For nodes that a duplicate MAC ID has faulted:\n"
 	"  faulted                         list them, with vendor and serial number\n"
 	"  flash VENDOR SERIAL [TIME]      make one flash its network LED\n"
@@ -66,7 +67,9 @@ static const char usage[] =
 	"      --junit FILE      for run: write a JUnit report, with a case per heading\n"
 	"  -k, --keep-going      for run: after a failure, go on at the next heading\n"
 	"      --write           for verify: also write test values, and undo them;\n"
-	"                        for replay: also send the recorded writes\n"
+	"                        for replay: also send the recorded writes;\n"
+	"                        for audit: also send Sets, idle I/O and timeouts\n"
+	"      --reset           for audit --write: also restart the node\n"
 	"      --outputs         for replay: also send the recorded output data\n"
 	"      --log FILE        for describe: a log of the PLC's traffic\n"
 	"      --channel NAME    read only this bus of a log, such as can1 or 2\n"
@@ -99,7 +102,7 @@ static const struct command {
 	{ "describe", command_describe, false }, { "strobe", command_poll, false },
 	{ "cos", command_poll, false },          { "cyclic", command_poll, false },
 	{ "faulted", command_faulted, false },   { "flash", command_flash, false },
-	{ "move", command_move, false },
+	{ "move", command_move, false },         { "audit", command_audit, false },
 };
 
 enum {
@@ -113,6 +116,7 @@ enum {
 	OPTION_TRACE,
 	OPTION_EVERY,
 	OPTION_WRITE,
+	OPTION_RESET,
 	OPTION_OUTPUTS,
 	OPTION_LOG,
 	OPTION_JUNIT,
@@ -138,6 +142,7 @@ static const struct option long_options[] = {
 	{ "every", required_argument, NULL, OPTION_EVERY },
 	{ "count", required_argument, NULL, 'n' },
 	{ "write", no_argument, NULL, OPTION_WRITE },
+	{ "reset", no_argument, NULL, OPTION_RESET },
 	{ "outputs", no_argument, NULL, OPTION_OUTPUTS },
 	{ "junit", required_argument, NULL, OPTION_JUNIT },
 	{ "keep-going", no_argument, NULL, 'k' },
@@ -213,6 +218,7 @@ static bool take_option(int option, struct options *options, struct problem *pro
 	options->live |= option == OPTION_LIVE;
 	options->trace |= option == OPTION_TRACE;
 	options->write |= option == OPTION_WRITE;
+	options->reset |= option == OPTION_RESET;
 	options->outputs |= option == OPTION_OUTPUTS;
 	return true;
 }
@@ -250,8 +256,11 @@ static bool suits(const struct command *command, const struct options *options,
 {
 	if (command->needs_eds && !options->eds)
 		return problem_set(problem, "%s needs --eds FILE", command->name);
-	if (options->write && command->run != command_verify && command->run != command_replay)
-		return problem_set(problem, "--write goes only with verify and replay");
+	if (options->write && command->run != command_verify && command->run != command_replay &&
+	    command->run != command_audit)
+		return problem_set(problem, "--write goes only with verify, replay and audit");
+	if (options->reset && (command->run != command_audit || !options->write))
+		return problem_set(problem, "--reset goes only with audit --write");
 	if ((options->junit || options->keep_going) && command->run != command_run)
 		return problem_set(problem, "--junit and --keep-going go only with run");
 	if (options->outputs && command->run != command_replay)

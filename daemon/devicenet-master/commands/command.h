@@ -15,7 +15,7 @@ enum exit_status {
 struct options {
 	const char *interface, *eds, *log, *junit, *channel;
 	struct master_settings settings;
-	bool timeout_given, trace, changes, write, outputs, force, live, json, keep_going;
+	bool timeout_given, trace, changes, write, reset, outputs, force, live, json, keep_going;
 	uint64_t every_us;
 	uint32_t count;
 	struct io_size input_size, output_size;
@@ -54,6 +54,7 @@ enum exit_status command_run(struct invocation *invocation);
 /* Writes the file of --junit, however far the command has come. Returns the final status. */
 enum exit_status command_run_report(struct invocation *invocation, enum exit_status status);
 enum exit_status command_replay(struct invocation *invocation);
+enum exit_status command_audit(struct invocation *invocation);
 
 enum exit_status command_faulted(struct invocation *invocation);
 enum exit_status command_flash(struct invocation *invocation);

@@ -1,0 +1,100 @@
+/*
+ * A soft starter at MAC ID 5 that can break one rule at a time, as the port of a master on
+ * simulated time. It is written from the rules, and shares no code with lib/cip or lib/devicenet.
+ */
+#ifndef TESTS_RIGS_FLAWED_SLAVE_H
+#define TESTS_RIGS_FLAWED_SLAVE_H
+
+#include "devicenet-master/client/port.h"
+
+#define FLAWED_MAC_ID 5
+
+enum flaw {
+	FLAW_NONE,
+	FLAW_IGNORES_ONE_GET,
+	FLAW_IGNORES_UNKNOWN_ATTRIBUTES,
+	FLAW_NO_XID,
+	FLAW_OWN_MAC_IN_ONE_REPLY,
+	FLAW_SHORT_ERRORS,
+	FLAW_LONG_STATE,
+	FLAW_STATUS_BIT_15,
+	FLAW_FORMAT_BIT_7,
+	FLAW_HEARTBEAT_BIT_3,
+	FLAW_08_FOR_UNKNOWN_CLASS,
+	FLAW_09_FOR_UNKNOWN_ATTRIBUTE,
+	FLAW_0E_FOR_UNKNOWN_SET,
+	FLAW_CONNECTION_ATTRIBUTE_10,
+	FLAW_TAKES_LONG_GET,
+	FLAW_TAKES_SHORT_SET,
+	FLAW_TAKES_LONG_SET,
+	FLAW_BOOL_READS_FF,
+	FLAW_BOOL_TAKES_2,
+	FLAW_NO_IDENTITY_REVISION,
+	FLAW_ASSEMBLY_REVISION_1,
+	FLAW_VENDOR_0,
+	FLAW_PRODUCT_0,
+	FLAW_MAJOR_128,
+	FLAW_MINOR_0,
+	FLAW_LONG_NAME,
+	FLAW_NO_AT_REFERENCE,
+	FLAW_FIXED_START_MODE,
+	FLAW_PARAMETER_GAP,
+	FLAW_LONG_PARAMETER_NAME,
+	FLAW_LONG_UNITS,
+	FLAW_LONG_HELP,
+	FLAW_ENUMERATION_GAP,
+	FLAW_TEXT_BEYOND_MAXIMUM,
+	FLAW_20_WITHOUT_ENUMERATION,
+	FLAW_TAKES_SERVICE_30,
+	FLAW_TAKES_SERVICE_FF,
+	FLAW_0E_FOR_CLASS_SET,
+	FLAW_WRITES_READ_ONLY,
+	FLAW_NO_RANGE_CHECK,
+	FLAW_ECHOES_SETS,
+	FLAW_NO_INHIBIT_IN_REPLY,
+	FLAW_NO_ACK_TIMER_IN_REPLY,
+	FLAW_EPR_BEFORE_ROUNDING,
+	FLAW_EXPLICIT_SIZE_SETTABLE,
+	FLAW_PATH_0E_WHEN_ESTABLISHED,
+	FLAW_INHIBIT_0C_WHEN_TIMED_OUT,
+	FLAW_TAKES_ACTION_FF,
+	FLAW_TAKES_PATH_TO_CLASS_0,
+	FLAW_EPR_UP_TO_65000,
+	FLAW_09_FF_BELOW_INHIBIT,
+	FLAW_EARLY_WATCHDOG,
+	FLAW_LATE_WATCHDOG,
+	FLAW_RESET_WHILE_CONFIGURING,
+	FLAW_CLASS_RESET_DELETES,
+	FLAW_RESET_LEAVES_WATCHDOG,
+	FLAW_RESET_LEAVES_TIMED_OUT,
+	FLAW_RESET_PRODUCES_NOTHING,
+	FLAW_DELETE_KEEPS_ALL,
+	FLAW_TAKES_ANY_ACK,
+	FLAW_ENDLESS_NEW_CONNECTION,
+	FLAW_EXPLICIT_IGNORES_EPR,
+	FLAW_NO_SYSTEM_FAULT,
+	FLAW_TAKES_RESET_2,
+	FLAW_TAKES_RESET_255,
+	FLAW_NO_CHECK_AFTER_RESET,
+	FLAW_ALLOCATES_WHILE_CHECKING,
+	FLAW_COUNT
+};
+
+struct flawed_slave {
+	struct master_port port;
+	uint64_t now_us, interrupt_us;
+
+	/* For the test to set. */
+	bool is_running, is_dead;
+	bool interrupts_on_change; /* as Ctrl-C would, when a setting takes a bad value */
+	int other_owner;           /* the MAC ID of a PLC, or 0 */
+
+	unsigned intrusions; /* anything but reading */
+	unsigned commands;   /* anything that a careless starter could take for a command */
+};
+
+struct flawed_slave *flawed_slave_start(enum flaw flaw);
+/* Whether each setting has its first value. */
+bool flawed_slave_is_unchanged(void);
+
+#endif
