@@ -50,8 +50,6 @@ static const struct sign patterns[] = {
 	{ "[0-9]* [RT]x *d [0-8]*", "part of a Vector .asc log; its header is needed too" },
 	{ "<[?!a-z]*", "an XML or HTML file" EXPORT },
 	{ "* = *;", "a settings file or an EDS, not a log" },
-	{ "*,*,*,*", "a CSV file" EXPORT },
-	{ "*;*;*;*", "a CSV file" EXPORT },
 };
 
 const char *foreign_by_magic(const uint8_t *head, size_t size)
@@ -63,12 +61,21 @@ const char *foreign_by_magic(const uint8_t *head, size_t size)
 	return NULL;
 }
 
+static size_t count_matches(const char *pattern, const char *const *lines, size_t count)
+{
+	size_t matches = 0;
+
+	for (size_t i = 0; i < count; i++)
+		matches += fnmatch(pattern, lines[i] + strspn(lines[i], " \t"), FNM_CASEFOLD) == 0;
+	return matches;
+}
+
 const char *foreign_by_lines(const char *const *lines, size_t count)
 {
 	for (size_t i = 0; i < CIP_COUNT(patterns); i++)
-		for (size_t line = 0; line < count; line++)
-			if (fnmatch(patterns[i].mark, lines[line] + strspn(lines[line], " \t"),
-			            FNM_CASEFOLD) == 0)
-				return patterns[i].words;
-	return NULL;
+		if (count_matches(patterns[i].mark, lines, count) > 0)
+			return patterns[i].words;
+	/* Any text has a line with commas, but a table has little else. */
+	return 2 * count_matches("*[,;]*[,;]*[,;]*", lines, count) > count ? "a CSV file" EXPORT
+	                                                                   : NULL;
 }

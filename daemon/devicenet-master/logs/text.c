@@ -42,7 +42,7 @@ static void remove_colours(char *text)
 	for (char *start; (start = strstr(text, "\x1B["));) {
 		const char *end = start + 2 + strspn(start + 2, "0123456789;");
 
-		text = *end == 'm' ? memmove(start, end + 1, strlen(end)) : start + 2;
+		text = *end == 'm' ? memmove(start, end + 1, strlen(end + 1) + 1) : start + 2;
 	}
 }
 

@@ -125,7 +125,7 @@ static void warns_of_bad_lines_only_in_a_log(void **state)
 	(void)state;
 	READS("Pump 3\n42D#\nend\n", "warning f:1: not a CAN frame: Pump 3\n||42D#\n"
 	                             "warning f:3: not a CAN frame: end\nf: skipped 2 lines");
-	READS("Pump 3\nend\n",
+	READS("Pumps 1, 2, 3, 4\nend\n",
 	      "f:1: this is not a log of candump, PEAK .trc, Vector .asc, pcap or pcapng");
 	READS("\1\2\3\n\4", "f: this is a binary file, and not a log of candump, PEAK .trc, Vector "
 	                    ".asc, pcap or pcapng");
