@@ -29,7 +29,8 @@ void fuzz_address(struct cip_reader input);
 void fuzz_eds(struct cip_reader input);
 void fuzz_script(struct cip_reader input);
 void fuzz_backup(struct cip_reader input);
-void fuzz_log(struct cip_reader input); /* of any format; a target's seeds pick one */
+void fuzz_candump(struct cip_reader input);
+void fuzz_log_format(struct cip_reader input); /* the seeds decide which */
 void fuzz_sim_line(struct cip_reader input);
 void fuzz_sim_console(struct cip_reader input);
 

@@ -225,7 +225,38 @@ static void check_plan(FILE *in, size_t variant)
 	free(plan);
 }
 
-void fuzz_log(struct cip_reader input)
+static bool check_item(void *context, const struct log_item *item)
+{
+	const struct can_frame *frame = &item->record->frame;
+	unsigned *line = context;
+
+	assert(item->line > *line && item->channel < LOG_MOST_CHANNELS);
+	*line = item->line;
+	fuzz_check_printable(item->record->time);
+	assert(item->kind != RECORD_STATUS || strlen(item->record->status) < 4096);
+	if (item->kind == RECORD_FRAME) {
+		assert(frame->len <= CAN_MAX_DLEN);
+		assert(frame->can_id & (CAN_EFF_FLAG | CAN_ERR_FLAG) ||
+		       (frame->can_id & CAN_EFF_MASK) <= CAN_SFF_MASK);
+	}
+	return true;
+}
+
+/* Without the decoder, this tries many more inputs. */
+void fuzz_log_format(struct cip_reader input)
+{
+	const struct log_source source = { fmemopen((void *)input.next, input.left, "r"), FUZZ_FILE,
+		                           input.left % 8 == 0 ? "1" : NULL };
+	struct problem problem = { 0 };
+	unsigned line = 0;
+
+	assert(source.in);
+	if (!log_read(&source, check_item, &line, &problem))
+		fuzz_check_refusal(&problem);
+	log_source_close(&source);
+}
+
+void fuzz_candump(struct cip_reader input)
 {
 	FILE *in = fmemopen((void *)input.next, input.left, "r");
 	char *lines = strndup((const char *)input.next, input.left);

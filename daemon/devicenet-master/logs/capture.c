@@ -118,13 +118,11 @@ static bool read_packets(pcap_t *capture, struct feed *feed)
 			return false;
 	}
 	if (result != PCAP_ERROR_BREAK)
-		return problem_set(
-			reading->problem, "%s: cannot read packet %u: %s%s", name, number + 1,
-			pcap_geterr(capture),
-			strstr(pcap_geterr(capture), "first interface")
-				? "; keep only the CAN frames, with: tshark -r FILE -Y can "
-				  "-F pcap -w can.pcap"
-				: "");
+		return problem_set(reading->problem, "%s: cannot read packet %u: %s%s", name,
+		                   number + 1, pcap_geterr(capture),
+		                   strstr(pcap_geterr(capture), "first interface")
+		                           ? "; capture again, on the CAN interface alone"
+		                           : "");
 	return has_can || number == 0 ||
 	       problem_set(
 		       reading->problem,

@@ -9,6 +9,7 @@
 #include "devicenet-master/logs/vector.h"
 
 #define LINE_LIMIT 4096
+#define ANY_LOG "a log of " FOREIGN_FORMATS_READ
 
 struct line {
 	char text[LINE_LIMIT + 1];
@@ -93,7 +94,7 @@ static enum record_kind parse(struct text_log *log, char *text, struct log_recor
 static bool refuse(const struct text_log *log)
 {
 	static const char *const expected[] = {
-		[FORMAT_CANDUMP] = "a log of " FOREIGN_FORMATS_READ,
+		[FORMAT_CANDUMP] = (ANY_LOG),
 		[FORMAT_PEAK] = "a line of a PEAK trace with this header",
 		[FORMAT_VECTOR] = "a line of a Vector .asc log with this header",
 	};
@@ -112,8 +113,7 @@ static bool refuse(const struct text_log *log)
 	if (foreign)
 		return problem_set(problem, "%s: this is %s", name, foreign);
 	if (!is_text)
-		return problem_set(problem, "%s: this is a binary file, and not %s", name,
-		                   expected[FORMAT_CANDUMP]);
+		return problem_set(problem, "%s: this is a binary file, and not %s", name, ANY_LOG);
 	problem_set(problem, "%s:%u: this is not %s", name, log->held[0].number,
 	            expected[log->format]);
 	return problem_quote(problem, log->held[0].text, 1);
@@ -162,7 +162,6 @@ bool log_read_text(struct log_reading *reading)
 	if (line.size == LINE_LIMIT)
 		return problem_set(reading->problem, "%s:%u: the line is longer than %d bytes%s",
 		                   reading->source->name, line.number, LINE_LIMIT - 1,
-		                   log.is_proven ? ""
-		                                 : "; this is not a log of " FOREIGN_FORMATS_READ);
+		                   log.is_proven ? "" : "; this is not " ANY_LOG);
 	return log.is_proven || log.held_count == 0 || refuse(&log);
 }
