@@ -114,6 +114,8 @@ static struct phrase describe_event(struct decoder *decoder, const struct traffi
 	case TRAFFIC_IO:
 	case TRAFFIC_IO_FRAGMENT:
 		return decoder_io(decoder, event);
+	case TRAFFIC_UCMM:
+		return decoder_ucmm(event);
 	default:
 		return decoder_message(sheet_match_sheet(&decoder->match, event->mac_id), event);
 	}

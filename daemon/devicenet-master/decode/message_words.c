@@ -146,8 +146,6 @@ struct phrase decoder_message(const struct sheet *sheet, const struct traffic_ev
 		return describe_error(sheet, event);
 	case TRAFFIC_UNASKED:
 		return describe_unasked(event);
-	case TRAFFIC_UCMM:
-		return decoder_ucmm(event);
 	default:
 		return phrase_of("explicit message, too short");
 	}
