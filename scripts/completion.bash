@@ -60,7 +60,7 @@ _devicenet() {
 		[[ $current != *[./]* ]] || _devicenet_offer_files
 		;;
 	devicenetd:-c | *:--config | *:--pty | *:--device | *:-s | *:--socket | *:-e | *master:--eds | \
-		*master:--log)
+		*master:--log | *master:--junit)
 		_devicenet_offer_files
 		;;
 	*)

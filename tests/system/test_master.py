@@ -300,9 +300,9 @@ def test_bad_usage(programs, arguments, cause):
 @pytest.mark.bus_independent
 def test_the_manual_s_examples_are_valid(eds, master, root):
     eds.rename(eds.parent / "starter.eds")
-    page = (root / "man/devicenet-script.5").read_text().split(".Sh DIAGNOSTICS")[0]
+    page = (root / "man/devicenet-script.5").read_text().split(".Sh NAMES IN THE I/O DATA")[0]
     examples = re.findall(r"^\.Bd.*?\n(.*?)^\.Ed", page, re.S | re.M)
-    assert len(examples) == 4
+    assert len(examples) == 5
     for example in examples:
         master.script(example.replace("1-63", "5"))
     assert "softstart/N/ramp-time-1" in master("names").stdout

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import xml.etree.ElementTree as ElementTree
 
@@ -121,6 +122,17 @@ def test_poll_and_devicenetctl_show_the_names(daemon, master, ctl):
         ("run", 0, 1), ("fault_reset", 2, 0), ("rm_1", 3, 0), ("rm_2", 4, 0)]
     assert "0.7     1  at_reference or at_speed\n" in master("names", "benshaw-micro2").stdout
     assert "abb-pstx, aucom" in master("names", "pstx", status=2).stderr
+
+
+def test_the_manual_s_scripts_with_names_pass(daemon, master, root, report):
+    daemon(node('"1-20"') + "," + node(21, "ab-powerflex"))
+    page = (root / "man/devicenet-script.5").read_text().split(".Sh NAMES IN THE I/O DATA")[1]
+    drive, plant = re.findall(r"^\.Bd[^\n]*\n(node .*?)^\.Ed", page, re.S | re.M)
+    master.script(drive)
+    master.script(plant, "-k", "--junit", "r.xml")
+    assert [case[:2] for case in report()] == [
+        ("Set-up", "passed"), ("All motors start", "passed"),
+        ("A ground fault trips motor 7", "passed")]
 
 
 FAILING = """

@@ -98,6 +98,7 @@ static bool take_condition(struct words *words, struct term *term)
 
 static bool take_term(struct search *search, const struct member *member)
 {
+	static const char *const after_a_term[] = { "and", "within", "for", "then", NULL };
 	const struct scope *scope = search->scope;
 	struct words *words = search->words;
 
@@ -110,8 +111,11 @@ static bool take_term(struct search *search, const struct member *member)
 		return problem_set(words->problem,
 		                   "its place depends on the node's options; give --eds "
 		                   "with the file that devicenetd --eds prints");
-	return scope->is_output ? take_output(words, search->term)
-	                        : take_condition(words, search->term);
+	if (!(scope->is_output ? take_output : take_condition)(words, search->term))
+		return false;
+	/* What is left may be the unit of another profile's member of this name. */
+	return !words_peek(words) || is_one_of(words_peek(words), after_a_term) ||
+	       words_wanted(words, "\"and\" or nothing more");
 }
 
 static void list_name(struct phrase *names, const char *name)
