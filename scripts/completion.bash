@@ -51,6 +51,7 @@ _devicenet() {
 
 	case ${program##*/}:$previous in
 	*:-i | *:--interface | *:--can) _devicenet_offer $(_devicenet_can_interfaces) ;;
+	*master:--connect) _devicenet_offer auto ucmm group2 ;;
 	*:--parity) _devicenet_offer none even odd ;;
 	*:--baud) _devicenet_offer 1200 2400 4800 9600 19200 38400 57600 115200 230400 ;;
 	*:--do) _devicenet_offer unit $(grep -oP '^  \K[a-z][a-z-]*' <<<"$help") ;;

@@ -19,6 +19,7 @@
 #define FUZZ_MOST_FILES 32
 
 void fuzz_frames(struct cip_reader input);
+void fuzz_answers(struct cip_reader input);
 void fuzz_modbus(struct cip_reader input);
 void fuzz_config(struct cip_reader input);
 void fuzz_map(struct cip_reader input);

@@ -14,6 +14,7 @@ static const struct target {
 	void (*run)(struct cip_reader input);
 } targets[] = {
 	{ "frames", fuzz_frames },
+	{ "answers", fuzz_answers },
 	{ "modbus", fuzz_modbus },
 	{ "config", fuzz_config },
 	{ "map", fuzz_map },

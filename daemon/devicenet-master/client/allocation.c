@@ -124,11 +124,25 @@ static uint64_t release_singly(struct client *client, uint64_t nodes, uint8_t ch
 	return nodes;
 }
 
-/* After an Allocate. "Already in that state" means ours: another owner gives a different error. */
+/*
+ * After an Allocate. "Already in that state" means ours, because another owner gives a different
+ * error. But a proxy may have passed the request on as its own.
+ */
 static uint64_t renew_leftovers(struct client *client, uint64_t nodes, uint8_t choice)
 {
-	const uint64_t ours = already_in_state(client, nodes);
+	uint64_t ours = already_in_state(client, nodes);
 
+	FOR_EACH_NODE (mac_id, ours) {
+		struct master_node *node = &client->master.nodes[mac_id];
+
+		if (!client_owners_choice(client, mac_id))
+			continue;
+		ours &= ~NODE_BIT(mac_id);
+		node->request = client_allocation(client, DN_ALLOCATE, choice);
+		node->reply = (struct master_reply){ .outcome = MASTER_ERROR,
+			                             .general = CIP_OBJECT_STATE_CONFLICT,
+			                             .additional = DN_ERROR_OTHER_MASTER };
+	}
 	forget(client, ours, choice);
 	return ask(client, release_singly(client, ours, choice, false), DN_ALLOCATE, choice);
 }

@@ -1,6 +1,7 @@
 #include "devicenet-master/client/offline_set.h"
 
 #include "cip/codes.h"
+#include "common/message/log.h"
 #include "time/compare.h"
 
 #define CLAIM 0x4B
@@ -156,6 +157,8 @@ static void ask_who(struct offline_set *set, uint8_t match, uint8_t mac_id)
 {
 	const bool quick = set->client->master.settings.quick;
 
+	if (!quick)
+		log_info("waiting 13 s for the serial numbers of faulted nodes");
 	set->asked_mac_id = mac_id;
 	master_send(&set->client->master,
 	            &(struct dn_frame){

@@ -298,6 +298,11 @@ bool verify_node(struct client *client, uint8_t mac_id, const struct identity *i
 		fprintf(out, "node %u: the EDS is for another product\n", mac_id);
 		return false;
 	}
+	/* Its master could start the motor with a test value in force. */
+	if (write && client_owners_choice(client, mac_id)) {
+		fprintf(out, "node %u: another master owns it, so --write is refused\n", mac_id);
+		return false;
+	}
 	for (size_t i = 0; i < sheet->assembly_count && !is_gone(&verifier); i++) {
 		assemblies += sheet->assemblies[i].has_path;
 		if (sheet->assemblies[i].has_path)

@@ -209,6 +209,18 @@ static bool is_other_product(struct player *player, const struct node_plan *plan
 	return false;
 }
 
+/* A recording sets up connections, so it must not reach a node behind another master's back. */
+static bool may_play(struct client *client, uint8_t mac_id)
+{
+	struct master_node *node = &client->master.nodes[mac_id];
+
+	if (node->route != MASTER_UCMM_ONLY)
+		node->route = MASTER_GROUP2_ONLY;
+	else if (client_connect(client, NODE_BIT(mac_id)) && client_owners_choice(client, mac_id))
+		return false;
+	return true;
+}
+
 bool replay_node(const struct replay *replay)
 {
 	const struct node_plan *plan = &replay->plan->nodes[replay->recorded];
@@ -220,12 +232,16 @@ bool replay_node(const struct replay *replay)
 		log_error("out of memory");
 		return false;
 	}
+	if (!may_play(client, replay->mac_id)) {
+		log_error("node %u: another master owns it", replay->mac_id);
+		free(player);
+		return false;
+	}
 	player->replay = replay;
 	player->client = client;
 	player->mac_id = replay->mac_id;
 	player->bit = NODE_BIT(replay->mac_id);
 	player->node = &client->master.nodes[replay->mac_id];
-	client_prefer_group2(client, player->bit);
 	player_forget_ended(player);
 	if ((replay->plan->with_outputs || replay->plan->with_writes) && !replay->force &&
 	    plan->step_count > 0)

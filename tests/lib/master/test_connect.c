@@ -4,6 +4,7 @@
  */
 #include <setjmp.h>
 #include <stdarg.h>
+#include <string.h>
 
 #include "rigs/master_rig.h"
 
@@ -168,6 +169,16 @@ static void never_releases_what_a_plc_has_taken_since(void **state)
 	passes_and_tidies(rig, "node 2\nallocate poll\n");
 }
 
+static void never_takes_a_proxys_connection_for_its_own_leftover(void **state)
+{
+	DIALOGUE(OPEN, OPENED, "700#024B030001000200", "< 702#00940B02", "700#420E0300010005",
+	         "< 702#408E0309", CLOSE);
+
+	assert_false(master_rig_run(rig, "node 2\npoll\n"));
+	assert_non_null(strstr(master_rig_output(rig), "owned by another master"));
+	assert_int_equal(client_finish(&rig->client), 0);
+}
+
 static void asks_allocate_if_the_node_hides_its_owner(void **state)
 {
 	DIALOGUE(ALLOCATE_POLL, "700#420E0300010005", "< 702#409414FF", "700#024B030001000200",
@@ -265,6 +276,7 @@ int main(void)
 		TEST(names_a_proxy_that_has_no_connection_free),
 		TEST(polls_through_ucmm_and_goes_on_after_close),
 		TEST(never_releases_what_a_plc_has_taken_since),
+		TEST(never_takes_a_proxys_connection_for_its_own_leftover),
 		TEST(asks_allocate_if_the_node_hides_its_owner),
 		TEST(closes_even_if_the_release_fails),
 		TEST(keeps_alive_and_never_closes_an_expired_instance),
