@@ -1,10 +1,11 @@
-"""The commands of devicenet-retrofit(7), and the log lines of devicenet-troubleshooting(7)."""
+"""The commands of the guides, and the log lines of devicenet-troubleshooting(7)."""
 
 import contextlib
 import os
 import re
 import signal
 import subprocess
+from xml.etree import ElementTree
 
 import pytest
 
@@ -42,13 +43,17 @@ def end_group(leader):
         os.killpg(leader, signal.SIGKILL)
 
 
+def start_shell(programs, folder, cleanup, *arguments):
+    path = f"{programs.path('devicenetd').parent}:{os.environ['PATH']}"
+    shell = programs.start("bash", *arguments, stdin=subprocess.PIPE, cwd=folder,
+                           start_new_session=True, env=dict(os.environ, PATH=path))
+    cleanup.callback(end_group, shell.pid)
+    return shell
+
+
 def follow(page, programs, tmp_path, cleanup):
     """Saves the page's files and types its commands. Returns the shell."""
-    path = f"{programs.path('devicenetd').parent}:{os.environ['PATH']}"
-    shell = programs.start("bash", stdin=subprocess.PIPE, cwd=tmp_path, start_new_session=True,
-                           env=dict(os.environ, PATH=path))
-    cleanup.callback(end_group, shell.pid)
-
+    shell = start_shell(programs, tmp_path, cleanup)
     for prose, block in re.findall(r"(.*?)^\.Bd.*?\n(.*?)^\.Ed", page, re.S | re.M):
         if not block.startswith("$ "):
             (tmp_path / re.search(r"Save this.* as\n\.Pa (\S+)", prose)[1]).write_text(block)
@@ -59,6 +64,22 @@ def follow(page, programs, tmp_path, cleanup):
             for line, count in awaited.items():
                 shell.wait_for(line, count)
     return shell
+
+
+def test_the_plant_of_the_recipes_leaves_a_junit_report(programs, root, tmp_path, cleanup):
+    page = (root / "man/devicenet-recipes.7").read_text().split(".Sh A PLANT")[1].split(".Sh")[0]
+    commands = "".join(re.findall(r"^\.Bd.*?\n(.*?)^\.Ed", page, re.S | re.M)).replace("\\e", "\\")
+    shell = start_shell(programs, tmp_path, cleanup, "-e", "-c", commands)
+    assert shell.wait(120) == 0 and shell.lines_with("20 of 20 nodes healthy")
+
+    cases = {case.get("name"): {part.tag for part in case}
+             for case in ElementTree.parse(tmp_path / "plant.xml").iter("testcase")}
+    headings = re.findall(r"^heading (.*)", commands, re.M)
+    assert len(headings) > 3 and set(headings) <= set(cases)
+    assert not set.union(*cases.values()) & {"failure", "error", "skipped"}
+    for name in "plant.conf", "plant.dns":  # The shipped ones begin with a comment.
+        shipped = (root / "conf/examples" / name).read_text()
+        assert shipped.split("\n\n", 1)[1] == (tmp_path / name).read_text()
 
 
 def test_from_an_eds_to_a_green_node(programs, root, tmp_path, cleanup):
