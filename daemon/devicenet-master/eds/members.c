@@ -248,7 +248,7 @@ void member_store(const struct member *member, const struct value *value, struct
 {
 	for (size_t i = 0; i < member->bit_count; i++) {
 		const size_t place = position_of(member, i);
-		const unsigned bit = i / 8 < value->size ? value->bytes[i / 8] >> i % 8 & 1 : 0;
+		const unsigned bit = i / 8 < value->size && value->bytes[i / 8] >> i % 8 & 1;
 
 		if (place / 8 < data->size)
 			data->bytes[place / 8] =
