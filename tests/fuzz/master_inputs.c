@@ -107,6 +107,21 @@ void fuzz_eds(struct cip_reader input)
 	free(text);
 }
 
+/* When the step runs, an assembly either has its names or refuses them with a reason. */
+static void check_terms(const struct step *step)
+{
+	for (size_t i = 0; step->terms && i < step->sheet->assembly_count; i++) {
+		const struct layout layout = { step->sheet, &step->sheet->assemblies[i], false };
+		struct problem problem = { 0 };
+		struct terms terms;
+
+		if (terms_bind(step->terms, &layout, &terms, &problem))
+			assert(terms.count > 0 && terms.count <= TERMS_LIMIT);
+		else
+			assert(problem.text[0]);
+	}
+}
+
 static void check_steps(const struct script *script)
 {
 	const unsigned lines = line_count(script->text);
@@ -118,6 +133,7 @@ static void check_steps(const struct script *script)
 
 		assert(step->line >= line && step->line <= lines);
 		line = step->line;
+		check_terms(step);
 		assert(!(step->nodes & NODE_BIT(script->own_mac_id)));
 		if (step->kind == STEP_SEND || step->kind == STEP_EXPECT_FRAME)
 			assert(step->pattern.frame.id <= CAN_SFF_MASK &&

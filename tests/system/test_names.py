@@ -124,6 +124,15 @@ def test_poll_and_devicenetctl_show_the_names(daemon, master, ctl):
     assert "abb-pstx, aucom" in master("names", "pstx", status=2).stderr
 
 
+def test_io_leaves_out_the_fields_that_do_not_fit_its_answer(daemon, ctl):
+    fields = ",".join(f'{{ byte = {bit // 8}; bit = {bit % 8}; point = "ready"; }}'
+                      for bit in range(2040))
+    daemon(node(5, "custom", "description = { outputs = ({ instance = 100; size = 1; }); "
+                f"inputs = ({{ instance = 150; size = 255; fields = ({fields}); }}); }};"))
+    side = json.loads(ctl("--json", "io", 5).stdout)["input"]
+    assert len(side["fields"]) > 64 and len(side["fields"]) + side["omitted"] == 2040
+
+
 def test_the_manual_s_scripts_with_names_pass(daemon, master, root, report):
     daemon(node('"1-20"') + "," + node(21, "ab-powerflex"))
     page = (root / "man/devicenet-script.5").read_text().split(".Sh NAMES IN THE I/O DATA")[1]

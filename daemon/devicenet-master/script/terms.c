@@ -44,7 +44,7 @@ bool terms_follow(const struct words *words)
 	if (!word || (!word->quoted && !isalpha((unsigned char)word->text[0])))
 		return false;
 	if (word->text[strspn(word->text, "0123456789abcdefABCDEFxX ")])
-		return !is_one_of(word, after_a_name);
+		return word->quoted || strcasecmp(word->text, "in") != 0;
 	/* A name such as "dc" looks like a byte. */
 	return words->next + 1 < words->count && is_one_of(word + 1, after_a_name);
 }

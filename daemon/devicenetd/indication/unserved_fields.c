@@ -13,6 +13,7 @@ struct text {
 
 struct inspection {
 	const struct node *node;
+	const struct cip_assembly *assembly;
 	bool is_output;
 	unserved_field_listener *listener;
 	void *context;
@@ -28,14 +29,34 @@ __attribute__((format(printf, 2, 3))) static void append(struct text *text, cons
 	va_end(arguments);
 }
 
-static struct text subject_of(const struct profile_field *field, bool is_output)
+struct naming {
+	const struct profile_field *field;
+	struct text names;
+};
+
+static void name_if_within(void *context, const struct profile_member *member)
+{
+	struct naming *naming = context;
+	const unsigned first = naming->field->first_bit;
+
+	if (member->place.first_bit < first + naming->field->bit_count &&
+	    member->place.first_bit + member->place.bit_count > first)
+		append(&naming->names, "%s%s", naming->names.letters[0] ? " and " : "",
+		       member->name);
+}
+
+static struct text subject_of(const struct inspection *in, const struct profile_field *field)
 {
 	const unsigned first = field->first_bit;
 	const unsigned last = first + field->bit_count - 1;
+	struct naming naming = { field, { "" } };
 	struct text text = { "" };
 
+	if (!field->name)
+		profile_members(&in->node->binding, in->assembly,
+		                &(struct member_visitor){ name_if_within, &naming });
 	if (field->bit_count > 0) {
-		append(&text, is_output ? "output " : "input ");
+		append(&text, in->is_output ? "output " : "input ");
 		if (first / 8 != last / 8)
 			append(&text, "bytes %u-%u, ", first / 8, last / 8);
 		else if (field->bit_count == 8)
@@ -45,7 +66,7 @@ static struct text subject_of(const struct profile_field *field, bool is_output)
 		else
 			append(&text, "byte %u, bit %u, ", first / 8, first % 8);
 	}
-	append(&text, "%s", field->name);
+	append(&text, "%s", field->name ? field->name : naming.names.letters);
 	if (field->number)
 		append(&text, " %u", field->number);
 	return text;
@@ -125,7 +146,7 @@ static void inspect(void *context, const struct profile_field *field)
 		append(&text, in->is_output ? "it has no effect" : "it reads 0");
 	if (can_be_mended)
 		append(&text, "; to mend this, add fixed = {%s }; to the backend", fixed.letters);
-	in->listener(in->context, subject_of(field, in->is_output).letters, text.letters);
+	in->listener(in->context, subject_of(in, field).letters, text.letters);
 }
 
 void unserved_fields_tell(const struct node *node, unserved_field_listener *listener, void *context)
@@ -135,7 +156,8 @@ void unserved_fields_tell(const struct node *node, unserved_field_listener *list
 
 	for (size_t i = 0; i < CIP_COUNT(assemblies) && node_spec_is_real(&node->spec); i++) {
 		const struct cip_assembly *assembly = assemblies[i];
-		struct inspection in = { node, assembly && assembly->is_output, listener, context };
+		struct inspection in = { node, assembly, assembly && assembly->is_output, listener,
+			                 context };
 
 		if (assembly)
 			profile_fields(&node->binding, assembly,

@@ -19,23 +19,22 @@ const struct cip_assembly pstx_assemblies[] = {
 static const struct {
 	enum pstx_output bit;
 	enum starter_output level;
-	const char *name;
 } signals[] = {
-	{ PSTX_START, STARTER_RUN, "Start" },
-	{ PSTX_RESET, STARTER_RESET, "Fault reset" },
-	{ PSTX_SLOW_REVERSE, STARTER_JOG_REVERSE, "Slow speed reverse" },
-	{ PSTX_SLOW_FORWARD, STARTER_JOG_FORWARD, "Slow speed forward" },
-	{ PSTX_START_1, STARTER_MOTOR_1, "Start 1" },
-	{ PSTX_START_2, STARTER_MOTOR_2, "Start 2" },
-	{ PSTX_START_3, STARTER_MOTOR_3, "Start 3" },
-	{ PSTX_HEATING, STARTER_HEAT, "Motor heating" },
-	{ PSTX_BRAKE, STARTER_HOLD, "Stand still brake" },
-	{ PSTX_START_REVERSE, STARTER_REVERSE, "Start reverse" },
-	{ PSTX_USER_TRIP, STARTER_USER_TRIP, "User defined trip" },
-	{ PSTX_REMOTE, STARTER_REMOTE, "Switch to remote control" },
-	{ PSTX_CLEAN_AUTO, STARTER_CLEAN_AUTO, "Automatic pump cleaning" },
-	{ PSTX_CLEAN_FORWARD, STARTER_CLEAN_FORWARD, "Pump cleaning forward" },
-	{ PSTX_CLEAN_REVERSE, STARTER_CLEAN_REVERSE, "Pump cleaning reverse" },
+	{ PSTX_START, STARTER_RUN },
+	{ PSTX_RESET, STARTER_RESET },
+	{ PSTX_SLOW_REVERSE, STARTER_JOG_REVERSE },
+	{ PSTX_SLOW_FORWARD, STARTER_JOG_FORWARD },
+	{ PSTX_START_1, STARTER_MOTOR_1 },
+	{ PSTX_START_2, STARTER_MOTOR_2 },
+	{ PSTX_START_3, STARTER_MOTOR_3 },
+	{ PSTX_HEATING, STARTER_HEAT },
+	{ PSTX_BRAKE, STARTER_HOLD },
+	{ PSTX_START_REVERSE, STARTER_REVERSE },
+	{ PSTX_USER_TRIP, STARTER_USER_TRIP },
+	{ PSTX_REMOTE, STARTER_REMOTE },
+	{ PSTX_CLEAN_AUTO, STARTER_CLEAN_AUTO },
+	{ PSTX_CLEAN_FORWARD, STARTER_CLEAN_FORWARD },
+	{ PSTX_CLEAN_REVERSE, STARTER_CLEAN_REVERSE },
 };
 
 /* Without fieldbus control, the network commands nothing, not even the relays. */
@@ -161,25 +160,21 @@ void pstx_produce(void *context, const struct cip_assembly *assembly, uint8_t *d
 				      (enum pstx_analog_function)binding->options[PSTX_AI_1 + i]));
 }
 
-static void visit_signal(const struct profile_field_visitor *visitor, const char *name,
-                         uint32_t bit, unsigned level)
+static void visit_signal(const struct profile_field_visitor *visitor, uint32_t bit, unsigned level)
 {
-	field_visit_level(visitor, (struct profile_field){ name, FIELD_BIT(0, __builtin_ctz(bit)) },
+	field_visit_level(visitor, (struct profile_field){ FIELD_BIT(0, __builtin_ctz(bit)) },
 	                  level);
 }
 
 static void visit_commands(const struct profile_binding *binding,
                            const struct profile_field_visitor *visitor)
 {
-	static const char *const relays[] = { "K4", "K5", "K6", "1DO0", "1DO1", "2DO2", "2DO3" };
-
-	visit_signal(visitor, "Stop", PSTX_NOT_STOP, STARTER_HALT);
+	visit_signal(visitor, PSTX_NOT_STOP, STARTER_HALT);
 	for (size_t i = 0; i < CIP_COUNT(signals); i++)
-		visit_signal(visitor, signals[i].name, signals[i].bit, signals[i].level);
-	visit_signal(visitor, "Emergency mode", PSTX_EMERGENCY, STARTER_EMERGENCY);
-	for (unsigned i = 0; i < CIP_COUNT(relays); i++)
-		visit_signal(visitor, relays[i], (uint32_t)PSTX_RELAY_K4 << i,
-		             (unsigned)STARTER_RELAY_1 << i);
+		visit_signal(visitor, signals[i].bit, signals[i].level);
+	visit_signal(visitor, PSTX_EMERGENCY, STARTER_EMERGENCY);
+	for (unsigned i = 0; RELAYS >> i; i++)
+		visit_signal(visitor, (uint32_t)PSTX_RELAY_K4 << i, (unsigned)STARTER_RELAY_1 << i);
 	for (unsigned i = 0; i < 2; i++)
 		if (binding->options[PSTX_AO_1 + i])
 			field_visit(visitor, (struct profile_field){
@@ -193,12 +188,10 @@ static void visit_inputs(const struct profile_binding *binding, const struct cip
                          const struct profile_field_visitor *visitor)
 {
 	static const struct profile_field fixed[] = {
-		{ "Auto mode status", FIELD_BIT(0, 0), FIELD_NEEDS(POINT_IN_LOCAL),
-		  FIELD_WITHOUT_IN_LOCAL },
-		{ "Event status", FIELD_BIT(0, 1), FIELD_NEEDS(POINT_WARNING),
+		{ FIELD_BIT(0, 0), FIELD_NEEDS(POINT_IN_LOCAL), FIELD_WITHOUT_IN_LOCAL },
+		{ FIELD_BIT(0, 1), FIELD_NEEDS(POINT_WARNING),
 		  .otherwise = "it does not show the starter's own warnings" },
-		{ "Ready to start", FIELD_BIT(0, 2), FIELD_NEEDS(POINT_READY),
-		  FIELD_WITHOUT_READY },
+		{ FIELD_BIT(0, 2), FIELD_NEEDS(POINT_READY), FIELD_WITHOUT_READY },
 	};
 	const struct profile_option *options = binding->profile->options;
 

@@ -159,8 +159,9 @@ static void visit_requests(const struct profile_binding *binding,
 	const struct aucom_state *aucom = binding->state;
 	const unsigned asked = aucom->outputs[AUCOM_DATA_REQUEST];
 
-	aucom_visit_trip_code(binding->starter, visitor, REQUESTED_DATA);
-	aucom_visit_state_byte(binding->starter, visitor, REQUESTED_DATA + 1, asked != STATUS);
+	aucom_visit_trip_code(binding->starter, visitor, REQUESTED_DATA, "Trip code");
+	aucom_visit_state_byte(binding->starter, visitor, REQUESTED_DATA + 1, asked != STATUS,
+	                       false);
 	field_visit(visitor, (struct profile_field){ "data request", TEMPERATURES,
 	                                             FIELD_BYTES(REQUESTED_DATA, 1),
 	                                             FIELD_NEEDS(POINT_THERMAL_2),

@@ -136,14 +136,13 @@ void micro2_members(const struct profile_binding *binding, const struct cip_asse
 void micro2_fields(const struct profile_binding *binding, const struct cip_assembly *assembly,
                    const struct profile_field_visitor *visitor)
 {
-	static const char *const outputs[] = { "Run", NULL, "Fault Reset", "RM#1", "RM#2" };
 	static const struct profile_field inputs[] = {
-		{ "Warning", FIELD_BIT(0, 1), FIELD_NEEDS(POINT_WARNING),
+		{ FIELD_BIT(0, 1), FIELD_NEEDS(POINT_WARNING),
 		  .otherwise = "it does not show the starter's own warnings" },
-		{ "Warning", FIELD_BIT(0, 1), FIELD_NEEDS(POINT_THERMAL),
+		{ FIELD_BIT(0, 1), FIELD_NEEDS(POINT_THERMAL),
 		  .otherwise = "it does not warn of an overload", .is_dormant = true },
-		{ "Ready", FIELD_BIT(0, 4), FIELD_NEEDS(POINT_READY), FIELD_WITHOUT_READY },
-		{ "At Reference", FIELD_BIT(0, 7), FIELD_NEEDS(POINT_AT_SPEED) },
+		{ FIELD_BIT(0, 4), FIELD_NEEDS(POINT_READY), FIELD_WITHOUT_READY },
+		{ FIELD_BIT(0, 7), FIELD_NEEDS(POINT_AT_SPEED) },
 	};
 
 	/* It is no field, but it is served whatever the map, so nothing else would tell. */
@@ -153,12 +152,11 @@ void micro2_fields(const struct profile_binding *binding, const struct cip_assem
 					     FIELD_NEEDS(field_source_of_code(binding->starter,
 		                                                              MICRO2_NAME)),
 					     .otherwise = "most of the starter's trips read 175" });
-	for (unsigned bit = 0; assembly->is_output && bit < CIP_COUNT(outputs); bit++) {
+	for (unsigned bit = 0; assembly->is_output && bit < 8; bit++) {
 		const unsigned level = levels_of(assembly, (uint8_t)(1U << bit));
 
 		if (level)
-			field_visit_level(visitor,
-			                  (struct profile_field){ outputs[bit], FIELD_BIT(0, bit) },
+			field_visit_level(visitor, (struct profile_field){ FIELD_BIT(0, bit) },
 			                  level);
 	}
 	for (size_t i = 0; !assembly->is_output && i < CIP_COUNT(inputs); i++)

@@ -56,9 +56,10 @@ void aucom_visit_status_word(const struct cip_assembly *assembly,
                              const struct profile_field_visitor *visitor);
 void aucom_visit_state_byte(const struct starter *starter,
                             const struct profile_field_visitor *visitor, unsigned byte,
-                            bool is_dormant);
+                            bool is_dormant, bool has_members);
 void aucom_visit_trip_code(const struct starter *starter,
-                           const struct profile_field_visitor *visitor, unsigned byte);
+                           const struct profile_field_visitor *visitor, unsigned byte,
+                           const char *name);
 
 /* Converts tenths of an ampere to amperes. A small model reports the tenths. */
 int32_t aucom_amperes(int32_t tenths, bool is_small_model);

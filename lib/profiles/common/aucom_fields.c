@@ -2,12 +2,12 @@
 #include "profiles/common/aucom_family.h"
 
 static const struct profile_field status_word[] = {
-	{ "Current in % of FLC", FIELD_BITS(0, 0, 6), FIELD_NEEDS(POINT_CURRENT, POINT_MOTOR_FLA) },
-	{ "Command source", FIELD_BIT(0, 6), FIELD_NEEDS(POINT_IN_LOCAL), FIELD_WITHOUT_IN_LOCAL },
-	{ "Ramping", FIELD_BIT(0, 7), FIELD_NEEDS(POINT_AT_SPEED),
+	{ FIELD_BITS(0, 0, 6), FIELD_NEEDS(POINT_CURRENT, POINT_MOTOR_FLA) },
+	{ FIELD_BIT(0, 6), FIELD_NEEDS(POINT_IN_LOCAL), FIELD_WITHOUT_IN_LOCAL },
+	{ FIELD_BIT(0, 7), FIELD_NEEDS(POINT_AT_SPEED),
 	  .otherwise = "it is 1 whenever the motor runs" },
-	{ "Ready", FIELD_BIT(1, 0), FIELD_NEEDS(POINT_READY), FIELD_WITHOUT_READY },
-	{ "Warning", FIELD_BIT(1, 3), FIELD_NEEDS(POINT_WARNING), FIELD_WITHOUT_WARNING },
+	{ FIELD_BIT(1, 0), FIELD_NEEDS(POINT_READY), FIELD_WITHOUT_READY },
+	{ FIELD_BIT(1, 3), FIELD_NEEDS(POINT_WARNING), FIELD_WITHOUT_WARNING },
 };
 
 void aucom_visit_control_word(const struct profile_field_visitor *visitor)
@@ -20,9 +20,9 @@ void aucom_visit_control_word(const struct profile_field_visitor *visitor)
 		{ { "Secondary motor set", FIELD_BIT(0, 3),
 		    .otherwise = "such a start is refused" },
 		  STARTER_SET_2 },
-		{ { "Quick stop", FIELD_BIT(0, 4) }, STARTER_QUICK },
-		{ { "Run", FIELD_BIT(1, 0) }, STARTER_RUN },
-		{ { "Reset", FIELD_BIT(1, 3) }, STARTER_RESET },
+		{ { FIELD_BIT(0, 4) }, STARTER_QUICK },
+		{ { FIELD_BIT(1, 0) }, STARTER_RUN },
+		{ { FIELD_BIT(1, 3) }, STARTER_RESET },
 	};
 
 	for (size_t i = 0; i < CIP_COUNT(commands); i++)
@@ -37,7 +37,7 @@ void aucom_visit_status_word(const struct cip_assembly *assembly,
 
 void aucom_visit_state_byte(const struct starter *starter,
                             const struct profile_field_visitor *visitor, unsigned byte,
-                            bool is_dormant)
+                            bool is_dormant, bool has_members)
 {
 	const struct profile_field told = { "Above FLC", FIELD_BIT(byte, 5),
 		                            FIELD_NEEDS(POINT_ABOVE_FLA) };
@@ -56,15 +56,18 @@ void aucom_visit_state_byte(const struct starter *starter,
 
 	for (size_t i = 0; i < CIP_COUNT(fields); i++) {
 		fields[i].is_dormant = is_dormant;
+		if (has_members)
+			fields[i].name = NULL;
 		field_visit(visitor, fields[i]);
 	}
 }
 
 void aucom_visit_trip_code(const struct starter *starter,
-                           const struct profile_field_visitor *visitor, unsigned byte)
+                           const struct profile_field_visitor *visitor, unsigned byte,
+                           const char *name)
 {
 	field_visit(visitor, (struct profile_field){
-				     "Trip code", FIELD_BYTES(byte, 1),
+				     name, FIELD_BYTES(byte, 1),
 				     FIELD_NEEDS(field_source_of_code(starter, AUCOM_FAMILY)),
 				     .otherwise = "most of the starter's trips read 17" });
 }

@@ -11,8 +11,8 @@
 
 /* A field that rests on several things, each with its own consequence, is given once for each. */
 struct profile_field {
-	const char *name;
-	uint16_t number; /* follows the name, unless it is 0 */
+	const char *name; /* NULL if the members at its place name it */
+	uint16_t number;  /* follows the name, unless it is 0 */
 	/* Counted from bit 0 of byte 0. Without bits, it is a duty of the whole assembly. */
 	uint16_t first_bit, bit_count;
 

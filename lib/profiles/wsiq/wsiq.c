@@ -111,14 +111,14 @@ static void put_status(const struct profile_binding *binding, uint8_t *data)
 
 /* Bytes 18 to 21, 24, 25, 48 and 49 repeat earlier ones. */
 static const struct profile_field meter_fields[] = {
-	{ "Average current", FIELD_BYTES(6, 2), FIELD_NEEDS(POINT_CURRENT) },
-	{ "Thermal model", FIELD_BYTES(8, 2), FIELD_NEEDS(POINT_THERMAL) },
-	{ "Current in % of FLC", FIELD_BYTES(22, 2), FIELD_NEEDS(POINT_CURRENT, POINT_MOTOR_FLA) },
-	{ "Power factor", FIELD_BYTES(28, 2), FIELD_NEEDS(POINT_POWER_FACTOR) },
-	{ "Current of L1", FIELD_BYTES(32, 2), FIELD_NEEDS(POINT_CURRENT_L1) },
-	{ "Current of L2", FIELD_BYTES(34, 2), FIELD_NEEDS(POINT_CURRENT_L2) },
-	{ "Current of L3", FIELD_BYTES(36, 2), FIELD_NEEDS(POINT_CURRENT_L3) },
-	{ "Terminals", FIELD_BYTES(46, 2), FIELD_NEEDS(POINT_DIGITAL_INPUTS) },
+	{ FIELD_BYTES(6, 2), FIELD_NEEDS(POINT_CURRENT) },
+	{ FIELD_BYTES(8, 2), FIELD_NEEDS(POINT_THERMAL) },
+	{ FIELD_BYTES(22, 2), FIELD_NEEDS(POINT_CURRENT, POINT_MOTOR_FLA) },
+	{ FIELD_BYTES(28, 2), FIELD_NEEDS(POINT_POWER_FACTOR) },
+	{ FIELD_BYTES(32, 2), FIELD_NEEDS(POINT_CURRENT_L1) },
+	{ FIELD_BYTES(34, 2), FIELD_NEEDS(POINT_CURRENT_L2) },
+	{ FIELD_BYTES(36, 2), FIELD_NEEDS(POINT_CURRENT_L3) },
+	{ FIELD_BYTES(46, 2), FIELD_NEEDS(POINT_DIGITAL_INPUTS) },
 };
 
 static void put_meters(const struct profile_binding *binding, uint8_t *data)
@@ -176,8 +176,8 @@ static void fields(const struct profile_binding *binding, const struct cip_assem
 		return;
 	}
 	aucom_visit_status_word(assembly, visitor);
-	aucom_visit_state_byte(binding->starter, visitor, 2, false);
-	aucom_visit_trip_code(binding->starter, visitor, 4);
+	aucom_visit_state_byte(binding->starter, visitor, 2, false, true);
+	aucom_visit_trip_code(binding->starter, visitor, 4, NULL);
 	field_visit_rows(visitor, assembly, meter_fields, CIP_COUNT(meter_fields));
 }
 

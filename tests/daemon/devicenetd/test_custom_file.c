@@ -72,6 +72,17 @@ static void a_node_needs_a_description_only_if_it_is_custom(void **state)
 	             "f:2: description: no/such.conf: No such file");
 }
 
+static void a_field_s_name_can_be_typed_and_is_its_own(void **state)
+{
+	(void)state;
+	expect_mistake(INPUT("{ bit = 0; point = 'ready'; name = 'Pump on'; }"),
+	               "f:2: name: expected a name such as");
+	expect_mistake(INPUT("{ bit = 0; point = 'ready'; name = ''; }"), "f:2: name: ");
+	expect_mistake(INPUT("{ bit = 0; point = 'ready'; name = 'a_1'; }, { bit = 1; constant = "
+	                     "1; name = 'a1'; }"),
+	               "f:2: name: an earlier field already has this name");
+}
+
 static void the_top_level(void **state)
 {
 	(void)state;
@@ -390,6 +401,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_node_needs_a_description_only_if_it_is_custom),
+		cmocka_unit_test(a_field_s_name_can_be_typed_and_is_its_own),
 		cmocka_unit_test(the_top_level),
 		cmocka_unit_test(fields),
 		cmocka_unit_test(units_flags_and_trips),

@@ -47,9 +47,9 @@ static void only_the_fields_of_the_nodes_assemblies_are_named(void **state)
 {
 	(void)state;
 	assert_string_equal(unserved("profile = 'benshaw-micro2';" ON("aucom-legacy", "")),
-	                    "output byte 0, bit 3, RM#1; output byte 0, bit 4, RM#2; input byte 0, "
-	                    "bit 1, Warning; ");
-	expect(true, "RM#2: the map lacks relay_2, so it has no effect\n");
+	                    "output byte 0, bit 3, rm_1; output byte 0, bit 4, rm_2; input byte 0, "
+	                    "bit 1, warning; ");
+	expect(true, "rm_2: the map lacks relay_2, so it has no effect\n");
 	unserved("profile = 'benshaw-micro2';" ON("abb-pstx", ""));
 	expect(true, "FaultCode: the map lacks the causes of trips");
 	assert_string_equal(
@@ -62,10 +62,11 @@ static void a_fixed_value_is_advised_only_where_it_mends_the_field(void **state)
 {
 	(void)state;
 	unserved("profile = 'wsiq';" ON("aucom-legacy", ""));
-	expect(true, "input byte 0, bits 0-5, Current in % of FLC: the map lacks motor_fla, so it "
-	             "reads 0; to mend this, add fixed = { motor_fla = ...; }; to the backend\n");
 	expect(true,
-	       "input bytes 28-29, Power factor: the map lacks power_factor, so it reads 0\n");
+	       "input byte 0, bits 0-5, motor_current_percent: the map lacks motor_fla, so it "
+	       "reads 0; to mend this, add fixed = { motor_fla = ...; }; to the backend\n");
+	expect(true,
+	       "input bytes 28-29, power_factor: the map lacks power_factor, so it reads 0\n");
 	expect(true, "output bytes 2-5, parameter 2: the map lacks motor_fla, so the PLC is told "
 	             "that the number is invalid\n");
 	expect(false, "Above FLC");
@@ -109,7 +110,7 @@ static void every_data_request_is_judged(void **state)
 	(void)state;
 	unserved("profile = 'aucom';" ON("abb-pstx", ""));
 	expect(false, "data request");
-	expect(true, "Quick stop: the map lacks quick_stop, so the stop is a normal one");
+	expect(true, "quick_stop: the map lacks quick_stop, so the stop is a normal one");
 	unserved("profile = 'aucom'; input_assembly = 151; output_assembly = 101;" ON("abb-pstx",
 	                                                                              ""));
 	expect(true, "input bytes 4-5, data request 12: the map lacks voltage_l1_l2");
@@ -125,8 +126,8 @@ static void a_pstxs_fields_follow_its_options(void **state)
 	expect(true, "input bytes 8-9, ai_3: the map lacks ptc_resistance");
 	expect(true, "input byte 0, bit 6, di_1: the map lacks digital_inputs");
 	expect(true, "ai_10: the map lacks ABB's event codes");
-	expect(true, "output byte 1, bit 4, Start reverse: the map lacks start_reverse");
-	expect(true, "output byte 3, bit 3, 2DO3: the map lacks relay_7");
+	expect(true, "output byte 1, bit 4, start_reverse: the map lacks start_reverse");
+	expect(true, "output byte 3, bit 3, relay_2do3: the map lacks relay_7");
 	expect(true, "output bytes 8-9, ao_2: the map lacks analog_output_2");
 	expect(true, "task 3: the map lacks clock");
 	expect(false, "ai_1:");
@@ -157,8 +158,8 @@ static void a_drive_on_a_soft_starter_is_barred_or_runs_at_full_speed(void **sta
 	unserved(GV3000 "options = { reverse_bit = 9; jog_bit = 3; };" ON("benshaw-mx", ""));
 	expect(true, "output bytes 2-3, speed_reference: the map lacks speed_reference, so the "
 	             "node is never ready");
-	expect(true, "output byte 1, bit 1, Reverse: the map lacks start_reverse");
-	expect(true, "output byte 0, bit 3, Jog: the map lacks jog_reverse");
+	expect(true, "output byte 1, bit 1, reverse: the map lacks start_reverse");
+	expect(true, "output byte 0, bit 3, jog: the map lacks jog_reverse");
 	unserved(GV3000 "options = { fixed_speed = true; };" ON("benshaw-mx", ""));
 	expect(true, "runs at full speed");
 	expect(false, "output byte 0");
@@ -172,10 +173,10 @@ static void a_reference_in_hertz_needs_the_maximum(void **state)
 	unserved(GV3000 ON("yaskawa-a1000", ""));
 	expect(true, "speed_reference: the map lacks max_frequency, so the speed cannot be set, "
 	             "and every start fails; to mend this, add fixed = { max_frequency = ...; };");
-	expect(true, "Speed feedback: the map lacks max_frequency, so it reads 0; to mend");
+	expect(true, "speed_feedback: the map lacks max_frequency, so it reads 0; to mend");
 	expect(false, "60 Hz counts");
 	unserved(GV3000 ON("abb-acs355", ""));
-	expect(true, "Speed feedback: the map lacks max_frequency, so 60 Hz counts");
+	expect(true, "speed_feedback: the map lacks max_frequency, so 60 Hz counts");
 	unserved(GV3000 ON("yaskawa-a1000", "fixed = { max_frequency = 50; };"));
 	expect(false, "max_frequency");
 	expect(false, "speed");
