@@ -111,7 +111,7 @@ void fuzz_eds(struct cip_reader input)
 static void check_terms(const struct step *step)
 {
 	for (size_t i = 0; step->terms && i < step->sheet->assembly_count; i++) {
-		const struct layout layout = { step->sheet, &step->sheet->assemblies[i], false };
+		const struct layout layout = { step->sheet, &step->sheet->assemblies[i] };
 		struct problem problem = { 0 };
 		struct terms terms;
 

@@ -102,7 +102,7 @@ def test_other_nodes_take_their_names_from_their_own_eds(daemon, master, program
                   "expect input 40\n", "--eds", "1.eds")
 
     reset = "node 2\npoll epr 5s\noutput fault_reset on\n"
-    assert "depends on the node's options" in master.script(reset, status=1).stderr
+    assert 'no output is named "fault_reset"' in master.script(reset, status=1).stderr
     master.script(f"eds 2.eds\n{reset}expect assembly/100/data bytes 20 00 00 00 00 00\n")
 
 
@@ -205,6 +205,23 @@ def test_keep_going_outlives_a_lost_connection_but_not_a_failed_set_up(daemon, m
     assert [case[1] for case in report()] == ["passed", "failure", "passed"]
     master.script("node 1\nget 0x99/1/1\nheading Next\nwait 0", "-k", "--junit", "r.xml", status=1)
     assert [case[1] for case in report()] == ["failure", "skipped"]
+
+
+def test_a_node_that_stays_away_fails_only_its_own_cases(daemon, master, report):
+    daemon(node(1))
+    run = master.script("""
+        heading Open
+        node 1,9
+        poll epr 10s
+        heading The missing one
+        node 9
+        output 00
+        heading The other
+        node 1
+        expect input ready on within 10s
+        """, "-k", "--junit", "r.xml", "--timeout", "700ms", status=1)
+    assert [case[1] for case in report()] == ["failure", "failure", "passed"]
+    assert "poll epr 10s (again, for the next case)\n  node 9: " in run.stderr
 
 
 @pytest.mark.parametrize("ending, outcomes, message", [

@@ -38,7 +38,7 @@ static void print_sheet(const struct sheet *sheet)
 		if (!assembly->has_path)
 			continue;
 		labels_print(stdout, &title);
-		layout_visit(&(struct layout){ sheet, assembly, false }, print_member, NULL);
+		layout_visit(&(struct layout){ sheet, assembly }, print_member, NULL);
 	}
 }
 

@@ -100,13 +100,11 @@ static void ignore(void *context, const struct member *member)
 	(void)member;
 }
 
-static bool try_sheet(const struct sheet *sheet, bool is_shipped, const struct node_layouts *node,
-                      unsigned side, struct layout *layout)
+static bool try_sheet(const struct sheet *sheet, const struct node_layouts *node, unsigned side,
+                      struct layout *layout)
 {
-	*layout =
-		(struct layout){ sheet,
-		                 find_assembly(sheet, &node->carried[side], side == LAYOUT_OUTPUTS),
-		                 is_shipped };
+	*layout = (struct layout){ sheet, find_assembly(sheet, &node->carried[side],
+		                                        side == LAYOUT_OUTPUTS) };
 	return layout->assembly && members_visit(sheet, layout->assembly, ignore, NULL);
 }
 
@@ -137,8 +135,8 @@ bool layouts_find(struct layouts *layouts, const struct sheet *given, uint8_t ma
 	 * names. */
 	if (suits && given->member_count > 0)
 		shipped = NULL;
-	if ((suits && try_sheet(given, false, node, side, layout)) ||
-	    (shipped && try_sheet(shipped, true, node, side, layout)))
+	if ((suits && try_sheet(given, node, side, layout)) ||
+	    (shipped && try_sheet(shipped, node, side, layout)))
 		return true;
 	if (suits || shipped)
 		return problem_set(problem, "%s has no names for these %zu bytes of %s",

@@ -28,7 +28,6 @@ struct layouts {
 struct layout {
 	const struct sheet *sheet;
 	const struct sheet_assembly *assembly;
-	bool is_shipped; /* found by the node's identity, so not written for this very node */
 };
 
 /* Asks the nodes about a connection that has been prepared. A node may refuse to tell. */

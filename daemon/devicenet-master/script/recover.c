@@ -2,7 +2,7 @@
  */
 #include "devicenet-master/script/runner.h"
 
-/* For each kind of input, the nodes whose connection of that kind is running. */
+/* The nodes that have a running connection of this kind. */
 static uint64_t running(const struct master *master, enum master_input_kind kind)
 {
 	uint64_t nodes = 0;
@@ -29,13 +29,10 @@ static void close_lost(struct master *master, uint64_t now_us)
 	}
 }
 
-static void send_zeros(struct runner *runner, bool is_idle)
+static void send_zeros(struct runner *runner, uint64_t nodes, bool is_idle)
 {
 	struct master *master = &runner->client->master;
-	struct step step = { .kind = STEP_OUTPUT };
 
-	for (unsigned kind = 0; kind < MASTER_INPUTS; kind++)
-		step.nodes |= running(master, kind);
 	FOR_EACH_NODE (mac_id, UINT64_MAX) {
 		struct master_node *node = &master->nodes[mac_id];
 
@@ -44,7 +41,7 @@ static void send_zeros(struct runner *runner, bool is_idle)
 		node->idle = is_idle;
 		runner->presets[mac_id] = (struct preset){ 0 };
 	}
-	runner_deliver_outputs(runner, &step);
+	runner_deliver_outputs(runner, &(struct step){ .kind = STEP_OUTPUT, .nodes = nodes });
 }
 
 /*
@@ -54,14 +51,19 @@ static void send_zeros(struct runner *runner, bool is_idle)
 static void stop_motors(struct runner *runner)
 {
 	struct client *client = runner->client;
-	uint64_t connected = 0;
+	uint64_t with_io = 0, connected = 0;
 
-	send_zeros(runner, true);
-	send_zeros(runner, false);
+	for (unsigned kind = 0; kind < MASTER_INPUTS; kind++)
+		with_io |= running(&client->master, kind);
+	send_zeros(runner, with_io, true);
+	send_zeros(runner, with_io, false);
 	FOR_EACH_NODE (mac_id, UINT64_MAX)
 		if (client->master.nodes[mac_id].held & DN_CHOICE_EXPLICIT)
 			connected |= NODE_BIT(mac_id);
-	client_connect(client, client_release(client, connected, DN_CHOICE_EXPLICIT));
+	/* Without running I/O, a node drops its other connections along with the explicit one. */
+	connected &= client_release(client, ~with_io, UINT8_MAX) |
+	             client_release(client, with_io, DN_CHOICE_EXPLICIT);
+	client_connect(client, connected);
 }
 
 /* The nodes on which the script means this step's connection to be open still at step `end`. */
@@ -90,16 +92,17 @@ static void reopen(struct runner *runner, const struct step *open, size_t end)
 	if (!missing)
 		return;
 	runner->step = &step;
+	runner->is_reopening = true;
 	runner->complaints = 0;
 	/* A node that is gone must not keep the others from opening. */
 	FOR_EACH_NODE (mac_id, missing)
 		client->master.nodes[mac_id].doubtful = true;
 	step.nodes = client_connect(client, missing);
 	runner_open(runner, &step);
-	step.nodes = missing & ~running(&client->master, kind);
-	if (!runner->complaints)
-		runner_require(runner, 0);
-	runner->unreachable |= step.nodes;
+	step.nodes = missing & ~step.nodes;
+	runner_require(runner, 0);
+	runner->unreachable |= missing & ~running(&client->master, kind);
+	runner->is_reopening = false;
 	runner->step = open;
 }
 

@@ -19,7 +19,8 @@ static void print_statement(struct runner *runner)
 	struct problem line = { 0 };
 
 	problem_quote(&line, script->text, runner->step->line);
-	print_line(runner, phrase_of("%s:%u: %s", script->name, runner->step->line, line.quote));
+	print_line(runner, phrase_of("%s:%u: %s%s", script->name, runner->step->line, line.quote,
+	                             runner->is_reopening ? " (again, for the next case)" : ""));
 }
 
 static void report(struct runner *runner, const char *complaint)

@@ -13,6 +13,7 @@ struct runner {
 	const struct step *step;
 	struct test_case *test; /* that is running */
 	unsigned complaints;
+	bool is_reopening;    /* the step runs again, for the next case */
 	uint64_t unreachable; /* nodes whose I/O could not be opened again after a failed case */
 
 	/* Outputs that were set before their size was known. */

@@ -106,11 +106,6 @@ static bool take_term(struct search *search, const struct member *member)
 	if (member->bit_count == 1)
 		search->term->member.format.type = CIP_BOOL;
 	words->next = search->value_position;
-	/* On another node of the profile, that bit may well move the motor in another way. */
-	if (scope->is_output && member->is_configured && scope->layout && scope->layout->is_shipped)
-		return problem_set(words->problem,
-		                   "its place depends on the node's options; give --eds "
-		                   "with the file that devicenetd --eds prints");
 	if (!(scope->is_output ? take_output : take_condition)(words, search->term))
 		return false;
 	/* What is left may be the unit of another profile's member of this name. */
@@ -155,8 +150,8 @@ static void search_sheet(struct search *search, const struct sheet *sheet)
 {
 	for (size_t i = 0; sheet && i < sheet->assembly_count && !search->is_taken; i++)
 		if (sheet->assemblies[i].is_output == search->scope->is_output)
-			layout_visit(&(struct layout){ sheet, &sheet->assemblies[i], false },
-			             consider, search);
+			layout_visit(&(struct layout){ sheet, &sheet->assemblies[i] }, consider,
+			             search);
 }
 
 static bool refuse_name(const struct search *search, struct problem *problem)

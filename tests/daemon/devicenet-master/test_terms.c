@@ -16,7 +16,7 @@ static struct layout layout_in(const struct sheet *sheet, unsigned instance)
 {
 	for (size_t i = 0; i < sheet->assembly_count; i++)
 		if (sheet->assemblies[i].path.instance == instance)
-			return (struct layout){ sheet, &sheet->assemblies[i], false };
+			return (struct layout){ sheet, &sheet->assemblies[i] };
 	fail_msg("%s has no assembly %u", sheet->name, instance);
 	return (struct layout){ 0 };
 }
@@ -164,7 +164,7 @@ static void every_shipped_assembly_has_names_that_can_be_typed(void **state)
 	assert_non_null(shipped_sheet_at(&layouts.shipped, 12));
 	for (size_t i = 0; (sheet = shipped_sheet_at(&layouts.shipped, i)); i++)
 		for (size_t j = 0; j < sheet->assembly_count; j++) {
-			struct layout layout = { sheet, &sheet->assemblies[j], false };
+			struct layout layout = { sheet, &sheet->assemblies[j] };
 
 			assert_true(members_visit(sheet, layout.assembly, ask_for, &layout) ||
 			            !layout.assembly->has_path);
