@@ -46,6 +46,8 @@ static void tell(void *host, const struct gateway_news *news)
 {
 	(void)host;
 	plant.news[news->kind]++;
+	if (plant.hear)
+		plant.hear(news);
 	if (news->kind == NEWS_DEBTS_CHANGED || news->kind == NEWS_ENDED)
 		gateway_debts(&plant.gateway, GATEWAY_DEBTS, &plant.debts);
 	if (news->kind == NEWS_HINTS_CHANGED || news->kind == NEWS_ENDED)
@@ -148,11 +150,14 @@ static int read_port(void *host, const struct line *line, uint8_t *bytes, size_t
 static size_t answer(struct plant_starter *starter, const uint8_t *request, uint8_t *reply)
 {
 	const uint8_t address = request[3], number = request[5];
-	const uint8_t registers[] = { starter->runs, starter->runs ? 3 : 1, starter->relay };
+	const uint8_t status = starter->is_tripped ? 4 : starter->runs ? 3 : 1;
+	const uint8_t registers[] = { starter->runs, status, starter->relay };
 
 	starter->requests++;
 	memcpy(reply, request, 6);
-	if (request[1] == 6) {
+	if (request[1] == 6 && starter->ignores_writes)
+		return 6;
+	if (request[1] == 6 && !starter->rejects_writes) {
 		starter->writes++;
 		if (address == CONTROL && starter->runs && !number)
 			starter->stopped_us = plant.now_us;

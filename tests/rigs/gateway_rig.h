@@ -23,6 +23,7 @@
 
 struct plant_starter {
 	bool is_cut_off; /* it neither hears nor answers */
+	bool is_tripped, ignores_writes, rejects_writes;
 	bool runs, relay;
 	unsigned requests, writes;
 	uint64_t stopped_us;
@@ -53,6 +54,7 @@ struct plant {
 
 	struct debt_list debts, hints; /* as last kept */
 	unsigned news[NEWS_ENDED + 1];
+	void (*hear)(const struct gateway_news *news); /* optional */
 
 	struct plant_frame {
 		struct node *sender;

@@ -306,6 +306,7 @@ static const char *const effects[EFFECT_COUNT] = {
 	[EFFECT_AT_REST] = " while the motor was at rest",
 	[EFFECT_LEFT_RUNNING] = ", but the gateway left the motor running",
 	[EFFECT_STOPPED] = ", so the gateway stopped the motor",
+	[EFFECT_STOPPED_LATER] = ", and the motor ran on at first",
 	[EFFECT_UNCONFIRMED] =
 		", so the gateway ordered a stop, which the starter did not confirm at once",
 	[EFFECT_STARTING] = " during the start",
@@ -316,8 +317,8 @@ static const char *const effects[EFFECT_COUNT] = {
 
 static const struct words sequels[SEQUEL_COUNT] = {
 	[SEQUEL_NONE] = { "", "" },
-	[SEQUEL_OWN_TRIP] = { "; the gateway tripped the node", " Then reset the trip." },
-	[SEQUEL_LATE_TRIP] = { "; after the profile's delay, the gateway tripped the node",
+	[SEQUEL_OWN_TRIP] = { "; this tripped the node", " Then reset the trip." },
+	[SEQUEL_LATE_TRIP] = { "; this tripped the node after the profile's delay",
 	                       " Then reset the trip." },
 	[SEQUEL_LINK_TRIP] = { "; the starter also tripped on its own communication timeout",
 	                       " Then reset the trip." },

@@ -1,0 +1,122 @@
+/* The loss of the master, and the trips that the gateway makes. */
+#include "devicenet/protocol.h"
+#include "devicenetd/history/turn.h"
+
+/* A shorter delay of a trip is none to a person. */
+#define AT_ONCE_US 100000
+
+static enum incident_cause upheaval_of(const struct node *node)
+{
+	const struct gateway *gateway = node->gateway;
+
+	switch (dn_node_status(node->slave).state) {
+	case DN_NO_BUS:
+		/* A node that was given another bit rate waits for it on a bus that is up. */
+		if (gateway->bus.state == DN_BUS_UP)
+			return BY_RESTART;
+		return gateway->bus.state == DN_BUS_OFF ? BY_BUS_OFF : BY_BUS_DOWN;
+	case DN_DUPLICATE_MAC:
+		return BY_DUPLICATE_MAC;
+	case DN_BUS_OFF_FAULT:
+		return BY_BUS_OFF;
+	case DN_SHUT_DOWN:
+		return gateway->shutdown.has_begun ? BY_SHUTDOWN : BY_RELOAD;
+	default:
+		return BY_RESTART;
+	}
+}
+
+static void hear_event(struct judge *judge, const struct gateway_news *heard)
+{
+	const bool is_io =
+		heard->instance >= DN_INSTANCE_POLL && heard->instance <= DN_INSTANCE_CHANGE;
+	const unsigned bit = is_io ? 1U << heard->instance : 0;
+	struct judge_news *news = &judge->news;
+
+	if (heard->event == DN_EVENT_STATE && !news->upheaval) {
+		news->upheaval = upheaval_of(heard->node);
+	} else if (heard->event == DN_EVENT_ALLOCATED) {
+		news->was_allocated = true;
+	} else if (heard->event == DN_EVENT_ESTABLISHED && is_io) {
+		judge->established |= bit;
+		judge->loss_ends_us = 0;
+	} else if (heard->event == DN_EVENT_TIMED_OUT) {
+		/* One that restarts its watchdog times out again and again, unannounced between. */
+		news->io_timed_out |= judge->established & bit ||
+		                      (is_io && heard->node->starter.control.io.owned);
+		news->explicit_timed_out |= !is_io;
+		judge->established &= ~bit;
+	} else if (heard->event == DN_EVENT_DELETED) {
+		news->io_deleted |= (judge->established & bit) != 0;
+		news->explicit_deleted |= !is_io;
+		judge->established &= ~bit;
+	}
+}
+
+void judge_hear(struct judge *judge, const struct gateway_news *news)
+{
+	if (news->kind == NEWS_SLAVE_EVENT)
+		hear_event(judge, news);
+	else if (news->kind == NEWS_PAUSED)
+		judge->news.pause_us = news->duration_us;
+	else if (news->kind == NEWS_DEBT_INHERITED)
+		judge->news.inherits_a_stop = news->debt->owed.stop && news->debt->owed.may_run;
+}
+
+/* 0 if the master has not been lost. */
+static enum incident_cause loss_of(const struct turn *turn)
+{
+	const struct judge_news *news = &turn->judge->news;
+	const bool lost_control =
+		turn_has_notice(turn, STARTER_NOTICE_CONTROL_LOST | STARTER_NOTICE_TRIP_CUT_SHORT);
+
+	if (news->io_timed_out)
+		return BY_TIMEOUT;
+	if (news->upheaval && (news->io_deleted || lost_control))
+		return news->upheaval;
+	if (news->io_deleted)
+		return BY_RELEASE;
+	if (!lost_control)
+		return 0;
+	if (news->explicit_timed_out)
+		return BY_EXPLICIT_TIMEOUT;
+	if (news->explicit_deleted)
+		return BY_EXPLICIT_RELEASE;
+	return news->was_allocated ? BY_REALLOCATION : BY_LOST_CONTROL;
+}
+
+void judge_master(struct turn *turn)
+{
+	const enum incident_cause cause = loss_of(turn);
+
+	if (cause) {
+		if (turn->has_ended || turn->trips || turn->now_us >= turn->judge->loss_ends_us)
+			turn_add_with_effect(
+				turn, (struct incident_facts){ INCIDENT_LOSS, .cause = cause });
+		turn->judge->loss_ends_us = turn->now_us + LOSS_US;
+	} else if (turn_has_notice(turn, STARTER_NOTICE_IDLE) && (turn->has_ended || turn->trips)) {
+		turn_add_with_effect(turn,
+		                     (struct incident_facts){ INCIDENT_STOP, .cause = BY_IDLE });
+	}
+}
+
+void judge_own_trip(struct turn *turn)
+{
+	struct incident *loss = turn->trips ? turn_latest(turn, BY_PAUSE, BY_SHUTDOWN) : NULL;
+
+	if (!turn->trips)
+		return;
+	if (turn->starter->control.own_trip == STARTER_CAUSE_EXTERNAL) {
+		turn_add_with_effect(turn, (struct incident_facts){ .cause = BY_USER_TRIP });
+	} else if (loss) {
+		const bool is_late = turn->starter->policy.trip_after_us > AT_ONCE_US;
+
+		loss->facts.kind = INCIDENT_TRIP;
+		loss->facts.sequel = is_late ? SEQUEL_LATE_TRIP : SEQUEL_OWN_TRIP;
+		if (turn->has_ended)
+			loss->facts.effect = is_late ? EFFECT_STOPPED_LATER : EFFECT_STOPPED;
+		turn->has_ended = false;
+	} else {
+		turn_add_with_effect(turn, (struct incident_facts){ .cause = BY_LATE_TRIP });
+	}
+}
