@@ -1,6 +1,42 @@
 /* Stops and refused starts, and the order in which the causes are tried. */
 #include "devicenetd/history/turn.h"
 
+/* A command word has the run bit low, unless the run is ours. */
+static bool may_stop(const struct node *node, const struct modbus_transaction *transaction)
+{
+	const enum starter_point point = transaction->purpose;
+
+	if (!transaction->request.write || starter_point_moves(point))
+		return false;
+	return starter_point_stops(point) ||
+	       (!starter_own_motion(&node->starter) &&
+	        (point == POINT_COUNT || starter_points[point].kind == STARTER_KIND_COMMAND));
+}
+
+void judge_hear(struct judge *judge, const struct gateway_news *news)
+{
+	if (news->kind == NEWS_SLAVE_EVENT)
+		judge_hear_event(judge, news);
+	else if (news->kind == NEWS_TRANSACTION && may_stop(news->node, news->transaction))
+		judge->written_us = news->transaction->ended_us;
+	else if (news->kind == NEWS_PAUSED)
+		judge->news.pause_us = news->duration_us;
+	else if (news->kind == NEWS_DEBT_INHERITED)
+		judge->news.inherits_a_stop = news->debt->owed.stop && news->debt->owed.may_run;
+}
+
+/* Without a flag for it, a motor that slows down looks like one that speeds up. */
+static bool shows_no_stop(const struct turn *turn)
+{
+	const struct starter *starter = turn->starter;
+
+	return turn->is_heard &&
+	       starter->status_expires_us - starter->status_lifetime_us >=
+	               turn->judge->written_us &&
+	       (!starter_status_is_energised(&starter->reported) || starter->reported.at_speed ||
+	        starter_offers(starter, POINT_STOPPING));
+}
+
 static bool is_driven(const struct starter *starter)
 {
 	const struct starter_motor *motor = &starter->debt.motor;
@@ -61,10 +97,14 @@ static bool failure_of(const struct turn *turn, struct incident_facts *facts)
 	return false;
 }
 
-static enum incident_cause own_stop_of(const struct starter_status *status)
+static enum incident_cause own_stop_of(const struct turn *turn)
 {
+	const struct starter_status *status = &turn->starter->reported;
+
 	if (status->in_local)
 		return BY_STARTER_IN_LOCAL;
+	if (turn->judge->written_us)
+		return BY_STARTER_OR_WRITE;
 	return status->ready || status->running ? BY_STARTER : BY_STARTER_NOT_READY;
 }
 
@@ -106,7 +146,7 @@ static bool is_caught_running(const struct turn *turn)
 
 static void judge_stop(struct turn *turn)
 {
-	const enum incident_cause cause = own_stop_of(&turn->starter->reported);
+	const enum incident_cause cause = own_stop_of(turn);
 	struct incident *stop = turn_fresh_stop(turn);
 
 	if (turn->judge->news.inherits_a_stop && !turn->incidents->newest) {
@@ -166,6 +206,10 @@ void judge_turn(struct judge *judge, const struct node *node, const struct momen
 	if (turn_has_notice(&turn, STARTER_NOTICE_STOP_UNCONFIRMED))
 		judge_obedience(&turn);
 
+	if (shows_no_stop(&turn))
+		judge->written_us = 0;
+	else if (!turn.is_heard) /* An earlier node or daemon may have written, too. */
+		judge->written_us = turn.now_us;
 	judge->activity = activity_of(&turn);
 	judge->was_driven = turn.is_driven;
 	judge->was_heard = turn.is_heard;

@@ -17,6 +17,7 @@ struct judge {
 	unsigned established;  /* a bit for each I/O connection's instance */
 	uint64_t loss_ends_us; /* until then, more that is lost is part of the same event */
 	bool expects_link_trip;
+	uint64_t written_us; /* a write may have begun a stop that does not show yet; else 0 */
 
 	/* Since the last turn. */
 	struct judge_news {

@@ -26,7 +26,7 @@ static enum incident_cause upheaval_of(const struct node *node)
 	}
 }
 
-static void hear_event(struct judge *judge, const struct gateway_news *heard)
+void judge_hear_event(struct judge *judge, const struct gateway_news *heard)
 {
 	const bool is_io =
 		heard->instance >= DN_INSTANCE_POLL && heard->instance <= DN_INSTANCE_CHANGE;
@@ -51,16 +51,6 @@ static void hear_event(struct judge *judge, const struct gateway_news *heard)
 		news->explicit_deleted |= !is_io;
 		judge->established &= ~bit;
 	}
-}
-
-void judge_hear(struct judge *judge, const struct gateway_news *news)
-{
-	if (news->kind == NEWS_SLAVE_EVENT)
-		hear_event(judge, news);
-	else if (news->kind == NEWS_PAUSED)
-		judge->news.pause_us = news->duration_us;
-	else if (news->kind == NEWS_DEBT_INHERITED)
-		judge->news.inherits_a_stop = news->debt->owed.stop && news->debt->owed.may_run;
 }
 
 /* 0 if the master has not been lost. */

@@ -45,6 +45,7 @@ void judge_trip(struct turn *turn);
 void judge_silence(struct turn *turn);
 
 /* judge_master.c */
+void judge_hear_event(struct judge *judge, const struct gateway_news *heard);
 void judge_master(struct turn *turn);
 void judge_own_trip(struct turn *turn);
 

@@ -229,6 +229,11 @@ static const struct words others[BY_COUNT] = {
 	[BY_STARTER] = { "The starter stopped the motor without a command from the gateway",
 	                 "Check its Stop key, its stop input and its timers, and whether it lost "
 	                 "power." RUN_AGAIN },
+	[BY_STARTER_OR_WRITE] = { "The motor stopped, either at the starter or because of an "
+	                          "earlier command from the gateway",
+	                          "Check the starter's Stop key and stop input. A starter may "
+	                          "ignore a start while it slows the motor. On some, a reset or a "
+	                          "keep-alive stops a motor that was started at the starter." },
 	[BY_STARTER_IN_LOCAL] = { "The starter stopped the motor by itself, and was in local",
 	                          "Ask who has used its keypad or its switch. Switch it to "
 	                          "remote." RUN_AGAIN },
@@ -341,8 +346,10 @@ static void begin_silence(const char *silence, struct problem *cause, struct pro
 {
 	const size_t length = strcspn(silence, ";");
 	const char *advice = silence + length + strspn(silence + length, "; ");
+	const char *aside = strstr(silence, " (");
 
-	problem_set(cause, "The starter fell silent (%.*s)", (int)length, silence);
+	problem_set(cause, "The starter fell silent (%.*s)",
+	            (int)(aside && aside < advice ? (size_t)(aside - silence) : length), silence);
 	problem_set(check, "%s.", advice);
 	check->text[0] = (char)toupper((unsigned char)check->text[0]);
 }

@@ -367,6 +367,8 @@ static const struct story {
 	{ MICRO2, SOFT_STOP RUNNING "set sim_key 2; poll 00;",
 	  "stop: The starter stopped *the gateway.\n" },
 	{ MICRO2, "set local 1; set sim_key 1; set sim_key 2;", "stop: *in local.\n" },
+	{ REAL, RUNNING "ignores 1; poll 00; poll 01; ignores 0; runs 0;",
+	  "stop: The PLC *\nstop: *or because of an earlier command*\n" },
 	{ REAL, RUNNING "runs 0;", "stop: The starter stopped *\n" },
 	{ REAL, RUNNING "runs 0; wait 200; tripped 1;", "trip: *\n" },
 	{ REAL, RUNNING "tripped 1; runs 0; cut_off 1; wait 5000; cut_off 0;",
