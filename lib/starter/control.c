@@ -77,6 +77,7 @@ void starter_quick_halt(struct starter *starter, uint64_t now_us)
 
 static void trip(struct starter *starter, enum starter_cause cause, uint64_t now_us)
 {
+	starter_note_stop(starter, STARTER_REASON_OWN_TRIP);
 	starter_halt(starter, now_us);
 	starter->control.own_trip = cause;
 	starter_trip_begin(starter, now_us);

@@ -59,6 +59,7 @@ static const struct words stops[STARTER_REASON_COUNT] = {
 	[STARTER_REASON_CLEARED] = { "An explicit message asked for a quick stop",
 	                             "Check which PLC or tool sends the Clear command to this "
 	                             "node." },
+	[STARTER_REASON_OWN_TRIP] = { "The node was tripped from the network's side", SEE_EVENTS },
 	[STARTER_REASON_OPERATOR] = { "An operator gave a command with devicenetctl",
 	                              "Ask why before you start the motor." RUN_AGAIN },
 	[STARTER_REASON_SAME_STARTER] = { "Another node turned out to have the same starter, and "
