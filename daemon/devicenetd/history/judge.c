@@ -155,7 +155,7 @@ static void judge_stop(struct turn *turn)
 	           !turn_has_notice(turn, STARTER_NOTICE_RUN_ENDED) && !turn->is_disrupted &&
 	           (turn->has_ended || is_stopped_between(turn) || is_caught_running(turn))) {
 		judge_order(turn);
-	} else if (turn->has_ended && turn->judge->was_heard) {
+	} else if (turn->has_ended) {
 		turn_add(turn, (struct incident_facts){ INCIDENT_STOP, .cause = cause });
 	} else if (stop && cause == BY_STARTER_IN_LOCAL) {
 		stop->facts.cause = cause;
@@ -191,6 +191,11 @@ void judge_turn(struct judge *judge, const struct node *node, const struct momen
 	struct incident_facts failure;
 
 	turn.has_ended = judge->was_driven && !turn.is_driven;
+	/* Where the starter cannot be tripped, its keys can start the motor of a tripped node. */
+	turn.trips |= turn.has_ended && has_own_trip && starter->reasons.has_stop &&
+	              starter->reasons.stop == STARTER_REASON_OWN_TRIP;
+	/* A motor that is found stopped after a silence belongs to that incident. */
+	turn.has_ended &= judge->was_heard || !turn.is_heard;
 	judge_trip(&turn);
 	judge_silence(&turn);
 	judge_master(&turn);
