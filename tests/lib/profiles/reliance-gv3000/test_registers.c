@@ -33,7 +33,7 @@ static void the_defaults_are_those_of_appendix_c(void **state)
 	ASK("0E B9 01 25", "8E C8 00");
 
 	gv3000_begin(SIMULATED CONFIG_POLL);
-	assert_int_equal(REGISTER(63), 4); /* table 4.1 */
+	assert_int_equal(REGISTER(63), 4);   /* table 4.1 */
 	rig.node->binding.bit_rate = 500000; /* as auto-baud does */
 	assert_int_equal(REGISTER(63), 6);
 }
