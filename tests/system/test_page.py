@@ -149,7 +149,7 @@ def test_it_never_shows_old_values(daemon, serve, page, ctl):
     page.wait_for(".card", "node-7")
 
     process.send_signal(signal.SIGSTOP)
-    page.wait_for("#away", "does not answer")
+    page.wait_for("#away", "control-readonly does not answer")
     assert page.texts("main") == []
     page.check_layout("away")
     process.send_signal(signal.SIGCONT)
@@ -157,9 +157,9 @@ def test_it_never_shows_old_values(daemon, serve, page, ctl):
 
     # The server hangs, and the phone wakes from a sleep.
     server.send_signal(signal.SIGSTOP)
-    until(lambda: page.run("const now = Date.now; Date.now = () => now() + 60000;"
-                           "document.dispatchEvent(new Event('visibilitychange'));"
-                           "return !document.querySelector('main').checkVisibility()"))
+    assert page.run("const now = Date.now; Date.now = () => now() + 60000;"
+                    "document.dispatchEvent(new Event('visibilitychange'));"
+                    "return !document.querySelector('main').checkVisibility()")
     server.stop(signal.SIGKILL)
     page.wait_for("#away", "The gateway does not answer")
     serve(port=server.port)

@@ -137,7 +137,8 @@ def test_the_read_only_socket_takes_no_command(daemon, peer, control_socket):
     daemon(node(5))
     scanner = Scanner(peer()).start()
     for request in ("stop 5", "reset 5", "trip 5 overload", "load 5 0", "set 5 ramp_time 1",
-                    "local 5", "remote 5", "reload", "trace 5", "get 5 current", "get 5 40001"):
+                    "local 5", "remote 5", "reload", "trace 5", "get 5 current", "get 5 40001",
+                    "stop all", "events 5 --follow"):
         with connect(f"{control_socket}-readonly") as client:
             client.send(request.encode())
             answer = json.loads(client.recv(65536))
