@@ -127,6 +127,12 @@ static enum cip_access access(const struct cip_call *call, const struct cip_attr
 	                                                             : CIP_AS_LISTED;
 }
 
+static bool has_produced_path(const struct dn_node *node, const struct dn_connection *connection)
+{
+	return connection->produced && connection->produced->instance != 0 &&
+	       dn_io_produced_size(node, connection) > 0;
+}
+
 static void write_path(const struct dn_node *node, const struct dn_connection *connection,
                        bool produced, struct cip_writer *path)
 {
@@ -136,8 +142,8 @@ static void write_path(const struct dn_node *node, const struct dn_connection *c
 	if (!produced && connection->instance == DN_INSTANCE_CHANGE &&
 	    !(node->allocation & DN_CHOICE_NO_ACKS))
 		cip_write_object_path(path, CIP_CLASS_ACK_HANDLER, 1);
-	else if (assembly && assembly->instance != 0 &&
-	         (!produced || dn_io_produced_size(node, connection) > 0))
+	else if (produced ? has_produced_path(node, connection)
+	                  : assembly && assembly->instance != 0)
 		cip_write_path(path, (struct cip_key){ CIP_CLASS_ASSEMBLY, assembly->instance,
 		                                       CIP_ASSEMBLY_DATA });
 }
@@ -209,7 +215,8 @@ static enum cip_status set_watchdog_action(struct dn_connection *connection,
 	return CIP_OK;
 }
 
-/* An empty consumed path makes a connection that only monitors. */
+/* An empty consumed path makes a connection that only monitors. An empty produced one may stay so.
+ */
 static enum cip_status set_path(const struct cip_call *call, bool consumed,
                                 const struct cip_value *path)
 {
@@ -219,6 +226,8 @@ static enum cip_status set_path(const struct cip_call *call, bool consumed,
 	const struct cip_assembly *assembly = NULL;
 	uint16_t instance;
 
+	if (!consumed && path->size == 0 && !has_produced_path(node, connection))
+		return CIP_OK;
 	if (cip_read_assembly_path(reader, &instance))
 		assembly = cip_find_assembly(node->server.device, instance);
 	if (assembly ? assembly->is_output != consumed : !consumed || path->size > 0)

@@ -363,5 +363,5 @@ def test_the_kernel_filters_for_the_node(bus, daemon):
     daemon(node())
     lists = "".join(Path(f"/proc/net/can/rcvlist_{kind}").read_text() for kind in ("all", "fil"))
     filters = {tuple(line.split()[1:3]) for line in lists.splitlines() if line.split()[:1] == [bus]}
-    # Groups 1 and 2 of MAC ID 5, and the two flags, which must be clear.
-    assert filters == {("005", "c000043f"), ("428", "c00007f8")}
+    # Groups 1 and 2 of MAC ID 5, groups 3 and 4, and the two flags, which must be clear.
+    assert filters == {("005", "c000043f"), ("428", "c00007f8"), ("600", "c0000600")}

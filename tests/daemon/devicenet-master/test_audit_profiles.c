@@ -149,17 +149,6 @@ static bool audit(const char *profile, const char *map, const char *keys)
 	return audit_rig();
 }
 
-/* The GV3000's strobe has an empty produced path, and the slave refuses a Set of that path. */
-#define KNOWN_FAULT "FAIL connection-set: connection/3/produced-path"
-
-static bool has_only_known_fault(const char *profile)
-{
-	const char *first = strstr(report, KNOWN_FAULT);
-
-	return strcmp(profile, "reliance-gv3000") == 0 && first && strstr(first + 1, KNOWN_FAULT) &&
-	       strstr(report, ": 2 findings in") && !strstr(report, "did not finish");
-}
-
 static void expect_pass(const char *profile, const char *map, const char *keys)
 {
 	/* A PSTX refuses Reset unless it is allowed, as ABB's manual says. */
@@ -167,9 +156,8 @@ static void expect_pass(const char *profile, const char *map, const char *keys)
 		strcmp(profile, "abb-pstx") == 0 && !strstr(keys, "allow_cip_reset");
 
 	/* A silent starter, or a slow test, would pass by being skipped. */
-	if (!(audit(profile, map, keys) || has_only_known_fault(profile)) ||
-	    strstr(report, "cannot read now") || strstr(report, "too late") ||
-	    (strstr(report, "skipped restart") && !may_refuse))
+	if (!audit(profile, map, keys) || strstr(report, "cannot read now") ||
+	    strstr(report, "too late") || (strstr(report, "skipped restart") && !may_refuse))
 		fail_msg("%s on %s with \"%s\":\n%s", profile, map ? map : "sim", keys, report);
 }
 

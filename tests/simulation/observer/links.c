@@ -198,7 +198,7 @@ void links_set(struct watch *watch, enum instance instance, uint8_t attribute, c
 
 	if (attribute == 12)
 		link->action = data[0];
-	if (attribute == 14)
+	if (attribute == 14 && size > 0)
 		link->produced = named(watch, watch->dialect->inputs, data, size);
 	if (attribute == 16)
 		link->consumed = named(watch, watch->dialect->outputs, data, size);
