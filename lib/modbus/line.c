@@ -183,10 +183,14 @@ static void consider(struct modbus_line *line, struct claim *best, struct claim 
 	}
 }
 
-/* Until a unit has had all its parameters read, it gets a background read for each status. */
+/*
+ * Until a unit has had all its parameters read, it gets a background read for each status. One that
+ * is too busy for its status gets none.
+ */
 static bool is_read_due(const struct modbus_unit *unit, enum modbus_work work, unsigned statuses)
 {
-	if (unit->presence != MODBUS_PRESENT || unit->health != MODBUS_ANSWERING)
+	if (unit->presence != MODBUS_PRESENT || unit->health != MODBUS_ANSWERING ||
+	    unit->status_stalled_us != STARTER_NEVER)
 		return false;
 	if (work == MODBUS_WORK_WATCHED)
 		return unit->poll.has_watched && statuses >= MODBUS_WATCHED_RUN;

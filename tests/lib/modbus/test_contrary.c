@@ -558,6 +558,8 @@ static void a_status_may_be_busy_for_a_second(void **state)
 	mx->bad_register = MX_STATUS;
 	modbus_rig_run(950);
 	assert_in_range(rig->log_size, 10, 20);
+	for (size_t i = 2; i < rig->log_size; i++)
+		assert_true(rig->log[i].sent_us - rig->log[i - 1].sent_us >= 50000);
 	mx->bad_register = 0;
 	modbus_rig_run(200);
 	assert_string_equal(modbus_rig_writes(), "");

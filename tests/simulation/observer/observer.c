@@ -342,6 +342,7 @@ void observe_debt_moved(struct watch *from, struct watch *to, bool is_pressing, 
 	count(to, TALLY_DEBT_TO_NAMESAKE, true);
 	stop_excuse(to);
 	stop_forget(from);
+	from->stop.runs = false; /* the gateway knew that only by the debt */
 	for (enum output output = 0; output < OUTPUT_COUNT; output++)
 		from->levels[output].state = LEVEL_FREE;
 }
