@@ -92,7 +92,7 @@ static struct {
 	} connections[5];
 	unsigned allocated, master, checks_left, additional;
 	bool has_system_fault;
-	uint64_t check_us, heartbeat_us, produce_us, retry_us;
+	uint64_t busy_until_us, check_us, heartbeat_us, produce_us, retry_us;
 	struct message request, reply;
 	uint8_t header;
 	struct dn_frame outbox[64];
@@ -373,6 +373,8 @@ static int get(const struct request *request)
 		return 0x15;
 	if (place == 0x2D0132 && my.flaw == FLAW_IGNORES_ONE_GET)
 		return SILENT;
+	if (place == 0x2D0132 && my.flaw == FLAW_ONE_LATE_ANSWER)
+		my.busy_until_us = slave.now_us + 2300 * MS;
 	if (place == 0x2D0132 && my.flaw == FLAW_OWN_MAC_IN_ONE_REPLY)
 		my.header |= FLAWED_MAC_ID;
 	if (place == 0x010107)
@@ -546,7 +548,7 @@ static void take_explicit(const struct dn_frame *frame)
 	const size_t head = is_fragment ? 2 : 1;
 
 	if (is_fragment && type == 3) {
-		if (6 * (index + 1) < my.reply.size)
+		if (6 * ((size_t)index + 1) < my.reply.size)
 			send_fragment(index + 1);
 		return;
 	}
@@ -642,7 +644,7 @@ static enum can_received transmit(struct master_port *port, struct dn_frame *fra
 			port->interruption = "interrupted";
 			return CAN_RECEIVED_NOTHING;
 		}
-		if (my.outbox_count > 0)
+		if (my.outbox_count > 0 && is_due(my.busy_until_us, &next_us))
 			break;
 		if (slave.now_us >= deadline_us)
 			return CAN_RECEIVED_NOTHING;

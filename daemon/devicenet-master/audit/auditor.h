@@ -70,7 +70,8 @@ static inline struct attribute_path audit_path(unsigned class_id, unsigned insta
 }
 
 /* exchange.c. The requests return true for a success, and leave it in `reply`. */
-void audit_overhear(void *auditor, const struct dn_frame *frame);
+/* For client.overhear. The context is the auditor. */
+void audit_overhear(void *context, const struct dn_frame *frame);
 bool audit_connect(struct auditor *auditor);
 bool audit_ask(struct auditor *auditor, const struct master_request *request);
 /* For a request that the node may ignore. It waits only a short time. */

@@ -142,9 +142,14 @@ bool audit_ask(struct auditor *auditor, const struct master_request *request)
 			"classes or instances above 255, which the node's body format cannot name");
 	if (auditor->reply.outcome != MASTER_NO_ANSWER)
 		return auditor->reply.outcome == MASTER_OK && !audit_has_stopped(auditor);
-	audit_require(auditor, RULE_ANSWER, auditor->heard.oddity != ODD_NOTHING, "an answer");
+	audit_require(auditor, RULE_ANSWER, auditor->heard.oddity != ODD_NOTHING,
+	              "an answer within %s",
+	              phrase_time(auditor->client->master.settings.timeout_us).text);
 	if (++auditor->silences >= MOST_SILENCES)
 		audit_stop(auditor, phrase_of("%d requests got no answer", MOST_SILENCES));
+	/* An answer that is only late would be taken for that of a later request. */
+	audit_wait_until(auditor,
+	                 audit_now_us(auditor) + auditor->client->master.settings.timeout_us);
 	make_sure_of_node(auditor);
 	return false;
 }

@@ -24,6 +24,7 @@ static const struct {
 static const char *const findings[FLAW_COUNT] = {
 	[FLAW_IGNORES_ONE_GET] =
 		"answer: softstart/1/50: sent get; got no answer; wanted an answer",
+	[FLAW_ONE_LATE_ANSWER] = "answer: softstart/1/50",
 	[FLAW_IGNORES_UNKNOWN_ATTRIBUTES] = "answer: 0x64/0/1",
 	[FLAW_NO_XID] = "reply-header: ",
 	[FLAW_OWN_MAC_IN_ONE_REPLY] = "reply-header: softstart/1/50",

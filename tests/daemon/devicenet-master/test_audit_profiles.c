@@ -18,7 +18,7 @@
 
 /* Both ends of the Modbus line, if the node has one. */
 static struct {
-	bool is_open;
+	bool is_open, has_heard;
 	struct modbus_line gateway;
 	struct sim_line starter;
 	struct sim_unit unit;
@@ -33,6 +33,7 @@ static void hear_starter(void *context, unsigned channel, const uint8_t *bytes, 
 	(void)context;
 	(void)channel;
 	modbus_line_receive(&wire.gateway, bytes, size, rig.now_us);
+	wire.has_heard = true;
 }
 
 static uint64_t run_wire(void)
@@ -50,8 +51,11 @@ static uint64_t run_wire(void)
 		memcpy(request.bytes, bytes, request.size);
 		sim_line_receive(&wire.starter, 0, &request, rig.now_us);
 	}
+	wire.has_heard = false;
 	next_us = sim_line_advance(&wire.starter, rig.now_us);
 	rig_run();
+	if (wire.has_heard)
+		next_us = rig.now_us;
 	return time_later(time_earlier(next_us, wire.gateway.deadline_us), rig.now_us + 1);
 }
 
@@ -195,6 +199,7 @@ static void each_profile_passes_on_a_soft_starter(void **state)
 {
 	(void)state;
 	each_profile("aucom-legacy", "");
+	expect_pass("abb-pstx", "abb-pstx", "");
 }
 
 static void each_profile_passes_on_a_drive(void **state)
