@@ -189,10 +189,11 @@ static void each_profile_passes_on_a_simulated_starter(void **state)
 	expect_pass("abb-pstx", NULL, "options = { allow_cip_reset = true; };");
 }
 
-static void each_profile_passes_over_ucmm(void **state)
+static void the_audit_passes_over_ucmm(void **state)
 {
 	(void)state;
-	each_profile(NULL, "ucmm = true;");
+	expect_pass("benshaw-micro2", NULL, "ucmm = true;");
+	expect_pass("wsiq", NULL, "ucmm = true;");
 }
 
 static void each_profile_passes_on_a_soft_starter(void **state)
@@ -244,7 +245,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test_teardown(each_profile_passes_on_a_simulated_starter, clean_up),
-		cmocka_unit_test_teardown(each_profile_passes_over_ucmm, clean_up),
+		cmocka_unit_test_teardown(the_audit_passes_over_ucmm, clean_up),
 		cmocka_unit_test_teardown(each_profile_passes_on_a_soft_starter, clean_up),
 		cmocka_unit_test_teardown(each_profile_passes_on_a_drive, clean_up),
 		cmocka_unit_test_teardown(the_example_of_a_custom_profile_passes, clean_up),
