@@ -72,7 +72,7 @@ static const char usage[] =
 	"  -n, --lines COUNT      for events: only the last COUNT lines\n"
 	"      --listen IP:PORT   for serve: the default is " ADDRESS_DEFAULT_HOST
 	":" ADDRESS_DEFAULT_PORT "\n"
-	"      --allow-host NAMES for serve: more host names of this computer\n"
+	"      --names NAMES      for serve: more host names of this computer\n"
 	"  -h, --help\n"
 	"      --version\n"
 	"\n"
@@ -117,7 +117,7 @@ static int parse_options(int argc, char **argv, struct options *options)
 		{ "follow", no_argument, NULL, 'f' },
 		{ "lines", required_argument, NULL, 'n' },
 		{ "listen", required_argument, NULL, 'L' },
-		{ "allow-host", required_argument, NULL, 'H' },
+		{ "names", required_argument, NULL, 'H' },
 		{ "version", no_argument, NULL, 'v' },
 		{ 0 },
 	};
@@ -149,7 +149,7 @@ static int parse_options(int argc, char **argv, struct options *options)
 		} else if (option == 'L') {
 			options->serve.listen = optarg;
 		} else if (option == 'H') {
-			options->serve.allowed_hosts = optarg;
+			options->serve.names = optarg;
 		} else if (option == 'h' || option == 'v') {
 			fputs(option == 'h' ? usage : "devicenetctl " DN_VERSION "\n", stdout);
 			return EXIT_SUCCESS;
@@ -295,7 +295,7 @@ static bool check_options(const struct options *options, const char *text, struc
 		{ options->follow, "--follow", "events" },
 		{ options->has_lines, "-n", "events" },
 		{ options->serve.listen, "--listen", "serve" },
-		{ options->serve.allowed_hosts, "--allow-host", "serve" },
+		{ options->serve.names, "--names", "serve" },
 	};
 
 	for (size_t i = 0; i < sizeof(owned) / sizeof(owned[0]); i++)

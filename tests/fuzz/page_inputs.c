@@ -1,4 +1,4 @@
-/* What the status page's server reads itself: --listen, --allow-host and the Host header. */
+/* What the status page's server reads itself: --listen, --names and the Host header. */
 #include "fuzz/fuzz.h"
 
 #include "common/message/problem.h"

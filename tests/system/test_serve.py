@@ -63,7 +63,7 @@ def test_it_serves_each_file_of_the_page_as_it_is(serve, root):
 
 def test_it_refuses_what_is_not_a_plain_look(daemon, serve):
     daemon(node(5))
-    server = serve("--allow-host", "a.example,b.example")
+    server = serve("--names", "a.example,b.example")
     for method in "POST", "PUT", "DELETE", "PATCH", "OPTIONS", "TRACE", "get":
         reply = fetch(server, "/nodes/node-5", method)
         assert (reply.status, reply.headers["Allow"]) == (405, "GET, HEAD")
@@ -79,7 +79,7 @@ def test_it_refuses_what_is_not_a_plain_look(daemon, serve):
 
 @pytest.mark.parametrize("words, complaint", [
     ("serve --listen localhost:80", "expected an IP address and a port"),
-    ("serve --listen 0 --allow-host a.example:80", "a host name without a port"),
+    ("serve --listen 0 --names a.example:80", "a host name without a port"),
     ("serve --listen 0 5", "takes no argument"),
     ("status --listen 0", "only serve takes"),
 ])

@@ -65,7 +65,7 @@ bool address_check_names(const char *names, struct problem *problem)
 		snprintf(host, sizeof(host), "%.*s", (int)length, name);
 		if (length >= sizeof(host) || !tcp_address_check_host(host, problem))
 			return problem_set(problem,
-			                   "--allow-host \"%.100s\": expected a host name without "
+			                   "--names \"%.100s\": expected a host name without "
 			                   "a port, such as "
 			                   "gateway.example.com, or several with commas between",
 			                   host);

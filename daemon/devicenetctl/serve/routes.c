@@ -22,7 +22,7 @@ struct http_reply routes_refuse(const struct http_request *request, const char *
 		return (struct http_reply){
 			421, PLAIN,
 			"The gateway does not know this host name. Use its IP address, or start "
-			"devicenetctl serve with --allow-host and this name.\n"
+			"devicenetctl serve with --names and this name.\n"
 		};
 	return (struct http_reply){ 0 };
 }

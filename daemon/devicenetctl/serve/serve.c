@@ -131,7 +131,7 @@ static bool list_names(struct server *server, const char *allowed, struct proble
 	char own[HOST_NAME_MAX + 1] = "";
 
 	if (allowed && strlen(allowed) > LONGEST_NAMES)
-		return problem_set(problem, "--allow-host is too long; the limit is %d bytes",
+		return problem_set(problem, "--names is too long; the limit is %d bytes",
 		                   LONGEST_NAMES);
 	gethostname(own, sizeof(own) - 1);
 	snprintf(server->names, sizeof(server->names), "%s,%s.local,%s", own, own,
@@ -149,7 +149,7 @@ enum serve_ending serve_run(const char *control_socket, const struct serve_optio
 
 	if (!address_parse(options->listen ? options->listen : ADDRESS_DEFAULT_PORT, &address,
 	                   problem) ||
-	    !list_names(&server, options->allowed_hosts, problem))
+	    !list_names(&server, options->names, problem))
 		return SERVE_BAD_OPTION;
 	server.http.cache = &server.cache;
 	server.http.names = server.names;

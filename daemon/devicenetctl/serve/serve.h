@@ -5,7 +5,7 @@
 #include "devicenetctl/serve/address.h"
 
 struct serve_options {
-	const char *listen, *allowed_hosts; /* as the user gave them, or NULL */
+	const char *listen, *names; /* as the user gave them, or NULL */
 };
 
 enum serve_ending {

@@ -45,7 +45,7 @@ const incidentItem = ({ time, kind, count, cause, check, before }) =>
 /** @param {Incident[]} incidents */
 const why = ([newest, ...earlier]) =>
 	panel("why", "Why it stopped",
-		newest ? incidentItem(newest) : remark("Nothing has stopped it since the daemon started."),
+		newest ? incidentItem(newest) : remark("The daemon has seen no stop, trip or loss."),
 		earlier.length > 0 && html("details", { id: "earlier" },
 			html("summary", {}, words.counted(earlier.length, "earlier event")),
 			...earlier.map(incidentItem)));

@@ -32,7 +32,7 @@ function axis(values, from, to) {
 /** @param {Curve} curve */
 export function plot({ began, unit, points }) {
 	if (!began)
-		return remark("The motor has not started since the daemon did.");
+		return remark("The daemon has not seen this motor start.");
 	if (points.length === 0)
 		return remark(`The motor started at ${words.when(began)}. No current was reported.`);
 
