@@ -51,8 +51,6 @@ enum exit_status command_request(struct invocation *invocation);  /* get, set an
 enum exit_status command_get_json(struct invocation *invocation); /* once the script has the get */
 enum exit_status command_poll(struct invocation *invocation);     /* also strobe, cos and cyclic */
 enum exit_status command_run(struct invocation *invocation);
-/* Writes the file of --junit, however far the command has come. Returns the final status. */
-enum exit_status command_run_report(struct invocation *invocation, enum exit_status status);
 enum exit_status command_replay(struct invocation *invocation);
 enum exit_status command_audit(struct invocation *invocation);
 

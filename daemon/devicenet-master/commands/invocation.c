@@ -5,6 +5,7 @@
 
 #include "common/message/log.h"
 #include "devicenet-master/commands/command.h"
+#include "devicenet-master/commands/report_file.h"
 
 void invocation_set_up_decoder(const struct invocation *invocation, struct decoder *decoder)
 {
@@ -68,7 +69,7 @@ enum exit_status invocation_end(struct invocation *invocation, enum exit_status 
 		log_problem(&invocation->problem);
 	if (invocation->options.junit && invocation->command &&
 	    strcmp(invocation->command, "run") == 0)
-		status = command_run_report(invocation, status);
+		status = report_file_finish(invocation, status);
 	if (client)
 		disconnect(invocation);
 	cases_free(&invocation->cases);

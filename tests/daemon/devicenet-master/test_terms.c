@@ -1,6 +1,7 @@
 /* I/O data by name. The places and scales are typed from the vendors' manuals. */
 #include <setjmp.h>
 #include <stdarg.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "devicenet-master/script/script.h"
@@ -18,7 +19,7 @@ static struct layout layout_in(const struct sheet *sheet, unsigned instance)
 		if (sheet->assemblies[i].path.instance == instance)
 			return (struct layout){ sheet, &sheet->assemblies[i] };
 	fail_msg("%s has no assembly %u", sheet->name, instance);
-	return (struct layout){ 0 };
+	abort();
 }
 
 static struct layout shipped(const char *profile, unsigned instance)
@@ -29,7 +30,7 @@ static struct layout shipped(const char *profile, unsigned instance)
 		if (strcmp(shipped_profile_name(sheet).text, profile) == 0)
 			return layout_in(sheet, instance);
 	fail_msg("no profile %s", profile);
-	return (struct layout){ 0 };
+	abort();
 }
 
 /* The outputs after these terms, or else why they are refused. */
