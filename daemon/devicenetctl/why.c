@@ -82,12 +82,11 @@ static void print_curve(const json_t *curve)
 	const size_t rows = count < CURVE_ROWS ? count : CURVE_ROWS;
 	const double highest = part_of(points, peak_of(points, 0, count), 1);
 
-	printf("%s: ", client_text(curve, "node"));
 	if (!client_text(curve, "began")[0]) {
-		puts("no start since the daemon started");
+		puts("No start since the daemon started.");
 		return;
 	}
-	printf("started %s%s\n", status_time(curve, "began").text,
+	printf("Started %s%s\n", status_time(curve, "began").text,
 	       count > 0 ? "" : ", but the starter gave no current");
 	for (size_t row = 0; row < rows; row++) {
 		const size_t peak = peak_of(points, row * count / rows, (row + 1) * count / rows);

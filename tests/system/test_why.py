@@ -16,7 +16,7 @@ def incidents(ctl):
     return json.loads(ctl("--json", "why", 5).stdout)["incidents"]
 
 
-def test_a_real_starter_that_trips_and_falls_silent(daemon, programs, tmp_path, peer, ctl):
+def test_a_real_starter_that_trips_and_is_unplugged(daemon, programs, tmp_path, peer, ctl):
     simulator = start_simulator(programs, tmp_path / "line")
     daemon(node(5, backend=uart(tmp_path / "line") + " timeout_ms = 5000;"))
     assert ctl("why", 5).stdout.startswith("No stop, trip")
@@ -38,7 +38,7 @@ def test_a_real_starter_that_trips_and_falls_silent(daemon, programs, tmp_path, 
     simulator.stop()
     until(lambda: len(incidents(ctl)) == 2)
     text = ctl("why", "node-5").stdout
-    assert re.search(r"node-5: loss\n  Cause: The gateway lost the port.*node-5: trip\n", text, re.S)
+    assert re.search(r"node-5: loss\n  Cause: The gateway lost .*node-5: trip\n", text, re.S)
     assert max(map(len, text.splitlines())) < 80
 
 

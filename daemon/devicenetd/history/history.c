@@ -105,7 +105,7 @@ static void hear(struct history *history, const struct gateway_news *news)
 		return;
 	}
 	judge_turn(&history->judge, node, &history->recorder.moments, &history->incidents);
-	recorder_take_current(&history->recorder, &node->starter);
+	recorder_take_readings(&history->recorder, news->node);
 	follow_start(history, &node->starter, node->gateway->now_us);
 }
 

@@ -49,7 +49,8 @@ static void take_side(struct recorder *recorder, struct node *node, bool is_outp
 	struct comparison both = { &recorder->moments, side->data, data, is_output,
 		                   node->gateway->now_us };
 
-	if (!assembly)
+	/* Making the data could declare the starter silent, which is not for an observer to do. */
+	if (!assembly || both.now_us >= node->starter.status_expires_us)
 		return;
 	node->spec.profile->device.produce(&node->binding, assembly, data, both.now_us);
 	if (assembly == side->assembly && !is_cleared &&
@@ -95,11 +96,8 @@ static void take_turn(struct recorder *recorder, struct node *node)
 {
 	const struct starter *starter = &node->starter;
 	const char *state = report_starter_state(starter);
-	/* Making the I/O data would then declare the starter silent, which is not for us to do. */
-	const bool has_expired = node->gateway->now_us >= starter->status_expires_us;
 
-	if (!has_expired)
-		take_side(recorder, node, true);
+	take_side(recorder, node, true);
 	take_commands(recorder, node);
 	if (starter->reported.in_local != recorder->in_local)
 		note(recorder, node, MOMENT_STARTER,
@@ -108,8 +106,6 @@ static void take_turn(struct recorder *recorder, struct node *node)
 		note(recorder, node, MOMENT_STARTER, state);
 	recorder->in_local = starter->reported.in_local;
 	recorder->starter_state = state;
-	if (!has_expired)
-		take_side(recorder, node, false);
 }
 
 static void take_transaction(struct recorder *recorder, const struct modbus_transaction *ended)
@@ -166,7 +162,7 @@ void recorder_hear(struct recorder *recorder, const struct gateway_news *news)
 }
 
 /* A steady current is repeated now and then, so that every incident has one. */
-void recorder_take_current(struct recorder *recorder, const struct starter *starter)
+static void take_current(struct recorder *recorder, const struct starter *starter)
 {
 	const uint64_t read_us = starter->read_us[POINT_CURRENT];
 	const int32_t current = starter->values[POINT_CURRENT];
@@ -179,4 +175,10 @@ void recorder_take_current(struct recorder *recorder, const struct starter *star
 	recorder->current_us = read_us;
 	moments_add(&recorder->moments,
 	            (struct moment){ read_us, "", current, .kind = MOMENT_CURRENT });
+}
+
+void recorder_take_readings(struct recorder *recorder, struct node *node)
+{
+	take_side(recorder, node, false);
+	take_current(recorder, &node->starter);
 }

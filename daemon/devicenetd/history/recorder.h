@@ -24,7 +24,8 @@ struct recorder {
 
 void recorder_hear(struct recorder *recorder, const struct gateway_news *news);
 
-/* Apart from the rest, so that an incident shows the current before it, and not its own effect. */
-void recorder_take_current(struct recorder *recorder, const struct starter *starter);
+/* The inputs and the current. Call it after the judge, so that no incident shows its own effects.
+ */
+void recorder_take_readings(struct recorder *recorder, struct node *node);
 
 #endif

@@ -475,6 +475,8 @@ static void a_changing_speed_leaves_the_run_bit_in_the_history(void **state)
 	assert_non_null(strstr(before(), "output run on\n"));
 	assert_non_null(strstr(before(), "output speed_reference "));
 	assert_non_null(strstr(before(), "\ncurrent "));
+	assert_non_null(strstr(before(), "input speed "));
+	assert_null(strstr(before(), "speed 0 "));
 }
 
 static void many_changing_bits_leave_the_run_bit_in_the_history(void **state)

@@ -42,7 +42,7 @@ static void a_field_is_named_by_its_point_unless_it_has_a_name(void **state)
 	                  "'heating'; }",
 	                  ""),
 		"2C000000 running@0/1=0 running_bit_1@1/1=0 not_tripped@2/1=1 heating_bit_4@4/1=0 "
-	        "heating@5/1=1");
+		"heating@5/1=1");
 }
 
 static void a_field_keeps_its_sign_and_byte_order(void **state)
@@ -67,7 +67,7 @@ static void an_attribute_gives_its_unit_and_its_parts(void **state)
 			"objects = ({ class = 0x64; attributes = ("
 			"{ id = 1; type = 'int'; decimals = 1; constant = -2.5; units = 'bar'; },"
 			"{ id = 2; type = 'word'; fields = ({ bit = 9; constant = 1; name = 'top'; "
-	                "}); }"
+			"}); }"
 			"); });"),
 		"E7FF0200 attribute_at_0@0/16=-2.5bar attribute_at_2@16/16=512 top@17/1=1");
 }
