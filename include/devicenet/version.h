@@ -3,7 +3,7 @@
 #define DEVICENET_VERSION_H
 
 #define DN_VERSION_MAJOR 0
-#define DN_VERSION_MINOR 1
+#define DN_VERSION_MINOR 2
 #define DN_VERSION_PATCH 0
 
 /* The three numbers as a string, such as "1.2.3". */

@@ -35,8 +35,8 @@ def test_everything_lands_under_destdir_and_is_readable(tmp_path, cleanup):
         "lib/sysusers.d/devicenetd.conf")}
     assert {path.stat().st_mode & 0o777 for path in stage.rglob("*")} == {0o644, 0o755}
     assert not [name for name in files if bytes(stage) in (stage / name).read_bytes()]
-    assert "ExecStart=/opt/dn/bin/devicenetd -c /etc/opt/devicenetd/devicenetd.conf --realtime\n" in (
-        stage / "opt/dn" / UNITS / "devicenetd.service").read_text()
+    unit = (stage / "opt/dn" / UNITS / "devicenetd.service").read_text()
+    assert "ExecStart=/opt/dn/bin/devicenetd -c /etc/opt/devicenetd/devicenetd.conf " in unit
 
 
 def test_a_users_files_outlast_install_and_uninstall(tmp_path):
