@@ -2,6 +2,7 @@
 
 #include "common/device/can_socket.h"
 #include "common/message/problem.h"
+#include "common/time/clock.h"
 
 #include <errno.h>
 #include <string.h>
@@ -16,6 +17,23 @@ static int new_socket(void)
 	return socket(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
 }
 
+static void end_period(void *context, uint64_t now_us)
+{
+	struct listener *listener = context;
+
+	(void)now_us;
+	listener->accepts = 0;
+	sd_event_source_set_enabled(listener->source, SD_EVENT_ON);
+}
+
+/* Without this limit the loop would spin when accept() runs out of descriptors. */
+static void count_accept(struct listener *listener)
+{
+	timer_set_if_earlier(&listener->period, clock_now_us() + ACCEPT_PERIOD_US);
+	if (++listener->accepts == ACCEPTS_PER_PERIOD)
+		sd_event_source_set_enabled(listener->source, SD_EVENT_OFF);
+}
+
 static int on_connection(sd_event_source *source, int listener_fd, uint32_t events, void *context)
 {
 	const int fd = accept4(listener_fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
@@ -23,6 +41,7 @@ static int on_connection(sd_event_source *source, int listener_fd, uint32_t even
 
 	(void)source;
 	(void)events;
+	count_accept(listener);
 	if (fd >= 0)
 		listener->accepted(listener->context, fd);
 	return 0;
@@ -74,9 +93,9 @@ static bool start_listening(struct listener *listener, sd_event *loop, struct pr
 		return problem_set(problem, "cannot listen: %s", strerror(-result));
 	}
 	sd_event_source_set_io_fd_own(listener->source, true);
-	/* Without this limit the loop would spin when accept() runs out of descriptors. */
-	sd_event_source_set_ratelimit(listener->source, ACCEPT_PERIOD_US, ACCEPTS_PER_PERIOD);
-	return true;
+	listener->accepts = 0;
+	return timer_init(&listener->period, loop, end_period, listener) ||
+	       problem_set(problem, "out of memory");
 }
 
 bool listener_open(struct listener *listener, sd_event *loop, const char *label, const char *path,
@@ -97,5 +116,6 @@ void listener_close(struct listener *listener)
 	if (lstat(listener->address.sun_path, &file) == 0 && file.st_ino == listener->file.st_ino &&
 	    file.st_dev == listener->file.st_dev)
 		unlink(listener->address.sun_path);
+	timer_close(&listener->period);
 	listener->source = sd_event_source_disable_unref(listener->source);
 }

@@ -2,6 +2,8 @@
 #ifndef DEVICENETD_LISTENER_H
 #define DEVICENETD_LISTENER_H
 
+#include "common/time/timer.h"
+
 #include <stdbool.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
@@ -19,6 +21,8 @@ struct listener {
 	struct sockaddr_un address;
 	struct stat file; /* all zeros until we have made it */
 	sd_event_source *source;
+	unsigned accepts; /* in this period */
+	struct timer period;
 };
 
 /*

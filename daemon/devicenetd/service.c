@@ -1,5 +1,6 @@
 #include "devicenetd/service.h"
 
+#include "cip/table.h"
 #include "common/message/log.h"
 #include "common/time/clock.h"
 #include "devicenetd/config/loaded_copy.h"
@@ -62,7 +63,7 @@ static int on_signal(sd_event_source *source, const struct signalfd_siginfo *inf
 
 	(void)source;
 	if (info->ssi_signo != SIGHUP) {
-		stop(service, sigabbrev_np((int)info->ssi_signo));
+		stop(service, info->ssi_signo == SIGINT ? "INT" : "TERM");
 		return 0;
 	}
 	stop_if_hung_up(service, now_us);
@@ -83,14 +84,14 @@ static bool open_loop(struct service *service, struct problem *problem)
 	service->had_terminal = signal(SIGHUP, SIG_DFL) != SIG_IGN && has_terminal();
 	sigemptyset(&blocked);
 	sigaddset(&blocked, SIGCHLD);
+	for (size_t i = 0; i < CIP_COUNT(signals); i++)
+		sigaddset(&blocked, signals[i]);
 	sigprocmask(SIG_BLOCK, &blocked, NULL);
 	/* Our parent may have left SIGCHLD ignored. We could then not wait for a state writer. */
 	signal(SIGCHLD, SIG_DFL);
 
-	for (size_t i = 0; result >= 0 && i < sizeof(signals) / sizeof(signals[0]); i++)
-		result = sd_event_add_signal(service->loop, NULL,
-		                             signals[i] | SD_EVENT_SIGNAL_PROCMASK, on_signal,
-		                             service);
+	for (size_t i = 0; result >= 0 && i < CIP_COUNT(signals); i++)
+		result = sd_event_add_signal(service->loop, NULL, signals[i], on_signal, service);
 	if (result >= 0)
 		result = sd_event_set_watchdog(service->loop, true);
 	if (result >= 0 && (!logbook_open(service->loop) ||

@@ -251,7 +251,7 @@ static bool check_item(void *context, const struct log_item *item)
 	fuzz_check_printable(item->record->time);
 	assert(item->kind != RECORD_STATUS || strlen(item->record->status) < 4096);
 	if (item->kind == RECORD_FRAME) {
-		assert(frame->len <= CAN_MAX_DLEN);
+		assert(frame->can_dlc <= CAN_MAX_DLEN);
 		assert(frame->can_id & (CAN_EFF_FLAG | CAN_ERR_FLAG) ||
 		       (frame->can_id & CAN_EFF_MASK) <= CAN_SFF_MASK);
 	}

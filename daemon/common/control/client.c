@@ -11,6 +11,8 @@
 #include <sys/un.h>
 #include <unistd.h>
 
+#define MAX_KEY_SIZE 64
+
 static const char *hint(int error)
 {
 	if (error == ENOENT || error == ECONNREFUSED)
@@ -155,8 +157,12 @@ bool client_succeeded(const json_t *answer, struct problem *problem)
 
 json_t *client_find(const json_t *record, const char *path)
 {
-	for (const char *dot; (dot = strchr(path, '.')); path = dot + 1)
-		record = json_object_getn(record, path, (size_t)(dot - path));
+	for (const char *dot; (dot = strchr(path, '.')); path = dot + 1) {
+		char key[MAX_KEY_SIZE];
+
+		snprintf(key, sizeof(key), "%.*s", (int)(dot - path), path);
+		record = json_object_get(record, key);
+	}
 	return json_object_get(record, path);
 }
 

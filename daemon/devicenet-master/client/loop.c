@@ -30,7 +30,7 @@ static void halt(struct client *client, enum client_halt why, struct phrase reas
 
 static void trace(struct client *client, const struct dn_frame *frame, canid_t flags)
 {
-	struct can_frame shown = { .can_id = frame->id | flags, .len = frame->size };
+	struct can_frame shown = { .can_id = frame->id | flags, .can_dlc = frame->size };
 	char time[32];
 
 	if (!client->trace)

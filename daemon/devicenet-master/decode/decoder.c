@@ -86,7 +86,7 @@ static struct phrase describe_fragment(const struct traffic_event *event)
 static struct phrase describe_other(const struct can_frame *frame)
 {
 	const uint16_t id = frame->can_id & CAN_SFF_MASK;
-	const struct cip_reader data = { frame->data, frame->len, false };
+	const struct cip_reader data = { frame->data, frame->can_dlc, false };
 
 	if (frame->can_id & CAN_ERR_FLAG)
 		return describe_error(frame);

@@ -154,7 +154,7 @@ static void take_dialogue(struct traffic *traffic, struct dialogue *dialogue, st
 
 	event->through_ucmm = true;
 	event->mac_id = ends.server;
-	event->client = (event->client & DN_HEADER_XID) | ends.client;
+	event->client = (uint8_t)((event->client & DN_HEADER_XID) | ends.client);
 	if (whole)
 		traffic_take_message(traffic, dialogue, event, false);
 }
@@ -206,13 +206,13 @@ static void take_group3(struct traffic *traffic, struct traffic_event *event, ui
 		return;
 	}
 	event->mac_id = ends.server;
-	event->client = (cip_read_u8(&event->data) & DN_HEADER_XID) | ends.client;
+	event->client = (uint8_t)((cip_read_u8(&event->data) & DN_HEADER_XID) | ends.client);
 	traffic_take_ucmm(traffic, event);
 }
 
 struct traffic_event traffic_take(struct traffic *traffic, const struct can_frame *frame)
 {
-	struct traffic_event event = { .data = { .next = frame->data, .left = frame->len } };
+	struct traffic_event event = { .data = { .next = frame->data, .left = frame->can_dlc } };
 	const uint16_t id = frame->can_id & CAN_SFF_MASK;
 
 	if (frame->can_id & (CAN_ERR_FLAG | CAN_EFF_FLAG | CAN_RTR_FLAG) ||

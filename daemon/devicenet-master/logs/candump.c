@@ -23,9 +23,9 @@ static bool parse_id(const char *digits, size_t count, struct can_frame *frame)
 
 static bool add_byte(int64_t byte, struct can_frame *frame)
 {
-	if (byte < 0 || frame->len == CAN_MAX_DLEN)
+	if (byte < 0 || frame->can_dlc == CAN_MAX_DLEN)
 		return false;
-	frame->data[frame->len++] = (uint8_t)byte;
+	frame->data[frame->can_dlc++] = (uint8_t)byte;
 	return true;
 }
 
@@ -44,7 +44,7 @@ static enum record_kind parse_compact(const char *word, struct can_frame *frame)
 		return RECORD_FRAME;
 	}
 	for (; *data; data += data[2] == '.' ? 3 : 2) {
-		if (frame->len == CAN_MAX_DLEN && fnmatch("_[9A-Fa-f]", data, 0) == 0)
+		if (frame->can_dlc == CAN_MAX_DLEN && fnmatch("_[9A-Fa-f]", data, 0) == 0)
 			break;
 		if (!add_byte(digits_hex(data, 2), frame))
 			return RECORD_INVALID;
@@ -69,18 +69,18 @@ static enum record_kind parse_bytes(char *rest, int64_t count, struct can_frame 
 		frame->can_id |= CAN_RTR_FLAG;
 		return RECORD_FRAME;
 	}
-	while (frame->len < count) {
+	while (frame->can_dlc < count) {
 		const char *word =
-			strtok_r(frame->len ? NULL : bytes, RECORD_BLANKS SWAP_MARK, &rest);
+			strtok_r(frame->can_dlc ? NULL : bytes, RECORD_BLANKS SWAP_MARK, &rest);
 
 		if (!word || !add_byte(column_byte(word), frame))
 			return RECORD_INVALID;
 	}
-	for (size_t i = 0; is_swapped && i < frame->len / 2U; i++) {
+	for (size_t i = 0; is_swapped && i < frame->can_dlc / 2U; i++) {
 		const uint8_t byte = frame->data[i];
 
-		frame->data[i] = frame->data[frame->len - 1 - i];
-		frame->data[frame->len - 1 - i] = byte;
+		frame->data[i] = frame->data[frame->can_dlc - 1 - i];
+		frame->data[frame->can_dlc - 1 - i] = byte;
 	}
 	return RECORD_FRAME;
 }
@@ -170,7 +170,7 @@ struct phrase candump_text(const struct can_frame *frame)
 		phrase_of("%0*X#%s", is_long ? 8 : 3, frame->can_id & (CAN_EFF_MASK | CAN_ERR_FLAG),
 	                  frame->can_id & CAN_RTR_FLAG ? "R" : "");
 
-	for (size_t i = 0; i < frame->len; i++)
+	for (size_t i = 0; i < frame->can_dlc; i++)
 		phrase_add(&text, "%02X", frame->data[i]);
 	return text;
 }

@@ -123,8 +123,8 @@ static bool is_echo(struct packet_link *link, const struct envelope *envelope,
 	}
 	for (struct packet_sent *sent = link->sent; sent < link->sent + PACKET_MOST_SENT; sent++) {
 		if (sent->waits && sent->interface == envelope->interface &&
-		    sent->frame.can_id == frame->can_id && sent->frame.len == frame->len &&
-		    memcmp(sent->frame.data, frame->data, frame->len) == 0) {
+		    sent->frame.can_id == frame->can_id && sent->frame.can_dlc == frame->can_dlc &&
+		    memcmp(sent->frame.data, frame->data, frame->can_dlc) == 0) {
 			sent->waits = false;
 			return true;
 		}
@@ -155,8 +155,8 @@ enum record_kind packet_parse(struct packet_link *link, struct cip_reader packet
 	if (envelope.protocol == ETH_P_CANFD || has_fd_size || length > CAN_MAX_DLEN ||
 	    (flags & FD_MARK && !(flags & ~FD_FLAGS) && reserved == 0))
 		return RECORD_FD_FRAME;
-	while (!(frame->can_id & CAN_RTR_FLAG) && frame->len < length)
-		frame->data[frame->len++] = cip_read_u8(&packet);
+	while (!(frame->can_id & CAN_RTR_FLAG) && frame->can_dlc < length)
+		frame->data[frame->can_dlc++] = cip_read_u8(&packet);
 	if (packet.overrun || (!(frame->can_id & (CAN_EFF_FLAG | CAN_ERR_FLAG)) &&
 	                       (frame->can_id & CAN_EFF_MASK) > CAN_SFF_MASK))
 		return RECORD_INVALID;

@@ -22,7 +22,7 @@ bool record_take_bytes(struct log_record *record, char **rest, uint32_t count, i
 	struct can_frame *frame = &record->frame;
 
 	/* In classic CAN, the length codes 9 to 15 also mean 8 bytes. */
-	while (frame->len < count && frame->len < CAN_MAX_DLEN) {
+	while (frame->can_dlc < count && frame->can_dlc < CAN_MAX_DLEN) {
 		const char *word = record_word(rest);
 		uint32_t byte;
 
@@ -30,7 +30,7 @@ bool record_take_bytes(struct log_record *record, char **rest, uint32_t count, i
 		if ((base == 16 && strlen(word) != 2) ||
 		    !record_integer(word, base, UINT8_MAX, &byte))
 			return false;
-		frame->data[frame->len++] = (uint8_t)byte;
+		frame->data[frame->can_dlc++] = (uint8_t)byte;
 	}
 	return true;
 }

@@ -15,6 +15,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Linux names it from 6.0 on. */
+#ifndef CAN_ERR_CNT
+#define CAN_ERR_CNT 0x200U
+#endif
+
 /* Single bus errors are left out, since they can come by the thousand. */
 #define ERROR_CLASSES (CAN_ERR_BUSOFF | CAN_ERR_RESTARTED | CAN_ERR_CRTL)
 #define MOST_FILTERS (2 * (DN_MAX_MAC_ID + 1) + 1)

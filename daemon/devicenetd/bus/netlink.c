@@ -4,13 +4,15 @@
 #include <linux/can/netlink.h>
 #include <linux/rtnetlink.h>
 #include <net/if.h>
-#include <net/if_arp.h>
 #include <stddef.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/param.h>
 #include <sys/socket.h>
 #include <unistd.h>
+
+/* After <net/if.h>, which it must not contradict. glibc 2.31 lacks ARPHRD_CAN. */
+#include <linux/if_arp.h>
 
 #define REPLY_SIZE 8192
 #define MOST_EVENTS_AT_ONCE 64

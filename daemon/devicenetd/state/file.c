@@ -14,6 +14,7 @@
 #include <sys/file.h>
 #include <sys/prctl.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -21,6 +22,7 @@
 #define LOCK_ATTEMPTS 100
 #define LOCK_PAUSE_US 20000
 
+#define MAX_DESCRIPTORS 4096
 #define MAX_DAMAGED_COPIES 1000
 #define MAX_FILE_SIZE 65536 /* leaves room to recognise a later format */
 
@@ -179,6 +181,17 @@ static int make_way(const struct state_file *file, int directory)
 	return 0;
 }
 
+/*
+ * glibc names the call only from 2.34 on, and an older filter of system calls refuses it. The
+ * lowest free descriptor is always used first, so the loop need not go on to a huge limit.
+ */
+static void close_between(unsigned first, unsigned last)
+{
+	if (syscall(__NR_close_range, first, last, 0) < 0)
+		for (unsigned fd = first; fd <= last && fd < MAX_DESCRIPTORS; fd++)
+			close((int)fd);
+}
+
 static int run_writer(const struct state_file *file, const uint8_t *image, size_t size)
 {
 	const int lock = file->directory->lock;
@@ -188,8 +201,8 @@ static int run_writer(const struct state_file *file, const uint8_t *image, size_
 	/* A writer that outlived the daemon would keep its serial ports and sockets open. */
 	prctl(PR_SET_PDEATHSIG, SIGKILL);
 	if (lock > 0)
-		close_range(0, (unsigned)lock - 1, 0);
-	close_range((unsigned)(lock + 1), ~0U, 0);
+		close_between(0, (unsigned)lock - 1);
+	close_between((unsigned)(lock + 1), ~0U);
 	/* Open the directory again by its path, because the next start will look there. */
 	directory = replace_open_directory(file->directory->path);
 	failure = directory < 0 ? errno : make_way(file, directory);
