@@ -52,7 +52,8 @@ bool dn_write_fragment(struct cip_writer *writer, const uint8_t *message, size_t
 	if (index == 0)
 		cip_write_u8(writer, last ? DN_FRAGMENT_ONLY : DN_FRAGMENT_FIRST);
 	else
-		cip_write_u8(writer, (last ? DN_FRAGMENT_LAST : DN_FRAGMENT_MIDDLE) | count);
+		cip_write_u8(writer,
+		             (uint8_t)((last ? DN_FRAGMENT_LAST : DN_FRAGMENT_MIDDLE) | count));
 	cip_write_bytes(writer, message + offset, last ? size - offset : chunk);
 	return last;
 }

@@ -102,7 +102,8 @@ static void begin(struct master *master, uint8_t mac_id, const struct master_req
 	}
 	/* The header names whichever end the identifier does not. */
 	transfer->header =
-		xid | (dn_is_group2(transfer->request_id) ? master->settings.mac_id : mac_id);
+		(uint8_t)(xid |
+	                  (dn_is_group2(transfer->request_id) ? master->settings.mac_id : mac_id));
 	transmit(master, mac_id, now_us);
 }
 

@@ -48,5 +48,5 @@ void master_refuse_clients(struct master *master, const struct dn_frame *frame)
 		                                                       : DN_ERROR_NOT_UNCONNECTED);
 	else if (frame->id == dn_group3_id(DN_MSG_UCMM_REQUEST, client) &&
 	         (header & DN_HEADER_MAC_ID) == own)
-		refuse_ucmm(master, (header & DN_HEADER_XID) | client, service);
+		refuse_ucmm(master, (uint8_t)((header & DN_HEADER_XID) | client), service);
 }

@@ -16,7 +16,7 @@ uint16_t modbus_rtu_crc(const uint8_t *bytes, size_t size)
 	uint16_t crc = 0xFFFF;
 
 	for (size_t i = 0; i < size; i++) {
-		crc ^= bytes[i];
+		crc = (uint16_t)(crc ^ bytes[i]);
 		for (int bit = 0; bit < 8; bit++)
 			crc = crc & 1 ? crc >> 1 ^ CRC_POLYNOMIAL : crc >> 1;
 	}

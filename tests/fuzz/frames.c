@@ -251,7 +251,7 @@ static void take_connection(struct bench *bench, uint8_t detail)
 		                           DN_CHOICE_CYCLIC };
 	const uint16_t rate_ms = take(bench) * 20U;
 
-	allocate(bench, choices[detail % 4] | (detail & 4 ? DN_CHOICE_NO_ACKS : 0));
+	allocate(bench, (uint8_t)(choices[detail % 4] | (detail & 4 ? DN_CHOICE_NO_ACKS : 0)));
 	set_packet_rate(bench, MIN(DN_INSTANCE_POLL + detail % 4, DN_INSTANCE_CHANGE), rate_ms);
 }
 

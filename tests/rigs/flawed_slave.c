@@ -514,7 +514,7 @@ static void send_fragment(size_t index)
 	uint8_t bytes[8] = { my.header | 0x80, (uint8_t)index };
 
 	if (index > 0)
-		bytes[1] |= left <= 6 ? 0x80 : 0x40;
+		bytes[1] = (uint8_t)(bytes[1] | (left <= 6 ? 0x80 : 0x40));
 	memcpy(bytes + 2, my.reply.bytes + 6 * index, left < 6 ? left : 6);
 	emit(GROUP_2(3), bytes, 2 + (left < 6 ? left : 6));
 }
@@ -552,7 +552,7 @@ static void take_explicit(const struct dn_frame *frame)
 			send_fragment(index + 1);
 		return;
 	}
-	my.header = frame->data[0] & (my.flaw == FLAW_NO_XID ? 0x3F : 0x7F);
+	my.header = (uint8_t)(frame->data[0] & (my.flaw == FLAW_NO_XID ? 0x3F : 0x7F));
 	if (!is_fragment || type == 0)
 		my.request.size = 0;
 	memcpy(my.request.bytes + my.request.size, frame->data + head, frame->size - head);

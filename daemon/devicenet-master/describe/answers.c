@@ -215,7 +215,7 @@ static void take_allocation(struct answers *answers, const struct transaction *t
 	const bool is_refused = reply->outcome == MASTER_ERROR;
 
 	if (transaction->request.service == DN_RELEASE) {
-		answers->held &= is_refused ? UINT8_MAX : (uint8_t)~choice;
+		answers->held = (uint8_t)(answers->held & (is_refused ? UINT8_MAX : ~choice));
 		return;
 	}
 	for (enum io_type type = 0; type < IO_TYPES; type++) {

@@ -109,7 +109,7 @@ static void allocate_missing(struct player *player, const struct replay_step *st
 		const uint8_t bit = (uint8_t)each;
 		const uint8_t needed = needed_by(player, step);
 		const uint8_t choice =
-			bit & MASTER_CHANGE ? bit | (needed & DN_CHOICE_NO_ACKS) : bit;
+			(uint8_t)(bit & MASTER_CHANGE ? bit | (needed & DN_CHOICE_NO_ACKS) : bit);
 
 		if (!(needed & bit) || (player->node->held | player->refused) & bit ||
 		    client_allocate(player->client, player->bit, choice))
@@ -145,7 +145,8 @@ void player_follow(struct player *player, const struct replay_step *step)
 	const bool allocates = step->kind == REPLAY_REQUEST &&
 	                       master_is_allocation(&step->request) &&
 	                       step->request.service == DN_ALLOCATE;
-	const uint8_t needed = needed_by(player, step) | (allocates ? 0 : DN_CHOICE_EXPLICIT);
+	const uint8_t needed =
+		(uint8_t)(needed_by(player, step) | (allocates ? 0 : DN_CHOICE_EXPLICIT));
 	const uint8_t surplus = player->node->held & (uint8_t)~needed;
 
 	if (surplus & (uint8_t)~DN_CHOICE_NO_ACKS)

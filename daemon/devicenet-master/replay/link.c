@@ -143,7 +143,7 @@ static bool before_io(struct link *link, const struct transaction *transaction)
 	link->change_guessed |= (proven & MASTER_CHANGE & ~link->held) != 0;
 	link_assume(link, proven);
 	if (transaction_shows_node(transaction))
-		link->started |= link_bit(instance) & link_instances(link->held);
+		link->started |= (uint8_t)(link_bit(instance) & link_instances(link->held));
 	return link->started & link_bit(instance);
 }
 
@@ -166,7 +166,7 @@ static void after_setup(struct link *link, const struct master_request *request)
 		(uint32_t)digest_bytes(row, request->data.bytes, request->data.size);
 	digest_settings(link);
 	if (path.attribute == ATTRIBUTE_EPR)
-		link->started |= link_bit(row) & link_instances(link->held);
+		link->started |= (uint8_t)(link_bit(row) & link_instances(link->held));
 }
 
 void link_after(struct link *link, const struct transaction *transaction)

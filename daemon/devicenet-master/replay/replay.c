@@ -35,7 +35,8 @@ static void play_allocation(struct player *player, const struct replay_step *ste
 	/* Of several connections, we do not know which one the node refuses. */
 	if (reply->outcome != MASTER_OK &&
 	    __builtin_popcount(choice & (unsigned)~(DN_CHOICE_EXPLICIT | DN_CHOICE_NO_ACKS)) == 1)
-		player->refused |= choice & (uint8_t) ~(DN_CHOICE_EXPLICIT | DN_CHOICE_NO_ACKS);
+		player->refused = (uint8_t)(player->refused |
+		                            (choice & ~(DN_CHOICE_EXPLICIT | DN_CHOICE_NO_ACKS)));
 	player->gave_up = reply->outcome == MASTER_NO_ANSWER ||
 	                  client_got_error(client, player->mac_id, CIP_OBJECT_STATE_CONFLICT);
 }

@@ -147,5 +147,5 @@ void sim_status_put(const struct sim_registers *registers, const struct modbus_s
 	for (size_t i = 0; i < sizeof(other_flags) / sizeof(other_flags[0]); i++)
 		add_flag(&choice, other_flags[i]);
 	bits = (uint16_t)(choice.demands.bits >> shift & (is_bit ? 1 : UINT16_MAX));
-	*word = (uint16_t)((*word & ~bits) | (choice.demands.word >> shift & bits));
+	*word = (uint16_t)((*word & ~(unsigned)bits) | (choice.demands.word >> shift & bits));
 }

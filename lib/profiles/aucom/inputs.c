@@ -125,8 +125,8 @@ void aucom_inputs(const struct profile_binding *binding, uint8_t *data, uint64_t
 	struct cip_writer writer = { .data = data, .capacity = AUCOM_INPUT_SIZE };
 	int32_t value = 0;
 
-	cip_write_u16(&writer,
-	              aucom_status_word(binding->starter) | (local ? AUCOM_STATUS_SOURCE : 0));
+	cip_write_u16(&writer, (uint16_t)(aucom_status_word(binding->starter) |
+	                                  (local ? AUCOM_STATUS_SOURCE : 0)));
 	cip_write_u8(&writer, request);
 	cip_write_u8(&writer, !operating_data(binding, request, &value));
 	write_high_first(&writer, meter_fit(value, UINT16_MAX));

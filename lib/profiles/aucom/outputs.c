@@ -27,7 +27,7 @@ static void take_requests(struct profile_binding *binding, const uint8_t *data, 
 	request.number = cip_read_u8(&reader);
 	request.command = cip_read_u8(&reader);
 	request.value = (uint16_t)(cip_read_u8(&reader) << 8);
-	request.value |= cip_read_u8(&reader);
+	request.value = (uint16_t)(request.value | cip_read_u8(&reader));
 	if (!reader.overrun)
 		aucom_requests_post(&aucom->family.requests, binding, request, from_io, now_us);
 }

@@ -27,9 +27,10 @@ struct profile_field {
 	.first_bit = (uint16_t)(8 * (byte) + (bit)), .bit_count = (count)
 #define FIELD_BIT(byte, bit) FIELD_BITS(byte, bit, 1)
 #define FIELD_BYTES(byte, count) FIELD_BITS(byte, 0, 8 * (count))
-#define FIELD_NEEDS(...)          \
-	.needs = { __VA_ARGS__ }, \
-	.need_count = sizeof((enum starter_point[]){ __VA_ARGS__ }) / sizeof(enum starter_point)
+/* The count is first, since gcc 10 warns of missing fields if a compound literal is last. */
+#define FIELD_NEEDS(...)                                                                          \
+	.need_count = sizeof((enum starter_point[]){ __VA_ARGS__ }) / sizeof(enum starter_point), \
+	.needs = { __VA_ARGS__ }
 
 /* Consequences that follow from the starter model, whatever the profile. */
 #define FIELD_WITHOUT_READY .otherwise = "it is 1 whenever there is no trip"

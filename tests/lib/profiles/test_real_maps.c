@@ -48,7 +48,7 @@ static int set_up(void **state)
 
 static void aucom_enter(struct rig_device *device, uint16_t state, uint16_t trip)
 {
-	HOLDING(device, AUCOM_STATE) = (HOLDING(device, AUCOM_STATE) & 0xF0) | state;
+	HOLDING(device, AUCOM_STATE) = (uint16_t)((HOLDING(device, AUCOM_STATE) & 0xF0) | state);
 	HOLDING(device, AUCOM_TRIP) = trip;
 }
 

@@ -11,7 +11,7 @@ static uint16_t checksum(const uint8_t *bytes, size_t size)
 	for (unsigned i = 1; i < 256 && !table[255]; i++) {
 		table[i] = (uint16_t)i;
 		for (unsigned shifts = 0; shifts < 8; shifts++)
-			table[i] = table[i] >> 1 ^ (table[i] & 1 ? 0xA001 : 0);
+			table[i] = (uint16_t)(table[i] >> 1 ^ (table[i] & 1 ? 0xA001 : 0));
 	}
 	for (size_t i = 0; i < size; i++)
 		sum = sum >> 8 ^ table[(sum ^ bytes[i]) & 0xFF];

@@ -140,7 +140,8 @@ unsigned device_flags(const struct device *device)
 		                 ? 0
 		                 : FLAG_READY;
 	else if (!turns(motion))
-		flags |= FLAG_READY | (motion == SIGNAL_HEAT ? FLAG_HEATING : FLAG_HOLDING);
+		flags |= FLAG_READY |
+		         (unsigned)(motion == SIGNAL_HEAT ? FLAG_HEATING : FLAG_HOLDING);
 	else if (device->phase == MOTOR_DECELERATING)
 		flags |= FLAG_RUNNING | FLAG_STOPPING;
 	else if (motion == SIGNAL_JOG_FORWARD || motion == SIGNAL_JOG_REVERSE)

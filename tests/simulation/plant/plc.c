@@ -39,7 +39,8 @@ static void send_message(struct plc *plc, unsigned message, const uint8_t *data,
 		const unsigned luck = whole ? 99 : below(200);
 
 		if (!whole)
-			bytes[header] = count ? (sent + part < size ? 0x40 : 0x80) | count : 0;
+			bytes[header] =
+				(uint8_t)(count ? (sent + part < size ? 0x40 : 0x80) | count : 0);
 		memcpy(bytes + head, data + sent, part);
 		sent += part;
 		if (luck != 0)
@@ -208,8 +209,8 @@ static void connect(struct plc *plc)
 		if (plc->view->links[instance].state == LINK_TIMED_OUT && chance(50))
 			request(plc, 0x05, (struct path){ 0x05, (uint16_t)instance, 0 }, NULL, 0);
 		else if (plc->view->links[instance].state == LINK_TIMED_OUT)
-			allocate(plc,
-			         plc->view->allocation & (instance == LINK_STROBE ? 0x04 : 0x72));
+			allocate(plc, (uint8_t)(plc->view->allocation &
+			                        (instance == LINK_STROBE ? 0x04 : 0x72)));
 		if (plc->view->links[instance].state == LINK_CONFIGURING && chance(90))
 			configure(plc, instance);
 	}
@@ -225,7 +226,7 @@ static void reconfigure(struct plc *plc)
 
 static void release(struct plc *plc)
 {
-	const uint8_t choice = plc->view->allocation & (uint8_t)(chance(30) ? 0xFF : roll());
+	const uint8_t choice = (uint8_t)(plc->view->allocation & (chance(30) ? 0xFF : roll()));
 
 	if (chance(50))
 		send(plc, 6, (const uint8_t[]){ plc->view->master, 0x4C, 0x03, 0x01, choice }, 5);

@@ -49,7 +49,7 @@ static void drive_motor(bool runs, bool reversed, unsigned centihertz)
 
 static uint16_t rising(uint16_t command)
 {
-	const uint16_t bits = command & ~motor.command;
+	const uint16_t bits = (uint16_t)(command & ~motor.command);
 
 	motor.command = command;
 	return bits;
