@@ -310,6 +310,8 @@ static int set_cell(struct cell *cell, const struct request *request)
 		return 0x13;
 	if (request->size > cell->size && my.flaw != FLAW_TAKES_LONG_SET)
 		return 0x15;
+	if (my.flaw == FLAW_STORES_REFUSED_VALUE && cell->id == 7)
+		cell->value = number;
 	if (number < cell->min || number > cell->max)
 		return 0x09;
 	if (slave.interrupts_on_change && cell->id == 7 && number == 4)

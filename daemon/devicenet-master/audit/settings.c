@@ -36,6 +36,16 @@ struct probe {
 	struct value present;
 };
 
+/* A careless node stores a value first, and checks it afterwards. */
+static bool is_unchanged(struct auditor *auditor, const struct probe *probe, enum audit_rule rule)
+{
+	if (!audit_get(auditor, probe->path))
+		return false;
+	return audit_require(auditor, rule, value_equal(&auditor->reply.data, &probe->present),
+	                     "%s, as before the Set that the node refused",
+	                     phrase_hex(probe->present.bytes, probe->present.size).text);
+}
+
 static void expect_refusal(struct auditor *auditor, const struct probe *probe,
                            const struct value *value, enum audit_rule rule, const char *answers)
 {
@@ -43,7 +53,7 @@ static void expect_refusal(struct auditor *auditor, const struct probe *probe,
 		return;
 	audit_set(auditor, probe->path, value);
 	audit_expect(auditor, rule, answers);
-	if (auditor->reply.outcome != MASTER_ERROR)
+	if (auditor->reply.outcome != MASTER_ERROR || !is_unchanged(auditor, probe, rule))
 		audit_put_back(auditor, probe->path, &probe->present);
 }
 

@@ -63,6 +63,8 @@ static const char *const findings[FLAW_COUNT] = {
 	[FLAW_0E_FOR_CLASS_SET] = "class-set: identity/0/",
 	[FLAW_WRITES_READ_ONLY] = "set-access: parameter/2/value",
 	[FLAW_NO_RANGE_CHECK] = "set-range: parameter/1/value: sent set with 59 02",
+	[FLAW_STORES_REFUSED_VALUE] =
+		"set-range: parameter/1/value: sent get; got success with 59 02",
 	[FLAW_ECHOES_SETS] = "set-reply: identity/1/heartbeat-interval",
 	[FLAW_NO_INHIBIT_IN_REPLY] = "set-reply: connection/4/inhibit-time",
 	[FLAW_NO_ACK_TIMER_IN_REPLY] = "set-reply: ack-handler/1/ack-timer",
