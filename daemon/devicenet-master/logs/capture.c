@@ -117,7 +117,9 @@ static bool read_packets(pcap_t *capture, struct feed *feed)
 		            : !log_reading_give(reading, kind, &record, number))
 			return false;
 	}
-	if (result != PCAP_ERROR_BREAK)
+	if (result != PCAP_ERROR_BREAK && has_can && feof(reading->source->in))
+		log_reading_cut_off(reading, number + 1);
+	else if (result != PCAP_ERROR_BREAK)
 		return problem_set(reading->problem, "%s: cannot read packet %u: %s%s", name,
 		                   number + 1, pcap_geterr(capture),
 		                   strstr(pcap_geterr(capture), "first interface")

@@ -56,3 +56,8 @@ bool log_reading_skip(struct log_reading *reading, unsigned line, const char *te
 	       problem_set(reading->problem, "%s:%u: giving up; the log is damaged from here on",
 	                   reading->source->name, line);
 }
+
+void log_reading_cut_off(const struct log_reading *reading, unsigned line)
+{
+	log_warning("%s:%u: the recording is cut off here", reading->source->name, line);
+}

@@ -35,6 +35,8 @@ static inline int log_reading_byte(struct log_reading *reading)
 bool log_reading_give(struct log_reading *reading, enum record_kind kind,
                       const struct log_record *record, unsigned line);
 bool log_reading_skip(struct log_reading *reading, unsigned line, const char *text);
+/* The recorder was killed or lost its power. What came before is good, so this only warns. */
+void log_reading_cut_off(const struct log_reading *reading, unsigned line);
 
 bool log_read_text(struct log_reading *reading);
 bool log_is_capture(const struct log_reading *reading);

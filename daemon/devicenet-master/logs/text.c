@@ -16,6 +16,7 @@ struct line {
 	unsigned number;
 	size_t size; /* in the file */
 	bool after_return;
+	bool lacks_end;
 };
 
 struct text_log {
@@ -50,14 +51,16 @@ static void remove_colours(char *text)
 /*
  * A frame is ASCII, so dropping NUL and all bytes above 127 reads it from UTF-8 and UTF-16 alike,
  * marked or not, without looking ahead in a pipe. Returns false at the end, or past the limit.
+ * A loss of power leaves blocks of NUL in a log, so there they do not count towards the limit.
  */
-static bool read_line(struct log_reading *reading, struct line *line)
+static bool read_line(const struct text_log *log, struct line *line)
 {
 	size_t length = 0;
 	int byte = EOF;
 
-	for (line->size = 0; line->size < LINE_LIMIT && (byte = log_reading_byte(reading)) != EOF;
-	     line->size++) {
+	for (line->size = 0;
+	     line->size < LINE_LIMIT && (byte = log_reading_byte(log->reading)) != EOF;
+	     line->size += byte != '\0' || !log->is_proven) {
 		const bool second_of_pair = byte == '\n' && line->after_return;
 
 		if (byte == '\0' || byte > '~' || byte == '\x1A') /* DOS ends a file with that */
@@ -71,6 +74,7 @@ static bool read_line(struct log_reading *reading, struct line *line)
 	}
 	line->text[length] = '\0';
 	line->number++;
+	line->lacks_end = byte == EOF;
 	remove_colours(line->text);
 	return line->size < LINE_LIMIT && (byte != EOF || length > 0);
 }
@@ -140,6 +144,10 @@ static bool take_line(struct text_log *log, const struct line *line)
 		                   "%s: this is a PEAK trace of version %s; convert it to version "
 		                   "2.1 with PEAK-Converter",
 		                   log->reading->source->name, log->peak.unknown_version);
+	if (kind == RECORD_INVALID && log->is_proven && line->lacks_end) {
+		log_reading_cut_off(log->reading, line->number);
+		return true;
+	}
 	if (kind == RECORD_INVALID)
 		return log->is_proven ? log_reading_skip(log->reading, line->number, line->text)
 		                      : hold(log, line) || refuse(log);
@@ -156,7 +164,7 @@ bool log_read_text(struct log_reading *reading)
 	struct text_log log = { .reading = reading };
 	struct line line = { 0 };
 
-	while (read_line(reading, &line))
+	while (read_line(&log, &line))
 		if (!take_line(&log, &line))
 			return false;
 	if (line.size == LINE_LIMIT)

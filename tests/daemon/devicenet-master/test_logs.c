@@ -139,6 +139,18 @@ static void warns_of_bad_lines_only_in_a_log(void **state)
 	assert_non_null(strstr(read_bytes("MDF     4.10", 12), "ASAM MDF"));
 }
 
+static void uses_a_log_that_a_loss_of_power_has_cut_off(void **state)
+{
+	static const char whole[3 * 4096] = "42D#01\n", cut[3 * 4096] = "42D#01\n42D#0";
+	static const char zeros[3 * 4096];
+
+	(void)state;
+	READS("42D#01\n42", "||42D#01\nwarning f:2: the recording is cut off here\n");
+	READS(cut, "||42D#01\nwarning f:2: the recording is cut off here\n");
+	READS(whole, "||42D#01\n");
+	assert_non_null(strstr(read_bytes(zeros, sizeof(zeros)), "f:1: the line is longer than"));
+}
+
 static void limits_the_channels(void **state)
 {
 	struct phrase log = { 0 };
@@ -172,8 +184,9 @@ static void reads_a_damaged_capture_as_far_as_it_goes(void **state)
 	READS(PCAP PACKET("\1", "\2") PACKET("\1", "\1"),
 	      "warning f:1: not a CAN frame: the packet is cut or damaged\n" POLL
 	      "f: skipped 1 packet");
-	assert_non_null(
-		strstr(read_bytes(capture, sizeof(capture) - 3), POLL "f: cannot read packet 2: "));
+	assert_string_equal(read_bytes(capture, sizeof(capture) - 3),
+	                    POLL "warning f:2: the recording is cut off here\n");
+	assert_non_null(strstr(read_bytes(capture, 30), "f: cannot read packet 1: "));
 	assert_non_null(strstr(read_bytes(capture, 10), "f: cannot read the capture: "));
 }
 
@@ -185,6 +198,7 @@ int main(void)
 		cmocka_unit_test(reads_vector_in_decimal_with_relative_times),
 		cmocka_unit_test(takes_no_cut_line_for_a_frame),
 		cmocka_unit_test(warns_of_bad_lines_only_in_a_log),
+		cmocka_unit_test(uses_a_log_that_a_loss_of_power_has_cut_off),
 		cmocka_unit_test(limits_the_channels),
 		cmocka_unit_test(reads_a_big_endian_capture_without_its_echoes),
 		cmocka_unit_test(reads_a_damaged_capture_as_far_as_it_goes),
