@@ -24,6 +24,11 @@ def master(programs, bus, tmp_path):
     return Master(programs, bus, tmp_path)
 
 
+def test_check_says_that_it_took_a_misnamed_eds_for_a_script(master, root, tmp_path):
+    (tmp_path / "old.eds.txt").write_bytes((root / "eds/aucom.eds").read_bytes())
+    assert "name must end in .eds" in master("check", "old.eds.txt", status=2).stderr
+
+
 def test_parameters_without_a_link_path_go_through_the_parameter_object(daemon, master, root,
                                                                         tmp_path):
     text = (root / "eds/benshaw-micro2.eds").read_text()

@@ -1,6 +1,7 @@
 /* The commands that need no bus: decode, check and names. */
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "common/message/log.h"
 #include "devicenet-master/commands/command.h"
@@ -79,6 +80,10 @@ static bool check_file(const struct script *blank, const char *path)
 		printf("%zu steps, no mistakes found\n", script.step_count);
 	else
 		log_problem(&problem);
+	if (!good && extension && strcasecmp(extension, ".dns") != 0 && access(path, R_OK) == 0)
+		log_info("%s: note: read as a script; an EDS's name must end in .eds, and a log is "
+		         "for decode",
+		         path);
 	script_free(&script);
 	return good;
 }
