@@ -166,9 +166,10 @@ static void print_bus(const json_t *bus)
 	json_t *count;
 
 	printf("bus: %s\n", client_text(bus, "description"));
-	printf("  traffic    %s (estimated from the %s's counts)\n", status_load(bus).text,
-	       client_text(bus, "load_source"));
-	printf("  frames     %.0f received, %.0f sent, %lld dropped",
+	printf("  traffic    %s", status_load(bus).text);
+	if (!json_is_null(client_find(bus, "bit_rate")))
+		printf(" (estimated from the %s's counts)", client_text(bus, "load_source"));
+	printf("\n  frames     %.0f received, %.0f sent, %lld dropped",
 	       client_number(bus, "received"), client_number(bus, "sent"), status_drops(bus));
 	json_object_foreach (client_find(bus, "drops"), cause, count)
 		if (json_integer_value(count) > 0)

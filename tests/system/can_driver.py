@@ -118,6 +118,7 @@ class Driver:
     """Like a PEAK adapter, it confirms a frame at once. Use change() to set its fields."""
 
     kind = "can"
+    name = "pcan_usb"
     index = 7  # 0 while it is unplugged
     up = carrier = True
     state = ACTIVE
@@ -182,6 +183,7 @@ class Driver:
         if not self.index:
             return struct.pack("IHHIIi16x", 36, 2, 0, 0, 0, -errno.ENODEV)
         data = (attribute(1, struct.pack("I28x", self.rate))
+                + attribute(2, struct.pack("16s32x", self.name.encode()))
                 + attribute(4, struct.pack("I", self.state))
                 + attribute(5, struct.pack("II", 0, self.mode))
                 + attribute(6, struct.pack("I", self.restart_ms))

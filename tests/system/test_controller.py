@@ -51,6 +51,12 @@ def ask(driver, request, response):
     until(lambda: (driver.rate, response) in driver.sent)
 
 
+def establish_poll(driver):
+    ask(driver, "42E#00 4B 03 01 03 00", "42B#00CB00")
+    ask(driver, "42C#00 10 05 02 09 00 00", "42B#00900000")
+    ask(driver, "42D#00", "3C5#10")
+
+
 def test_the_rate_is_heard_reported_and_tried_first_next_time(driver, start, ctl, last_good):
     # Neither another program's frame nor an error frame proves a rate.
     driver.change(network_rate=250000, noise=[(SCANNER_FRAME, True), (PASSIVE_FRAME, False)])
@@ -77,7 +83,7 @@ def test_a_silent_network_is_reported_and_gets_no_frame(driver, start, ctl, last
     process.wait_for(LISTENING)
     bus = status_of(ctl)["bus"]
     assert (bus["state"], bus["healthy"], bus["bit_rate"]) == ("searching", False, None)
-    assert "bit rate unknown" in ctl("status", status=3).stdout
+    assert "bit rate unknown\n" in ctl("status", status=3).stdout
     process.wait_for("warning: nothing has been heard on can0 at any bit rate")
     assert process.stop() == 0
     assert driver.starts[:3] == [(rate, "listening") for rate in (125000, 250000, 500000)]
@@ -150,12 +156,14 @@ def test_a_search_after_bus_off_revives_no_faulted_node(driver, start, ctl):
     assert status_of(ctl, 6)["nodes"][0]["state"] == "bus_off"
 
 
-def test_a_cable_that_is_moved_to_another_rate_starts_a_search(driver, start):
+def test_a_cable_that_is_moved_to_another_rate_starts_a_search(driver, start, ctl):
     driver.change(network_rate=125000)
     process = start()
+    establish_poll(driver)
     driver.change(PASSIVE_FRAME, state=PASSIVE, counters=(0, 135), network_rate=250000, starts=[])
     process.wait_for(ON_LINE, count=2)
     assert driver.starts == [(125000, "listening"), *found(250000)]
+    assert "Auto-baud lost the network" in ctl("why", 5).stdout
 
 
 def test_a_reload_keeps_the_rate_but_cannot_turn_auto_baud_off(driver, start, ctl, last_good):
@@ -184,9 +192,10 @@ def test_a_virtual_bus_has_no_rate_to_find(daemon, driver, start, programs, ctl)
     assert status_of(ctl)["healthy"]
 
 
-def test_an_mcp2515_leaves_bus_off_without_a_word(driver, start):
+def test_an_mcp2515_leaves_bus_off_without_a_word(driver, start, ctl):
     driver.change(restart_ms=100, network_rate=125000)
     process = start(node(5, RECOVERS), baud=125000)
+    establish_poll(driver)
     driver.change(BUS_OFF_FRAME, state=BUS_OFF)
     process.wait_for("can0 is bus-off")
     # The daemon's own attempt at recovery comes after 1 s, and must not be what notices.
@@ -195,6 +204,7 @@ def test_an_mcp2515_leaves_bus_off_without_a_word(driver, start):
     driver.change(state=ACTIVE)
     process.wait_for(ON_LINE, count=2)
     assert driver.starts == []
+    assert status_of(ctl)["nodes"][0]["last_loss"]["reason"] == "the controller went bus-off"
 
 
 def test_a_restart_before_the_carrier_revives_no_faulted_node(driver, start, ctl):
@@ -231,6 +241,15 @@ def test_an_adapter_without_counters_is_healthy_only_if_someone_is_heard(driver,
     driver.change(network_rate=125000)
     process.wait_for("and another device has been heard")
     assert status_of(ctl)["healthy"]
+
+
+def test_an_mcp2515_is_believed_on_a_quiet_network(driver, start, ctl):
+    # Its address check takes 2 s, which is longer than the wait for another device.
+    driver.change(name="mcp251x")
+    process = start(f'{{ mac_id = 5; profile = "benshaw-micro2"; backend = {{ {SIMULATED} }}; }}',
+                    baud=125000)
+    assert status_of(ctl)["healthy"]
+    assert not process.lines_with("no other device")
 
 
 @pytest.mark.parametrize("counters, words", [(None, "transmit unknown, receive unknown"),

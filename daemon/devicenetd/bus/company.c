@@ -12,8 +12,7 @@ static enum bus_audience judge(const struct bus_company *company)
 {
 	if (company->fails_to_send && (company->is_quiet || !company->has_heard))
 		return BUS_AUDIENCE_ABSENT;
-	/* Error counters would show a frame that nobody has acknowledged. */
-	if (company->is_quiet && !company->has_heard && !company->has_counters)
+	if (company->is_quiet && !company->has_heard && !company->would_notice)
 		return BUS_AUDIENCE_UNHEARD;
 	return BUS_AUDIENCE_PRESENT;
 }
@@ -35,7 +34,7 @@ static void read_errors(struct bus_company *company)
 
 	if (!bus_link_query(company->link, &status))
 		return;
-	company->has_counters = status.has_error_counters;
+	company->would_notice = status.has_error_counters || status.confirms_on_wire;
 	company->is_passive = status.is_error_passive;
 	company->fails_to_send =
 		status.is_error_passive &&

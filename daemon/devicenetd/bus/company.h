@@ -18,7 +18,7 @@ struct bus_company {
 	uint64_t quiet_since_us; /* while the ear is open */
 	bool has_heard;          /* since the link came up */
 	bool is_quiet;           /* nobody has been heard for a while */
-	bool has_counters;
+	bool would_notice;       /* a frame that nobody has acknowledged */
 	bool is_passive, fails_to_send;
 };
 

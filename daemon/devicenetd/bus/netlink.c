@@ -76,6 +76,14 @@ static bool is_text(struct payload found, const char *text)
 	return found.size == strlen(text) + 1 && memcmp(found.bytes, text, found.size) == 0;
 }
 
+/* The limits of a controller's bit timing begin with the name of its driver. */
+static bool is_driver(struct payload can, const char *name)
+{
+	const struct payload limits = find(can, IFLA_CAN_BITTIMING_CONST);
+
+	return is_text((struct payload){ limits.bytes, MIN(limits.size, strlen(name) + 1) }, name);
+}
+
 static struct bus_link_status parse(const struct ifinfomsg *link, struct payload attributes)
 {
 	struct payload info = find(attributes, IFLA_LINKINFO);
@@ -101,6 +109,7 @@ static struct bus_link_status parse(const struct ifinfomsg *link, struct payload
 		status.baud =
 			find_u32(can, IFLA_CAN_BITTIMING, offsetof(struct can_bittiming, bitrate));
 		status.restart_ms = find_u32(can, IFLA_CAN_RESTART_MS, 0);
+		status.confirms_on_wire = is_driver(can, "mcp251x");
 		parse_errors(find(can, IFLA_CAN_BERR_COUNTER), &status);
 	}
 	parse_traffic(find(attributes, IFLA_STATS64), &status);

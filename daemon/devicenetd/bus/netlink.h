@@ -21,6 +21,7 @@ struct bus_link_status {
 	bool is_listen_only;
 	uint32_t baud; /* 0 if not set, or not known to the kernel */
 	uint32_t restart_ms;
+	bool confirms_on_wire; /* the driver is known to wait for the acknowledgement */
 	bool has_error_counters;
 	uint8_t transmit_errors, receive_errors;
 };

@@ -14,7 +14,9 @@ static enum incident_cause upheaval_of(const struct node *node)
 		/* A node that was given another bit rate waits for it on a bus that is up. */
 		if (gateway->bus.state == DN_BUS_UP)
 			return BY_RESTART;
-		return gateway->bus.state == DN_BUS_OFF ? BY_BUS_OFF : BY_BUS_DOWN;
+		if (gateway->bus.state == DN_BUS_OFF)
+			return BY_BUS_OFF;
+		return node->spec.slave.baud_is_auto ? BY_BUS_DOWN_OR_SEARCH : BY_BUS_DOWN;
 	case DN_DUPLICATE_MAC:
 		return BY_DUPLICATE_MAC;
 	case DN_BUS_OFF_FAULT:

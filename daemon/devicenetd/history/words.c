@@ -293,6 +293,9 @@ static const struct words others[BY_COUNT] = {
 	[BY_BUS_DOWN] = { "The CAN interface went down",
 	                  "Check the CAN adapter and its plug, and whether someone took the "
 	                  "interface down." },
+	[BY_BUS_DOWN_OR_SEARCH] = { "Auto-baud lost the network, or the CAN interface went down",
+	                            "Check the DeviceNet cable, its terminators and the network's "
+	                            "bit rate, and then the CAN adapter." },
 	[BY_BUS_OFF] = { "The CAN controller went bus-off",
 	                 "Look for a short circuit, swapped wires, or a device with another bit "
 	                 "rate. If the node stays off line, run devicenetctl reset." },

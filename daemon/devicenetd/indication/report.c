@@ -6,6 +6,7 @@
 #include "devicenetd/config/identity.h"
 #include "devicenetd/indication/overlay_words.h"
 #include "devicenetd/indication/unserved_fields.h"
+#include "gateway/gateway.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -127,8 +128,8 @@ static void note_loss(struct report *report, const char *reason)
  * A node deletes its connections before it changes state, so the reason for a loss is corrected
  * when the new state arrives.
  */
-static void follow_losses(struct report *report, enum dn_state state, enum dn_event event,
-                          unsigned instance)
+static void follow_losses(struct report *report, const struct node *node, enum dn_state state,
+                          enum dn_event event, unsigned instance)
 {
 	static const char *const reasons[] = {
 		[DN_NO_BUS] = "the bus went down",
@@ -147,6 +148,9 @@ static void follow_losses(struct report *report, enum dn_state state, enum dn_ev
 		note_loss(report, event == DN_EVENT_TIMED_OUT ? "the I/O connection timed out"
 		                                              : "the I/O connection was released");
 	}
+	/* A node that recovers from bus-off just has no bus meanwhile. */
+	if (state == DN_NO_BUS && node->gateway->bus.state == DN_BUS_OFF)
+		state = DN_BUS_OFF_FAULT;
 	if (event == DN_EVENT_STATE && report->loss_is_fresh)
 		report->loss_reason = reasons[state];
 }
@@ -160,7 +164,7 @@ void report_event(struct report *report, const struct node *node, enum dn_event 
 	const unsigned peer = dn_node_connection(node->slave, instance).peer_mac_id;
 	const char *name = node->spec.name;
 
-	follow_losses(report, status.state, event, instance);
+	follow_losses(report, node, status.state, event, instance);
 	switch (event) {
 	case DN_EVENT_STATE:
 		report_state(name, &status);
