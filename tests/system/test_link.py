@@ -3,6 +3,7 @@
 import contextlib
 import ctypes
 import errno
+import fcntl
 import json
 import socket
 import struct
@@ -72,6 +73,14 @@ def controllers(programs):
 
 def bit_rate(ip, name):
     return json.loads(ip(f"show {name}"))[0]["linkinfo"]["info_data"]["bittiming"]["bitrate"]
+
+
+def set_up(name, is_up):
+    """Without `ip`, which can take so long to start that a paused daemon counts as held up."""
+    siocsifflags, iff_noarp = 0x8914, 0x80
+    with socket.socket(socket.AF_UNIX) as any_socket:
+        fcntl.ioctl(any_socket, siocsifflags,
+                    struct.pack("16sH22x", name.encode(), iff_noarp | is_up))
 
 
 def has_been_down(peer):
@@ -243,12 +252,12 @@ def test_down_is_awaited_and_up_begins_with_the_check(bus, ip, daemon, peer):
     motor.assert_needs_a_fresh_run(master)
 
 
-def test_down_and_up_is_noticed_afterwards(bus, ip, daemon, peer):
+def test_down_and_up_is_noticed_afterwards(bus, daemon, peer):
     process = daemon(node())
     motor = Motor(process, peer())
     with paused(process):
-        ip(f"set {bus} down")
-        ip(f"set {bus} up")
+        set_up(bus, False)
+        set_up(bus, True)
     process.wait_for(ON_LINE, count=2)
     motor.assert_stops("the controlling connection has ended")
 
@@ -296,8 +305,20 @@ def test_bus_off_halts_the_master(bus, daemon, peer, programs):
     witness.expect_silence(0, "42E")
 
 
-def test_a_full_kernel_queue_loses_no_frame(bus, shape, daemon, peer):
-    master = peer()
+def test_a_full_kernel_queue_loses_no_frame(bus, shape, daemon, peer, ctl):
+    """
+    A response that has waited for 1 s expires, which a busy machine can bring about. So each must
+    arrive or be counted. test_bus_pacing.c shows on simulated time that none expires by our fault.
+    """
+    def are_accounted_for():
+        while frame := master.receive("42F", 0):
+            responses.append(frame)
+        dropped = status_of(ctl)["bus"]["drops"]
+        expired = dropped.pop("expired")
+        assert not any(dropped.values())
+        return len(responses) + expired == 8
+
+    master, responses = peer(), []
     process = daemon(node())
     motor = Motor(process, peer())
     master.expect(CHECK_REQUEST)
@@ -305,14 +326,13 @@ def test_a_full_kernel_queue_loses_no_frame(bus, shape, daemon, peer):
     # The requests share the queue, so they must be past it first.
     with contextlib.ExitStack() as stack:
         with paused(process):
-            # No more, since a response that has waited for 1 s is dropped.
-            master.send(*[RIVAL_CHECK] * 5)
-            drops = stack.enter_context(shape(bus, "delay 100ms limit 1"))
+            master.send(*[RIVAL_CHECK] * 8)
+            refusals = stack.enter_context(shape(bus, "delay 60ms limit 1"))
         master.expect(CHECK_RESPONSE)
+        responses.append(CHECK_RESPONSE.replace(" ", ""))
         assert_calm(process)
-        for _ in range(4):
-            master.expect(CHECK_RESPONSE)
-        assert drops() > 0
+        until(are_accounted_for)
+        assert len(set(responses)) == 1 and refusals() > 0
     motor.scanner.ask("0E 01 01 01", "8E 3412")
     assert motor.runs() or process.lines_with("held up")
 

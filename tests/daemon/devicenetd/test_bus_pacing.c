@@ -1,4 +1,5 @@
 /* What vcan cannot show, on a fake transport whose timers are expired by hand. */
+#include "common/time/clock.h"
 #include "devicenetd/bus/transport.h"
 
 #include <setjmp.h>
@@ -10,20 +11,35 @@ static struct rig {
 	sd_event *loop;
 	struct bus *bus;
 	enum can_sent answer;
+	bool takes_only_one;
 	unsigned attempts, written, reported;
 	uint16_t last_written, last_reported;
 	unsigned described;
+	uint64_t now_us;
 } rig;
+
+/* These keep clock.c out of the program. */
+uint64_t clock_now_us(void)
+{
+	return rig.now_us;
+}
+
+uint64_t clock_wall_us(void)
+{
+	return rig.now_us;
+}
 
 static enum can_sent fake_send(void *transport, const struct dn_frame *frame)
 {
 	(void)transport;
 	rig.attempts++;
-	if (rig.answer == CAN_SENT) {
-		rig.written++;
-		rig.last_written = frame->id;
-	}
-	return rig.answer;
+	if (rig.answer != CAN_SENT)
+		return rig.answer;
+	rig.written++;
+	rig.last_written = frame->id;
+	if (rig.takes_only_one)
+		rig.answer = CAN_SENT_BUSY;
+	return CAN_SENT;
 }
 
 static void on_sent(void *context, const struct dn_frame *frame, void *sender, uint64_t now_us)
@@ -140,6 +156,45 @@ static void a_busy_kernel_is_retried_ever_more_slowly(void **state)
 	expire(&rig.bus->retry);
 	assert_int_equal(rig.written, 3);
 	assert_int_equal(rig.bus->retry_pause_us, 500);
+}
+
+/*
+ * Five frames that may wait for 1 s, as a node's messages may, and a kernel that takes one in
+ * 100 ms. Each timer expires `late_us` late.
+ */
+static void send_through_a_full_queue(uint64_t late_us)
+{
+	uint64_t free_us = 0;
+
+	rig.takes_only_one = true;
+	rig.answer = CAN_SENT_BUSY;
+	for (uint16_t id = 1; id <= 5; id++)
+		bus_send(rig.bus, &(struct dn_frame){ .id = id }, &rig, 1000000);
+	while (rig.bus->queue.count > 0) {
+		assert_true(rig.bus->retry.deadline_us != TIMER_NEVER);
+		rig.now_us = rig.bus->retry.deadline_us + late_us;
+		rig.answer = rig.now_us < free_us ? CAN_SENT_BUSY : CAN_SENT;
+		if (rig.answer == CAN_SENT)
+			free_us = rig.now_us + 100000;
+		timer_set(&rig.bus->retry, TIMER_NEVER);
+		rig.bus->retry.expired(rig.bus, rig.now_us);
+		assert_int_equal(rig.last_written, rig.written);
+	}
+}
+
+static void a_full_kernel_queue_loses_no_frame(void **state)
+{
+	(void)state;
+	send_through_a_full_queue(0);
+	assert_int_equal(rig.written, 5);
+}
+
+static void but_with_a_late_daemon_the_last_frames_expire_and_are_counted(void **state)
+{
+	(void)state;
+	send_through_a_full_queue(300000);
+	assert_int_equal(rig.written, 3);
+	assert_int_equal(bus_counters(rig.bus)->expired, 2);
 }
 
 static void stale_frames_are_not_sent_after_a_wait(void **state)
@@ -261,6 +316,8 @@ int main(void)
 		TEST(confirmations_pace_the_frames),
 		TEST(traffic_does_not_move_the_watch),
 		TEST(a_busy_kernel_is_retried_ever_more_slowly),
+		TEST(a_full_kernel_queue_loses_no_frame),
+		TEST(but_with_a_late_daemon_the_last_frames_expire_and_are_counted),
 		TEST(stale_frames_are_not_sent_after_a_wait),
 		TEST(a_queue_that_stays_full_is_reported),
 		TEST(frames_that_are_acknowledged_late_are_reported_late),
