@@ -27,7 +27,7 @@ def run_main_job(programs, prefix, folder):
     (folder / "gateway.conf").write_text("""
         bus = { interface = "unix:bus"; };
         nodes = ({ mac_id = 5; profile = "benshaw-micro2";
-                   backend = { type = "uart"; device = "tty"; map = "sim"; }; },
+                   backend = { type = "uart"; device = "tty"; map = "sim"; timeout_ms = 2000; }; },
                  { mac_id = 6; profile = "ab-e3"; backend = { type = "sim"; }; });
         """)
     starter = programs.start(prefix / "bin/devicenet-sim", "--pty", "tty", cwd=folder)

@@ -128,7 +128,7 @@ def test_this_example_and_the_released_one_answer_on_socketcan(shell, prefix):
     guest = shell("""
         for example in today released; do
             candump -n 2 vcan0,44F:7FF >/dev/null & checked=$!
-            sleep 1
+            until grep -q 44f /proc/net/can/rcvlist_*; do sleep 0.1; done
             ./$example vcan0 & slave=$!
             wait $checked
             devicenet-master -i vcan0 get 9 0x64/1/1 uint

@@ -20,6 +20,11 @@ for variable in ("RUNTIME_DIRECTORY", "STATE_DIRECTORY", "NOTIFY_SOCKET", "JOURN
                  "SERVICE_RESULT"):
     os.environ.pop(variable, None)
 
+# A process group that loses its shell gets SIGHUP if a member is stopped, as tests stop the daemon.
+# A group whose parent is pytest's own controller cannot lose it.
+if "PYTEST_XDIST_WORKER" in os.environ:
+    os.setpgrp()
+
 vcan_numbers = itertools.count()
 
 

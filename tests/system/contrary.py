@@ -7,7 +7,7 @@ import re
 
 from prometheus_client.parser import text_string_to_metric_families
 
-from keypad import Scanner, uart, until
+from keypad import PATIENT, Scanner, uart, until
 from starters.links import Uart
 from starters.modbus import (ILLEGAL_FUNCTION, READ, WRITE_MANY, WRITE_ONE, exception, numbers_in,
                              reply_with, values_in)
@@ -127,10 +127,10 @@ class Line(Uart):
         self.asked.append(unit)
 
 
-def node(line, unit, map, profile="benshaw-micro2", timeout_ms=1000):
-    """Its MAC ID is its unit. The long timeout keeps a crowded machine from losing a reply."""
+def node(line, unit, map, profile="benshaw-micro2", timing=PATIENT):
+    """Its MAC ID is its unit."""
     return (f'{{ mac_id = {unit}; profile = "{profile}"; quick_connect = true;\n'
-            f"  backend = {{ {uart(line, unit, map)} timeout_ms = {timeout_ms}; }}; }}")
+            f"  backend = {{ {uart(line, unit, map, timing)} }}; }}")
 
 
 class Plc(Scanner):

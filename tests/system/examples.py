@@ -2,6 +2,8 @@
 
 import re
 
+from processes import TIMEOUT
+
 
 def nodes_of(example):
     return re.search(r"^nodes = \((.*)^\);", example.read_text(), re.S | re.M)[1]
@@ -18,7 +20,7 @@ def run_examples(programs, examples, eds, scratch):
                                   *(str(word).replace("NAME", name) for word in arguments),
                                   cwd=scratch / name)
                    for name in names]
-        statuses = {name: master.wait(60) for name, master in zip(names, masters)}
+        statuses = {name: master.wait(3 * TIMEOUT) for name, master in zip(names, masters)}
         assert statuses == dict.fromkeys(names, 0), statuses
 
     daemons = []

@@ -15,18 +15,29 @@ FAULTED, RUNNING, READY, AT_REFERENCE = 0x01, 0x04, 0x10, 0x80
 
 SIMULATED = 'type = "sim"; set = { motor_fla = 50.0; ramp_time = 0.0; };'
 
+# A busy machine can delay a reply beyond the default of 200 ms.
+PATIENT = "timeout_ms = 2000;"
+# For a test that waits for a silence, which this makes take 1 s and not 6 s.
+ONE_TRY = "timeout_ms = 1000; retries = 0;"
+
 
 def node(mac_id, keys="", backend=SIMULATED):
     return (f'{{ mac_id = {mac_id}; profile = "benshaw-micro2"; quick_connect = true; {keys}\n'
             f"  backend = {{ {backend} }}; }}")
 
 
-def uart(line, unit=1, map="sim"):
-    return f'type = "uart"; device = "{line}"; unit = {unit}; map = "{map}";'
+def uart(line, unit=1, map="sim", timing=PATIENT):
+    return f'type = "uart"; device = "{line}"; unit = {unit}; map = "{map}"; {timing}'
 
 
-def tcp(port, unit=1, map="sim", host="127.0.0.1"):
-    return f'type = "tcp"; host = "{host}"; port = {port}; unit = {unit}; map = "{map}";'
+def tcp(port, unit=1, map="sim", host="127.0.0.1", timing=PATIENT):
+    return f'type = "tcp"; host = "{host}"; port = {port}; unit = {unit}; map = "{map}"; {timing}'
+
+
+def with_timing(nodes, timing=PATIENT):
+    """The nodes of an example or of the manual, with this timing for each real starter."""
+    nodes = re.sub(r"\b(timeout_ms|retries) = \d+;", "", nodes)
+    return re.sub(r'type = "(uart|tcp)";', rf"\g<0> {timing}", nodes)
 
 
 def until(condition, timeout=TIMEOUT):

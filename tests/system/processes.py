@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 # Only a failing test waits this long, so it is generous.
-TIMEOUT = 60 if "WITH_VCAN_GUEST" in os.environ else 20
+TIMEOUT = 120 if "WITH_VCAN_GUEST" in os.environ else 40
 
 SANITIZER_REPORT = re.compile(r"(ERROR|SUMMARY): \w+Sanitizer|: runtime error: ")
 

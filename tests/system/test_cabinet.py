@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from examples import nodes_of
+from keypad import ONE_TRY, with_timing
 from processes import TIMEOUT
 
 serial = pytest.mark.bus_independent
@@ -86,7 +87,7 @@ def cabinet(root, tmp_path):
 def test_two_lines_run_side_by_side_and_one_may_fail(sim, daemon, programs, bus, cabinet, tmp_path):
     sim("ttyUSB0", "--map", "aucom-legacy", "--unit", "1-3", "--baud", 9600)
     second = sim("ttyUSB1", "--map", "benshaw-mx")
-    gateway = daemon(cabinet, wait=False)
+    gateway = daemon(with_timing(cabinet, ONE_TRY), wait=False)
     gateway.wait_for(": on line", 4)
     gateway.wait_for(") answers", 4)
     (tmp_path / "t.dns").write_text(

@@ -5,7 +5,7 @@ import struct
 import pytest
 
 from contrary import RESET, RUN, WARNING, Aucom, Drive, Health, Line, Mx, Plc, node, said
-from keypad import AT_REFERENCE, FAULTED, READY, RUNNING, until
+from keypad import AT_REFERENCE, FAULTED, ONE_TRY, READY, RUNNING, until
 from starters.modbus import (ACKNOWLEDGE, BUSY, DEVICE_FAILURE, ILLEGAL_FUNCTION, READ, exception,
                              numbers_in, sealed)
 
@@ -160,7 +160,7 @@ def test_a_start_whose_reply_is_lost_is_not_sent_again(connect):
             return None
 
     aucom = StoppedAtOnce()
-    gateway, plc = connect(aucom, timeout_ms=300)
+    gateway, plc = connect(aucom, timing="timeout_ms = 1000;")
     plc.poll_until(0, READY)
     plc.poll(RUN)
     until(lambda: Aucom.START in aucom.written(Aucom.CONTROL))
@@ -320,7 +320,7 @@ def test_a_reply_that_makes_no_sense_is_logged_in_hex(connect, health):
 
     nonsense = bytes.fromhex("04 02 BEEF")
     mx = Garbling()
-    gateway, plc = connect(mx, timeout_ms=300)
+    gateway, plc = connect(mx, timing=ONE_TRY)
     plc.poll_until(0, READY)
     mx.garbles = True
     until(lambda: plc.poll(0) & FAULTED)

@@ -6,7 +6,9 @@ requests, which a slow machine does not change.
 import pytest
 
 from contrary import RUN, WARNING, Health, Line, Mx, Plc, node, said
-from keypad import AT_REFERENCE, FAULTED, READY, RUNNING, ask_simulator, start_simulator, until
+from keypad import (AT_REFERENCE, FAULTED, ONE_TRY, PATIENT, READY, RUNNING, ask_simulator,
+                    start_simulator, until)
+from processes import TIMEOUT
 
 pytestmark = pytest.mark.bus_independent
 
@@ -33,7 +35,8 @@ def connect(daemon, peer, cleanup):
     def start(starters):
         line = starters[0].line = Line(starters)
         cleanup.callback(line.close)
-        gateway = daemon(",".join(node(line.path, unit, Mx.MAP, timeout_ms=TIMEOUT_MS)
+        timing = f"timeout_ms = {TIMEOUT_MS};"
+        gateway = daemon(",".join(node(line.path, unit, Mx.MAP, timing=timing)
                                   for unit in line.starters))
         master = peer()
         return gateway, [Plc(master, unit) for unit in line.starters]
@@ -45,9 +48,12 @@ def test_a_starter_that_is_back_gets_its_stop_ahead_of_absent_ones(connect):
     for starter in absent:
         starter.dead = True
     gateway, (plc, *others) = connect([mx, *absent])
+    # Until these are known to be absent, one late reply can cost a start its 2 s.
+    until(lambda: all(gateway.lines_with(f"(unit {unit} on {mx.line.path}) is silent")
+                      for unit in range(2, 10)))
+    plc.start()
     for other in others:
         other.poll(0)
-    plc.start()
 
     mx.dead = True
     plc.poll(0)
@@ -82,7 +88,7 @@ def test_a_healthy_motor_does_not_pay_for_dying_neighbours(connect, ctl):
         plc.poll_until(RUN, AT_SPEED)
     for starter in neighbours:
         starter.dead = True
-    until(runs_until_all_are_silent, timeout=60)
+    until(runs_until_all_are_silent, timeout=3 * TIMEOUT)
     assert mx.running and not gateway.lines_with("node-1: the starter (unit 1 on "
                                                  f"{mx.line.path}) is silent")
     Health(ctl).wait_for_no_trouble(1)
@@ -98,10 +104,10 @@ def test_a_healthy_motor_does_not_pay_for_dying_neighbours(connect, ctl):
 @pytest.fixture
 def simulated(programs, daemon, peer, tmp_path):
     """simulated(map, *options) returns devicenet-sim with units 1 and 2, the daemon and PLCs."""
-    def start(map, *options):
+    def start(map, *options, timing=PATIENT):
         simulator = start_simulator(programs, tmp_path / "line", "--map", map, "--unit", "1-2",
                                     "--pace", *options)
-        gateway = daemon(",".join(node(tmp_path / "line", unit, map, timeout_ms=300)
+        gateway = daemon(",".join(node(tmp_path / "line", unit, map, timing=timing)
                                   for unit in (1, 2)))
         master = peer()
         return simulator, gateway, Plc(master, 1), Plc(master, 2)
@@ -125,7 +131,7 @@ def test_devicenet_sim_ignores_a_stop_and_clamps_a_setting(simulated, ctl):
 
 
 def test_devicenet_sim_is_stopped_while_mute_and_does_not_restart_after_a_power_cut(simulated):
-    simulator, gateway, first, second = simulated("sim")
+    simulator, gateway, first, second = simulated("sim", timing=ONE_TRY)
     first.start()
     second.start()
     ask_simulator(simulator, "unit 1 mute on")

@@ -11,8 +11,8 @@ import stat
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from keypad import (AT_REFERENCE, FAULTED, READY, RUNNING, Scanner, ask_simulator, connect, edit,
-                    node, start_simulator, status_of, uart, until)
+from keypad import (AT_REFERENCE, FAULTED, ONE_TRY, PATIENT, READY, RUNNING, Scanner,
+                    ask_simulator, connect, edit, node, start_simulator, status_of, uart, until)
 
 any_bus = pytest.mark.bus_independent
 
@@ -24,9 +24,9 @@ def node_status(ctl, name=5):
 @pytest.fixture
 def real(daemon, programs, tmp_path):
     """real() gives a simulator on a serial line, once the daemon's node 5 hears it."""
-    def start(map="sim"):
+    def start(timing=PATIENT):
         simulator = start_simulator(programs, tmp_path / "line")
-        daemon(node(5, backend=uart(tmp_path / "line", map=map))).wait_for("starter ready")
+        daemon(node(5, backend=uart(tmp_path / "line", timing=timing))).wait_for("starter ready")
         return simulator
     return start
 
@@ -69,7 +69,8 @@ def test_the_load_counts_everyones_frames_once(daemon, peer, ctl, bus):
 def test_users_text_stays_text(daemon, ctl, control_socket):
     written = rf'{control_socket.parent}/\"é\\\x1B[31m\n'
     shown = rf'{control_socket.parent}/"é\\x1B[31m\x0A'
-    daemon(node(5) + "," + node(6, backend=uart(written + "tty")), interface="unix:" + written)
+    daemon(node(5) + "," + node(6, backend=uart(written + "tty", timing=ONE_TRY)),
+           interface="unix:" + written)
     ctl("trip", 5, "ground_fault")
     assert status_of(ctl)["bus"]["interface"] == "unix:" + shown
     assert shown + "tty" in ctl("status", status=3).stdout
@@ -159,7 +160,7 @@ def test_no_route_starts_a_real_motor(real, root, control_socket):
 
 @any_bus
 def test_after_an_operators_stop_the_plc_needs_a_fresh_run(real, peer, ctl):
-    simulator = real()
+    simulator = real(ONE_TRY)
     scanner = Scanner(peer()).start()
     assert "has confirmed the stop" in ctl("stop", 5).stdout
     assert "running = 0" in ask_simulator(simulator, "get running")
@@ -226,7 +227,7 @@ def test_a_reload_moves_a_starter_on_the_can_loopback(daemon, programs, new_vcan
     loopback = new_vcan()
     programs.start("devicenet-sim", "--can", loopback, "--unit", "2-3").wait_for("ready on")
     process = daemon(node(5, backend=f'type = "can"; interface = "{loopback}"; map = "sim"; '
-                                     "unit = 1;"))
+                                     f"unit = 1; {ONE_TRY}"))
     for unit in 2, 3:  # from a silent starter, and then from one that answers
         edit(process, f"unit = {unit - 1}", f"unit = {unit}")
         ctl("reload")
@@ -244,7 +245,9 @@ def test_stuck_clients_are_limited_and_dropped_while_polls_go_on(daemon, peer, c
     stuck = [cleanup.enter_context(connect(control_socket)) for _ in range(16)]
     for client in stuck[:8]:
         client.send(b"events")  # more records than a socket holds
-    assert "the limit is 16" in ctl("status", status=1).stderr
+    # Not devicenetctl, which may take longer to start than these are kept.
+    with connect(control_socket) as client:
+        assert b"the limit is 16" in client.recv(65536)
     assert scanner.runs()
     assert stuck[-1].recv(1) == b""
     until(lambda: len(ctl("get", 5, "running", status=None).stdout))

@@ -6,6 +6,7 @@ import socket
 
 import pytest
 
+from faults import next_answer
 from processes import TIMEOUT
 
 ANSWER = re.compile(" (42B|3C5)#")
@@ -63,7 +64,7 @@ def test_it_defends_its_address_and_a_rival_silences_only_that_node(daemon, peer
     process.wait_for("node-5: another device has MAC ID 5")
     process.wait_for("node-5: starter ready", count=2)
     master.send("42D#01", "42E#004B03010100", "436#004B03010100")
-    assert master.receive() == "433#00CB00"
+    assert next_answer(master) == "433#00CB00"
 
 
 def test_a_node_moved_onto_its_sibling_loses_as_on_a_wire(daemon, peer):
@@ -94,7 +95,7 @@ def test_a_strobe_follows_its_master(daemon, peer):
         master.send("400#0000000000000000")
         master.exchange(f"{strobe}#FFFFFFFFFFFFFFFF", "385#10")
         master.send(f"42E#{mac_id}4C030105")
-        assert master.receive() == f"42B#{mac_id}CC"
+        assert next_answer(master) == f"42B#{mac_id}CC"
 
 
 def test_default_serial_numbers_are_stable_and_differ(daemon):

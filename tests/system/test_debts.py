@@ -7,8 +7,8 @@ import zlib
 
 import pytest
 
-from keypad import (READY, Scanner, ask_simulator, edit, node, start_simulator, status_of, uart,
-                    until)
+from keypad import (ONE_TRY, READY, Scanner, ask_simulator, edit, node, start_simulator, status_of,
+                    uart, until)
 
 pytestmark = pytest.mark.bus_independent
 
@@ -38,8 +38,8 @@ class Plant:
         self.environment["RUNTIME_DIRECTORY"] = str(runtime)
 
     def start(self, keys="", **options):
-        return self.daemon(node(5, keys, uart(self.line)) + "," + node(6, keys, uart(self.line, 2)),
-                           env=self.environment, **options)
+        nodes = (node(4 + unit, keys, uart(self.line, unit, timing=ONE_TRY)) for unit in (1, 2))
+        return self.daemon(",".join(nodes), env=self.environment, **options)
 
     def tell(self, command):
         return ask_simulator(self.simulator, command)

@@ -6,6 +6,7 @@ import shutil
 import pytest
 
 from examples import run_examples
+from keypad import with_timing
 
 pytestmark = pytest.mark.bus_independent
 
@@ -48,7 +49,7 @@ def test_the_first_configuration_of_a_profiles_page_runs_a_motor(programs, daemo
     if map_name:
         programs.start("devicenet-sim", "--pty", tmp_path / "line", "--map", map_name[1],
                        "--set", "ramp_time=0").wait_for("ready on")
-    gateway = daemon(nodes.replace("/dev/ttyUSB0", str(tmp_path / "line")))
+    gateway = daemon(with_timing(nodes).replace("/dev/ttyUSB0", str(tmp_path / "line")))
     if map_name:
         gateway.wait_for(") answers")
     (tmp_path / "try.dns").write_text(f"node 5\npoll\noutput {ready}\nwait 200ms\n"

@@ -7,7 +7,7 @@ import socket
 
 import pytest
 
-from keypad import Scanner, node, uart, until
+from keypad import ONE_TRY, Scanner, node, uart, until
 from processes import TIMEOUT
 
 pytestmark = pytest.mark.bus_independent
@@ -31,7 +31,8 @@ def test_the_service_manager_hears_of_troubles_and_reloads(daemon, peer, ctl, li
         while not manager.recv(1024).decode().split("\n")[0].endswith(text):
             pass
 
-    process = daemon(",".join([node(5), node(6), node(7, backend=uart(f"{control_socket}.tty"))]),
+    missing = uart(f"{control_socket}.tty", timing=ONE_TRY)
+    process = daemon(",".join([node(5), node(6), node(7, backend=missing)]),
                      env={"NOTIFY_SOCKET": manager.getsockname()})
     wait_for("is up; 3 of 3 nodes on line, 1 with a silent starter")
     ctl("trip", 6, "overcurrent")
@@ -122,7 +123,7 @@ def test_the_leds_follow_the_node_and_go_dark_with_it(daemon, programs, peer, tm
     process.stop()
     panel.wait_for("off off off off")
 
-    process = daemon(node(5, panel.keys, uart(tmp_path / "missing")))
+    process = daemon(node(5, panel.keys, uart(tmp_path / "missing", timing=ONE_TRY)))
     panel.wait_for("flashing off off flashing")
     process.stop(signal.SIGKILL)
     programs.run("devicenetd", "-c", process.config, "--stop-starters", status=1)

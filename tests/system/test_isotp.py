@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from keypad import READY, Scanner, ask_simulator, node
+from keypad import READY, Scanner, ask_simulator, node, until
 from peers import CAN_FRAME, unpack
 from processes import TIMEOUT
 
@@ -15,10 +15,9 @@ pytestmark = pytest.mark.socketcan
 REQUEST, FLOW_FOR_REQUEST, REST_OF_REQUEST = "601#1", "701#3", "601#2"
 REPLY, FLOW_FOR_REPLY, REST_OF_REPLY = "701#1", "601#3", "701#2"
 
-# One timeout of 300 ms is far below this, and the kernel's timer is above it.
+# One timeout of 300 ms is far below this, and the kernel's timer is above it. A busy machine can
+# lengthen any measurement, but nothing shortens that timer. So one short measurement is proof.
 LIMIT = 0.9
-# The guest can stall, but nothing makes the kernel's timer shorter.
-ATTEMPTS = 4
 
 
 class Cable:
@@ -30,7 +29,7 @@ class Cable:
     def carry_until(self, start, lose=False):
         """Returns the time of the first frame that begins so."""
         deadline = time.monotonic() + TIMEOUT
-        while ready := select.select(list(self.other), [], [], 5)[0]:
+        while ready := select.select(list(self.other), [], [], TIMEOUT)[0]:
             packet = ready[0].recv(CAN_FRAME.size)
             is_awaited = unpack(packet).startswith(start)
             if not (is_awaited and lose):
@@ -68,7 +67,7 @@ def test_a_missed_frame_costs_one_retry(link):
         return cable.carry_until(REPLY) - lost
 
     for frame in REQUEST, FLOW_FOR_REQUEST, REST_OF_REQUEST, REPLY, FLOW_FOR_REPLY, REST_OF_REPLY:
-        assert any(outage(frame) < LIMIT for _ in range(ATTEMPTS)), frame
+        until(lambda: outage(frame) < LIMIT)
 
 
 def test_a_stop_does_not_wait_for_the_kernels_timer(link, peer):
@@ -78,8 +77,9 @@ def test_a_stop_does_not_wait_for_the_kernels_timer(link, peer):
     def stop_time():
         while scanner.poll(0) != READY:
             cable.carry_replies(1)
-        while not scanner.runs():
-            cable.carry_replies(1)
+        # A start whose reply is late is withdrawn, and then there is nothing to measure.
+        if not any(scanner.runs() or cable.carry_replies(1) for _ in range(50)):
+            return LIMIT
         lost = cable.carry_until(REQUEST, lose=True)
         scanner.poll(0)
         stopped = cable.carry_until("601#10080106")  # 8 bytes: unit 1, function 6
@@ -87,4 +87,4 @@ def test_a_stop_does_not_wait_for_the_kernels_timer(link, peer):
         assert "running = 0" in ask_simulator(simulator, "get running")
         return stopped - lost
 
-    assert any(stop_time() < LIMIT for _ in range(ATTEMPTS))
+    until(lambda: stop_time() < LIMIT)

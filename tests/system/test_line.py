@@ -10,8 +10,8 @@ import tty
 import pytest
 
 from faults import assert_calm, assert_said_once
-from keypad import (FAULTED, READY, Scanner, ask_simulator, node, start_simulator, status_of, uart,
-                    until)
+from keypad import (FAULTED, ONE_TRY, READY, Scanner, ask_simulator, node, start_simulator,
+                    status_of, uart, until)
 
 pytestmark = pytest.mark.bus_independent
 
@@ -85,7 +85,7 @@ def power_up(programs, cable):
 @pytest.fixture
 def bench(cable, power_up, daemon, peer):
     """With a running motor."""
-    backend = uart(cable.gateway_port, map="benshaw-mx")
+    backend = uart(cable.gateway_port, map="benshaw-mx", timing=ONE_TRY)
     bench = Bench(power_up(), daemon(node(5, backend=backend)), peer())
     bench.scanner.start()
     return bench
@@ -118,7 +118,7 @@ def test_a_starter_that_is_silent_late_or_echoed_comes_back_stopped(bench, fault
 
 def test_the_slowest_reply_is_shown(programs, daemon, peer, ctl, tmp_path):
     simulator = start_simulator(programs, tmp_path / "line", "--delay", 150)
-    process = daemon(node(5, backend=uart(tmp_path / "line") + "timeout_ms = 5000;"))
+    process = daemon(node(5, backend=uart(tmp_path / "line", timing="timeout_ms = 5000;")))
     process.wait_for("starter ready")
     ask_simulator(simulator, "delay 0")
     Scanner(peer()).start()
@@ -147,7 +147,7 @@ def test_a_starter_that_reboots_is_not_restarted(bench, power_up):
 
 def test_an_adapter_may_be_missing_unplugged_and_back(programs, daemon, peer, tmp_path):
     port = tmp_path / "line"
-    bench = Bench(None, daemon(node(5, backend=uart(port))), peer())
+    bench = Bench(None, daemon(node(5, backend=uart(port, timing=ONE_TRY))), peer())
     bench.assert_faulted(f"{port}: No such file or directory")
     bench.simulator = start_simulator(programs, port)
     bench.assert_comes_back_stopped()

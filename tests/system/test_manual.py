@@ -1,6 +1,7 @@
 """The commands of the guides, and the log lines of devicenet-troubleshooting(7)."""
 
 import contextlib
+import json
 import os
 import re
 import signal
@@ -9,7 +10,6 @@ from xml.etree import ElementTree
 
 import pytest
 
-from keypad import until
 from starters import Aucom, PowerFlex525
 from starters.links import Tcp
 
@@ -100,7 +100,7 @@ def test_the_rehearsal_of_a_retrofit(programs, root, tmp_path, cleanup):
 
 
 def test_the_script_of_step_9_resets_starts_and_stops_every_profile(programs, root, tmp_path,
-                                                                    daemon, bus, cleanup):
+                                                                    daemon, bus, ctl, cleanup):
     step = (root / "man/devicenet-retrofit.7").read_text().split(".Ss 9.")[1].split(".Ss")[0]
     script = re.search(r"^node 11\n.*?(?=^\.Ed)", step, re.S | re.M)[0]
     rows = re.findall(r"^\.It ([a-z]\S+) Ta (.*) Ta (.*) Ta (.*)", step, re.M)
@@ -126,10 +126,10 @@ def test_the_script_of_step_9_resets_starts_and_stops_every_profile(programs, ro
 
     masters = [programs.start("devicenet-master", "-i", bus, "-m", 20 + unit, "run",
                               tmp_path / f"{unit}.dns") for unit in link.starters]
-    for master in masters:
-        master.wait_for("Stop")
-    until(lambda: all(starter.stops for starter in starters))
-    assert [master.returncode for master in masters] == [None] * len(rows)  # so not on_timeout
     assert [master.wait() for master in masters] == [0] * len(rows)
+    assert all(starter.stops for starter in starters)
+    for unit in link.starters:
+        release = json.loads(ctl("--json", "why", unit).stdout)["incidents"][0]
+        assert "while the motor was at rest" in release["cause"]  # so on_timeout did not stop it
     assert [(starter.starts, starter.violations) for starter in starters] == [
         (["forward"], [])] * len(rows)

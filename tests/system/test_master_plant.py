@@ -60,7 +60,7 @@ def test_settings_are_copied_to_a_range_of_owned_nodes(plc, master, root):
     eds = ["-e", root / EDS]
     master(*eds, "set", 5, "Ramp Time 1", "2.5")
     master(*eds, "save", 5, "saved")
-    assert "node 9: no answer" in master(*eds, "-t", "500ms", "restore", "8-9", "saved",
+    assert "node 9: no answer" in master(*eds, "-t", "1s", "restore", "8-9", "saved",
                                          status=1).stderr
     restored = master(*eds, "restore", "6-8", "saved")
     assert restored.lines_with("->") == [f"node {mac_id}: Ramp Time 1: 5.0 s -> 2.5 s"

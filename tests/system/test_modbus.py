@@ -1,6 +1,5 @@
 """The Modbus backends, seen from DeviceNet. The node is a Micro II at MAC 5; the master is 0."""
 
-import os
 import re
 import subprocess
 import sys
@@ -8,6 +7,7 @@ import time
 
 import pytest
 
+from keypad import ONE_TRY, PATIENT
 from processes import TIMEOUT
 
 serial = pytest.mark.bus_independent
@@ -19,9 +19,6 @@ MOTOR_FLA = "28 01 06"
 AVERAGE_CURRENT = "2C 01 05"
 FAULT_CODE = "29 01 0D"
 KICK_TIME = "2D 01 0D"
-
-# The guest can stall for longer than the default.
-PATIENCE = "timeout_ms = 2000;" if "WITH_VCAN_GUEST" in os.environ else ""
 
 
 class Master:
@@ -74,7 +71,8 @@ def line(tmp_path):
 
 @pytest.fixture
 def uart(line):
-    return lambda map, keys="": f'type = "uart"; device = "{line}"; map = "{map}"; {keys}'
+    return lambda map, keys="", timing=PATIENT: (
+        f'type = "uart"; device = "{line}"; map = "{map}"; {timing} {keys}')
 
 
 @pytest.fixture
@@ -161,7 +159,7 @@ def test_drives_a_starter_on_the_can_loopback(sim, daemon, peer, programs, new_v
     link = new_vcan()
     simulator = sim("--can", link, "--unit", 3)
     listener = peer(link)
-    gateway = daemon(node(f'type = "can"; interface = "{link}"; unit = 3; map = "sim"; {PATIENCE}'))
+    gateway = daemon(node(f'type = "can"; interface = "{link}"; unit = 3; map = "sim"; {PATIENT}'))
     # The first frame of an ISO-TP message of 8 bytes: unit 3, function 3.
     assert listener.receive("603").startswith("603#10080303")
     master = Master(peer())
@@ -225,7 +223,7 @@ def test_two_nodes_share_a_port_that_nobody_else_gets(sim, daemon, programs, lin
 ])
 def test_the_log_names_the_trouble(sim, daemon, line, uart, sim_options, keys, message):
     sim("--pty", line, *sim_options)
-    daemon(node(uart("sim", keys)), wait=False).wait_for(message)
+    daemon(node(uart("sim", keys, ONE_TRY)), wait=False).wait_for(message)
 
 
 @serial

@@ -219,7 +219,7 @@ def test_a_node_that_stays_away_fails_only_its_own_cases(daemon, master, report)
         heading The other
         node 1
         expect input ready on within 10s
-        """, "-k", "--junit", "r.xml", "--timeout", "700ms", status=1)
+        """, "-k", "--junit", "r.xml", "--timeout", "1s", status=1)
     assert [case[1] for case in report()] == ["failure", "failure", "passed"]
     assert "poll epr 10s (again, for the next case)\n  node 9: " in run.stderr
 
@@ -238,7 +238,7 @@ def test_a_run_that_is_cut_short_leaves_a_report(daemon, master, report, tmp_pat
         os.kill(run.pid, ending)
     else:
         gateway.stop()
-    assert run.wait(30) != 0
+    assert run.wait() != 0
     assert [case[1] for case in report()] == outcomes
     assert message in report()[outcomes.index("error")][2]
 

@@ -7,7 +7,7 @@ import signal
 
 import pytest
 
-from keypad import READY, SIMULATED, Scanner, edit, node, uart, until
+from keypad import ONE_TRY, READY, SIMULATED, Scanner, edit, node, uart, until
 
 pytestmark = pytest.mark.bus_independent
 
@@ -108,7 +108,7 @@ def test_one_node_from_its_start_to_its_trip(daemon, peer, ctl, serve, page):
 
 
 def test_63_nodes_show_their_troubles_first(daemon, peer, ctl, serve, page, control_socket):
-    silent = uart(control_socket.with_name("<b>tty"))
+    silent = uart(control_socket.with_name("<b>tty"), timing=ONE_TRY)
     nodes = [*map(node, range(1, 63)), node(63, f'name = "{"W" * 32}";', silent)]
     daemon(",".join(nodes), wait=False).wait_for("on line", 63)
     master = peer()

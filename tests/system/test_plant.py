@@ -7,7 +7,8 @@ import signal
 
 import pytest
 
-from keypad import Scanner, ask_simulator, connect, edit, node, start_simulator, status_of, uart
+from keypad import (ONE_TRY, Scanner, ask_simulator, connect, edit, node, start_simulator,
+                    status_of, uart)
 
 pytestmark = pytest.mark.bus_independent
 
@@ -94,7 +95,7 @@ def test_a_name_wins_over_all_and_over_a_range(daemon, ctl):
 def test_a_silent_starter_neither_holds_up_nor_hides_the_others(daemon, programs, peer, ctl,
                                                                 control_socket, tmp_path):
     simulator = start_simulator(programs, tmp_path / "line", "--unit", "2-3")
-    gateway = daemon(node('"3-5"', backend=uart(tmp_path / "line")) + "," + node(6))
+    gateway = daemon(node('"3-5"', backend=uart(tmp_path / "line", timing=ONE_TRY)) + "," + node(6))
     Scanner(peer()).start()
     trace = programs.start("devicenetctl", "-s", control_socket, "trace", "4-6")
     trace.wait_for("node-6: the starter is simulated")

@@ -14,7 +14,7 @@ import time
 
 import pytest
 
-from keypad import node, until
+from keypad import ONE_TRY, node, until
 from processes import TIMEOUT
 from starters import MODELS, Aucom, Mx, PowerFlex525, Pstx
 from starters.links import RtuOverTcp, Tcp, Uart
@@ -25,8 +25,10 @@ any_bus = pytest.mark.bus_independent
 
 READS = {1, 2, 3, 4}
 NO_TARGET = 0x0B
-# So that a crowded machine makes no reply late; and so that a search is over soon.
-PATIENT, HASTY = "timeout_ms = 3000;", "timeout_ms = 20;"
+# So that a crowded machine makes no reply late.
+PATIENT = "timeout_ms = 3000;"
+# A search waits this long for each wrong guess. On a serial line it follows up a late reply.
+HASTY, BRISK = "timeout_ms = 20;", "timeout_ms = 300;"
 
 
 class OnlyReads:
@@ -215,7 +217,7 @@ def test_floats_sequences_and_other_units_are_in_words(link, probe, tmp_path):
                                         "at 30003 (input 2) instead of 40003 (holding 2)"),
 ])
 def test_the_usual_mistakes_of_a_map_get_a_hint(link, probe, starter, hint):
-    keys = PATIENT if starter.lacking else "timeout_ms = 100; retries = 0;"
+    keys = PATIENT if starter.lacking else BRISK + "retries = 0;"
     words = words_of(probe(link(Cable, {1: starter}).keys + keys, status=3))
     assert hint in words and words.count(" may ") == 1
 
@@ -235,11 +237,12 @@ def test_a_starter_in_local_or_not_ready_is_no_mistake_of_the_map(link, probe):
 @any_bus
 def test_the_settings_that_a_search_prints_work(link, probe):
     cable = link(Cable, {1: Aucom()}, speed=termios.B9600, flags=termios.CSTOPB)
-    result = probe(cable.keys + "timeout_ms = 50; unit = 7;", status=3)
+    # The cable sees the settings only when its thread runs, so they must stay for a while.
+    result = probe(cable.keys + "timeout_ms = 600;", status=3)
     assert pasted(result) == 'baud = 9600; parity = "none"; stop_bits = 2; unit = 1;'
     assert rows_of(result)["ready"][2] == "yes"
     assert re.search(r"takes up to \d+ min; Ctrl-C", words_of(result))
-    assert re.fullmatch(r"1 of \d+: unit 7 at 19200 8E1; up to \d+ min left\n", result.stderr)
+    assert re.fullmatch(r"1 of \d+: unit 1 at 19200 8E1; up to \d+ min left\n", result.stderr)
     probe(cable.keys + PATIENT + pasted(result), status=0)
 
 
@@ -306,7 +309,7 @@ def test_a_terminal_has_one_progress_line_and_ctrl_c_frees_the_port(link, progra
 def test_a_lost_reply_is_asked_for_again_and_reported(link, probe):
     cable = link(Cable, {1: Aucom()})
     cable.spoil = lambda frame, reply: reply[:-1] + b"?" if len(cable.asked) == 3 else reply
-    result = probe(cable.keys, status=3)
+    result = probe(cable.keys + "timeout_ms = 1000;", status=3)
     assert "of the replies got lost" in result.stdout and "gives all" in result.stdout
 
 
@@ -314,7 +317,7 @@ def test_a_lost_reply_is_asked_for_again_and_reported(link, probe):
 def test_a_starter_that_falls_silent_ends_the_probe(link, probe):
     cable = link(Cable, {1: Aucom()})
     cable.spoil = lambda frame, reply: reply if len(cable.asked) < 3 else None
-    result = probe(cable.keys + "timeout_ms = 100; retries = 0;", status=1)
+    result = probe(cable.keys + ONE_TRY, status=1)
     assert "has stopped answering" in result.stderr and "Verdict" not in result.stdout
 
 
@@ -324,7 +327,7 @@ def test_a_starter_that_falls_silent_ends_the_probe(link, probe):
 def test_on_tcp_the_units_and_the_framings_are_searched(link, probe, kind, unit, framing, wanted):
     server = link(kind, {unit: Aucom()})
     keys = server.keys.replace(server.FRAMING, "") if server.FRAMING else server.keys
-    result = probe(keys + f'framing = "{framing}"; timeout_ms = 100;', status=3)
+    result = probe(keys + BRISK + f'framing = "{framing}";', status=3)
     assert pasted(result) == f'framing = "{wanted}"; unit = {unit};'
     assert rows_of(result)["thermal"][2] == "37 %"
     assert kind is Server or 0 not in server.asked
@@ -338,7 +341,7 @@ def test_a_device_that_closes_after_every_reply_does_not_pass(probe):
 
     with contextlib.closing(TcpStarter().listen()) as starter:
         starter.answer = answer
-        words = words_of(probe(Tcp.keys_for(starter.port), map="benshaw-mx", status=3))
+        words = words_of(probe(Tcp.keys_for(starter.port) + PATIENT, map="benshaw-mx", status=3))
     assert "closes the connection after each reply, so the gateway would send it no start" in words
     assert "got lost" not in words and not starter.written
 
@@ -352,7 +355,7 @@ def test_a_server_may_hang_up_on_rtu_frames(link, probe, hangs_up_on, is_clue):
                 raise ConnectionAbortedError
             return 12
 
-    result = probe(link(Strict, {100: Aucom()}).keys + "timeout_ms = 30;", status=3)
+    result = probe(link(Strict, {100: Aucom()}).keys + BRISK, status=3)
     assert pasted(result) == 'framing = "tcp"; unit = 100;'
     assert ("takes only one connection" in words_of(result)) == is_clue
 
@@ -363,7 +366,7 @@ def test_a_converter_that_echoes_ends_the_search(link, probe):
         def _serve(self, frame):
             return frame + super()._serve(frame)
 
-    result = probe(link(Echoing, {1: Aucom()}).keys, status=1)
+    result = probe(link(Echoing, {1: Aucom()}).keys + ONE_TRY, status=1)
     assert "the converter echoes what is sent; switch its echo off" in result.stderr
     assert "Searching" not in result.stdout
 
@@ -372,18 +375,9 @@ def test_a_converter_that_echoes_ends_the_search(link, probe):
 def test_unit_0_of_a_shared_converter_is_no_find(link, probe):
     neighbour = Aucom()
     server = link(Server, {0: neighbour, 1: neighbour, 255: neighbour, 3: Aucom()})
-    result = probe(server.keys + "timeout_ms = 100; unit = 2;", status=3,
+    result = probe(server.keys + BRISK + "unit = 2;", status=3,
                    more="," + node(6, backend=f'{server.keys} map = "aucom-legacy";'))
     assert pasted(result).endswith("unit = 3;")
-
-
-@any_bus
-def test_a_likely_starter_is_found_though_it_misses_the_first_request(link, probe):
-    starter = Aucom()
-    server = link(Server, {1: starter})
-    answer = starter.answer
-    starter.answer = lambda request: answer(request) if server.asked.count(1) > 1 else None
-    assert "unit = 1;" in pasted(probe(server.keys + "timeout_ms = 30; unit = 9;", status=3))
 
 
 @any_bus

@@ -1,12 +1,12 @@
 """The safety rules, for every profile on every backend. The bytes are the vendors' manuals'."""
 
-import os
 import subprocess
 import time
 from typing import Callable, NamedTuple
 
 import pytest
 
+from keypad import PATIENT
 from processes import TIMEOUT
 
 
@@ -51,9 +51,6 @@ PROFILES = {
 
 QUICK_RAMPS = {"ramp_time": 0, "drive_accel_time": 0.1, "drive_decel_time": 0.1}
 GROUND_FAULT = "08"
-
-# The guest can stall for longer than the default.
-PATIENCE = "timeout_ms = 2000;" if "WITH_VCAN_GUEST" in os.environ else ""
 
 
 def wait_until(condition, what):
@@ -182,7 +179,7 @@ def backend(request, programs, new_vcan, tmp_path):
                                stdin=subprocess.PIPE)
     simulator.wait_for("ready on")
     return simulator, (f'type = "{request.param}"; {key} = "{port}"; map = "sim"; unit = UNIT; '
-                       f"{PATIENCE}")
+                       f"{PATIENT}")
 
 
 def test_every_profile_keeps_the_safety_rules(backend, daemon, peer):

@@ -11,7 +11,7 @@ import pytest
 
 from conftest import ROOT
 from examples import nodes_of, run_examples
-from keypad import node, start_simulator, uart
+from keypad import node, start_simulator, uart, with_timing
 from processes import Programs
 
 pytestmark = pytest.mark.bus_independent
@@ -62,7 +62,7 @@ def test_each_of_its_maps_starts_and_stops_a_motor(programs, daemon, master, tmp
     for mac_id, map in enumerate(["abb-pstx", "aucom-legacy-small", "sim"], 1):
         lines.append(start_simulator(programs, tmp_path / map, "--map", map))
         nodes.append(node(mac_id, backend=uart(tmp_path / map, map=map)))
-    gateway = daemon(",".join(nodes), wait=False)
+    gateway = daemon(with_timing(",".join(nodes)), wait=False)
     gateway.wait_for(": on line", 7)
     (tmp_path / "t.dns").write_text(
         "node 1-3,11-13,20\npoll epr 2s\nexpect input bit 4 on within 10s for 200ms\n"

@@ -1,15 +1,17 @@
 """Reloading the configuration, and stopping the starters after a crash."""
 
+import fcntl
 import os
 import pty
 import re
 import signal
+import termios
 
 import pytest
 
-from faults import held_write
-from keypad import (READY, Scanner, ask_simulator, edit, node, start_simulator, status_of, uart,
-                    until)
+from faults import held_write, next_answer
+from keypad import (ONE_TRY, READY, Scanner, ask_simulator, edit, node, start_simulator, status_of,
+                    uart, until)
 
 pytestmark = pytest.mark.bus_independent
 
@@ -45,7 +47,7 @@ def test_only_the_nodes_that_changed_are_disturbed(daemon, peer, ctl):
     process.wait_for("node-6: on line", count=2)
     Scanner(master, 6).ask("0E 01 01 03", "8E 3412")
     master.send("43E#004B03010100", "446#004B03010100")
-    assert master.receive() == "443#00CB00"
+    assert next_answer(master) == "443#00CB00"
     assert len(process.lines_with("node-5: on line")) == 1
 
 
@@ -100,7 +102,7 @@ def test_a_shared_description_counts_by_its_content(daemon, ctl, tmp_path):
 
 def test_a_wrong_port_is_put_right_and_a_removed_one_let_go(daemon, programs, ctl, line):
     start_simulator(programs, line)
-    process = daemon(node(5, backend=uart(f"{line}-wrong")))
+    process = daemon(node(5, backend=uart(f"{line}-wrong", timing=ONE_TRY)))
     for count, (old, new) in enumerate([("-wrong", ""), ("unit = 1;", "baud = 9600;")], 1):
         edit(process, old, new)
         ctl("reload")
@@ -111,7 +113,7 @@ def test_a_wrong_port_is_put_right_and_a_removed_one_let_go(daemon, programs, ct
 def test_a_motor_that_ran_when_its_starter_fell_silent_is_in_the_way(daemon, programs, peer, ctl,
                                                                      line):
     simulator = start_simulator(programs, line)
-    process = daemon(node(5, backend=uart(line)))
+    process = daemon(node(5, backend=uart(line, timing=ONE_TRY)))
     Scanner(peer()).start()
     simulator.stop()
     until(lambda: status_of(ctl)["nodes"][0]["backend"]["health"] == "silent")
@@ -134,18 +136,24 @@ def test_polls_go_on_while_the_file_is_slow_to_come(daemon, peer):
     text = process.config.read_text()
     process.config.unlink()
     os.mkfifo(process.config)
-    process.send_signal(signal.SIGHUP)
-    with process.config.open("w") as pipe:
+    # The daemon waits only 1 s for a writer, so that is there first.
+    with open(os.open(process.config, os.O_RDWR), "w") as pipe:
+        print(file=pipe, flush=True)
+        process.send_signal(signal.SIGHUP)
+        until(lambda: fcntl.ioctl(pipe, termios.FIONREAD, bytes(4)) == bytes(4))
         assert scanner.runs()
         pipe.write(text.replace("nodes = (", "nodes = (" + node(6) + ","))
     process.wait_for("reloaded: 1 added")
 
 
 def test_sighup_reloads_until_the_terminal_has_hung_up(daemon, peer):
+    def take_terminal():
+        signal.signal(signal.SIGHUP, signal.SIG_DFL)  # The tests may run under nohup.
+        os.close(os.open(name, os.O_RDWR))
+
     terminal, device = pty.openpty()
     name = os.ttyname(device)
-    process = daemon(node(5), start_new_session=True,
-                     preexec_fn=lambda: os.close(os.open(name, os.O_RDWR)))
+    process = daemon(node(5), start_new_session=True, preexec_fn=take_terminal)
     os.close(device)
     scanner = Scanner(peer()).start()
     process.send_signal(signal.SIGHUP)
@@ -165,8 +173,8 @@ class Crash:
         self.programs, self.copy = programs, runtime / "loaded.conf"
         self.environment = {**os.environ, "RUNTIME_DIRECTORY": str(runtime)}
         self.simulator = start_simulator(programs, line)
-        self.process = daemon(node(5, keys, uart(line, map=own_map.name)) + "," + node(6),
-                              env=self.environment)
+        backend = uart(line, map=own_map.name, timing=ONE_TRY)
+        self.process = daemon(node(5, keys, backend) + "," + node(6), env=self.environment)
         self.scanner = Scanner(peer()).start()
 
     def stop_starters(self, status=0, **variables):

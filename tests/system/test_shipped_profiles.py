@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import pytest
 
+from keypad import with_timing
 from panel import Motor
 from starters import (A1000, S811, Acs355, Ats22, Ats48, Aucom, Mx, PowerFlex40, PowerFlex525, Pstx,
                       Sirius3rw5, SmallAucom)
@@ -203,7 +204,7 @@ def test_the_examples_of_the_manual(programs, daemon, bus, root, tmp_path):
     programs.start("devicenet-sim", "--pty", tmp_path / "line", "--map", "benshaw-mx",
                    "--set", "ramp_time=0").wait_for("ready on")
     gateway = daemon(",".join([
-        configuration.replace("/dev/ttyUSB0", str(tmp_path / "line"))
+        with_timing(configuration).replace("/dev/ttyUSB0", str(tmp_path / "line"))
         .replace("mac_id", "quick_connect = true; mac_id"),
         *(f'{{ mac_id = {mac_id}; profile = "custom"; description = "{name}"; {SIMULATED} }}'
           for mac_id, name in enumerate(files, 6))]))

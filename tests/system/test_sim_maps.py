@@ -21,7 +21,7 @@ def test_a_motor_starts_trips_resets_and_stops(programs, daemon, peer, tmp_path,
     simulator = programs.start("devicenet-sim", "--pty", line, "--map", map,
                                "--set", "drive_decel_time=0.1", stdin=subprocess.PIPE)
     simulator.wait_for("ready on")
-    daemon(node(5, backend=uart(line, map=map) + "timeout_ms = 2000;"))
+    daemon(node(5, backend=uart(line, map=map)))
     plc = Scanner(peer())
 
     def poll_until(output, wanted):

@@ -12,15 +12,14 @@ import pytest
 
 from examples import nodes_of
 from faults import assert_calm, assert_said_once, paused
-from keypad import (AT_REFERENCE, FAULTED, READY, RUNNING, Scanner, ask_simulator, edit, node,
-                    start_tcp_simulator, status_of, tcp, until)
+from keypad import (AT_REFERENCE, FAULTED, ONE_TRY, PATIENT, READY, RUNNING, Scanner,
+                    ask_simulator, edit, node, start_tcp_simulator, status_of, tcp, until,
+                    with_timing)
 from tcp_starter import DROP_WRITES, TcpStarter, cut, mend, packets_lost, with_header
 
 pytestmark = pytest.mark.bus_independent
 
 AT_SPEED = READY | RUNNING | AT_REFERENCE
-# For tests in which no reply may be missed, even on a crowded machine.
-PATIENT = "timeout_ms = 2000;"
 
 
 @pytest.fixture
@@ -31,8 +30,8 @@ def starter(cleanup):
 @pytest.fixture
 def gateway(daemon):
     """gateway(server) serves the Benshaw MX at that server's port."""
-    return lambda server, keys="", unit=1, **options: daemon(
-        node(5, "", tcp(server.port, unit, "benshaw-mx") + keys), **options)
+    return lambda server, keys=PATIENT, unit=1, **options: daemon(
+        node(5, "", tcp(server.port, unit, "benshaw-mx", timing=keys)), **options)
 
 
 def assert_stays_off(scanner, starter):
@@ -86,7 +85,7 @@ def test_the_example_and_its_check(programs, daemon, peer, root):
     for old, sim in zip(('"192.168.1.5"; port = 502', '"192.168.1.6"; port = 4001'), sims):
         nodes = nodes.replace(old, f'"127.0.0.1"; port = {sim.port}')
     assert set(re.findall('host = "(.*?)"', nodes)) == {"127.0.0.1"}
-    daemon(nodes, wait=False).wait_for("on line", 3)
+    daemon(with_timing(nodes), wait=False).wait_for("on line", 3)
     master = peer()
     for mac_id, sim, unit in (12, sims[0], 2), (13, sims[1], 1):
         Scanner(master, mac_id).start()
@@ -96,7 +95,7 @@ def test_the_example_and_its_check(programs, daemon, peer, root):
 
 def test_nodes_share_a_connection_which_a_reload_keeps(daemon, peer, ctl, starter):
     def behind(mac_id, unit):
-        return node(mac_id, "", tcp(starter.port, unit, "benshaw-mx") + PATIENT)
+        return node(mac_id, "", tcp(starter.port, unit, "benshaw-mx"))
 
     starter.listen()
     process = daemon(f"{behind(5, 0)}, {behind(6, 255)}")
@@ -109,7 +108,7 @@ def test_nodes_share_a_connection_which_a_reload_keeps(daemon, peer, ctl, starte
 
 def test_a_reload_moves_a_node_to_another_port_and_framing(programs, gateway, peer, ctl, starter):
     sim = start_tcp_simulator(programs, "--map", "benshaw-mx", "--framing", "rtu")
-    process = gateway(starter.listen(), PATIENT)
+    process = gateway(starter.listen())
     process.wait_for(") answers")
     edit(process, f"port = {starter.port};", f'port = {sim.port}; framing = "rtu";')
     ctl("reload")
@@ -132,7 +131,7 @@ def test_replies_in_pieces_and_joined_to_old_ones(gateway, peer, starter):
         connection.sendall(stream[middle:])
 
     starter.answer = answer
-    process = gateway(starter.listen(), PATIENT)
+    process = gateway(starter.listen())
     scanner = Scanner(peer()).start()
     until(lambda: len(replies) > 40)
     scanner.poll_until(0, READY)
@@ -159,7 +158,7 @@ def test_replies_that_are_always_late_are_not_believed(gateway, peer, starter):
 
 @pytest.mark.parametrize("exception", [0x0A, 0x0B])
 def test_a_converters_exception_is_silence(gateway, peer, starter, exception):
-    process = gateway(starter.listen(), PATIENT)
+    process = gateway(starter.listen())
     scanner = Scanner(peer()).start()
     starter.answer = lambda connection, request: connection.sendall(
         with_header(request, bytes([request[7] | 0x80, exception])))
@@ -171,7 +170,7 @@ def test_a_converters_exception_is_silence(gateway, peer, starter, exception):
 
 
 def test_a_half_open_connection_is_silence_and_is_replaced(gateway, peer, starter):
-    process = gateway(starter.listen())
+    process = gateway(starter.listen(), ONE_TRY)
     scanner = Scanner(peer()).start()
     cut(starter.listener)
     cut(starter.connections[-1])
@@ -187,7 +186,7 @@ def test_a_half_open_connection_is_silence_and_is_replaced(gateway, peer, starte
 
 @pytest.mark.parametrize("ending", ["timeout", "SIGKILL", "SIGSTOP"])
 def test_a_start_that_was_held_up_never_arrives(gateway, peer, starter, ending):
-    process = gateway(starter.listen(), "timeout_ms = 400;")
+    process = gateway(starter.listen(), "timeout_ms = 1000;")
     scanner = Scanner(peer())
     scanner.poll_until(0, READY)
     connection = starter.connections[-1]
@@ -220,7 +219,7 @@ def test_a_start_that_was_held_up_never_arrives(gateway, peer, starter, ending):
 
 def test_a_frozen_starter_does_not_start_when_it_thaws(programs, gateway, peer):
     sim = start_tcp_simulator(programs, "--map", "benshaw-mx")
-    gateway(sim)
+    gateway(sim, ONE_TRY)
     scanner = Scanner(peer())
     scanner.poll_until(0, READY)
     scanner.poll(0)
@@ -235,7 +234,7 @@ def test_a_starter_that_closes_after_every_reply_runs_on(gateway, peer, starter)
         connection.sendall(starter.obey(request))
         connection.shutdown(socket.SHUT_RDWR)
 
-    process = gateway(starter.listen(), PATIENT)
+    process = gateway(starter.listen())
     scanner = Scanner(peer()).start()
     starter.answer = answer
     until(lambda: len(starter.connections) > 8)
@@ -256,7 +255,7 @@ def test_a_device_that_closes_now_and_then_is_not_said_to_refuse_starts(gateway,
             connection.shutdown(socket.SHUT_RDWR)
 
     starter.answer = answer
-    process = gateway(starter.listen(), PATIENT)
+    process = gateway(starter.listen())
     until(lambda: len(starter.connections) > 7)
     assert process.stop() == 0
     assert_said_once(process, "the connection has ended: ")
@@ -266,7 +265,7 @@ def test_a_device_that_closes_now_and_then_is_not_said_to_refuse_starts(gateway,
 def test_a_device_that_closes_at_once_is_not_hammered(gateway, peer, starter):
     starter.answer = lambda connection, request: connection.shutdown(socket.SHUT_RDWR)
     began = time.monotonic()
-    process = gateway(starter.listen())
+    process = gateway(starter.listen(), ONE_TRY)
     until(lambda: len(starter.connections) > 12)
     assert len(starter.connections) <= 5 + 10 * (time.monotonic() - began)
     assert_said_once(process, "the connection has ended before any reply", "is silent")
@@ -275,7 +274,7 @@ def test_a_device_that_closes_at_once_is_not_hammered(gateway, peer, starter):
 
 
 def test_a_refused_connection_is_tried_until_it_works(gateway, peer, starter):
-    process = gateway(starter)
+    process = gateway(starter, ONE_TRY)
     process.wait_for(f"127.0.0.1:{starter.port}: cannot connect: Connection refused; check port")
     scanner = Scanner(peer())
     assert scanner.poll(1) == FAULTED
@@ -288,7 +287,7 @@ def test_a_refused_connection_is_tried_until_it_works(gateway, peer, starter):
 
 def test_a_starter_that_restarts(programs, gateway, peer):
     sim = start_tcp_simulator(programs, "--map", "benshaw-mx")
-    process = gateway(sim)
+    process = gateway(sim, ONE_TRY)
     scanner = Scanner(peer()).start()
     sim.stop(signal.SIGKILL)
     scanner.poll_until(1, FAULTED)
@@ -302,7 +301,7 @@ def test_a_starter_that_restarts(programs, gateway, peer):
 
 def test_the_wrong_framing_is_named(programs, gateway):
     sim = start_tcp_simulator(programs, "--map", "benshaw-mx", "--framing", "rtu")
-    gateway(sim).wait_for("is silent: no reply; check its power, unit and framing")
+    gateway(sim, ONE_TRY).wait_for("is silent: no reply; check its power, unit and framing")
 
 
 def test_stop_starters_after_a_crash(programs, gateway, peer, starter):
@@ -316,7 +315,7 @@ def test_stop_starters_after_a_crash(programs, gateway, peer, starter):
 
 
 def test_a_stop_that_is_owed_at_the_exit_is_paid_later(programs, gateway, peer, starter):
-    process = gateway(starter.listen(), unit=0)
+    process = gateway(starter.listen(), ONE_TRY, unit=0)
     Scanner(peer()).start()
     starter.answer = lambda connection, request: None
     assert process.stop() == 1

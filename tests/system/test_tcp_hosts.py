@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from faults import assert_calm, assert_said_once
-from keypad import FAULTED, READY, Scanner, node, tcp, until
+from keypad import FAULTED, ONE_TRY, READY, Scanner, node, tcp, until
 from tcp_starter import TcpStarter, cut
 
 pytestmark = pytest.mark.bus_independent
@@ -89,7 +89,7 @@ def starter_at(cleanup):
 
 
 def mx(port, host="starter.test", mac_id=5):
-    return node(mac_id, "", tcp(port, mac_id, "benshaw-mx", host))
+    return node(mac_id, "", tcp(port, mac_id, "benshaw-mx", host, ONE_TRY))
 
 
 def has_ipv6():

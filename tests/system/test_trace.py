@@ -112,7 +112,10 @@ def test_stuck_traces_cost_only_their_own_records(gateway, trace, peer, ctl, con
     for client in stuck:
         client.send(b"trace 5 --all")
         assert b"tracing" in client.recv(65536)
-    assert "the limit is 4" in ctl("trace", 5, status=1).stderr
+    # Not devicenetctl, which may take longer to start than these take to get stuck.
+    with connect(control_socket) as client:
+        client.send(b"trace 5")
+        assert b"the limit is 4" in client.recv(65536)
     let_pass(starter, 600)  # more than a socket and the queue hold
     Scanner(peer()).start()
     ctl("stop", 5)

@@ -18,7 +18,7 @@ def incidents(ctl):
 
 def test_a_real_starter_that_trips_and_is_unplugged(daemon, programs, tmp_path, peer, ctl):
     simulator = start_simulator(programs, tmp_path / "line")
-    daemon(node(5, backend=uart(tmp_path / "line") + " timeout_ms = 5000;"))
+    daemon(node(5, backend=uart(tmp_path / "line")))
     assert ctl("why", 5).stdout.startswith("No stop, trip")
     began = datetime.datetime.now(datetime.timezone.utc).replace(microsecond=0)
     scanner = Scanner(peer()).start()

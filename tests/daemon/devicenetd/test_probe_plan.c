@@ -98,11 +98,31 @@ static void only_modbus_tcp_has_units_0_and_248_on(void **state)
 	free(plan.candidates);
 }
 
+static void a_likely_starter_gets_a_second_and_longer_try_soon(void **state)
+{
+	const struct modbus_backend_config tcp = { MODBUS_LINK_TCP, .host = "127.0.0.1", .unit = 9,
+		                                   .timeout_ms = 200 };
+	struct probe_plan plan;
+	uint32_t timeouts_us[60] = { 0 };
+	unsigned tries = 0;
+
+	(void)state;
+	assert_true(probe_plan_make(&tcp, &plan));
+	for (const struct probe_candidate *next = plan.candidates; next < plan.candidates + 60;
+	     next++)
+		if (next->settings.unit == 1 && next->settings.framing == MODBUS_FRAMING_TCP)
+			timeouts_us[tries++] = next->timeout_us;
+	assert_int_equal(timeouts_us[0], 200000);
+	assert_int_equal(timeouts_us[1], 400000);
+	free(plan.candidates);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_serial_search_leaves_out_nothing_that_can_be_configured),
 		cmocka_unit_test(the_configured_settings_come_first_and_the_vendors_defaults_soon),
+		cmocka_unit_test(a_likely_starter_gets_a_second_and_longer_try_soon),
 		cmocka_unit_test(only_modbus_tcp_has_units_0_and_248_on),
 	};
 
