@@ -342,6 +342,7 @@ void starter_io_news(struct starter *starter, unsigned levels, uint64_t now_us)
 	if (motions && !fresh && seems_fresh(control, motions) &&
 	    (!starter->shown.running || io->is_tied) && !(levels & STARTER_MONITOR))
 		starter->notices |= STARTER_NOTICE_HELD_RUN;
+	starter->reasons.is_first_data = io->last == STARTER_IO_NOTHING;
 	starter_note_io(starter, levels, fresh, seems_fresh(control, motions | tied));
 	io->is_tied = tied;
 	io->armed = (io->owned & STARTER_MOTIONS & ~levels) | (io->armed & tied);
@@ -530,6 +531,7 @@ enum starter_result starter_set_outputs(struct starter *starter, unsigned output
 
 	starter_status(starter, ask.now_us);
 	if (!ask.resumed) {
+		starter->reasons.client = ask.connection;
 		if (starter_is_owned(starter, outputs, levels)) {
 			if (outputs & levels & STARTER_MOTIONS)
 				starter_note_unheeded(starter, STARTER_REASON_OWNED);
@@ -571,6 +573,7 @@ enum starter_result starter_stop_and_reset(struct starter *starter, struct start
 			return STARTER_NOT_OWNER;
 		if (!starter_offers(starter, POINT_STOP))
 			return STARTER_UNSUPPORTED;
+		starter->reasons.client = ask.connection;
 		starter_note_stop(starter, STARTER_REASON_RESET_SERVICE);
 		starter_halt(starter, ask.now_us);
 		starter->control.awaited =

@@ -38,6 +38,9 @@ enum starter_reason starter_why_stop(const struct starter *starter, unsigned out
 		return STARTER_REASON_MONITORING;
 	if (outputs & levels & STARTER_HALT)
 		return restraint(starter, STARTER_REASON_STOP_BIT);
+	/* The earlier levels were then another connection's. */
+	if (starter->reasons.is_first_data && !starter->reasons.is_explicit)
+		return STARTER_REASON_RUN_WAS_LOW;
 	return before & ~levels & STARTER_MOTIONS ? STARTER_REASON_RUN_FELL
 	                                          : STARTER_REASON_RUN_WAS_LOW;
 }
@@ -50,7 +53,7 @@ enum starter_reason starter_why_no_start(const struct starter *starter, unsigned
 	if (starter_is_silent(starter))
 		return STARTER_REASON_SILENT;
 	if (status->tripped || levels & STARTER_USER_TRIP)
-		return STARTER_REASON_TRIPPED;
+		return status->overload_lockout ? STARTER_REASON_TOO_HOT : STARTER_REASON_TRIPPED;
 	if (status->in_local)
 		return STARTER_REASON_IN_LOCAL;
 	if (levels & STARTER_MONITOR)

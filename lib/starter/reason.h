@@ -56,6 +56,8 @@ struct starter_reasons {
 	enum starter_reason stop;
 	bool stop_is_explicit;       /* it came by an explicit message */
 	enum starter_reason refusal; /* with STARTER_NOTICE_START_BARRED */
+	unsigned client;             /* the explicit connection that has last given a command */
+	bool is_first_data;          /* the latest I/O data was the first of its connection */
 
 	/* Only during the call that sets them. */
 	bool is_explicit;

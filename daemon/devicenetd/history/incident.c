@@ -2,20 +2,37 @@
 
 #include <string.h>
 
-/* The oldest of the commonest kind, so that a day of ordinary stops leaves the last trip alone. */
+static bool have_same_cause(const struct incident_facts *a, const struct incident_facts *b)
+{
+	return a->kind == b->kind && a->cause == b->cause && a->detail == b->detail;
+}
+
+/* Goes by its kind first, and then by its cause. */
+static size_t commonness(const struct incidents *incidents, const struct incident *incident)
+{
+	size_t of_kind = 0, of_cause = 0;
+
+	for (size_t i = 0; i < INCIDENTS_CAPACITY; i++) {
+		of_kind += incidents->places[i]->facts.kind == incident->facts.kind;
+		of_cause += have_same_cause(&incidents->places[i]->facts, &incident->facts);
+	}
+	return of_kind * INCIDENTS_CAPACITY + of_cause;
+}
+
+/* The oldest of the commonest, so that ordinary stops push out neither a trip nor an odd stop. */
 static struct incident *least_missed(const struct incidents *incidents)
 {
-	size_t counts[INCIDENT_KIND_COUNT] = { 0 };
 	struct incident *least = incidents->places[0];
+	size_t most = commonness(incidents, least);
 
-	for (size_t i = 0; i < INCIDENTS_CAPACITY; i++)
-		counts[incidents->places[i]->facts.kind]++;
 	for (size_t i = 1; i < INCIDENTS_CAPACITY; i++) {
 		struct incident *other = incidents->places[i];
-		const size_t own = counts[other->facts.kind], most = counts[least->facts.kind];
+		const size_t own = commonness(incidents, other);
 
-		if (own > most || (own == most && other->serial < least->serial))
+		if (own > most || (own == most && other->serial < least->serial)) {
 			least = other;
+			most = own;
+		}
 	}
 	return least;
 }
@@ -63,8 +80,7 @@ static void keep_moments(struct incident *incident, const struct moments *moment
 
 static bool repeats(const struct incident *last, const struct incident_facts *facts)
 {
-	return last && facts->kind == INCIDENT_REFUSED && last->facts.cause == facts->cause &&
-	       last->facts.detail == facts->detail;
+	return last && facts->kind == INCIDENT_REFUSED && have_same_cause(&last->facts, facts);
 }
 
 void incidents_add(struct incidents *incidents, const struct incident_facts *facts,

@@ -42,6 +42,8 @@ enum incident_cause {
 	BY_START_BEHIND_STOP,
 	BY_START_LACKS_SPEED,
 	BY_STILL_TURNING,
+	BY_START_LACKS_PORT,
+	BY_START_CLASHES,
 
 	/* The starter is lost. */
 	BY_SILENCE, /* with `silence` */
@@ -79,6 +81,7 @@ enum incident_effect {
 	EFFECT_UNCONFIRMED,
 	EFFECT_STARTING,
 	EFFECT_RUNNING,
+	EFFECT_STOP_OWED,
 	EFFECT_STOPPING,
 	EFFECT_UNSEEN, /* it was found tripped */
 	EFFECT_COUNT
@@ -89,6 +92,7 @@ enum incident_sequel {
 	SEQUEL_OWN_TRIP,
 	SEQUEL_LATE_TRIP,
 	SEQUEL_LINK_TRIP, /* the starter's own serial timeout */
+	SEQUEL_RUN_RETURNED,
 	SEQUEL_COUNT
 };
 
@@ -98,8 +102,11 @@ struct incident_facts {
 	enum incident_effect effect;
 	enum incident_sequel sequel;
 	unsigned detail;
-	unsigned code;       /* the starter's own, of a trip */
-	const char *silence; /* static: "WHAT; ADVICE" */
+	unsigned code;                   /* the starter's own, of a trip */
+	const char *silence;             /* static: "WHAT; ADVICE" */
+	struct starter_fault next_fault; /* shown just after a trip; either may be the true one */
+	bool has_client;
+	uint8_t client; /* the MAC ID at the other end of an explicit connection */
 };
 
 struct incident {

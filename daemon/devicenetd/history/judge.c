@@ -1,5 +1,8 @@
 /* Stops and refused starts, and the order in which the causes are tried. */
+#include "devicenet/protocol.h"
 #include "devicenetd/history/turn.h"
+
+#define DROPOUT_US 500000
 
 /* A command word has the run bit low, unless the run is ours. */
 static bool may_stop(const struct node *node, const struct modbus_transaction *transaction)
@@ -57,8 +60,11 @@ static enum incident_effect activity_of(const struct turn *turn)
 
 	if (!turn->is_heard)
 		return EFFECT_UNSEEN;
+	if (!turn->is_driven && !status->running)
+		return EFFECT_AT_REST;
 	if (!turn->is_driven)
-		return status->running ? EFFECT_STOPPING : EFFECT_AT_REST;
+		return starter_owes_stop(turn->starter) && !status->stopping ? EFFECT_STOP_OWED
+		                                                             : EFFECT_STOPPING;
 	if (!starter_status_is_energised(status))
 		return EFFECT_STARTING;
 	/* A drive is also below its speed whenever it is given another. */
@@ -108,6 +114,13 @@ static enum incident_cause own_stop_of(const struct turn *turn)
 	return status->ready || status->running ? BY_STARTER : BY_STARTER_NOT_READY;
 }
 
+static void name_client(const struct turn *turn, struct incident_facts *facts)
+{
+	facts->client =
+		dn_node_connection(turn->node->slave, turn->starter->reasons.client).peer_mac_id;
+	facts->has_client = facts->client != DN_NO_MASTER;
+}
+
 static void judge_order(struct turn *turn)
 {
 	const struct starter_reasons *reasons = &turn->starter->reasons;
@@ -121,6 +134,8 @@ static void judge_order(struct turn *turn)
 		facts.cause = BY_STRAY_START;
 	else if (reasons->stop == STARTER_REASON_UNKNOWN && turn->judge->news.upheaval)
 		facts.cause = turn->judge->news.upheaval;
+	if (reasons->stop_is_explicit || reasons->stop == STARTER_REASON_RESET_SERVICE)
+		name_client(turn, &facts);
 	turn->has_ended = true;
 	turn_add_with_effect(turn, facts);
 }
@@ -160,6 +175,36 @@ static void judge_stop(struct turn *turn)
 	} else if (stop && cause == BY_STARTER_IN_LOCAL) {
 		stop->facts.cause = cause;
 	}
+}
+
+/* Else the stop would look like one that the PLC's program meant. */
+static void judge_dropout(const struct turn *turn)
+{
+	struct incident *stop = turn_latest(turn, BY_ORDER, BY_ORDER);
+	const unsigned motion = starter_own_motion(turn->starter);
+
+	if (stop && stop->facts.detail == STARTER_REASON_RUN_FELL && motion &&
+	    motion == turn->judge->last_motion && !turn->judge->was_driven &&
+	    turn->now_us <= stop->at_us + DROPOUT_US)
+		stop->facts.sequel = SEQUEL_RUN_RETURNED;
+	if (motion)
+		turn->judge->last_motion = motion;
+}
+
+static void judge_refusal(const struct turn *turn)
+{
+	const enum starter_reason reason = turn->starter->reasons.refusal;
+	const struct node *node = turn->node;
+	struct incident_facts facts = { INCIDENT_REFUSED, BY_REFUSAL, .detail = reason };
+
+	if (reason == STARTER_REASON_OWNED)
+		name_client(turn, &facts);
+	else if (reason == STARTER_REASON_SILENT && node->clash != NODE_CLASH_NONE)
+		facts.cause = BY_START_CLASHES;
+	else if (reason == STARTER_REASON_SILENT && node->unit.health == MODBUS_SILENT &&
+	         node->unit.trouble == MODBUS_TROUBLE_LINE_LOST)
+		facts.cause = BY_START_LACKS_PORT;
+	turn_add(turn, facts);
 }
 
 static void judge_obedience(const struct turn *turn)
@@ -205,9 +250,9 @@ void judge_turn(struct judge *judge, const struct node *node, const struct momen
 		turn.has_ended = false;
 	}
 	judge_stop(&turn);
+	judge_dropout(&turn);
 	if (turn_has_notice(&turn, STARTER_NOTICE_START_BARRED))
-		turn_add(&turn, (struct incident_facts){ INCIDENT_REFUSED, BY_REFUSAL,
-		                                         .detail = starter->reasons.refusal });
+		judge_refusal(&turn);
 	if (turn_has_notice(&turn, STARTER_NOTICE_STOP_UNCONFIRMED))
 		judge_obedience(&turn);
 
@@ -215,6 +260,7 @@ void judge_turn(struct judge *judge, const struct node *node, const struct momen
 		judge->written_us = 0;
 	else if (!turn.is_heard) /* An earlier node or daemon may have written, too. */
 		judge->written_us = turn.now_us;
+	judge_remember_holders(&turn);
 	judge->activity = activity_of(&turn);
 	judge->was_driven = turn.is_driven;
 	judge->was_heard = turn.is_heard;

@@ -12,10 +12,13 @@ struct judge {
 	bool was_heard;
 	bool has_own_trip;
 	enum incident_effect activity;
+	unsigned last_motion;       /* that the gateway has started */
 	struct starter_fault fault; /* of the starter, when it last answered */
 
 	unsigned established;  /* a bit for each I/O connection's instance */
 	uint64_t loss_ends_us; /* until then, more that is lost is part of the same event */
+	unsigned holders;      /* a bit for each explicit connection that controls the motor */
+	uint8_t peers[DN_UCMM_FIRST_INSTANCE + DN_UCMM_CLIENTS]; /* their MAC IDs, by instance */
 	bool expects_link_trip;
 	uint64_t written_us; /* a write may have begun a stop that does not show yet; else 0 */
 
@@ -23,6 +26,7 @@ struct judge {
 	struct judge_news {
 		bool io_timed_out, io_deleted;
 		bool explicit_timed_out, explicit_deleted;
+		unsigned lost_holder; /* its instance, or 0 */
 		bool was_allocated;
 		bool inherits_a_stop;
 		enum incident_cause upheaval; /* what has changed the node's state, or 0 */

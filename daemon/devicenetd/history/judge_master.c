@@ -35,6 +35,9 @@ void judge_hear_event(struct judge *judge, const struct gateway_news *heard)
 	const unsigned bit = is_io ? 1U << heard->instance : 0;
 	struct judge_news *news = &judge->news;
 
+	if ((heard->event == DN_EVENT_TIMED_OUT || heard->event == DN_EVENT_DELETED) &&
+	    judge->holders >> heard->instance & 1 && !news->lost_holder)
+		news->lost_holder = heard->instance;
 	if (heard->event == DN_EVENT_STATE && !news->upheaval) {
 		news->upheaval = upheaval_of(heard->node);
 	} else if (heard->event == DN_EVENT_ALLOCATED) {
@@ -80,16 +83,35 @@ static enum incident_cause loss_of(const struct turn *turn)
 void judge_master(struct turn *turn)
 {
 	const enum incident_cause cause = loss_of(turn);
+	const unsigned holder = turn->judge->news.lost_holder;
+	const struct incident_facts loss = {
+		INCIDENT_LOSS,
+		cause,
+		.has_client =
+			holder && (cause == BY_EXPLICIT_TIMEOUT || cause == BY_EXPLICIT_RELEASE),
+		.client = turn->judge->peers[holder],
+	};
 
 	if (cause) {
 		if (turn->has_ended || turn->trips || turn->now_us >= turn->judge->loss_ends_us)
-			turn_add_with_effect(
-				turn, (struct incident_facts){ INCIDENT_LOSS, .cause = cause });
+			turn_add_with_effect(turn, loss);
 		turn->judge->loss_ends_us = turn->now_us + LOSS_US;
 	} else if (turn_has_notice(turn, STARTER_NOTICE_IDLE) && (turn->has_ended || turn->trips)) {
 		turn_add_with_effect(turn,
 		                     (struct incident_facts){ INCIDENT_STOP, .cause = BY_IDLE });
 	}
+}
+
+/* A connection that has ended no longer tells whose it was. */
+void judge_remember_holders(const struct turn *turn)
+{
+	struct judge *judge = turn->judge;
+
+	judge->holders = turn->starter->control.holders & ((1U << sizeof(judge->peers)) - 1);
+	for (unsigned instance = 1; judge->holders >> instance; instance++)
+		if (judge->holders >> instance & 1)
+			judge->peers[instance] =
+				dn_node_connection(turn->node->slave, instance).peer_mac_id;
 }
 
 void judge_own_trip(struct turn *turn)

@@ -59,6 +59,11 @@ static void sharpen_trip(const struct turn *turn, struct starter_fault fault)
 {
 	struct incident *trip = turn_latest(turn, BY_TRIP, BY_TRIP);
 
+	if (trip && trip->facts.next_fault.cause != STARTER_CAUSE_NONE) {
+		if (fault.cause != STARTER_CAUSE_UNKNOWN && fault.code)
+			trip->facts.next_fault = fault;
+		return;
+	}
 	if (trip && fault.cause != STARTER_CAUSE_UNKNOWN)
 		trip->facts.detail = fault.cause;
 	if (trip && fault.code)
@@ -71,12 +76,18 @@ static void add_trip(struct turn *turn, struct starter_fault fault)
 		                        .detail = fault.cause, .code = fault.code };
 	struct incident *silence = turn_latest(turn, BY_SILENCE, BY_PAUSE);
 	struct incident *stop = turn_fresh_stop(turn);
+	struct incident *trip = turn_latest(turn, BY_TRIP, BY_TRIP);
 
 	if (!turn->judge->was_heard)
 		facts.effect = EFFECT_UNSEEN;
 	if (silence && turn->judge->expects_link_trip &&
 	    fault.cause == STARTER_CAUSE_STARTER_LINK) {
 		silence->facts.sequel = SEQUEL_LINK_TRIP;
+	} else if (trip && turn->judge->fault.cause != STARTER_CAUSE_NONE &&
+	           trip->facts.next_fault.cause == STARTER_CAUSE_NONE &&
+	           turn->now_us <= trip->at_us + HINDSIGHT_US + turn->starter->slack_us) {
+		/* The first code may have been that of an earlier trip. */
+		trip->facts.next_fault = fault;
 	} else if (stop) {
 		facts.effect = EFFECT_NONE;
 		stop->facts = facts;

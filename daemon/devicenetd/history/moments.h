@@ -26,6 +26,7 @@ enum moment_kind {
 
 struct moment {
 	uint64_t at_us;
+	/* An output bit without a name has "". */
 	const char *name; /* a field's texts live only as long as its node; the others are static */
 	double value;
 	uint16_t source; /* tells the fields or points of one kind apart */
@@ -36,6 +37,7 @@ struct moment {
 		struct {
 			uint16_t address;
 			uint8_t table, count, outcome, exception;
+			bool is_garbled; /* bytes have come, but not the reply */
 		} modbus;
 	};
 };

@@ -36,7 +36,7 @@ static void append_transaction(struct problem *text, const struct moment *moment
 		               span.count > 1 ? " ..." : "");
 	problem_append(text, " %s: ", explain_span(&span, &words));
 	if (moment->modbus.outcome == MODBUS_TIMED_OUT)
-		problem_append(text, "no reply");
+		problem_append(text, moment->modbus.is_garbled ? "no valid reply" : "no reply");
 	else if (moment->modbus.outcome == MODBUS_DOUBTFUL)
 		problem_append(text, "a reply that may be an earlier one");
 	else if (exception)
@@ -62,7 +62,10 @@ static void append_operators(struct problem *text, const struct moment *moment)
 
 static void append_field(struct problem *text, const struct moment *moment)
 {
-	if (moment->is_choice)
+	if (!moment->name[0])
+		problem_append(text, "unnamed bit %u.%u %s", moment->source / 8U,
+		               moment->source % 8U, moment->value != 0 ? "on" : "off");
+	else if (moment->is_choice)
 		problem_append(text, "%s %s", moment->name, moment->label);
 	else if (moment->kind == MOMENT_OUTPUT_BIT || moment->kind == MOMENT_INPUT_BIT)
 		problem_append(text, "%s %s", moment->name, moment->value != 0 ? "on" : "off");

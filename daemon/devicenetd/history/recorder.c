@@ -16,17 +16,23 @@ struct comparison {
 	const uint8_t *before, *after;
 	bool is_output;
 	uint64_t now_us;
+	uint8_t named[CIP_MAX_DATA]; /* the bits of the members that have changed */
 };
 
 static void compare_member(void *context, const struct profile_member *member)
 {
 	static const uint8_t kinds[2][2] = { { MOMENT_INPUT_NUMBER, MOMENT_INPUT_BIT },
 		                             { MOMENT_OUTPUT_NUMBER, MOMENT_OUTPUT_BIT } };
-	const struct comparison *both = context;
+	struct comparison *both = context;
 	const char *choice;
 
 	if (member_bits(member, both->before) == member_bits(member, both->after))
 		return;
+	for (unsigned i = 0; i < member->place.bit_count; i++) {
+		const uint32_t bit = member_bit_position(member->place, i);
+
+		both->named[bit / 8] |= (uint8_t)(1U << bit % 8);
+	}
 	choice = member_choice(member, both->after);
 	moments_add(both->moments,
 	            (struct moment){ both->now_us, member->name, member_number(member, both->after),
@@ -34,6 +40,21 @@ static void compare_member(void *context, const struct profile_member *member)
 	                             .kind = kinds[both->is_output][member->place.bit_count == 1],
 	                             .is_choice = choice != NULL,
 	                             .label = choice ? choice : member->units });
+}
+
+/* A GV3000 stops for an output bit that has no name, so the reader needs its number. */
+static void compare(struct comparison *both, struct node *node, const struct cip_assembly *assembly)
+{
+	profile_members(&node->binding, assembly, &(struct member_visitor){ compare_member, both });
+	for (unsigned bit = 0; both->is_output && bit < 8U * assembly->size; bit++) {
+		const unsigned byte = bit / 8, mask = 1U << bit % 8;
+
+		if ((both->before[byte] ^ both->after[byte]) & ~both->named[byte] & mask)
+			moments_add(both->moments, (struct moment){ both->now_us, "",
+			                                            (both->after[byte] & mask) != 0,
+			                                            .source = (uint16_t)bit,
+			                                            .kind = MOMENT_OUTPUT_BIT });
+	}
 }
 
 static void take_side(struct recorder *recorder, struct node *node, bool is_output)
@@ -46,17 +67,17 @@ static void take_side(struct recorder *recorder, struct node *node, bool is_outp
 	const bool is_cleared = is_output && node->starter.notices & (STARTER_NOTICE_IDLE |
 	                                                              STARTER_NOTICE_CONTROL_LOST);
 	uint8_t data[CIP_MAX_DATA];
-	struct comparison both = { &recorder->moments, side->data, data, is_output,
-		                   node->gateway->now_us };
+	const uint64_t now_us = node->gateway->now_us;
 
 	/* Making the data could declare the starter silent, which is not for an observer to do. */
-	if (!assembly || both.now_us >= node->starter.status_expires_us)
+	if (!assembly || now_us >= node->starter.status_expires_us)
 		return;
-	node->spec.profile->device.produce(&node->binding, assembly, data, both.now_us);
+	node->spec.profile->device.produce(&node->binding, assembly, data, now_us);
 	if (assembly == side->assembly && !is_cleared &&
 	    memcmp(data, side->data, assembly->size) != 0)
-		profile_members(&node->binding, assembly,
-		                &(struct member_visitor){ compare_member, &both });
+		compare(&(struct comparison){ &recorder->moments, side->data, data, is_output,
+		                              .now_us = now_us },
+		        node, assembly);
 	side->assembly = assembly;
 	memcpy(side->data, data, assembly->size);
 }
@@ -120,7 +141,7 @@ static void take_transaction(struct recorder *recorder, const struct modbus_tran
 		.kind = MOMENT_COMMAND,
 		.modbus = { request->span.address, (uint8_t)request->span.table,
 		            (uint8_t)request->span.count, (uint8_t)ended->reply.outcome,
-		            ended->reply.exception },
+		            ended->reply.exception, ended->trouble == MODBUS_TROUBLE_STRAY_BYTES },
 	};
 
 	if (!request->write) {

@@ -31,12 +31,17 @@ struct incident *turn_fresh_stop(const struct turn *turn)
 
 void turn_add_with_effect(struct turn *turn, struct incident_facts facts)
 {
+	const bool loses_a_stop = !turn->is_heard && turn->judge->activity == EFFECT_STOP_OWED;
+	struct incident *last = turn_latest(turn, BY_ORDER, BY_SHUTDOWN);
+
+	if (loses_a_stop && last && last->facts.effect == EFFECT_STOPPED)
+		last->facts.effect = EFFECT_UNCONFIRMED;
 	if (turn->has_ended)
 		facts.effect = turn->is_heard ? EFFECT_STOPPED : EFFECT_UNCONFIRMED;
 	else if (turn->is_driven)
 		facts.effect = EFFECT_LEFT_RUNNING;
-	else if (turn->judge->activity == EFFECT_AT_REST)
-		facts.effect = EFFECT_AT_REST;
+	else if (turn->judge->activity == EFFECT_AT_REST || loses_a_stop)
+		facts.effect = turn->judge->activity;
 	if (turn->trips && (facts.cause < BY_SILENCE || facts.cause >= BY_PAUSE)) {
 		facts.kind = INCIDENT_TRIP;
 		facts.sequel = SEQUEL_OWN_TRIP;

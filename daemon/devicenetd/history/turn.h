@@ -48,5 +48,6 @@ void judge_silence(struct turn *turn);
 void judge_hear_event(struct judge *judge, const struct gateway_news *heard);
 void judge_master(struct turn *turn);
 void judge_own_trip(struct turn *turn);
+void judge_remember_holders(const struct turn *turn);
 
 #endif

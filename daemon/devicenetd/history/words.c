@@ -10,6 +10,10 @@
 #define SEE_EVENTS "Read the log at that time, with devicenetctl events."
 #define SEE_MANUAL "Look the trip up on the starter's keypad and in its manual."
 #define SCR "Isolate the starter, and have its thyristors and its bypass tested."
+#define CHECK_PORT                                                                                 \
+	"Check the serial adapter and its plug, or the Ethernet cable and the converter. The log " \
+	"gives the error."
+#define CORRECT_CLASH "The log names the other node. Correct the configuration."
 #define KEEP_CONNECTION \
 	"A tool that starts the motor must keep its connection open and busy. See on_timeout."
 #define UNKNOWN_BIT                                                                   \
@@ -83,8 +87,9 @@ static const struct words refusals[STARTER_REASON_COUNT] = {
 	[STARTER_REASON_IN_LOCAL] = { "the starter was in local",
 	                              "Switch the starter to remote." RUN_AGAIN },
 	[STARTER_REASON_TOO_HOT] = { "the starter's overload protection had locked it out",
-	                             "Let the motor cool, and make the PLC wait for "
-	                             "Ready." RUN_AGAIN },
+	                             "Let the motor cool. Reset the trip, if there is one, and "
+	                             "wait "
+	                             "for Ready." RUN_AGAIN },
 	[STARTER_REASON_NOT_READY] = { "the starter was not ready",
 	                               "Check the starter's mains, its enable input and any "
 	                               "restart delay. If its keypad shows ready, check that the "
@@ -263,16 +268,22 @@ static const struct words others[BY_COUNT] = {
 	[BY_STILL_TURNING] = { "The start the other way was not sent, because the motor did not "
 	                       "come to rest in time",
 	                       "Make the PLC wait until the motor is at rest." RUN_AGAIN },
+	[BY_START_LACKS_PORT] = { "The start was refused, because the gateway had no port or "
+	                          "connection to the starter",
+	                          CHECK_PORT RUN_AGAIN },
+	[BY_START_CLASHES] = { "The start was refused, because another node had the starter's "
+	                       "port, "
+	                       "with the same unit or other settings",
+	                       CORRECT_CLASH },
 
 	[BY_OLD_STATUS] = { "The starter's status could not be read in time",
 	                    "Look for silent or slow starters on the same line; see "
 	                    "devicenet-line(7)." },
 	[BY_LOST_PORT] = { "The gateway lost the port or the connection to the starter",
-	                   "Check the serial adapter and its plug, or the Ethernet cable and the "
-	                   "converter. The log gives the error." },
+	                   CHECK_PORT },
 	[BY_PORT_CLASH] = { "The starter's port turned out to be that of another node, with the "
 	                    "same unit or other settings",
-	                    "The log names the other node. Correct the configuration." },
+	                    CORRECT_CLASH },
 	[BY_NEW_PORT_SETTINGS] = { "A reload changed the settings of the starter's port",
 	                           "Check that the starter answers again." },
 
@@ -320,6 +331,7 @@ static const char *const effects[EFFECT_COUNT] = {
 		", so the gateway ordered a stop, which the starter did not confirm at once",
 	[EFFECT_STARTING] = " during the start",
 	[EFFECT_RUNNING] = " while the motor ran",
+	[EFFECT_STOP_OWED] = " before the gateway had seen the motor stop",
 	[EFFECT_STOPPING] = " during the stop",
 	[EFFECT_UNSEEN] = " at some time before this, while the gateway could not read it",
 };
@@ -331,6 +343,8 @@ static const struct words sequels[SEQUEL_COUNT] = {
 	                       " Then reset the trip." },
 	[SEQUEL_LINK_TRIP] = { "; the starter also tripped on its own communication timeout",
 	                       " Then reset the trip." },
+	[SEQUEL_RUN_RETURNED] = { "; Run was on again within half a second",
+	                          " A loose contact at an input of the PLC can do this." },
 };
 
 /* A row that someone has forgotten says less, and nothing wrong. */
@@ -350,12 +364,48 @@ static void begin_silence(const char *silence, struct problem *cause, struct pro
 {
 	const size_t length = strcspn(silence, ";");
 	const char *advice = silence + length + strspn(silence + length, "; ");
+	const char *its = strstr(advice, " its ");
 	const char *aside = strstr(silence, " (");
 
 	problem_set(cause, "The starter fell silent (%.*s)",
 	            (int)(aside && aside < advice ? (size_t)(aside - silence) : length), silence);
-	problem_set(check, "%s.", advice);
+	/* The log's advice follows the starter's name. Here, "its" would mean the motor. */
+	if (its)
+		problem_set(check, "%.*s the starter's %s.", (int)(its - advice), advice,
+		            its + strlen(" its "));
+	else
+		problem_set(check, "%s.", advice);
 	check->text[0] = (char)toupper((unsigned char)check->text[0]);
+}
+
+static void append_trip(unsigned trip, unsigned code, struct problem *cause, struct problem *check)
+{
+	const struct words *words = row_of(trips, trip, STARTER_CAUSE_UNKNOWN);
+
+	if (code)
+		problem_append(cause, "%s (its own code %u)", words->cause, code);
+	else
+		problem_append(cause, "%s",
+		               words == &trips[STARTER_CAUSE_UNKNOWN]
+		                       ? "a fault for which the gateway got no code"
+		                       : words->cause);
+	if (!strstr(check->text, words->check))
+		problem_append(check, "%s ", words->check);
+}
+
+static void tell_trip(const struct incident_facts *facts, struct problem *cause,
+                      struct problem *check)
+{
+	problem_set(cause, "The starter tripped on ");
+	check->text[0] = '\0';
+	append_trip(facts->detail, facts->code, cause, check);
+	problem_append(cause, "%s", effects[facts->effect]);
+	if (facts->next_fault.cause != STARTER_CAUSE_NONE) {
+		problem_append(cause, "; a moment later it showed ");
+		append_trip(facts->next_fault.cause, facts->next_fault.code, cause, check);
+	}
+	problem_append(cause, ".");
+	problem_append(check, "Then reset the trip, and turn Run off and on again.");
 }
 
 void history_words(const struct incident_facts *facts, struct problem *cause, struct problem *check)
@@ -380,12 +430,8 @@ void history_words(const struct incident_facts *facts, struct problem *cause, st
 		      row_of(refusals, detail, STARTER_REASON_UNKNOWN), cause, check);
 		break;
 	case BY_TRIP:
-		begin("The starter tripped on ", row_of(trips, detail, STARTER_CAUSE_UNKNOWN),
-		      cause, check);
-		if (facts->code)
-			problem_append(cause, " (its own code %u)", facts->code);
-		problem_append(check, " Then reset the trip, and turn Run off and on again.");
-		break;
+		tell_trip(facts, cause, check);
+		return;
 	case BY_SILENCE:
 		begin_silence(facts->silence, cause, check);
 		break;
@@ -398,7 +444,9 @@ void history_words(const struct incident_facts *facts, struct problem *cause, st
 		begin("", &others[facts->cause], cause, check);
 	}
 	problem_append(cause, "%s%s.", effects[facts->effect], sequels[facts->sequel].cause);
+	if (facts->has_client)
+		problem_append(check, " The messages came from MAC ID %u.", facts->client);
 	problem_append(check, "%s", sequels[facts->sequel].check);
-	if (facts->effect == EFFECT_UNCONFIRMED)
+	if (facts->effect == EFFECT_UNCONFIRMED || facts->effect == EFFECT_STOP_OWED)
 		problem_set(check, "First make sure that the motor has stopped. %s", check->text);
 }

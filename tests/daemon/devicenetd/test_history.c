@@ -28,6 +28,10 @@
 #define GV3000_RUNNING "connect; poll 02 00 00 08; poll 03 00 00 08; wait 20000;"
 #define MESSAGE_RUNNING "explicit; ask 10 29 01 03 01; wait 2000;"
 #define TIME_OUT "ask 10 05 02 09 0A 00; repeat; wait 100;"
+#define UCMM MICRO2 "ucmm = true;"
+/* Each is a MAC ID and a request. The first client gets instance 10. */
+#define TWO_CLIENTS "ucmm 0A 4B 00 30; ucmm 0B 4B 00 30;"
+#define CLIENT_RUNNING TWO_CLIENTS "client 0A 10 29 01 03 01; wait 2000;"
 #define SOFT_STOP "set stop_mode 1;"
 
 static struct histories *histories;
@@ -124,6 +128,25 @@ static void send_outputs(void)
 	send_bytes(DN_MSG_POLL_COMMAND, MAC_ID, last, assembly->size - 6U);
 }
 
+static void send_as_client(unsigned message, const char *hex)
+{
+	struct dn_frame frame = { 0 };
+
+	frame.size = (uint8_t)read_hex(hex, frame.data);
+	frame.id = dn_group3_id(message, frame.data[0]);
+	frame.data[0] = MAC_ID;
+	gateway_receive(&plant.gateway, &frame, plant.now_us);
+}
+
+/* What the rig's starter cannot show, as if a map had read it. */
+static void show(struct starter_status status)
+{
+	struct node *node = plant_node(MAC_ID);
+
+	starter_report_status(&node->starter, &status, plant.now_us, plant.now_us);
+	gateway_run_node(&plant.gateway, node, plant.now_us);
+}
+
 static void set_point(const char *name, int32_t value)
 {
 	struct node *node = plant_node(MAC_ID);
@@ -145,6 +168,10 @@ static bool act_as_master(const char *verb, const char *rest)
 		ask("10 05 02 09 00 00");
 	} else if (strcmp(verb, "ask") == 0) {
 		ask(rest);
+	} else if (strcmp(verb, "ucmm") == 0) {
+		send_as_client(DN_MSG_UCMM_REQUEST, rest);
+	} else if (strcmp(verb, "client") == 0) {
+		send_as_client(0, rest);
 	} else if (strcmp(verb, "poll") == 0) {
 		memset(outputs, 0, sizeof(outputs));
 		read_hex(rest, outputs);
@@ -202,6 +229,12 @@ static void act(const char *verb, char *rest)
 	} else if (strcmp(verb, "replace") == 0) {
 		plant.specs[0].unit.timeout_us++;
 		assert_int_equal(plant_reload(), GATEWAY_RELOADING);
+	} else if (strcmp(verb, "stray_write") == 0) {
+		starter_report_stray_write(&plant_node(MAC_ID)->starter);
+	} else if (strcmp(verb, "restart") == 0) {
+		plant_crash();
+		memset(histories, 0, sizeof(*histories));
+		plant_start();
 	} else if (strcmp(verb, "shut_down") == 0) {
 		gateway_shut_down(&plant.gateway, plant.now_us);
 	} else {
@@ -244,18 +277,23 @@ static json_t *incidents_of(const struct node *node)
 	return list;
 }
 
-/* A line for each incident. */
-static const char *causes(void)
+/* A line for each incident, with its "cause" or its "check". */
+static const char *sentences(const struct node *node, const char *key)
 {
 	static struct problem text;
-	json_t *list = incidents_of(plant.gateway.nodes[0]);
+	json_t *list = incidents_of(node);
 
 	text.text[0] = '\0';
 	for (size_t i = 0; i < json_array_size(list); i++)
 		problem_append(&text, "%s: %s\n", text_of(json_array_get(list, i), "kind"),
-		               text_of(json_array_get(list, i), "cause"));
+		               text_of(json_array_get(list, i), key));
 	json_decref(list);
 	return text.text;
+}
+
+static const char *causes(void)
+{
+	return sentences(plant.gateway.nodes[0], "cause");
 }
 
 /* A line for each moment before the newest incident. */
@@ -296,6 +334,12 @@ static bool matches(const char *text, const char *pattern)
 	return *pattern == '\0';
 }
 
+static void assert_matches(const char *text, const char *pattern)
+{
+	if (!matches(text, pattern))
+		fail_msg("%s\ndoes not match\n%s", text, pattern);
+}
+
 static const struct story {
 	const char *keys, *steps, *causes;
 } stories[] = {
@@ -327,8 +371,23 @@ static const struct story {
 	  GV3000_RUNNING "ask 4B 03 01 04 00; ask 10 05 03 09 00 00; strobe 0; poll 02; poll 03;",
 	  "stop: *bit-strobe as off*\nrefused: *bit-strobe was not on.\n" },
 	{ AUCOM, "connect; poll 00; poll 00 01; ask 10 C5 01 05 01;", "stop: *quick stop*\n" },
+	{ MICRO2, MESSAGE_RUNNING "ask 4B 03 01 02 00; ask 10 05 02 09 00 00; poll 00;",
+	  "stop: *started in another way*\n" },
+	{ MICRO2, RUNNING "poll 00; poll 01;", "stop: *Run was on again within half a second.\n" },
+	{ MICRO2, RUNNING "poll 00; wait 500; poll 01;", "stop: *stopped the motor.\n" },
+	{ REVERSER, RUNNING "poll 00; poll 02;", "stop: *stopped the motor.\n" },
+	{ UCMM, CLIENT_RUNNING "client 0A 10 29 01 03 00;", "stop: An explicit message turned*\n" },
+	{ UCMM, RUNNING TWO_CLIENTS "ucmm 0A 4C 0A 00; wait 20000;", "" },
+
+	/* The gateway stops it for its own reasons. */
+	{ REAL, "connect; poll 00; stray_write; wait 5000; runs 1;",
+	  "stop: The starter showed a start soon after *, so the gateway stopped the motor.\n" },
+	{ REAL, RUNNING "ignores 1; poll 00; wait 3000; restart; ignores 0;",
+	  "stop: *that the last daemon still owed the starter.\n" },
 
 	/* The master is lost. */
+	{ UCMM, CLIENT_RUNNING "ucmm 0A 4C 0A 00;", "loss: The explicit *released, so *\n" },
+	{ UCMM, CLIENT_RUNNING, "loss: The explicit *timed out, so *\n" },
 	{ MICRO2, RUNNING TIME_OUT, "loss: The I/O connection timed out, so *\n" },
 	{ MICRO2, RUNNING "ask 10 05 01 09 E8 03;" TIME_OUT,
 	  "loss: The I/O connection timed out, so *\n" },
@@ -380,8 +439,16 @@ static const struct story {
 	  "loss: The starter fell silent (no reply), so the gateway ordered a stop*\n" },
 	{ REAL, RUNNING "unplugged 1;", "loss: The gateway lost the port *\n" },
 	{ REAL, RUNNING "ignores 1; poll 00;", "stop: The PLC turned *did not confirm*\n" },
+	{ REAL, RUNNING "cut_off 1; poll 00;",
+	  "stop: The PLC turned *did not confirm*\nloss: *before the gateway had seen the motor "
+	  "stop.\n" },
+	{ REAL, RUNNING "ignores 1; poll 00; tripped 1; runs 0;",
+	  "stop: *\ntrip: *got no code before the gateway had seen the motor stop.\n" },
 
 	/* A start is refused. */
+	{ MICRO2, RUNNING "set sim_thermal 110; poll 04; poll 01;",
+	  "trip: *overload*\nrefused: *locked it out.\n" },
+	{ REAL, "unplugged 1; wait 5000;" RUNNING, "loss: *\nrefused: *had no port *\n" },
 	{ MICRO2, "connect; poll 01;", "refused: *Run was already on*\n" },
 	{ MICRO2, SOFT_STOP RUNNING "idle; poll 01;",
 	  "stop: *idle*\nrefused: *Run was already on*\n" },
@@ -430,6 +497,93 @@ static void each_event_is_one_incident_with_its_true_cause(void **state)
 		end(state);
 	}
 	assert_int_equal(failures, 0);
+}
+
+static void the_advice_names_whom_it_means(void **state)
+{
+	static const struct story advice[] = {
+		{ UCMM, CLIENT_RUNNING "client 0A 10 29 01 03 00;", "stop: * MAC ID 10.\n" },
+		{ UCMM, CLIENT_RUNNING "client 0B 05 29 01;", "stop: * MAC ID 11.\n" },
+		{ UCMM, CLIENT_RUNNING "ucmm 0B 4C 0B 00; ucmm 0A 4C 0A 00;",
+		  "loss: * MAC ID 10.\n" },
+		{ UCMM, TWO_CLIENTS "client 0B 10 29 01 03 01; wait 20000;",
+		  "loss: * MAC ID 11.\n" },
+		{ UCMM, "connect; poll 00;" TWO_CLIENTS "client 0B 10 29 01 03 01;",
+		  "refused: * MAC ID 11.\n" },
+		{ REAL, RUNNING "cut_off 1; poll 00; wait 5000;",
+		  "stop: First make sure *\nloss: First make sure *Check the starter's power*\n" },
+	};
+
+	for (size_t i = 0; i < sizeof(advice) / sizeof(advice[0]); i++) {
+		start(advice[i].keys);
+		play(advice[i].steps);
+		assert_matches(sentences(plant_node(MAC_ID), "check"), advice[i].causes);
+		end(state);
+	}
+}
+
+static void a_motor_that_runs_the_wrong_way_is_one_stop(void **state)
+{
+	(void)state;
+	start(REVERSER);
+	play(RUNNING);
+	show((struct starter_status){ .running = true, .at_speed = true, .reversing = true });
+	play("wait 5000;");
+	assert_matches(causes(), "stop: The motor ran in the wrong direction, so *\n");
+}
+
+static void a_code_that_changes_at_once_is_the_same_trip(void **state)
+{
+	(void)state;
+	start(REAL);
+	play(RUNNING);
+	show((struct starter_status){ .tripped = true, .fault = { STARTER_CAUSE_OVERLOAD, 2 } });
+	show((struct starter_status){ .tripped = true,
+	                              .fault = { STARTER_CAUSE_GROUND_FAULT, 38 } });
+	assert_matches(causes(), "trip: *overload (its own code 2) while the motor ran; a moment "
+	                         "later it showed a ground fault (its own code 38).\n");
+	assert_matches(sentences(plant_node(MAC_ID), "check"), "trip: *cool. *insulation*\n");
+	show((struct starter_status){ .tripped = true, .fault = { STARTER_CAUSE_STALL, 7 } });
+	assert_matches(causes(), "trip: *ground fault*\ntrip: *stalled*\n");
+}
+
+static void a_port_clash_is_not_blamed_on_the_starter(void **state)
+{
+	(void)state;
+	start(REAL);
+	plant_configure("b", 1);
+	assert_int_equal(plant_reload(), GATEWAY_RELOADING);
+	plant_wait_ms(3000);
+	plant_connect(2);
+	plant.wire_of_name[1] = 0;
+	plant.wires[1].is_unplugged = true;
+	plant_wait_ms(10000);
+	plant_poll(2, false);
+	plant_poll(2, true);
+	plant_wait_ms(100);
+	assert_matches(sentences(plant_node(2), "cause"),
+	               "loss: *port*\nrefused: *another node had the starter's port*\n");
+	assert_string_equal(causes(), "");
+}
+
+static void a_bit_without_a_name_is_shown_by_its_number(void **state)
+{
+	(void)state;
+	start(GV3000);
+	play(GV3000_RUNNING "poll 42 00 00 09;");
+	assert_non_null(strstr(before(), ", unnamed bit 0.6 on\n"));
+	assert_null(strstr(strstr(before(), "unnamed") + 1, "unnamed"));
+}
+
+static void a_garbled_reply_is_told_from_none(void **state)
+{
+	(void)state;
+	start(REAL);
+	for (unsigned i = 0; i < 3000; i++) {
+		plant.wires[0].reply[0] = 0xFF;
+		plant_wait_ms(1);
+	}
+	assert_non_null(strstr(before(), ": no valid reply\n"));
 }
 
 static void every_cause_has_its_own_words(void **state)
@@ -512,7 +666,7 @@ static void the_answer_to_a_refused_start_is_shown(void **state)
 		strstr(before(), "modbus start: write 0x0001 to 40001 (holding 0): exception 1"));
 }
 
-static void refusals_and_ordinary_stops_do_not_push_a_trip_out(void **state)
+static void refusals_and_ordinary_stops_push_out_nothing_rare(void **state)
 {
 	json_t *list;
 
@@ -521,13 +675,14 @@ static void refusals_and_ordinary_stops_do_not_push_a_trip_out(void **state)
 	play("connect; set sim_trip 8;");
 	for (unsigned i = 0; i < 30; i++)
 		play("poll 00; poll 01;");
-	play("poll 04;");
+	play("poll 04; poll 01; idle; poll 00;");
 	for (unsigned i = 0; i < 30; i++)
 		play("poll 01; poll 00;");
 	list = incidents_of(plant_node(MAC_ID));
 	assert_int_equal(json_array_size(list), INCIDENTS_CAPACITY);
 	assert_string_equal(text_of(json_array_get(list, 0), "kind"), "trip");
 	assert_int_equal(json_integer_value(json_object_get(json_array_get(list, 1), "count")), 30);
+	assert_non_null(strstr(text_of(json_array_get(list, 2), "cause"), "idle"));
 	json_decref(list);
 }
 
@@ -588,12 +743,18 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test_teardown(each_event_is_one_incident_with_its_true_cause, end),
+		cmocka_unit_test_teardown(the_advice_names_whom_it_means, end),
+		cmocka_unit_test_teardown(a_motor_that_runs_the_wrong_way_is_one_stop, end),
+		cmocka_unit_test_teardown(a_code_that_changes_at_once_is_the_same_trip, end),
+		cmocka_unit_test_teardown(a_port_clash_is_not_blamed_on_the_starter, end),
+		cmocka_unit_test_teardown(a_bit_without_a_name_is_shown_by_its_number, end),
+		cmocka_unit_test_teardown(a_garbled_reply_is_told_from_none, end),
 		cmocka_unit_test(every_cause_has_its_own_words),
 		cmocka_unit_test_teardown(a_changing_speed_leaves_the_run_bit_in_the_history, end),
 		cmocka_unit_test(many_changing_bits_leave_the_run_bit_in_the_history),
 		cmocka_unit_test_teardown(a_steady_current_is_shown_and_old_changes_are_not, end),
 		cmocka_unit_test_teardown(the_answer_to_a_refused_start_is_shown, end),
-		cmocka_unit_test_teardown(refusals_and_ordinary_stops_do_not_push_a_trip_out, end),
+		cmocka_unit_test_teardown(refusals_and_ordinary_stops_push_out_nothing_rare, end),
 		cmocka_unit_test_teardown(a_full_gateway_keeps_each_history_with_its_name, end),
 		cmocka_unit_test_teardown(a_long_start_keeps_its_peak_and_its_end, end),
 	};
