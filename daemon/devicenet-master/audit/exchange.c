@@ -105,7 +105,7 @@ static void exchange(struct auditor *auditor, const struct master_request *reque
 	auditor->heard.oddity = ODD_NOTHING;
 	auditor->follows_silence = auditor->node->overdue;
 	auditor->is_asking = true;
-	client_ask(auditor->client, NODE_BIT(auditor->mac_id), request);
+	client_exchange(auditor->client, NODE_BIT(auditor->mac_id), request);
 	auditor->is_asking = false;
 	auditor->reply = *client_reply(auditor->client, auditor->mac_id);
 	auditor->requests += auditor->reply.outcome != MASTER_UNADDRESSABLE;

@@ -213,7 +213,7 @@ static uint64_t read_allocation(struct client *client, uint64_t nodes)
 	const struct attribute_path path = { CIP_CLASS_DEVICENET, 1, ATTRIBUTE_ALLOCATION };
 	const struct master_request request = client_attribute_request(path, NULL);
 
-	return client_ask(client, nodes, &request);
+	return client_exchange(client, nodes, &request);
 }
 
 uint8_t client_owners_choice(struct client *client, uint8_t mac_id)
@@ -346,7 +346,7 @@ uint64_t client_finish(struct client *client)
 
 uint64_t client_request(struct client *client, uint64_t nodes, const struct master_request *request)
 {
-	return client_ask(client, client_connect(client, nodes), request);
+	return client_exchange(client, client_connect(client, nodes), request);
 }
 
 uint64_t client_get(struct client *client, uint64_t nodes, struct attribute_path path)

@@ -57,7 +57,8 @@ void client_end_tidying(struct client *client, enum client_halt before);
 /* Waits for what master_ask(), master_connect() or master_close() has started. */
 uint64_t client_await(struct client *client, uint64_t nodes);
 /* Sends the request, whatever the master holds. */
-uint64_t client_ask(struct client *client, uint64_t nodes, const struct master_request *request);
+uint64_t client_exchange(struct client *client, uint64_t nodes,
+                         const struct master_request *request);
 struct master_request client_allocation(const struct client *client, enum dn_service service,
                                         uint8_t choice);
 /* Allocates afresh, even what an earlier run under the same MAC ID left behind. */

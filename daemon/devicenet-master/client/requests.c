@@ -44,7 +44,8 @@ uint64_t client_await(struct client *client, uint64_t nodes)
 	return client->halt ? 0 : succeeded;
 }
 
-uint64_t client_ask(struct client *client, uint64_t nodes, const struct master_request *request)
+uint64_t client_exchange(struct client *client, uint64_t nodes,
+                         const struct master_request *request)
 {
 	FOR_EACH_NODE (mac_id, client->halt ? 0 : nodes)
 		master_ask(&client->master, mac_id, request, client_now_us(client));

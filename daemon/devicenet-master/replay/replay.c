@@ -26,7 +26,7 @@ static void play_allocation(struct player *player, const struct replay_step *ste
 	if (allocates && step->reply.outcome != MASTER_ERROR)
 		client_allocate(client, player->bit, choice);
 	else
-		client_ask(client, player->bit, &request);
+		client_exchange(client, player->bit, &request);
 	report_reply(player, step);
 	if (!allocates || step->reply.outcome == MASTER_ERROR)
 		return;

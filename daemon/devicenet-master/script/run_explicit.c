@@ -41,8 +41,9 @@ static bool provoke(struct runner *runner, const struct step *step, enum dn_serv
 	FOR_EACH_NODE (mac_id, step->nodes)
 		if (runner->client->master.nodes[mac_id].route == MASTER_UCMM_ONLY)
 			by_ucmm |= NODE_BIT(mac_id);
-	client_ask(runner->client,
-	           (step->nodes & ~by_ucmm) | client_connect(runner->client, by_ucmm), &request);
+	client_exchange(runner->client,
+	                (step->nodes & ~by_ucmm) | client_connect(runner->client, by_ucmm),
+	                &request);
 	return check_failure(runner, step);
 }
 
