@@ -50,6 +50,11 @@ static bool allocate_got(const struct master_node *node, uint8_t general)
 	return node->reply.outcome == MASTER_ERROR && node->reply.general == general;
 }
 
+static bool was_open_refused(const struct master_node *node)
+{
+	return node->attempt.sent_open && node->ucmm.general;
+}
+
 /* Leaves the reply that says most. */
 static void conclude(struct master *master, struct master_node *node, uint64_t now_us)
 {
@@ -62,7 +67,7 @@ static void conclude(struct master *master, struct master_node *node, uint64_t n
 	}
 	if (master_uses_ucmm(node))
 		*reply = (struct master_reply){ .outcome = MASTER_OK, .subject = MASTER_TO_OPEN };
-	else if (node->ucmm.state == UCMM_REFUSED && reply->outcome != MASTER_OK &&
+	else if (was_open_refused(node) && reply->outcome != MASTER_OK &&
 	         !allocate_got(node, CIP_ALREADY_IN_STATE))
 		*reply = (struct master_reply){ .outcome = MASTER_ERROR,
 			                        .subject = MASTER_TO_OPEN,
@@ -78,7 +83,8 @@ static void conclude(struct master *master, struct master_node *node, uint64_t n
 /* A node that has given a sign of life gets the whole timeout, for the sake of its proxy. */
 static uint64_t patience_us(const struct master *master, const struct master_node *node)
 {
-	const bool is_there = node->reply.outcome == MASTER_ERROR;
+	const bool is_there = node->reply.outcome == MASTER_ERROR ||
+	                      (node->ucmm.state == UCMM_OPENING && was_open_refused(node));
 
 	return is_there || !master->settings.probe_us ? master->settings.timeout_us
 	                                              : master->settings.probe_us;

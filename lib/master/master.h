@@ -90,10 +90,10 @@ struct master_ucmm {
 	enum {
 		UCMM_IDLE,
 		UCMM_OPENING,
-		UCMM_REFUSED, /* with `general` and `additional` */
+		UCMM_REFUSED,
 		UCMM_CLOSING,
 	} state;
-	uint8_t general, additional;
+	uint8_t general, additional;    /* of the refusal that says most, or 0 */
 	uint8_t offer, message_id, xid; /* of the latest Open */
 	bool repeated;
 	unsigned unanswered;  /* Opens */

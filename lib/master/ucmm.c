@@ -3,7 +3,10 @@
 #include "master/master.h"
 
 #define FIRST_MESSAGE_ID 4 /* as scanners choose it, and the highest in group 3 */
-#define ID_IN_USE 0x04     /* the additional status of "resource unavailable" */
+
+/* Additional codes of "resource unavailable". */
+#define GROUP_NOT_OFFERED 0x01
+#define ID_IN_USE 0x04
 
 /* Most nodes offer group 3. A refusal leads to the next of these. */
 static const uint8_t offers[] = { DN_SELECT_GROUP_3, DN_SELECT_GROUP_1, DN_SELECT_GROUP_2 };
@@ -110,15 +113,27 @@ static void take_connection(struct master *master, uint8_t mac_id, struct cip_re
 	node->transfer.response_id = ucmm->response_id;
 }
 
+static bool lacks_room(uint8_t general, uint8_t additional)
+{
+	return general == CIP_RESOURCE_UNAVAILABLE && additional != GROUP_NOT_OFFERED;
+}
+
 static void take_refusal(struct master *master, uint8_t mac_id, uint8_t general, uint8_t additional,
                          uint64_t now_us)
 {
 	struct master_ucmm *ucmm = &master->nodes[mac_id].ucmm;
 
-	/* A node that offers only group 3 tells the true cause there. */
-	if (ucmm->offer == 0) {
+	/* A node tells the true cause only for a group that it offers. */
+	if (!ucmm->general ||
+	    (lacks_room(general, additional) && !lacks_room(ucmm->general, ucmm->additional))) {
 		ucmm->general = general;
 		ucmm->additional = additional;
+	}
+	/* A slow node may be keeping that room for the first Open, whose answer is still to come.
+	 */
+	if (ucmm->unanswered > 1 && lacks_room(general, additional)) {
+		ucmm->unanswered--;
+		return;
 	}
 	ucmm->unanswered = 0;
 	/* An earlier run that was killed may have left a connection with this message ID. */

@@ -82,18 +82,19 @@ static struct phrase request_text(const struct master_node *node)
 }
 
 /* What follows the plain failure: what else was tried, or what the user can do. */
-static const char *remark(const struct master_node *node)
+static struct phrase remark(const struct master_node *node)
 {
 	const struct master_request *request = &node->request;
 	const struct master_reply *reply = &node->reply;
+	const char *cause = names_open_refusal(reply->general, reply->additional);
 
-	if (reply->subject == MASTER_TO_OPEN && reply->general == CIP_RESOURCE_UNAVAILABLE)
-		return ": it has no connection free";
+	if (reply->subject == MASTER_TO_OPEN && cause)
+		return phrase_of(": %s", cause);
 	if (reply->subject == MASTER_TO_REQUEST && reply->outcome == MASTER_NO_ANSWER &&
 	    node->attempt.sent_open && !(node->held & DN_CHOICE_EXPLICIT) &&
 	    request->service == DN_ALLOCATE)
-		return " or to UCMM open";
-	return "";
+		return phrase_of(" or to UCMM open");
+	return (struct phrase){ 0 };
 }
 
 struct phrase client_failure(const struct client *client, uint8_t mac_id)
@@ -111,7 +112,7 @@ struct phrase client_failure(const struct client *client, uint8_t mac_id)
 		return phrase_of(
 			"%s to %s%s",
 			names_error_text(reply->general, reply->additional, of_allocation).text,
-			request.text, remark(node));
+			request.text, remark(node).text);
 	case MASTER_UNADDRESSABLE:
 		if (node->format > BODY_PATH)
 			return phrase_of("no way to %s: the node wants body format %u, and only 0 "
@@ -125,6 +126,6 @@ struct phrase client_failure(const struct client *client, uint8_t mac_id)
 		return phrase_of("a message that was too long for its receiver, during %s",
 		                 request.text);
 	default:
-		return phrase_of("no answer to %s%s", request.text, remark(node));
+		return phrase_of("no answer to %s%s", request.text, remark(node).text);
 	}
 }

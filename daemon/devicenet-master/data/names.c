@@ -123,3 +123,18 @@ bool names_are_same(const char *a, const char *b)
 			return *a == *b;
 	}
 }
+
+const char *names_open_refusal(uint8_t general, uint8_t additional)
+{
+	static const struct cip_choice refusals[] = {
+		{ 0x0201, "group not offered" },
+		{ 0x0202, "no connection free" },
+		{ 0x0203, "no message ID free" },
+		{ 0x0204, "message ID in use" },
+		{ 0x2001, "group not valid" },
+		{ 0x2002, "message ID not valid" },
+		{ 0 },
+	};
+
+	return names_find(refusals, general << 8 | additional);
+}

@@ -51,5 +51,7 @@ struct phrase names_request_text(uint8_t service, struct attribute_path path);
 struct phrase names_service_text(uint8_t service);
 /* "error 0x0C/0x01 (object state conflict: owned by another master)". */
 struct phrase names_error_text(uint8_t general, uint8_t additional, bool of_allocation);
+/* Why a node has refused a UCMM Open, such as "no connection free", or NULL. */
+const char *names_open_refusal(uint8_t general, uint8_t additional);
 
 #endif

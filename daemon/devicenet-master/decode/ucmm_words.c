@@ -2,17 +2,6 @@
 #include "cip/codes.h"
 #include "devicenet-master/decode/decoder.h"
 
-/* The general and the additional code of a refused Open. */
-static const struct cip_choice refusals[] = {
-	{ 0x0201, "group not offered" },
-	{ 0x0202, "no connection free" },
-	{ 0x0203, "no message ID free" },
-	{ 0x0204, "message ID in use" },
-	{ 0x2001, "group not valid" },
-	{ 0x2002, "message ID not valid" },
-	{ 0 },
-};
-
 static const struct cip_choice groups[] = {
 	{ DN_SELECT_GROUP_1, "group 1" },
 	{ DN_SELECT_GROUP_2, "group 2" },
@@ -49,7 +38,7 @@ static struct phrase describe_refusal(struct cip_reader fields, uint8_t asked)
 {
 	const uint8_t general = cip_read_u8(&fields);
 	const uint8_t additional = fields.left ? cip_read_u8(&fields) : CIP_NO_ADDITIONAL_STATUS;
-	const char *cause = names_find(refusals, general << 8 | additional);
+	const char *cause = names_open_refusal(general, additional);
 	struct phrase text = names_error_text(general, additional, false);
 
 	phrase_add(&text, " to UCMM %s",

@@ -136,7 +136,8 @@ static bool require_sizes(struct runner *runner, uint64_t prepared)
 			&runner->client->master.nodes[mac_id].request;
 
 		/* The sizes are all that the master reads on the way. */
-		if (request->service != CIP_GET_ATTRIBUTE_SINGLE)
+		if (request->service != CIP_GET_ATTRIBUTE_SINGLE ||
+		    client_reply(runner->client, mac_id)->outcome == MASTER_UNADDRESSABLE)
 			continue;
 		runner_complain(runner,
 		                phrase_of("node %u: %s; give the size with %s%s-size", mac_id,

@@ -139,9 +139,53 @@ static void names_a_proxy_that_has_no_connection_free(void **state)
 	DIALOGUE(OPEN, "< 742#00940202", "780#424B0204", "< 742#40940201", "780#024B0210",
 	         "< 742#00940201", ALLOCATE, OWNED);
 
-	connect_fails(
-		rig,
-		"error 0x02/0x02 (resource unavailable) to UCMM open: it has no connection free");
+	connect_fails(rig,
+	              "error 0x02/0x02 (resource unavailable) to UCMM open: no connection free");
+}
+
+static void names_the_cause_from_the_group_that_the_node_offers(void **state)
+{
+	DIALOGUE(OPEN, "< 742#00940201", "780#424B0204", "< 742#40940202", "780#024B0210",
+	         "< 742#00940201", ALLOCATE);
+
+	connect_fails(rig,
+	              "error 0x02/0x02 (resource unavailable) to UCMM open: no connection free");
+}
+
+static void names_a_node_that_offers_no_group(void **state)
+{
+	DIALOGUE(OPEN, "< 742#00940201", "780#424B0204", "< 742#40940201", "780#024B0210",
+	         "< 742#00940201", ALLOCATE);
+
+	connect_fails(rig,
+	              "error 0x02/0x01 (resource unavailable) to UCMM open: group not offered");
+}
+
+/* As in a scan. The refusal is a sign of life, so the master waits beyond the probe's time. */
+static void waits_for_the_first_open_if_its_repeat_is_refused(void **state)
+{
+	DIALOGUE(OPEN, ALLOCATE, OPEN, "< 742#00940204", GET_VENDOR_XID, CLOSE);
+
+	rig->client.master.settings.probe_us = 500000;
+	master_rig_deliver(rig, "742#00CB02040A00", 800000);
+	passes_and_tidies(rig, EXPECT_VENDOR);
+}
+
+static void names_the_refusal_if_the_first_open_was_lost(void **state)
+{
+	DIALOGUE(OPEN, ALLOCATE, OPEN, "< 742#00940202");
+
+	connect_fails(rig,
+	              "error 0x02/0x02 (resource unavailable) to UCMM open: no connection free");
+}
+
+static void goes_on_once_both_opens_are_refused(void **state)
+{
+	DIALOGUE(OPEN, ALLOCATE, OPEN, "< 742#00940204", "< 742#00940204", "780#424B0233",
+	         "< 742#40CB02030B00", "6C0#420E0100010001", "< 6C2#408E0100", "780#024C0B00",
+	         "< 742#00CC");
+
+	passes_and_tidies(rig, EXPECT_VENDOR);
 }
 
 /* An IAI controller's answers: the scanner allocates poll alone, and closes while it polls. */
@@ -274,6 +318,11 @@ int main(void)
 		TEST(uses_group_1_if_the_node_lacks_group_3),
 		TEST(uses_group_2_with_its_own_address_in_the_header),
 		TEST(names_a_proxy_that_has_no_connection_free),
+		TEST(names_the_cause_from_the_group_that_the_node_offers),
+		TEST(names_a_node_that_offers_no_group),
+		TEST(waits_for_the_first_open_if_its_repeat_is_refused),
+		TEST(names_the_refusal_if_the_first_open_was_lost),
+		TEST(goes_on_once_both_opens_are_refused),
 		TEST(polls_through_ucmm_and_goes_on_after_close),
 		TEST(never_releases_what_a_plc_has_taken_since),
 		TEST(never_takes_a_proxys_connection_for_its_own_leftover),

@@ -47,6 +47,14 @@ static void names_an_unknown_body_format_and_releases(void **state)
 	assert_int_equal(client_finish(&rig->client), 0);
 }
 
+static void asks_for_no_size_if_the_body_format_is_at_fault(void **state)
+{
+	DIALOGUE("42E#004B03010100", "< 42B#00CB07", "42E#404B03010200", "< 42B#40CB07");
+
+	fails_with(rig, "node 5\npoll\n", "the node wants body format 7");
+	assert_null(strstr(master_rig_output(rig), "give the size"));
+}
+
 static void copes_with_an_xid_that_is_not_echoed(void **state)
 {
 	DIALOGUE(CONNECT, "42C#400E010107", "< 42B#80008E0641424344", "42C#C0C000",
@@ -174,6 +182,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		TEST(writes_paths_in_body_format_4),
 		TEST(names_an_unknown_body_format_and_releases),
+		TEST(asks_for_no_size_if_the_body_format_is_at_fault),
 		TEST(copes_with_an_xid_that_is_not_echoed),
 		TEST(does_not_take_a_late_answer_for_that_habit),
 		TEST(allocates_on_message_6_after_a_refusal_on_message_4),
