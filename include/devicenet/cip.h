@@ -130,7 +130,8 @@ struct cip_call {
 	struct cip_reply *reply;
 	bool has_io;    /* an I/O connection is allocated */
 	uint8_t client; /* the instance of the explicit connection that asks; 0 for none */
-	bool is_guest;  /* UCMM is on, a master owns the node, and another device asks */
+	uint8_t client_mac_id;
+	bool is_guest; /* UCMM is on, a master owns the node, and another device asks */
 };
 
 /* One instance of a class. Instance 0 holds the class attributes. */

@@ -68,6 +68,7 @@ enum cip_status cip_serve(struct cip_server *server, const struct cip_request *r
 
 	call.resumed = request->resumed;
 	call.client = request->client;
+	call.client_mac_id = request->client_mac_id;
 	call.is_guest = request->is_guest;
 	call.reply = reply;
 	reply->additional_status = CIP_NO_ADDITIONAL_STATUS;

@@ -23,7 +23,8 @@ struct cip_request {
 	struct cip_reader data;
 	bool resumed;
 	uint64_t now_us;
-	uint8_t client; /* these two as in struct cip_call */
+	uint8_t client; /* these three as in struct cip_call */
+	uint8_t client_mac_id;
 	bool is_guest;
 };
 

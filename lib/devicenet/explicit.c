@@ -6,8 +6,9 @@
 
 #include <string.h>
 
-/* A pending Get holds up another client's write, which may be a stop, for no longer than this. */
-#define GET_TURN_US (100 * DN_US_PER_MS)
+/* A pending request holds up another client's write, which may be a stop, for no longer than this.
+ */
+#define TURN_US (100 * DN_US_PER_MS)
 
 static void send_fragment(const struct dn_node *node, struct dn_client *client, uint64_t now_us)
 {
@@ -23,31 +24,44 @@ static void send_fragment(const struct dn_node *node, struct dn_client *client, 
 	             fragment.size, now_us);
 }
 
-static void serve(struct dn_node *node, struct dn_client *client, uint64_t now_us)
+static void answer(struct dn_node *node, struct dn_client *client, struct cip_reply *reply,
+                   enum cip_status status, uint64_t now_us)
 {
 	struct dn_transfer *transfer = &client->transfer;
-	struct cip_request request = { .data = { transfer->request, transfer->request_size, false },
-		                       .resumed = transfer->state == DN_TRANSFER_PENDING,
-		                       .now_us = now_us };
-	struct cip_reply reply = dn_begin_reply(&request, transfer->response, DN_MAX_BODY);
-	const enum cip_status status = dn_route(node, &client->peer, &request, &reply);
 
-	transfer->state = status == CIP_PENDING ? DN_TRANSFER_PENDING : DN_TRANSFER_IDLE;
-	if (status == CIP_PENDING)
-		return;
-	dn_end_reply(&reply, status);
-	if (reply.data.size <= DN_UNFRAGMENTED_BODY) {
+	transfer->state = DN_TRANSFER_IDLE;
+	dn_end_reply(reply, status);
+	if (reply->data.size <= DN_UNFRAGMENTED_BODY) {
 		dn_send_body(node, &client->peer, transfer->header, transfer->response,
-		             reply.data.size, now_us);
+		             reply->data.size, now_us);
 	} else {
 		transfer->state = DN_TRANSFER_SENDING;
-		transfer->response_size = reply.data.size;
+		transfer->response_size = reply->data.size;
 		transfer->fragment = 0;
 		transfer->repeated = false;
 		send_fragment(node, client, now_us);
 	}
-	if (reply.restart_class != 0)
-		dn_restart(node, reply.restart_class, now_us);
+	if (reply->restart_class != 0)
+		dn_restart(node, reply->restart_class, now_us);
+}
+
+static struct cip_request request_of(const struct dn_transfer *transfer, uint64_t now_us)
+{
+	return (struct cip_request){ .data = { transfer->request, transfer->request_size, false },
+		                     .resumed = transfer->state == DN_TRANSFER_PENDING,
+		                     .now_us = now_us };
+}
+
+static void serve(struct dn_node *node, struct dn_client *client, uint64_t now_us)
+{
+	struct cip_request request = request_of(&client->transfer, now_us);
+	struct cip_reply reply = dn_begin_reply(&request, client->transfer.response, DN_MAX_BODY);
+	const enum cip_status status = dn_route(node, &client->peer, &request, &reply);
+
+	if (status == CIP_PENDING)
+		client->transfer.state = DN_TRANSFER_PENDING;
+	else
+		answer(node, client, &reply, status, now_us);
 }
 
 static void queue_request(struct dn_node *node, struct dn_transfer *transfer, uint8_t header,
@@ -58,6 +72,7 @@ static void queue_request(struct dn_node *node, struct dn_transfer *transfer, ui
 	transfer->header = header & DN_HEADER_XID;
 	transfer->request_size = size;
 	transfer->ticket = node->tickets++;
+	transfer->has_given_way = false;
 	transfer->state = DN_TRANSFER_WAITING;
 }
 
@@ -146,7 +161,13 @@ static bool is_get(const struct dn_client *client)
 	return client->transfer.request[0] == CIP_GET_ATTRIBUTE_SINGLE;
 }
 
-/* Of the transfers in that state, the oldest that is no Get, or else the oldest Get. */
+/* A write that the device has not seen yet. */
+static bool is_urgent(const struct dn_client *client)
+{
+	return !is_get(client) && !client->transfer.has_given_way;
+}
+
+/* Of the transfers in that state, the oldest that is urgent, or else the oldest. */
 static struct dn_client *first_in(struct dn_node *node, enum dn_transfer_state state)
 {
 	struct dn_client *first = NULL;
@@ -156,15 +177,29 @@ static struct dn_client *first_in(struct dn_node *node, enum dn_transfer_state s
 
 		if (!dn_is_explicit(instance) || client->transfer.state != state)
 			continue;
-		if (!first || (is_get(client) == is_get(first)
+		if (!first || (is_urgent(client) == is_urgent(first)
 		                       ? client->transfer.ticket < first->transfer.ticket
-		                       : is_get(first)))
+		                       : is_urgent(client)))
 			first = client;
 	}
 	return first;
 }
 
-/* The device takes one request at a time. A Get that loses its turn is asked afresh later. */
+/* A write is repeated only once, since each may wear a starter's memory. */
+static void give_way(struct dn_node *node, struct dn_client *client, uint64_t now_us)
+{
+	struct cip_request request = request_of(&client->transfer, now_us);
+	struct cip_reply reply = dn_begin_reply(&request, client->transfer.response, DN_MAX_BODY);
+
+	if (client->transfer.has_given_way && !is_get(client)) {
+		answer(node, client, &reply, CIP_RESOURCE_UNAVAILABLE, now_us);
+		return;
+	}
+	client->transfer.has_given_way = true;
+	client->transfer.state = DN_TRANSFER_WAITING;
+}
+
+/* The device takes one request at a time. */
 static uint64_t take_turns(struct dn_node *node, uint64_t now_us)
 {
 	struct dn_client *pending = first_in(node, DN_TRANSFER_PENDING);
@@ -174,12 +209,12 @@ static uint64_t take_turns(struct dn_node *node, uint64_t now_us)
 		serve(node, pending, now_us);
 	while ((next = first_in(node, DN_TRANSFER_WAITING))) {
 		pending = first_in(node, DN_TRANSFER_PENDING);
-		if (pending && (!is_get(pending) || is_get(next)))
+		if (pending && !is_urgent(next))
 			break;
-		if (pending && now_us < node->turn_began_us + GET_TURN_US)
-			return node->turn_began_us + GET_TURN_US;
+		if (pending && now_us < node->turn_began_us + TURN_US)
+			return node->turn_began_us + TURN_US;
 		if (pending)
-			pending->transfer.state = DN_TRANSFER_WAITING;
+			give_way(node, pending, now_us);
 		node->turn_began_us = now_us;
 		serve(node, next, now_us);
 	}

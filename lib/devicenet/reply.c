@@ -37,6 +37,7 @@ enum cip_status dn_route(struct dn_node *node, const struct dn_peer *peer,
 	if (request->data.overrun)
 		return CIP_NOT_ENOUGH_DATA;
 	request->client = peer->instance;
+	request->client_mac_id = peer->mac_id;
 	request->is_guest =
 		node->config.ucmm_memory && node->allocation && peer->mac_id != node->master_mac_id;
 	node->asker = *peer;

@@ -50,7 +50,8 @@ struct dn_transfer {
 		DN_TRANSFER_PENDING, /* only one of a node's transfers is */
 		DN_TRANSFER_SENDING
 	} state;
-	uint64_t ticket; /* counts the node's requests as they arrive */
+	uint64_t ticket;    /* counts the node's requests as they arrive */
+	bool has_given_way; /* to another client, so it is to be asked afresh */
 	uint8_t header;
 	struct dn_reassembly reassembly;
 	size_t request_size;

@@ -6,6 +6,7 @@
 #include "starter/status.h"
 
 #include <stddef.h>
+#include <string.h>
 
 #define RELAYS (0x7FU * STARTER_RELAY_1)
 #define SLOW_MOTIONS (STARTER_MOTIONS & ~STARTER_LATCHED_MOTIONS & ~STARTER_STANDSTILL_MOTIONS)
@@ -265,6 +266,13 @@ static void take_action(struct starter *starter, bool idle, uint64_t now_us)
 		starter->control.trip_due_us = now_us + policy->trip_after_us;
 }
 
+/* Until I/O first speaks, its watchdog is slow, so explicit connections stay controlling too. */
+static void io_takes_control(struct starter_control *control)
+{
+	if (control->io.owned & STARTER_MOTIONS)
+		control->holders = 0;
+}
+
 static void io_pauses(struct starter *starter, bool idle, uint64_t now_us)
 {
 	const struct starter_policy *policy = &starter->policy;
@@ -281,6 +289,7 @@ static void io_pauses(struct starter *starter, bool idle, uint64_t now_us)
 		take_action(starter, idle, now_us);
 	if (acts)
 		apply(starter, io->owned & (RELAYS | STARTER_EMERGENCY), 0, 0, now_us);
+	io_takes_control(&starter->control);
 	io->last = idle ? STARTER_IO_IDLE : STARTER_IO_NOTHING;
 }
 
@@ -293,7 +302,7 @@ void starter_io_opened(struct starter *starter, unsigned outputs)
 	control->written &= ~(outputs & (RELAYS | STARTER_EMERGENCY));
 	control->io.last = STARTER_IO_NOTHING;
 	if (outputs & STARTER_MOTIONS)
-		control->holders = 0;
+		memset(control->held_by, 0, sizeof(control->held_by));
 }
 
 static bool strobe_bars_starts(const struct starter_control *control)
@@ -347,6 +356,7 @@ void starter_io_news(struct starter *starter, unsigned levels, uint64_t now_us)
 	io->is_tied = tied;
 	io->armed = (io->owned & STARTER_MOTIONS & ~levels) | (io->armed & tied);
 	io->last = levels;
+	io_takes_control(control);
 	control->trip_due_us = STARTER_NEVER;
 	apply(starter, io->owned, (levels & ~tied) | (control->levels & tied), fresh, now_us);
 }
@@ -477,15 +487,25 @@ static enum starter_result begin_explicit_write(struct starter *starter, unsigne
 {
 	struct starter_control *control = &starter->control;
 	const unsigned raised = outputs & levels & ~control->levels & ~RESTRAINTS;
+	unsigned *held = &control->held_by[ask.device];
+	/* Another device's stop does not make a run that this one merely repeats fresh. */
 	const enum starter_result allowed =
-		may_raise(starter, raised, (control->levels & ~outputs) | (levels & outputs));
+		raised & *held ? STARTER_REFUSED
+			       : may_raise(starter, raised,
+	                                   (control->levels & ~outputs) | (levels & outputs));
 
+	if (raised & *held) {
+		starter->notices |= STARTER_NOTICE_HELD_RUN;
+		starter_note_refusal(starter, STARTER_REASON_HELD_RUN);
+	} else if (allowed == STARTER_REFUSED) {
+		starter_refuse_start(starter);
+	}
 	note_explicit_start(starter, outputs, levels, allowed);
+	*held &= ~outputs | levels;
 	/* Bits that stop or block the motor are applied even if the rest is refused. */
 	if (allowed != STARTER_DONE)
 		levels &= ~raised;
-	if (allowed == STARTER_REFUSED)
-		starter_refuse_start(starter);
+	*held |= outputs & levels & STARTER_MOTIONS;
 	control->raised = levels & raised;
 	/* Even a repeated explicit stop is sent: someone else may have started the motor. */
 	control->written &= ~(outputs & (~levels | STARTER_HALT));
@@ -522,6 +542,12 @@ bool starter_is_owned(const struct starter *starter, unsigned outputs, unsigned 
 	        changed & (STARTER_BACKWARD | (levels & STARTER_MONITOR)));
 }
 
+/* Only the master may trip, reset or otherwise steer a motor that its I/O runs. */
+static bool is_off_limits(const struct starter *starter, unsigned outputs, struct starter_ask ask)
+{
+	return ask.is_guest && io_owns(&starter->control) & STARTER_MOTIONS && outputs & ~RELAYS;
+}
+
 enum starter_result starter_set_outputs(struct starter *starter, unsigned outputs, unsigned levels,
                                         struct starter_ask ask)
 {
@@ -532,7 +558,8 @@ enum starter_result starter_set_outputs(struct starter *starter, unsigned output
 	starter_status(starter, ask.now_us);
 	if (!ask.resumed) {
 		starter->reasons.client = ask.connection;
-		if (starter_is_owned(starter, outputs, levels)) {
+		if (starter_is_owned(starter, outputs, levels) ||
+		    is_off_limits(starter, outputs, ask)) {
 			if (outputs & levels & STARTER_MOTIONS)
 				starter_note_unheeded(starter, STARTER_REASON_OWNED);
 			return STARTER_NOT_OWNER;
@@ -553,6 +580,7 @@ enum starter_result starter_set_outputs(struct starter *starter, unsigned output
 	if (undone & STARTER_MOTIONS)
 		starter_note_stop(starter, STARTER_REASON_WRITE_UNDONE);
 	apply(starter, undone, 0, 0, ask.now_us);
+	control->held_by[ask.device] &= ~undone;
 	if (undone & STARTER_MOTIONS)
 		control->holders = 0;
 	return result;
@@ -569,7 +597,8 @@ void starter_explicit_lost(struct starter *starter, unsigned connection, uint64_
 enum starter_result starter_stop_and_reset(struct starter *starter, struct starter_ask ask)
 {
 	if (!ask.resumed) {
-		if (ask.is_guest && starter_is_owned(starter, STARTER_HALT | STARTER_RESET, 0))
+		if (is_off_limits(starter, STARTER_HALT, ask) ||
+		    (ask.is_guest && starter_is_owned(starter, STARTER_RESET, 0)))
 			return STARTER_NOT_OWNER;
 		if (!starter_offers(starter, POINT_STOP))
 			return STARTER_UNSUPPORTED;

@@ -18,6 +18,9 @@
 /* The pause before a stop, or an output that went unanswered, is sent again. */
 #define STARTER_REPEAT_US 250000
 
+/* That may send explicit messages: the addresses of the network. */
+#define STARTER_DEVICES 64
+
 /* The levels that the network sets. */
 enum starter_output {
 	STARTER_RUN = 1 << 0,
@@ -142,6 +145,8 @@ struct starter_control {
 	unsigned holders; /* the explicit connections that control the motor, one bit each */
 	unsigned raised;  /* by the explicit write that is pending */
 	unsigned awaited; /* the slots that it waits for */
+	/* The motions that each device has raised by explicit writes, and not lowered itself. */
+	unsigned held_by[STARTER_DEVICES];
 
 	enum starter_cause own_trip;
 	uint64_t trip_due_us;
@@ -227,6 +232,7 @@ struct starter_ask {
 	uint64_t now_us;
 	const void *place;  /* with POINT_REGISTER; it must live as long as the starter */
 	uint8_t connection; /* which explicit connection asks; below 32 */
+	uint8_t device;     /* whose connection that is; below STARTER_DEVICES */
 	bool is_guest;      /* it is not from the master that owns the node */
 };
 

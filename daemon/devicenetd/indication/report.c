@@ -161,9 +161,11 @@ void report_event(struct report *report, const struct node *node, enum dn_event 
 	const struct dn_status status = dn_node_status(node->slave);
 	const char *connection = is_io(instance) ? io_names[instance] : "explicit";
 	const bool is_ucmm = instance >= DN_UCMM_FIRST_INSTANCE;
-	const unsigned peer = dn_node_connection(node->slave, instance).peer_mac_id;
+	char client[sizeof("MAC ID 255")];
 	const char *name = node->spec.name;
 
+	snprintf(client, sizeof(client), "MAC ID %u",
+	         dn_node_connection(node->slave, instance).peer_mac_id);
 	follow_losses(report, node, status.state, event, instance);
 	switch (event) {
 	case DN_EVENT_STATE:
@@ -181,15 +183,15 @@ void report_event(struct report *report, const struct node *node, enum dn_event 
 		break;
 	case DN_EVENT_UNWATCHED:
 		log_event(LOG_LEVEL_WARNING, "unwatched",
-		          "%s: the master has turned off the %s connection's watchdog, so losing "
+		          "%s: %s has turned off the %s connection's watchdog, so losing "
 		          "that connection will not stop the motor",
-		          name, connection);
+		          name, is_ucmm ? client : "the master", connection);
 		break;
 	case DN_EVENT_TIMED_OUT:
 		if (is_ucmm)
 			log_event(LOG_LEVEL_WARNING, "timed_out",
-			          "%s: explicit connection timed out (UCMM, from MAC ID %u)", name,
-			          peer);
+			          "%s: explicit connection timed out (UCMM, from %s)", name,
+			          client);
 		else
 			log_event(LOG_LEVEL_WARNING, "timed_out", "%s: %s connection timed out",
 			          name, connection);

@@ -33,6 +33,7 @@ static inline struct starter_ask profile_ask(const struct cip_call *call)
 		                     .resumed = call->resumed,
 		                     .now_us = call->now_us,
 		                     .connection = call->client,
+		                     .device = call->client_mac_id,
 		                     .is_guest = call->is_guest };
 }
 

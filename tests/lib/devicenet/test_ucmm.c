@@ -167,7 +167,7 @@ static void requests_wait_for_a_pending_one_and_writes_go_first(void **state)
 	EXCHANGE("700#02106401020100", "nothing");
 	EXCHANGE("707#020E640102", "nothing");
 	EXCHANGE("708#02106401020200", "nothing");
-	rig_wait_ms(1000);
+	rig_wait_ms(99);
 	assert_int_equal(toy.fresh_calls, 1);
 	toy.slow = false;
 	rig_run();
@@ -191,6 +191,23 @@ static void a_slow_get_holds_up_a_write_for_100_ms_at_most(void **state)
 	toy.slow = false;
 	rig_run();
 	EXPECT("6C2#078E0000");
+}
+
+/* Class 0x2B's retry limit stands for a stop: a write that needs no waiting. */
+static void a_slow_write_gives_way_once_and_then_fails(void **state)
+{
+	(void)state;
+	open_two();
+	toy.slow = true;
+	EXCHANGE("707#02106401020100", "nothing");
+	EXCHANGE("700#02102B010200", "nothing");
+	rig_wait_ms(100);
+	EXPECT("702#0090");
+	assert_int_equal(toy.fresh_calls, 2);
+	rig_wait_ms(5000);
+	EXPECT_NOTHING();
+	EXCHANGE("700#02102B010200", "6C2#079402FF");
+	EXPECT("702#0090");
 }
 
 static void the_request_of_a_lost_client_is_never_served(void **state)
@@ -317,6 +334,7 @@ int main(void)
 		RIG_TEST(each_client_has_its_own_fragments),
 		RIG_TEST(requests_wait_for_a_pending_one_and_writes_go_first),
 		RIG_TEST(a_slow_get_holds_up_a_write_for_100_ms_at_most),
+		RIG_TEST(a_slow_write_gives_way_once_and_then_fails),
 		RIG_TEST(the_request_of_a_lost_client_is_never_served),
 		RIG_TEST(a_second_client_cannot_touch_the_masters_connections),
 		RIG_TEST(another_client_does_not_keep_a_dead_masters_allocation),

@@ -153,8 +153,6 @@ void judge_opened(struct watch *watch, enum source which, unsigned carried)
 	if (!controls(source))
 		return;
 	ledger->explicit_controls = ledger->run.by_explicit = false;
-	/* A strobe's bit cannot say that a jog has ended. */
-	ledger->explicit_may_control &= which == SOURCE_STROBE;
 	for (enum signal motion = SIGNAL_RUN; motion < SIGNAL_STOP; motion++)
 		ledger->permits[motion].source = which;
 }
@@ -225,6 +223,13 @@ static unsigned runs_before_tie(struct watch *watch, const struct ledger_source 
 	return ledger->levels | permits_held(watch) | BIT(ledger->run.motion);
 }
 
+/* An explicit connection controls until the poll first speaks. A strobe cannot end a jog. */
+static void take_control(struct ledger *ledger, enum source which)
+{
+	if (which == SOURCE_POLL && controls(&ledger->sources[which]))
+		ledger->explicit_may_control = false;
+}
+
 void judge_data(struct watch *watch, enum source which, unsigned signals)
 {
 	struct ledger *ledger = &watch->ledger;
@@ -232,6 +237,7 @@ void judge_data(struct watch *watch, enum source which, unsigned signals)
 	const unsigned unreleased = ledger->sync ? MOTIONS & ~ledger->levels : 0;
 	const bool is_tie = watch->dialect->ties_hold && (signals & RUNS) == RUNS;
 
+	take_control(ledger, which);
 	if (is_tie && (!source->is_tied || source->said != SAID_DATA))
 		source->tied_edges = fresh_motions(watch, source, RUNS, false);
 	if (is_tie)
@@ -296,6 +302,7 @@ void judge_idle(struct watch *watch, enum source which)
 
 	if (source->said == SAID_IDLE)
 		return;
+	take_control(&watch->ledger, which);
 	starts_note_local_stop(watch);
 	note_news(watch);
 	master_is_back(&watch->ledger, which == SOURCE_POLL && controls(source));
@@ -413,6 +420,7 @@ void judge_lost(struct watch *watch, enum source which, enum tally cause)
 		lose_explicit(watch, cause);
 		return;
 	}
+	take_control(ledger, which);
 	starts_note_local_stop(watch);
 	if (controls(source) && !source->monitors)
 		lose_control(watch, surely_controls(ledger, source), cause);

@@ -97,6 +97,47 @@ static void a_stop_by_any_client_ends_the_control_of_all(void **state)
 	assert_true(runs());
 }
 
+static void one_clients_stop_does_not_make_anothers_held_run_fresh(void **state)
+{
+	(void)state;
+	client_0_starts();
+	EXCHANGE("707#" RUN(0), "6C2#0790");
+	rig_wait_ms(5000);
+	EXCHANGE("700#" RUN(1), "702#009410FF");
+	EXCHANGE("780#024B0034", "742#00CB00040A00");
+	EXCHANGE("700#" RUN(1), "702#009410FF");
+	assert_false(runs());
+	EXCHANGE("700#" RUN(0), "702#0090");
+	EXCHANGE("700#" RUN(1), "702#0090");
+	assert_true(runs());
+}
+
+static void a_client_controls_until_the_io_first_speaks(void **state)
+{
+	(void)state;
+	for (int speaks = 0; speaks < 2; speaks++) {
+		start("benshaw-micro2");
+		EXCHANGE("707#" RUN(1), "6C2#0790");
+		client_0_opens_poll();
+		if (speaks)
+			rig_poll(1);
+		EXCHANGE("787#024C0B00", "742#07CC");
+		assert_int_equal(runs(), speaks);
+	}
+}
+
+/* Force Fault is attribute 17 of ODVA's Control Supervisor. */
+static void only_the_master_can_trip_a_motor_that_its_io_runs(void **state)
+{
+	(void)state;
+	start("odva-starter");
+	client_0_opens_poll();
+	EXCHANGE("707#021029011101", "6C2#07940CFF");
+	assert_false(rig.node->starter.shown.tripped);
+	EXCHANGE("700#021029011101", "702#0090");
+	assert_true(rig.node->starter.shown.tripped);
+}
+
 static void a_client_that_opens_again_has_lost_control(void **state)
 {
 	(void)state;
@@ -143,6 +184,9 @@ int main(void)
 		RIG_TEST(a_client_that_repeats_run_does_not_take_over_from_the_first),
 		RIG_TEST(a_client_that_repeats_run_is_controlling_too),
 		RIG_TEST(a_stop_by_any_client_ends_the_control_of_all),
+		RIG_TEST(one_clients_stop_does_not_make_anothers_held_run_fresh),
+		RIG_TEST(a_client_controls_until_the_io_first_speaks),
+		RIG_TEST(only_the_master_can_trip_a_motor_that_its_io_runs),
 		RIG_TEST(a_client_that_opens_again_has_lost_control),
 		RIG_TEST(a_second_client_cannot_command_a_motor_that_io_owns),
 		RIG_TEST(a_second_client_cannot_hold_back_the_masters_io),
