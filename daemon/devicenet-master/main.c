@@ -225,12 +225,14 @@ static bool take_option(int option, struct options *options, struct problem *pro
 
 /*
  * Options may come anywhere. A negative number is an operand, not an option. The operands are moved
- * to argv[1] and up.
+ * to argv[1] and up. After a bad option, the command and --junit are still read, so that the report
+ * of an earlier run does not stay.
  */
 static bool take_arguments(struct invocation *invocation, int argc, char **argv)
 {
 	size_t count = 0;
 	int option = 0;
+	bool is_good = true;
 
 	while (optind < argc) {
 		const char *next = argv[optind];
@@ -243,11 +245,14 @@ static bool take_arguments(struct invocation *invocation, int argc, char **argv)
 		option = getopt_long(argc, argv, "-i:m:t:qe:cn:kh", long_options, NULL);
 		if (option == OPERAND)
 			argv[++count] = optarg;
-		else if (option != -1 &&
-		         !take_option(option, &invocation->options, &invocation->problem))
-			return false;
+		else if (option != -1 && (is_good || option == OPTION_JUNIT))
+			is_good &= take_option(option, &invocation->options, &invocation->problem);
+		opterr = is_good;
 	}
-	return words_of_arguments(&invocation->operands, argv + 1, count, &invocation->problem) &&
+	if (!is_good)
+		invocation->command = count > 0 ? argv[1] : NULL;
+	return is_good &&
+	       words_of_arguments(&invocation->operands, argv + 1, count, &invocation->problem) &&
 	       words_text(&invocation->operands, "a command (see --help)", &invocation->command);
 }
 

@@ -207,6 +207,22 @@ def test_keep_going_outlives_a_lost_connection_but_not_a_failed_set_up(daemon, m
     assert [case[1] for case in report()] == ["failure", "skipped"]
 
 
+@pytest.mark.parametrize("connection, condition", [("poll", "ready on"), ("strobe", "bit 4 on")])
+def test_the_last_inputs_of_a_mute_node_do_not_count_as_lasting(daemon, master, connection,
+                                                                condition):
+    daemon(node(1) + "," + node(2))
+    run = master.script(f"""
+        node 1-2
+        {connection} every 20ms epr 60s
+        expect input {condition} within 10s for 30ms
+        node 2
+        service reset identity/1
+        node 1-2
+        expect input {condition} for 100ms
+        """, "--timeout", "700ms", status=1)
+    assert "for 100ms\n  node 2: wanted inputs for 100 ms, got no answer" in run.stderr
+
+
 def test_a_node_that_stays_away_fails_only_its_own_cases(daemon, master, report):
     daemon(node(1))
     run = master.script("""
@@ -247,10 +263,14 @@ def test_a_script_that_cannot_run_leaves_a_report(master, report, tmp_path):
     for text, options, status, message in [
             ("node 5\npoll\nexpect input redy on", [], 2, 't.dns:3: no input is named "redy"; did'),
             ("wait 0", ["--eds", "absent.eds"], 2, "absent.eds"),
+            ("wait 0", ["--keep-goin=1"], 2, "bad usage"),
             ("wait 0", ["-i", f"unix:{tmp_path}/absent", "--timeout", "1ms"], 1, "absent")]:
         master.script(text, "--junit", "r.xml", *options, status=status)
         assert report()[0][:2] == ("Running the script", "error")
         assert message in report()[0][2]
+
+    master("--mac", "99", "run", "--junit", "r.xml", "--help", "t.dns", status=2)
+    assert report()[0][1:] == ("error", '--mac: wanted a MAC ID from 0 to 63, got "99"')
 
     assert "is no XML file" in master("run", "--junit", "t.dns", status=2).stderr
     assert (tmp_path / "t.dns").read_text() == "wait 0"

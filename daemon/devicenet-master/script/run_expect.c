@@ -144,6 +144,53 @@ static bool look_again(struct client *client, const struct step *step, uint64_t 
 	return client_wait_until(client, time_earlier(deadline_us, now_us + READ_PERIOD_US));
 }
 
+/* How often the node is asked for these inputs; 0 if it is not, or sends them by itself. */
+static uint64_t asking_period_us(const struct master *master, uint8_t mac_id, unsigned kind)
+{
+	const struct master_node *node = &master->nodes[mac_id];
+
+	if (node->silent)
+		return 0;
+	if (kind == MASTER_STROBE_INPUT)
+		return master->strobe.period_us;
+	return kind == MASTER_POLL_INPUT ? node->producer.period_us : 0;
+}
+
+/*
+ * A node that has stopped answering keeps its last inputs until its connection is lost. So only the
+ * next answer shows that the inputs have lasted until now.
+ */
+static bool still_answer(struct runner *runner, const struct step *step)
+{
+	struct client *client = runner->client;
+	const struct master *master = &client->master;
+	const struct master_input *inputs[MASTER_NODES] = { NULL };
+	uint64_t messages[MASTER_NODES] = { 0 };
+	uint64_t waiting = 0, longest_us = 0, deadline_us;
+
+	FOR_EACH_NODE (mac_id, step->nodes) {
+		const unsigned kind = input_kind(&master->nodes[mac_id], step->choice);
+		const uint64_t period_us = asking_period_us(master, mac_id, kind);
+
+		if (period_us == 0)
+			continue;
+		inputs[mac_id] = &master->nodes[mac_id].inputs[kind];
+		messages[mac_id] = inputs[mac_id]->messages;
+		longest_us = time_later(longest_us, period_us);
+		waiting |= NODE_BIT(mac_id);
+	}
+	deadline_us = client_now_us(client) + longest_us + master->settings.timeout_us;
+	while (waiting && look_again(client, step, deadline_us))
+		FOR_EACH_NODE (mac_id, waiting)
+			if (inputs[mac_id]->messages != messages[mac_id])
+				waiting &= ~NODE_BIT(mac_id);
+	FOR_EACH_NODE (mac_id, client->halt ? 0 : waiting)
+		runner_mismatch(runner, mac_id,
+		                phrase_of("inputs for %s", phrase_time(step->for_us).text).text,
+		                "no answer at the end of that time");
+	return !waiting;
+}
+
 /* `bindings` is NULL unless the step has names. */
 static bool expect(struct runner *runner, const struct step *step, const struct binding *bindings)
 {
@@ -162,6 +209,8 @@ static bool expect(struct runner *runner, const struct step *step, const struct 
 		start_us = client_now_us(client);
 		while (!failing && look_again(client, step, start_us + step->for_us))
 			failing = find_failing(runner, step, bindings, step->nodes);
+		if (!failing && step->kind == STEP_EXPECT_INPUT)
+			return still_answer(runner, step);
 		phrase_add(&when, " for %s", phrase_time(step->for_us).text);
 		after = phrase_of(
 			" after %s",
