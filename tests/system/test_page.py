@@ -83,7 +83,7 @@ def test_one_node_from_its_start_to_its_trip(daemon, peer, ctl, serve, page):
     assert page.wait_for(".card", "Ready") == "5 node-5 Ready 0.0 A NET green MOD green"
     scanner.start()
     page.wait_for(".card", "At speed 40.0 A")  # 80 % of 50 A
-    assert page.texts("h1") == ["1 of 1 node healthy"]
+    assert page.texts("h1") == ["1 of 1 node healthy"] and not page.texts("#alone")
     page.check_layout("one")
 
     page.tap(".card")
@@ -106,9 +106,14 @@ def test_one_node_from_its_start_to_its_trip(daemon, peer, ctl, serve, page):
     assert page.texts("#inputs .on th") == ["faulted"]
     page.check_layout("node")
 
+    assert "running now" not in page.texts("#why")[0]
+    ctl("reset", 5)
+    scanner.start()
+    assert "Trip" in page.wait_for("#why", "The motor is running now.")
+
 
 def test_63_nodes_show_their_troubles_first(daemon, peer, ctl, serve, page, control_socket):
-    silent = uart(control_socket.with_name("<b>tty"), timing=ONE_TRY)
+    silent = uart(control_socket.with_name("<b>tty\x1b"), timing=ONE_TRY)
     nodes = [*map(node, range(1, 63)), node(63, f'name = "{"W" * 32}";', silent)]
     daemon(",".join(nodes), wait=False).wait_for("on line", 63)
     master = peer()
@@ -123,6 +128,8 @@ def test_63_nodes_show_their_troubles_first(daemon, peer, ctl, serve, page, cont
     assert "Its starter is silent" in lost and "MOD flashing red" in lost
     assert len(page.texts("#healthy .card")) == 61
     page.wait_for(".legend", "4 running normally 56 not running 1 not ready or warning 2 in")
+    page.wait_for("#alone", "No PLC is connected to 59 nodes.")
+    assert "No PLC" in tripped and "No PLC" not in page.texts("#card-node-1")[0]
     # Without colour, each of these still has a shape of its own.
     assert page.run("return new Set([...document.querySelectorAll('.map path')]"
                     ".map(path => path.getAttribute('d'))).size") == 4

@@ -38,11 +38,13 @@ static bool is_about_their_port(const struct control_answer *answer, const char 
 {
 	for (size_t i = 0; i < answer->only->count; i++) {
 		const struct node *node = answer->host->gateway.nodes[answer->only->nodes[i].slot];
+		const char *port =
+			node && node_spec_is_real(&node->spec) ? node->spec.port.name : "";
+		char logged[LOGBOOK_MESSAGE_SIZE];
 		const size_t length =
-			node && node_spec_is_real(&node->spec) ? strlen(node->spec.port.name) : 0;
+			strlen(log_escape(logged, sizeof(logged), port, strlen(port)));
 
-		if (length > 0 && strncmp(message, node->spec.port.name, length) == 0 &&
-		    message[length] == ':')
+		if (length > 0 && strncmp(message, logged, length) == 0 && message[length] == ':')
 			return true;
 	}
 	return false;

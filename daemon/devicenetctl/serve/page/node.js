@@ -42,9 +42,10 @@ const incidentItem = ({ time, kind, count, cause, check, before }) =>
 					html("td", { class: "what" }, what),
 					html("td", {}, text))))));
 
-/** @param {Incident[]} incidents */
-const why = ([newest, ...earlier]) =>
+/** @type {(incidents: Incident[], isRunning: boolean) => Element} */
+const why = ([newest, ...earlier], isRunning) =>
 	panel("why", "Why it stopped",
+		newest && isRunning && html("p", { class: "reason" }, "The motor is running now."),
 		newest ? incidentItem(newest) : remark("The daemon has seen no stop, trip or loss."),
 		earlier.length > 0 && html("details", { id: "earlier" },
 			html("summary", {}, words.counted(earlier.length, "earlier event")),
@@ -79,10 +80,10 @@ const log = events =>
 				level !== "info" && html("b", {}, `${level}: `),
 				node ? message.replace(`${node}: `, "") : message))));
 
-/** @param {Details} details */
-const panels = ({ incidents, curves, input, output, events }) => [
+/** @type {(details: Details, isRunning: boolean) => Element[]} */
+const panels = ({ incidents, curves, input, output, events }, isRunning) => [
 	html("div", {},
-		why(incidents),
+		why(incidents, isRunning),
 		panel("curve", "Current through the last start", ...curves.map(plot))),
 	html("div", {},
 		panel("io", "I/O bits", html("div", { class: "sides" },
@@ -112,5 +113,5 @@ export function nodeView(status, name, feed) {
 		// Hidden and not removed, so that what the reader has opened stays open.
 		nodes.length > 0 && feed.latest &&
 			html("div", { id: "details", class: details ? "columns" : "stale" },
-				...panels(feed.latest)));
+				...panels(feed.latest, nodes.some(node => node.starter.running))));
 }

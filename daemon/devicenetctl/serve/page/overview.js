@@ -35,10 +35,13 @@ const map = nodes =>
 /** @param {GatewayNode[]} nodes */
 function summary(nodes) {
 	const healthy = nodes.filter(node => node.healthy).length;
+	const alone = nodes.filter(words.lacksMaster).length;
 
 	return html("section", { id: "summary", class: "panel" },
 		html("h1", {}, `${healthy} of ${words.counted(nodes.length, "node")} healthy`),
 		legend(nodes),
+		alone > 0 && html("p", { id: "alone" },
+			`No PLC is connected to ${words.counted(alone, "node")}.`),
 		nodes.length > FEW_NODES && map(nodes));
 }
 

@@ -44,6 +44,7 @@ export const nameplate = (node, nameTag) => [
 		html("span", { class: "current" }, words.current(node))),
 	words.fault(node) && html("p", { class: "cause" }, words.fault(node)),
 	node.trouble && html("p", { class: "trouble" }, words.sentence(node.trouble)),
+	words.lacksMaster(node) && html("p", { class: "trouble" }, "No PLC is connected."),
 	leds(node),
 ];
 

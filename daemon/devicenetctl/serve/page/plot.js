@@ -42,7 +42,8 @@ export function plot({ began, unit, points }) {
 	const peak = points.reduce((best, point) => point[1] > best[1] ? point : best);
 	const last = points[points.length - 1];
 	const caption = `Started at ${words.when(began)}. ` +
-		`Peak ${peak[1].toFixed(1)}\u00a0${unit} after ${peak[0].toFixed(1)}\u00a0s.`;
+		`Peak ${peak[1].toFixed(1)}\u00a0${unit} after ${peak[0].toFixed(1)}\u00a0s. ` +
+		"A short peak can be missed.";
 	const floor = [last, points[0]].map(([time]) => `${x.place(time)},${y.place(0)}`).join(" ");
 
 	return html("figure", {},

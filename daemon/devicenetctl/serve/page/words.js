@@ -61,6 +61,13 @@ export function fault({ starter }) {
 }
 
 /**
+ * Such a node is healthy, but it explains a motor that does not start.
+ *
+ * @param {GatewayNode} node
+ */
+export const lacksMaster = node => node.state === "on_line" && node.master === null;
+
+/**
  * @param {GatewayNode} node
  * @returns {Tone}
  */
