@@ -85,11 +85,13 @@ def test_lists_of_nodes(daemon, ctl):
 
 
 def test_a_name_wins_over_all_and_over_a_range(daemon, ctl):
-    daemon(",".join([node(1), node(2), node(7, 'name = "all";'), node(8, 'name = "1-2";')]),
-           wait=False).wait_for(": on line", 4)
+    gateway = daemon(",".join([node(1), node(2, 'name = "2";'), node(7, 'name = "all";'),
+                               node(8, 'name = "1-2";'), node(9, 'name = "1";')]), wait=False)
+    gateway.wait_for(": on line", 5)
+    assert re.findall(r"(\S+): name: ", gateway.stderr) == ["all", "1-2", "1"]
     assert names_in(ctl, "all") == ["all"] and names_in(ctl, "1-2") == ["1-2"]
     assert ctl("get", "all", "running").stdout == "0\n"
-    assert names_in(ctl, "0-63") == ["node-1", "node-2", "all", "1-2"]
+    assert names_in(ctl, "0-63") == ["node-1", "2", "all", "1-2", "1"]
 
 
 def test_a_silent_starter_neither_holds_up_nor_hides_the_others(daemon, programs, peer, ctl,
@@ -125,6 +127,9 @@ def test_a_mode_is_set_by_its_word(daemon, ctl):
     assert json.loads(ctl("--json", "get", 5, "stop_mode").stdout)["choice"] == "torque_decel"
     assert "coast, voltage_decel, brake" in ctl("set", 5, "stop_mode", "break", status=2).stderr
     assert "not a decimal" in ctl("set", 5, "stop_mode", 1, 2, status=2).stderr
+    assert ctl("get", 5, "Stop-Mode").stdout == "3\n"
+    ctl("trip", 5, "Ground-Fault")  # as a script may write it
+    assert "ground fault" in ctl("status", "--brief", status=3).stdout
 
 
 def test_events_are_counted_and_followed(daemon, programs, ctl, control_socket):

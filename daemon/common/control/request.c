@@ -76,7 +76,7 @@ static bool parse_point(const char *word, enum starter_point *point, struct prob
 	for (*point = 0; *point < POINT_COUNT; (*point)++) {
 		if (*point == POINT_REGISTER)
 			continue;
-		if (strcasecmp(starter_points[*point].name, word) == 0)
+		if (suggest_is_alike(starter_points[*point].name, word))
 			return true;
 		suggest_consider(&suggestion, starter_points[*point].name);
 	}
@@ -88,7 +88,7 @@ static bool parse_cause(const char *word, int32_t *cause, struct problem *proble
 {
 	problem_set(problem, "unknown cause \"%s\"; allowed: a vendor's fault code", word);
 	for (*cause = STARTER_CAUSE_UNKNOWN; *cause < STARTER_CAUSE_COUNT; (*cause)++) {
-		if (strcasecmp(starter_cause_names[*cause], word) == 0)
+		if (suggest_is_alike(starter_cause_names[*cause], word))
 			return true;
 		problem_append(problem, ", %s", starter_cause_names[*cause]);
 	}

@@ -1,8 +1,7 @@
 #include "common/map/choices.h"
 
 #include "common/message/problem.h"
-
-#include <ctype.h>
+#include "common/message/suggest.h"
 
 #define MOST_CHOICES 5
 
@@ -36,18 +35,6 @@ bool point_has_choices(enum starter_point point)
 	return point_choice_name(point, 1) != NULL;
 }
 
-static int fold(char letter)
-{
-	return letter == ' ' || letter == '-' ? '_' : tolower((unsigned char)letter);
-}
-
-static bool is_alike(const char *a, const char *b)
-{
-	for (; *a && fold(*a) == fold(*b); a++)
-		b++;
-	return !*a && !*b;
-}
-
 bool point_choice_parse(enum starter_point point, const char *text, int32_t *value,
                         struct problem *problem)
 {
@@ -55,7 +42,7 @@ bool point_choice_parse(enum starter_point point, const char *text, int32_t *val
 	for (int32_t choice = 0; choice < MOST_CHOICES; choice++) {
 		const char *name = point_choice_name(point, choice);
 
-		if (name && is_alike(name, text)) {
+		if (name && suggest_is_alike(name, text)) {
 			*value = choice;
 			return true;
 		}

@@ -34,6 +34,18 @@ static size_t count_edits(const char *a, size_t a_length, const char *b, size_t 
 	return edits[a_length][b_length];
 }
 
+static int fold(char letter)
+{
+	return letter == ' ' || letter == '-' ? '_' : tolower((unsigned char)letter);
+}
+
+bool suggest_is_alike(const char *known, const char *typed)
+{
+	for (; *known && fold(*known) == fold(*typed); known++)
+		typed++;
+	return !*known && !*typed;
+}
+
 void suggest_consider(struct suggestion *suggestion, const char *known)
 {
 	const char *typed = suggestion->typed;

@@ -21,6 +21,9 @@ struct suggestion {
 	size_t distance;
 };
 
+/* Letter case is ignored, and a blank or a hyphen counts as an underscore. */
+bool suggest_is_alike(const char *known, const char *typed);
+
 /* Letter case is ignored. `known` must outlive the suggestion. */
 void suggest_consider(struct suggestion *suggestion, const char *known);
 

@@ -21,6 +21,10 @@ bool node_range_read(const config_setting_t *group, struct node_range *range,
 	bool chosen[DN_MAX_MAC_ID + 1] = { false };
 
 	*range = (struct node_range){ .group = group, .is_list = text, .count = !text };
+	if (setting && config_setting_is_aggregate(setting))
+		return settings_fail(setting, problem,
+		                     "write several MAC IDs as text in quotes, as in \"1-20\" or "
+		                     "\"1-8,12\"");
 	if (!text)
 		return settings_expect_group(group, problem);
 	if (!address_list_parse(text, 0, DN_MAX_MAC_ID, chosen))

@@ -125,7 +125,8 @@ static enum operator_outcome explain(const struct act *act, enum starter_point p
 	case STARTER_UNSUPPORTED:
 		return refuse_point(act, point,
 		                    starter_points[point].kind == STARTER_KIND_SIMULATION
-		                            ? "is only for a simulated starter"
+		                            ? "is only for a simulated starter, with the backend "
+		                              "or the map \"sim\""
 		                            : "is not in this starter's map");
 	case STARTER_READ_ONLY:
 		return refuse_point(act, point, "can only be read");

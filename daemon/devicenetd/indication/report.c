@@ -1,5 +1,7 @@
 #include "devicenetd/indication/report.h"
 
+#include "common/control/request.h"
+#include "common/device/address_list.h"
 #include "common/message/log.h"
 #include "common/time/clock.h"
 #include "devicenet/protocol.h"
@@ -10,6 +12,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 /* More would bury the log's other warnings. */
 #define FIELDS_AT_START_UP 5
@@ -39,11 +42,29 @@ static void log_field(void *context, const char *subject, const char *text)
 		log_profile_warning(report->node_name, subject, text);
 }
 
+/* "stop all" would answer "all: the starter has confirmed the stop", and leave the rest running. */
+static void warn_of_name(const struct node *node)
+{
+	const char *name = node->spec.name;
+	bool mac_ids[DN_MAX_MAC_ID + 1] = { false };
+	bool means_others = strcmp(name, CONTROL_ALL_NODES) == 0;
+
+	if (address_list_parse(name, 0, DN_MAX_MAC_ID, mac_ids))
+		for (unsigned mac_id = 0; mac_id <= DN_MAX_MAC_ID; mac_id++)
+			means_others |= mac_ids[mac_id] && mac_id != node->spec.slave.mac_id;
+	if (means_others)
+		log_event(LOG_LEVEL_WARNING, "profile",
+		          "%s: name: \"devicenetctl stop %s\" stops only this node, at MAC ID %u; "
+		          "choose a name that cannot be taken for other nodes",
+		          name, name, node->spec.slave.mac_id);
+}
+
 void report_profile(const struct node *node, unsigned most_fields)
 {
 	const struct node_config *config = node->spec.origin;
 	struct field_report fields = { config->name, .most = most_fields };
 
+	warn_of_name(node);
 	config_warn_of_identity(config, log_profile_warning, config->name);
 	if (config->profile->warn)
 		config->profile->warn(&node->binding, log_profile_warning, config->name);

@@ -103,6 +103,7 @@ static void mistakes_name_the_line_and_the_node(void **state)
 {
 	static const char *const cases[][3] = {
 		{ "{ mac_id = 1-20; }", "my.conf:2: mac_id: ", "double quotes" },
+		{ "{ mac_id = [1, 2]; }", "my.conf:2: mac_id: ", "text in quotes, as in \"1-20\"" },
 		{ NODE("20-1", SIM), "my.conf:2: mac_id: ", "not a list of MAC IDs" },
 		{ NODE("1-64", SIM), "my.conf:2: mac_id: ", "0 to 63" },
 		{ NODE("1-4294967298", SIM), "my.conf:2: mac_id: ", "0 to 63" },
