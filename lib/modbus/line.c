@@ -118,8 +118,11 @@ static struct claim claim_for_job(const struct modbus_line *line, struct modbus_
 			               .place = unit->rescued_us };
 	if (unit->presence == MODBUS_MISSING)
 		return (struct claim){ .class = CLASS_NONE };
-	/* Every starter gets its stop before any has its other motion bits lowered. */
-	if (urgency == STARTER_URGENCY_STOP)
+	/*
+	 * Every starter gets its stop before any has its other motion bits lowered, or has the
+	 * doubts about a stop's reply cleared, which may take dozens of probes.
+	 */
+	if (urgency == STARTER_URGENCY_STOP && !unit->stop_doubted)
 		return (struct claim){
 			.class = starter_may_run(unit->starter) ? CLASS_STOP_RUNNING
 			                                        : CLASS_STOP_IDLE,

@@ -163,6 +163,7 @@ static void note_reply(struct modbus_unit *unit, const struct modbus_client *cli
 		unit->image.is_unreadable = false;
 	if (reply->outcome == MODBUS_DOUBTFUL)
 		return;
+	unit->stop_doubted = false;
 	unit->timeouts = 0;
 	time_reply(unit, client->deadline_us, now_us);
 }

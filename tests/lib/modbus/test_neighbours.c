@@ -96,6 +96,33 @@ static void eight_dead_starters_age_the_others_status_by_30_percent_at_most(void
 	                (uint64_t)(1.3 * alone_us));
 }
 
+/* Its many unanswered requests make each of its replies doubtful for a while. */
+static void a_starter_that_has_just_returned_does_not_hold_up_a_stop(void **state)
+{
+	(void)state;
+	for (unsigned steps = 0; steps < 12; steps++) {
+		struct rig_device *mx = modbus_rig_connect("benshaw-mx", 2);
+		unsigned before_the_stop = 0;
+
+		modbus_rig_output(&mx[0], STARTER_RUN);
+		modbus_rig_output(&mx[1], STARTER_RUN);
+		modbus_rig_run(1000);
+		mx[0].dead = true;
+		modbus_rig_run(12000);
+		mx[0].dead = false;
+		while (modbus_rig_step()->unit != 1)
+			continue;
+		for (unsigned i = 0; i < steps; i++)
+			modbus_rig_step();
+		assert_true(runs(&mx[1]));
+		starter_io_lost(&mx[0].starter, rig->now_us);
+		starter_io_lost(&mx[1].starter, rig->now_us);
+		while (modbus_rig_step()->unit != 2)
+			before_the_stop++;
+		assert_in_range(before_the_stop, 0, 2);
+	}
+}
+
 static void a_running_motor_has_the_first_of_all_stops(void **state)
 {
 	(void)state;
@@ -300,6 +327,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(eight_dead_starters_age_the_others_status_by_30_percent_at_most),
+		cmocka_unit_test(a_starter_that_has_just_returned_does_not_hold_up_a_stop),
 		cmocka_unit_test(a_running_motor_has_the_first_of_all_stops),
 		cmocka_unit_test(neighbours_that_refuse_their_stops_hold_up_no_other),
 		cmocka_unit_test(dying_neighbours_stop_no_healthy_motor),
