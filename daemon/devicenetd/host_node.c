@@ -116,7 +116,7 @@ void host_node_hear(struct host_node *own, const struct gateway_news *news)
 	} else if (news->kind == NEWS_SLAVE_EVENT) {
 		report_event(&own->report, node, news->event, news->instance);
 	} else if (news->kind == NEWS_NODE_OPENED) {
-		report_start(node);
+		report_start(&own->report, node);
 	} else if (news->kind == NEWS_NODE_LINGERS) {
 		/* The node that replaces this one may be using the same LEDs by now. */
 		leds_free(own->leds);

@@ -36,6 +36,7 @@ def test_a_tool_moves_a_faulted_node_for_good(daemon, peer):
     bus.exchange("7ED#3F4C5D0200010000", "7EC#3FCC")
     process.wait_for("node-5: a tool on the network is flashing this node's LED")
     bus.send("7ED#094D5D0200010000")
+    process.wait_for("node-5: the network has changed its MAC ID from 5 to 9")
     process.wait_for("node-5: on line at MAC ID 9")
     bus.exchange("44E#004B03010100", "44B#00CB00")
     assert process.stop() == 0

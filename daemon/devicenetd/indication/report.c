@@ -76,12 +76,13 @@ void report_profile(const struct node *node, unsigned most_fields)
 		          fields.count - most_fields);
 }
 
-void report_start(const struct node *node)
+void report_start(struct report *report, const struct node *node)
 {
 	const struct node_config *config = node->spec.origin;
 	const struct cip_identity *identity = &config->node.identity;
 	const struct dn_status status = dn_node_status(node->slave);
 
+	report->mac_id = status.mac_id;
 	log_event(LOG_LEVEL_INFO, "identity",
 	          "%s: %s, vendor %u, type %u, product %u, revision %u.%u, serial 0x%08X",
 	          config->name, config->profile->name, identity->vendor_id, identity->device_type,
@@ -190,6 +191,11 @@ void report_event(struct report *report, const struct node *node, enum dn_event 
 	follow_losses(report, node, status.state, event, instance);
 	switch (event) {
 	case DN_EVENT_STATE:
+		if (status.mac_id != report->mac_id)
+			log_event(LOG_LEVEL_INFO, "override",
+			          "%s: the network has changed its MAC ID from %u to %u", name,
+			          report->mac_id, status.mac_id);
+		report->mac_id = status.mac_id;
 		report_state(name, &status);
 		break;
 	case DN_EVENT_ALLOCATED:

@@ -10,6 +10,7 @@ struct report {
 	struct starter_fault fault;
 	bool warning;
 	bool unacknowledged;
+	uint8_t mac_id;
 
 	/* A loss is the end of an I/O connection, of control by the explicit one, or of contact. */
 	uint64_t losses;
@@ -23,7 +24,7 @@ struct report {
 /* The profile's warnings, which report_start() includes. It names at most so many fields. */
 void report_profile(const struct node *node, unsigned most_fields);
 
-void report_start(const struct node *node);
+void report_start(struct report *report, const struct node *node);
 void report_event(struct report *report, const struct node *node, enum dn_event event,
                   unsigned instance);
 
