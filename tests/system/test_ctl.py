@@ -48,7 +48,8 @@ def test_status_follows_a_node_from_running_to_a_timeout(daemon, peer, ctl, bus)
     before = datetime.datetime.now(datetime.timezone.utc).replace(microsecond=0)
     scanner.time_out()
     until(lambda: node_status(ctl)["network_led"] == "flashing_red")
-    assert datetime.datetime.fromisoformat(node_status(ctl)["last_loss"]["time"]) >= before
+    lost_at = node_status(ctl)["last_loss"]["time"]
+    assert datetime.datetime.strptime(lost_at, "%Y-%m-%dT%H:%M:%S.%f%z") >= before
     text = ctl(status=3).stdout
     assert re.search(r"last loss .* the I/O connection timed out \(1 in all\)", text)
     assert "1 of 2 nodes healthy" in text

@@ -2,7 +2,9 @@
 
 import struct
 
-from pymodbus.utilities import computeCRC
+from crcmod.predefined import mkCrcFun
+
+crc = mkCrcFun("modbus")
 
 READ_COILS, READ_DISCRETES, READ, READ_INPUTS = 1, 2, 3, 4
 WRITE_COIL, WRITE_ONE, WRITE_COILS, WRITE_MANY = 5, 6, 15, 16
@@ -10,7 +12,7 @@ ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE, DEVICE_FAILURE, ACKNOWLEDGE, B
 
 
 def sealed(data):
-    return data + computeCRC(data).to_bytes(2, "big")
+    return data + crc(data).to_bytes(2, "little")
 
 
 def exception(request, code):
