@@ -3,7 +3,7 @@
 # make lint        clang-format and clang-tidy
 # make eds         eds/, from each profile's default node
 # make install     with DESTDIR, PREFIX and SYSCONFDIR; likewise uninstall
-# make deb         a Debian package, in build/deb/
+# make deb         a Debian package, in build/deb/; ARCH=arm64 or DEBIAN=11 for another machine
 # SANITIZE=1       any of these under ASan and UBSan, in build/sanitize/
 # scripts/test     all of it, and the system tests
 
@@ -61,12 +61,14 @@ C_SOURCES := $(call sources,lib daemon tests)
 CXX_SOURCES := $(wildcard tests/install/*.cpp)
 C_HEADERS := $(sort $(shell find include lib daemon tests -name '*.h' 2>/dev/null))
 
-.PHONY: all check eds lint format clean
+.PHONY: all objects check eds lint format clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 .SECONDEXPANSION:
 
 all: $(LIBRARY) $(addprefix $(BUILD)/,$(PROGRAMS))
+
+objects: $(call objects,$(C_SOURCES))
 
 $(BUILD)/obj/%.o: %.c Makefile
 	@mkdir -p $(@D)

@@ -36,11 +36,28 @@ need_packages() {
 		--no-install-recommends "${missing[@]}" </dev/null >/dev/null
 }
 
+# What the programs link with. scripts/debian/control repeats them.
+library_packages=(libconfig-dev libjansson-dev libmicrohttpd-dev libmodbus-dev libncurses-dev
+	libpcap-dev libsocketcan-dev libsystemd-dev)
+
 # need_build_packages [PACKAGE...]: what `make` needs, and any more.
 need_build_packages() {
-	need_packages gcc make libc6-dev linux-libc-dev pkgconf \
-		libconfig-dev libmodbus-dev libsocketcan-dev libsystemd-dev libjansson-dev libncurses-dev \
-		libpcap-dev libmicrohttpd-dev "$@"
+	need_packages gcc make libc6-dev linux-libc-dev pkgconf "${library_packages[@]}" "$@"
+}
+
+# This machine's release of Debian, or 12 on another system.
+debian_release() {
+	grep -soE '^1[123]\b' /etc/debian_version || echo 12
+}
+
+# debian_codename RELEASE
+debian_codename() {
+	case $1 in
+	11) echo bullseye ;;
+	12) echo bookworm ;;
+	13) echo trixie ;;
+	*) echo "The release of Debian must be 11, 12 or 13, not '$1'." >&2 && return 1 ;;
+	esac
 }
 
 # Prints a command that runs its arguments in a new network namespace, where they can make a vcan

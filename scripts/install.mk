@@ -83,4 +83,4 @@ uninstall:
 	done
 
 deb:
-	scripts/make-deb $(VERSION) $(BUILD)/deb
+	scripts/make-deb $(VERSION) $(BUILD)/deb '$(ARCH)' '$(DEBIAN)'

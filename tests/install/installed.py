@@ -22,7 +22,7 @@ def shell_blocks(page):
     return [block.replace("\\&", "").replace("\\e", "\\") for block in blocks]
 
 
-def run_main_job(programs, prefix, folder):
+def run_main_job(programs, prefix, folder, emulator=()):
     """Runs the installed example script on a starter whose map both ends must find by name."""
     (folder / "gateway.conf").write_text("""
         bus = { interface = "unix:bus"; };
@@ -30,14 +30,15 @@ def run_main_job(programs, prefix, folder):
                    backend = { type = "uart"; device = "tty"; map = "sim"; timeout_ms = 2000; }; },
                  { mac_id = 6; profile = "ab-e3"; backend = { type = "sim"; }; });
         """)
-    starter = programs.start(prefix / "bin/devicenet-sim", "--pty", "tty", cwd=folder)
+    starter = programs.start(*emulator, prefix / "bin/devicenet-sim", "--pty", "tty", cwd=folder)
     starter.wait_for("ready on")
-    daemon = programs.start(prefix / "bin/devicenetd", "-c", "gateway.conf", cwd=folder,
+    daemon = programs.start(*emulator, prefix / "bin/devicenetd", "-c", "gateway.conf", cwd=folder,
                             env={"STATE_DIRECTORY": folder / "state"})
     daemon.wait_for("node-5: on line")
     daemon.wait_for("node-6: on line")  # Its profile and that one's base are files.
-    programs.run(prefix / "bin/devicenet-master", "-i", "unix:bus", "--quick", "run",
+    programs.run(*emulator, prefix / "bin/devicenet-master", "-i", "unix:bus", "--quick", "run",
                  prefix / "share/doc/devicenetd/examples/benshaw-micro2.dns", cwd=folder,
                  timeout=60)
     assert starter.lines_with("at speed")
-    programs.run(prefix / "bin/devicenetctl", "-s", "state/control", "status", cwd=folder)
+    programs.run(*emulator, prefix / "bin/devicenetctl", "-s", "state/control", "status",
+                 cwd=folder)
