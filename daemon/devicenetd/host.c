@@ -75,10 +75,14 @@ static bool open_bus(void *context, enum dn_baud baud)
 	return host->bus != NULL;
 }
 
-static void send_frame(void *host, struct node *sender, const struct dn_frame *frame,
+static void send_frame(void *context, struct node *sender, const struct dn_frame *frame,
                        uint64_t expires_us)
 {
-	bus_send(((struct host *)host)->bus, frame, sender, expires_us);
+	struct host *host = context;
+	const size_t count = bus_fragments_add(&host->fragments, sender->slave, frame);
+
+	if (count > 0)
+		bus_send(host->bus, host->fragments.frames, count, sender, expires_us);
 }
 
 static void cancel(void *host, const struct node *sender)

@@ -2,6 +2,7 @@
 #ifndef DEVICENETD_HOST_H
 #define DEVICENETD_HOST_H
 
+#include "devicenetd/bus/fragments.h"
 #include "devicenetd/config/loaded_copy.h"
 #include "devicenetd/history/history.h"
 #include "devicenetd/port/port.h"
@@ -27,6 +28,7 @@ struct host {
 	struct loaded_copy copy;
 	struct rate_file rate_file;
 	struct bus *bus;
+	struct bus_fragments fragments;
 	struct port ports[GATEWAY_SLOTS];
 	struct timer wake, catch_up, exit;
 	uint64_t nodes_opened;

@@ -6,6 +6,7 @@
 #include <linux/can/raw.h>
 #include <net/if.h>
 #include <string.h>
+#include <sys/param.h>
 #include <unistd.h>
 
 #define UNIX_PREFIX "unix:"
@@ -201,13 +202,38 @@ struct can_frame can_socket_encode(const struct dn_frame *frame)
 	return raw;
 }
 
+static int send_several(int fd, struct can_frame *raw, size_t count)
+{
+	struct iovec vectors[CAN_SOCKET_MOST_AT_ONCE];
+	struct mmsghdr messages[CAN_SOCKET_MOST_AT_ONCE];
+
+	count = MIN(count, CAN_SOCKET_MOST_AT_ONCE);
+	for (size_t i = 0; i < count; i++) {
+		vectors[i] = (struct iovec){ &raw[i], sizeof(raw[i]) };
+		messages[i] =
+			(struct mmsghdr){ .msg_hdr = { .msg_iov = &vectors[i], .msg_iovlen = 1 } };
+	}
+	return sendmmsg(fd, messages, (unsigned)count, MSG_NOSIGNAL);
+}
+
+enum can_sent can_socket_send_all(int fd, struct can_frame *raw, size_t *count)
+{
+	/* For one frame, send() is the quicker. */
+	const int sent = *count == 1 ? send(fd, raw, sizeof(*raw), MSG_NOSIGNAL) == sizeof(*raw)
+	                             : send_several(fd, raw, *count);
+
+	if (sent > 0) {
+		*count = (size_t)sent;
+		return CAN_SENT;
+	}
+	if (errno == ENOBUFS || errno == EAGAIN || errno == ENOMEM || errno == EINTR)
+		return CAN_SENT_BUSY;
+	return CAN_SENT_LINK_LOST;
+}
+
 enum can_sent can_socket_send(int fd, const struct dn_frame *frame)
 {
 	struct can_frame raw = can_socket_encode(frame);
 
-	if (send(fd, &raw, sizeof(raw), MSG_NOSIGNAL) == sizeof(raw))
-		return CAN_SENT;
-	if (errno == ENOBUFS || errno == EAGAIN || errno == ENOMEM || errno == EINTR)
-		return CAN_SENT_BUSY;
-	return CAN_SENT_LINK_LOST;
+	return can_socket_send_all(fd, &raw, &(size_t){ 1 });
 }

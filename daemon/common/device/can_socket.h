@@ -13,6 +13,8 @@
 #include <sys/socket.h>
 #include <sys/un.h>
 
+#define CAN_SOCKET_MOST_AT_ONCE 64
+
 struct problem;
 
 /* For SocketCAN. The `unix:` bus has no confirmations, error frames or filters. */
@@ -46,6 +48,9 @@ int can_socket_open(const char *interface, const struct can_socket_options *opti
 enum can_received can_socket_receive(int fd, struct dn_frame *frame, uint32_t *overflows);
 
 enum can_sent can_socket_send(int fd, const struct dn_frame *frame);
+
+/* In one system call. With CAN_SENT, `count` is lowered to how many have gone: at least one. */
+enum can_sent can_socket_send_all(int fd, struct can_frame *raw, size_t *count);
 
 /*
  * For the hub, which passes on every frame. Extended and remote frames count as data here, but

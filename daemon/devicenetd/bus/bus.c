@@ -72,22 +72,24 @@ static void start_watch(struct bus *bus)
 	timer_set(&bus->watch, clock_now_us() + STALL_US);
 }
 
-/* False if the frame has to wait. */
-static bool transmit(struct bus *bus, const struct dn_frame *frame, void *sender)
+/* How many of the frames need not wait. There is room for at least one. */
+static size_t transmit(struct bus *bus, const struct dn_frame *frames, size_t count, void *sender)
 {
-	switch (bus->ops->send(bus->transport, frame)) {
+	count = MIN(count, bus->window - bus->in_flight_count);
+	switch (bus->ops->send(bus->transport, frames, &count)) {
 	case CAN_SENT:
-		bus->in_flight[bus->in_flight_count++] =
-			(struct bus_flight){ .frame = *frame, .sender = sender };
+		for (size_t i = 0; i < count; i++)
+			bus->in_flight[bus->in_flight_count++] =
+				(struct bus_flight){ .frame = frames[i], .sender = sender };
 		bus->retry_pause_us = SHORTEST_RETRY_US;
-		return true;
+		return count;
 	case CAN_SENT_BUSY:
 		timer_set(&bus->retry, clock_now_us() + bus->retry_pause_us);
 		bus->retry_pause_us = time_earlier(2 * bus->retry_pause_us, LONGEST_RETRY_US);
-		return false;
+		return 0;
 	default:
-		bus->counters.link_down++;
-		return true;
+		bus->counters.link_down += count;
+		return count;
 	}
 }
 
@@ -98,20 +100,25 @@ static void transmit_waiting(void *context, uint64_t now_us)
 	while (has_room(bus)) {
 		const struct bus_entry *next = bus_queue_peek(&bus->queue, now_us);
 
-		if (!next || !transmit(bus, &next->frame, next->sender))
+		if (!next || transmit(bus, &next->frame, 1, next->sender) == 0)
 			return;
 		bus_queue_pop(&bus->queue);
 	}
 }
 
-void bus_send(struct bus *bus, const struct dn_frame *frame, void *sender, uint64_t expires_us)
+void bus_send(struct bus *bus, const struct dn_frame *frames, size_t count, void *sender,
+              uint64_t expires_us)
 {
+	size_t done = 0;
+
 	if (bus->state != BUS_UP) {
-		bus->counters.link_down++;
+		bus->counters.link_down += count;
 		return;
 	}
-	if (bus->queue.count > 0 || !has_room(bus) || !transmit(bus, frame, sender))
-		bus_queue_push(&bus->queue, &(struct bus_entry){ *frame, sender, expires_us },
+	while (done < count && bus->queue.count == 0 && has_room(bus))
+		done += transmit(bus, frames + done, count - done, sender);
+	for (; done < count; done++)
+		bus_queue_push(&bus->queue, &(struct bus_entry){ frames[done], sender, expires_us },
 		               clock_now_us());
 	start_watch(bus);
 }

@@ -86,9 +86,11 @@ uint32_t bus_found_baud(const struct bus *bus);
 
 /*
  * Sends at once if it can, and otherwise queues: lowest identifier first, and in order within an
- * identifier. A frame that is still waiting at `expires_us` is dropped.
+ * identifier. A frame that is still waiting at `expires_us` is dropped. Frames that are given
+ * together share a system call, and are otherwise treated as if given one by one.
  */
-void bus_send(struct bus *bus, const struct dn_frame *frame, void *sender, uint64_t expires_us);
+void bus_send(struct bus *bus, const struct dn_frame *frames, size_t count, void *sender,
+              uint64_t expires_us);
 
 /* Drops the sender's waiting frames, and reports none of its earlier frames as sent. */
 void bus_cancel(struct bus *bus, const void *sender);

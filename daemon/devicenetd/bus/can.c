@@ -203,11 +203,15 @@ static void on_link(void *context, enum bus_state state, const char *description
 	bus_company_follow(&can->company, state);
 }
 
-static enum can_sent can_send(void *transport, const struct dn_frame *frame)
+static enum can_sent can_send(void *transport, const struct dn_frame *frames, size_t *count)
 {
 	struct can *can = transport;
-	enum can_sent result = can_socket_send(can->reader.fd, frame);
+	struct can_frame raw[BUS_MOST_IN_FLIGHT];
+	enum can_sent result;
 
+	for (size_t i = 0; i < *count; i++)
+		raw[i] = can_socket_encode(&frames[i]);
+	result = can_socket_send_all(can->reader.fd, raw, count);
 	if (result == CAN_SENT_LINK_LOST)
 		bus_link_check_at(&can->link, 0);
 	return result;

@@ -6,7 +6,6 @@
 #include "devicenetd/bus/transport.h"
 #include "devicenetd/listener.h"
 
-#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/param.h>
@@ -30,35 +29,58 @@ struct hub {
 	bool will_confirm; /* before control returns to the loop */
 	bool reported_full;
 	struct client clients[MOST_CLIENTS];
-	size_t slots_used; /* no client is beyond these */
+	size_t slots_used;                                /* no client is beyond these */
+	struct can_frame outbox[CAN_SOCKET_MOST_AT_ONCE]; /* ours, not yet relayed */
+	size_t outbox_count;
 };
 
-static void relay(struct hub *hub, const struct can_frame *raw, const struct client *sender)
+static void pass_to(struct client *client, struct can_frame *raw, size_t count)
 {
-	hub->bus->traffic_frames++;
-	hub->bus->traffic_bytes += MIN(raw->can_dlc, CAN_MAX_DLEN);
-	for (struct client *client = hub->clients; client < hub->clients + hub->slots_used;
-	     client++) {
-		if (client == sender || !client->reader.source)
-			continue;
-		/* A client that has gone is closed by its reader. */
-		if (send(client->reader.fd, raw, sizeof(*raw), MSG_NOSIGNAL) >= 0 ||
-		    errno != EAGAIN)
-			continue;
-		hub->bus->counters.client_overflows++;
-		if (!client->reported_stuck)
-			log_warning("unix:%s: a client is not keeping up, and loses frames",
-			            hub->listener.address.sun_path);
-		client->reported_stuck = true;
-	}
+	struct hub *hub = client->hub;
+	size_t sent = count;
+	const enum can_sent result = can_socket_send_all(client->reader.fd, raw, &sent);
+	const size_t lost = result == CAN_SENT_BUSY ? count : count - sent;
+
+	/* A client that has gone is closed by its reader. */
+	if (result == CAN_SENT_LINK_LOST || lost == 0)
+		return;
+	hub->bus->counters.client_overflows += lost;
+	if (!client->reported_stuck)
+		log_warning("unix:%s: a client is not keeping up, and loses frames",
+		            hub->listener.address.sun_path);
+	client->reported_stuck = true;
 }
 
-static enum can_sent hub_send(void *transport, const struct dn_frame *frame)
+static void relay(struct hub *hub, struct can_frame *raw, size_t count, const struct client *sender)
+{
+	hub->bus->traffic_frames += count;
+	for (size_t i = 0; i < count; i++)
+		hub->bus->traffic_bytes += MIN(raw[i].can_dlc, CAN_MAX_DLEN);
+	for (struct client *client = hub->clients; client < hub->clients + hub->slots_used;
+	     client++)
+		if (client != sender && client->reader.source)
+			pass_to(client, raw, count);
+}
+
+static void empty_outbox(struct hub *hub)
+{
+	if (hub->outbox_count == 0)
+		return;
+	relay(hub, hub->outbox, hub->outbox_count, NULL);
+	hub->outbox_count = 0;
+}
+
+static enum can_sent hub_send(void *transport, const struct dn_frame *frames, size_t *count)
 {
 	struct hub *hub = transport;
-	struct can_frame raw = can_socket_encode(frame);
 
-	relay(hub, &raw, NULL);
+	if (hub->outbox_count + *count > CAN_SOCKET_MOST_AT_ONCE)
+		empty_outbox(hub);
+	for (size_t i = 0; i < *count; i++)
+		hub->outbox[hub->outbox_count++] = can_socket_encode(&frames[i]);
+	/* Behind a full window, more may follow during confirm(). They then all go together. */
+	if (hub->bus->in_flight_count + *count < hub->bus->window)
+		empty_outbox(hub);
 	if (!hub->will_confirm)
 		timer_set(&hub->soon, 0);
 	return CAN_SENT;
@@ -71,6 +93,7 @@ static void confirm(struct hub *hub, uint64_t now_us)
 	for (unsigned count = 0; bus->in_flight_count > 0 && count < MOST_CONFIRMED_AT_ONCE;
 	     count++)
 		bus_report_sent(bus, &bus->in_flight[0].frame, now_us);
+	empty_outbox(hub);
 	if (bus->in_flight_count > 0)
 		timer_set(&hub->soon, 0);
 }
@@ -111,7 +134,8 @@ static enum bus_read read_client(void *context)
 	default:
 		break;
 	}
-	relay(hub, &raw, client);
+	empty_outbox(hub);
+	relay(hub, &raw, 1, client);
 	if (can_socket_decode(&raw, &frame)) {
 		uint64_t now_us = clock_now_us();
 
@@ -155,6 +179,7 @@ static void hub_close(void *transport)
 {
 	struct hub *hub = transport;
 
+	empty_outbox(hub);
 	listener_close(&hub->listener);
 	for (size_t i = 0; i < hub->slots_used; i++)
 		bus_reader_close(&hub->clients[i].reader);

@@ -27,8 +27,8 @@ enum bus_audience {
 
 /* None of these may call the bus's handlers. All but the first two may be NULL. */
 struct bus_transport_ops {
-	/* CAN_SENT is answered later by bus_report_sent(). */
-	enum can_sent (*send)(void *transport, const struct dn_frame *frame);
+	/* As can_socket_send_all(). Each frame sent is answered later by bus_report_sent(). */
+	enum can_sent (*send)(void *transport, const struct dn_frame *frames, size_t *count);
 	void (*close)(void *transport);
 	/* The bus's `transport_filter` has changed. */
 	void (*refilter)(void *transport);

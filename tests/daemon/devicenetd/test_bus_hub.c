@@ -43,7 +43,7 @@ static void on_received(void *context, const struct dn_frame *frame, uint64_t no
 	if (rig.echo_fd)
 		put(rig.echo_fd, POLL_COMMAND);
 	else if (frame->id == POLL_COMMAND)
-		bus_send(rig.bus, &(struct dn_frame){ POLL_RESPONSE, 1, { 0x5A } }, &rig,
+		bus_send(rig.bus, &(struct dn_frame){ POLL_RESPONSE, 1, { 0x5A } }, 1, &rig,
 		         TIMER_NEVER);
 }
 
@@ -216,7 +216,7 @@ static void a_burst_is_confirmed_from_the_loop(void **state)
 {
 	(void)state;
 	for (int i = 0; i < 1000; i++)
-		bus_send(rig.bus, &(struct dn_frame){ .id = POLL_RESPONSE }, &rig, TIMER_NEVER);
+		bus_send(rig.bus, &(struct dn_frame){ .id = POLL_RESPONSE }, 1, &rig, TIMER_NEVER);
 	assert_int_equal(rig.sent, 0);
 	while (!bus_is_drained(rig.bus))
 		step();
@@ -314,6 +314,31 @@ static void only_a_stale_socket_is_replaced(void **state)
 	close(join());
 }
 
+static void a_long_message_keeps_its_order_for_each_client(void **state)
+{
+	const int first = join(), second = join();
+	struct dn_frame frames[10], frame;
+
+	(void)state;
+	for (uint8_t i = 0; i < 10; i++)
+		frames[i] = (struct dn_frame){ POLL_RESPONSE, 1, { i } };
+	bus_send(rig.bus, frames, 10, &rig, TIMER_NEVER);
+	put(first, 0x7FF);
+	settle();
+	for (uint8_t i = 0; i < 10; i++) {
+		assert_int_equal(can_socket_receive(first, &frame, NULL), CAN_RECEIVED_DATA);
+		assert_int_equal(frame.data[0], i);
+		/* The other frame came while the last two were waiting for the window. */
+		if (i == 8)
+			assert_gets(second, 0x7FF);
+		assert_int_equal(can_socket_receive(second, &frame, NULL), CAN_RECEIVED_DATA);
+		assert_int_equal(frame.data[0], i);
+	}
+	assert_int_equal(rig.sent, 10);
+	close(first);
+	close(second);
+}
+
 static void assert_refused(const char *interface, const char *cause)
 {
 	assert_null(bus_open(rig.loop, interface, (struct bus_rate){ .baud = 125000 },
@@ -344,6 +369,7 @@ int main(void)
 		TEST(foreign_frames_are_relayed_and_malformed_ones_dropped),
 		TEST(a_stuck_client_loses_frames_and_delays_nobody),
 		TEST(a_burst_is_confirmed_from_the_loop),
+		TEST(a_long_message_keeps_its_order_for_each_client),
 		TEST(the_last_frame_of_a_departed_client_arrives),
 		TEST(waiting_frames_come_before_timers),
 		TEST(a_flood_does_not_starve_timers),

@@ -12,6 +12,7 @@ static struct rig {
 	struct bus *bus;
 	enum can_sent answer;
 	bool takes_only_one;
+	size_t places; /* in the kernel's queue, unless 0 */
 	unsigned attempts, written, reported;
 	uint16_t last_written, last_reported;
 	unsigned described;
@@ -29,14 +30,18 @@ uint64_t clock_wall_us(void)
 	return rig.now_us;
 }
 
-static enum can_sent fake_send(void *transport, const struct dn_frame *frame)
+static enum can_sent fake_send(void *transport, const struct dn_frame *frames, size_t *count)
 {
 	(void)transport;
 	rig.attempts++;
 	if (rig.answer != CAN_SENT)
 		return rig.answer;
-	rig.written++;
-	rig.last_written = frame->id;
+	if (rig.places > 0 && rig.places < *count) {
+		*count = rig.places;
+		rig.answer = CAN_SENT_BUSY;
+	}
+	rig.written += (unsigned)*count;
+	rig.last_written = frames[*count - 1].id;
 	if (rig.takes_only_one)
 		rig.answer = CAN_SENT_BUSY;
 	return CAN_SENT;
@@ -92,7 +97,7 @@ static int tear_down(void **state)
 static void send_ids(uint16_t first, uint16_t last)
 {
 	for (uint16_t id = first; id <= last; id++)
-		bus_send(rig.bus, &(struct dn_frame){ .id = id }, &rig, TIMER_NEVER);
+		bus_send(rig.bus, &(struct dn_frame){ .id = id }, 1, &rig, TIMER_NEVER);
 }
 
 static void confirm(uint16_t id)
@@ -120,6 +125,42 @@ static void confirmations_pace_the_frames(void **state)
 	assert_int_equal(rig.written, 9);
 	assert_int_equal(rig.last_written, 1);
 	assert_int_equal(rig.last_reported, 11);
+}
+
+static void send_ten_together(void)
+{
+	struct dn_frame frames[10];
+
+	for (uint16_t i = 0; i < 10; i++)
+		frames[i] = (struct dn_frame){ .id = (uint16_t)(1 + i) };
+	bus_send(rig.bus, frames, 10, &rig, TIMER_NEVER);
+}
+
+static void frames_given_together_fill_the_window_in_one_call(void **state)
+{
+	(void)state;
+	send_ten_together();
+	assert_int_equal(rig.attempts, 1);
+	assert_int_equal(rig.written, 8);
+	for (uint16_t id = 1; id <= 10; id++)
+		confirm(id);
+	assert_int_equal(rig.attempts, 3);
+	assert_int_equal(rig.reported, 10);
+}
+
+static void those_that_the_kernel_leaves_are_sent_later(void **state)
+{
+	(void)state;
+	rig.places = 3;
+	send_ten_together();
+	assert_int_equal(rig.written, 3);
+	rig.answer = CAN_SENT;
+	expire(&rig.bus->retry);
+	assert_int_equal(rig.last_written, 8);
+	for (uint16_t id = 1; id <= 10; id++)
+		confirm(id);
+	assert_int_equal(rig.written, 10);
+	assert_int_equal(rig.reported, 10);
 }
 
 static void traffic_does_not_move_the_watch(void **state)
@@ -169,7 +210,7 @@ static void send_through_a_full_queue(uint64_t late_us)
 	rig.takes_only_one = true;
 	rig.answer = CAN_SENT_BUSY;
 	for (uint16_t id = 1; id <= 5; id++)
-		bus_send(rig.bus, &(struct dn_frame){ .id = id }, &rig, 1000000);
+		bus_send(rig.bus, &(struct dn_frame){ .id = id }, 1, &rig, 1000000);
 	while (rig.bus->queue.count > 0) {
 		assert_true(rig.bus->retry.deadline_us != TIMER_NEVER);
 		rig.now_us = rig.bus->retry.deadline_us + late_us;
@@ -201,7 +242,7 @@ static void stale_frames_are_not_sent_after_a_wait(void **state)
 {
 	(void)state;
 	rig.answer = CAN_SENT_BUSY;
-	bus_send(rig.bus, &(struct dn_frame){ .id = 1 }, &rig, 1);
+	bus_send(rig.bus, &(struct dn_frame){ .id = 1 }, 1, &rig, 1);
 	rig.answer = CAN_SENT;
 	expire(&rig.bus->retry);
 	assert_int_equal(rig.written, 0);
@@ -212,7 +253,7 @@ static void a_queue_that_stays_full_is_reported(void **state)
 {
 	(void)state;
 	rig.answer = CAN_SENT_BUSY;
-	bus_send(rig.bus, &(struct dn_frame){ .id = 1 }, &rig, 1);
+	bus_send(rig.bus, &(struct dn_frame){ .id = 1 }, 1, &rig, 1);
 	expire(&rig.bus->watch);
 	assert_true(bus_is_drained(rig.bus));
 	assert_string_equal(bus_describe(rig.bus), "nobody acknowledges frames on fake");
@@ -314,6 +355,8 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		TEST(confirmations_pace_the_frames),
+		TEST(frames_given_together_fill_the_window_in_one_call),
+		TEST(those_that_the_kernel_leaves_are_sent_later),
 		TEST(traffic_does_not_move_the_watch),
 		TEST(a_busy_kernel_is_retried_ever_more_slowly),
 		TEST(a_full_kernel_queue_loses_no_frame),
