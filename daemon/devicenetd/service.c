@@ -10,6 +10,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <malloc.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -149,13 +150,25 @@ static bool run_loop(struct service *service, bool is_realtime)
 	return result == 0;
 }
 
+/*
+ * Much of a node, and of the bus's queue, is never used. In a mapping of its own, that part takes
+ * no memory, whereas on the heap calloc() would write to all of it.
+ */
+static void spare_unused_pages(void)
+{
+	mallopt(M_MMAP_THRESHOLD, sizeof(struct node));
+	mallopt(M_TOP_PAD, 0);
+}
+
 int service_run(const char *path, bool realtime)
 {
 	struct service service = { 0 };
 	struct problem problem;
-	struct config *config = config_load(path, &problem);
+	struct config *config;
 	bool success;
 
+	spare_unused_pages();
+	config = config_load(path, &problem);
 	if (!config) {
 		log_problem(&problem);
 		return EX_CONFIG;

@@ -4,6 +4,7 @@
 #include "common/map/register_text.h"
 #include "common/message/problem.h"
 #include "common/message/suggest.h"
+#include "common/settings/decimal.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -122,13 +123,13 @@ static bool parse_number(const char *word, enum starter_point point, int32_t *va
 
 	if (length == 0 || (word[length] != '\0' && strcasecmp(word + length, info->unit) != 0)) {
 		problem_set(problem, "%s: \"%s\" is not a decimal number", info->name, word);
-	} else if (round(steps) < min || round(steps) > max) {
+	} else if (decimal_round(steps) < min || decimal_round(steps) > max) {
 		problem_set(problem, "%s: %s is out of range", info->name, word);
-	} else if (fabs(steps - round(steps)) > 1e-5) {
+	} else if (fabs(steps - decimal_round(steps)) > 1e-5) {
 		return problem_set(problem, "%s: %s is too fine; allowed: steps of %g", info->name,
 		                   word, step);
 	} else {
-		*value = (int32_t)lround(steps);
+		*value = (int32_t)decimal_round(steps);
 		return true;
 	}
 	return control_append_range(problem, point, min, max);

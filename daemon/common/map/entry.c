@@ -3,9 +3,11 @@
 #include "common/map/cause_flags.h"
 #include "common/map/register.h"
 #include "common/map/sequence.h"
+#include "common/settings/decimal.h"
 
 #include <math.h>
 #include <string.h>
+#include <sys/param.h>
 
 #define WORD_BITS 16
 #define FINEST_SCALE 1000000
@@ -480,7 +482,7 @@ static bool read_states(const struct reader *reader)
 
 static double in_point_steps(const struct reader *reader, double quantity)
 {
-	return quantity * pow(10, starter_points[reader->point].decimals);
+	return quantity * decimal_power(starter_points[reader->point].decimals);
 }
 
 static bool read_scale(const struct reader *reader)
@@ -488,7 +490,7 @@ static bool read_scale(const struct reader *reader)
 	const double steps = in_point_steps(reader, reader->form.scale);
 
 	for (int32_t divisor = 1; divisor <= FINEST_SCALE; divisor *= 10) {
-		const double multiplier = round(steps * divisor);
+		const double multiplier = decimal_round(steps * divisor);
 
 		/* The tolerance is for decimals that a double holds only nearly. */
 		if (multiplier <= INT32_MAX &&
@@ -531,8 +533,8 @@ static bool read_unit(const struct reader *reader)
 static bool read_limits(const struct reader *reader)
 {
 	struct modbus_entry *entry = reader->entry;
-	const double min = fmax(round(in_point_steps(reader, reader->form.min)), entry->min);
-	const double max = fmin(round(in_point_steps(reader, reader->form.max)), entry->max);
+	const double min = MAX(decimal_round(in_point_steps(reader, reader->form.min)), entry->min);
+	const double max = MIN(decimal_round(in_point_steps(reader, reader->form.max)), entry->max);
 	const double step = 1 / in_point_steps(reader, 1);
 
 	if (min > max)

@@ -2,6 +2,7 @@
 
 #include "common/map/choices.h"
 #include "common/message/problem.h"
+#include "common/settings/decimal.h"
 
 #include <math.h>
 
@@ -18,10 +19,10 @@ static bool read_value(const config_setting_t *setting, enum starter_point point
 		       settings_fail(setting, problem, "%s", problem->text);
 	if (!settings_get_number(setting, info->min / steps, info->max / steps, &value, problem))
 		return false;
-	if (fabs(value * steps - round(value * steps)) > 1e-6)
+	if (fabs(value * steps - decimal_round(value * steps)) > 1e-6)
 		return settings_fail(setting, problem, "%g is too fine; allowed: steps of %g",
 		                     value, 1 / steps);
-	*result = (int32_t)lround(value * steps);
+	*result = (int32_t)decimal_round(value * steps);
 	return true;
 }
 

@@ -1,5 +1,6 @@
 /* A node's `parameters`: what each parameter number of the old device stands for. */
 #include "devicenetd/config/parameters.h"
+#include "common/settings/decimal.h"
 
 #include "common/message/suggest.h"
 #include "devicenetd/config/register.h"
@@ -53,10 +54,10 @@ static bool read_limit(const config_setting_t *setting, const struct profile_par
 	if (!settings_get_number(setting, parameter->min / steps, parameter->max / steps, &value,
 	                         problem))
 		return false;
-	if (fabs(value * steps - round(value * steps)) > 1e-6)
+	if (fabs(value * steps - decimal_round(value * steps)) > 1e-6)
 		return settings_fail(setting, problem, "%g is too fine; allowed: steps of %g",
 		                     value, 1 / steps);
-	*limit = (int32_t)lround(value * steps);
+	*limit = (int32_t)decimal_round(value * steps);
 	return true;
 }
 

@@ -1,8 +1,8 @@
 /* What a field or an attribute is bound to. */
+#include "common/settings/decimal.h"
 #include "devicenetd/custom/parts.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <stdio.h>
 
 #define LEAST_SCALE 1e-6
@@ -64,12 +64,12 @@ static bool read_scale(struct describing *in, const config_setting_t *setting, d
 		                     "only a quantity, such as a current, can have a scale");
 	if (setting && !settings_get_number(setting, LEAST_SCALE, MOST_SCALE, &scale, in->problem))
 		return false;
-	steps = scale * pow(10, value->unit == CUSTOM_UNIT_OWN
-	                                ? starter_points[value->point].decimals
-	                                : CUSTOM_UNIT_DECIMALS);
+	steps = scale * decimal_power(value->unit == CUSTOM_UNIT_OWN
+	                                      ? starter_points[value->point].decimals
+	                                      : CUSTOM_UNIT_DECIMALS);
 	for (value->counts = 1; value->counts < 1000000000 && steps < 1e8; value->counts *= 10)
 		steps *= 10;
-	value->steps = (int32_t)lround(steps);
+	value->steps = (int32_t)decimal_round(steps);
 	return true;
 }
 
@@ -137,7 +137,7 @@ static bool read_otherwise(struct describing *in, const config_setting_t *settin
 		snprintf(text, OTHERWISE_SIZE, "it reads %.7g", cip_to_real(value->otherwise));
 	else
 		snprintf(text, OTHERWISE_SIZE, "it reads %.10g",
-		         (double)value->otherwise / pow(10, form.decimals));
+		         (double)value->otherwise / decimal_power(form.decimals));
 	return true;
 }
 
@@ -170,11 +170,11 @@ static bool check_fit(struct describing *in, const config_setting_t *group,
 		                     "this type has no sign; use \"int\", for example");
 	if (code <= range.max)
 		return true;
-	return settings_fail(settings_member(group, "point"), in->problem,
-	                     "%s %" PRId64
-	                     " does not fit in this field or attribute, which holds 0 to %" PRId64,
-	                     value->as_bit ? "bit" : "code",
-	                     value->as_bit ? ilogb((double)code) : code, range.max);
+	return settings_fail(
+		settings_member(group, "point"), in->problem,
+		"%s %" PRId64 " does not fit in this field or attribute, which holds 0 to %" PRId64,
+		value->as_bit ? "bit" : "code",
+		value->as_bit ? 63 - __builtin_clzll((uint64_t)code) : code, range.max);
 }
 
 static bool read_source(struct describing *in, const config_setting_t *group,
@@ -197,7 +197,7 @@ bool custom_file_read_value(struct describing *in, const config_setting_t *group
 	value->is_real = form.type == CIP_REAL;
 	return read_source(in, group, form, is_settable, value) &&
 	       read_unless(in, settings_member(group, "unless"), value) &&
-	       read_scale(in, settings_member(group, "scale"), pow(10, -(double)form.decimals),
+	       read_scale(in, settings_member(group, "scale"), 1 / decimal_power(form.decimals),
 	                  value) &&
 	       read_invert(in, settings_member(group, "invert"), value) &&
 	       read_age(in, settings_member(group, "age"), value) &&

@@ -13,6 +13,15 @@
 #define BURST 30
 #define PERIOD_US UINT64_C(10000000)
 
+/* Few lines are long. Their tails are kept apart, so that short lines touch little memory. */
+#define HEAD_SIZE 160
+#define TAIL_SIZE (sizeof(struct logbook_event) - HEAD_SIZE)
+
+struct kept_event {
+	char head[HEAD_SIZE];
+	const char *tail; /* or NULL */
+};
+
 /* Global, because a process has one log, as it has one stderr. */
 static struct {
 	int journal;
@@ -20,9 +29,30 @@ static struct {
 	struct timer summary;
 	void (*on_line)(void *context);
 	void *context;
-	uint64_t count;
-	struct logbook_event events[REMEMBERED];
+	uint64_t count, tail_count;
+	struct logbook_event recalled;
+	struct kept_event events[REMEMBERED];
+	char tails[REMEMBERED][TAIL_SIZE];
 } book;
+
+static void keep(const struct logbook_event *event)
+{
+	struct kept_event *kept = &book.events[book.count++ % REMEMBERED];
+
+	memcpy(kept->head, event, HEAD_SIZE);
+	kept->tail = NULL;
+	if (offsetof(struct logbook_event, message) + strlen(event->message) >= HEAD_SIZE)
+		kept->tail = memcpy(book.tails[book.tail_count++ % REMEMBERED],
+		                    (const char *)event + HEAD_SIZE, TAIL_SIZE);
+}
+
+static const struct logbook_event *recall(const struct kept_event *kept)
+{
+	memcpy(&book.recalled, kept->head, HEAD_SIZE);
+	if (kept->tail)
+		memcpy((char *)&book.recalled + HEAD_SIZE, kept->tail, TAIL_SIZE);
+	return &book.recalled;
+}
 
 static struct logbook_source *source_of(const char *message)
 {
@@ -52,14 +82,14 @@ static bool may_say(struct logbook_source *source, const void *kind, uint64_t no
 
 static void publish(const struct logbook_source *source, const struct log_entry *line)
 {
-	struct logbook_event *event = &book.events[book.count++ % REMEMBERED];
+	struct logbook_event event = { .wall_us = clock_wall_us(),
+		                       .level = line->level,
+		                       .event = line->event ? line->event : "message" };
 
-	event->wall_us = clock_wall_us();
-	event->level = line->level;
-	event->event = line->event ? line->event : "message";
-	snprintf(event->node, sizeof(event->node), "%s", source->name);
-	log_escape(event->message, sizeof(event->message), line->text, strlen(line->text));
-	if (book.journal < 0 || !journal_send(book.journal, line, event->event, source->name))
+	snprintf(event.node, sizeof(event.node), "%s", source->name);
+	log_escape(event.message, sizeof(event.message), line->text, strlen(line->text));
+	keep(&event);
+	if (book.journal < 0 || !journal_send(book.journal, line, event.event, source->name))
 		log_print(line);
 	if (book.on_line)
 		book.on_line(book.context);
@@ -157,5 +187,5 @@ uint64_t logbook_skip_forgotten(uint64_t *cursor)
 const struct logbook_event *logbook_next(uint64_t *cursor)
 {
 	logbook_skip_forgotten(cursor);
-	return *cursor < book.count ? &book.events[(*cursor)++ % REMEMBERED] : NULL;
+	return *cursor < book.count ? recall(&book.events[(*cursor)++ % REMEMBERED]) : NULL;
 }

@@ -42,7 +42,10 @@ void logbook_close(void);
 void logbook_add(struct logbook_source *source, const char *name);
 void logbook_remove(struct logbook_source *source);
 
-/* The oldest line that is remembered after `cursor`, which starts at 0 and is moved; or NULL. */
+/*
+ * The oldest line that is remembered after `cursor`, which starts at 0 and is moved; or NULL. It
+ * lasts until the next call.
+ */
 const struct logbook_event *logbook_next(uint64_t *cursor);
 
 /* Moves `cursor` past the lines that are no longer remembered, and returns their count. */
