@@ -8,9 +8,13 @@
 #include <stddef.h>
 
 #define BENCH_NODES 63
+#define BENCH_STATUS_ADDRESS 20 /* of a Benshaw MX */
 
 void bench_echo(char **arguments);
+void bench_event_echo(char **arguments);
 void bench_turnaround(char **arguments);
+void bench_long_polls(char **arguments);
+void bench_modbus_loop(char **arguments);
 void bench_load(char **arguments);
 void bench_line(char **arguments);
 void bench_polls(char **arguments);
@@ -18,6 +22,7 @@ void bench_polls(char **arguments);
 __attribute__((format(printf, 1, 2))) _Noreturn void bench_fail(const char *format, ...);
 unsigned bench_number(const char *text);
 uint64_t bench_now_ns(void);
+void bench_sleep_until(uint64_t due_ns);
 
 /* Sorts the samples. */
 uint64_t bench_percentile(uint64_t *samples, size_t count, unsigned percent);

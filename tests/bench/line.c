@@ -17,8 +17,6 @@
 
 #define REQUEST_SIZE 8
 #define CONTROL_ADDRESS 19
-#define STATUS_ADDRESS 20
-#define SETTLE_NS UINT64_C(5000000000)
 #define COMMAND_PERIOD_NS UINT64_C(97300000) /* in step with nothing on the line */
 #define MOST_STOPS 4096
 
@@ -32,7 +30,9 @@ struct tap {
 	uint64_t request_ns, free_ns;
 	uint64_t wire_ns;
 
-	uint64_t sampled_ns, status_ns;
+	struct status {
+		uint64_t sampled_ns, arrived_ns;
+	} statuses[BENCH_NODES + 1]; /* by unit */
 	double age_integral, age_time_ns;
 
 	unsigned commanded_units, stop_unit;
@@ -77,15 +77,15 @@ static void see_request(struct tap *tap, uint64_t now_ns)
 /* From one status to the next, the one before ages; a poll at a random time sees the mean. */
 static void see_status(struct tap *tap, uint64_t now_ns)
 {
-	const double span_ns = (double)(now_ns - tap->status_ns);
+	struct status *status = &tap->statuses[tap->request[0]];
+	const double span_ns = (double)(now_ns - status->arrived_ns);
 
 	if (tap->measuring) {
 		tap->age_integral +=
-			span_ns * ((double)(tap->status_ns - tap->sampled_ns) + span_ns / 2);
+			span_ns * ((double)(status->arrived_ns - status->sampled_ns) + span_ns / 2);
 		tap->age_time_ns += span_ns;
 	}
-	tap->sampled_ns = tap->request_ns + REQUEST_SIZE * CHARACTER_NS;
-	tap->status_ns = now_ns;
+	*status = (struct status){ tap->request_ns + REQUEST_SIZE * CHARACTER_NS, now_ns };
 }
 
 static void see_reply(struct tap *tap, uint64_t now_ns)
@@ -104,8 +104,9 @@ static void see_reply(struct tap *tap, uint64_t now_ns)
 		tap->stop_could_go_ns = tap->free_ns;
 	if (tap->measuring)
 		tap->wire_ns += (REQUEST_SIZE + tap->reply_size) * CHARACTER_NS + 2 * GAP_NS;
-	if (tap->request[0] == 1 && tap->request[1] != 6 && address <= STATUS_ADDRESS &&
-	    address + word_at(tap->request + 4) > STATUS_ADDRESS)
+	if (tap->request[0] <= tap->nodes && tap->request[1] != 6 &&
+	    address <= BENCH_STATUS_ADDRESS &&
+	    address + word_at(tap->request + 4) > BENCH_STATUS_ADDRESS)
 		see_status(tap, now_ns);
 }
 
@@ -134,9 +135,12 @@ static void relay_until(struct tap *tap, uint64_t until_ns)
 {
 	for (uint64_t now_ns = bench_now_ns(); now_ns < until_ns;) {
 		struct pollfd ends[] = { { tap->daemon, POLLIN, 0 }, { tap->starter, POLLIN, 0 } };
+		const uint64_t left_ns = until_ns - now_ns;
+		const struct timespec left = { (time_t)(left_ns / 1000000000),
+			                       (long)(left_ns % 1000000000) };
 		struct dn_frame ignored;
 
-		poll(ends, 2, (int)((until_ns - now_ns) / 1000000));
+		ppoll(ends, 2, &left, NULL);
 		now_ns = bench_now_ns();
 		if (ends[0].revents)
 			see_request(tap, now_ns);
@@ -160,12 +164,13 @@ static void open_line(struct tap *tap, const char *daemon_link, const char *star
 		bench_fail("cannot open the line");
 }
 
-/* Prints the line's use in per mille and the mean age of unit 1's status, or the stops' delays. */
+/* Prints the line's use in per mille and the mean age of the statuses, or the stops' delays. */
 void bench_line(char **arguments)
 {
 	static struct tap tap;
-	const uint64_t duration_ns = UINT64_C(1000000000) * bench_number(arguments[4]);
-	const bool stops = strcmp(arguments[5], "stops") == 0;
+	const uint64_t settling_ns = UINT64_C(1000000000) * bench_number(arguments[4]);
+	const uint64_t duration_ns = UINT64_C(1000000000) * bench_number(arguments[5]);
+	const bool stops = strcmp(arguments[6], "stops") == 0;
 	uint64_t start_ns;
 
 	tap.bus = bench_connect(arguments[0]);
@@ -174,7 +179,7 @@ void bench_line(char **arguments)
 	for (unsigned node = 1; node <= tap.nodes; node++)
 		bench_send(tap.bus, bench_poll_frame(node, 0));
 	open_line(&tap, arguments[1], arguments[2]);
-	relay_until(&tap, bench_now_ns() + SETTLE_NS);
+	relay_until(&tap, bench_now_ns() + settling_ns);
 	for (unsigned node = 1; node <= tap.nodes; node++)
 		bench_send(tap.bus, bench_poll_frame(node, 0));
 

@@ -4,8 +4,6 @@
 #include "devicenet/protocol.h"
 
 #include <stdio.h>
-#include <sys/prctl.h>
-#include <time.h>
 
 #define PACKET_RATE_MS 250
 #define POLLS_PER_MESSAGE 50 /* which shares no factor with 63, so every node gets some */
@@ -47,16 +45,13 @@ void bench_load(char **arguments)
 	struct tally tally = { 0 };
 	uint64_t due_ns;
 
-	prctl(PR_SET_TIMERSLACK, 1);
 	bench_open_polls(bus, BENCH_NODES, PACKET_RATE_MS);
 	due_ns = bench_now_ns();
 	for (uint64_t i = 0; i < count; i++, due_ns += period_ns) {
-		const struct timespec due = { (time_t)(due_ns / 1000000000),
-			                      (long)(due_ns % 1000000000) };
 		const bool is_explicit = i % POLLS_PER_MESSAGE == POLLS_PER_MESSAGE - 1;
 		const uint64_t number = tally.sent[is_explicit]++;
 
-		clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &due, NULL);
+		bench_sleep_until(due_ns);
 		while (take_answer(bus, &tally, false))
 			continue;
 		bench_send(bus, is_explicit ? explicit_frame(number)
