@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import signal
 import xml.etree.ElementTree as ElementTree
 
@@ -122,6 +123,18 @@ def test_poll_and_devicenetctl_show_the_names(daemon, master, ctl):
         ("run", 0, 1), ("fault_reset", 2, 0), ("rm_1", 3, 0), ("rm_2", 4, 0)]
     assert "0.7     1  at_reference or at_speed\n" in master("names", "benshaw-micro2").stdout
     assert "abb-pstx, aucom" in master("names", "pstx", status=2).stderr
+
+
+def test_a_slow_disk_costs_no_connection(daemon, programs, bus, root, tmp_path):
+    """Each pipe holds up its reader for 1 s, and the connection's watchdog has only 1 s in all."""
+    sheets = shutil.copytree(root / "eds", tmp_path / "share/devicenetd/eds")
+    for name in "slow.eds", "slower.eds":
+        os.mkfifo(sheets / name)
+    (tmp_path / "bin").mkdir()
+    master = shutil.copy(programs.path("devicenet-master"), tmp_path / "bin")
+    daemon(node(5))
+    polled = programs.run(master, "-i", bus, "--quick", "poll", 5, "00", "-n", 3)
+    assert len(polled.lines_with("node 5: 10 (ready)")) == 3
 
 
 def test_io_leaves_out_the_fields_that_do_not_fit_its_answer(daemon, ctl):

@@ -39,10 +39,15 @@ static void load(struct shipped_sheets *shipped)
 	shipped->is_loaded = true;
 }
 
-const struct sheet *shipped_sheet_at(struct shipped_sheets *shipped, size_t index)
+void shipped_load(struct shipped_sheets *shipped)
 {
 	if (!shipped->is_loaded)
 		load(shipped);
+}
+
+const struct sheet *shipped_sheet_at(struct shipped_sheets *shipped, size_t index)
+{
+	shipped_load(shipped);
 	return index < shipped->count ? shipped->sheets[index] : NULL;
 }
 

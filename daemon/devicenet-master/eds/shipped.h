@@ -17,6 +17,9 @@ struct shipped_sheets {
 const struct sheet *shipped_sheet_at(struct shipped_sheets *shipped, size_t index);
 /* The profile's name, which is that of the file. */
 struct phrase shipped_profile_name(const struct sheet *sheet);
+/* Reads the files now, and not when they are first needed. */
+void shipped_load(struct shipped_sheets *shipped);
+
 void shipped_free(struct shipped_sheets *shipped);
 
 #endif

@@ -156,6 +156,9 @@ bool runner_open(struct runner *runner, const struct step *step)
 	struct client *client = runner->client;
 	struct io_sizes sizes;
 
+	/* Once I/O runs, a wait for the disk could trip the nodes' watchdogs. */
+	if (runner->script->named_nodes)
+		shipped_load(&runner->script->layouts->shipped);
 	if (!require_sizes(runner, client_prepare_io(client, step->nodes, &step->plan, &sizes)))
 		return false;
 	if (step->nodes & runner->script->named_nodes)
