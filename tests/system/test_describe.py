@@ -41,6 +41,7 @@ def custom(mac_id, description):
             'backend = { type = "sim"; }; quick_connect = true; }')
 
 
+@pytest.mark.bus_independent
 def test_a_stand_in_from_each_eds_passes_verify(daemon, master, programs, root, tmp_path):
     sheets = dict(enumerate([root / "tests/fuzz/seeds/vendor.eds", *root.glob("eds/*.eds")], 1))
     for mac_id, sheet in sheets.items():
@@ -59,6 +60,7 @@ def guide_commands(root):
     return [shlex.split(line) for line in lines]
 
 
+@pytest.mark.bus_independent
 def test_a_twin_is_only_read_and_its_stand_in_has_its_values(daemon, master, root, tmp_path):
     eds = root / "eds/benshaw-micro2.eds"
     twin = daemon(starter(12))

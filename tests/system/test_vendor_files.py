@@ -29,6 +29,7 @@ def test_check_says_that_it_took_a_misnamed_eds_for_a_script(master, root, tmp_p
     assert "name must end in .eds" in master("check", "old.eds.txt", status=2).stderr
 
 
+@pytest.mark.bus_independent
 def test_parameters_without_a_link_path_go_through_the_parameter_object(daemon, master, root,
                                                                         tmp_path):
     text = (root / "eds/benshaw-micro2.eds").read_text()
