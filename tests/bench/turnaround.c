@@ -10,6 +10,8 @@
 #define WARM_UP_POLLS 500
 #define PACKET_RATE_MS 2500
 #define LATE_NS 2000000
+/* Under strace on an emulator, the daemon needs this long to come round to its timers. */
+#define TRACED_PAUSE_NS 100000000
 
 static uint64_t time_poll_ns(int bus, unsigned mac_id, uint8_t output, unsigned frames)
 {
@@ -74,6 +76,8 @@ void bench_long_polls(char **arguments)
 	const int bus = bench_connect(arguments[0]);
 
 	bench_open_polls(bus, 1, PACKET_RATE_MS);
-	for (unsigned left = bench_number(arguments[1]); left > 0; left--)
+	for (unsigned left = bench_number(arguments[1]); left > 0; left--) {
 		time_poll_ns(bus, 1, 0, bench_number(arguments[2]));
+		bench_sleep_until(bench_now_ns() + TRACED_PAUSE_NS);
+	}
 }
