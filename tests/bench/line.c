@@ -9,6 +9,7 @@
 #include <pty.h>
 #include <stdio.h>
 #include <string.h>
+#include <time.h>
 #include <unistd.h>
 
 /* 19200 baud, 11 bits a character. */

@@ -49,7 +49,7 @@ static void compare(struct comparison *both, struct node *node, const struct cip
 	for (unsigned bit = 0; both->is_output && bit < 8U * assembly->size; bit++) {
 		const unsigned byte = bit / 8, mask = 1U << bit % 8;
 
-		if ((both->before[byte] ^ both->after[byte]) & ~both->named[byte] & mask)
+		if ((both->before[byte] ^ both->after[byte]) & mask & ~(unsigned)both->named[byte])
 			moments_add(both->moments, (struct moment){ both->now_us, "",
 			                                            (both->after[byte] & mask) != 0,
 			                                            .source = (uint16_t)bit,
