@@ -11,7 +11,7 @@
 #define PACKET_RATE_MS 2500
 #define LATE_NS 2000000
 /* Under strace on an emulator, the daemon needs this long to come round to its timers. */
-#define TRACED_PAUSE_NS 100000000
+#define TRACED_PAUSE_NS 500000000
 
 static uint64_t time_poll_ns(int bus, unsigned mac_id, uint8_t output, unsigned frames)
 {
