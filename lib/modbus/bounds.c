@@ -112,6 +112,7 @@ struct modbus_bounds modbus_line_bounds(const struct modbus_line *line)
 		one_miss_us = time_later(one_miss_us, miss);
 		least_miss_us = time_earlier(least_miss_us, miss);
 	}
+	bounds.status_us = time_later(bounds.status_us, MODBUS_STATUS_FLOOR_US);
 	/* A status is as old as its first read, and stays until the last read of the next. */
 	bounds.status_us +=
 		own_status_us + (count + MODBUS_STATUS_RUN - 1) / MODBUS_STATUS_RUN * longest_us;

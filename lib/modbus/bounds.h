@@ -4,6 +4,9 @@
 
 #include "modbus/line.h"
 
+/* Between the starts of a unit's status rounds. Only a line faster than 19200 baud meets it. */
+#define MODBUS_STATUS_FLOOR_US 10000
+
 /* A background read follows this many statuses, which keeps their mean age below 20 ms. */
 #define MODBUS_STATUS_RUN 6
 /* Likewise a read of watched measurements, which keeps theirs below 50 ms. */

@@ -4,18 +4,21 @@
 
 /* What the protocol fixes for rates above 19200 baud. */
 #define SHORTEST_GAP_US 1750
+/* Modbus TCP needs none. This only keeps a peer that answers at once from making us spin. */
+#define TCP_GAP_US 100
 
 void modbus_client_init(struct modbus_client *client, const struct modbus_wire *wire)
 {
 	const uint32_t gap_us = (wire->character_us * 7 + 1) / 2;
+	const uint32_t shortest_us = wire->medium == MODBUS_TCP ? TCP_GAP_US : SHORTEST_GAP_US;
 
 	*client = (struct modbus_client){ .wire = *wire,
 		                          .configured_gap_us = wire->gap_us,
 		                          .free_latest_us = STARTER_NEVER };
 	if (client->wire.gap_us < gap_us)
 		client->wire.gap_us = gap_us;
-	if (client->wire.gap_us < SHORTEST_GAP_US)
-		client->wire.gap_us = SHORTEST_GAP_US;
+	if (client->wire.gap_us < shortest_us)
+		client->wire.gap_us = shortest_us;
 }
 
 void modbus_client_reconnect(struct modbus_client *client)

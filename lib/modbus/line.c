@@ -5,8 +5,6 @@
 
 #include <string.h>
 
-/* Between the starts of a unit's status rounds. Only a line faster than 19200 baud meets it. */
-#define STATUS_FLOOR_US 10000
 /* Between the tries of one unit that is silent. */
 #define SILENT_REST_US 250000
 /* For each timeout that a silent unit costs, the others have the line this many times as long. */
@@ -337,7 +335,7 @@ static void conclude(struct modbus_line *line, struct modbus_reply *reply, uint6
 		follow_stream(line, reply->outcome, now_us);
 	switch (turn) {
 	case MODBUS_TURN_STATUS:
-		unit->status_due_us = unit->poll.sampled_us + STATUS_FLOOR_US;
+		unit->status_due_us = unit->poll.sampled_us + MODBUS_STATUS_FLOOR_US;
 		line->watched.statuses++;
 		line->background.statuses++;
 		break;

@@ -55,7 +55,8 @@ static inline uint32_t cable_character_us(const struct cable *cable)
 /* The Modbus specification's 3.5 characters, unless the configuration asks for more. */
 static inline uint64_t cable_gap_us(const struct cable *cable)
 {
-	return time_later(time_later((cable_character_us(cable) * 7 + 1) / 2, 1750),
+	return time_later(time_later((cable_character_us(cable) * 7 + 1) / 2,
+	                             cable_numbers_replies(cable) ? 100 : 1750),
 	                  cable->gap_ms * MS);
 }
 
