@@ -128,12 +128,11 @@ static int load_program(struct dl_phdr_info *program, size_t size, void *unused)
 	(void)unused;
 	for (size_t i = 0; i < program->dlpi_phnum; i++) {
 		const ElfW(Phdr) *segment = &program->dlpi_phdr[i];
+		/* NOLINTNEXTLINE(performance-no-int-to-ptr): ELF gives addresses as numbers */
+		const void *start = (const void *)(program->dlpi_addr + segment->p_vaddr);
 
 		if (segment->p_type == PT_LOAD)
-			/* NOLINTNEXTLINE(performance-no-int-to-ptr): ELF gives addresses as numbers
-			 */
-			mlock((const void *)(program->dlpi_addr + segment->p_vaddr),
-			      segment->p_filesz);
+			mlock(start, segment->p_filesz);
 	}
 	return 1; /* the libraries follow, of which little is used */
 }
