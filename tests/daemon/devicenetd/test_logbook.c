@@ -14,7 +14,7 @@
 static const char *line(uint64_t number)
 {
 	static char text[LOGBOOK_MESSAGE_SIZE];
-	const size_t length = 1 + number % 400;
+	const size_t length = 1 + (size_t)(number % 400);
 
 	memset(text, 'a' + (int)(number % 26), length);
 	text[length] = '\0';
