@@ -89,10 +89,22 @@ class Process:
     def send_signal(self, number):
         self._child.send_signal(number)
 
+    def _resume(self):
+        """A SIGCONT that meets the leak checker at exit hangs it, so only a paused one gets it."""
+        if self._child.poll() is not None:
+            return
+        with open(f"/proc/{self._child.pid}/stat", encoding="utf-8") as stat:
+            if stat.read().rpartition(")")[2].split()[0] == "T":
+                self.send_signal(signal.SIGCONT)
+
     def stop(self, number=signal.SIGTERM):
         """Ends the program if it still runs, and returns its exit status."""
-        self.send_signal(signal.SIGCONT)  # First: a later one can hang the leak checker.
+        self._resume()
         self.send_signal(number)
+        try:
+            self._child.wait(1)
+        except subprocess.TimeoutExpired:
+            self._resume()  # A SIGSTOP may have been on its way.
         return self.wait()
 
     def transcript(self):
