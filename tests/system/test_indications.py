@@ -158,9 +158,12 @@ def test_an_led_serves_one_purpose(daemon, tmp_path):
 
 @pytest.fixture
 def tmux(programs, cleanup, control_socket):
+    # The SIGCONT of a hang-up can leave the leak checker spinning, and nobody reads its report.
+    env = {"PATH": os.environ["PATH"], "LANG": "C.UTF-8", "ASAN_OPTIONS": "detect_leaks=0"}
+
     def run(*words):
         return programs.run("tmux", "-u", "-f", "/dev/null", "-S", control_socket.with_name("tmux"),
-                            *words, env={"PATH": os.environ["PATH"], "LANG": "C.UTF-8"}).stdout
+                            *words, env=env).stdout
     run("new-session", "-d", "-x", 100, "-y", 20, "sh")
     cleanup.callback(run, "kill-server")
     return run
